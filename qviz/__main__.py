@@ -1,0 +1,3 @@
+from qviz.cli import main
+
+main()

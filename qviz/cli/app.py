@@ -1,0 +1,72 @@
+"""Gathers the commands, and turns errors into messages and exit statuses."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from difflib import get_close_matches
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from qviz.cli import drawing, running
+from qviz.cli.tables import plain
+from qviz.gui.preflight import CannotDraw
+from qviz.kernel.faults import RunStopped
+from qviz.model.catalog import built_ins
+from qviz.model.errors import ModelError
+
+BAD_INPUT, STOPPED = 2, 3
+
+COMMANDS = {
+    "window": drawing.window,
+    "list": running.list_models,
+    "run": running.run,
+    "theory": running.theory,
+    "trace": running.trace,
+    "render": drawing.render,
+}
+
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _name, _command in COMMANDS.items():
+    app.command(_name)(_command)
+
+
+@app.callback(invoke_without_command=True)
+def _root(
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """See and understand queues. `qviz [MODEL]` opens the window; nothing else needs a display."""
+    if version:
+        print(f"qviz {import_module('qviz').__version__}")
+        raise typer.Exit
+
+
+def _with_command(arguments: list[str]) -> list[str]:
+    """Opening the window is what happens when no command is named."""
+    first = arguments[0] if arguments else ""
+    if first in (*COMMANDS, "-h", "--help", "--version"):
+        return arguments
+    is_model = first.lower() in built_ins() or os.path.exists(first)
+    if not is_model and (meant := get_close_matches(first, COMMANDS, n=1, cutoff=0.65)):
+        raise ModelError(f"{first!r} is no command or model. Did you mean {meant[0]!r}?")
+    return ["window", *arguments]
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a console may not be able to show ρ
+    try:
+        app(_with_command(list(sys.argv[1:] if arguments is None else arguments)), prog_name="qviz")
+    except (ModelError, CannotDraw, RunStopped) as error:
+        print(f"qviz: {plain(str(error))}", file=sys.stderr)
+        sys.exit(STOPPED if isinstance(error, RunStopped) else BAD_INPUT)

@@ -1,0 +1,68 @@
+"""The commands that draw: the window and render. Qt is loaded only once one of them runs."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from qviz.cli import options
+from qviz.cli.progress import run_with_progress
+from qviz.cli.running import INTERRUPTED, refuse_to_overwrite
+from qviz.gui.preflight import prepare_qt
+from qviz.model.catalog import FIRST_MODEL
+from qviz.model.errors import ModelError, suggest
+from qviz.simulation.simulation import Simulation, goal_of
+
+_SIDES = range(200, 8001)
+
+
+def window(
+    model: Annotated[str, typer.Argument(metavar="[MODEL]", help=options.MODEL_HELP)] = FIRST_MODEL,
+    settings: options.Settings = None,
+    seed: options.Seed = None,
+) -> None:
+    """Open the window. This is what `qviz [MODEL]` does."""
+    loaded = options.load_model(model, settings, seed=seed)
+    prepare_qt(needs_display=True)
+    from qviz.gui.application import open_window
+
+    raise typer.Exit(open_window(loaded))
+
+
+def render(
+    model: options.ModelName,
+    out: Annotated[Path, typer.Option(metavar="FILE.png", help="The picture to write.")],
+    at: Annotated[str, typer.Option(metavar="T", help="The simulated time to show.")] = "0",
+    whole_window: Annotated[
+        bool, typer.Option("--window", help="Draw the whole window, not only the canvas.")
+    ] = False,
+    size: Annotated[str, typer.Option(metavar="WxH", help="In pixels.")] = "1600x900",
+    theme: Annotated[str, typer.Option(metavar="light|dark", help="The colours.")] = "light",
+    settings: options.Settings = None,
+    seed: options.Seed = None,
+) -> None:
+    """Draw a model at one moment, with no display."""
+    loaded = options.load_model(model, settings, seed=seed)
+    sides = re.fullmatch(r"(\d{1,5})[xX×](\d{1,5})", size.strip())
+    if not sides or any(int(side) not in _SIDES for side in sides.groups()):
+        raise ModelError(f"--size takes WIDTHxHEIGHT, each from 200 to 8000 pixels, not {size!r}")
+    if theme.lower() not in ("light", "dark"):
+        raise ModelError(f"--theme: {theme!r} is not known. {suggest(theme, ['light', 'dark'])}")
+    if out.suffix.lower() != ".png":
+        raise ModelError("the picture's name must end in .png", file=str(out))
+    refuse_to_overwrite(loaded, out)
+    simulation = Simulation(loaded)
+    try:
+        goal = goal_of(simulation, until=at)
+    except ModelError as error:
+        raise ModelError(f"--at: {error.cause}") from None
+    prepare_qt(needs_display=False)
+    if not run_with_progress(simulation, goal):
+        raise typer.Exit(INTERRUPTED)
+    from qviz.gui.render import render_picture
+
+    pixels = int(sides[1]), int(sides[2])
+    render_picture(loaded, simulation, out, pixels, theme.lower(), whole_window=whole_window)

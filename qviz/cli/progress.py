@@ -1,0 +1,60 @@
+"""Runs to a goal with a progress bar, and stops cleanly at Ctrl-C."""
+
+from __future__ import annotations
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+
+from qviz.model.display import duration
+from qviz.simulation.simulation import NO_LIMIT, Goal, Simulation, advance
+
+_EVENTS_A_SLICE = 20_000
+
+
+@contextmanager
+def deferred_interrupt() -> Iterator[threading.Event]:
+    """Turns the first Ctrl-C into a flag, so that it never lands in the middle of an event."""
+    asked = threading.Event()
+
+    def handle(*_: object) -> None:
+        if asked.is_set():
+            raise KeyboardInterrupt
+        asked.set()
+
+    earlier = signal.signal(signal.SIGINT, handle)
+    try:
+        yield asked
+    finally:
+        signal.signal(signal.SIGINT, earlier)
+
+
+def run_with_progress(simulation: Simulation, goal: Goal) -> bool:
+    """Says whether the run reached its goal, rather than being interrupted."""
+    console = Console(stderr=True)
+    columns = (BarColumn(), TaskProgressColumn(), TextColumn("{task.description}"))
+    bar = Progress(
+        *columns,
+        TimeRemainingColumn(),
+        console=console,
+        transient=True,
+        disable=not console.is_terminal,
+        redirect_stdout=False,
+    )
+    with bar, deferred_interrupt() as interrupted:
+        task = bar.add_task("", total=None if goal == Goal() else 1.0)
+        while not advance(simulation, goal, _EVENTS_A_SLICE):
+            if interrupted.is_set():
+                return False
+            events = simulation.event_count
+            done = max(
+                simulation.now / goal.until if goal.until else 0.0,
+                events / goal.last if goal.last < NO_LIMIT else 0.0,
+            )
+            status = f"{duration(simulation.now)}, {events:,} events"
+            bar.update(task, completed=done, description=status)
+    return True

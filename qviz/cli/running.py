@@ -1,0 +1,108 @@
+"""The commands that need no drawing: list, run, theory and trace."""
+
+from __future__ import annotations
+
+import json
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from qviz.cli import options
+from qviz.cli.progress import run_with_progress
+from qviz.cli.tables import plain, print_built_ins, print_results
+from qviz.kernel.faults import RunStopped
+from qviz.model.catalog import built_ins
+from qviz.model.errors import ModelError
+from qviz.model.files import replacing
+from qviz.model.model import Model
+from qviz.model.structure import runs_dry
+from qviz.simulation.records import RecordWriter
+from qviz.simulation.results import theory_results
+from qviz.simulation.simulation import Goal, Simulation, goal_of, watching, world_of
+
+INTERRUPTED = 130
+_TRACED_EVENTS = 50
+
+
+def list_models(as_json: options.Json = False) -> None:
+    """List the built-in models."""
+    if not as_json:
+        print_built_ins()
+        return
+    listed = [{"name": m.name, "title": m.title, "group": m.group} for m in built_ins().values()]
+    print(json.dumps(listed, indent=2))
+
+
+def run(
+    model: options.ModelName,
+    settings: options.Settings = None,
+    until: options.Until = None,
+    events: options.Events = None,
+    warmup: options.Warmup = None,
+    seed: options.Seed = None,
+    as_json: options.Json = False,
+    records: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="Write one row for each visit.")
+    ] = None,
+) -> None:
+    """Simulate a model, and print its results beside theory."""
+    loaded = options.load_model(
+        model, settings, until=until, events=events, warmup=warmup, seed=seed
+    )
+    simulation = Simulation(loaded)
+    fault, finished = None, True
+    with ExitStack() as stack:
+        if records is not None:
+            refuse_to_overwrite(loaded, records)
+            scratch = stack.enter_context(replacing(records))
+            stream = stack.enter_context(scratch.open("w", encoding="utf-8", newline=""))
+            stack.enter_context(watching(simulation, RecordWriter(stream)))
+        try:
+            finished = run_with_progress(simulation, goal_of(simulation))
+        except RunStopped as stopped:
+            fault = stopped
+    results = simulation.results()
+    if not finished:
+        results = replace(results, warnings=("The run was interrupted.", *results.warnings))
+    if fault is None or as_json:
+        print_results(results, as_json=as_json)
+    if fault is not None:
+        raise RunStopped(f"{model}: {fault}", fault.nodes)
+    if not finished:
+        raise typer.Exit(INTERRUPTED)
+
+
+def refuse_to_overwrite(model: Model, output: Path) -> None:
+    if model.origin.path and output.exists() and output.samefile(model.origin.path):
+        raise ModelError("this is the model itself; name another file", file=str(output))
+
+
+def theory(
+    model: options.ModelName, settings: options.Settings = None, as_json: options.Json = False
+) -> None:
+    """Print what theory predicts, without simulating."""
+    print_results(theory_results(options.load_model(model, settings)), as_json=as_json)
+
+
+def trace(
+    model: options.ModelName,
+    settings: options.Settings = None,
+    until: options.Until = None,
+    events: options.Events = None,
+    seed: options.Seed = None,
+) -> None:
+    """Print one line for each event: the first 50, or all where the jobs run out."""
+    loaded = options.load_model(model, settings, until=until, events=events, seed=seed)
+    simulation = Simulation(loaded)
+    goal = goal_of(simulation)
+    if until is None and events is None and not runs_dry(loaded.nodes):
+        goal = Goal(goal.until, min(goal.last, _TRACED_EVENTS))
+    kernel = world_of(simulation).kernel
+    while kernel.count < goal.last and kernel.next_time() <= goal.until:
+        event = simulation.step()
+        if event is None:
+            return
+        print(f"{kernel.count:>6}  {event.time:>14.9g} s  {event.kind:<9}  {plain(str(event))}")

@@ -1,0 +1,84 @@
+"""Results and lists, laid out for a terminal."""
+
+from __future__ import annotations
+
+import json
+import sys
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from qviz.model.catalog import built_ins
+from qviz.model.display import amount, counted, duration
+from qviz.simulation.results import NodeResults, Results
+from qviz.simulation.wording import row_text, telling_rows, theory_summary
+
+_VERDICT_STYLES = {"agrees": "green", "disagrees": "bold red"}
+
+
+def plain(text: str, style: str = "") -> Text:
+    """A user's text, with nothing in it that a terminal would obey."""
+    return Text("".join(c if c.isprintable() or c == "\n" else "�" for c in text), style)
+
+
+def console() -> Console:
+    return Console(highlight=False, width=None if sys.stdout.isatty() else 110)
+
+
+def table(*columns: str) -> Table:
+    return Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+
+
+def print_results(results: Results, *, as_json: bool) -> None:
+    if as_json:
+        print(json.dumps(results.to_dict(), indent=2, allow_nan=False))
+        return
+    out, model = console(), results.model
+    out.print(plain(model.title, "bold"))
+    values = [
+        f"{name} = {amount(parameter.value, parameter.quantity.written, 6)}"
+        for name, parameter in model.parameters.items()
+    ]
+    if values:
+        out.print(plain(", ".join(values)))
+    if results.time is not None:
+        out.print(
+            f"{duration(results.time, 6)}, {counted(results.events or 0, 'event')}, "
+            f"seed {results.seed}, fingerprint {results.fingerprint}"
+        )
+    for name, node in results.nodes.items():
+        out.print(Text("\n") + plain(name, "bold") + plain(f": {theory_summary(node)}"))
+        rows = _simulated(node) if results.time is not None else _predicted(node)
+        if rows.row_count:
+            out.print(rows)
+    for warning in results.warnings:
+        out.print(plain(f"\nNote: {warning}", "yellow"))
+
+
+def _simulated(node: NodeResults) -> Table:
+    rows = table("Metric", "Key", "Simulated ± 95 %", "Theory", "Verdict")
+    for row in telling_rows(node):
+        text = row_text(row)
+        verdict = Text(text.verdict, _VERDICT_STYLES.get(row.verdict or "", "dim"))
+        rows.add_row(text.title, Text(row.metric, "dim"), text.simulated, text.theory, verdict)
+    return rows
+
+
+def _predicted(node: NodeResults) -> Table:
+    rows = table("Metric", "Key", "Theory", "Formula")
+    for row in telling_rows(node):
+        if row.prediction and row.prediction.value is not None:
+            text = row_text(row)
+            rows.add_row(text.title, Text(row.metric, "dim"), text.theory, row.prediction.formula)
+    return rows
+
+
+def print_built_ins() -> None:
+    rows = table("Group", "Name", "Title")
+    group = ""
+    for model in built_ins().values():
+        rows.add_row("" if model.group == group else model.group, model.name, model.title)
+        group = model.group
+    console().print(rows)

@@ -1,0 +1,56 @@
+"""The base class of everything that events happen to."""
+
+from __future__ import annotations
+
+import zlib
+from typing import TYPE_CHECKING
+
+from qviz.kernel.event import Event
+from qviz.kernel.job import Job
+from qviz.kernel.observer import Move
+from qviz.kernel.streams import Stream
+from qviz.model.distributions import Distribution
+
+if TYPE_CHECKING:
+    from qviz.kernel.kernel import Kernel
+
+
+class Node:
+    """Nodes refer to each other by index, so that copying a long chain needs no deep recursion."""
+
+    __slots__ = ("absorbs", "index", "kernel", "name", "streams", "tag")
+
+    def __init__(self, kernel: Kernel, name: str) -> None:
+        self.kernel = kernel
+        self.name = name
+        self.tag = zlib.crc32(name.encode()) & 0xFFFFFF00  # the low byte is for the event's kind
+        self.absorbs = False  # true where admission can never depend on other events
+        self.streams: dict[str, Stream] = {}
+        self.index = kernel.add(self)
+
+    def start(self) -> None:
+        """Schedules the node's first events."""
+
+    def fire(self, event: Event) -> None:
+        raise NotImplementedError
+
+    def receive(self, job: Job) -> None:
+        raise NotImplementedError
+
+    def population(self) -> int:
+        """How many jobs the node holds."""
+        return 0
+
+    def stream(self, purpose: str, distribution: Distribution) -> Stream:
+        """This node's stream for `purpose`, from now on drawing from `distribution`."""
+        if purpose not in self.streams:
+            self.streams[purpose] = Stream(self.kernel.seed, self.name, purpose, distribution)
+        self.streams[purpose].retune(distribution)
+        return self.streams[purpose]
+
+    def report(self, what: str, job: Job, count: int = 0, target: str = "") -> None:
+        """Tells the observer. Hot paths test `kernel.observer` first, to save the call."""
+        observer = self.kernel.observer
+        if observer is not None:
+            visit = (job.born, job.arrived, job.started, job.service)
+            observer(Move(self.kernel.now, what, self.name, job.number, *visit, target, count))

@@ -1,0 +1,35 @@
+"""What nodes tell whoever is watching. Watching never changes a run."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+
+class Move(NamedTuple):
+    """One thing that happened to one job at one node.
+
+    `what` is one of:
+
+    - `created`: a source made it
+    - `sent`: it is on its way to `target`
+    - `queued`: it joined the queue, with `count` jobs present before it
+    - `started`: server number `count`, from 0, began on it
+    - `served` or `blocked`: the visit ended so
+    - `absorbed`: a sink took it
+    - `exited`: it left the system from a node that sends it nowhere
+    """
+
+    time: float
+    what: str
+    node: str
+    job: int
+    born: float
+    arrived: float
+    started: float  # below 0 if it has not
+    service: float
+    target: str
+    count: int
+
+
+Observer = Callable[[Move], None]

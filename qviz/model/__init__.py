@@ -1,0 +1,1 @@
+"""The description of a system: schema, units, expressions, distributions and files."""

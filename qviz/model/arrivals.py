@@ -1,0 +1,39 @@
+"""Arrivals that are listed rather than drawn."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from qviz.model.errors import ModelError, quoted
+from qviz.model.fields import Amount, Context, Reader, under
+from qviz.model.units import TIME
+
+
+@dataclass(frozen=True)
+class Arrivals:
+    """Columns of equal length, in order of time. A column that was not given is None."""
+
+    times: tuple[float, ...]
+    services: tuple[float, ...] | None = None
+
+
+@dataclass(frozen=True)
+class InlineJobs(Reader):
+    """`[[arrival, service], ...]`, or arrival times alone."""
+
+    def read(self, value: object, context: Context) -> Arrivals:
+        if not isinstance(value, list | tuple):
+            raise ModelError(f"expected [[arrival, service], …], not {quoted(value)}")
+        rows = [under(index, _read_row, row, context) for index, row in enumerate(value)]
+        for index, row in enumerate(rows):
+            if len(row) != len(rows[0]):
+                raise ModelError("give a service time for every job or for none", (index,))
+        rows.sort(key=lambda row: row[0])
+        return Arrivals(*zip(*rows, strict=True)) if rows else Arrivals((), ())
+
+
+def _read_row(row: object, context: Context) -> list[float]:
+    cells = row if isinstance(row, list | tuple) else [row]
+    if len(cells) not in (1, 2):
+        raise ModelError(f"expected [arrival, service], not {quoted(row)}")
+    return [Amount(TIME).read(cell, context) for cell in cells]

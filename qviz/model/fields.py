@@ -1,0 +1,171 @@
+"""Field types for the schema: each knows its unit and range, and reads a model's value.
+
+They evaluate expressions in the scope that the validation context carries.
+"""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import GetCoreSchemaHandler
+from pydantic_core import core_schema
+
+from qviz.model.distributions import Distribution
+from qviz.model.errors import ModelError, quoted, suggest
+from qviz.model.expressions import Scope, as_tree, evaluate
+from qviz.model.families import LARGEST, read_distribution
+from qviz.model.units import NUMBER, TIME, Dimension
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Context:
+    """What a value may refer to: parameters, and files beside the model."""
+
+    scope: Scope
+    folder: Path | None = None
+
+
+class Reader(ABC):
+    """Used in `Annotated`, it replaces pydantic's own conversion of the field."""
+
+    @abstractmethod
+    def read(self, value: object, context: Context) -> Any: ...
+
+    def __get_pydantic_core_schema__(
+        self, source: object, handler: GetCoreSchemaHandler
+    ) -> core_schema.CoreSchema:
+        return core_schema.with_info_plain_validator_function(
+            lambda value, info: self.read(value, info.context)
+        )
+
+
+def under(key: str | int, read: Callable[..., T], *arguments: object) -> T:
+    """Calls `read`, placing any error of its one level down, at `key`."""
+    try:
+        return read(*arguments)
+    except ModelError as error:
+        error.key = (key, *error.key)
+        raise
+
+
+@dataclass(frozen=True)
+class Amount(Reader):
+    """A finite number that is not negative."""
+
+    dimension: Dimension = NUMBER
+    positive: bool = False
+
+    def read(self, value: object, context: Context) -> float:
+        number = evaluate(as_tree(value), context.scope).expect(self.dimension)
+        if number < 0 or (self.positive and number < 1 / LARGEST):
+            rule = "above 0" if self.positive else "0 or more"
+            raise ModelError(f"must be {rule}, not {number:g}")
+        if number > LARGEST:
+            raise ModelError(f"must be finite and below {LARGEST:g}, not {number:g}")
+        return number + 0.0  # never −0
+
+
+@dataclass(frozen=True)
+class Probability(Reader):
+    def read(self, value: object, context: Context) -> float:
+        number = evaluate(as_tree(value), context.scope).expect(NUMBER)
+        if not 0 <= number <= 1:
+            raise ModelError(f"a probability must be from 0 to 1, not {number:g}")
+        return number
+
+
+@dataclass(frozen=True)
+class Count(Reader):
+    """A whole number; with `unbounded`, also "inf", which reads as `math.inf`."""
+
+    low: int = 0
+    high: int = 10**18
+    unbounded: bool = False
+
+    def read(self, value: object, context: Context) -> float:
+        number = evaluate(as_tree(value), context.scope).expect(NUMBER)
+        if self.unbounded and number == math.inf:
+            return number
+        if not math.isfinite(number) or abs(number - round(number)) > 1e-9:
+            raise ModelError(f"must be a whole number, not {number:g}")
+        whole = value if isinstance(value, int) else round(number)  # floats lose large seeds
+        if whole < self.low:
+            raise ModelError(f"must be at least {self.low:,}, not {whole:,}")
+        if whole > self.high:
+            instead = '; for no limit write "inf"' if self.unbounded else ""
+            raise ModelError(f"must be at most {self.high:,}, not {number:g}{instead}")
+        return whole
+
+
+@dataclass(frozen=True)
+class Random(Reader):
+    dimension: Dimension = TIME
+
+    def read(self, value: object, context: Context) -> Distribution:
+        return read_distribution(value, self.dimension, context.scope)
+
+
+@dataclass(frozen=True)
+class Text(Reader):
+    def read(self, value: object, context: Context) -> str:
+        if not isinstance(value, str):
+            raise ModelError(f"expected text in quotes, not {quoted(value)}")
+        return value
+
+
+@dataclass(frozen=True)
+class OneOf(Reader):
+    choices: tuple[str, ...]
+
+    def read(self, value: object, context: Context) -> str:
+        word = Text().read(value, context).strip().lower()
+        if word not in self.choices:
+            raise ModelError(f"{quoted(value)} is not known. {suggest(word, self.choices)}")
+        return word
+
+
+@dataclass(frozen=True)
+class Position(Reader):
+    def read(self, value: object, context: Context) -> tuple[float, float]:
+        if not isinstance(value, list | tuple) or len(value) != 2:
+            raise ModelError(f"expected [x, y], not {quoted(value)}")
+        x, y = (evaluate(as_tree(part), context.scope).expect(NUMBER) for part in value)
+        if max(abs(x), abs(y)) > 1e6:
+            raise ModelError("x and y must each be within a million of 0")
+        return x, y
+
+
+Routing = tuple[tuple[str, float], ...]
+"""(node, probability) pairs. What they leave of 1 leaves the system."""
+
+ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Routes(Reader):
+    def read(self, value: object, context: Context) -> Routing:
+        if isinstance(value, str):
+            return ((value, 1.0),)
+        if not isinstance(value, Mapping):
+            raise ModelError(
+                f'expected a node, "name", or shares, {{ a = 0.3, b = 0.7 }}, not {quoted(value)}'
+            )
+        read = Probability().read
+        shares = [(name, under(name, read, share, context)) for name, share in value.items()]
+        total = math.fsum(share for _, share in shares)
+        if total > 1 + ROUNDING:
+            raise ModelError(f"the probabilities add up to {total:.10g}; at most 1 is possible")
+        scale = total if total > 1 - ROUNDING else 1.0
+        return tuple((name, share / scale) for name, share in shares)
+
+
+def leaving_share(routing: Routing) -> float:
+    share = 1 - math.fsum(probability for _, probability in routing)
+    return share if share > ROUNDING / 2 else 0.0

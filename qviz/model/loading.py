@@ -1,0 +1,65 @@
+"""From whatever names a model to a `Model`."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+from qviz.model.catalog import built_ins
+from qviz.model.errors import ModelError, suggest
+from qviz.model.files import read_text
+from qviz.model.kendall import is_kendall, kendall_text
+from qviz.model.model import Model, Origin, Settings, build_model
+from qviz.model.toml import parse_toml
+
+MAX_MODEL_BYTES = 10_000_000
+
+
+def load(model: str | os.PathLike[str], parameters: Settings | None = None) -> Model:
+    """Loads a model file, a built-in by name, or Kendall's notation such as "M/M/1".
+
+    `parameters` replaces the values that the model declares; each is a number or an expression
+    such as "5 /min". Raises `ModelError` for any bad input.
+    """
+    name = os.fspath(model)
+    if os.path.isfile(name):
+        return _load_file(Path(name), name, parameters)
+    if name.lower() in built_ins():
+        return _load_file(built_ins()[name.lower()].path, name, parameters)
+    if is_kendall(name):
+        return _load_kendall(name, parameters)
+    if os.path.exists(name):
+        return _load_file(Path(name), name, parameters)
+    raise ModelError(_not_found(name), file=name)
+
+
+def load_text(text: str, origin: Origin, parameters: Settings | None = None) -> Model:
+    with origin.blamed():
+        document, strict = parse_toml(text)
+    return build_model(document, Origin(origin.name, strict, origin.path), parameters)
+
+
+def _load_file(path: Path, name: str, parameters: Settings | None) -> Model:
+    text = read_text(path, MAX_MODEL_BYTES)
+    return load_text(text, Origin(name, path=path.absolute()), parameters)
+
+
+def _load_kendall(notation: str, parameters: Settings | None) -> Model:
+    try:
+        with Origin(notation).blamed():
+            return load_text(kendall_text(notation), Origin(notation), parameters)
+    except ModelError as error:
+        error.line, error.key = None, ()  # they point into text that the user never wrote
+        raise
+
+
+def _not_found(name: str) -> str:
+    folder, file = os.path.split(name)
+    try:
+        neighbours = [entry for entry in os.listdir(folder or ".") if entry.endswith(".toml")]
+    except (OSError, ValueError):
+        neighbours = []
+    hint = suggest(file, neighbours + ([] if folder else list(built_ins())))
+    if not hint.startswith("Did you mean"):
+        hint = "Give a file, a name from `qviz list`, or Kendall's notation such as M/M/1."
+    return f"there is no such file or built-in model. {hint}"

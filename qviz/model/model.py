@@ -1,0 +1,193 @@
+"""A checked, immutable description of a system."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from qviz.model.errors import ModelError, quoted
+from qviz.model.fields import Amount, Context, Count, Text, under
+from qviz.model.parameters import Parameter, declared_name, read_parameters, scope_of
+from qviz.model.schema import NodeSpec, RunSpec, as_table, check_keys, read_node, read_table
+from qviz.model.structure import check_structure
+from qviz.model.toml import line_of
+from qviz.model.units import TIME
+
+FORMAT = 1
+MAX_NODES = 5_000
+Settings = Mapping[str, object]
+_KEYS = ["format", "title", "notes", "noun", "parameters", "run", "nodes", "changes"]
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a description came from, for messages and for finding files beside it."""
+
+    name: str
+    text: str = ""
+    path: Path | None = None
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Adds this file, and the line of the key, to any `ModelError`."""
+        try:
+            yield
+        except ModelError as error:
+            if error.file is None:
+                error.file = self.name
+                error.line = error.line or line_of(self.text, error.key)
+            raise
+
+
+@dataclass(frozen=True)
+class Change:
+    at: float
+    settings: Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    title: str
+    notes: str
+    noun: str
+    parameters: Mapping[str, Parameter]
+    nodes: Mapping[str, NodeSpec]
+    run: RunSpec
+    changes: tuple[Change, ...]
+    settings: Settings
+    origin: Origin = field(repr=False)
+    document: Mapping[str, object] = field(repr=False)
+
+    def with_settings(self, settings: Settings) -> Model:
+        """This model with some parameters set anew from the start."""
+        return build_model(self.document, self.origin, {**self.settings, **settings})
+
+    def after(self, settings: Settings) -> Model:
+        """The model that holds once a change has set some parameters."""
+        with self.origin.blamed():
+            named = _by_declared_name(settings, self.parameters)
+            try:
+                return _build(self.document, self.origin, {**self.settings, **named}, self)
+            except ModelError as error:
+                error.cause += f" (with {describe_settings(named)})"
+                raise
+
+    def with_run(self, **keys: object) -> Model:
+        """This model with some keys of [run] replaced; None removes one."""
+        table = {**as_table(self.document.get("run", {})), **keys}
+        table = {key: value for key, value in table.items() if value is not None}
+        run = read_table(RunSpec, table, Context(scope_of(self.parameters)))
+        return replace(self, run=run, document={**self.document, "run": table})
+
+    def after_all(self, changes: Iterable[Change]) -> Model:
+        model = self
+        for change in changes:
+            model = model.after(change.settings)
+        return model
+
+    def __deepcopy__(self, memo: object) -> Model:
+        return self
+
+    def label(self, node: str) -> str:
+        return self.nodes[node].label or node
+
+
+def describe_settings(settings: Settings) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in settings.items())
+
+
+def build_model(document: object, origin: Origin, settings: Settings | None = None) -> Model:
+    """Checks a whole description, including every state that its changes lead to."""
+    with origin.blamed():
+        table = as_table(document)
+        declared = under("parameters", as_table, table.get("parameters", {}))
+        named = _by_declared_name(settings or {}, declared)
+        try:
+            model = _build(table, origin, named)
+        except ModelError as error:
+            if named and not _same_error(error, table, origin):
+                error.cause += f" (with {describe_settings(named)})"
+            raise
+        model.after_all(model.changes)
+    return model
+
+
+def _same_error(error: ModelError, document: Mapping[str, object], origin: Origin) -> bool:
+    """Whether the description fails in the same way with no settings, and so is at fault."""
+    try:
+        _build(document, origin, {})
+    except ModelError as unset:
+        return (unset.key, unset.cause) == (error.key, error.cause)
+    return False
+
+
+def _by_declared_name(settings: Settings, declared: Mapping[str, object]) -> Settings:
+    return {declared_name(str(name), declared): value for name, value in settings.items()}
+
+
+def _build(
+    document: Mapping[str, object], origin: Origin, settings: Settings, running: Model | None = None
+) -> Model:
+    """A model that is already `running` keeps its plan: the end, the warm-up and the changes."""
+    under("format", _check_format, document.get("format", FORMAT))
+    check_keys(document, _KEYS)
+    parameters = under("parameters", read_parameters, document.get("parameters", {}), settings)
+    context = Context(scope_of(parameters), origin.path and origin.path.parent)
+    nodes = under("nodes", _read_nodes, document.get("nodes", {}), context)
+    if running is not None:
+        return replace(running, parameters=parameters, nodes=nodes, settings=settings)
+    untitled = origin.path.stem if origin.path else origin.name
+    return Model(
+        title=under("title", Text().read, document.get("title", untitled), context),
+        notes=under("notes", Text().read, document.get("notes", ""), context),
+        noun=under("noun", Text().read, document.get("noun", "job"), context).strip() or "job",
+        parameters=parameters,
+        nodes=nodes,
+        run=under("run", read_table, RunSpec, document.get("run", {}), context),
+        changes=under("changes", _read_changes, document.get("changes", []), parameters, context),
+        settings=settings,
+        origin=origin,
+        document=document,
+    )
+
+
+def _check_format(value: object) -> None:
+    version = Count(1).read(value, Context({}))
+    if version > FORMAT:
+        raise ModelError(f"format {version} needs a newer qviz; this one reads up to {FORMAT}")
+
+
+def _read_nodes(value: object, context: Context) -> dict[str, NodeSpec]:
+    tables = as_table(value)
+    if not tables:
+        raise ModelError("the model has no nodes: add a table such as [nodes.arrivals]")
+    if len(tables) > MAX_NODES:
+        raise ModelError(f"a model may have at most {MAX_NODES:,} nodes, not {len(tables):,}")
+    for name in tables:
+        if not name.strip() or "." in name or not name.isprintable():
+            raise ModelError("a node's name must be visible text without a dot", (name,))
+    nodes = {name: under(name, read_node, table, context) for name, table in tables.items()}
+    check_structure(nodes)
+    return nodes
+
+
+def _read_changes(
+    value: object, parameters: Mapping[str, Parameter], context: Context
+) -> tuple[Change, ...]:
+    def read(item: object) -> Change:
+        table = as_table(item)
+        check_keys(table, ["at", "set"])
+        if len(table) < 2:
+            raise ModelError("a change needs both 'at' and 'set'")
+        settings = under("set", as_table, table["set"])
+        return Change(
+            under("at", Amount(TIME).read, table["at"], context),
+            under("set", _by_declared_name, settings, parameters),
+        )
+
+    if not isinstance(value, list | tuple):
+        raise ModelError(f"write each change as a [[changes]] table, not {quoted(value)}")
+    changes = [under(index, read, item) for index, item in enumerate(value)]
+    return tuple(sorted(changes, key=lambda change: change.at))

@@ -1,0 +1,1 @@
+"""The behaviour of each type of node, one to a file."""

@@ -1,0 +1,1 @@
+"""Builds nodes from a model, steps and runs them, and gathers the results."""

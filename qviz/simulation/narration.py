@@ -1,0 +1,115 @@
+"""Events in words."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from qviz.kernel import event as kernel_event
+from qviz.kernel.observer import Move
+from qviz.model.display import duration
+from qviz.model.model import Change, Model, describe_settings
+from qviz.model.schema import FacilitySpec, TrunkSpec
+
+_MOST_JOBS_NAMED = 3
+
+
+@dataclass(frozen=True)
+class Event:
+    """An event that has fired, or is due. `str` gives it as a sentence."""
+
+    time: float
+    kind: str
+    node: str | None  # None for a change of parameters
+    job: int | None  # None for an arrival that is still due, since its job is not yet made
+    sentence: str
+
+    def __str__(self) -> str:
+        return self.sentence
+
+
+def foretell(event: kernel_event.Event, model: Model, change: Change | None) -> Event:
+    """An event that has not fired yet."""
+    job = event.job and event.job.number
+    if change is not None:
+        return _event(event, None, f"The parameters change: {describe_settings(change.settings)}.")
+    who, where = f"{_capital(model.noun)} {job}", model.label(event.node.name)
+    sentence = {
+        kernel_event.ARRIVAL: f"The next {model.noun} arrives from {where}.",
+        kernel_event.DEPARTURE: f"{who} finishes at {where}.",
+        kernel_event.TRANSFER: f"{who} reaches {where}.",
+    }[event.kind]
+    return _event(event, job, sentence)
+
+
+def narrate(
+    event: kernel_event.Event, moves: Sequence[Move], model: Model, change: Change | None
+) -> Event:
+    """An event that has fired, from the moves that it caused."""
+    order = {job: place for place, job in enumerate(dict.fromkeys(move.job for move in moves))}
+    by_job = groupby(sorted(moves, key=lambda move: order[move.job]), lambda move: move.job)
+    sentences = [] if moves and change is None else [foretell(event, model, change).sentence]
+    for job, own in by_job:
+        if order[job] == _MOST_JOBS_NAMED and len(order) > _MOST_JOBS_NAMED + 1:
+            sentences.append(f"{len(order) - _MOST_JOBS_NAMED:,} more follow.")
+            break
+        sentences.append(f"{_capital(model.noun)} {job} {_listed(_clauses(list(own), model))}.")
+    job_number = event.job.number if event.job else None
+    if event.kind == kernel_event.ARRIVAL and moves:
+        job_number = moves[0].job
+    return _event(event, job_number, " ".join(sentences))
+
+
+def _event(event: kernel_event.Event, job: int | None, sentence: str) -> Event:
+    kind = kernel_event.KIND_NAMES[event.kind]
+    return Event(event.time, kind, event.node.name or None, job, sentence)
+
+
+def _clauses(moves: list[Move], model: Model) -> list[str]:
+    clauses: list[str] = []
+    here = ""  # the node last mentioned
+    for move, following in zip(moves, [*moves[1:], None], strict=True):
+        if move.what == "created":
+            if following is None or following.what != "sent":
+                clauses.append(f"is made at {model.label(move.node)}")
+        elif move.what == "sent":
+            if following is None or following.what != "absorbed":
+                verb = "goes on to" if clauses else "arrives at"
+                clauses.append(f"{verb} {model.label(move.target)}")
+                here = move.target
+        else:
+            at = "" if move.node == here else f" at {model.label(move.node)}"
+            clauses += _deeds(move, at, model)
+            here = move.node
+    return clauses
+
+
+def _deeds(move: Move, at: str, model: Model) -> list[str]:
+    spec = model.nodes[move.node]
+    trunk = isinstance(spec, TrunkSpec)
+    match move.what:
+        case "queued":
+            return [f"finds {move.count:,} ahead{at}", "waits"]
+        case "blocked":
+            found = "every circuit busy" if trunk else "no room"
+            return [f"finds {found}{at}", "is blocked"]
+        case "started":
+            several = isinstance(spec, FacilitySpec) and spec.as_station().servers > 1
+            deed = f"takes server {move.count + 1}" if several else "starts service"
+            deed = f"takes circuit {move.count + 1}" if trunk else deed
+            waited = move.time - move.arrived
+            return [deed + at + (f" after waiting {duration(waited)}" if waited else " at once")]
+        case "served":
+            deed = f"frees circuit {move.count + 1}" if trunk else "finishes"
+            return [f"{deed}{at} after {duration(move.time - move.arrived)}"]
+        case _:
+            return ["leaves"]
+
+
+def _listed(clauses: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(clauses[:-1]), clauses[-1]]))
+
+
+def _capital(word: str) -> str:
+    return word[:1].upper() + word[1:]

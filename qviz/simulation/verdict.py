@@ -1,0 +1,36 @@
+"""Whether a run bears out exact theory."""
+
+from __future__ import annotations
+
+import math
+
+from qviz.stats.intervals import T_95, T_99_9, T_99_999, Estimate
+from qviz.theory.prediction import Prediction
+
+AGREES, TOO_EARLY, DISAGREES = "agrees", "too early", "disagrees"
+
+_WIDEST = 0.25
+"""A 95 % interval wider than this share of the value, either way, would agree with anything."""
+
+
+def verdict(estimate: Estimate, prediction: Prediction) -> str | None:
+    """A table holds dozens of comparisons, and one in twenty misses its 95 % interval by chance.
+
+    So theory agrees inside the 99.9 % interval, and disagrees only outside the 99.999 % one.
+    """
+    if prediction.kind != "exact" or prediction.value is None:
+        return None
+    if estimate.value is None:
+        return TOO_EARLY
+    if prediction.value == estimate.value == 0:
+        return AGREES
+    if estimate.error is None or not estimate.mature:
+        return TOO_EARLY
+    if math.isclose(estimate.value, prediction.value, rel_tol=1e-7):
+        return AGREES
+    miss = abs(estimate.value - prediction.value)
+    if miss > T_99_999 * estimate.error and not prediction.heavy_tailed:
+        return DISAGREES
+    if miss <= T_99_9 * estimate.error and T_95 * estimate.error <= _WIDEST * estimate.value:
+        return AGREES
+    return TOO_EARLY

@@ -1,0 +1,79 @@
+"""A row of results as text, the same in the terminal and in the window."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from qviz.model.display import Scale, number
+from qviz.model.metrics import METRICS
+from qviz.simulation.results import NodeResults, Row
+from qviz.stats.intervals import T_95
+
+
+class RowText(NamedTuple):
+    title: str
+    simulated: str
+    theory: str
+    verdict: str
+
+
+_MARKS = {"agrees": "✓ agrees", "too early": "… too early", "disagrees": "✗ disagrees"}
+
+
+def telling_rows(node: NodeResults) -> list[Row]:
+    """Leaves out what cannot happen at this node, such as blocking where there is no limit."""
+
+    def impossible(metric: str) -> bool:
+        row = node.rows.get(metric)
+        return bool(row and row.prediction and row.prediction.value == 0 and not row.estimate.value)
+
+    def never_seen(row: Row) -> bool:
+        return row.metric == "abandonment" and not row.estimate.value and not _theory(row)
+
+    return [
+        row
+        for metric, row in node.rows.items()
+        if not impossible("blocking" if metric == "blocked" else metric) and not never_seen(row)
+    ]
+
+
+def _theory(row: Row) -> float | None:
+    return row.prediction.value if row.prediction else None
+
+
+def row_text(row: Row) -> RowText:
+    metric, value, theory = METRICS[row.metric], row.estimate.value, _theory(row)
+    scale = metric.scale(theory or value or 0.0)
+    kind = row.prediction.kind if row.prediction else "none"
+    predicted = "unstable" if kind == "unstable" else ""
+    if theory is not None:
+        predicted = ("≈ " if kind == "approximate" else "") + scale.show(theory, 4)
+    simulated = with_error(value, row.estimate.error, scale)
+    return RowText(metric.title, simulated, predicted, _MARKS.get(row.verdict or "", ""))
+
+
+def with_error(value: float | None, error: float | None, scale: Scale) -> str:
+    """The value ± its 95 % half-width, to the digits that the half-width makes worth giving."""
+    if value is None:
+        return "–"
+    if isinstance(value, int):
+        return f"{value:,}"
+    half = T_95 * (error or 0.0) / scale.size
+    if half <= 1e-7 * value / scale.size:
+        return scale.show(value, 4)
+    decimals = max(1 - math.floor(math.log10(half)), 0)
+    if decimals > 8:
+        return scale.label(f"{number(value / scale.size)} ± {number(half, 2)}")
+    return scale.label(f"{value / scale.size:,.{decimals}f} ± {half:,.{decimals}f}")
+
+
+def theory_summary(node: NodeResults) -> str:
+    """One line: the formula that holds at a node, or why none does."""
+    theory = node.theory
+    lead = theory["delay" if "delay" in node.rows else "wait"]
+    parts = [lead.formula if lead.kind != "none" else ""]
+    if theory.load:
+        parts.append(f"ρ = {number(theory.load, 4, trim=True)}")
+    parts.append({"none": "no formula"}.get(lead.kind, lead.kind))
+    return f"{', '.join(filter(None, parts))}. {lead.reason}".strip()

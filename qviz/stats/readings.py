@@ -1,0 +1,98 @@
+"""Turns a node's totals into its named metrics."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from qviz.stats import level as lv
+from qviz.stats import tally as ty
+from qviz.stats.bins import Floats
+from qviz.stats.intervals import Curve, Estimate, Ratio
+
+
+@dataclass(frozen=True)
+class Trace:
+    """The number present through time: every step while they are few, then each slice's range."""
+
+    edges: Floats  # one more than there are steps
+    lowest: Floats
+    highest: Floats
+
+
+@dataclass(frozen=True)
+class Reading:
+    """All that was measured at one node between two times."""
+
+    edges: Floats
+    ratios: dict[str, Ratio]
+    values: dict[str, float | None]
+    states: Floats | None = None  # the share of time with n present
+    trace: Trace | None = None
+    classes: dict[str, Reading] = field(default_factory=dict)
+
+    def estimate(self, metric: str) -> Estimate:
+        if metric in self.ratios:
+            return self.ratios[metric].estimate()
+        return Estimate(self.values[metric])
+
+    def curve(self, metric: str) -> Curve:
+        return self.ratios[metric].curve(self.edges)
+
+
+_MOST_STEPS_KEPT = 400
+
+
+def read_queue(live: lv.Level, visits: ty.Tally, servers: float, now: float) -> Reading:
+    level, visits = live.settled(now), visits.settled(now)
+    edges, column = level.bins.edges(), level.bins.column
+    time = np.diff(edges)
+    blocked, queued = column(lv.BLOCKED), column(lv.QUEUED)
+    arrived = column(lv.SERVED_AT_ONCE) + queued + blocked
+    served, sojourns, waits = map(visits.bins.column, (ty.COUNT, ty.DURATION, ty.WAIT))
+    present, busy = column(lv.PRESENT), column(lv.BUSY)
+    activity = np.maximum(arrived, served)
+    ratios = {
+        "in_system": Ratio(present, time, activity),
+        "in_queue": Ratio(present - busy, time, activity),
+        "utilization": Ratio(busy, time * (servers if servers < math.inf else 0), activity, 1),
+        "idle": Ratio(column(lv.EMPTY), time, activity, 1),
+        "throughput": Ratio(served, time, served),
+        "sojourn": Ratio(sojourns, served, served),
+        "wait": Ratio(waits, served, served),
+        "blocking": Ratio(blocked, arrived, arrived, 1),
+        "wait_probability": Ratio(queued, arrived, arrived, 1),
+        "abandonment": Ratio(column(lv.ABANDONED), arrived, arrived, 1),
+    }
+    elapsed = now - level.bins.start
+    lowest, highest = (level.bins.peaks[row, : len(time)] for row in (lv.MINUS_LOWEST, lv.HIGHEST))
+    values = {
+        "little": float(sojourns.sum()) / elapsed if elapsed and served.any() else None,
+        **{f"sojourn_p{p}": visits.histogram.quantile(p / 100) for p in (50, 95, 99)},
+        "max_sojourn": visits.histogram.quantile(1),
+        "max_in_system": int(highest.max()),
+        "arrived": int(arrived.sum()),
+        "departed": int(served.sum()),
+        "blocked": int(blocked.sum()),
+    }
+    trace = Trace(edges, -lowest, highest)
+    if (steps := live.staircase()) and len(steps[0]) <= _MOST_STEPS_KEPT:
+        trace = Trace(np.append(steps[0], now), steps[1], steps[1])
+    return Reading(edges, ratios, values, level.state_times / elapsed if elapsed else None, trace)
+
+
+def read_sink(delays: ty.Tally, now: float) -> Reading:
+    delays = delays.settled(now)
+    edges, count = delays.bins.edges(), delays.bins.column(ty.COUNT)
+    ratios = {
+        "delay": Ratio(delays.bins.column(ty.DURATION), count, count),
+        "throughput": Ratio(count, np.diff(edges), count),
+    }
+    values = {
+        "delay_p95": delays.histogram.quantile(0.95),
+        "max_delay": delays.histogram.quantile(1),
+        "arrived": int(count.sum()),
+    }
+    return Reading(edges, ratios, values)

@@ -1,0 +1,4 @@
+"""Formulas as pure functions, and a matcher that finds those that hold for a model.
+
+Nothing here imports the simulator, so agreement between the two is evidence.
+"""

@@ -1,0 +1,38 @@
+"""One server with Poisson arrivals and independent service times of any distribution."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from qviz.theory.prediction import Floats
+from qviz.theory.quadrature import Points
+
+_STATES_SHOWN = 200
+
+
+def pollaczek_khinchine(rate: float, mean: float, second_moment: float) -> float:
+    """The mean wait in M/G/1, W = λE[S²] / (2(1 − ρ)), for ρ < 1."""
+    return rate * second_moment / (2 * (1 - rate * mean))
+
+
+def arrival_tails(rate: float, service: Points, count: int) -> tuple[float, Floats]:
+    """Of the arrivals during one service: P(none), and P(more than k) for k below `count`."""
+    from scipy.special import gammainc
+
+    times, weights = service
+    tails = gammainc(np.arange(1.0, count + 1)[:, None], rate * times) @ weights
+    return float(np.exp(-rate * times) @ weights), tails
+
+
+def mg1_states(rate: float, mean: float, service: Points, count: int = _STATES_SHOWN) -> Floats:
+    """pₙ in M/G/1 for n below `count`, from the chain embedded at departures.
+
+    Balancing the crossings of each level gives a recursion with no subtraction, so it stays
+    accurate where the textbook series for M/D/1 cancels to noise.
+    """
+    none, tails = arrival_tails(rate, service, count)
+    states = np.zeros(count)
+    states[0] = 1 - rate * mean
+    for n in range(1, count):
+        states[n] = (states[0] * tails[n - 1] + states[1:n] @ tails[n - 1 : 0 : -1]) / none
+    return states

@@ -1,0 +1,60 @@
+"""What theory has to say of a metric, and of a node."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Kind = Literal["exact", "approximate", "unstable", "none"]
+
+
+@dataclass(frozen=True)
+class Prediction:
+    kind: Kind
+    value: float | None = None
+    formula: str = ""
+    reason: str = ""  # why it is not exact
+    heavy_tailed: bool = False  # the value holds, but a run's interval for it cannot be trusted
+
+    def doubted(self, reason: str) -> Prediction:
+        """The same, demoted to an approximation if there is a `reason`."""
+        if reason and self.kind == "exact":
+            return replace(self, kind="approximate", reason=reason)
+        return self
+
+
+def unknown(reason: str) -> Prediction:
+    return Prediction("none", reason=reason)
+
+
+def exactly(formula: str, values: Mapping[str, float]) -> dict[str, Prediction]:
+    infinite = "The service time has infinite variance, so this mean is infinite."
+    return {
+        metric: Prediction("exact", float(value), formula)
+        if math.isfinite(value)
+        else Prediction("unstable", None, formula, infinite)
+        for metric, value in values.items()
+    }
+
+
+@dataclass(frozen=True)
+class NodeTheory:
+    otherwise: Prediction  # for every metric that has no prediction of its own
+    predictions: Mapping[str, Prediction] = field(default_factory=dict)
+    states: Floats | None = None  # pₙ from n = 0, up to where the rest is negligible
+    load: float | None = None  # ρ, offered to each server
+
+    def __getitem__(self, metric: str) -> Prediction:
+        return self.predictions.get(metric, self.otherwise)
+
+    def doubted(self, reason: str) -> NodeTheory:
+        if not reason:
+            return self
+        predictions = {name: p.doubted(reason) for name, p in self.predictions.items()}
+        return replace(self, predictions=predictions)
