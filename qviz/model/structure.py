@@ -33,13 +33,13 @@ def stages(nodes: Nodes) -> list[list[str]]:
     for name in nodes:
         for target in targets[name]:
             senders[target].append(name)
-    finished = _depth_first(targets, nodes, set())
+    finished = depth_first(targets, nodes, set())
     placed: set[str] = set()
-    groups = (_depth_first(senders, [name], placed)[::-1] for name in reversed(finished))
+    groups = (depth_first(senders, [name], placed)[::-1] for name in reversed(finished))
     return [group for group in groups if group]
 
 
-def _depth_first(links: Mapping[str, list[str]], roots: Iterable[str], seen: set[str]) -> list[str]:
+def depth_first(links: Mapping[str, list[str]], roots: Iterable[str], seen: set[str]) -> list[str]:
     """The nodes not yet `seen` that the roots lead to, each after all that it leads to."""
     finished: list[str] = []
     path = [("", iter(roots))]

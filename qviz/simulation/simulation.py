@@ -146,13 +146,18 @@ def planned_goal(model: Model) -> Goal:
     )
 
 
-def advance(simulation: Simulation, goal: Goal, budget: int = NO_LIMIT) -> bool:
-    """Runs toward `goal` for at most `budget` events, and says whether it got there."""
+def advance(
+    simulation: Simulation, goal: Goal, budget: int = NO_LIMIT, *, idle_on: bool = True
+) -> bool:
+    """Runs toward `goal` for at most `budget` events, and says whether it got there.
+
+    Without `idle_on`, the clock stays at the last event instead of going on to the goal's time.
+    """
     if simulation._fault is not None:
         raise simulation._fault
     last = min(goal.last, simulation.event_count + budget)
     try:
-        simulation._world.advance(goal.until, last)
+        simulation._world.advance(goal.until, last, idle_on=idle_on)
     except RunStopped as fault:
         simulation._fault = fault
         raise

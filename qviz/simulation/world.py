@@ -61,20 +61,21 @@ class World(Node):
         for node in self.nodes.values():
             node.start()
 
-    def advance(self, until: float, last: int) -> None:
+    def advance(self, until: float, last: int, *, idle_on: bool) -> None:
         """Fires events up to time `until` or event number `last`, whichever comes first."""
         kernel = self.kernel
         warmup = on_grid(self.model.run.warmup)
+        idle_until = until if idle_on else math.inf
         if self.warming and until >= warmup:
             self._run(math.nextafter(warmup, 0), last)
-            if kernel.count >= last or min(until, kernel.next_time()) == math.inf:
+            if kernel.count >= last or min(idle_until, kernel.next_time()) == math.inf:
                 return
             kernel.now = warmup
             self.warming = False
             self._close_epoch()
             self._restart_statistics()
         self._run(until, last)
-        if kernel.count < last and until < math.inf:
+        if kernel.count < last and idle_until < math.inf:
             kernel.now = until
 
     def _run(self, until: float, last: int) -> None:

@@ -1,0 +1,1 @@
+"""The animated picture of a model. It only reads the simulation."""

@@ -1,0 +1,135 @@
+"""Places figures and finds a line for each link between them."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from qviz.gui.canvas.geometry import Box, Line, Point, enclosing, rounded, shifted, sweep, u_turn
+from qviz.gui.canvas.layers import Cell, Layers, arrange
+
+ASPECT = 1.8
+"""Of a typical canvas. A long chain wraps into several bands to come nearer to it."""
+
+_COLUMN_GAP = 50
+_TURN = 20
+_LANE = 10
+
+
+@dataclass(frozen=True)
+class Link:
+    """Its ends are relative to the origins of the figures."""
+
+    sender: str
+    start: Point
+    receiver: str
+    end: Point
+
+
+@dataclass(frozen=True)
+class Layout:
+    origins: dict[str, Point]
+    lines: list[Line]  # one for each link
+
+
+def automatic_layout(boxes: Mapping[str, Box], links: Sequence[Link]) -> Layout:
+    layers = arrange(boxes, [(link.sender, link.receiver) for link in links])
+    grid = _Grid(layers)
+    origins = {name: grid.origin(cell) for name, cell in layers.nodes.items()}
+    lines = [
+        grid.line(
+            shifted(link.start, origins[link.sender]),
+            [layers.nodes[link.sender], *spacers, layers.nodes[link.receiver]],
+            shifted(link.end, origins[link.receiver]),
+        )
+        for link, spacers in zip(links, layers.spacers, strict=True)
+    ]
+    return Layout(origins, lines)
+
+
+class _Grid:
+    """Where each column lies, once they are wrapped into bands."""
+
+    def __init__(self, layers: Layers) -> None:
+        columns = layers.columns
+        self.widths = [max((c.box.width for c in column), default=0.0) for column in columns]
+        self.gaps = [_gap_after(column) for column in columns]
+        self.spans = [
+            enclosing((c.box.moved((0, c.y)) for c in column), [] if column else [(0, 0)])
+            for column in columns
+        ]
+        self.crossing = [sum(len(cell.right) for cell in column) for column in columns]
+        self.lanes: Counter[tuple[str, int]] = Counter()
+        most = math.ceil(math.sqrt(len(columns))) if len(columns) > 5 else 1
+        # Wrapping is harder to follow, so it must make the picture a good deal larger.
+        self._wrap(min(range(1, most + 1), key=lambda n: self._wrap(n) * (1.35 if n > 1 else 1)))
+
+    def _wrap(self, bands: int) -> float:
+        """Lays out in so many bands, and returns the width of canvas that this needs."""
+        share = (sum(self.widths) + sum(self.gaps)) / bands
+        rows: list[list[int]] = [[]]
+        done = 0.0
+        for index, width in enumerate(self.widths):
+            if rows[-1] and done + width / 2 > share * len(rows):
+                rows.append([])
+            rows[-1].append(index)
+            done += width + self.gaps[index]
+        self.lefts: list[float] = []
+        self.drops: list[float] = []
+        self.gutters: dict[int, float] = {}  # by the last column of each band
+        y = widest = 0.0
+        for row in rows:
+            span, x = enclosing(self.spans[index] for index in row), 0.0
+            for index in row:
+                self.lefts.append(x)
+                self.drops.append(y - span.top)
+                x += self.widths[index] + self.gaps[index]
+            self.gutters[row[-1]] = y + span.height + _TURN
+            y = self.gutters[row[-1]] + self.crossing[row[-1]] * _LANE + _TURN
+            widest = max(widest, x)
+        return max(widest, y * ASPECT)
+
+    def origin(self, cell: Cell) -> Point:
+        middle = self.lefts[cell.column] + self.widths[cell.column] / 2
+        return middle - cell.box.centre[0], cell.y + self.drops[cell.column]
+
+    def _sides(self, column: int, y: float) -> tuple[Point, Point]:
+        return (self.lefts[column], y), (self.lefts[column] + self.widths[column], y)
+
+    def _lane(self, kind: str, column: int) -> float:
+        self.lanes[kind, column] += 1
+        return (self.lanes[kind, column] - 1) * _LANE
+
+    def _across(self, column: int, a: Point, b: Point) -> Line:
+        """From the right side of a column to the left side of the next."""
+        if column not in self.gutters:
+            return sweep(a, b)
+        lane = self._lane("gutter", column)
+        y, out, back = self.gutters[column] + lane, a[0] + 2 * _TURN + lane, b[0] - 2 * _TURN - lane
+        return rounded([a, (out, a[1]), (out, y), (back, y), (back, b[1]), b])
+
+    def line(self, start: Point, cells: list[Cell], end: Point) -> Line:
+        heights = [start[1], *(self.origin(cell)[1] for cell in cells[1:-1]), end[1]]
+        stops = [
+            (cell.column, *self._sides(cell.column, y))
+            for cell, y in zip(cells, heights, strict=True)
+        ]
+        line = [start]
+        if cells[-1].column > cells[0].column:
+            for (column, _, right), (_, left, _) in pairwise(stops):
+                line += self._across(column, right, left)
+            return [*line, end]
+        (first, _, out), (last, back, _) = stops[0], stops[-1]
+        line += u_turn(out, stops[1][2], out[0] + _TURN + self._lane("out", first) % 20)
+        for (_, left, _), (column, _, right) in pairwise(stops[1:-1]):
+            line += self._across(column, right, left)[::-1]
+        line += u_turn(stops[-2][1], back, back[0] - _TURN - 6 - self._lane("back", last) % 20)
+        return [*line, end]
+
+
+def _gap_after(column: list[Cell]) -> float:
+    rise = max((abs(cell.y - other.y) for cell in column for other in cell.right), default=0.0)
+    return _COLUMN_GAP + min(0.45 * rise, 110)

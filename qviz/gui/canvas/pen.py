@@ -1,0 +1,126 @@
+"""The few strokes that every figure is drawn with."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QFontMetricsF, QPainter, QPen, QPolygonF
+
+from qviz.gui.canvas.geometry import Box, Point, along
+from qviz.gui.theme import Theme, colour, font
+
+STROKE = 1.6
+_TEXT_DETAIL = 4
+"""Text is set this much larger and scaled down, so that its spacing is true at any zoom."""
+
+
+@lru_cache(maxsize=512)
+def _pen(name: str | None, width: float, dashed: bool = False, opacity: float = 1.0) -> QPen:
+    if name is None:
+        return QPen(Qt.PenStyle.NoPen)
+    pen = QPen(colour(name, opacity), width)
+    pen.setCapStyle(Qt.PenCapStyle.RoundCap)
+    pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
+    if dashed:
+        pen.setDashPattern([2.0, 3.0])
+    return pen
+
+
+@lru_cache(maxsize=512)
+def _brush(name: str | None, opacity: float = 1.0) -> QBrush:
+    return QBrush() if name is None else QBrush(colour(name, opacity))
+
+
+@lru_cache(maxsize=4096)
+def text_width(text: str, size: int, bold: bool = False) -> float:
+    metrics = QFontMetricsF(font(size * _TEXT_DETAIL, bold=bold))
+    return metrics.horizontalAdvance(text) / _TEXT_DETAIL
+
+
+def shortened(text: str, most: int = 28) -> str:
+    text = " ".join(text.split())
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
+def rectangle(box: Box) -> QRectF:
+    return QRectF(box.left, box.top, box.width, box.height)
+
+
+class Pen:
+    def __init__(self, painter: QPainter, theme: Theme) -> None:
+        self.painter = painter
+        self.theme = theme
+        self.zoom = painter.worldTransform().m11()
+
+    def _use(self, fill: str | None, edge: str | None, width: float, dashed: bool = False) -> None:
+        self.painter.setBrush(_brush(fill))
+        self.painter.setPen(_pen(edge, width, dashed))
+
+    def line(
+        self, points: Sequence[Point], shade: str, width: float = STROKE, *, dashed: bool = False
+    ) -> None:
+        self._use(None, shade, width, dashed)
+        self.painter.drawPolyline(QPolygonF([QPointF(*point) for point in points]))
+
+    def polygon(
+        self, points: Sequence[Point], fill: str | None, edge: str | None = None, width: float = 1
+    ) -> None:
+        self._use(fill, edge, width)
+        self.painter.drawPolygon(QPolygonF([QPointF(*point) for point in points]))
+
+    def arrow(self, points: Sequence[Point], shade: str, *, dashed: bool = False) -> None:
+        self.line(points, shade, dashed=dashed)
+        (x, y), (bx, by) = points[-1], along(points[::-1], 9)
+        angle = math.atan2(y - by, x - bx)
+        barbs = [(x - 10 * math.cos(angle + a), y - 10 * math.sin(angle + a)) for a in (-0.4, 0.4)]
+        self.polygon([(x, y), *barbs], shade, shade)
+
+    def circle(
+        self, at: Point, radius: float, fill: str | None, edge: str | None, width: float = STROKE
+    ) -> None:
+        self._use(fill, edge, width)
+        self.painter.drawEllipse(QPointF(*at), radius, radius)
+
+    def ring(self, at: Point, radius: float, share: float, shade: str, width: float) -> None:
+        """An arc clockwise from twelve o'clock."""
+        self._use(None, shade, width)
+        bounds = rectangle(Box(*at, *at).grown(radius))
+        self.painter.drawArc(bounds, 90 * 16, -round(360 * 16 * min(max(share, 0), 1)))
+
+    def box(
+        self,
+        box: Box,
+        fill: str | None,
+        edge: str | None,
+        corner: float = 0,
+        *,
+        width: float = STROKE,
+        dashed: bool = False,
+    ) -> None:
+        self._use(fill, edge, width, dashed)
+        self.painter.drawRoundedRect(rectangle(box), corner, corner)
+
+    def text(
+        self, at: Point, text: str, size: int, shade: str, *, bold: bool = False, align: float = 0.5
+    ) -> None:
+        """`at` is the middle of the line, at its left end (`align` 0), centre or right end (1)."""
+        if size * self.zoom < 3:
+            return
+        painter = self.painter
+        painter.save()
+        painter.translate(at[0] - align * text_width(text, size, bold), at[1] + 0.36 * size)
+        painter.scale(1 / _TEXT_DETAIL, 1 / _TEXT_DETAIL)
+        painter.setFont(font(size * _TEXT_DETAIL, bold=bold))
+        painter.setPen(_pen(shade, 1))
+        painter.drawText(QPointF(), text)
+        painter.restore()
+
+    def tag(self, at: Point, text: str, shade: str, size: int = 11, *, bold: bool = False) -> None:
+        """Text on a small plate, to stand on top of a line."""
+        half = text_width(text, size, bold) / 2 + 5
+        plate = Box(at[0] - half, at[1] - size * 0.75, at[0] + half, at[1] + size * 0.75)
+        self.box(plate, self.theme.surface, self.theme.border, size * 0.75, width=1)
+        self.text(at, text, size, shade, bold=bold)

@@ -1,0 +1,122 @@
+"""The jobs as they are seen: gliding along their ways, and settling where the kernel has them."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Mapping, Sequence
+
+from qviz.gui.canvas.figure import JOB_RADIUS, Seat
+from qviz.gui.canvas.geometry import Point, between, length
+from qviz.gui.canvas.pen import Pen
+from qviz.gui.canvas.scene import Scene
+from qviz.kernel.observer import Move
+
+_EASE = 0.10  # seconds in which the distance left falls by a factor of e
+_ACCELERATION = 5200.0
+_CREEP = 60.0
+_FADE = 0.22
+_BOUNCE_SPEED = 150.0
+_MOST_IN_FLIGHT = 250
+_LONGEST_LAG = 2.5
+
+
+class Sprite:
+    def __init__(self, number: int, at: Point, radius: float) -> None:
+        self.number = number
+        self.at = at
+        self.radius = radius
+        self.way: deque[tuple[Point, bool]] = deque()  # each point, and if it is past a refusal
+        self.speed = 0.0
+        self.refused = False  # as of the end of its way
+        self.red = False  # as of where it is now
+        self.lag = 0.0
+
+    def glide(self, seat: Seat | None, seconds: float) -> bool:
+        """Moves on by `seconds`, speeding up and then easing in. Says whether it is at rest."""
+        stops = [*(point for point, _ in self.way), *([seat[:2]] if seat else [])]
+        left = length([self.at, *stops])
+        self.speed = min(self.speed + _ACCELERATION * seconds, left / _EASE + _CREEP)
+        if self.red and self.refused:
+            self.speed = min(self.speed, _BOUNCE_SPEED)
+        reach = self.speed * seconds
+        for stop in stops:
+            gap = math.dist(self.at, stop)
+            if gap > reach:
+                self.at = between(self.at, stop, reach / gap)
+                break
+            self.at, reach = stop, reach - gap
+            if self.way:
+                was_red, self.red = self.red, self.way.popleft()[1]
+                if self.red and not was_red:
+                    break
+        self.lag = self.lag + seconds if self.way else 0.0
+        near = left < 30
+        wanted = seat.radius if seat and near else JOB_RADIUS if self.way else 0.0
+        wanted = min(wanted, JOB_RADIUS) if wanted or not seat else self.radius
+        growth = JOB_RADIUS * seconds / _FADE * (2 if wanted else 1)
+        self.radius += min(max(wanted - self.radius, -growth), growth)
+        if seat and not self.way:
+            self.red = False
+        return not self.way and self.radius == wanted and (not seat or self.at == seat[:2])
+
+
+class Sprites:
+    def __init__(self) -> None:
+        self.by_job: dict[int, Sprite] = {}
+        self.at_rest = True
+
+    def settle(self, seats: Mapping[int, Seat]) -> None:
+        """Drops every glide, and shows the true state."""
+        self.by_job = {job: Sprite(job, seat[:2], seat.radius) for job, seat in seats.items()}
+        self.at_rest = True
+
+    def follow(self, moves: Sequence[Move], scene: Scene) -> None:
+        for move in moves:
+            sprite = self.by_job.get(move.job)
+            way = scene.way(move, refused=bool(sprite and sprite.refused))
+            if sprite is None:
+                if not way:
+                    continue
+                sprite = self.by_job[move.job] = Sprite(move.job, way[0], 0.0)
+            sprite.refused = move.what == "blocked"
+            sprite.way.extend((point, sprite.refused) for point in way)
+            self.at_rest = False
+
+    def glide(self, seats: Mapping[int, Seat], seconds: float) -> None:
+        for job in seats.keys() - self.by_job.keys():  # it comes into sight, from a long queue
+            self.by_job[job] = Sprite(job, seats[job][:2], 0.0)
+        if sum(bool(sprite.way) for sprite in self.by_job.values()) > _MOST_IN_FLIGHT:
+            self.settle(seats)
+        self.at_rest = True
+        for job, sprite in list(self.by_job.items()):
+            seat = seats.get(job)
+            if sprite.lag > _LONGEST_LAG:  # it is going round a loop faster than can be shown
+                sprite.at = sprite.way[-1][0]
+                sprite.way.clear()
+            if not sprite.glide(seat, seconds):
+                self.at_rest = False
+            elif seat is None:
+                del self.by_job[job]
+
+    def paint(self, pen: Pen, marked: int | None) -> None:
+        theme = pen.theme
+        for sprite in self.by_job.values():
+            radius, (x, y) = sprite.radius, sprite.at
+            if radius <= 0:
+                continue
+            if sprite.number == marked:
+                pen.circle(sprite.at, radius + 2.6, None, theme.theory, 2.2)
+            pen.circle(
+                sprite.at, radius, theme.bad if sprite.red else theme.accent, theme.surface, 1
+            )
+            if sprite.red:
+                arm = radius * 0.4
+                for sign in (-1, 1):
+                    cross = [(x - arm, y - arm * sign), (x + arm, y + arm * sign)]
+                    pen.line(cross, theme.on_accent, 2)
+            elif radius == JOB_RADIUS and pen.zoom > 0.7:
+                digits = str(sprite.number)[-3:]
+                pen.text(
+                    sprite.at, digits, 11 if len(digits) < 3 else 8, theme.on_accent, bold=True
+                )

@@ -1,0 +1,215 @@
+"""The canvas widget: zoom, pan, selection, and the sentence beneath the picture."""
+
+from __future__ import annotations
+
+from time import perf_counter
+
+from PySide6.QtCore import QPointF, QRectF, Qt, QTimer, Signal
+from PySide6.QtGui import (
+    QColor,
+    QFontMetricsF,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPixmap,
+    QTransform,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QApplication, QWidget
+
+from qviz.gui.canvas.figure import Seat
+from qviz.gui.canvas.geometry import Box
+from qviz.gui.canvas.pen import Pen
+from qviz.gui.canvas.scene import Scene
+from qviz.gui.canvas.sprites import Sprites
+from qviz.gui.playback import Mode, Playback
+from qviz.gui.theme import Theme, font
+from qviz.kernel.observer import Move
+
+_ZOOMS = (0.25, 40.0)
+_FRAME_MS = 16
+
+
+class Canvas(QWidget):
+    """It paints its scene itself, since a frame is one kept picture plus a few dozen strokes."""
+
+    node_clicked = Signal(str)
+
+    def __init__(self, playback: Playback, theme: Theme, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.setAccessibleName("Canvas")
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.setMinimumSize(200, 160)
+        self.playback = playback
+        self.theme = theme
+        self.selected: str | None = None
+        self.resting_caption = ""  # for a still picture, which has no event to tell of
+        self.sprites = Sprites()
+        self._fixed: tuple[object, QPixmap] | None = None
+        self._drag: tuple[QPointF, QPointF] | None = None
+        self._last_glide = perf_counter()
+        self._settling = QTimer(self, interval=_FRAME_MS)  # runs only while paused with glides left
+        self._settling.timeout.connect(self._glide)
+        self._start_afresh()
+        playback.replaced.connect(self._start_afresh)
+        playback.retuned.connect(self._rebuild)
+        playback.advanced.connect(self._follow)
+        playback.mode_changed.connect(self._keep_gliding)
+
+    def _start_afresh(self) -> None:
+        self._rebuild()
+        self.sprites.settle(self._seats())
+        self.fit()
+
+    def _rebuild(self) -> None:
+        before: Scene | None = getattr(self, "scene", None)
+        self.scene = Scene(self.playback.world.model)
+        if before and any(
+            figure.origin != getattr(before.figures.get(name), "origin", None)
+            for name, figure in self.scene.figures.items()
+        ):
+            self.sprites.settle(self._seats())
+
+    def _seats(self) -> dict[int, Seat]:
+        return {job.number: seat for job, seat in self.scene.seats(self.playback.world)}
+
+    def _follow(self, moves: list[Move] | None) -> None:
+        if moves is None or self.playback.mode in (Mode.FAST, Mode.EXPRESS):
+            self.sprites.settle(self._seats())
+            self.update()
+            return
+        if self.sprites.at_rest and self.playback.mode is Mode.PAUSED:
+            self._last_glide = perf_counter()
+        self.sprites.follow(moves, self.scene)
+        self._glide()
+
+    def _glide(self) -> None:
+        now, playback = perf_counter(), self.playback
+        seconds, self._last_glide = min(now - self._last_glide, 0.05), now
+        haste = max(playback.speed, 0.5) ** 0.5 if playback.mode is Mode.PLAY else 0.8
+        self.sprites.glide(self._seats(), seconds * haste)
+        self._keep_gliding()
+
+    def _keep_gliding(self) -> None:
+        if self.playback.mode is not Mode.PAUSED or self.sprites.at_rest:
+            self._settling.stop()
+        elif not self._settling.isActive():
+            self._settling.start()
+        self.update()
+
+    def set_theme(self, theme: Theme) -> None:
+        self.theme = theme
+        self.update()
+
+    def select(self, name: str | None) -> None:
+        self.selected = name
+        self.update()
+
+    def fit(self) -> None:
+        self._zoom, self._pan = 1.0, QPointF()
+        self.update()
+
+    def zoom_by(self, factor: float, about: QPointF | None = None) -> None:
+        about = self._stage().center() if about is None else about
+        held = self.transform().inverted()[0].map(about)
+        self._zoom = min(max(self._zoom * factor, _ZOOMS[0]), _ZOOMS[1])
+        self._pan += about - self.transform().map(held)
+        self.update()
+
+    def _text_size(self) -> int:
+        return round(min(max(self.width() / 52, 13), 34))
+
+    def _stage(self) -> QRectF:
+        """The part of the widget between the title and the sentence."""
+        size = self._text_size()
+        return QRectF(self.rect()).adjusted(size / 2, 2.2 * size, -size / 2, -3.1 * size)
+
+    def transform(self) -> QTransform:
+        """From the scene to the widget."""
+        stage, bounds = self._stage(), self.scene.bounds
+        scale = self._zoom * min(stage.width() / bounds.width, stage.height() / bounds.height)
+        x, y = bounds.centre
+        centre = stage.center() + self._pan
+        return QTransform(scale, 0, 0, scale, centre.x() - x * scale, centre.y() - y * scale)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        transform, ratio = self.transform(), self.devicePixelRatioF()
+        key = (self.scene, self.theme, self.selected, transform, self.size(), ratio)
+        if self._fixed is None or self._fixed[0] != key:
+            picture = QPixmap(self.size() * ratio)
+            picture.setDevicePixelRatio(ratio)
+            picture.fill(QColor(self.theme.surface))
+            with QPainter(picture) as painter:
+                self.scene.paint_fixed(self._pen(painter), self.selected)
+            self._fixed = (key, picture)
+        with QPainter(self) as painter:
+            painter.drawPixmap(0, 0, self._fixed[1])
+            seen = transform.inverted()[0].mapRect(QRectF(self.rect()))
+            pen = self._pen(painter)
+            self.scene.paint_state(pen, self.playback.world, Box(*seen.getCoords()))  # type: ignore[misc]
+            latest = self.playback.last_event if self.playback.mode is Mode.PAUSED else None
+            self.sprites.paint(pen, latest.job if latest else None)
+            painter.resetTransform()
+            self._paint_words(painter)
+
+    def _pen(self, painter: QPainter) -> Pen:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setWorldTransform(self.transform())
+        return Pen(painter, self.theme)
+
+    def caption(self) -> str:
+        playback = self.playback
+        if self.resting_caption:
+            return self.resting_caption
+        if playback.mode is Mode.EXPRESS:
+            return "Express: running flat out."
+        if playback.mode is Mode.FAST:
+            return "Fast: showing the state only."
+        if event := playback.last_event:
+            return str(event)
+        fresh = not playback.simulation.event_count and playback.mode is Mode.PAUSED
+        return "Press Play to watch, or Step for one event at a time." if fresh else ""
+
+    def _paint_words(self, painter: QPainter) -> None:
+        size, flags = self._text_size(), Qt.AlignmentFlag
+        whole = QRectF(self.rect()).adjusted(size, size * 0.7, -size, 0)
+        painter.setPen(QColor(self.theme.ink))
+        painter.setFont(font(round(size * 1.15), bold=True))
+        title = QFontMetricsF(painter.font()).elidedText(
+            " ".join(self.scene.model.title.split()), Qt.TextElideMode.ElideRight, whole.width()
+        )
+        painter.drawText(whole, flags.AlignLeft | flags.AlignTop, title)
+        whole.setTop(self._stage().bottom())
+        if self._zoom > 1 or not self._pan.isNull():
+            painter.fillRect(whole.adjusted(-size, 0, size, 0), QColor(self.theme.surface))
+        caption, wrapped = self.caption(), flags.AlignCenter | Qt.TextFlag.TextWordWrap
+        for smaller in range(size, size // 2, -1):
+            painter.setFont(font(smaller))
+            if painter.boundingRect(whole, wrapped, caption).height() <= whole.height():
+                break
+        painter.drawText(whole, wrapped, caption)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self.zoom_by(1.0015 ** event.angleDelta().y(), event.position())
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._drag = (event.position(), QPointF(self._pan))
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._drag is not None and self._dragged(event):
+            self._pan = self._drag[1] + event.position() - self._drag[0]
+            self.setCursor(Qt.CursorShape.ClosedHandCursor)
+            self.update()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        point = self.transform().inverted()[0].map(event.position())
+        name = self.scene.node_at((point.x(), point.y()))
+        if name is not None and not self._dragged(event):
+            self.node_clicked.emit(name)
+        self._drag = None
+        self.unsetCursor()
+
+    def _dragged(self, event: QMouseEvent) -> bool:
+        moved = self._drag and (event.position() - self._drag[0]).manhattanLength()
+        return (moved or 0) >= QApplication.startDragDistance()

@@ -1,0 +1,102 @@
+"""Every action, declared once with its menu, key, tooltip and icon."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMainWindow, QMenu
+
+from qviz.gui.theme import Theme
+
+
+class Command(NamedTuple):
+    name: str
+    text: str
+    keys: tuple[str, ...]
+    tip: str
+    icon: str = ""
+    checkable: bool = False
+
+
+MENUS: dict[str, list[Command | None]] = {
+    "&File": [
+        Command("open", "&Open…", ("Ctrl+O",), "Open a model file"),
+        Command("notation", "Open &Kendall's notation…", ("Ctrl+K",), "Such as M/M/3/10"),
+        Command("save", "&Save as…", ("Ctrl+Shift+S",), "Save the model, with the slider moves"),
+        None,
+        Command("quit", "&Quit", ("Ctrl+Q",), "Close the window"),
+    ],
+    "&Model": [
+        Command("reload", "&Reload", ("Ctrl+L",), "Read the model again, with its own values"),
+        Command("seed", "&Seed…", ("Ctrl+E",), "Start again with other random numbers"),
+        Command("next_node", "Select &next node", ("N",), "Show another node's plots and results"),
+    ],
+    "&Run": [
+        Command("reset", "&Reset", ("Ctrl+R",), "Go back to time 0", "mdi6.restart"),
+        Command("step", "&Step", ("F4", "Right"), "Fire one event", "mdi6.step-forward"),
+        Command("play", "&Play", ("F5", "Space"), "Animate, or pause", "mdi6.play", True),
+        Command("fast", "&Fast", ("F6",), "Show only the state", "mdi6.fast-forward", True),
+        Command("express", "&Express", ("F7",), "Run flat out", "mdi6.lightning-bolt", True),
+        Command("stop", "S&top", ("F8",), "Pause the run", "mdi6.pause"),
+        Command("until", "Run &until…", ("Ctrl+F5",), "Run flat out to a given time"),
+        None,
+        Command("faster", "Speed up", ("]",), "Double the speed"),
+        Command("slower", "Slow down", ("[",), "Halve the speed"),
+    ],
+    "&View": [
+        Command("fit", "&Fit", ("F",), "Fill the canvas with the model"),
+        Command("zoom_in", "Zoom &in", ("Ctrl++", "Ctrl+="), "Enlarge the model"),
+        Command("zoom_out", "Zoom &out", ("Ctrl+-",), "Shrink the model"),
+        None,
+        Command("dark", "&Dark", ("Ctrl+D",), "Switch between light and dark", checkable=True),
+        Command("layout", "&Reset layout", ("Ctrl+0",), "Put the panels back"),
+        Command("dismiss", "Dismiss &message", ("Esc",), "Close the banner"),
+        None,
+    ],
+    "&Help": [
+        Command("keys", "&Keys", ("F1",), "List every key"),
+        Command("about", "&About qviz", ("Shift+F1",), "Show the version"),
+    ],
+}
+COMMANDS = [command for entries in MENUS.values() for command in entries if command]
+
+
+def build_menus(
+    window: QMainWindow, handlers: Mapping[str, Callable[[], object]]
+) -> tuple[dict[str, QAction], dict[str, QMenu]]:
+    actions, menus = {}, {}
+    for title, entries in MENUS.items():
+        menus[title] = menu = window.menuBar().addMenu(title)
+        menu.setToolTipsVisible(True)
+        for command in entries:
+            if command is None:
+                menu.addSeparator()
+                continue
+            actions[command.name] = action = menu.addAction(command.text)
+            action.setShortcuts([QKeySequence(key) for key in command.keys])
+            action.setToolTip(f"{command.tip} ({' or '.join(command.keys)})")
+            action.setCheckable(command.checkable)
+            action.triggered.connect(lambda _=False, run=handlers[command.name]: run())
+    return actions, menus
+
+
+def paint_icons(actions: Mapping[str, QAction], theme: Theme) -> None:
+    import qtawesome
+
+    for command in COMMANDS:
+        if command.icon:
+            icon = qtawesome.icon(
+                command.icon, color=theme.ink, color_on=theme.accent, color_disabled=theme.line
+            )
+            actions[command.name].setIcon(icon)
+
+
+def keys_table() -> str:
+    rows = (
+        f"<tr><td><b>{' or '.join(command.keys)}</b>&nbsp;&nbsp;</td><td>{command.tip}</td></tr>"
+        for command in COMMANDS
+    )
+    mouse = "The wheel zooms, dragging pans, and a click on a node plots it."
+    return f"<table>{''.join(rows)}</table><p>{mouse}</p>"

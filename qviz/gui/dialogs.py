@@ -1,0 +1,33 @@
+"""The questions that the window asks."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from PySide6.QtCore import QSettings
+from PySide6.QtWidgets import QFileDialog, QInputDialog, QWidget
+
+_MODELS = "Models (*.toml);;All files (*)"
+
+
+def ask_text(parent: QWidget, title: str, prompt: str, text: str = "") -> str | None:
+    answer, accepted = QInputDialog.getText(parent, title, prompt, text=text)
+    return answer.strip() if accepted and answer.strip() else None
+
+
+def ask_file(parent: QWidget, settings: QSettings, save_as: str | None = None) -> Path | None:
+    """A file to open or, given a suggested name, to save. It starts where the last one was."""
+    dialog = QFileDialog(parent, "Save the model" if save_as else "Open a model")
+    dialog.setNameFilter(_MODELS)
+    dialog.setDirectory(str(settings.value("folder", "")))
+    if save_as:
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setDefaultSuffix("toml")
+        dialog.selectFile(save_as)
+    else:
+        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    chosen = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
+    dialog.deleteLater()
+    if chosen is not None:
+        settings.setValue("folder", str(chosen.parent))
+    return chosen

@@ -1,0 +1,59 @@
+"""Where the panels sit, and remembering it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from PySide6.QtCore import QByteArray, QSettings, Qt
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QWidget
+
+_AREA = Qt.DockWidgetArea
+_HOMES = {
+    "Models": _AREA.LeftDockWidgetArea,
+    "Parameters": _AREA.LeftDockWidgetArea,
+    "Plots": _AREA.RightDockWidgetArea,
+    "Details": _AREA.BottomDockWidgetArea,
+}
+
+
+class Docks:
+    def __init__(self, window: QMainWindow, panels: Mapping[str, QWidget], menu: QMenu) -> None:
+        self.window = window
+        self.docks: dict[str, QDockWidget] = {}
+        window.setCorner(Qt.Corner.BottomLeftCorner, _AREA.LeftDockWidgetArea)
+        window.setCorner(Qt.Corner.BottomRightCorner, _AREA.RightDockWidgetArea)
+        for number, (name, panel) in enumerate(panels.items(), 1):
+            self.docks[name] = dock = QDockWidget(name, window)
+            dock.setObjectName(name)
+            dock.setWidget(panel)
+            toggle = dock.toggleViewAction()
+            toggle.setText(f"{name} panel")
+            toggle.setShortcut(QKeySequence(f"Ctrl+{number}"))
+            toggle.setToolTip(f"Show or hide this panel (Ctrl+{number})")
+            menu.addAction(toggle)
+
+    def reset(self) -> None:
+        window, docks = self.window, self.docks
+        for name, dock in docks.items():
+            dock.setFloating(False)
+            window.addDockWidget(_HOMES[name], dock)
+            dock.show()
+        width, height = window.width(), window.height()
+        sides = [max(round(0.15 * width), 224), round(0.27 * width)]
+        window.resizeDocks([docks["Models"], docks["Plots"]], sides, Qt.Orientation.Horizontal)
+        stacked = [docks["Models"], docks["Parameters"], docks["Details"]]
+        heights = [round(share * height) for share in (0.53, 0.38, 0.32)]
+        window.resizeDocks(stacked, heights, Qt.Orientation.Vertical)
+
+    def save(self, settings: QSettings) -> None:
+        settings.setValue("geometry", self.window.saveGeometry())
+        settings.setValue("layout", self.window.saveState())
+
+    def restore(self, settings: QSettings) -> None:
+        geometry, layout = settings.value("geometry"), settings.value("layout")
+        if isinstance(geometry, QByteArray):
+            self.window.restoreGeometry(geometry)
+        self.reset()
+        if isinstance(layout, QByteArray):
+            self.window.restoreState(layout)

@@ -1,0 +1,39 @@
+"""A model's notes. They are Markdown without HTML, and load nothing."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import QDesktopServices, QImage, QTextDocument
+from PySide6.QtWidgets import QTextBrowser
+
+_FEATURES = (
+    QTextDocument.MarkdownFeature.MarkdownDialectGitHub
+    | QTextDocument.MarkdownFeature.MarkdownNoHTML
+)
+
+
+class _Sealed(QTextDocument):
+    def loadResource(self, kind: int, name: QUrl | str) -> QImage:
+        blank = QImage(1, 1, QImage.Format.Format_ARGB32)  # for None, Qt would try the file itself
+        blank.fill(0)
+        return blank
+
+
+class Notes(QTextBrowser):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAccessibleName("Notes")
+        self.setDocument(_Sealed(self))
+        self.document().setDocumentMargin(10)
+        self.document().setIndentWidth(20)
+        self.setOpenLinks(False)
+        self.anchorClicked.connect(_open_web_link)
+
+    def show_notes(self, markdown: str) -> None:
+        self.document().setDefaultFont(self.font())
+        self.document().setMarkdown(markdown.strip() or "This model has no notes.", _FEATURES)
+
+
+def _open_web_link(url: QUrl) -> None:
+    if url.scheme() in ("http", "https"):
+        QDesktopServices.openUrl(url)

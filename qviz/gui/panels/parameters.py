@@ -1,0 +1,123 @@
+"""A slider and a box for each parameter."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import (
+    QGridLayout,
+    QLabel,
+    QLineEdit,
+    QScrollArea,
+    QSlider,
+    QVBoxLayout,
+    QWidget,
+)
+
+from qviz.gui.panels.slider_range import slider_range
+from qviz.gui.theme import font
+from qviz.gui.widgets import ElidedLabel
+from qviz.model.model import Model
+from qviz.model.parameters import Parameter
+
+_DRAG_PAUSE_MS = 150
+
+
+class _Slider(QSlider):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # scrolling the panel must not change the model
+
+
+class ParameterControl(QWidget):
+    asked = Signal(str, object)
+
+    def __init__(self, model: Model, parameter: Parameter) -> None:
+        super().__init__()
+        self.name = parameter.name
+        self.range = slider_range(model, parameter)
+        self.slider = _Slider(Qt.Orientation.Horizontal, maximum=self.range.stops)
+        self.slider.setPageStep(max(self.range.stops // 10, 1))
+        self.slider.setAccessibleName(f"{parameter.name} slider")
+        self.box = QLineEdit(alignment=Qt.AlignmentFlag.AlignRight)
+        self.box.setAccessibleName(parameter.name)
+        self.box.setToolTip("Type a value, with a unit if you like, and press Enter")
+        self.box.setFixedWidth(88)
+        label = ElidedLabel()
+        label.setText(
+            " ".join(filter(None, [parameter.symbol, parameter.help and "·", parameter.help]))
+        )
+        label.setFont(font(12))
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setVerticalSpacing(0)
+        grid.addWidget(label, 0, 0, 1, 2)
+        grid.addWidget(self.slider, 1, 0)
+        grid.addWidget(self.box, 1, 1)
+        # A drag acts a few times a second, not at every pixel: each change restarts estimation.
+        self._pause = QTimer(self, singleShot=True, interval=_DRAG_PAUSE_MS)
+        self._pause.timeout.connect(self._ask_for_position)
+        self.slider.valueChanged.connect(self._slid)
+        self.box.editingFinished.connect(self._typed)
+
+    def show_value(self, value: float) -> None:
+        if self._pause.isActive() or self.box.isModified():
+            return
+        self.box.setText(self.range.text(value))
+        if not self.slider.isSliderDown():
+            self.slider.blockSignals(True)
+            self.slider.setValue(self.range.position(value))
+            self.slider.blockSignals(False)
+
+    def _slid(self, position: int) -> None:
+        self.box.setText(str(self.range.setting(position)))
+        if not self.slider.isSliderDown():
+            self._ask_for_position()
+        elif not self._pause.isActive():
+            self._pause.start()
+
+    def _ask_for_position(self) -> None:
+        self.asked.emit(self.name, self.range.setting(self.slider.value()))
+
+    def _typed(self) -> None:
+        """A bare number is in the unit that the box showed."""
+        if not self.box.isModified():
+            return
+        self.box.setModified(False)
+        text = self.box.text().strip()
+        bare = text.replace(".", "", 1).isdigit()
+        self.asked.emit(self.name, self.range.scale.label(text) if bare else text)
+
+
+class ParameterPanel(QScrollArea):
+    asked = Signal(str, object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setWidgetResizable(True)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.controls: dict[str, ParameterControl] = {}
+        self._origin: object = None
+
+    def show_model(self, model: Model) -> None:
+        if model.origin is not self._origin:
+            self._origin = model.origin
+            self._build(model)
+        for name, control in self.controls.items():
+            control.show_value(model.parameters[name].value)
+
+    def _build(self, model: Model) -> None:
+        sheet = QWidget()
+        sheet.setObjectName("panel")
+        column = QVBoxLayout(sheet)
+        column.setSpacing(7)
+        self.controls = {name: ParameterControl(model, p) for name, p in model.parameters.items()}
+        for control in self.controls.values():
+            control.asked.connect(self.asked)
+            column.addWidget(control)
+        if not self.controls:
+            hint = QLabel("This model has no parameters.", wordWrap=True)
+            hint.setObjectName("muted")
+            column.addWidget(hint)
+        column.addStretch()
+        self.setWidget(sheet)

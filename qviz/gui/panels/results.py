@@ -1,0 +1,43 @@
+"""The selected node's metrics, beside theory."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+
+from qviz.gui.theme import Theme
+from qviz.gui.widgets import Chooser, ElidedLabel, Rows, tooltip
+from qviz.simulation.results import NodeResults
+from qviz.simulation.wording import row_text, telling_rows, theory_summary
+
+
+class ResultsPanel(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setObjectName("panel")
+        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+        self.node = Chooser("The node that the results and plots follow")
+        self.summary = ElidedLabel(muted=True)
+        columns = {"Metric": 30, "Simulated ± 95 %": 21, "Theory": 15, "Verdict": 12}
+        self.table = Rows("Results", columns, right=(1, 2))
+        top = QHBoxLayout()
+        top.setContentsMargins(0, 3, 6, 0)
+        top.addWidget(self.node)
+        top.addWidget(self.summary, 1)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addLayout(top)
+        column.addWidget(self.table)
+
+    def show_node(self, node: NodeResults, since: str, theme: Theme) -> None:
+        self.summary.setText(theory_summary(node) + (f" Measured since {since}." if since else ""))
+        rows = telling_rows(node)
+        shades = {"agrees": theme.good, "disagrees": theme.bad}
+        for row, item in zip(rows, self.table.fill([row_text(row) for row in rows]), strict=True):
+            item.setForeground(2, QColor(theme.theory))
+            item.setForeground(3, QColor(shades.get(row.verdict or "", theme.muted)))
+            item.setToolTip(0, row.metric)
+            if row.prediction:
+                item.setToolTip(2, tooltip(row.prediction.reason or row.prediction.formula))

@@ -1,0 +1,75 @@
+"""The values that a parameter's slider offers."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from qviz.model.display import Scale, number, scale_for, unit_scale
+from qviz.model.errors import ModelError
+from qviz.model.model import Model
+from qviz.model.parameters import Parameter
+
+
+@dataclass(frozen=True)
+class SliderRange:
+    """Stops lie on round numbers of the unit that the parameter was written in."""
+
+    scale: Scale
+    low: float  # this and the next two are in that unit
+    high: float
+    step: float
+    base: float = 0.0
+
+    @property
+    def first(self) -> int:
+        return math.floor((self.low - self.base) / self.step + 1e-9)
+
+    @property
+    def stops(self) -> int:
+        return min(math.ceil((self.high - self.base) / self.step - 1e-9) - self.first, 10**9)
+
+    def position(self, value: float) -> int:
+        shown = min(max(value / self.scale.size, self.low), self.high)
+        return min(round((shown - self.base) / self.step) - self.first, self.stops)
+
+    def setting(self, position: int) -> float | str:
+        """What a model file would say for this position."""
+        shown = min(max(self.base + (self.first + position) * self.step, self.low), self.high)
+        text = f"{shown:.12g}"
+        if self.scale.name:
+            return self.scale.label(text)
+        return int(text) if text.lstrip("-").isdigit() else float(text)
+
+    def text(self, value: float) -> str:
+        if not math.isfinite(value):
+            return "inf"
+        return self.scale.label(number(value / self.scale.size, 6, trim=True).replace(",", ""))
+
+
+def slider_range(model: Model, parameter: Parameter) -> SliderRange:
+    """Where the model gives no range, the slider runs from near 0 to twice the value."""
+    unit = parameter.unit
+    scale = unit_scale(unit) if unit else scale_for(parameter.value, parameter.quantity.written)
+    value = parameter.value / scale.size if math.isfinite(parameter.value) else 50.0
+    whole = _must_be_whole(model, parameter)
+    reach = max(abs(value), 5.0 if whole else 0.0) or 1.0
+    high = value + reach if parameter.high is None else parameter.high / scale.size
+    usual_low = min(value, 1.0) if whole else value / 10 if value >= 0 else 2 * value
+    low = min(usual_low, high) if parameter.low is None else parameter.low / scale.size
+    high = max(high, low + (reach if parameter.high is None else 0))
+    if parameter.step is not None:
+        return SliderRange(scale, low, high, parameter.step / scale.size, low)
+    step = 10.0 ** math.floor(math.log10((high - low or 1.0) / 30))
+    return SliderRange(scale, low, high, max(step, 1.0) if whole else step)
+
+
+def _must_be_whole(model: Model, parameter: Parameter) -> bool:
+    value = parameter.value if math.isfinite(parameter.value) else 50.0
+    if not value.is_integer():
+        return False
+    try:
+        model.after({parameter.name: value + 0.37})
+    except ModelError as error:
+        return "whole number" in error.cause
+    return False

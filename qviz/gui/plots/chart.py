@@ -1,0 +1,105 @@
+"""A plot with a heading, a read-out and a note, in the theme's colours."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QResizeEvent
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
+
+from qviz.gui.theme import Theme, font
+from qviz.gui.widgets import Chooser, ElidedLabel
+
+
+def round_step(span: float, most: int) -> float:
+    """The least of 1, 2 or 5 times a power of ten that cuts `span` into at most `most` parts."""
+    power = 10.0 ** math.floor(math.log10(span / most))
+    return next(m * power for m in (1, 2, 5, 10) if m * power * most >= span * (1 - 1e-9))
+
+
+class Chart(QWidget):
+    def __init__(self, theme: Theme, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.heading = Chooser("What to plot")
+        self.readout = ElidedLabel(Qt.AlignmentFlag.AlignRight)
+        self.note = ElidedLabel(muted=True, lines=2)
+        self.note.setFont(font(theme.text_size - 2))
+        self.view: Any = pg.PlotWidget(enableMenu=False)
+        self.view.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.view.setMinimumHeight(60)
+        self.view.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.plot: Any = self.view.getPlotItem()
+        self.plot.hideButtons()
+        self.plot.setMouseEnabled(False, False)
+        self.plot.disableAutoRange()
+        self.plot.layout.setContentsMargins(0, 7, 16, 0)
+        self._axes: object = None
+        top = QHBoxLayout()
+        top.addWidget(self.heading)
+        top.addWidget(self.readout, 1)
+        top.setContentsMargins(0, 0, theme.gap, 0)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(4, 2, 0, 2)
+        column.setSpacing(0)
+        column.addLayout(top)
+        column.addWidget(self.note)
+        column.addWidget(self.view, 1)
+        self.note.setContentsMargins(theme.gap, 0, theme.gap, 0)
+        self.theme = theme
+
+    def add(self, item: Any) -> Any:
+        self.plot.getViewBox().addItem(item, ignoreBounds=True)
+        return item
+
+    def set_theme(self, theme: Theme) -> None:
+        self.theme = theme
+        self.view.setBackground(theme.surface)
+        for side in ("left", "bottom"):
+            axis = self.plot.getAxis(side)
+            axis.setPen(pg.mkPen(theme.line))
+            axis.setTextPen(QColor(theme.muted))
+            axis.setStyle(tickFont=font(theme.text_size - 2), tickLength=3)
+            axis.setStyle(hideOverlappingLabels=False, textFillLimits=[(0, 1.0)])
+        self.plot.getAxis("left").setWidth(round(4.1 * theme.text_size))
+        self.plot.getAxis("bottom").setHeight(theme.text_size + 7)
+
+    def set_note(self, text: str) -> None:
+        self.note.setText(text)
+        self.note.setVisible(bool(text))
+
+    def set_axes(
+        self,
+        x: tuple[float, float],
+        top: float,
+        units: tuple[str, str],
+        *,
+        whole: tuple[bool, bool] = (False, False),
+    ) -> None:
+        """The y axis runs from 0 to `top`. Ticks carry their units, to save a line of label."""
+        parts = (max(self.view.width() // 75, 2), max(min(self.view.height() // 30, 5), 2))
+        if self._axes == (axes := (x, top, units, parts)):
+            return
+        self._axes = axes
+        self.plot.setRange(xRange=x, yRange=(-0.015 * top, top), padding=0)
+        for side, (low, high), unit, most, integer in zip(
+            ("bottom", "left"), (x, (0, top)), units, parts, whole, strict=True
+        ):
+            step = max(round_step(high - low, most), 1 if integer else 0)
+            marks = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
+            ticks = [(n * step, _tick_text(n * step, unit)) for n in marks]
+            self.plot.getAxis(side).setTicks([ticks])
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._axes = None
+
+
+def _tick_text(value: float, unit: str) -> str:
+    if not value:
+        return "0"
+    text = f"{value:,.6g}"
+    if value >= 10_000:
+        text = f"{value / 1e6:.6g}M" if value >= 1e6 else f"{value / 1e3:.6g}k"
+    return f"{text} {unit}".rstrip()

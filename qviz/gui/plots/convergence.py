@@ -1,0 +1,108 @@
+"""A metric's running estimate and its confidence band, closing in on theory."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPainterPath
+from PySide6.QtWidgets import QGraphicsPathItem, QWidget
+
+from qviz.gui.plots.chart import Chart, round_step
+from qviz.gui.plots.series import Series, Stretch, gather
+from qviz.gui.theme import Theme, colour, font
+from qviz.model.display import scale_for
+from qviz.model.metrics import METRICS
+from qviz.model.units import TIME
+from qviz.simulation.results import Row
+from qviz.simulation.wording import row_text
+from qviz.stats.bins import Floats
+
+
+class ConvergenceChart(Chart):
+    def __init__(self, theme: Theme, parent: QWidget | None = None) -> None:
+        super().__init__(theme, parent)
+        self.steps = self.add(pg.PlotCurveItem(fillLevel=0))
+        self.dots = self.add(pg.ScatterPlotItem(size=3, pen=None))
+        self.band = self.add(QGraphicsPathItem())
+        self.restarts = self.add(pg.PlotCurveItem(connect="pairs"))
+        self.estimate = self.add(pg.PlotCurveItem(connect="finite", antialias=True))
+        self.theory = self.add(pg.PlotCurveItem(connect="finite"))
+        self.label = self.add(pg.TextItem(anchor=(1, 1.15)))
+        self.label.textItem.document().setDocumentMargin(1)
+        self._top = 0.0
+        self.set_theme(theme)
+
+    def set_theme(self, theme: Theme) -> None:
+        super().set_theme(theme)
+        self.steps.setPen(pg.mkPen(colour(theme.line, 0.55)))
+        self.steps.setBrush(colour(theme.line, 0.16))
+        self.dots.setBrush(colour(theme.line, 0.55))
+        self.band.setPen(Qt.PenStyle.NoPen)
+        self.band.setBrush(colour(theme.accent, 0.25))
+        self.restarts.setPen(pg.mkPen(theme.muted, style=Qt.PenStyle.DotLine))
+        self.estimate.setPen(pg.mkPen(theme.accent, width=2.2))
+        self.theory.setPen(pg.mkPen(theme.theory, width=2, dash=[3, 2.5]))
+        self.label.setColor(theme.theory)
+        self.label.setFont(font(theme.text_size - 1, bold=True))
+        self.label.fill = pg.mkBrush(colour(theme.surface, 0.8))
+
+    def show_metric(self, row: Row, stretches: Sequence[Stretch], least_span: float) -> None:
+        metric, text = METRICS[row.metric], row_text(row)
+        series = gather(stretches, row.metric)
+        top = self._steady_top(series.top, is_share=metric.share)
+        start, now = float(stretches[0].reading.edges[0]), float(stretches[-1].reading.edges[-1])
+        xs, ys = scale_for(max(now, least_span) / 4, TIME), metric.scale(top / 2)
+        step = round_step(max(now, least_span) / xs.size, 12)
+        end = float(np.ceil(max(now, least_span) / xs.size / step - 1e-9) * step)
+        self.set_axes((start / xs.size, end), top / ys.size, (xs.name, ys.name))
+        self._draw(series, xs.size, ys.size, top, end, stepped=row.metric == "in_system")
+        self.readout.setText(text.simulated)
+        prediction = row.prediction
+        assert prediction is not None
+        self.label.setVisible(prediction.value is not None)
+        if prediction.value is not None:
+            self.label.setText(f"theory {text.theory}")
+            low = prediction.value > 0.8 * top
+            self.label.setAnchor((1, -0.2 if low else 1.2))
+            self.label.setPos(end, prediction.value / ys.size)
+        lead = {"unstable": "Unstable.", "none": "No theory.", "approximate": "Approximate."}
+        self.set_note(f"{lead.get(prediction.kind, '')} {prediction.reason}".strip())
+
+    def _steady_top(self, wanted: float, *, is_share: bool) -> float:
+        """Keeps the axis still until the data outgrow it, or leave most of it empty."""
+        wanted = min(wanted, 1.04) if is_share else wanted
+        if not 0.6 * self._top <= wanted <= self._top:
+            self._top = min(1.15 * wanted, 1.04) if is_share else 1.15 * wanted
+        return self._top or 1.0
+
+    def _draw(
+        self, series: Series, dx: float, dy: float, top: float, end: float, *, stepped: bool
+    ) -> None:
+        def heights(values: Floats) -> Floats:
+            return np.minimum(values, 2 * top) / dy
+
+        raw = (series.raw[0] / dx, heights(series.raw[1]))
+        nothing = (np.zeros(0), np.zeros(0))
+        self.steps.setData(*(raw if stepped else nothing))
+        self.dots.setData(*(nothing if stepped else raw))
+        curve = series.estimate
+        self.estimate.setData(curve.times / dx, heights(curve.values), connect="finite")
+        self.band.setPath(_band(curve.times / dx, heights(curve.low), heights(curve.high)))
+        times = series.theory[0] / dx
+        times[-1] = end
+        self.theory.setData(times, series.theory[1] / dy, connect="finite")
+        marks = np.repeat(series.restarts, 2) / dx
+        self.restarts.setData(marks, np.tile([0, top / dy], len(series.restarts)), connect="pairs")
+
+
+def _band(times: Floats, low: Floats, high: Floats) -> QPainterPath:
+    path = QPainterPath()
+    known = np.flatnonzero(np.isfinite(low))
+    for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1):
+        if len(run) > 1:
+            x, y = np.append(times[run], times[run][::-1]), np.append(low[run], high[run][::-1])
+            path.addPath(pg.arrayToQPath(x, y))
+    return path

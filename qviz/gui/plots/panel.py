@@ -1,0 +1,67 @@
+"""The column of plots, which follows the selected node."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from qviz.gui.plots.convergence import ConvergenceChart
+from qviz.gui.plots.distribution import DistributionChart
+from qviz.gui.plots.series import Stretch
+from qviz.gui.theme import Theme
+from qviz.model.metrics import METRICS
+from qviz.simulation.results import NodeResults
+from qviz.simulation.wording import telling_rows
+from qviz.simulation.world import World
+from qviz.stats.readings import Reading
+from qviz.theory.matcher import analyse
+
+_PREFERRED = ("in_system", "sojourn", "delay", "blocking", "utilization", "throughput")
+_ARRIVALS_IN_VIEW = 20
+
+
+class PlotPanel(QWidget):
+    stale = Signal()
+
+    def __init__(self, theme: Theme, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.setObjectName("panel")
+        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+        self.setMinimumWidth(260)
+        self.charts = [ConvergenceChart(theme) for _ in range(3)]
+        self.distribution = DistributionChart(theme)
+        self._offered: object = None
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 2, 0, 2)
+        column.setSpacing(2)
+        for chart in (*self.charts, self.distribution):
+            column.addWidget(chart, 1)
+            chart.heading.chosen.connect(self.stale)
+
+    def set_theme(self, theme: Theme) -> None:
+        for chart in (*self.charts, self.distribution):
+            chart.set_theme(theme)
+
+    def show_node(
+        self, world: World, name: str, reading: Reading, node: NodeResults, pace: float
+    ) -> None:
+        telling = [row.metric for row in telling_rows(node) if row.metric in reading.ratios]
+        if self._offered != (offered := (world.model.origin, name, telling)):
+            self._offered = offered
+            titles = {m: METRICS[m].title for m in node.rows if m in reading.ratios}
+            first = list(dict.fromkeys([*(m for m in _PREFERRED if m in telling), *titles]))
+            for place, chart in enumerate(self.charts):
+                chart.setVisible(place < len(first))
+                chart.heading.offer(titles, first[place % len(first)])
+        past = [(epoch.readings[name], epoch.model) for epoch in world.epochs]
+        for chart in self.charts:
+            if not chart.isHidden():
+                metric = chart.heading.choice
+                stretches = [
+                    Stretch(measured, analyse(model)[name][metric])
+                    for measured, model in (*past, (reading, world.model))
+                ]
+                chart.show_metric(node.rows[metric], stretches, _ARRIVALS_IN_VIEW * pace)
+        self.distribution.setVisible("in_system" in node.rows)
+        if "in_system" in node.rows:
+            self.distribution.show_states(node)

@@ -1,0 +1,104 @@
+"""Keeps the plots and tables in step with the run, less often than the canvas and only if seen."""
+
+from __future__ import annotations
+
+from time import perf_counter
+
+from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtWidgets import QTabWidget
+
+from qviz.gui.panels.events import EventList, EventLog
+from qviz.gui.panels.notes import Notes
+from qviz.gui.panels.results import ResultsPanel
+from qviz.gui.playback import Mode, Playback
+from qviz.gui.plots.panel import PlotPanel
+from qviz.gui.theme import Theme
+from qviz.model.display import clock
+from qviz.model.schema import SinkSpec
+from qviz.simulation.results import node_results
+from qviz.theory.matcher import analyse
+
+_INTERVALS = {Mode.PLAY: 0.25, Mode.FAST: 0.2, Mode.EXPRESS: 0.33, Mode.PAUSED: 0.0}
+
+
+class Readouts(QObject):
+    selection_changed = Signal(str)
+
+    def __init__(self, playback: Playback, theme: Theme, parent: QObject) -> None:
+        super().__init__(parent)
+        self.playback = playback
+        self.theme = theme
+        self.selected = ""
+        self.plots = PlotPanel(theme)
+        self.results = ResultsPanel()
+        self.events, self.log, self.notes = EventList(), EventLog(), Notes()
+        self.tabs = QTabWidget(documentMode=True)
+        self.tabs.tabBar().setDrawBase(False)
+        pages = {"Results": self.results, "Event list": self.events, "Log": self.log}
+        for title, page in (pages | {"Notes": self.notes}).items():
+            self.tabs.addTab(page, title)
+        self._origin: object = None
+        self._refreshed = 0.0
+        self._due = QTimer(self, singleShot=True)
+        self._due.timeout.connect(self.refresh)
+        self.results.node.chosen.connect(self.select)
+        for signal in (playback.advanced, playback.mode_changed):
+            signal.connect(self.request)
+        self.plots.stale.connect(self.refresh)
+        self.tabs.currentChanged.connect(self.refresh)
+
+    def measured_nodes(self) -> list[str]:
+        """Those that have results, with sinks last."""
+        model = self.playback.world.model
+        names = [name for name in model.nodes if name in analyse(model)]
+        return sorted(names, key=lambda name: isinstance(model.nodes[name], SinkSpec))
+
+    def start_afresh(self) -> None:
+        model = self.playback.model
+        if model.origin is not self._origin:
+            self._origin = model.origin
+            self.notes.show_notes(model.notes)
+            self.selected = next(iter(self.measured_nodes()), "")
+        self.select(self.selected)
+
+    def select(self, name: str) -> None:
+        names, model = self.measured_nodes(), self.playback.model
+        if name in names or not names:
+            self.selected = name if names else ""
+            self.results.node.offer({each: model.label(each) for each in names}, self.selected)
+            self.selection_changed.emit(self.selected)
+            self.refresh()
+
+    def select_next(self) -> None:
+        if names := self.measured_nodes():
+            self.select(names[(names.index(self.selected) + 1) % len(names)])
+
+    def set_theme(self, theme: Theme) -> None:
+        self.theme = theme
+        self.plots.set_theme(theme)
+        self.request()
+
+    def request(self) -> None:
+        wait = self._refreshed + _INTERVALS[self.playback.mode] - perf_counter()
+        if wait <= 0 or not self._due.isActive():
+            self._due.start(max(round(1000 * wait), 0))
+
+    def refresh(self) -> None:
+        self._due.stop()
+        playback, world, name = self.playback, self.playback.world, self.selected
+        for page in (self.events, self.log):
+            if page.isVisible():
+                page.refresh(playback)
+        reading = world.nodes[name].reading() if name in world.nodes else None
+        self.plots.setHidden(reading is None)
+        if reading is None:
+            self.results.table.fill([])
+            self.results.summary.setText("Add a station or a sink to have results.")
+        else:
+            node = node_results(world.model, name, reading)
+            if self.plots.isVisible():
+                self.plots.show_node(world, name, reading, node, playback.pace)
+            if self.results.isVisible():
+                since = clock(world.since, playback.pace) if world.since else ""
+                self.results.show_node(node, since, self.theme)
+        self._refreshed = perf_counter()

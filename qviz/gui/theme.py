@@ -1,0 +1,155 @@
+"""Every colour, font and spacing, in light and dark."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cache
+
+from PySide6.QtGui import QColor, QFont, QPalette
+from PySide6.QtWidgets import QApplication
+
+
+@dataclass(frozen=True)
+class Theme:
+    """The series colours follow Okabe and Ito's palette, which colour-blind viewers can read."""
+
+    name: str
+    window: str
+    surface: str
+    fill: str
+    border: str
+    line: str
+    ink: str
+    muted: str
+    accent: str
+    on_accent: str
+    tint: str
+    theory: str
+    good: str
+    bad: str
+    series: tuple[str, ...]
+    gap: int = 8
+    text_size: int = 13
+
+
+LIGHT = Theme(
+    name="light",
+    window="#f1f3f6",
+    surface="#ffffff",
+    fill="#f5f7fa",
+    border="#d6dbe2",
+    line="#7c8896",
+    ink="#1c2530",
+    muted="#5b6775",
+    accent="#0072b2",
+    on_accent="#ffffff",
+    tint="#dcecf7",
+    theory="#9c5c00",
+    good="#007a59",
+    bad="#cf2f1c",
+    series=("#0072b2", "#c77c00", "#008a65", "#b8558f", "#4b5563", "#2b9bd7"),
+)
+DARK = Theme(
+    name="dark",
+    window="#1c222b",
+    surface="#12171e",
+    fill="#1d2530",
+    border="#323c49",
+    line="#7b8898",
+    ink="#e6ebf1",
+    muted="#9aa7b6",
+    accent="#56b4e9",
+    on_accent="#0b1117",
+    tint="#1b364a",
+    theory="#f0b030",
+    good="#3cc9a0",
+    bad="#ff6f5e",
+    series=("#56b4e9", "#e69f00", "#2fc59b", "#dd8fbb", "#c5ced9", "#f0e442"),
+)
+THEMES = {theme.name: theme for theme in (LIGHT, DARK)}
+
+
+def colour(name: str, opacity: float = 1.0) -> QColor:
+    shade = QColor(name)
+    shade.setAlphaF(opacity)
+    return shade
+
+
+@cache
+def font(pixels: int, *, bold: bool = False) -> QFont:
+    """The system's font, with digits of equal width so that changing numbers hold still."""
+    face = QFont(QApplication.font())
+    face.setPixelSize(pixels)
+    face.setBold(bold)
+    face.setFeature(QFont.Tag("tnum"), 1)
+    face.setHintingPreference(QFont.HintingPreference.PreferVerticalHinting)
+    return face
+
+
+def palette(theme: Theme) -> QPalette:
+    role = QPalette.ColorRole
+    colours = QPalette(QColor(theme.window), QColor(theme.window))
+    for roles, name in (
+        ((role.Base, role.ToolTipBase), theme.surface),
+        ((role.AlternateBase,), theme.fill),
+        ((role.WindowText, role.Text, role.ButtonText, role.ToolTipText), theme.ink),
+        ((role.PlaceholderText,), theme.muted),
+        ((role.Highlight, role.Link, role.Accent), theme.accent),
+        ((role.HighlightedText,), theme.on_accent),
+    ):
+        for each in roles:
+            colours.setColor(each, QColor(name))
+    for each in (role.WindowText, role.Text, role.ButtonText):
+        colours.setColor(QPalette.ColorGroup.Disabled, each, QColor(theme.line))
+    return colours
+
+
+def style_sheet(t: Theme) -> str:
+    return f"""
+    QMainWindow::separator {{ background: {t.window}; width: 5px; height: 5px; }}
+    QMainWindow::separator:hover {{ background: {t.tint}; }}
+    QMenuBar {{ background: {t.window}; }}
+    QMenuBar::item:selected {{ background: {t.tint}; color: {t.ink}; }}
+    QToolBar {{ background: {t.window}; border: 0; border-bottom: 1px solid {t.border};
+        padding: 3px 6px; spacing: 3px; }}
+    QToolButton {{ border: 1px solid transparent; border-radius: 6px; padding: 4px 7px; }}
+    QToolButton:hover, QToolButton:focus {{ border-color: {t.line}; }}
+    QToolButton:checked, QToolButton:pressed {{ background: {t.tint}; border-color: {t.accent}; }}
+    QDockWidget {{ color: {t.muted}; font-weight: bold; }}
+    QDockWidget::title {{ background: {t.window}; padding: 5px {t.gap}px; }}
+    QTreeView, QTextBrowser, QScrollArea, #panel {{ background: {t.surface}; border: 0; }}
+    QTreeView {{ outline: 0; }}
+    QTreeView::item {{ padding: 2px 4px; }}
+    QTreeView::item:selected {{ background: {t.tint}; color: {t.ink}; }}
+    QTreeView::item:focus {{ border-left: 2px solid {t.accent}; padding-left: 2px; }}
+    QHeaderView::section {{ background: {t.surface}; color: {t.muted}; border: 0;
+        border-bottom: 1px solid {t.border}; padding: 3px 7px; }}
+    QTabWidget::pane {{ border: 0; }}
+    QTabBar::tab {{ background: {t.window}; color: {t.muted}; padding: 5px 12px;
+        border-bottom: 2px solid transparent; }}
+    QTabBar::tab:selected {{ color: {t.ink}; border-bottom-color: {t.accent}; }}
+    QTabBar::tab:focus {{ background: {t.tint}; }}
+    QLineEdit {{ background: {t.fill}; border: 1px solid {t.border}; border-radius: 4px;
+        padding: 1px 4px; }}
+    QLineEdit:focus {{ border-color: {t.accent}; }}
+    QSlider {{ min-height: 20px; }}
+    QSlider::groove:horizontal {{ background: {t.border}; height: 4px; border-radius: 2px; }}
+    QSlider::sub-page:horizontal {{ background: {t.accent}; border-radius: 2px; }}
+    QSlider::handle:horizontal {{ background: {t.surface}; border: 2px solid {t.accent};
+        width: 12px; margin: -6px 0; border-radius: 8px; }}
+    QSlider::handle:horizontal:focus {{ background: {t.accent}; }}
+    QScrollBar {{ background: {t.surface}; }}
+    QScrollBar:vertical {{ width: 10px; }}
+    QScrollBar:horizontal {{ height: 10px; }}
+    QScrollBar::handle {{ background: {t.border}; border-radius: 3px; margin: 2px;
+        min-height: 24px; min-width: 6px; }}
+    QScrollBar::handle:hover {{ background: {t.line}; }}
+    QScrollBar::add-line, QScrollBar::sub-line {{ width: 0; height: 0; }}
+    QScrollBar::add-page, QScrollBar::sub-page {{ background: none; }}
+    #muted {{ color: {t.muted}; }}
+    #chooser {{ font-weight: bold; padding: 1px 4px; }}
+    #chooser::menu-indicator {{ image: none; }}
+    #banner {{ background: {t.tint}; border-left: 4px solid {t.accent}; }}
+    #banner[error="true"] {{ background: {t.fill}; border: 1px solid {t.bad};
+        border-left: 4px solid {t.bad}; }}
+    """

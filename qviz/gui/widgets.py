@@ -1,0 +1,144 @@
+"""Small widgets that show a user's text as text, and never change the layout as it changes."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Mapping, Sequence
+
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QMenu,
+    QSizePolicy,
+    QToolButton,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QWidget,
+)
+
+
+def tooltip(text: str) -> str:
+    """Qt reads tooltips as HTML where they look like it."""
+    return f"<qt>{html.escape(text)}</qt>" if text else ""
+
+
+class ElidedLabel(QWidget):
+    """Plain text on a fixed number of lines. The tooltip has all of it."""
+
+    def __init__(
+        self,
+        alignment: Qt.AlignmentFlag = Qt.AlignmentFlag.AlignLeft,
+        *,
+        muted: bool = False,
+        lines: int = 1,
+    ) -> None:
+        super().__init__()
+        self.setObjectName("muted" if muted else "")
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self._alignment, self._lines = alignment, lines
+        self._text, self._colour = "", ""
+
+    def text(self) -> str:
+        return self._text
+
+    def setText(self, text: str) -> None:
+        if text != self._text:
+            self._text = text
+            self.setToolTip(tooltip(text))
+            self.setAccessibleName(text)
+            self.update()
+
+    def set_colour(self, name: str) -> None:
+        self._colour = name
+        self.update()
+
+    def sizeHint(self) -> QSize:
+        return QSize(40, self._lines * self.fontMetrics().lineSpacing() + 2)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        area, metrics = self.contentsRect(), self.fontMetrics()
+        words, lines = self._text.split(" "), []
+        while words and len(lines) < self._lines - 1:
+            count = len(words)
+            while count > 1 and metrics.horizontalAdvance(" ".join(words[:count])) > area.width():
+                count -= 1
+            lines.append(" ".join(words[:count]))
+            words = words[count:]
+        lines.append(metrics.elidedText(" ".join(words), Qt.TextElideMode.ElideRight, area.width()))
+        with QPainter(self) as painter:
+            if self._colour:
+                painter.setPen(QColor(self._colour))
+            flags = self._alignment | Qt.AlignmentFlag.AlignVCenter
+            painter.drawText(area, flags, "\n".join(lines).rstrip())
+
+
+class Chooser(QToolButton):
+    """A heading that is also a menu."""
+
+    chosen = Signal(str)
+
+    def __init__(self, purpose: str) -> None:
+        super().__init__()
+        self.setObjectName("chooser")
+        self.setToolTip(purpose)
+        self.setAccessibleName(purpose)
+        self.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self._menu = QMenu(self)
+        self._menu.triggered.connect(self._pick)
+        self.setMenu(self._menu)
+        self._titles: Mapping[str, str] = {}
+        self.choice = ""
+
+    def offer(self, titles: Mapping[str, str], choice: str) -> None:
+        titles = {key: title[:40].replace("&", "&&") for key, title in titles.items()}
+        if titles != self._titles:
+            self._titles = titles
+            self._menu.clear()
+            for key, title in titles.items():
+                self._menu.addAction(title).setData(key)
+        self.choice = choice
+        self.setText(titles.get(choice, "") + (" ▾" if len(titles) > 1 else ""))
+
+    def _pick(self, action: QAction) -> None:
+        key = action.data()
+        self.choice = key
+        self.setText(self._titles[key] + (" ▾" if len(self._titles) > 1 else ""))
+        self.chosen.emit(key)
+
+
+class Rows(QTreeWidget):
+    """A table of text whose cells are rewritten in place, so that it keeps its scroll position."""
+
+    def __init__(self, name: str, columns: Mapping[str, int], right: Sequence[int] = ()) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setRootIsDecorated(False)
+        self.setUniformRowHeights(True)
+        self.setAlternatingRowColors(True)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.setHeaderLabels(list(columns))
+        self._right = right
+        self._align(self.headerItem())
+        for column, characters in enumerate(columns.values()):
+            self.setColumnWidth(column, characters * 8)
+
+    def _align(self, item: QTreeWidgetItem) -> None:
+        for column in self._right:
+            item.setTextAlignment(
+                column, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+            )
+
+    def fill(self, rows: Sequence[Sequence[str]]) -> list[QTreeWidgetItem]:
+        while self.topLevelItemCount() > len(rows):
+            self.takeTopLevelItem(self.topLevelItemCount() - 1)
+        items = []
+        for index, cells in enumerate(rows):
+            item = self.topLevelItem(index)
+            if item is None:
+                item = QTreeWidgetItem(self)
+                self._align(item)
+            for column, text in enumerate(cells):
+                item.setText(column, text)
+            items.append(item)
+        return items

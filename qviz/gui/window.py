@@ -1,0 +1,222 @@
+"""The main window: it joins the canvas, the panels and the commands to one playback."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
+
+from PySide6.QtCore import QSettings
+from PySide6.QtGui import QCloseEvent, QIcon, QShowEvent
+from PySide6.QtWidgets import QApplication, QMainWindow, QMessageBox, QVBoxLayout, QWidget
+
+from qviz.gui.canvas.view import Canvas
+from qviz.gui.commands import build_menus, keys_table, paint_icons
+from qviz.gui.dialogs import ask_file, ask_text
+from qviz.gui.docks import Docks
+from qviz.gui.panels.banner import Banner
+from qviz.gui.panels.library import Library
+from qviz.gui.panels.parameters import ParameterPanel
+from qviz.gui.playback import Mode, Playback
+from qviz.gui.readouts import Readouts
+from qviz.gui.theme import DARK, LIGHT, Theme, font, palette, style_sheet
+from qviz.gui.transport import Transport
+from qviz.model.catalog import RESOURCES, built_ins
+from qviz.model.errors import ModelError
+from qviz.model.loading import load
+from qviz.model.model import Model
+from qviz.model.saving import save
+from qviz.simulation.simulation import live_changes
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, model: Model, theme: Theme, settings: QSettings) -> None:
+        super().__init__()
+        self.settings = settings
+        self.setFont(font(theme.text_size))
+        self.setWindowIcon(QIcon(str(RESOURCES / "icons" / "qviz.svg")))
+        self.playback = playback = Playback(model, self)
+        self.canvas = Canvas(playback, theme)
+        self.banner = Banner()
+        self.library = Library()
+        self.parameters = ParameterPanel()
+        self.readouts = Readouts(playback, theme, self)
+        self.commands, menus = build_menus(self, self._handlers())
+        self.transport = Transport(playback, self.commands)
+        self.addToolBar(self.transport)
+        self.setCentralWidget(self._centre())
+        panels = {
+            "Models": self.library,
+            "Parameters": self.parameters,
+            "Plots": self.readouts.plots,
+            "Details": self.readouts.tabs,
+        }
+        self.docks = Docks(self, panels, menus["&View"])
+        self.docks.reset()
+        self._connect()
+        self.set_theme(theme)
+        self._show_new_run()
+
+    def _centre(self) -> QWidget:
+        centre = QWidget()
+        column = QVBoxLayout(centre)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(self.banner)
+        column.addWidget(self.canvas, 1)
+        return centre
+
+    def _handlers(self) -> dict[str, Callable[[], object]]:
+        return {
+            "open": self._ask_to_open,
+            "notation": self._ask_for_notation,
+            "save": self._ask_to_save,
+            "quit": self.close,
+            "reload": self._reload,
+            "seed": self._ask_for_seed,
+            "next_node": self.readouts.select_next,
+            "reset": self._reset,
+            "step": self._step,
+            "play": lambda: self._toggle(Mode.PLAY),
+            "fast": lambda: self._toggle(Mode.FAST),
+            "express": lambda: self._toggle(Mode.EXPRESS),
+            "stop": lambda: self.playback.set_mode(Mode.PAUSED),
+            "until": self._ask_to_run_until,
+            "faster": lambda: self.transport.nudge_speed(1),
+            "slower": lambda: self.transport.nudge_speed(-1),
+            "fit": self.canvas.fit,
+            "zoom_in": lambda: self.canvas.zoom_by(1.25),
+            "zoom_out": lambda: self.canvas.zoom_by(0.8),
+            "dark": self._switch_theme,
+            "layout": lambda: self.docks.reset(),
+            "dismiss": self.banner.hide,
+            "keys": lambda: QMessageBox.about(self, "Keys", keys_table()),
+            "about": self._about,
+        }
+
+    def _connect(self) -> None:
+        playback = self.playback
+        playback.replaced.connect(self._show_new_run)
+        playback.retuned.connect(self._show_parameters)
+        playback.mode_changed.connect(self._show_mode)
+        playback.ended.connect(self.banner.tell)
+        playback.failed.connect(self.banner.warn)
+        self.library.picked.connect(self._open_built_in)
+        self.parameters.asked.connect(self._set_parameter)
+        self.canvas.node_clicked.connect(self.readouts.select)
+        self.readouts.selection_changed.connect(self._show_selection)
+        for dock in self.docks.docks.values():
+            dock.visibilityChanged.connect(self.readouts.request)
+
+    @contextmanager
+    def _guarded(self) -> Iterator[None]:
+        """Bad input becomes a banner, and the run goes on as it was."""
+        self.banner.hide()
+        try:
+            yield
+        except ModelError as error:
+            self.banner.warn(str(error))
+
+    def open(self, name: str) -> None:
+        with self._guarded():
+            self.playback.load(load(name))
+            self.playback.set_mode(Mode.PLAY)
+
+    def _open_built_in(self, name: str) -> None:
+        self.open(str(built_ins()[name].path))
+
+    def _reload(self) -> None:
+        origin = self.playback.model.origin
+        self.open(str(origin.path or origin.name))
+
+    def _ask_to_open(self) -> None:
+        if path := ask_file(self, self.settings):
+            self.open(str(path))
+
+    def _ask_for_notation(self) -> None:
+        if notation := ask_text(self, "Kendall's notation", "Such as M/M/3/10 or M/D/1:", "M/M/2"):
+            self.open(notation)
+
+    def _ask_to_save(self) -> None:
+        path = self.playback.model.origin.path
+        if chosen := ask_file(self, self.settings, path.name if path else "model.toml"):
+            with self._guarded():
+                save(self.playback.model, live_changes(self.playback.simulation), chosen)
+                self.banner.tell(f"Saved {chosen}. It repeats this run, slider moves included.")
+
+    def _ask_for_seed(self) -> None:
+        if seed := ask_text(self, "Seed", "A whole number:", str(self.playback.world.kernel.seed)):
+            with self._guarded():
+                whole = int(seed) if seed.isdecimal() and len(seed) < 30 else seed
+                self.playback.load(self.playback.tuned_model().with_run(seed=whole))
+
+    def _ask_to_run_until(self) -> None:
+        if time := ask_text(self, "Run until", "A time, such as 500 s or 2 h:"):
+            with self._guarded():
+                self.playback.set_mode(Mode.EXPRESS, until=time)
+
+    def _reset(self) -> None:
+        with self._guarded():
+            self.playback.load(self.playback.tuned_model())
+
+    def _step(self) -> None:
+        with self._guarded():
+            self.playback.step()
+
+    def _toggle(self, mode: Mode) -> None:
+        """The button of the mode that is running pauses it."""
+        self.banner.hide()
+        self.playback.set_mode(Mode.PAUSED if self.playback.mode is mode else mode)
+
+    def _set_parameter(self, name: str, value: object) -> None:
+        with self._guarded():
+            self.playback.change({name: value})
+        self._show_parameters()
+
+    def _show_new_run(self) -> None:
+        self.setWindowTitle(f"{' '.join(self.playback.model.title.split())[:80]} – qviz")
+        self.library.mark(self.playback.model)
+        self._show_parameters()
+        self._show_mode()
+        self.readouts.start_afresh()
+
+    def _show_parameters(self) -> None:
+        self.parameters.show_model(self.playback.world.model)
+
+    def _show_mode(self) -> None:
+        for mode in (Mode.PLAY, Mode.FAST, Mode.EXPRESS):
+            self.commands[mode.value].setChecked(self.playback.mode is mode)
+        self.commands["stop"].setEnabled(self.playback.mode is not Mode.PAUSED)
+
+    def _show_selection(self, name: str) -> None:
+        """A lone queue needs no outline to say that it is the one plotted."""
+        model, names = self.playback.model, self.readouts.measured_nodes()
+        lone = len(names) <= 2 and names[:1] == [name] and not self.canvas.scene.compact
+        self.canvas.select(None if lone else name)
+        self.docks.docks["Plots"].setWindowTitle(f"Plots: {model.label(name)}" if name else "Plots")
+        self.docks.docks["Plots"].toggleViewAction().setText("Plots panel")
+
+    def _switch_theme(self) -> None:
+        self.set_theme(DARK if self.theme is LIGHT else LIGHT)
+        self.settings.setValue("theme", self.theme.name)
+
+    def set_theme(self, theme: Theme) -> None:
+        self.theme = theme
+        QApplication.setPalette(palette(theme))
+        self.setStyleSheet(style_sheet(theme))
+        self.commands["dark"].setChecked(theme is DARK)
+        paint_icons(self.commands, theme)
+        self.canvas.set_theme(theme)
+        self.readouts.set_theme(theme)
+
+    def _about(self) -> None:
+        version = import_module("qviz").__version__
+        QMessageBox.about(self, "About qviz", f"qviz {version}\nSee and understand queues.")
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.canvas.setFocus()
+        self.readouts.request()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.playback.set_mode(Mode.PAUSED)
+        self.docks.save(self.settings)
