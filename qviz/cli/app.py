@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from difflib import get_close_matches
 from importlib import import_module
 from typing import Annotated
@@ -21,7 +21,7 @@ from qviz.model.errors import ModelError
 
 BAD_INPUT, STOPPED = 2, 3
 
-COMMANDS = {
+COMMANDS: dict[str, Callable[..., None]] = {
     "window": drawing.window,
     "list": running.list_models,
     "run": running.run,

@@ -33,7 +33,10 @@ X11_LIBRARIES = {
     "libxcb-xfixes.so.0": "libxcb-xfixes0",
     "libxcb-xkb.so.1": "libxcb-xkb1",
 }
-_OTHER_COMMANDS = "`qviz run MODEL` prints results and `qviz render` draws a picture without one."
+_OTHER_COMMANDS = (
+    "`qviz run MODEL` prints results and `qviz render` draws a picture without one"
+    + (" (for `qviz`, type `{}`)." if "QVIZ_LAUNCHER" in os.environ else ".")
+).format(os.environ.get("QVIZ_LAUNCHER"))
 
 
 class CannotDraw(RuntimeError):

@@ -15,7 +15,7 @@ from qviz.gui.plots.panel import PlotPanel
 from qviz.gui.theme import Theme
 from qviz.model.display import clock
 from qviz.model.schema import SinkSpec
-from qviz.simulation.results import node_results
+from qviz.simulation.results import measured_results
 from qviz.theory.matcher import analyse
 
 _INTERVALS = {Mode.PLAY: 0.25, Mode.FAST: 0.2, Mode.EXPRESS: 0.33, Mode.PAUSED: 0.0}
@@ -44,7 +44,7 @@ class Readouts(QObject):
         self.results.node.chosen.connect(self.select)
         for signal in (playback.advanced, playback.mode_changed):
             signal.connect(self.request)
-        self.plots.stale.connect(self.refresh)
+        self.plots.stale.connect(self.request)
         self.tabs.currentChanged.connect(self.refresh)
 
     def measured_nodes(self) -> list[str]:
@@ -95,7 +95,7 @@ class Readouts(QObject):
             self.results.table.fill([])
             self.results.summary.setText("Add a station or a sink to have results.")
         else:
-            node = node_results(world.model, name, reading)
+            node = measured_results(world, name, reading)
             if self.plots.isVisible():
                 self.plots.show_node(world, name, reading, node, playback.pace)
             if self.results.isVisible():

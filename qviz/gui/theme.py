@@ -8,6 +8,8 @@ from functools import cache
 from PySide6.QtGui import QColor, QFont, QPalette
 from PySide6.QtWidgets import QApplication
 
+from qviz.model.catalog import RESOURCES
+
 
 @dataclass(frozen=True)
 class Theme:
@@ -105,6 +107,7 @@ def palette(theme: Theme) -> QPalette:
 
 
 def style_sheet(t: Theme) -> str:
+    icons = (RESOURCES / "icons").as_posix()
     return f"""
     QMainWindow::separator {{ background: {t.window}; width: 5px; height: 5px; }}
     QMainWindow::separator:hover {{ background: {t.tint}; }}
@@ -115,7 +118,9 @@ def style_sheet(t: Theme) -> str:
     QToolButton {{ border: 1px solid transparent; border-radius: 6px; padding: 4px 7px; }}
     QToolButton:hover, QToolButton:focus {{ border-color: {t.line}; }}
     QToolButton:checked, QToolButton:pressed {{ background: {t.tint}; border-color: {t.accent}; }}
-    QDockWidget {{ color: {t.muted}; font-weight: bold; }}
+    QDockWidget {{ color: {t.muted}; font-weight: bold;
+        titlebar-close-icon: url("{icons}/close.svg");
+        titlebar-normal-icon: url("{icons}/float.svg"); }}
     QDockWidget::title {{ background: {t.window}; padding: 5px {t.gap}px; }}
     QTreeView, QTextBrowser, QScrollArea, #panel {{ background: {t.surface}; border: 0; }}
     QTreeView {{ outline: 0; }}

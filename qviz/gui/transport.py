@@ -27,7 +27,9 @@ class Transport(QToolBar):
         self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.playback = playback
         self.addActions([actions[name] for name in BUTTONS])
-        self.speed = QSlider(Qt.Orientation.Horizontal, minimum=-12, maximum=20, pageStep=4)
+        self.speed = QSlider(Qt.Orientation.Horizontal)
+        self.speed.setRange(-3 * _STOPS_A_DOUBLING, 5 * _STOPS_A_DOUBLING)
+        self.speed.setPageStep(_STOPS_A_DOUBLING)
         self.speed.setFixedWidth(130)
         self.speed.setAccessibleName("Speed")
         self.speed.setToolTip("The speed of Play and Fast ([ and ])")
@@ -40,6 +42,7 @@ class Transport(QToolBar):
         self.count = ElidedLabel(Qt.AlignmentFlag.AlignLeft, muted=True)
         self.count.setFont(font(14))
         self.count.setContentsMargins(16, 0, 0, 0)
+        self.count.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         self.count.setFixedWidth(170)
         for widget in (QLabel("    Speed "), self.speed, self.factor, self.time, self.count):
             self.addWidget(widget)

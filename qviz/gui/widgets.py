@@ -58,7 +58,8 @@ class ElidedLabel(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         area, metrics = self.contentsRect(), self.fontMetrics()
-        words, lines = self._text.split(" "), []
+        words = self._text.split(" ")
+        lines: list[str] = []
         while words and len(lines) < self._lines - 1:
             count = len(words)
             while count > 1 and metrics.horizontalAdvance(" ".join(words[:count])) > area.width():

@@ -48,9 +48,9 @@ class Node:
         self.streams[purpose].retune(distribution)
         return self.streams[purpose]
 
-    def report(self, what: str, job: Job, count: int = 0, target: str = "") -> None:
+    def report(self, what: str, job: Job, place: int = 0, target: str = "") -> None:
         """Tells the observer. Hot paths test `kernel.observer` first, to save the call."""
         observer = self.kernel.observer
         if observer is not None:
             visit = (job.born, job.arrived, job.started, job.service)
-            observer(Move(self.kernel.now, what, self.name, job.number, *visit, target, count))
+            observer(Move(self.kernel.now, what, self.name, job.number, *visit, target, place))

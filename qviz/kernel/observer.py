@@ -13,8 +13,8 @@ class Move(NamedTuple):
 
     - `created`: a source made it
     - `sent`: it is on its way to `target`
-    - `queued`: it joined the queue, with `count` jobs present before it
-    - `started`: server number `count`, from 0, began on it
+    - `queued`: it joined the queue, with `place` jobs present before it
+    - `started`: server number `place`, from 0, began on it
     - `served` or `blocked`: the visit ended so
     - `absorbed`: a sink took it
     - `exited`: it left the system from a node that sends it nowhere
@@ -29,7 +29,7 @@ class Move(NamedTuple):
     started: float  # below 0 if it has not
     service: float
     target: str
-    count: int
+    place: int
 
 
 Observer = Callable[[Move], None]

@@ -24,8 +24,8 @@ class Scale(NamedTuple):
 PERCENT = Scale("%", 0.01)
 # Each unit serves from its threshold up.
 _LADDERS: dict[Dimension, list[tuple[float, str]]] = {
-    TIME: [(0, "ns"), (1e-6, "μs"), (1e-3, "ms"), (0.1, "s"), (120, "min"), (7200, "h")],
-    RATE: [(0, "/h"), (1 / 600, "/min"), (0.1, "/s")],
+    TIME: [(0, "ns"), (1e-6, "μs"), (1e-3, "ms"), (0.1, "s"), (100, "min"), (7200, "h")],
+    RATE: [(0, "/h"), (1 / 200, "/min"), (0.1, "/s")],
     SIZE: [(0, "bit"), (1e4, "kbit"), (1e6, "Mbit"), (1e9, "Gbit")],
     BIT_RATE: [(0, "bit/s"), (1e3, "kbit/s"), (1e6, "Mbit/s"), (1e9, "Gbit/s")],
     LENGTH: [(0, "m"), (1e3, "km")],
@@ -66,11 +66,18 @@ def duration(seconds: float, digits: int = 3) -> str:
     return amount(seconds, TIME, digits)
 
 
+def clock_scale(seconds: float, pace: float) -> Scale:
+    """The unit of a model whose events are about `pace` apart, or a larger one up to seconds."""
+    return max(scale_for(pace, TIME), scale_for(min(seconds / 10, 1) or pace, TIME), key=_size)
+
+
+def _size(scale: Scale) -> float:
+    return scale.size
+
+
 def clock(seconds: float, pace: float) -> str:
     """A clock reading fine enough to tell apart events that are about `pace` apart."""
-    scale = scale_for(pace, TIME)
-    if scale.size < 1 <= seconds:
-        scale = unit_scale("s")
+    scale = clock_scale(seconds, pace)
     decimals = min(max(2 - math.floor(math.log10(pace / scale.size) + 0.5), 0), 12)
     return scale.label(f"{seconds / scale.size:,.{decimals}f}")
 

@@ -21,7 +21,7 @@ class ModelError(ValueError):
         self.line = line
 
     def __str__(self) -> str:
-        place = ", ".join(filter(None, [self.file, self.line and f"line {self.line}"]))
+        place = ", ".join(filter(None, [self.file, f"line {self.line}" if self.line else ""]))
         return ": ".join(filter(None, [place, dotted(self.key), self.cause]))
 
 

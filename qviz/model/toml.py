@@ -21,7 +21,8 @@ def parse_toml(text: str) -> tuple[dict[str, object], str]:
     """The document, and its text made strict.
 
     TOML wants a key such as `λ` in quotes. People do not write it so, and there is only one
-    thing that it can mean, so each is quoted where the parser stumbles on it.
+    thing that it can mean, so each is quoted where the parser stumbles on it. Likewise for the
+    no-break spaces and code fences that come with text copied from a web page.
     """
     for _ in range(_MAX_REPAIRS):
         try:
@@ -34,15 +35,19 @@ def parse_toml(text: str) -> tuple[dict[str, object], str]:
         place = _PLACE.search(message)
         at_end = (len(text.rstrip().split("\n")), 0)
         line, column = (int(place[1]), int(place[2])) if place and place[1] else at_end
-        mended = _quote_key(lines[line - 1], column - 1)
+        mended = _mend(lines[line - 1], column - 1)
         if mended is None:
             raise ModelError(_explain(_PLACE.sub("", message), lines[line - 1]), line=line)
         lines[line - 1] = mended
         text = "\n".join(lines)
-    raise ModelError("put quotes round keys that have letters outside ASCII")
+    raise ModelError("this is not valid TOML: quote keys that are not ASCII, and use plain spaces")
 
 
-def _quote_key(line: str, column: int) -> str | None:
+def _mend(line: str, column: int) -> str | None:
+    if re.fullmatch(r"```\w*\s*", line):
+        return ""
+    if spaces := re.match("[\xa0\u202f]+", line[max(column, 0) :]):
+        return line[:column] + " " + line[column + spaces.end() :]
     for word in _BARE_KEY.finditer(line):
         if word.start() <= column < word.end() and not word[0].isascii():
             return f'{line[: word.start()]}"{word[0]}"{line[word.end() :]}'

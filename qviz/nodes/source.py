@@ -30,8 +30,8 @@ class Source(ModelNode):
         self.spec = spec
         self.limit = min(spec.limit, len(spec.jobs.times)) if spec.jobs else spec.limit
         self.route = Route(self, spec.to)
-        self.gaps = spec.interarrival and self.stream("interarrival", spec.interarrival)
-        self.sizes = spec.size and self.stream("size", spec.size)
+        self.gaps = self.stream("interarrival", spec.interarrival) if spec.interarrival else None
+        self.sizes = self.stream("size", spec.size) if spec.size else None
         if before is not None:
             self._reschedule(before)
 

@@ -56,7 +56,7 @@ class Station(ModelNode):
         station = spec.as_station()
         before = (self.services and self.services.distribution, self.rate)
         self.servers, self.capacity = station.servers, station.capacity
-        self.services = station.service and self.stream("service", station.service)
+        self.services = self.stream("service", station.service) if station.service else None
         self.rate = station.rate or 0.0
         self.route = Route(self, spec.to)
         self.overflow = Route(self, ((spec.overflow, 1.0),)) if spec.overflow else None

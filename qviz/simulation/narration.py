@@ -31,7 +31,7 @@ class Event:
 
 def foretell(event: kernel_event.Event, model: Model, change: Change | None) -> Event:
     """An event that has not fired yet."""
-    job = event.job and event.job.number
+    job = event.job.number if event.job else None
     if change is not None:
         return _event(event, None, f"The parameters change: {describe_settings(change.settings)}.")
     who, where = f"{_capital(model.noun)} {job}", model.label(event.node.name)
@@ -90,18 +90,18 @@ def _deeds(move: Move, at: str, model: Model) -> list[str]:
     trunk = isinstance(spec, TrunkSpec)
     match move.what:
         case "queued":
-            return [f"finds {move.count:,} ahead{at}", "waits"]
+            return [f"finds {move.place:,} ahead{at}", "waits"]
         case "blocked":
             found = "every circuit busy" if trunk else "no room"
             return [f"finds {found}{at}", "is blocked"]
         case "started":
             several = isinstance(spec, FacilitySpec) and spec.as_station().servers > 1
-            deed = f"takes server {move.count + 1}" if several else "starts service"
-            deed = f"takes circuit {move.count + 1}" if trunk else deed
+            deed = f"takes server {move.place + 1}" if several else "starts service"
+            deed = f"takes circuit {move.place + 1}" if trunk else deed
             waited = move.time - move.arrived
             return [deed + at + (f" after waiting {duration(waited)}" if waited else " at once")]
         case "served":
-            deed = f"frees circuit {move.count + 1}" if trunk else "finishes"
+            deed = f"frees circuit {move.place + 1}" if trunk else "finishes"
             return [f"{deed}{at} after {duration(move.time - move.arrived)}"]
         case _:
             return ["leaves"]

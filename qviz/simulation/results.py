@@ -13,7 +13,7 @@ from qviz.model.display import duration
 from qviz.model.metrics import METRICS, QUEUE_METRICS, SINK_METRICS
 from qviz.model.model import Model
 from qviz.model.schema import SinkSpec
-from qviz.simulation.verdict import verdict
+from qviz.simulation.verdict import DISAGREES, verdict
 from qviz.simulation.world import World
 from qviz.stats.bins import Floats
 from qviz.stats.intervals import Estimate
@@ -36,7 +36,7 @@ class Row:
 
     @property
     def verdict(self) -> str | None:
-        return self.prediction and verdict(self.estimate, self.prediction)
+        return verdict(self.estimate, self.prediction) if self.prediction else None
 
     def to_dict(self) -> dict[str, Any]:
         entry: dict[str, Any] = {"value": _finite(self.estimate.value)}
@@ -71,7 +71,21 @@ def node_results(model: Model, name: str, reading: Reading | None) -> NodeResult
         if prediction and prediction.kind == "unstable" and metric in _GROWING:
             estimate = replace(estimate, error=None)  # there is no mean for an interval to hold
         rows[metric] = Row(metric, estimate, prediction)
-    return NodeResults(rows, theory, reading and reading.states)
+    return NodeResults(rows, theory, reading.states if reading else None)
+
+
+def measured_results(world: World, name: str, reading: Reading) -> NodeResults:
+    """A node of a live run. While any backlog is still draining, none is said to disagree."""
+    node = node_results(world.model, name, reading)
+    doubtful = [row for row in node.rows.values() if row.verdict == DISAGREES]
+    if doubtful and any(map(_drifting, world.readings().values())):
+        early = {r.metric: replace(r, estimate=replace(r.estimate, mature=False)) for r in doubtful}
+        return replace(node, rows={**node.rows, **early})
+    return node
+
+
+def _drifting(reading: Reading) -> bool:
+    return "in_system" in reading.ratios and reading.ratios["in_system"].drifts()
 
 
 @dataclass(frozen=True)
@@ -131,7 +145,7 @@ def theory_results(model: Model) -> Results:
 
 def run_results(world: World, notes: list[str]) -> Results:
     model, kernel = world.model, world.kernel
-    nodes = {name: node_results(model, name, reading) for name, reading in world.readings().items()}
+    nodes = {name: measured_results(world, name, read) for name, read in world.readings().items()}
     warnings = notes + theory_warnings(model)
     if world.applied:
         warnings.append(f"Parameters changed, so statistics date from {duration(world.since, 6)}.")

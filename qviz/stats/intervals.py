@@ -68,13 +68,17 @@ class Ratio:
         value, error = min(float(values[0]), self.ceiling), float(errors[0])
         if np.isnan(error):
             return Estimate(value)
-        _, residuals = self._batches(whole, _FINE_BATCHES)
         mature = (
             self.observations.sum() >= _MATURE_OBSERVATIONS
-            and _correlation(residuals)[0] < _MATURE_CORRELATION
+            and not self.drifts()
             and np.count_nonzero(self.top) >= 2 * BATCHES
         )
         return Estimate(value, error, bool(mature), self.ceiling)
+
+    def drifts(self) -> bool:
+        """Whether neighbouring stretches of the run are still too alike to be independent."""
+        _, residuals = self._batches(np.array([len(self.top)]), _FINE_BATCHES)
+        return bool(_correlation(residuals)[0] >= _MATURE_CORRELATION)
 
     def curve(self, edges: Floats) -> Curve:
         values, errors = self._running(np.arange(1, len(self.top) + 1))

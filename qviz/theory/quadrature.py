@@ -67,7 +67,7 @@ def _quantiles(distribution: d.Distribution) -> Floats:
             values = distribution.centre + distribution.spread * z
         case _:
             raise TypeError(f"no quantiles for {distribution}")
-    return np.maximum(values, 0.0)
+    return np.asarray(values.clip(0.0))
 
 
 def _atoms(distribution: d.Geometric | d.Binomial | d.Poisson) -> Points | None:

@@ -132,4 +132,5 @@ class _Grid:
 
 def _gap_after(column: list[Cell]) -> float:
     rise = max((abs(cell.y - other.y) for cell in column for other in cell.right), default=0.0)
-    return _COLUMN_GAP + min(0.45 * rise, 110)
+    turns = any(cell.beside and not cell.right for cell in column)
+    return _COLUMN_GAP + max(min(0.45 * rise, 110), 2.2 * _TURN * turns)

@@ -111,7 +111,7 @@ class Scene:
         sender = self.figures[edge.sender]
         inside = sender.box.right - sender.exit[0]
         whole = length(edge.line)
-        return along(edge.line, min(inside + (whole - inside - 16) * 0.5, inside + 95))
+        return along(edge.line, min(inside + (whole - inside - 10) * 0.58, inside + 95))
 
     def paint_state(self, pen: Pen, world: World, visible: Box) -> None:
         for name, figure in self.figures.items():

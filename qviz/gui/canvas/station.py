@@ -59,7 +59,7 @@ class StationFigure(FacilityFigure):
 
     def way(self, move: Move) -> Line:
         if move.what == "started":
-            return self.bank.way_in(move.count)
+            return self.bank.way_in(move.place)
         if move.what == "served":
-            return self.bank.way_out(move.count)
+            return self.bank.way_out(move.place)
         return super().way(move)

@@ -35,7 +35,8 @@ class ParameterControl(QWidget):
         super().__init__()
         self.name = parameter.name
         self.range = slider_range(model, parameter)
-        self.slider = _Slider(Qt.Orientation.Horizontal, maximum=self.range.stops)
+        self.slider = _Slider(Qt.Orientation.Horizontal)
+        self.slider.setMaximum(self.range.stops)
         self.slider.setPageStep(max(self.range.stops // 10, 1))
         self.slider.setAccessibleName(f"{parameter.name} slider")
         self.box = QLineEdit(alignment=Qt.AlignmentFlag.AlignRight)

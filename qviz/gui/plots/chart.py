@@ -6,7 +6,7 @@ import math
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
@@ -21,9 +21,12 @@ def round_step(span: float, most: int) -> float:
 
 
 class Chart(QWidget):
+    stale = Signal()
+
     def __init__(self, theme: Theme, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.heading = Chooser("What to plot")
+        self.heading.chosen.connect(self.stale)
         self.readout = ElidedLabel(Qt.AlignmentFlag.AlignRight)
         self.note = ElidedLabel(muted=True, lines=2)
         self.note.setFont(font(theme.text_size - 2))
@@ -35,7 +38,7 @@ class Chart(QWidget):
         self.plot.hideButtons()
         self.plot.setMouseEnabled(False, False)
         self.plot.disableAutoRange()
-        self.plot.layout.setContentsMargins(0, 7, 16, 0)
+        self.plot.layout.setContentsMargins(0, 7, 2, 0)
         self._axes: object = None
         top = QHBoxLayout()
         top.addWidget(self.heading)
@@ -77,13 +80,19 @@ class Chart(QWidget):
         units: tuple[str, str],
         *,
         whole: tuple[bool, bool] = (False, False),
+        margin: int = 0,
     ) -> None:
-        """The y axis runs from 0 to `top`. Ticks carry their units, to save a line of label."""
-        parts = (max(self.view.width() // 75, 2), max(min(self.view.height() // 30, 5), 2))
-        if self._axes == (axes := (x, top, units, parts)):
+        """The y axis runs from 0 to `top`, and `margin` pixels are left free past the end of x.
+
+        Ticks carry their units, to save a line of label.
+        """
+        width = max(self.view.width() - self.plot.getAxis("left").width() - margin, 50)
+        parts = (max(int(width) // 58, 2), max(min(self.view.height() // 28, 5), 2))
+        if self._axes == (axes := (x, top, units, parts, width)):
             return
         self._axes = axes
-        self.plot.setRange(xRange=x, yRange=(-0.015 * top, top), padding=0)
+        beyond = x[1] + (x[1] - x[0]) * margin / width
+        self.plot.setRange(xRange=(x[0], beyond), yRange=(-0.015 * top, top), padding=0)
         for side, (low, high), unit, most, integer in zip(
             ("bottom", "left"), (x, (0, top)), units, parts, whole, strict=True
         ):
@@ -93,7 +102,7 @@ class Chart(QWidget):
             self.plot.getAxis(side).setTicks([ticks])
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self._axes = None
+        self.stale.emit()
 
 
 def _tick_text(value: float, unit: str) -> str:

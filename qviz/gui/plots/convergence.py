@@ -13,12 +13,13 @@ from PySide6.QtWidgets import QGraphicsPathItem, QWidget
 from qviz.gui.plots.chart import Chart, round_step
 from qviz.gui.plots.series import Series, Stretch, gather
 from qviz.gui.theme import Theme, colour, font
-from qviz.model.display import scale_for
+from qviz.model.display import clock_scale
 from qviz.model.metrics import METRICS
-from qviz.model.units import TIME
 from qviz.simulation.results import Row
 from qviz.simulation.wording import row_text
 from qviz.stats.bins import Floats
+
+_FIRST_SECONDS_IN_VIEW = 18
 
 
 class ConvergenceChart(Chart):
@@ -30,8 +31,9 @@ class ConvergenceChart(Chart):
         self.restarts = self.add(pg.PlotCurveItem(connect="pairs"))
         self.estimate = self.add(pg.PlotCurveItem(connect="finite", antialias=True))
         self.theory = self.add(pg.PlotCurveItem(connect="finite"))
-        self.label = self.add(pg.TextItem(anchor=(1, 1.15)))
+        self.label = self.add(pg.TextItem())
         self.label.textItem.document().setDocumentMargin(1)
+        self.view.setAntialiasing(True)
         self._top = 0.0
         self.set_theme(theme)
 
@@ -46,27 +48,28 @@ class ConvergenceChart(Chart):
         self.estimate.setPen(pg.mkPen(theme.accent, width=2.2))
         self.theory.setPen(pg.mkPen(theme.theory, width=2, dash=[3, 2.5]))
         self.label.setColor(theme.theory)
-        self.label.setFont(font(theme.text_size - 1, bold=True))
-        self.label.fill = pg.mkBrush(colour(theme.surface, 0.8))
+        self.label.setFont(font(theme.text_size - 2, bold=True))
 
-    def show_metric(self, row: Row, stretches: Sequence[Stretch], least_span: float) -> None:
+    def show_metric(self, row: Row, stretches: Sequence[Stretch], pace: float) -> None:
         metric, text = METRICS[row.metric], row_text(row)
         series = gather(stretches, row.metric)
         top = self._steady_top(series.top, is_share=metric.share)
         start, now = float(stretches[0].reading.edges[0]), float(stretches[-1].reading.edges[-1])
-        xs, ys = scale_for(max(now, least_span) / 4, TIME), metric.scale(top / 2)
-        step = round_step(max(now, least_span) / xs.size, 12)
-        end = float(np.ceil(max(now, least_span) / xs.size / step - 1e-9) * step)
-        self.set_axes((start / xs.size, end), top / ys.size, (xs.name, ys.name))
+        span = max(now, _FIRST_SECONDS_IN_VIEW * pace)
+        xs, ys = clock_scale(span, pace), metric.scale(top / 2)
+        step = round_step(span / xs.size, 12)
+        end = float(np.ceil(span / xs.size / step - 1e-9) * step)
+        margin = round(5.4 * self.theme.text_size)
+        self.set_axes((start / xs.size, end), top / ys.size, (xs.name, ys.name), margin=margin)
         self._draw(series, xs.size, ys.size, top, end, stepped=row.metric == "in_system")
         self.readout.setText(text.simulated)
         prediction = row.prediction
         assert prediction is not None
         self.label.setVisible(prediction.value is not None)
         if prediction.value is not None:
-            self.label.setText(f"theory {text.theory}")
-            low = prediction.value > 0.8 * top
-            self.label.setAnchor((1, -0.2 if low else 1.2))
+            self.label.setText(f"theory\n{text.theory}")
+            height = prediction.value / top
+            self.label.setAnchor((-0.04, 0.1 if height > 0.85 else 1 if height < 0.15 else 0.5))
             self.label.setPos(end, prediction.value / ys.size)
         lead = {"unstable": "Unstable.", "none": "No theory.", "approximate": "Approximate."}
         self.set_note(f"{lead.get(prediction.kind, '')} {prediction.reason}".strip())
@@ -103,6 +106,7 @@ def _band(times: Floats, low: Floats, high: Floats) -> QPainterPath:
     known = np.flatnonzero(np.isfinite(low))
     for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1):
         if len(run) > 1:
+            run = np.append(run[:-1:4], run[-1])  # finer than this, its edge is only noise
             x, y = np.append(times[run], times[run][::-1]), np.append(low[run], high[run][::-1])
             path.addPath(pg.arrayToQPath(x, y))
     return path

@@ -19,7 +19,7 @@ class DistributionChart(Chart):
         super().__init__(theme, parent)
         self.heading.offer({"states": "Time with n present"}, "states")
         self.bars = self.add(pg.BarGraphItem(x=[0], height=[0], width=0.8))
-        self.marks = self.add(pg.ScatterPlotItem(symbol="d", size=8))
+        self.marks = self.add(pg.ScatterPlotItem(symbol="d", size=11))
         self.set_theme(theme)
 
     def set_theme(self, theme: Theme) -> None:
@@ -43,7 +43,7 @@ class DistributionChart(Chart):
 
         bars, marks = percent(measured), percent(predicted)
         self.bars.setOpts(x=x, height=bars, width=0.8 * group)
-        self.marks.setData(x, marks)
+        self.marks.setData(x, marks, size=11 if len(x) < 26 else 8)
         self.marks.setVisible(predicted is not None)
         highest = max(bars.max(), marks.max(), 1.0) * 1.08
         top = float(np.ceil(highest / round_step(highest, 8)) * round_step(highest, 8))

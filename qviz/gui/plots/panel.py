@@ -17,7 +17,6 @@ from qviz.stats.readings import Reading
 from qviz.theory.matcher import analyse
 
 _PREFERRED = ("in_system", "sojourn", "delay", "blocking", "utilization", "throughput")
-_ARRIVALS_IN_VIEW = 20
 
 
 class PlotPanel(QWidget):
@@ -36,7 +35,7 @@ class PlotPanel(QWidget):
         column.setSpacing(2)
         for chart in (*self.charts, self.distribution):
             column.addWidget(chart, 1)
-            chart.heading.chosen.connect(self.stale)
+            chart.stale.connect(self.stale)
 
     def set_theme(self, theme: Theme) -> None:
         for chart in (*self.charts, self.distribution):
@@ -61,7 +60,7 @@ class PlotPanel(QWidget):
                     Stretch(measured, analyse(model)[name][metric])
                     for measured, model in (*past, (reading, world.model))
                 ]
-                chart.show_metric(node.rows[metric], stretches, _ARRIVALS_IN_VIEW * pace)
+                chart.show_metric(node.rows[metric], stretches, pace)
         self.distribution.setVisible("in_system" in node.rows)
         if "in_system" in node.rows:
             self.distribution.show_states(node)

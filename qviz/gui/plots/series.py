@@ -13,6 +13,8 @@ from qviz.stats.intervals import Curve
 from qviz.stats.readings import Reading
 from qviz.theory.prediction import Prediction
 
+_BRIEF = 0.04
+
 
 class Stretch(NamedTuple):
     """One node while one set of parameters held."""
@@ -33,6 +35,10 @@ class Series:
 
 
 def gather(stretches: Sequence[Stretch], metric: str) -> Series:
+    levels = [(s.reading.edges[[0, -1]], np.full(2, s.prediction.value, float)) for s in stretches]
+    # Dragging a slider leaves stretches too brief to estimate anything: only their theory shows.
+    brief = _BRIEF * (stretches[-1].reading.edges[-1] - stretches[0].reading.edges[0])
+    stretches = [*(s for s in stretches[:-1] if np.ptp(s.reading.edges) > brief), stretches[-1]]
     curves = [stretch.reading.curve(metric) for stretch in stretches]
     for curve, stretch in zip(curves, stretches, strict=True):
         if stretch.prediction.kind == "unstable":
@@ -40,17 +46,19 @@ def gather(stretches: Sequence[Stretch], metric: str) -> Series:
     columns = ("times", "values", "low", "high")
     estimate = Curve(*(_parted([getattr(c, name) for c in curves]) for name in columns))
     raws = [_raw(stretch.reading, metric) for stretch in stretches]
-    levels = [(s.reading.edges[[0, -1]], np.full(2, s.prediction.value, float)) for s in stretches]
     raw = (np.concatenate([x for x, _ in raws]), np.concatenate([y for _, y in raws]))
     theory = (_parted([x for x, _ in levels]), _parted([y for _, y in levels]))
     settled = np.concatenate([curve.values[len(curve.values) // 10 :] for curve in curves])
+    trace = stretches[-1].reading.trace
+    every_step = metric == "in_system" and trace is not None and trace.lowest is trace.highest
     heights = [
         1.5 * _highest(theory[1]),
         1.2 * _highest(settled),
         1.1 * _highest(curves[-1].high[-1:]),
-        1.08 * _highest(raw[1], 1.0 if metric == "in_system" else 0.9),
+        1.08 * _highest(raw[1], 1.0 if every_step else 0.9),
     ]
-    restarts = [float(stretch.reading.edges[0]) for stretch in stretches[1:]]
+    restarts = [float(stretch.reading.edges[0]) for stretch in stretches]
+    restarts = [time for time in restarts if time > levels[0][0][0]]
     return Series(estimate, raw, theory, restarts, max(heights))
 
 
