@@ -1,0 +1,273 @@
+import math
+import os
+
+import pytest
+from PySide6.QtCore import QPoint, QPointF, Qt, QTimer
+from PySide6.QtGui import QTextDocument, QWheelEvent
+from PySide6.QtWidgets import QApplication, QLineEdit
+
+import qviz
+from qviz.gui.playback import Mode
+from qviz.gui.theme import DARK, LIGHT
+from qviz.model.catalog import built_ins
+from tests.helpers import listed, run_python
+
+Key, LEFT = Qt.Key, Qt.MouseButton.LeftButton
+CTRL, SHIFT = Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.ShiftModifier
+
+
+def answer_dialog(text):
+    """Fills in the next modal dialog, once it is up."""
+
+    def answer():
+        dialog = QApplication.activeModalWidget()
+        if dialog is None:
+            QTimer.singleShot(10, answer)
+        else:
+            box = dialog.findChild(QLineEdit, "fileNameEdit") or dialog.findChild(QLineEdit)
+            box.setText(text)
+            dialog.accept()
+
+    QTimer.singleShot(0, answer)
+
+
+def test_a_step_shows_one_event(show):
+    ui = show("by-hand")
+    ui.readouts.tabs.setCurrentWidget(ui.readouts.events)
+    empty = ui.pixels(ui.canvas, LIGHT.accent)
+    ui.click("step")
+    ui.press(Key.Key_F4)
+    ui.press(Key.Key_Right)
+    ui.settle()
+    assert ui.canvas.caption() == "Job 3 arrives at queue, finds 2 ahead and waits."
+    assert ui.window.transport.count.text() == "event 3"
+    first = ui.readouts.events.topLevelItem(0)
+    assert (first.text(1), first.text(3)) == ("5.000 s", "Job 1 finishes at queue.")
+    assert ui.pixels(ui.canvas, LIGHT.accent) > empty + 3 * 250
+    ui.click("reset")
+    assert ui.pixels(ui.canvas, LIGHT.accent) == empty
+
+
+def test_packets_glide_and_settle_on_the_true_state(show):
+    ui = show("by-hand")
+    ui.click("step")
+    sprites, seats = ui.canvas.sprites, ui.canvas._seats()
+    path = [sprites.by_job[1].at]
+    while not sprites.at_rest:
+        sprites.glide(seats, 1 / 60)
+        path.append(sprites.by_job[1].at)
+    assert 15 < len(path) < 70
+    assert max(map(math.dist, path, path[1:])) < 30
+    assert path[-1] == seats[1][:2]
+
+
+def test_a_refused_job_bounces_off_in_red(show):
+    ui = show(listed([[1, 9], [2, 9]], capacity=1))
+    ui.click("step")
+    ui.settle()
+    resting = ui.pixels(ui.canvas, LIGHT.bad)
+    ui.click("step")
+    ui.canvas._settling.stop()
+    reddest = 0
+    while not ui.canvas.sprites.at_rest:
+        ui.canvas.sprites.glide(ui.canvas._seats(), 0.04)
+        reddest = max(reddest, ui.pixels(ui.canvas, LIGHT.bad))
+    assert reddest > resting + 300
+    assert list(ui.canvas.sprites.by_job) == [1]
+
+
+def test_headless_stepped_and_animated_runs_are_one_run(show):
+    ui = show("split")
+    ui.window.transport.speed.setValue(20)
+    for key, events in [(Key.Key_Space, 60), (Key.Key_F6, 1500), (Key.Key_F7, 20_000)]:
+        ui.press(key)
+        ui.wait(lambda events=events: ui.simulation.event_count > events)
+        ui.press(Key.Key_F8)
+    ui.click("step")
+    headless, stepped = (qviz.Simulation(qviz.load("split")) for _ in range(2))
+    headless.run(events=ui.simulation.event_count)
+    while stepped.event_count < headless.event_count:
+        stepped.step()
+    assert ui.simulation.fingerprint == headless.fingerprint == stepped.fingerprint
+    assert ui.simulation.results().to_dict() == headless.results().to_dict()
+
+
+def test_plots_converge_on_theory(show):
+    ui = show(qviz.load("mm1k").with_run(until=200))
+    ui.click("express")
+    ui.wait(lambda: ui.playback.mode is Mode.PAUSED)
+    ui.settle()
+    assert ui.simulation.now == 200
+    assert "reached its end" in ui.window.banner.label.text()
+    plots = ui.readouts.plots
+    assert [chart.heading.choice for chart in plots.charts] == ["in_system", "sojourn", "blocking"]
+    for chart in (*plots.charts, plots.distribution):
+        assert ui.pixels(chart.view, LIGHT.theory) > 100
+    for chart in plots.charts:
+        assert ui.pixels(chart.view, LIGHT.accent) > 100
+        assert not chart.band.path().isEmpty()
+    assert plots.charts[0].label.textItem.toPlainText() == "theory\n3.969"
+    row = ui.readouts.results.table.topLevelItem(0)
+    assert (row.text(2), row.text(3)) == ("3.969", "✓ agrees")
+
+
+def test_a_slider_acts_on_the_running_model(show, tmp_path):
+    ui = show()
+    ui.click("fast")
+    ui.wait(lambda: ui.simulation.event_count > 20)
+    control = ui.window.parameters.controls["lambda"]
+    ui.qtbot.keyClick(control.slider, Key.Key_End)
+    changed = ui.simulation.event_count
+    ui.wait(lambda: ui.simulation.event_count > changed + 20)
+    ui.click("stop")
+    ui.settle()
+    chart = ui.readouts.plots.charts[0]
+    assert control.box.text() == "1.5 /s"
+    assert chart.note.text().startswith("Unstable.")
+    assert len(chart.restarts.getData()[0]) == 2
+
+    answer_dialog(str(tmp_path / "saved.toml"))
+    ui.press(Key.Key_S, CTRL | SHIFT)
+    again = qviz.Simulation(qviz.load(tmp_path / "saved.toml"))
+    again.run(events=ui.simulation.event_count)
+    assert again.fingerprint == ui.simulation.fingerprint
+    ui.click("reset")
+    assert (ui.simulation.now, control.box.text()) == (0, "1.5 /s")
+
+
+def test_whole_numbers_get_whole_sliders(show):
+    controls = show("mm1k").window.parameters.controls
+    assert [controls["K"].range.setting(stop) for stop in range(3)] == [1, 2, 3]
+    assert controls["C"].range.setting(1) == "0.2 Mbit/s"
+
+
+def test_bad_input_is_a_banner_and_the_run_is_intact(show, tmp_path):
+    ui = show()
+    ui.click("step")
+    simulation, banner = ui.simulation, ui.window.banner
+    box = ui.window.parameters.controls["mu"].box
+    ui.type_into(box, "-3")
+    assert banner.isVisible()
+    assert "above 0" in banner.label.text()
+    assert box.text() == "1 /s"
+    (tmp_path / "bad.toml").write_text('[nodes.a]\ntype = "<b>sorce</b>"')
+    answer_dialog(str(tmp_path / "bad.toml"))
+    ui.press(Key.Key_O, CTRL)
+    assert "bad.toml, line 2" in banner.label.text()
+    assert ui.pixels(banner, LIGHT.bad) > 100
+    assert (ui.simulation, simulation.event_count) == (simulation, 1)
+
+
+def test_stalled_time_pauses_with_a_banner(show, monkeypatch):
+    monkeypatch.setattr("qviz.kernel.kernel.MAX_EVENTS_AT_ONE_INSTANT", 5000)
+    ui = show(listed([[0, 0]], to="q"))
+    ui.click("play")
+    ui.wait(ui.window.banner.isVisible)
+    assert "stalled" in ui.window.banner.label.text()
+    assert ui.playback.mode is Mode.PAUSED
+
+
+@pytest.mark.parametrize("key", [Key.Key_F5, Key.Key_F6, Key.Key_F7])
+def test_every_mode_ends_at_the_last_event(show, key):
+    ui = show("by-hand")
+    ui.window.transport.speed.setValue(20)
+    ui.press(key)
+    ui.wait(lambda: ui.playback.mode is Mode.PAUSED)
+    assert (ui.simulation.now, ui.simulation.event_count) == (16, 12)
+
+
+def test_run_until(show):
+    ui = show()
+    answer_dialog("2 min")
+    ui.press(Key.Key_F5, CTRL)
+    ui.wait(lambda: ui.playback.mode is Mode.PAUSED)
+    assert ui.simulation.now == 120
+
+
+def test_every_built_in_plays_from_the_list(show):
+    ui = show("M/M/2")
+    library = ui.window.library
+    for name, entry in library.entries.items():
+        library.scrollToItem(entry)
+        ui.qtbot.mouseClick(library.viewport(), LEFT, pos=library.visualItemRect(entry).center())
+        assert (ui.playback.model.title, ui.playback.mode) == (built_ins()[name].title, Mode.PLAY)
+        for _ in range(60):
+            ui.playback.frame(0.1)
+        ui.readouts.refresh()
+        assert ui.simulation.event_count > 0, name
+        assert ui.pixels(ui.canvas, LIGHT.ink) > 300, name
+        assert not ui.window.banner.property("error")
+
+
+def test_click_zoom_pan_and_fit(show):
+    ui = show("split")
+    fitted = ui.canvas.transform()
+    ui.qtbot.mouseClick(ui.canvas, LEFT, pos=ui.on_screen("slow"))
+    assert ui.readouts.selected == "slow"
+    at = QPointF(ui.on_screen("slow"))
+    plain = (Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase)
+    QApplication.sendEvent(ui.canvas, QWheelEvent(at, at, QPoint(), QPoint(0, 240), *plain, False))
+    assert ui.canvas.transform().m11() > 1.3 * fitted.m11()
+    assert (ui.on_screen("slow") - at.toPoint()).manhattanLength() <= 2
+    ui.qtbot.mousePress(ui.canvas, LEFT, pos=QPoint(50, 50))
+    ui.qtbot.mouseMove(ui.canvas, QPoint(90, 50))
+    ui.qtbot.mouseRelease(ui.canvas, LEFT, pos=QPoint(90, 50))
+    assert ui.on_screen("slow").x() == pytest.approx(at.x() + 40, abs=2)
+    ui.press(Key.Key_F)
+    assert ui.canvas.transform() == fitted
+
+
+def test_theme_and_layout_are_remembered(show):
+    ui = show()
+    assert (ui.window.width(), ui.window.height()) == (1366, 768)
+    ui.press(Key.Key_D, CTRL)
+    ui.press(Key.Key_1, CTRL)
+    assert ui.pixels(ui.window, DARK.surface) > 1366 * 768 / 2
+    assert ui.pixels(ui.window, LIGHT.surface) < 500
+    ui.window.close()
+    assert ui.window.settings.value("theme") == "dark"
+    again = show()
+    assert not again.window.library.isVisible()
+    again.press(Key.Key_0, CTRL)
+    assert again.window.library.isVisible()
+
+
+def test_every_action_has_a_tooltip_and_its_own_key(show):
+    actions = show().window.commands.values()
+    keys = [key.toString() for action in actions for key in action.shortcuts()]
+    assert len(set(keys)) == len(keys)
+    assert all(action.shortcuts() and "(" in action.toolTip() for action in actions)
+
+
+def test_notes_are_text_and_load_nothing(show, tmp_path):
+    ui = show()
+    picture = tmp_path / "picture.png"
+    ui.canvas.grab().save(str(picture))
+    ui.readouts.notes.show_notes(f"<b>x</b> ![]({picture.as_uri()})")
+    document = ui.readouts.notes.document()
+    assert "<b>x</b>" in document.toPlainText()
+    assert (
+        document.resource(QTextDocument.ResourceType.ImageResource, picture.as_uri()).width() == 1
+    )
+
+
+def test_the_app_starts_playing_and_exits_cleanly(tmp_path):
+    script = """
+from PySide6.QtCore import QTimer
+from qviz.cli import main
+from qviz.gui.application import application
+from qviz.gui.window import MainWindow
+app = application()
+def look():
+    [window] = [each for each in app.topLevelWidgets() if isinstance(each, MainWindow)]
+    if window.playback.simulation.event_count:
+        print(window.windowTitle(), window.playback.mode.value)
+        window.close()
+timer = QTimer(interval=50, timeout=look)
+timer.start()
+main([])
+"""
+    home = {"XDG_CONFIG_HOME": str(tmp_path), "PYTHONUTF8": "1"}
+    ran = run_python("-c", script, env=os.environ | home)
+    assert (ran.returncode, ran.stdout) == (0, "M/M/1 queue – qviz play\n")
+    assert "Traceback" not in ran.stderr
