@@ -12,7 +12,7 @@ from typing import Annotated
 
 import typer
 
-from qviz.cli import drawing, running
+from qviz.cli import drawing, running, validating
 from qviz.cli.tables import plain
 from qviz.gui.preflight import CannotDraw
 from qviz.kernel.faults import RunStopped
@@ -27,6 +27,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "run": running.run,
     "theory": running.theory,
     "trace": running.trace,
+    "validate": validating.validate,
     "render": drawing.render,
 }
 

@@ -18,7 +18,7 @@ from qviz.model.catalog import built_ins
 from qviz.model.errors import ModelError
 from qviz.model.files import replacing
 from qviz.model.model import Model
-from qviz.model.structure import runs_dry
+from qviz.model.traffic import runs_dry
 from qviz.simulation.records import RecordWriter
 from qviz.simulation.results import theory_results
 from qviz.simulation.simulation import Goal, Simulation, goal_of, watching, world_of
@@ -76,8 +76,8 @@ def run(
 
 
 def refuse_to_overwrite(model: Model, output: Path) -> None:
-    if model.origin.path and output.exists() and output.samefile(model.origin.path):
-        raise ModelError("this is the model itself; name another file", file=str(output))
+    if output.exists() and any(map(output.samefile, model.files)):
+        raise ModelError("the model reads this file; name another", file=str(output))
 
 
 def theory(

@@ -11,9 +11,9 @@ from rich.table import Table
 from rich.text import Text
 
 from qviz.model.catalog import built_ins
-from qviz.model.display import amount, counted, duration
+from qviz.model.display import amount, counted, instant
 from qviz.simulation.results import NodeResults, Results
-from qviz.simulation.wording import row_text, telling_rows, theory_summary
+from qviz.simulation.wording import class_rows, row_text, telling_rows, theory_summary
 
 _VERDICT_STYLES = {"agrees": "green", "disagrees": "bold red"}
 
@@ -45,7 +45,7 @@ def print_results(results: Results, *, as_json: bool) -> None:
         out.print(plain(", ".join(values)))
     if results.time is not None:
         out.print(
-            f"{duration(results.time, 6)}, {counted(results.events or 0, 'event')}, "
+            f"{instant(results.time)}, {counted(results.events or 0, 'event')}, "
             f"seed {results.seed}, fingerprint {results.fingerprint}"
         )
     for name, node in results.nodes.items():
@@ -53,6 +53,8 @@ def print_results(results: Results, *, as_json: bool) -> None:
         rows = _simulated(node) if results.time is not None else _predicted(node)
         if rows.row_count:
             out.print(rows)
+        if len(node.classes) > 1:
+            out.print(_by_class(node, simulated=results.time is not None))
     for warning in results.warnings:
         out.print(plain(f"\nNote: {warning}", "yellow"))
 
@@ -63,6 +65,17 @@ def _simulated(node: NodeResults) -> Table:
         text = row_text(row)
         verdict = Text(text.verdict, _VERDICT_STYLES.get(row.verdict or "", "dim"))
         rows.add_row(text.title, Text(row.metric, "dim"), text.simulated, text.theory, verdict)
+    return rows
+
+
+def _by_class(node: NodeResults, *, simulated: bool) -> Table:
+    rows = table(
+        "Class", "Metric", *(["Simulated ± 95 %"] * simulated), "Theory", *(["Verdict"] * simulated)
+    )
+    for name, row in class_rows(node):
+        text = row_text(row)
+        cells = text[1:] if simulated else [text.theory]
+        rows.add_row(plain(name), text.title, *cells)
     return rows
 
 

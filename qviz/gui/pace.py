@@ -6,32 +6,39 @@ import math
 
 from qviz.model.model import Model
 from qviz.model.schema import FacilitySpec, SourceSpec
-from qviz.model.structure import sources
+from qviz.model.traffic import class_names, sources
 from qviz.theory.matcher import analyse
 
 
 def natural_pace(model: Model) -> float:
     """About one arrival a second, and more where many jobs are in service at once."""
+    theories = analyse(model)
     rate = sum(_rate(source) for source in sources(model.nodes).values())
-    services = {
-        name: station.service.mean
-        for name, spec in model.nodes.items()
-        if isinstance(spec, FacilitySpec) and (station := spec.as_station()).service
-    }
+    rate = rate or max((t["throughput"].value or 0.0 for t in theories.values()), default=0.0)
     if not rate:
-        return max(services.values(), default=0.0) or 1.0
+        return min(_service_times(model), default=1.0)
     crowds = (
-        (analyse(model)[name]["throughput"].value or 0.0) * mean for name, mean in services.items()
+        (theory["throughput"].value or 0.0) * (theory["service"].value or 0.0)
+        for theory in theories.values()
     )
-    return 1.1 * math.sqrt(max(1.0, *crowds, 0.0)) / rate
+    return 1.1 * math.sqrt(min(max(1.0, *crowds, 0.0), 400)) / rate
 
 
 def _rate(source: SourceSpec) -> float:
-    if source.interarrival is not None:
-        return 1 / source.interarrival.mean if source.interarrival.mean else 0.0
-    assert source.jobs is not None
-    times = source.jobs.times
-    if len(times) > 1 and times[-1] > times[0]:
-        return (len(times) - 1) / (times[-1] - times[0])
-    services = source.jobs.services
+    if source.rate is not None:
+        # Jobs that come together are one sight, though a longer one than a single arrival.
+        in_step = source.interarrival and not source.interarrival.variance and not source.on
+        group = (source.batch.mean if source.batch else 1) * (source.copies if in_step else 1)
+        return source.rate / math.pow(max(group, 1), 0.75)
+    services = source.listed and source.listed.services
     return len(services) / sum(services) if services and sum(services) else 0.0
+
+
+def _service_times(model: Model) -> list[float]:
+    stations = {n: s.as_station() for n, s in model.nodes.items() if isinstance(s, FacilitySpec)}
+    times = (
+        station.service_for(job_class)
+        for name, station in stations.items()
+        for job_class in class_names(model.traffic(name))
+    )
+    return [time.mean for time in times if time and time.mean]

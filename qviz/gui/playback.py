@@ -14,6 +14,7 @@ from qviz.gui.pace import natural_pace
 from qviz.kernel.faults import RunStopped
 from qviz.kernel.observer import Move
 from qviz.model.display import clock, counted
+from qviz.model.errors import NeedsRestart
 from qviz.model.model import Model, Settings
 from qviz.simulation.narration import Event
 from qviz.simulation.simulation import (
@@ -21,6 +22,7 @@ from qviz.simulation.simulation import (
     Simulation,
     advance,
     goal_of,
+    is_over,
     live_changes,
     planned_goal,
     watching,
@@ -99,9 +101,16 @@ class Playback(QObject):
         if self.simulation.now == 0 and self.simulation.event_count == 0:
             self.model = self.model.with_settings(settings)
             self.simulation = Simulation(self.model)
+            self.pace = natural_pace(self.model)
             self._announce(None)
         else:
-            self._watch(lambda: self.simulation.change(settings))
+            try:
+                self._watch(lambda: self.simulation.change(settings))
+            except NeedsRestart:
+                mode = self.mode
+                self.load(self.tuned_model().with_settings(settings))
+                self.set_mode(mode)
+                self.ended.emit("That cannot change during a run, so the run has started again.")
 
     def set_mode(self, mode: Mode, until: str | None = None) -> None:
         """A run stops at the end that its model sets; started again there, it goes on."""
@@ -118,7 +127,7 @@ class Playback(QObject):
 
     def step(self) -> None:
         self.set_mode(Mode.PAUSED)
-        if self.world.kernel.next_event() is None:
+        if is_over(self.simulation):
             self._finish()
         else:
             self._watch(self._narrate_one)
@@ -141,7 +150,7 @@ class Playback(QObject):
             self._finish()
 
     def _exhausted(self) -> bool:
-        return self.world.kernel.next_event() is None and self._goal.until == math.inf
+        return self._goal.until == math.inf and self.world.kernel.spent()
 
     def _run_to(self, target: float) -> bool:
         """Says whether every event on the way was narrated."""
@@ -149,22 +158,19 @@ class Playback(QObject):
         express = self.mode is Mode.EXPRESS
         deadline = perf_counter() + (_EXPRESS_SLICE if express else _PACED_SLICE)
         for _ in range(_MOST_NARRATED if self.mode is Mode.PLAY else 0):
-            if kernel.next_time() > target or kernel.count >= last:
+            if kernel.next_time() > target or kernel.count >= last or self._exhausted():
                 break
             self._narrate_one()
         narrated = kernel.count
         kernel.observer = None
-        while (due := kernel.next_time()) <= target and due < math.inf and kernel.count < last:
+        idle_on = self._goal.until < math.inf
+        while kernel.next_time() <= target and kernel.count < last and not self._exhausted():
             if perf_counter() > deadline:
                 return False
-            self._run_some(target, last)
+            advance(self.simulation, Goal(target, last), _EVENTS_BETWEEN_LOOKS, idle_on=idle_on)
         if kernel.count < last and not self._exhausted():
             advance(self.simulation, Goal(target, last))
         return kernel.count == narrated
-
-    def _run_some(self, target: float, last: int) -> None:
-        """Fires events up to `target`, but leaves the clock at the last if no more are to come."""
-        advance(self.simulation, Goal(target, last), _EVENTS_BETWEEN_LOOKS, idle_on=False)
 
     def _narrate_one(self) -> None:
         if event := self.simulation.step():
@@ -192,7 +198,7 @@ class Playback(QObject):
         where = (
             f"{clock(simulation.now, self.pace)}, after {counted(simulation.event_count, 'event')}"
         )
-        if self.world.kernel.next_event() is None:
+        if self.world.kernel.spent():
             self.ended.emit(f"No events are left at {where}. Reset starts again.")
         else:
             self.ended.emit(f"The run reached its end at {where}. Play goes on from here.")

@@ -50,8 +50,7 @@ class Readouts(QObject):
     def measured_nodes(self) -> list[str]:
         """Those that have results, with sinks last."""
         model = self.playback.world.model
-        names = [name for name in model.nodes if name in analyse(model)]
-        return sorted(names, key=lambda name: isinstance(model.nodes[name], SinkSpec))
+        return sorted(analyse(model), key=lambda name: isinstance(model.spec(name), SinkSpec))
 
     def start_afresh(self) -> None:
         model = self.playback.model
@@ -80,7 +79,7 @@ class Readouts(QObject):
 
     def request(self) -> None:
         wait = self._refreshed + _INTERVALS[self.playback.mode] - perf_counter()
-        if wait <= 0 or not self._due.isActive():
+        if not self._due.isActive() or self.playback.mode is Mode.PAUSED:
             self._due.start(max(round(1000 * wait), 0))
 
     def refresh(self) -> None:
@@ -90,8 +89,8 @@ class Readouts(QObject):
             if page.isVisible():
                 page.refresh(playback)
         reading = world.nodes[name].reading() if name in world.nodes else None
-        self.plots.setHidden(reading is None)
         if reading is None:
+            self.plots.show_nothing()
             self.results.table.fill([])
             self.results.summary.setText("Add a station or a sink to have results.")
         else:

@@ -22,7 +22,7 @@ from qviz.gui.readouts import Readouts
 from qviz.gui.theme import DARK, LIGHT, Theme, font, palette, style_sheet
 from qviz.gui.transport import Transport
 from qviz.model.catalog import RESOURCES, built_ins
-from qviz.model.errors import ModelError
+from qviz.model.errors import ModelError, dotted
 from qviz.model.loading import load
 from qviz.model.model import Model
 from qviz.model.saving import save
@@ -170,7 +170,13 @@ class MainWindow(QMainWindow):
 
     def _set_parameter(self, name: str, value: object) -> None:
         with self._guarded():
-            self.playback.change({name: value})
+            try:
+                self.playback.change({name: value})
+            except ModelError as error:  # the fault is in what was typed, not in the file
+                cause = error.cause.rpartition(" (with ")[0] or error.cause
+                raise ModelError(
+                    f"{name} cannot be {value}. {dotted(error.key)}: {cause}"
+                ) from None
         self._show_parameters()
 
     def _show_new_run(self) -> None:
@@ -179,6 +185,8 @@ class MainWindow(QMainWindow):
         self._show_parameters()
         self._show_mode()
         self.readouts.start_afresh()
+        if cautions := self.playback.model.cautions():
+            self.banner.tell(" ".join(cautions))
 
     def _show_parameters(self) -> None:
         self.parameters.show_model(self.playback.world.model)
@@ -191,7 +199,7 @@ class MainWindow(QMainWindow):
     def _show_selection(self, name: str) -> None:
         """A lone queue needs no outline to say that it is the one plotted."""
         model, names = self.playback.model, self.readouts.measured_nodes()
-        lone = len(names) <= 2 and names[:1] == [name] and not self.canvas.scene.compact
+        lone = names[:1] == [name] and not self.canvas.scene.compact
         self.canvas.select(None if lone else name)
         self.docks.docks["Plots"].setWindowTitle(f"Plots: {model.label(name)}" if name else "Plots")
         self.docks.docks["Plots"].toggleViewAction().setText("Plots panel")

@@ -13,15 +13,36 @@ CHANGE = 0
 DEPARTURE = 1
 ARRIVAL = 2
 TRANSFER = 3
+ABANDONMENT = 4
+RELEASE = 5
+SLICE = 6
+PROCESSED = 7
+DELIVERY = 8
+BURST = 9
+SAMPLE = 10
+POLL = 11
 
-KIND_NAMES = ("change", "departure", "arrival", "transfer")
-
-PHASES = (0, 1, 2, 2)
+_KINDS = (
+    ("change", 0),
+    ("departure", 1),
+    ("arrival", 4),
+    ("transfer", 4),
+    ("abandonment", 2),
+    ("release", 3),
+    ("slice", 4),
+    ("processed", 4),
+    ("delivery", 4),
+    ("burst", 4),
+    ("sample", 4),
+    ("poll", 4),
+)
+KIND_NAMES = tuple(name for name, _ in _KINDS)
+PHASES = tuple(phase for _, phase in _KINDS)
 """By kind. At one instant the lower phase fires first; within a phase, the first scheduled."""
 
 
 class Event:
-    __slots__ = ("job", "kind", "node", "pending", "slack", "time")
+    __slots__ = ("index", "job", "kind", "node", "pending", "slack", "time")
 
     def __init__(self, time: float, slack: float, kind: int, node: Node, job: Job | None) -> None:
         self.time = time
@@ -29,4 +50,5 @@ class Event:
         self.kind = kind
         self.node = node
         self.job = job
+        self.index = 0  # for the node's own use, such as which copy of a source this is
         self.pending = True

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 
 class RunStopped(RuntimeError):
-    """The run met stalled time or a limit. Its state and results up to that event still stand."""
+    """The run met a deadlock, stalled time or a limit. Its results so far still stand."""
 
     def __init__(self, cause: str, nodes: tuple[str, ...] = ()) -> None:
         super().__init__(cause)

@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from heapq import heapify, heappop, heappush, nsmallest
 
-from qviz.kernel.event import PHASES, TRANSFER, Event
+from qviz.kernel.event import PHASES, SAMPLE, TRANSFER, Event
 from qviz.kernel.faults import RunStopped
 from qviz.kernel.fingerprint import BLOCK, Fingerprint, pack_event
 from qviz.kernel.job import Job
@@ -74,7 +74,7 @@ class Kernel:
         self.still_since = 0
 
     def add(self, node: Node) -> int:
-        self.places[node.name] = len(self.nodes)
+        self.places.setdefault(node.name, len(self.nodes))
         self.nodes.append(node)
         return len(self.nodes) - 1
 
@@ -139,25 +139,34 @@ class Kernel:
         event = self.next_event()
         return math.inf if event is None else event.time
 
+    def spent(self) -> bool:
+        """Whether nothing is due but events that mark time, such as polls of empty queues."""
+        return all(not event.pending or event.node.idles(event) for _, _, _, event in self.heap)
+
     def pending(self, most: int | None = None) -> list[Event]:
         """In firing order."""
         live = (entry for entry in self.heap if entry[3].pending)
         return [entry[3] for entry in (sorted(live) if most is None else nsmallest(most, live))]
 
-    def run(self, until: float, last: int) -> None:
-        """Fires events up to time `until` and event number `last`, both included."""
+    def run(self, until: float, last: int, idle_on: bool = True) -> None:
+        """Fires events up to time `until` and event number `last`, both included.
+
+        Without `idle_on`, it also stops once the run is spent.
+        """
         while self.count < last:
             block_end = (self.count // BLOCK + 1) * BLOCK
-            self._fire(until, min(block_end, last))
+            self._fire(until, min(block_end, last), idle_on)
             if self.count < block_end:
                 return
             self.fingerprint.fold()
             self._check_progress()
 
-    def _fire(self, until: float, last: int) -> None:
+    def _fire(self, until: float, last: int, idle_on: bool) -> None:
         heap = self.heap
         words = self.fingerprint.words
         while heap and self.count < last and heap[0][0] <= until:
+            if not idle_on and heap[0][3].kind >= SAMPLE and self.spent():
+                return
             event = heappop(heap)[3]
             if not event.pending:
                 self.cancelled -= 1
@@ -190,6 +199,9 @@ class Kernel:
                 "Look for a gap of 0, or a loop of services that take no time",
                 (event.node.name,),
             )
+        self.check_population()
+
+    def check_population(self) -> None:
         populations = [node.population() for node in self.nodes]
         if sum(populations) > MAX_JOBS_PRESENT:
             fullest = self.nodes[populations.index(max(populations))].name

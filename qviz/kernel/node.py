@@ -18,13 +18,14 @@ if TYPE_CHECKING:
 class Node:
     """Nodes refer to each other by index, so that copying a long chain needs no deep recursion."""
 
-    __slots__ = ("absorbs", "index", "kernel", "name", "streams", "tag")
+    __slots__ = ("absorbs", "holds", "index", "kernel", "name", "streams", "tag")
 
     def __init__(self, kernel: Kernel, name: str) -> None:
         self.kernel = kernel
         self.name = name
         self.tag = zlib.crc32(name.encode()) & 0xFFFFFF00  # the low byte is for the event's kind
         self.absorbs = False  # true where admission can never depend on other events
+        self.holds = False  # true where a sender may have to keep its job until there is room
         self.streams: dict[str, Stream] = {}
         self.index = kernel.add(self)
 
@@ -41,6 +42,14 @@ class Node:
         """How many jobs the node holds."""
         return 0
 
+    def backlog(self) -> int:
+        """How many jobs a new arrival would find ahead of it."""
+        return self.population()
+
+    def idles(self, event: Event) -> bool:
+        """Whether this event merely marks time, so that a run may end with it still due."""
+        return False
+
     def stream(self, purpose: str, distribution: Distribution) -> Stream:
         """This node's stream for `purpose`, from now on drawing from `distribution`."""
         if purpose not in self.streams:
@@ -48,9 +57,17 @@ class Node:
         self.streams[purpose].retune(distribution)
         return self.streams[purpose]
 
+    def note(self, words: str) -> None:
+        """Tells the observer of something that happened to no job. `{}` stands for the node."""
+        observer = self.kernel.observer
+        if observer is not None:
+            observer(
+                Move(self.kernel.now, "noted", self.name, 0, "", 0.0, 0.0, -1.0, 0.0, words, 0)
+            )
+
     def report(self, what: str, job: Job, place: int = 0, target: str = "") -> None:
         """Tells the observer. Hot paths test `kernel.observer` first, to save the call."""
         observer = self.kernel.observer
         if observer is not None:
-            visit = (job.born, job.arrived, job.started, job.service)
+            visit = (job.job_class, job.born, job.arrived, job.started, job.service)
             observer(Move(self.kernel.now, what, self.name, job.number, *visit, target, place))

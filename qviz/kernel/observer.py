@@ -15,15 +15,20 @@ class Move(NamedTuple):
     - `sent`: it is on its way to `target`
     - `queued`: it joined the queue, with `place` jobs present before it
     - `started`: server number `place`, from 0, began on it
-    - `served` or `blocked`: the visit ended so
+    - `preempted`: it lost that server, unfinished
+    - `held`: it has finished on that server, but `target` has no room
+    - `served`, `lost` (to an error), `blocked`, `balked` or `abandoned`: the visit ended so
+    - `delayed`: it began the delay that `target` names, processing or propagation
     - `absorbed`: a sink took it
     - `exited`: it left the system from a node that sends it nowhere
+    - `noted`: the node itself did something, which `target` tells in words; `job` is 0
     """
 
     time: float
     what: str
     node: str
     job: int
+    job_class: str
     born: float
     arrived: float
     started: float  # below 0 if it has not

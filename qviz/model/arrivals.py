@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
 
 from qviz.model.errors import ModelError, quoted
 from qviz.model.fields import Amount, Context, Reader, under
@@ -15,6 +17,16 @@ class Arrivals:
 
     times: tuple[float, ...]
     services: tuple[float, ...] | None = None
+    sizes: tuple[float, ...] | None = None
+    classes: tuple[str, ...] | None = None
+    path: Path | None = None
+
+    @cached_property
+    def class_names(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.classes or ()))
+
+    def __deepcopy__(self, memo: object) -> Arrivals:
+        return self
 
 
 @dataclass(frozen=True)
@@ -29,7 +41,8 @@ class InlineJobs(Reader):
             if len(row) != len(rows[0]):
                 raise ModelError("give a service time for every job or for none", (index,))
         rows.sort(key=lambda row: row[0])
-        return Arrivals(*zip(*rows, strict=True)) if rows else Arrivals((), ())
+        times, *services = zip(*rows, strict=True) if rows else ((), ())
+        return Arrivals(times, services[0] if services else None)
 
 
 def _read_row(row: object, context: Context) -> list[float]:

@@ -24,8 +24,16 @@ class Scale(NamedTuple):
 PERCENT = Scale("%", 0.01)
 # Each unit serves from its threshold up.
 _LADDERS: dict[Dimension, list[tuple[float, str]]] = {
-    TIME: [(0, "ns"), (1e-6, "μs"), (1e-3, "ms"), (0.1, "s"), (100, "min"), (7200, "h")],
-    RATE: [(0, "/h"), (1 / 200, "/min"), (0.1, "/s")],
+    TIME: [
+        (0, "ns"),
+        (1e-6, "μs"),
+        (1e-3, "ms"),
+        (0.1, "s"),
+        (100, "min"),
+        (7200, "h"),
+        (172_800, "d"),
+    ],
+    RATE: [(0, "/d"), (1 / 20_000, "/h"), (1 / 200, "/min"), (0.1, "/s")],
     SIZE: [(0, "bit"), (1e4, "kbit"), (1e6, "Mbit"), (1e9, "Gbit")],
     BIT_RATE: [(0, "bit/s"), (1e3, "kbit/s"), (1e6, "Mbit/s"), (1e9, "Gbit/s")],
     LENGTH: [(0, "m"), (1e3, "km")],
@@ -64,6 +72,12 @@ def amount(value: float, dimension: Dimension, digits: int = 3) -> str:
 
 def duration(seconds: float, digits: int = 3) -> str:
     return amount(seconds, TIME, digits)
+
+
+def instant(seconds: float) -> str:
+    """A time to be matched with what the user typed: in seconds, and then in a larger unit."""
+    exact = f"{number(seconds, 9, trim=True)} s"
+    return exact if seconds < 7200 else f"{exact} ({duration(seconds)})"
 
 
 def clock_scale(seconds: float, pace: float) -> Scale:

@@ -42,6 +42,13 @@ class Distribution(ABC):
         """The symbol in Kendall's notation."""
         return "G" if self.variance else "D"
 
+    @property
+    def whole(self) -> bool:
+        """Whether every value is a whole number."""
+        if isinstance(self, Constant | Choice):
+            return all(value.is_integer() for value in getattr(self, "values", [self.mean]))
+        return isinstance(self, Geometric | Binomial | Poisson)
+
 
 @dataclass(frozen=True)
 class Constant(Distribution):

@@ -25,6 +25,10 @@ class ModelError(ValueError):
         return ": ".join(filter(None, [place, dotted(self.key), self.cause]))
 
 
+class NeedsRestart(ModelError):
+    """A sound value, for a key that cannot change once a run has started."""
+
+
 def dotted(key: Key) -> str:
     """A key as the user would write it, with list items counted from 1."""
     parts = (f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in key)

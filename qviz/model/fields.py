@@ -51,7 +51,8 @@ def under(key: str | int, read: Callable[..., T], *arguments: object) -> T:
     try:
         return read(*arguments)
     except ModelError as error:
-        error.key = (key, *error.key)
+        if error.file is None:  # otherwise it is in another file, where these keys mean nothing
+            error.key = (key, *error.key)
         raise
 
 
@@ -169,3 +170,32 @@ class Routes(Reader):
 def leaving_share(routing: Routing) -> float:
     share = 1 - math.fsum(probability for _, probability in routing)
     return share if share > ROUNDING / 2 else 0.0
+
+
+@dataclass(frozen=True)
+class ByClass(Reader):
+    """A table from class to value; with `or_one`, also a single value for every class."""
+
+    each: Reader
+    or_one: bool = False
+
+    def read(self, value: object, context: Context) -> Any:
+        if isinstance(value, Mapping) and value:
+            return {key: under(key, self.each.read, item, context) for key, item in value.items()}
+        if self.or_one:
+            return self.each.read(value, context)
+        raise ModelError(f"expected a table, {{ class = value, … }}, not {quoted(value)}")
+
+
+@dataclass(frozen=True)
+class Listed(Reader):
+    """A list, or a single value as a list of one."""
+
+    each: Reader
+
+    def read(self, value: object, context: Context) -> tuple[Any, ...]:
+        if isinstance(value, Mapping) or value == []:
+            raise ModelError(f"expected one value or a list, [a, b], not {quoted(value)}")
+        if not isinstance(value, list | tuple):
+            return (self.each.read(value, context),)
+        return tuple(under(at, self.each.read, item, context) for at, item in enumerate(value))

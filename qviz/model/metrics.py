@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from qviz.model.display import PERCENT, Scale, scale_for
+from qviz.model.schema import NodeSpec, PollingSpec, SinkSpec, StationSpec
 from qviz.model.units import NUMBER, RATE, TIME, Dimension
 
 
@@ -26,12 +27,18 @@ METRICS = {
     "sojourn": Metric("Time in system, T", TIME),
     "wait": Metric("Wait, W", TIME),
     "delay": Metric("End-to-end delay", TIME),
+    "cycle": Metric("Cycle time", TIME),
+    "sampled_in_system": Metric("Number seen by the monitor"),
     "blocking": Metric("Blocking", share=True),
     "utilization": Metric("Utilization", share=True),
     "idle": Metric("Time empty", share=True),
     "wait_probability": Metric("Arrivals that wait", share=True),
     "abandonment": Metric("Arrivals that give up", share=True),
+    "loss": Metric("Lost to errors", share=True),
     "throughput": Metric("Throughput", RATE),
+    "service": Metric("Service time", TIME),
+    "processing": Metric("Processing delay", TIME),
+    "propagation": Metric("Propagation delay", TIME),
     "little": Metric("Little's law, λT", observed=True),
     "sojourn_p50": Metric("Time in system, median", TIME),
     "sojourn_p95": Metric("Time in system, 95th percentile", TIME),
@@ -43,7 +50,23 @@ METRICS = {
     "arrived": Metric("Arrived", observed=True),
     "departed": Metric("Departed", observed=True),
     "blocked": Metric("Blocked", observed=True),
+    "abandoned": Metric("Gave up", observed=True),
+    "lost": Metric("Lost", observed=True),
 }
 
-QUEUE_METRICS = tuple(name for name in METRICS if "delay" not in name)
-SINK_METRICS = ("delay", "throughput", "delay_p95", "max_delay", "arrived")
+_OF_A_SINK = ("delay", "throughput", "delay_p95", "max_delay", "arrived")
+
+
+def metrics_of(spec: NodeSpec, *, by_class: bool = False) -> list[str]:
+    """The metrics that a node has, in the order of a table."""
+    if isinstance(spec, SinkSpec):
+        return list(_OF_A_SINK)
+    station = spec if isinstance(spec, StationSpec) and not by_class else None
+    optional = {
+        "cycle": isinstance(spec, PollingSpec) and not by_class,
+        "sampled_in_system": station and station.monitor,
+        "processing": station and station.processing,
+        "propagation": station and station.propagation,
+        **dict.fromkeys(["loss", "lost"], station and station.has_errors),
+    }
+    return [name for name in METRICS if optional.get(name, "delay" not in name)]

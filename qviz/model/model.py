@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
-from qviz.model.errors import ModelError, quoted
+from qviz.model.distributions import Distribution
+from qviz.model.errors import ModelError, NeedsRestart, quoted
 from qviz.model.fields import Amount, Context, Count, Text, under
 from qviz.model.parameters import Parameter, declared_name, read_parameters, scope_of
-from qviz.model.schema import NodeSpec, RunSpec, as_table, check_keys, read_node, read_table
+from qviz.model.schema import NodeSpec, RunSpec, read_node
 from qviz.model.structure import check_structure
+from qviz.model.tables import as_table, check_keys, read_table
 from qviz.model.toml import line_of
+from qviz.model.traffic import Traffic, class_names, origins, owner, traffic_at
 from qviz.model.units import TIME
 
 FORMAT = 1
@@ -90,8 +95,44 @@ class Model:
     def __deepcopy__(self, memo: object) -> Model:
         return self
 
-    def label(self, node: str) -> str:
-        return self.nodes[node].label or node
+    def spec(self, place: str) -> NodeSpec:
+        """Of a node, or of the node that a place such as `ring.2` is part of."""
+        return self.nodes[owner(self.nodes, place)]
+
+    def label(self, place: str) -> str:
+        name = owner(self.nodes, place)
+        return (self.nodes[name].label or name) + place.removeprefix(name)
+
+    def traffic(self, place: str) -> list[Traffic]:
+        return self._traffic[owner(self.nodes, place)]
+
+    @cached_property
+    def _traffic(self) -> dict[str, list[Traffic]]:
+        return traffic_at(self.nodes)
+
+    @cached_property
+    def classes(self) -> list[str]:
+        return class_names(list(origins(self.nodes)))
+
+    def cautions(self) -> list[str]:
+        """What is legal, but is unlikely to be what its author meant."""
+        tables = as_table(self.document["nodes"])
+        return [
+            f"At {name!r}, {key} = {value!r} is a constant, e to that power. For the distribution, "
+            "write exponential(mean = …)."
+            for name, table in tables.items()
+            for key, value in as_table(table).items()
+            if isinstance(value, str)
+            and re.fullmatch(r"\s*exp\s*\([^()]*\)\s*", value)
+            and isinstance(getattr(self.nodes[name], key, None), Distribution | tuple)
+        ]
+
+    @property
+    def files(self) -> list[Path]:
+        """Every file that the model reads, its own included."""
+        traces = (getattr(spec, "trace", None) for spec in self.nodes.values())
+        paths = [self.origin.path, *(trace.path for trace in traces if trace)]
+        return [path for path in paths if path is not None]
 
 
 def describe_settings(settings: Settings) -> str:
@@ -137,6 +178,10 @@ def _build(
     context = Context(scope_of(parameters), origin.path and origin.path.parent)
     nodes = under("nodes", _read_nodes, document.get("nodes", {}), context)
     if running is not None:
+        for name, spec in nodes.items():
+            for key in spec.fixed:
+                if getattr(spec, key) != getattr(running.nodes[name], key):
+                    raise NeedsRestart("this cannot change during a run", ("nodes", name, key))
         return replace(running, parameters=parameters, nodes=nodes, settings=settings)
     untitled = origin.path.stem if origin.path else origin.name
     return Model(

@@ -10,8 +10,8 @@ from graphlib import CycleError, TopologicalSorter
 from qviz.model.errors import ModelError, suggest
 from qviz.model.expressions import Scope, as_tree, evaluate
 from qviz.model.fields import Context, Text, under
-from qviz.model.schema import as_table, check_keys
 from qviz.model.syntax import Tree, names_in, normal_name
+from qviz.model.tables import as_table, check_keys
 from qviz.model.units import NUMBER, UNITS, Quantity
 
 _SPELLED_OUT = {"λ": "lambda", "μ": "mu", "ρ": "rho", "α": "alpha"}

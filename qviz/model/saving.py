@@ -12,6 +12,19 @@ from qviz.model.files import replacing
 from qviz.model.model import Change, Model
 
 
+def _point_to_files(document: Any, model: Model, folder: Path) -> None:
+    """Files are found relative to the model, so in another folder they need other names."""
+    if model.origin.path is None or model.origin.path.parent == folder:
+        return
+    for name, spec in model.nodes.items():
+        if trace := getattr(spec, "trace", None):
+            table = document["nodes"][name]
+            holder, key = (
+                (table, "trace") if isinstance(table["trace"], str) else (table["trace"], "file")
+            )
+            holder[key] = trace.path.resolve().as_posix()
+
+
 def save(model: Model, changes: Sequence[Change], path: Path) -> None:
     """Saves the model as it is set, with `changes` after its own, so that a run can be repeated."""
     document: Any = tomlkit.parse(model.origin.text)
@@ -21,6 +34,7 @@ def save(model: Model, changes: Sequence[Change], path: Path) -> None:
             declared[name]["value"] = value
         else:
             declared[name] = value
+    _point_to_files(document, model, path.absolute().parent)
     run: Any = model.document.get("run", {})
     for key, value in run.items():
         if document.setdefault("run", tomlkit.table()).get(key) != value:

@@ -2,106 +2,149 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
-from qviz.model.errors import ModelError, suggest
-from qviz.model.fields import leaving_share
-from qviz.model.schema import FacilitySpec, NodeSpec, SenderSpec, SourceSpec, TrunkSpec
+from qviz.model.errors import Key, ModelError, suggest
+from qviz.model.graph import components, is_cycle, reachable
+from qviz.model.schema import (
+    FacilitySpec,
+    PollingSpec,
+    RouterSpec,
+    SenderSpec,
+    SourceSpec,
+    StationSpec,
+    TrunkSpec,
+)
+from qviz.model.schema.station import SHARING
+from qviz.model.traffic import Nodes, Traffic, class_names, links_of, origins, owner, traffic_at
 
-Nodes = Mapping[str, NodeSpec]
-
-
-def reachable(nodes: Nodes, starts: Iterable[str]) -> list[str]:
-    """The nodes that a job at one of `starts` can visit, those included, nearest first."""
-    found = list(starts)
-    seen = set(found)
-    for name in found:
-        for _, target in nodes[name].links():
-            if target not in seen:
-                seen.add(target)
-                found.append(target)
-    return found
-
-
-def stages(nodes: Nodes) -> list[list[str]]:
-    """The nodes, upstream first. Those that can all reach each other share a group.
-
-    This is Kosaraju's algorithm, without recursion so that a long chain is no trouble.
-    """
-    targets = {name: [target for _, target in spec.links()] for name, spec in nodes.items()}
-    senders: dict[str, list[str]] = {name: [] for name in nodes}
-    for name in nodes:
-        for target in targets[name]:
-            senders[target].append(name)
-    finished = depth_first(targets, nodes, set())
-    placed: set[str] = set()
-    groups = (depth_first(senders, [name], placed)[::-1] for name in reversed(finished))
-    return [group for group in groups if group]
-
-
-def depth_first(links: Mapping[str, list[str]], roots: Iterable[str], seen: set[str]) -> list[str]:
-    """The nodes not yet `seen` that the roots lead to, each after all that it leads to."""
-    finished: list[str] = []
-    path = [("", iter(roots))]
-    while path:
-        name = next((name for name in path[-1][1] if name not in seen), None)
-        if name is None:
-            finished.append(path.pop()[0])
-        else:
-            seen.add(name)
-            path.append((name, iter(links[name])))
-    return finished[:-1]
-
-
-def sources(nodes: Nodes) -> dict[str, SourceSpec]:
-    return {name: spec for name, spec in nodes.items() if isinstance(spec, SourceSpec)}
-
-
-def runs_dry(nodes: Nodes) -> bool:
-    """Whether a run is sure to have a last event."""
-    if any(spec.endless for spec in sources(nodes).values()):
-        return False
-    return all(
-        any(_lets_jobs_leave(nodes[later]) for later in reachable(nodes, [name]))
-        for name in reachable(nodes, sources(nodes))
-    )
-
-
-def _lets_jobs_leave(spec: NodeSpec) -> bool:
-    return not isinstance(spec, SenderSpec) or leaving_share(spec.to) > 0
+MAX_OVERFLOWS = 100
 
 
 def check_structure(nodes: Nodes) -> None:
     for name, spec in nodes.items():
         for key, target in spec.links():
             _check_link(nodes, target, (name, *key))
-    if not sources(nodes):
-        raise ModelError('no jobs would ever arrive: add a node with type = "source"')
-    for name, source in sources(nodes).items():
-        for visited in reachable(nodes, [name]):
-            spec = nodes[visited]
-            if isinstance(spec, FacilitySpec):
-                _check_service(visited, spec, name, source)
-
-
-def _check_link(nodes: Nodes, target: str, key: tuple[str | int, ...]) -> None:
-    if target not in nodes:
-        receivers = [name for name in nodes if name not in sources(nodes)]
-        raise ModelError(f"there is no node {target!r}. {suggest(target, receivers)}", key)
-    if isinstance(nodes[target], SourceSpec):
-        raise ModelError(f"{target!r} is a source, and a source cannot receive jobs", key)
-
-
-def _check_service(name: str, spec: FacilitySpec, origin: str, source: SourceSpec) -> None:
-    station = spec.as_station()
-    if station.rate is not None and not source.brings_size:
+    classes = class_names(list(origins(nodes)))
+    if not classes:
         raise ModelError(
-            f"service takes size / rate, but jobs from {origin!r} have no size. Give that source "
-            "a 'size', or for a rate in jobs a second write service = \"exponential(rate = …)\"",
-            (name, "rate"),
+            "no jobs would ever arrive: add a source, or give a station 'initial' jobs"
         )
-    if station.rate is None and station.service is None and not source.brings_service:
-        needed = "'holding'" if isinstance(spec, TrunkSpec) else "'service' or 'rate'"
+    _check_instant_ways(nodes)
+    for name, reaching in traffic_at(nodes).items():
+        _check_classes(nodes, name, reaching, classes)
+        _check_holding(nodes, name)
+        for traffic in reaching:
+            _check_needs(nodes, name, traffic)
+
+
+def _check_link(nodes: Nodes, target: str, key: Key) -> None:
+    whole = nodes.get(owner(nodes, target))
+    if isinstance(whole, SourceSpec):
+        raise ModelError(f"{target!r} is a source, and a source cannot receive jobs", key)
+    if target in nodes:
+        return
+    if isinstance(whole, PollingSpec):
+        parts = whole.parts(owner(nodes, target))
+        if target not in parts:
+            raise ModelError(
+                f"there is no {target!r}: the queues are {parts[0]} to {parts[-1]}", key
+            )
+        return
+    receivers = [name for name, spec in nodes.items() if not isinstance(spec, SourceSpec)]
+    raise ModelError(f"there is no node {target!r}. {suggest(target, receivers)}", key)
+
+
+def _check_instant_ways(nodes: Nodes) -> None:
+    """Routers and overflows pass a job on within one event, so their chains must be short."""
+    routers = {name: spec for name, spec in nodes.items() if isinstance(spec, RouterSpec)}
+    for job_class in {"", *(key for spec in routers.values() for key in spec.by_class or ())}:
+        links = {
+            n: [t for t in spec.targets(job_class) if t in routers] for n, spec in routers.items()
+        }
+        for group in components(links):
+            if is_cycle(group, links):
+                cycle = " → ".join([*group, group[0]])
+                raise ModelError(f"routers would pass a job round for ever: {cycle}", (group[0],))
+    spills = {n: s.overflow for n, s in nodes.items() if isinstance(s, FacilitySpec) and s.overflow}
+    if len(spills) > MAX_OVERFLOWS:
+        onward = links_of(nodes)
+        for name in spills:
+            chain = reachable(
+                [name], lambda n: [spills[n]] if n in spills else onward[n] * (n in routers)
+            )
+            if len(spills.keys() & chain) > MAX_OVERFLOWS:
+                raise ModelError(f"a job may overflow at most {MAX_OVERFLOWS} times", (name,))
+
+
+def _check_classes(nodes: Nodes, name: str, reaching: list[Traffic], classes: list[str]) -> None:
+    spec = nodes[name]
+    for key in ("service", "weights", "by_class"):
+        table = getattr(spec, key, None)
+        if not isinstance(table, Mapping):
+            continue
+        for job_class in table:
+            if job_class not in classes:
+                hint = suggest(job_class, classes)
+                raise ModelError(f"no source makes the class {job_class!r}. {hint}", (name, key))
+        has_default = key == "weights" or (isinstance(spec, RouterSpec) and spec.to)
+        for traffic in () if has_default else reaching:
+            if traffic.job_class not in table:
+                raise ModelError(
+                    f"jobs of class {traffic.job_class!r} come here, but have no entry",
+                    (name, key),
+                )
+
+
+def _check_needs(nodes: Nodes, name: str, traffic: Traffic) -> None:
+    spec = nodes[name]
+    if not isinstance(spec, FacilitySpec | PollingSpec):
+        return
+    station = spec.as_station() if isinstance(spec, FacilitySpec) else spec.queue(0)
+    jobs = "jobs from" if isinstance(nodes[traffic.origin], SourceSpec) else "the initial jobs of"
+    for key in () if traffic.has_size else ("rate", "buffer", "bit_error_rate"):
+        if getattr(station, key) is not None:
+            instead = {
+                "rate": 'for a rate in jobs a second write service = "exponential(rate = …)"',
+                "buffer": "limit the number of jobs with 'capacity'",
+                "bit_error_rate": "use 'error_rate'",
+            }[key]
+            raise ModelError(
+                f"this works on sizes, but {jobs} {traffic.origin!r} have no size. Give their "
+                f"source a 'size', or {instead}",
+                (name, key),
+            )
+    if station.rate is None and station.service is None and not traffic.has_service:
+        needed = {TrunkSpec: "'holding'", PollingSpec: "'service'"}.get(type(spec))
         raise ModelError(
-            f"jobs from {origin!r} bring no service time, so this node needs {needed}", (name,)
+            f"{jobs} {traffic.origin!r} bring no service time, so this node needs "
+            + (needed or "'service' or 'rate'"),
+            (name,),
+        )
+
+
+def held_by(nodes: Nodes, name: str) -> list[str]:
+    """The stations that, when full, make this node keep a finished job."""
+    spec = nodes[name]
+    if isinstance(spec, SourceSpec) or not isinstance(spec, SenderSpec):
+        return []
+
+    def through_routers(place: str) -> list[str]:
+        router = nodes.get(place)
+        return [target for _, target in router.links()] if isinstance(router, RouterSpec) else []
+
+    ahead = ((n, nodes.get(n)) for n in reachable((t for t, _ in spec.to), through_routers))
+    return [place for place, each in ahead if isinstance(each, StationSpec) and each.holds]
+
+
+def _check_holding(nodes: Nodes, name: str) -> None:
+    spec = nodes[name]
+    why = "its server must move on" if isinstance(spec, PollingSpec) else ""
+    if isinstance(spec, StationSpec) and spec.discipline in (*SHARING, "tdm"):
+        why = f"under {spec.discipline!r} a job has no server of its own"
+    if isinstance(spec, StationSpec) and spec.propagation:
+        why = "the job is already on its way, after 'propagation'"
+    for holder in held_by(nodes, name) if why else ():
+        raise ModelError(
+            f"{name!r} sends here but cannot hold a finished job: {why}", (holder, "when_full")
         )

@@ -178,7 +178,8 @@ class _Parser:
         while self.peek().kind in ("name", "rate"):
             token = self.peek()
             if token.text not in UNITS:
-                hint = suggest(_UNIT_SPELLINGS.get(token.text.lower(), token.text), UNITS)
+                meant = _UNIT_SPELLINGS.get(token.text.lower(), token.text)
+                hint = suggest(re.sub("^([kKmMgG]?)b$", r"\1bit", meant), UNITS)
                 raise self.error(f"{token.text!r} is not a unit (to multiply, write *). {hint}")
             if isinstance(operand, WithUnit) and token.kind == "rate":
                 self.tokens[self.at : self.at + 1] = [

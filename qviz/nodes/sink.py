@@ -4,29 +4,38 @@ from __future__ import annotations
 
 from qviz.kernel.job import Job
 from qviz.kernel.kernel import Kernel
+from qviz.model.model import Model
+from qviz.model.traffic import measured_classes
 from qviz.nodes.base import ModelNode
 from qviz.stats.readings import Reading, read_sink
 from qviz.stats.tally import Tally
 
 
 class Sink(ModelNode):
-    __slots__ = ("absorbed", "delays")
+    __slots__ = ("absorbed", "by_class", "delays")
 
-    def __init__(self, kernel: Kernel, name: str) -> None:
-        super().__init__(kernel, name)
+    def __init__(self, kernel: Kernel, name: str, model: Model) -> None:
+        super().__init__(kernel, name, model)
         self.absorbs = True
+        self.by_class = dict.fromkeys(measured_classes(model.traffic(name)), Tally(0.0))
         self.restart_statistics()
 
     def receive(self, job: Job) -> None:
         kernel = self.kernel
         self.absorbed += 1
         self.delays.record(kernel.now, job.born, 0.0)
+        if self.by_class:
+            self.by_class[job.job_class].record(kernel.now, job.born, 0.0)
         if kernel.observer is not None:
             self.report("absorbed", job)
 
     def restart_statistics(self) -> None:
         self.absorbed = 0
         self.delays = Tally(self.kernel.now)
+        self.by_class = {name: Tally(self.kernel.now) for name in self.by_class}
 
     def reading(self) -> Reading:
-        return read_sink(self.delays, self.kernel.now)
+        reading = read_sink(self.delays, self.kernel.now)
+        for name, delays in self.by_class.items():
+            reading.classes[name] = read_sink(delays, self.kernel.now)
+        return reading

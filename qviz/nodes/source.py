@@ -1,85 +1,192 @@
-"""Makes jobs: at random gaps, or at listed times."""
+"""Makes jobs: at random gaps, in batches or bursts, or at listed times."""
 
 from __future__ import annotations
 
-from qviz.kernel.event import ARRIVAL, Event
+import math
+
+from qviz.kernel.event import ARRIVAL, BURST, Event
+from qviz.kernel.faults import RunStopped
 from qviz.kernel.job import Job
-from qviz.kernel.kernel import Kernel
+from qviz.kernel.kernel import MAX_JOBS_PRESENT, Kernel
 from qviz.kernel.streams import Stream
+from qviz.model.arrivals import Arrivals
+from qviz.model.model import Model
 from qviz.model.schema import SourceSpec
 from qviz.nodes.base import ModelNode
 from qviz.nodes.routing import Route
 
 
+class Copy:
+    """One of the independent sources that a node stands for."""
+
+    __slots__ = ("burst_left", "gap_left", "made", "next", "on", "row")
+
+    def __init__(self) -> None:
+        self.made = 0
+        self.row = 0  # of listed arrivals
+        self.next: Event | None = None
+        self.on = True
+        self.burst_left = math.inf
+        self.gap_left = 0.0  # a gap stands still between bursts
+
+
 class Source(ModelNode):
-    __slots__ = ("gaps", "limit", "made", "next", "route", "sizes", "spec")
+    __slots__ = (
+        "batches",
+        "copies",
+        "gaps",
+        "job_class",
+        "limit",
+        "listed",
+        "priority",
+        "route",
+        "sizes",
+        "spec",
+    )
 
     spec: SourceSpec
     route: Route
 
-    def __init__(self, kernel: Kernel, name: str) -> None:
-        super().__init__(kernel, name)
-        self.made = 0
-        self.limit = 0.0
-        self.next: Event | None = None
+    def __init__(self, kernel: Kernel, name: str, model: Model) -> None:
+        super().__init__(kernel, name, model)
+        self.copies: list[Copy] = []
+        self.listed: Arrivals | None = None
         self.gaps: Stream | None = None
         self.sizes: Stream | None = None
+        self.batches: Stream | None = None
 
     def configure(self, spec: SourceSpec) -> None:
-        before = self.spec if hasattr(self, "spec") else None
-        self.spec = spec
-        self.limit = min(spec.limit, len(spec.jobs.times)) if spec.jobs else spec.limit
+        before = self.spec if self.copies else None
+        self.spec, self.limit, self.listed = spec, spec.limit, spec.listed
+        self.job_class, self.priority = spec.job_class or self.name, spec.priority
         self.route = Route(self, spec.to)
         self.gaps = self.stream("interarrival", spec.interarrival) if spec.interarrival else None
         self.sizes = self.stream("size", spec.size) if spec.size else None
+        self.batches = self.stream("batch", spec.batch) if spec.batch else None
         if before is not None:
-            self._reschedule(before)
+            while len(self.copies) > spec.copies:
+                self._cancel(self.copies.pop())
+            for index in range(len(self.copies)):
+                self._reschedule(index, before)
+            self.start()
 
     def start(self) -> None:
-        if self.made >= self.limit:
-            return
-        kernel, spec = self.kernel, self.spec
-        if self.gaps is not None:
-            time = max(spec.start, kernel.now) + self.gaps.draw()
-        else:
-            assert spec.jobs is not None
-            time = spec.start + spec.jobs.times[self.made]
-        self.next = kernel.schedule_at(time, ARRIVAL, self)
+        while len(self.copies) < self.spec.copies:
+            self.copies.append(Copy())
+            self._begin(len(self.copies) - 1)
 
-    def _reschedule(self, before: SourceSpec) -> None:
+    def _begin(self, index: int) -> None:
+        copy, spec, kernel = self.copies[index], self.spec, self.kernel
+        if copy.made >= self.limit:
+            return
+        if self.listed is not None:
+            if copy.row < len(self.listed.times):
+                time = spec.start + self.listed.times[copy.row]
+                self._await(index, kernel.schedule_at(time, ARRIVAL, self))
+            return
+        assert self.gaps is not None
+        copy.on = True
+        copy.burst_left = self.stream("on", spec.on).draw() if spec.on else math.inf
+        delay, kind = self._plan(copy, self.gaps.draw())
+        self._await(index, kernel.schedule_at(max(spec.start, kernel.now) + delay, kind, self))
+
+    def _plan(self, copy: Copy, gap: float) -> tuple[float, int]:
+        """The next event: the arrival after `gap`, unless the burst ends first."""
+        left = copy.burst_left
+        if gap <= left * (1 + 1e-9):
+            copy.burst_left = max(left - gap, 0.0)
+            return gap, ARRIVAL
+        copy.gap_left = gap - left
+        return left, BURST
+
+    def _await(self, index: int, event: Event) -> None:
+        event.index = index
+        self.copies[index].next = event
+
+    def _cancel(self, copy: Copy) -> None:
+        if copy.next is not None:
+            self.kernel.cancel(copy.next)
+
+    def _reschedule(self, index: int, before: SourceSpec) -> None:
         """Makes new parameters act at once, rather than after the gap that is under way.
 
         What is left of the gap stretches with its mean, which is exact for exponential gaps.
         """
-        kernel, event, spec = self.kernel, self.next, self.spec
-        old, new = before.interarrival, spec.interarrival
+        kernel, copy, spec = self.kernel, self.copies[index], self.spec
+        event, old, new = copy.next, before.interarrival, spec.interarrival
+        under_way = kernel.now >= max(before.start, spec.start)
         if event is None or not event.pending:
-            self.start()
-        elif self.made >= self.limit:
+            self._begin(index)
+        elif copy.made >= self.limit:
             kernel.cancel(event)
-        elif old and new and old.mean and kernel.now >= max(before.start, spec.start):
-            if old.mean != new.mean:
+        elif old and new and old.mean and under_way:
+            if old.mean != new.mean and not spec.on:
                 kernel.cancel(event)
                 left = (event.time - kernel.now) * new.mean / old.mean
-                self.next = kernel.schedule(left, ARRIVAL, self, None)
-        elif (old, before.jobs, before.start) != (new, spec.jobs, spec.start):
+                self._await(index, kernel.schedule(left, ARRIVAL, self, None))
+        elif (old, before.listed, before.start) != (new, spec.listed, spec.start):
             kernel.cancel(event)
-            self.start()
+            self._begin(index)
 
     def fire(self, event: Event) -> None:
-        kernel, gaps, sizes = self.kernel, self.gaps, self.sizes
-        kernel.jobs_made = number = kernel.jobs_made + 1
-        job = Job(number, kernel.now, 0.0 if sizes is None else sizes.draw(), 0.0)
-        self.made = made = self.made + 1
+        index, gaps = event.index, self.gaps
+        copy = self.copies[index]
+        if event.kind == BURST:
+            self._switch(index, copy)
+            return
+        count = 1 if self.batches is None else self._batch(copy, self.batches)
+        copy.made += count
         if gaps is None:
-            listed = self.spec.jobs
-            if listed is not None and listed.services is not None:
-                job.work = listed.services[made - 1]
-            self.start()
-        elif made < self.limit:
-            self.next = kernel.schedule(gaps.draw(), ARRIVAL, self, None)
-        if kernel.observer is not None:
-            self.report("created", job)
-        target = self.route.pick(job)
-        if target is not None:
-            target.receive(job)  # every departure due at this instant has already fired
+            copy.row += 1
+            self._begin(index)
+        elif copy.made < self.limit:
+            gap, kind = gaps.draw(), ARRIVAL
+            if copy.burst_left < math.inf:
+                gap, kind = self._plan(copy, gap)
+            copy.next = following = self.kernel.schedule(gap, kind, self, None)
+            following.index = index
+        kernel, sizes, listed = self.kernel, self.sizes, self.listed
+        while count:
+            count -= 1
+            kernel.jobs_made = number = kernel.jobs_made + 1
+            size = 0.0 if sizes is None else sizes.draw()
+            job = Job(number, kernel.now, self.job_class, self.priority, size)
+            if listed is not None:
+                _fill_in(job, listed, copy.row - 1)
+            if kernel.observer is not None:
+                self.report("created", job)
+            target = self.route.pick(job)
+            if target is not None:
+                target.receive(job)  # every departure due at this instant has already fired
+
+    def _batch(self, copy: Copy, batches: Stream) -> int:
+        count = int(min(batches.draw(), self.limit - copy.made))
+        if count > 100:  # large batches could fill the memory between the kernel's own checks
+            self.kernel.check_population()
+        if count > MAX_JOBS_PRESENT:
+            raise RunStopped(f"{self.name!r} drew a batch of {count:,} jobs", (self.name,))
+        if not count:
+            self.note("A batch from {} turns out empty.")
+        return count
+
+    def _switch(self, index: int, copy: Copy) -> None:
+        spec = self.spec
+        assert spec.on is not None
+        assert spec.off is not None
+        copy.on = not copy.on
+        if copy.on:
+            copy.burst_left = self.stream("on", spec.on).draw()
+            delay, kind = self._plan(copy, copy.gap_left)
+        else:
+            delay, kind = self.stream("off", spec.off).draw(), BURST
+        self._await(index, self.kernel.schedule(delay, kind, self, None))
+        self.note("A burst from {} begins." if copy.on else "A burst from {} ends.")
+
+
+def _fill_in(job: Job, listed: Arrivals, row: int) -> None:
+    if listed.services is not None:
+        job.work = listed.services[row]
+    if listed.sizes is not None:
+        job.size = listed.sizes[row]
+    if listed.classes is not None:
+        job.job_class = listed.classes[row]

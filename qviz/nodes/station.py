@@ -1,140 +1,186 @@
-"""Servers behind a queue. A trunk is a station with no room to wait."""
+"""Servers behind a queue, each keeping a job to the end. A trunk has no room to wait."""
 
 from __future__ import annotations
 
-from collections import deque
 from heapq import heappop, heappush
 
-from qviz.kernel.event import DEPARTURE, Event
+from qviz.kernel.event import ABANDONMENT, DEPARTURE, Event
 from qviz.kernel.job import Job
 from qviz.kernel.kernel import Kernel
+from qviz.kernel.node import Node
 from qviz.kernel.streams import Stream
+from qviz.model.model import Model
 from qviz.model.schema import FacilitySpec
-from qviz.nodes.base import ModelNode
-from qviz.nodes.routing import Route
-from qviz.stats.level import BLOCKED, OTHER, QUEUED, SERVED_AT_ONCE, Level
-from qviz.stats.readings import Reading, read_queue
-from qviz.stats.tally import Tally
+from qviz.model.structure import held_by
+from qviz.nodes.facility import Facility
+from qviz.nodes.holding import check_deadlock
+from qviz.nodes.lines import Line
+from qviz.nodes.router import beyond_routers
+from qviz.stats.level import OTHER, QUEUED, RENEGED, SERVED_AT_ONCE
 
 
-class Station(ModelNode):
-    """A job's service time is drawn as it arrives, so that every design sees the same work."""
+class Station(Facility):
+    """It serves first in, first out. A discipline overrides `new_line` and `rank`."""
 
     __slots__ = (
-        "capacity",
+        "bits",
         "free",
-        "level",
-        "overflow",
-        "present",
-        "rate",
-        "refused",
-        "refusing",
-        "route",
-        "servers",
-        "services",
+        "held",
+        "line",
+        "may_hold",
+        "patience",
         "serving",
-        "visits",
-        "waiting",
+        "timers",
+        "turns",
     )
 
-    route: Route
-
-    def __init__(self, kernel: Kernel, name: str) -> None:
-        super().__init__(kernel, name)
-        self.servers = self.capacity = self.rate = 0.0
-        self.services: Stream | None = None
-        self.overflow: Route | None = None
-        self.refusing = False
-        self.present = 0
-        self.waiting: deque[Job] = deque()
-        self.serving: dict[int, Event] = {}  # each busy server's departure
+    def __init__(self, kernel: Kernel, name: str, model: Model) -> None:
+        super().__init__(kernel, name, model)
+        self.line = self.new_line()
+        self.turns = 0
+        self.bits = 0.0  # waiting
+        self.serving: dict[int, Event] = {}  # by server, the event that ends its present work
+        self.held: dict[int, tuple[Job, int]] = {}  # by server, a finished job and its next node
         self.free: list[int] = []  # a heap of the servers that have been used and are idle
-        self.restart_statistics()
+        self.patience: Stream | None = None
+        self.timers: dict[Job, Event] = {}
+        self.may_hold = name in model.nodes and bool(held_by(model.nodes, name))
 
-    def configure(self, spec: FacilitySpec) -> None:
+    def new_line(self) -> Line:
+        return Line()
+
+    def rank(self, job: Job) -> float:
+        return 0.0
+
+    def configure(self, described: FacilitySpec) -> None:
         """Jobs in service finish as planned. Those waiting get the new service times."""
-        station = spec.as_station()
-        before = (self.services and self.services.distribution, self.rate)
-        self.servers, self.capacity = station.servers, station.capacity
-        self.services = self.stream("service", station.service) if station.service else None
-        self.rate = station.rate or 0.0
-        self.route = Route(self, spec.to)
-        self.overflow = Route(self, ((spec.overflow, 1.0),)) if spec.overflow else None
-        if before != (station.service, self.rate):
-            for job in self.waiting:
-                job.service = self._service_time(job)
-        while self.waiting and len(self.serving) < self.servers:
-            self._serve(self.waiting.popleft())
+        before = self.spec if self.present else None
+        super().configure(described)
+        spec = self.spec
+        self.patience = self.stream("patience", spec.patience) if spec.patience else None
+        if before and (before.service, before.rate) != (spec.service, spec.rate):
+            for job in self.line.jobs:
+                if job.started < 0:
+                    job.service = self.service_time(job)
+        if before and before != spec:
+            self.line_up_again()
+        self.dispatch()
 
-    def _service_time(self, job: Job) -> float:
-        if self.services is not None:
-            return self.services.draw()
-        return job.size / self.rate if self.rate else job.work
+    def line_up_again(self) -> None:
+        waiting, self.line = self.line.jobs, self.new_line()
+        for job in waiting:
+            self.line.push(job, self.rank(job))
 
-    def receive(self, job: Job) -> None:
-        kernel = self.kernel
-        job.arrived = now = kernel.now
-        job.started = -1.0
-        services = self.services
-        job.service = self._service_time(job) if services is None else services.draw()
-        ahead, busy = self.present, len(self.serving)
-        if ahead >= self.capacity:
-            self._refuse(job)
-            return
-        self.present = ahead + 1
-        if busy < self.servers:
-            self.level.record(now, ahead + 1, busy + 1, SERVED_AT_ONCE)
-            self._serve(job)
+    def has_room(self, job: Job) -> bool:
+        limit = self.spec.buffer
+        fits = (
+            limit is None or self.busy < self.servers or self.bits + job.size <= limit * (1 + 1e-12)
+        )
+        return fits and self.present < self.capacity
+
+    def enter(self, job: Job) -> None:
+        self.turns = job.turn = self.turns + 1
+        if self.busy < self.servers:
+            self.count(job, 1, 1, SERVED_AT_ONCE)
+            self.serve(job)
         else:
-            self.level.record(now, ahead + 1, busy, QUEUED)
-            self.waiting.append(job)
-            if kernel.observer is not None:
-                self.report("queued", job, ahead)
+            self.join(job)
 
-    def _refuse(self, job: Job) -> None:
-        if self.refusing:  # overflow has led the job back here, and nothing has changed
-            self.report("exited", job)
-            return
-        self.refused += 1
-        self.level.record(self.kernel.now, self.present, len(self.serving), BLOCKED)
-        self.report("blocked", job, self.present)
-        if self.overflow is not None and (target := self.overflow.pick(job)):
-            self.refusing = True
-            target.receive(job)
-            self.refusing = False
+    def join(self, job: Job) -> None:
+        """An arrival that has to wait."""
+        if self.kernel.observer is not None:
+            self.report("queued", job, self.present)
+        self.count(job, 1, 0, QUEUED)
+        self.bits += job.size
+        self.line.push(job, self.rank(job))
+        if self.patience is not None:
+            self.timers[job] = self.kernel.schedule(self.patience.draw(), ABANDONMENT, self, job)
 
-    def _serve(self, job: Job) -> None:
+    def dispatch(self) -> None:
+        while self.busy < self.servers and self.line.jobs:
+            self.call(self.line.pop())
+
+    def call(self, job: Job) -> None:
+        """Starts a job that has just been taken from the line."""
+        self.bits = self.bits - job.size if self.line.jobs else 0.0
+        if self.timers and job in self.timers:
+            self.kernel.cancel(self.timers.pop(job))
+        self.count(job, 0, 1, OTHER)
+        self.serve(job)
+
+    def serve(self, job: Job) -> None:
         kernel = self.kernel
-        job.server = server = heappop(self.free) if self.free else len(self.serving)
+        job.server = server = heappop(self.free) if self.free else self.busy - 1
         job.started = kernel.now
         self.serving[server] = kernel.schedule(job.service, DEPARTURE, self, job)
         if kernel.observer is not None:
             self.report("started", job, server)
 
     def fire(self, event: Event) -> None:
-        kernel, job, serving = self.kernel, event.job, self.serving
+        job = event.job
         assert job is not None
-        now = kernel.now
-        del serving[job.server]
+        if event.kind == ABANDONMENT:
+            self._give_up(job)
+            return
+        del self.serving[job.server]
+        intact = self.errors is None or self.survives(job)
+        if self.may_hold and intact:
+            self._offer(job)
+            return
+        self.vacate(job, intact)
+        if intact:
+            self.send_on(job)
+
+    def vacate(self, job: Job, intact: bool) -> None:
         heappush(self.free, job.server)
-        self.present = present = self.present - 1
-        self.visits.record(now, job.arrived, job.service)
-        if kernel.observer is not None:
-            self.report("served", job, job.server)
-        if self.waiting and len(serving) < self.servers:
-            self._serve(self.waiting.popleft())
-        self.level.record(now, present, len(serving), OTHER)
+        self.count(job, -1, -1, OTHER)
+        self.end_visit(job, intact)
+        if self.line.jobs:
+            self.dispatch()
+            if self.door is not None:
+                self.door.knock()  # the buffer has room only now
+
+    def _give_up(self, job: Job) -> None:
+        del self.timers[job]
+        self.line.remove(job)
+        self.bits = self.bits - job.size if self.line.jobs else 0.0
+        self.gave_up += 1
+        self.count(job, -1, 0, RENEGED)
+        self.report("abandoned", job)
+        if self.door is not None:
+            self.door.knock()
+        if self.held:
+            check_deadlock(self)
+
+    def _offer(self, job: Job) -> None:
+        """Chooses the next node before letting the job go, in case that node has no room."""
+        kernel = self.kernel
+        observer, kernel.observer = kernel.observer, None  # the job has not moved yet
         target = self.route.pick(job)
-        if target is not None:
-            kernel.hand_on(job, target)
+        target = None if target is None else beyond_routers(target, job)
+        kernel.observer = observer
+        door = target.door if isinstance(target, Facility) and target is not self else None
+        if door is None or door.is_open(job):
+            self.vacate(job, True)
+            self.report("sent" if target else "exited", job, target=target.name if target else "")
+            if target is not None and target.holds:
+                target.receive(job)  # at once, before anything else can take the place
+            elif target is not None:
+                kernel.hand_on(job, target)
+            return
+        self.held[job.server] = (job, door.station)
+        door.held.append((self.index, job))
+        door.knock()
+        self.report("held", job, job.server, door.name)
+        check_deadlock(self)
 
-    def population(self) -> int:
-        return self.present
+    def release(self, job: Job, target: Node) -> None:
+        del self.held[job.server]
+        self.vacate(job, True)
+        self.report("sent", job, target=target.name)
+        target.receive(job)
 
-    def restart_statistics(self) -> None:
-        self.refused = 0
-        self.level = Level(self.kernel.now, self.present, len(self.serving))
-        self.visits = Tally(self.kernel.now)
-
-    def reading(self) -> Reading:
-        return read_queue(self.level, self.visits, self.servers, self.kernel.now)
+    def awaited(self) -> list[Node] | None:
+        if self.serving or self.timers or not self.held:
+            return None
+        return [self.kernel.nodes[index] for _, index in self.held.values()]

@@ -39,6 +39,16 @@ def foretell(event: kernel_event.Event, model: Model, change: Change | None) -> 
         kernel_event.ARRIVAL: f"The next {model.noun} arrives from {where}.",
         kernel_event.DEPARTURE: f"{who} finishes at {where}.",
         kernel_event.TRANSFER: f"{who} reaches {where}.",
+        kernel_event.ABANDONMENT: f"{who} runs out of patience at {where}.",
+        kernel_event.RELEASE: f"{who} is let into {where}.",
+        kernel_event.SLICE: f"{who} comes to the end of its turn at {where}."
+        if job
+        else f"A slot begins at {where}.",
+        kernel_event.PROCESSED: f"{who} has been processed at {where}.",
+        kernel_event.DELIVERY: f"{who} reaches the far end of {where}.",
+        kernel_event.BURST: f"A burst from {where} begins or ends.",
+        kernel_event.SAMPLE: f"The monitor looks at {where}.",
+        kernel_event.POLL: f"The server of {where} reaches its next queue.",
     }[event.kind]
     return _event(event, job, sentence)
 
@@ -47,9 +57,13 @@ def narrate(
     event: kernel_event.Event, moves: Sequence[Move], model: Model, change: Change | None
 ) -> Event:
     """An event that has fired, from the moves that it caused."""
+    notes = [m.target.replace("{}", model.label(m.node)) for m in moves if m.what == "noted"]
+    moves = [move for move in moves if move.what != "noted"]
     order = {job: place for place, job in enumerate(dict.fromkeys(move.job for move in moves))}
     by_job = groupby(sorted(moves, key=lambda move: order[move.job]), lambda move: move.job)
-    sentences = [] if moves and change is None else [foretell(event, model, change).sentence]
+    sentences = (
+        notes if (moves or notes) and change is None else [foretell(event, model, change).sentence]
+    )
     for job, own in by_job:
         if order[job] == _MOST_JOBS_NAMED and len(order) > _MOST_JOBS_NAMED + 1:
             sentences.append(f"{len(order) - _MOST_JOBS_NAMED:,} more follow.")
@@ -74,10 +88,11 @@ def _clauses(moves: list[Move], model: Model) -> list[str]:
             if following is None or following.what != "sent":
                 clauses.append(f"is made at {model.label(move.node)}")
         elif move.what == "sent":
+            if not clauses and moves[0].what != "created":
+                clauses.append(f"reaches the far end of {model.label(move.node)}")
             if following is None or following.what != "absorbed":
-                verb = "goes on to" if clauses else "arrives at"
-                clauses.append(f"{verb} {model.label(move.target)}")
-                here = move.target
+                here = following.node if following else move.target
+                clauses.append(f"{'goes on to' if clauses else 'arrives at'} {model.label(here)}")
         else:
             at = "" if move.node == here else f" at {model.label(move.node)}"
             clauses += _deeds(move, at, model)
@@ -86,11 +101,27 @@ def _clauses(moves: list[Move], model: Model) -> list[str]:
 
 
 def _deeds(move: Move, at: str, model: Model) -> list[str]:
-    spec = model.nodes[move.node]
+    spec = model.spec(move.node)
     trunk = isinstance(spec, TrunkSpec)
     match move.what:
         case "queued":
             return [f"finds {move.place:,} ahead{at}", "waits"]
+        case "blocked" if move.target:
+            return [f"is dropped early by RED{at}"]
+        case "balked":
+            return [f"finds {move.place:,} present{at}", "will not join"]
+        case "abandoned":
+            return [f"gives up{at} after waiting {duration(move.time - move.arrived)}"]
+        case "preempted":
+            return [f"loses its server{at}", "goes back to wait"]
+        case "held":
+            return [f"finishes{at}", f"keeps its server until {model.label(move.target)} takes it"]
+        case "lost":
+            return [f"finishes{at}", "is lost to an error"]
+        case "delayed":
+            return [f"is being processed{at}" if move.target == "processing" else "sets off"]
+        case "started" if move.target:
+            return [f"resumes{at}" if move.target == "again" else f"starts to share the server{at}"]
         case "blocked":
             found = "every circuit busy" if trunk else "no room"
             return [f"finds {found}{at}", "is blocked"]

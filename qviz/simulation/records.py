@@ -8,7 +8,9 @@ from typing import TextIO
 from qviz.kernel.observer import Move
 
 COLUMNS = ("job", "class", "node", "arrived", "started", "left", "outcome")
-_OUTCOMES = frozenset(["served", "blocked"])
+_OUTCOMES = {what: what for what in ("served", "blocked", "abandoned", "lost")} | {
+    "balked": "abandoned"
+}
 
 
 class RecordWriter:
@@ -21,8 +23,8 @@ class RecordWriter:
     def __call__(self, move: Move) -> None:
         if move.what in _OUTCOMES:
             started = move.started if move.started >= 0 else ""
-            node = as_text(move.node)
-            self._write((move.job, "", node, move.arrived, started, move.time, move.what))
+            names = as_text(move.job_class), as_text(move.node)
+            self._write((move.job, *names, move.arrived, started, move.time, _OUTCOMES[move.what]))
 
 
 def as_text(cell: str) -> str:

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from qviz.model.display import duration
-from qviz.model.metrics import METRICS, QUEUE_METRICS, SINK_METRICS
+from qviz.model.display import instant
+from qviz.model.metrics import METRICS, metrics_of
 from qviz.model.model import Model
-from qviz.model.schema import SinkSpec
+from qviz.model.traffic import measured_classes
 from qviz.simulation.verdict import DISAGREES, verdict
 from qviz.simulation.world import World
 from qviz.stats.bins import Floats
@@ -23,7 +23,7 @@ from qviz.theory.prediction import NodeTheory, Prediction
 
 FORMAT = 1
 _MOST_STATES_LISTED = 200
-_GROWING = ("in_system", "in_queue", "sojourn", "wait", "delay")
+_GROWING = ("in_system", "in_queue", "sojourn", "wait", "delay", "sampled_in_system")
 
 
 @dataclass(frozen=True)
@@ -58,12 +58,47 @@ class NodeResults:
     rows: Mapping[str, Row]
     theory: NodeTheory
     states: Floats | None
+    classes: Mapping[str, NodeResults]
+
+    def to_dict(self, *, judged: bool) -> dict[str, Any]:
+        entries = {metric: row.to_dict() for metric, row in self.rows.items()}
+        for entry in () if judged else entries.values():
+            entry.update({"verdict": None} if "verdict" in entry else {})
+        if self.classes:
+            entries["classes"] = {n: own.to_dict(judged=judged) for n, own in self.classes.items()}
+        return entries
+
+    def unjudged(self) -> NodeResults:
+        """The same, with every disagreement put down to the run being too short."""
+        rows = {
+            metric: replace(row, estimate=replace(row.estimate, mature=False))
+            for metric, row in self.rows.items()
+            if row.verdict == DISAGREES
+        }
+        classes = {name: own.unjudged() for name, own in self.classes.items()}
+        return replace(self, rows={**self.rows, **rows}, classes=classes)
+
+    @property
+    def disagrees(self) -> bool:
+        own = any(row.verdict == DISAGREES for row in self.rows.values())
+        return own or any(each.disagrees for each in self.classes.values())
 
 
 def node_results(model: Model, name: str, reading: Reading | None) -> NodeResults:
     """With no `reading`, theory alone."""
-    theory = analyse(model)[name]
-    metrics = SINK_METRICS if isinstance(model.nodes[name], SinkSpec) else QUEUE_METRICS
+    theory, spec = analyse(model)[name], model.spec(name)
+    classes = {
+        each: _results(
+            metrics_of(spec, by_class=True),
+            theory.of_class(each),
+            reading.classes[each] if reading else None,
+        )
+        for each in measured_classes(model.traffic(name))
+    }
+    return replace(_results(metrics_of(spec), theory, reading), classes=classes)
+
+
+def _results(metrics: list[str], theory: NodeTheory, reading: Reading | None) -> NodeResults:
     rows = {}
     for metric in metrics:
         estimate = reading.estimate(metric) if reading else Estimate(None)
@@ -71,21 +106,23 @@ def node_results(model: Model, name: str, reading: Reading | None) -> NodeResult
         if prediction and prediction.kind == "unstable" and metric in _GROWING:
             estimate = replace(estimate, error=None)  # there is no mean for an interval to hold
         rows[metric] = Row(metric, estimate, prediction)
-    return NodeResults(rows, theory, reading.states if reading else None)
+    return NodeResults(rows, theory, reading.states if reading else None, {})
 
 
 def measured_results(world: World, name: str, reading: Reading) -> NodeResults:
     """A node of a live run. While any backlog is still draining, none is said to disagree."""
     node = node_results(world.model, name, reading)
-    doubtful = [row for row in node.rows.values() if row.verdict == DISAGREES]
-    if doubtful and any(map(_drifting, world.readings().values())):
-        early = {r.metric: replace(r, estimate=replace(r.estimate, mature=False)) for r in doubtful}
-        return replace(node, rows={**node.rows, **early})
-    return node
+    return node.unjudged() if node.disagrees and _drifting(world) else node
 
 
-def _drifting(reading: Reading) -> bool:
-    return "in_system" in reading.ratios and reading.ratios["in_system"].drifts()
+def _drifting(world: World) -> bool:
+    """Whether a queue that ought to settle has not yet."""
+    theories = analyse(world.model)
+    return any(
+        "in_system" in reading.ratios and reading.ratios["in_system"].drifts()
+        for name, reading in world.readings().items()
+        if theories[name].otherwise.kind != "unstable"
+    )
 
 
 @dataclass(frozen=True)
@@ -111,13 +148,7 @@ class Results:
             "fingerprint": self.fingerprint,
             "parameters": {name: _finite(p.value) for name, p in self.model.parameters.items()},
             "warnings": list(self.warnings),
-            "nodes": {
-                name: {
-                    metric: row.to_dict() | ({} if simulated or not row.prediction else _UNJUDGED)
-                    for metric, row in node.rows.items()
-                }
-                for name, node in self.nodes.items()
-            },
+            "nodes": {name: node.to_dict(judged=simulated) for name, node in self.nodes.items()},
             "distributions": {
                 name: _distribution(node.states, node.theory.states)
                 for name, node in self.nodes.items()
@@ -126,20 +157,15 @@ class Results:
         }
 
 
-_UNJUDGED = {"verdict": None}
-
-
 def theory_results(model: Model) -> Results:
     """Theory alone, for the parameters that hold when the model's run ends."""
     end = math.inf if model.run.until is None else model.run.until
     changes = [change for change in model.changes if change.at <= end]
     model = model.after_all(changes)
-    nodes = {
-        name: node_results(model, name, None) for name in model.nodes if name in analyse(model)
-    }
+    nodes = {name: node_results(model, name, None) for name in analyse(model)}
     warnings = theory_warnings(model)
     if changes:
-        warnings.append(f"This is for the parameters from {duration(changes[-1].at, 6)} on.")
+        warnings.append(f"This is for the parameters from {instant(changes[-1].at)} on.")
     return Results(model, nodes, tuple(warnings))
 
 
@@ -148,7 +174,7 @@ def run_results(world: World, notes: list[str]) -> Results:
     nodes = {name: measured_results(world, name, read) for name, read in world.readings().items()}
     warnings = notes + theory_warnings(model)
     if world.applied:
-        warnings.append(f"Parameters changed, so statistics date from {duration(world.since, 6)}.")
+        warnings.append(f"Parameters changed, so statistics date from {instant(world.since)}.")
     if world.warming:
         warnings.append("The warm-up is not over, so these statistics include it.")
     return Results(
@@ -164,7 +190,7 @@ def run_results(world: World, notes: list[str]) -> Results:
 
 
 def theory_warnings(model: Model) -> list[str]:
-    warnings = []
+    warnings = model.cautions()
     for name, theory in analyse(model).items():
         if theory.otherwise.kind == "unstable":
             warnings.append(f"{name!r} is unstable. {theory.otherwise.reason}")

@@ -17,7 +17,7 @@ from qviz.model.fields import Amount, Context, Count, under
 from qviz.model.model import Change, Model, Settings
 from qviz.model.parameters import scope_of
 from qviz.model.schema import MAX_SEED
-from qviz.model.structure import runs_dry
+from qviz.model.traffic import runs_dry
 from qviz.model.units import TIME
 from qviz.simulation.narration import Event, foretell, narrate
 from qviz.simulation.results import Results, run_results
@@ -65,12 +65,12 @@ class Simulation:
         """Fires the next event and returns it, or None if none is left."""
         world = self._world
         event = world.kernel.next_event()
-        if event is None:
+        if event is None or is_over(self):
             return None
         change = world.changes[world.applied] if event.kind == CHANGE else None
         moves: list[Move] = []
         with watching(self, moves.append):
-            advance(self, Goal(last=self.event_count + 1))
+            advance(self, Goal(event.time, self.event_count + 1))
         return narrate(event, moves, world.model, change)
 
     def run(self, until: float | str | None = None, events: int | None = None) -> None:
@@ -109,6 +109,12 @@ class Simulation:
 
 def world_of(simulation: Simulation) -> World:
     return simulation._world
+
+
+def is_over(simulation: Simulation) -> bool:
+    """Whether no event is left, save those that would only mark time past the model's end."""
+    kernel, until = simulation._world.kernel, simulation._start.run.until
+    return kernel.spent() and (until is None or kernel.next_time() > until)
 
 
 def live_changes(simulation: Simulation) -> list[Change]:

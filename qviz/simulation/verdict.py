@@ -11,9 +11,11 @@ AGREES, TOO_EARLY, DISAGREES = "agrees", "too early", "disagrees"
 
 _WIDEST = 0.25
 """A 95 % interval wider than this share of the value, either way, would agree with anything."""
+_WIDEST_TO_DISAGREE = 0.1
+_LARGEST_SHORTFALL = 3.0
 
 
-def verdict(estimate: Estimate, prediction: Prediction) -> str | None:
+def verdict(estimate: Estimate, prediction: Prediction, limit: float = T_99_999) -> str | None:
     """A table holds dozens of comparisons, and one in twenty misses its 95 % interval by chance.
 
     So theory agrees inside the 99.9 % interval, and disagrees only outside the 99.999 % one.
@@ -29,8 +31,11 @@ def verdict(estimate: Estimate, prediction: Prediction) -> str | None:
     if math.isclose(estimate.value, prediction.value, rel_tol=1e-7):
         return AGREES
     miss = abs(estimate.value - prediction.value)
-    if miss > T_99_999 * estimate.error and not prediction.heavy_tailed:
-        return DISAGREES
-    if miss <= T_99_9 * estimate.error and T_95 * estimate.error <= _WIDEST * estimate.value:
+    # A run that has not yet met a long busy period has too low a mean, and too low an error too.
+    shortfall = min(max(prediction.value / estimate.value, 1.0), _LARGEST_SHORTFALL)
+    half_width = T_95 * estimate.error / estimate.value
+    if miss > limit * estimate.error * shortfall**2 and half_width <= _WIDEST_TO_DISAGREE:
+        return TOO_EARLY if prediction.heavy_tailed else DISAGREES
+    if miss <= T_99_9 * estimate.error and half_width <= _WIDEST:
         return AGREES
     return TOO_EARLY

@@ -18,6 +18,8 @@ class RowText(NamedTuple):
     verdict: str
 
 
+_SHARE_OF = {"blocked": "blocking", "abandoned": "abandonment"}
+_BY_CLASS = ("sojourn", "wait", "delay", "blocking", "abandonment", "throughput")
 _MARKS = {"agrees": "✓ agrees", "too early": "… too early", "disagrees": "✗ disagrees"}
 
 
@@ -28,14 +30,21 @@ def telling_rows(node: NodeResults) -> list[Row]:
         row = node.rows.get(metric)
         return bool(row and row.prediction and row.prediction.value == 0 and not row.estimate.value)
 
-    def never_seen(row: Row) -> bool:
-        return row.metric == "abandonment" and not row.estimate.value and not _theory(row)
+    def never_seen(metric: str) -> bool:
+        return metric == "abandonment" and not (
+            node.rows[metric].estimate.value or _theory(node.rows[metric])
+        )
 
+    shares = {metric: _SHARE_OF.get(metric, metric) for metric in node.rows}
     return [
-        row
-        for metric, row in node.rows.items()
-        if not impossible("blocking" if metric == "blocked" else metric) and not never_seen(row)
+        row for m, row in node.rows.items() if not (impossible(shares[m]) or never_seen(shares[m]))
     ]
+
+
+def class_rows(node: NodeResults) -> list[tuple[str, Row]]:
+    """The few metrics in which classes are compared."""
+    shown = [row.metric for row in telling_rows(node) if row.metric in _BY_CLASS]
+    return [(name, own.rows[metric]) for metric in shown for name, own in node.classes.items()]
 
 
 def _theory(row: Row) -> float | None:

@@ -4,25 +4,16 @@ from __future__ import annotations
 
 import math
 from bisect import insort
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from qviz.kernel.event import CHANGE, Event
 from qviz.kernel.kernel import Kernel, on_grid, tick_scale
 from qviz.kernel.node import Node
 from qviz.model.model import Change, Model, Settings
-from qviz.nodes.base import ModelNode
-from qviz.nodes.sink import Sink
+from qviz.nodes.behaviours import build_nodes
 from qviz.nodes.source import Source
-from qviz.nodes.station import Station
 from qviz.stats.readings import Reading
 
-BEHAVIOURS: dict[str, Callable[[Kernel, str], ModelNode]] = {
-    "source": Source,
-    "station": Station,
-    "trunk": Station,
-    "sink": Sink,
-}
 _MOST_EPOCHS = 12
 
 
@@ -45,9 +36,7 @@ class World(Node):
     def __init__(self, model: Model, seed: int) -> None:
         super().__init__(Kernel(seed), "")
         self.model = model
-        self.nodes = {
-            name: BEHAVIOURS[spec.type](self.kernel, name) for name, spec in model.nodes.items()
-        }
+        self.nodes = build_nodes(self.kernel, model)
         self.changes = list(model.changes)
         self.applied = 0
         self.warming = model.run.warmup > 0
@@ -56,9 +45,8 @@ class World(Node):
         self.last_fired = -1.0
         for change in self.changes:
             self.kernel.schedule_at(change.at, CHANGE, self)
-        for name, node in self.nodes.items():
-            node.configure(model.nodes[name])
-        for node in self.nodes.values():
+        # Sources go first, so that a poll at time 0 finds the jobs that arrive then.
+        for node in sorted(self.nodes.values(), key=lambda node: not isinstance(node, Source)):
             node.start()
 
     def advance(self, until: float, last: int, *, idle_on: bool) -> None:
@@ -67,21 +55,21 @@ class World(Node):
         warmup = on_grid(self.model.run.warmup)
         idle_until = until if idle_on else math.inf
         if self.warming and until >= warmup:
-            self._run(math.nextafter(warmup, 0), last)
-            if kernel.count >= last or min(idle_until, kernel.next_time()) == math.inf:
+            self._run(math.nextafter(warmup, 0), last, idle_until < math.inf)
+            if kernel.count >= last or (idle_until == math.inf and kernel.spent()):
                 return
             kernel.now = warmup
             self.warming = False
             self._close_epoch()
             self._restart_statistics()
-        self._run(until, last)
+        self._run(until, last, idle_until < math.inf)
         if kernel.count < last and idle_until < math.inf:
             kernel.now = until
 
-    def _run(self, until: float, last: int) -> None:
+    def _run(self, until: float, last: int, idle_on: bool) -> None:
         kernel, before = self.kernel, self.kernel.count
         try:
-            kernel.run(until, last)
+            kernel.run(until, last, idle_on)
         finally:
             if kernel.count > before:
                 self.last_fired = kernel.now
@@ -108,9 +96,9 @@ class World(Node):
         self._close_epoch()
         self.model = before.after(self.changes[self.applied].settings)
         self.applied += 1
-        for name, node in self.nodes.items():
-            if self.model.nodes[name] != before.nodes[name]:
-                node.configure(self.model.nodes[name])
+        for name, spec in self.model.nodes.items():
+            if spec != before.nodes[name]:
+                self.nodes[name].configure(spec)
         self._restart_statistics()
 
     def readings(self) -> dict[str, Reading]:

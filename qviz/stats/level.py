@@ -9,8 +9,8 @@ import numpy as np
 from qviz.stats.bins import BINS, Bins, Floats
 
 # Marks say why the level was recorded. Each is also the column that counts it.
-OTHER, SERVED_AT_ONCE, QUEUED, BLOCKED, ABANDONED = range(5)
-_MARKS = 5
+OTHER, SERVED_AT_ONCE, QUEUED, BLOCKED, BALKED, RENEGED = range(6)
+_MARKS = 6
 # Columns of integrals over time.
 PRESENT, BUSY, EMPTY = range(_MARKS, _MARKS + 3)
 HIGHEST, MINUS_LOWEST = range(2)

@@ -50,7 +50,8 @@ def read_queue(live: lv.Level, visits: ty.Tally, servers: float, now: float) -> 
     edges, column = level.bins.edges(), level.bins.column
     time = np.diff(edges)
     blocked, queued = column(lv.BLOCKED), column(lv.QUEUED)
-    arrived = column(lv.SERVED_AT_ONCE) + queued + blocked
+    arrived = column(lv.SERVED_AT_ONCE) + queued + blocked + column(lv.BALKED)
+    abandoned = column(lv.BALKED) + column(lv.RENEGED)
     served, sojourns, waits = map(visits.bins.column, (ty.COUNT, ty.DURATION, ty.WAIT))
     present, busy = column(lv.PRESENT), column(lv.BUSY)
     activity = np.maximum(arrived, served)
@@ -64,7 +65,8 @@ def read_queue(live: lv.Level, visits: ty.Tally, servers: float, now: float) -> 
         "wait": Ratio(waits, served, served),
         "blocking": Ratio(blocked, arrived, arrived, 1),
         "wait_probability": Ratio(queued, arrived, arrived, 1),
-        "abandonment": Ratio(column(lv.ABANDONED), arrived, arrived, 1),
+        "abandonment": Ratio(abandoned, arrived, arrived, 1),
+        "service": Ratio(visits.bins.column(ty.AMOUNT), served, served),
     }
     elapsed = now - level.bins.start
     lowest, highest = (level.bins.peaks[row, : len(time)] for row in (lv.MINUS_LOWEST, lv.HIGHEST))
@@ -76,11 +78,23 @@ def read_queue(live: lv.Level, visits: ty.Tally, servers: float, now: float) -> 
         "arrived": int(arrived.sum()),
         "departed": int(served.sum()),
         "blocked": int(blocked.sum()),
+        "abandoned": int(abandoned.sum()),
     }
     trace = Trace(edges, -lowest, highest)
     if (steps := live.staircase()) and len(steps[0]) <= _MOST_STEPS_KEPT:
         trace = Trace(np.append(steps[0], now), steps[1], steps[1])
     return Reading(edges, ratios, values, level.state_times / elapsed if elapsed else None, trace)
+
+
+def mean_amount(tally: ty.Tally, now: float, ceiling: float = math.inf) -> Ratio:
+    column = tally.settled(now).bins.column
+    return Ratio(column(ty.AMOUNT), column(ty.COUNT), column(ty.COUNT), ceiling)
+
+
+def mean_lap(laps: ty.Tally, now: float) -> Ratio:
+    """Each record is a stretch of time, and the number of laps that it took."""
+    column = laps.settled(now).bins.column
+    return Ratio(column(ty.DURATION), column(ty.AMOUNT), column(ty.AMOUNT))
 
 
 def read_sink(delays: ty.Tally, now: float) -> Reading:

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from qviz.model.distributions import Distribution, Exponential
+from qviz.model.distributions import Distribution
+from qviz.model.families import constant
 from qviz.model.schema import SourceSpec
 from qviz.theory.prediction import Prediction
 
 _KINDS_WORST_FIRST = ("unstable", "none", "approximate", "exact")
+_GAPS_OF_DELAY_IGNORED = 10
 
 
 @dataclass(frozen=True)
@@ -23,12 +25,20 @@ class Flow:
     """Why there is no long-run rate to give."""
     rough: str = ""
     """Why the rates are only approximate."""
+    ending: str = ""
+    """Why these jobs will stop coming."""
     irregular: str = ""
     """Why this is not a Poisson process."""
     gaps: Distribution | None = None
-    """The distribution of gaps, where they are independent and it is known."""
+    """The distribution of gaps between arrivals, where they are independent and it is known."""
+    batch: Distribution | None = None
+    """With `gaps`, how many jobs come at each arrival, if not one."""
+    scv: float = 1.0
+    """Roughly how variable the gaps are, for approximations; infinite if that would mislead."""
     sized_at: str = ""
     """A node whose service time has already depended on these jobs' sizes."""
+    biased: str = ""
+    """Why their sizes no longer have the distribution that the source gave them."""
     ages: Mapping[str, float] = field(default_factory=dict)
     """By source, the rate times the mean time since a job was made."""
     age_status: Prediction = Prediction("exact")  # noqa: RUF009 (it is frozen)
@@ -42,18 +52,44 @@ class Flow:
     def empty(self) -> bool:
         return not self.rates and not self.unknown
 
+    @property
+    def heavy_tailed(self) -> bool:
+        return self.gaps is not None and self.gaps.tail_index <= 2
+
     def thinned(self, share: float) -> Flow:
         """What is left when each job is kept with probability `share`."""
-        if share == 1:
+        return self.thinned_by(dict.fromkeys(self.rates, share)) if share else Flow()
+
+    def thinned_by(self, shares: Mapping[str, float]) -> Flow:
+        """Likewise, with a probability for each source."""
+        if all(shares[source] == 1 for source in self.rates):
             return self
-        if share == 0:
-            return Flow()
-        return replace(
-            self,
-            rates={source: rate * share for source, rate in self.rates.items() if rate * share},
-            ages={source: age * share for source, age in self.ages.items()},
-            gaps=None,
-        )
+        rates = {s: rate * shares[s] for s, rate in self.rates.items() if rate * shares[s]}
+        kept = math.fsum(rates.values()) / self.rate
+        ages = {
+            source: age * shares[source] for source, age in self.ages.items() if source in rates
+        }
+        scv = kept * self.scv + 1 - kept if kept else 1.0
+        return replace(self, rates=rates, ages=ages, gaps=None, batch=None, scv=scv)
+
+    def only(self, sources: Collection[str]) -> Flow:
+        return self.thinned_by({source: source in sources for source in self.rates})
+
+    def aged(self, stays: Mapping[str, float]) -> Flow:
+        ages = {s: self.ages.get(s, 0.0) + rate * stays[s] for s, rate in self.rates.items()}
+        return replace(self, ages=ages)
+
+    def delayed(self, delay: Distribution | None) -> Flow:
+        """After each job is delayed independently, which leaves a Poisson flow Poisson."""
+        if delay is None:
+            return self
+        flow = self.aged(dict.fromkeys(self.rates, delay.mean))
+        if delay.tail_index <= 2:
+            flow = replace(flow, age_status=replace(flow.age_status, heavy_tailed=True))
+        return replace(flow, gaps=None, batch=None) if delay.variance else flow
+
+    def disturbed(self, reason: str) -> Flow:
+        return replace(self, irregular=self.irregular or reason, gaps=None, batch=None)
 
 
 def worst(statuses: Sequence[Prediction]) -> Prediction:
@@ -66,9 +102,6 @@ def merged(flows: Sequence[Flow]) -> Flow:
     if len(flows) <= 1:
         return flows[0] if flows else Flow()
 
-    def first(text: Callable[[Flow], str]) -> str:
-        return next(filter(None, map(text, flows)), "")
-
     def summed(column: Callable[[Flow], Mapping[str, float]]) -> dict[str, float]:
         totals: dict[str, float] = {}
         for flow in flows:
@@ -76,28 +109,58 @@ def merged(flows: Sequence[Flow]) -> Flow:
                 totals[source] = totals.get(source, 0.0) + value
         return totals
 
+    def first(name: str) -> str:
+        return next(filter(None, (getattr(flow, name) for flow in flows)), "")
+
+    total = math.fsum(flow.rate for flow in flows)
     return Flow(
         rates=summed(lambda flow: flow.rates),
-        unknown=first(lambda flow: flow.unknown),
-        rough=first(lambda flow: flow.rough),
-        irregular=first(lambda flow: flow.irregular),
-        sized_at=first(lambda flow: flow.sized_at),
+        unknown=first("unknown"),
+        rough=first("rough"),
+        ending=first("ending"),
+        irregular=first("irregular"),
+        scv=sum(flow.scv * flow.rate / total for flow in flows if flow.rate),
+        sized_at=first("sized_at"),
+        biased=first("biased"),
         ages=summed(lambda flow: flow.ages),
         age_status=worst([flow.age_status for flow in flows]),
     )
 
 
-def source_flow(name: str, spec: SourceSpec) -> Flow:
-    gaps = spec.interarrival
+def source_flow(name: str, spec: SourceSpec, warmup: float) -> Flow:
+    gaps, rate = spec.interarrival, spec.rate
     if gaps is None:
         return Flow(unknown=f"The jobs from {name!r} are a fixed list, which has no long run.")
-    if gaps.mean == 0 or spec.limit == 0:
+    if rate is None or spec.limit == 0:
         return Flow(unknown=f"{name!r} makes its jobs all at once, so there is no long run.")
-    return Flow(
-        rates={name: 1 / gaps.mean},
-        rough="" if spec.endless else f"{name!r} stops at its limit, and theory assumes no end.",
-        irregular=""
-        if isinstance(gaps, Exponential)
-        else f"The gaps from {name!r} are not exponential, so arrivals are not Poisson.",
-        gaps=gaps,
+    ending = "" if spec.endless else f"{name!r} stops at its limit, and theory assumes no end."
+    late = spec.start - warmup > _GAPS_OF_DELAY_IGNORED * gaps.mean
+    rough = f"{name!r} starts late, and theory assumes that it has always been running." * late
+    flow = Flow({name: rate}, rough=ending or rough, ending=ending, gaps=gaps, scv=gaps.scv)
+    if gaps.letter != "M":
+        reason = f"The gaps from {name!r} are not exponential, so arrivals are not Poisson."
+        flow = replace(flow, irregular=reason)
+    if spec.off and spec.off.mean:
+        reason = f"Arrivals from {name!r} come in bursts, so they are not Poisson."
+        heavy = min(period.tail_index for period in (spec.on or spec.off, spec.off)) <= 3
+        status = Prediction("exact", heavy_tailed=heavy)
+        return replace(flow, irregular=reason, gaps=None, scv=math.inf, age_status=status)
+    return _grouped(name, spec, flow, gaps)
+
+
+def _grouped(name: str, spec: SourceSpec, flow: Flow, gaps: Distribution) -> Flow:
+    batch = None if spec.batch == constant(1.0) else spec.batch
+    if spec.copies > 1 and gaps.letter == "D" and not (batch and batch.variance):
+        batch = constant(spec.copies * (batch.mean if batch else 1.0))  # they keep in step
+    elif spec.copies > 1 and gaps.letter == "M":
+        flow = replace(flow, gaps=replace(gaps, mean=(m := gaps.mean / spec.copies), variance=m**2))
+    elif spec.copies > 1:
+        flow = replace(flow, gaps=None)
+    if batch is None:
+        return flow
+    return replace(
+        flow,
+        irregular=f"Jobs from {name!r} come several at once, so arrivals are not Poisson.",
+        batch=batch if flow.gaps else None,
+        scv=batch.mean * (gaps.scv + batch.scv),
     )

@@ -1,107 +1,232 @@
-"""Nodes that feed back to each other: the traffic equations, and Jackson's theorem."""
+"""Nodes that feed back to each other: the traffic equations, and product forms."""
 
 from __future__ import annotations
 
-import math
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from qviz.model.fields import ROUNDING
-from qviz.model.schema import FacilitySpec, NodeSpec, StationSpec
+from qviz.model.graph import components, reachable
+from qviz.model.model import Model
+from qviz.model.schema import FacilitySpec, PollingSpec, RouterSpec
 from qviz.theory import outflows
+from qviz.theory.case import Case, class_of
+from qviz.theory.closed import solve_closed, visit_ratios
 from qviz.theory.flows import Flow, merged, worst
 from qviz.theory.prediction import Floats, NodeTheory, Prediction, unknown
-from qviz.theory.stations import Case, make_case, solve
+from qviz.theory.stations import beyond_capacity, solve, survival
 
-Solved = dict[str, tuple[NodeTheory, Flow]]
-"""For each node, its theory and all that leaves it."""
+Outcome = dict[str, tuple[NodeTheory, Flow]]
+"""For each node, its theory and all that leaves it. For a router, that is all that enters."""
+
+_CONSERVED = ("throughput", "utilization", "service", "blocking", "abandonment")
+_NO_JOBS = (NodeTheory(unknown("No jobs come here.")), Flow())
 
 
-def solve_loop(nodes: Mapping[str, NodeSpec], entering: Mapping[str, Flow]) -> Solved:
+class Loop:
     """`entering` has each node of the loop, with what comes to it from outside."""
-    names = list(entering)
-    specs = {name: _station(nodes[name]) for name in names}
-    outside = merged(list(entering.values()))
-    if outside.unknown or outside.empty:
-        reason = outside.unknown or "No jobs come here."
-        return dict.fromkeys(names, (NodeTheory(unknown(reason)), outside))
-    for name, spec in specs.items():
-        if spec.capacity < math.inf:
-            return _give_up(names, f"Loss at {name!r} lies on a feedback loop; no formula holds.")
-    shares = np.array([[dict(specs[a].to).get(b, 0.0) for b in names] for a in names])
-    if np.abs(np.linalg.eigvals(shares)).max() > 1 - ROUNDING:
-        trapped = Prediction("unstable", reason="Jobs enter this loop and can never leave it.")
-        return dict.fromkeys(names, (NodeTheory(trapped), Flow(unknown=trapped.reason)))
 
-    visits = np.linalg.inv(np.eye(len(names)) - shares.T)
-    sized = next((name for name, spec in specs.items() if spec.rate is not None), "")
-    rates = _spread(visits, [flow.rates for flow in entering.values()])
-    common = replace(outside, gaps=None, ages={}, sized_at=outside.sized_at or sized)
-    cases = {
-        name: make_case(name, specs[name], replace(common, rates=own), nodes)
-        for name, own in zip(names, rates, strict=True)
-        if own
-    }
-    if overloaded := [case for case in cases.values() if case.overloaded]:
-        worst_case = max(overloaded, key=lambda case: case.load)
-        reason = f"{worst_case.name!r}, on the same feedback loop, is overloaded."
-        solved = _give_up(names, reason)
-        return solved | {worst_case.name: (solve(worst_case), Flow(unknown=reason))}
-    return _solve_stable(cases, entering, visits)
+    def __init__(self, model: Model, entering: Mapping[str, Flow]) -> None:
+        self.model, self.entering, self.names = model, entering, list(entering)
+        specs = {name: model.nodes[name] for name in self.names}
+        self.stations = {n: s.as_station() for n, s in specs.items() if isinstance(s, FacilitySpec)}
+        self.routers = {n: s for n, s in specs.items() if isinstance(s, RouterSpec)}
+        self.outside = merged(list(entering.values()))
+
+    def solve(self) -> Outcome:
+        if self.outside.unknown:
+            return self.give_up(self.outside.unknown)
+        for name in self.names:
+            spec = self.model.nodes[name]
+            if isinstance(spec, PollingSpec):
+                return self.give_up(f"{name!r} polls on a feedback loop; no formula covers that.")
+            if isinstance(spec, RouterSpec) and spec.policy == "shortest-queue" and spec.to[1:]:
+                return self.give_up(
+                    f"{name!r} looks at the queues before it chooses; no formula covers that."
+                )
+        return self._closed() if self.outside.empty else self._open()
+
+    def give_up(self, reason: str, kind: Prediction | None = None) -> Outcome:
+        return dict.fromkeys(
+            self.names, (NodeTheory(kind or unknown(reason)), Flow(unknown=reason))
+        )
+
+    def _case(self, name: str, flow: Flow) -> Case:
+        return Case(self.model, name, self.stations[name], flow)
+
+    def _shares(self, origin: str) -> Floats:
+        """The routing matrix for the jobs of one source."""
+        shares = np.zeros((len(self.names), len(self.names)))
+        place = {name: index for index, name in enumerate(self.names)}
+        for name, row in zip(self.names, shares, strict=True):
+            if name in self.routers:
+                targets = self.routers[name].targets(class_of(self.model, origin))
+                routing, kept = tuple((target, 1 / len(targets)) for target in targets), 1.0
+            else:
+                routing = self.stations[name].to
+                kept = survival(self._case(name, Flow()), origin)
+            for target, share in routing:
+                if target in place:
+                    row[place[target]] += share * kept
+        return shares
+
+    def _links(self, shares: Floats) -> dict[str, list[str]]:
+        return {
+            n: [self.names[j] for j in np.flatnonzero(row)]
+            for n, row in zip(self.names, shares, strict=True)
+        }
+
+    def _taking_turns(self) -> str:
+        for name, spec in self.routers.items():
+            if spec.policy == "round-robin" and spec.to[1:]:
+                return f"{name!r} deals jobs out in turn, so this network has no product form."
+        return ""
+
+    def _closed(self) -> Outcome:
+        jobs = sum(spec.initial for spec in self.stations.values())
+        elsewhere = (
+            t.origin for t in self.model.traffic(self.names[0]) if t.origin not in self.names
+        )
+        if any(getattr(self.model.nodes[origin], "initial", 0) for origin in elsewhere):
+            return self.give_up(
+                "Initial jobs drift in from elsewhere, so the population is not fixed."
+            )
+        if not jobs:
+            return dict.fromkeys(self.names, _NO_JOBS)
+        origin = next(name for name, spec in self.stations.items() if spec.initial)
+        shares = self._shares(origin)
+        visited = reachable([origin], self._links(shares).__getitem__)
+        inside = [self.names.index(name) for name in visited]
+        shares = shares[np.ix_(inside, inside)]
+        stations = {name: self.stations[name] for name in visited if name in self.stations}
+        if shares.sum(axis=1).min() < 1 - 1e-9 or any(
+            s.impatient or s.red for s in stations.values()
+        ):
+            return self.give_up("The initial jobs leave in the end, so there is no long run.")
+        links = {
+            n: [visited[j] for j in np.flatnonzero(row)]
+            for n, row in zip(visited, shares, strict=True)
+        }
+        if len(components(links)) > 1 or sum(spec.initial for spec in stations.values()) < jobs:
+            return self.give_up(
+                "Not every job can reach every node, so this is not one closed network."
+            )
+        ratios = dict(zip(visited, visit_ratios(shares), strict=True))
+        cases = [self._case(name, Flow({origin: float(ratios[name])})) for name in stations]
+        solved = self._taking_turns() or solve_closed(cases, jobs)
+        if isinstance(solved, str):
+            return self.give_up(solved)
+        return dict.fromkeys(self.names, _NO_JOBS) | {n: (t, Flow()) for n, t in solved.items()}
+
+    def _open(self) -> Outcome:
+        for name, spec in self.stations.items():
+            if spec.refuses or spec.impatient:
+                return self.give_up(
+                    f"Loss at {name!r} lies on a feedback loop; no formula covers that."
+                )
+        visits = {origin: self._visits(origin) for origin in self.outside.rates}
+        if any(matrix is None for matrix in visits.values()):
+            reason = "Jobs enter this loop and can never leave it."
+            if self.outside.ending:
+                return self.give_up(
+                    f"{reason} For a closed network, give a station 'initial' jobs."
+                )
+            return self.give_up(reason, Prediction("unstable", reason=reason))
+        self.visits = {origin: matrix for origin, matrix in visits.items() if matrix is not None}
+        rates = self._spread({name: flow.rates for name, flow in self.entering.items()})
+        common = replace(self.outside, gaps=None, batch=None, ages={})
+        flows = {name: replace(common, rates=own) for name, own in rates.items() if own}
+        cases = {name: self._case(name, flows[name]) for name in self.stations if name in flows}
+        for name, case in sorted(cases.items(), key=lambda item: -item[1].load):
+            if beyond_capacity(case):
+                reason = f"{name!r}, on the same feedback loop, is overloaded."
+                return self.give_up(reason) | {name: (solve(case).theory, Flow(unknown=reason))}
+        return self._stable(cases, flows)
+
+    def _visits(self, origin: str) -> Floats | None:
+        """Visits to each node for each job that enters at each; None if some never leave."""
+        shares = self._shares(origin)
+        starts = [name for name, flow in self.entering.items() if origin in flow.rates]
+        reached = set(reachable(starts, self._links(shares).__getitem__))
+        shares[[name not in reached for name in self.names]] = 0
+        if np.abs(np.linalg.eigvals(shares)).max() > 1 - 1e-9:
+            return None
+        visits = np.linalg.inv(np.eye(len(shares)) - shares.T)
+        visits[[name not in reached for name in self.names]] = 0
+        return np.asarray(visits)
+
+    def _spread(self, given: Mapping[str, Mapping[str, float]]) -> dict[str, dict[str, float]]:
+        """Solves x = b + Pᵀx for each source, where `given` holds b at each node."""
+        spread: dict[str, dict[str, float]] = {name: {} for name in self.names}
+        for origin, visits in self.visits.items():
+            column = visits @ np.array([given[name].get(origin, 0.0) for name in self.names])
+            for name, value in zip(self.names, column, strict=True):
+                if value > 0:
+                    spread[name][origin] = float(value)
+        return spread
+
+    def _stable(self, cases: dict[str, Case], flows: Mapping[str, Flow]) -> Outcome:
+        outside = self.outside
+        sized = outside.sized_at or next((name for name, c in cases.items() if c.uses_size), "")
+        biased = next(filter(None, map(outflows.errors_pick_on_size, cases.values())), "")
+        spoiled = (
+            outside.irregular
+            or self._taking_turns()
+            or next((_spoiling(case) for case in cases.values() if not case.quasi_reversible), "")
+        )
+        cases = {n: replace(c, inflow=replace(c.inflow, sized_at=sized)) for n, c in cases.items()}
+        dependence = next(filter(None, (case.dependence for case in cases.values())), "")
+        common = replace(
+            outside,
+            irregular=spoiled,
+            sized_at=sized,
+            rough=outside.rough or biased,
+            gaps=None,
+            batch=None,
+            ages={},
+        )
+        outcome: Outcome = dict.fromkeys(self.names, _NO_JOBS)
+        gains: dict[str, Mapping[str, float]] = {name: {} for name in self.names}
+        for name, case in cases.items():
+            arriving = replace(common, rates=case.inflow.rates).delayed(case.spec.processing)
+            case = replace(case, inflow=arriving)
+            solved = solve(case)
+            solved = replace(solved, theory=_in_a_network(solved.theory, dependence))
+            outcome[name] = solved.theory, outflows.departures(case, solved)
+            kept = {origin: survival(case, origin) for origin in arriving.rates}
+            ages = outcome[name][1].ages
+            gains[name] = {o: ages[o] / kept[o] for o in ages}
+        # A job's age on leaving a node is its age on coming plus its stay: the same equations.
+        given = {n: Counter(self.entering[n].ages) + Counter(gains[n]) for n in self.names}
+        ages_at = self._spread(given)
+        status = worst([outside.age_status, *(flow.age_status for _, flow in outcome.values())])
+        for name, arriving in flows.items():
+            theory, leaving = outcome[name]
+            rates = leaving.rates if name in cases else arriving.rates
+            ages = {
+                o: ages_at[name].get(o, 0.0) * rate / arriving.rates[o] for o, rate in rates.items()
+            }
+            flow = replace(
+                common, rates=rates, ages=ages, age_status=status, biased=outside.biased or biased
+            )
+            outcome[name] = theory, flow.disturbed(dependence)
+        return outcome
 
 
-def _solve_stable(cases: dict[str, Case], entering: Mapping[str, Flow], visits: Floats) -> Solved:
-    irregular = next(filter(None, map(_spoils_product_form, cases.values())), "")
-    dependence = next(filter(None, (case.dependence for case in cases.values())), "")
-    solved: Solved = dict.fromkeys(entering, (NodeTheory(unknown("No jobs come here.")), Flow()))
-    for name, case in cases.items():
-        doubt = case.inflow.rough
-        inflow = replace(case.inflow, irregular=irregular, rough=doubt or dependence)
-        case = replace(case, inflow=inflow)
-        theory = _credit_jackson(solve(case))
-        solved[name] = theory, outflows.departures(case, theory)
-    # A job's age on leaving a node is its age on coming, plus its stay: the same equations again.
-    gains = [merged([entering[name], solved[name][1]]).ages for name in entering]
-    status = worst([flow.age_status for _, flow in solved.values()])
-    return {
-        name: (theory, replace(flow, ages=ages, age_status=status))
-        for (name, (theory, flow)), ages in zip(solved.items(), _spread(visits, gains), strict=True)
-    }
+def _spoiling(case: Case) -> str:
+    cause = "favours some jobs" if case.work.letter == "M" else "is not exponential"
+    return f"Service at {case.name!r}, on a feedback loop, {cause}, so Jackson's theorem fails."
 
 
-def _spoils_product_form(case: Case) -> str:
-    if case.inflow.irregular or case.keeps_poisson:
-        return case.inflow.irregular
-    return (
-        f"Service at {case.name!r}, on a feedback loop, is not exponential, so Jackson's theorem "
-        "does not hold."
-    )
-
-
-def _credit_jackson(theory: NodeTheory) -> NodeTheory:
+def _in_a_network(theory: NodeTheory, doubt: str) -> NodeTheory:
+    """Credits Jackson for what assumed Poisson arrivals, and doubts just that if need be."""
     predictions = {
-        metric: replace(p, formula=f"Jackson network, {p.formula}") if p.formula[:1] == "M" else p
+        metric: replace(p, formula=f"Jackson network, {p.formula}").doubted(doubt)
+        if p.formula.startswith(("M/", "Poisson")) and metric not in _CONSERVED
+        else p
         for metric, p in theory.predictions.items()
     }
-    return replace(theory, predictions=predictions)
-
-
-def _spread(visits: Floats, columns: list[Mapping[str, float]]) -> list[dict[str, float]]:
-    """Solves x = b + Pᵀx for each source, where `columns` holds b for each node."""
-    sources = list(dict.fromkeys(source for column in columns for source in column))
-    given = np.array([[column.get(source, 0.0) for source in sources] for column in columns])
-    return [
-        {source: float(x) for source, x in zip(sources, row, strict=True) if x > 0}
-        for row in visits @ given
-    ]
-
-
-def _give_up(names: list[str], reason: str) -> Solved:
-    return dict.fromkeys(names, (NodeTheory(unknown(reason)), Flow(unknown=reason)))
-
-
-def _station(spec: NodeSpec) -> StationSpec:
-    assert isinstance(spec, FacilitySpec)
-    return spec.as_station()
+    classes = {name: _in_a_network(own, doubt) for name, own in theory.classes.items()}
+    return replace(theory, predictions=predictions, classes=classes)

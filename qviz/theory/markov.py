@@ -18,14 +18,22 @@ MAX_STATES = 2**17
 
 @dataclass(frozen=True)
 class Steady:
-    """A queue in equilibrium. The rest follows by Little's law."""
+    """A queue in equilibrium; NaN for what a formula does not give. Little's law has the rest."""
 
     in_queue: float
     idle: float
     wait_probability: float
     blocking: float = 0.0
     states: Floats | None = None
-    accepted: float | None = None  # 1 − blocking, where subtracting would lose its digits
+    accepted: float | None = (
+        None  # 1 − blocking − abandonment, where subtracting would lose its digits
+    )
+    abandonment: float = 0.0
+
+    @property
+    def served(self) -> float:
+        """The share of arrivals that are served."""
+        return 1.0 if self.accepted is None else self.accepted
 
 
 def erlang_b(load: float, circuits: int) -> float:
@@ -67,6 +75,10 @@ def mmmk(load: float, servers: int, capacity: int) -> Steady:
     """M/M/m/K. With K = m it holds for any distribution of service time."""
     states = birth_death(load / np.minimum(np.arange(1.0, capacity + 1), servers))
     return finite_queue(states, servers)
+
+
+def birth_death_queue(load: float, servers: int, capacity: float) -> Steady:
+    return mmm(load, servers) if capacity == math.inf else mmmk(load, servers, int(capacity))
 
 
 def finite_queue(states: Floats, servers: int) -> Steady:

@@ -7,74 +7,139 @@ from collections import defaultdict
 from dataclasses import replace
 from functools import lru_cache
 
-from qviz.model.fields import Routing
+from qviz.model.graph import components, is_cycle
 from qviz.model.model import Model
-from qviz.model.schema import FacilitySpec, SourceSpec
-from qviz.model.structure import stages
+from qviz.model.schema import FacilitySpec, PollingSpec, RouterSpec, SenderSpec, SourceSpec
+from qviz.model.structure import held_by
+from qviz.model.traffic import links_of
 from qviz.theory import outflows
+from qviz.theory.case import Case, class_of
 from qviz.theory.flows import Flow, merged, source_flow
-from qviz.theory.loops import solve_loop
+from qviz.theory.loops import Loop
+from qviz.theory.polling import solve_polling
 from qviz.theory.prediction import NodeTheory, exactly, unknown
-from qviz.theory.stations import make_case, solve
+from qviz.theory.stations import solve
 
 
 @lru_cache(maxsize=32)
 def analyse(model: Model) -> dict[str, NodeTheory]:
-    """The theory of each node that has results. Names play no part, only structure."""
-    return _Walk(model).theories
+    """The theory of each place that has results, in the model's order. Names play no part."""
+    theories = _Walk(model).theories
+    return {
+        place: theories[place]
+        for name, spec in model.nodes.items()
+        if not isinstance(spec, SourceSpec | RouterSpec)
+        for place in (name, *spec.parts(name))
+    }
 
 
 class _Walk:
     def __init__(self, model: Model) -> None:
-        self.nodes = model.nodes
+        self.model = model
         self.theories: dict[str, NodeTheory] = {}
         self.inflows: defaultdict[str, list[Flow]] = defaultdict(list)
-        for group in stages(self.nodes):
-            first = group[0]
-            if any(target in group for _, target in self.nodes[first].links()):
+        self.held = _holding(model)
+        links = links_of(model.nodes)
+        for group in components(links):
+            if is_cycle(group, links):
                 self.loop(group)
             else:
-                self.single(first, merged(self.inflows[first]))
+                self.single(group[0])
 
-    def send(self, flow: Flow, routing: Routing) -> None:
-        for target, share in routing:
-            self.inflows[target].append(flow.thinned(share))
+    def arriving(self, name: str) -> Flow:
+        places = (name, *self.model.nodes[name].parts(name))
+        return merged([flow for place in places for flow in self.inflows[place]])
 
-    def single(self, name: str, inflow: Flow) -> None:
-        spec = self.nodes[name]
+    def send(self, name: str, flow: Flow) -> None:
+        spec = self.model.nodes[name]
+        if flow.unknown:
+            targets = [target for _, target in spec.links()]
+            if isinstance(spec, SenderSpec):  # a share of 0 carries nothing, known or not
+                targets = [
+                    t
+                    for t in targets
+                    if dict(spec.to).get(t, 1) or t == getattr(spec, "overflow", "")
+                ]
+            for target in targets:
+                self.inflows[target].append(flow)
+        elif isinstance(spec, RouterSpec):
+            for target, flows in outflows.routed(self.model, name, spec, flow).items():
+                self.inflows[target] += flows
+        elif isinstance(spec, SenderSpec):
+            for target, share in spec.to:
+                self.inflows[target].append(flow.thinned(share))
+
+    def record(self, name: str, theory: NodeTheory) -> None:
+        self.theories |= dict.fromkeys([name, *self.model.nodes[name].parts(name)], theory)
+
+    def single(self, name: str) -> None:
+        model, spec, inflow = self.model, self.model.nodes[name], self.arriving(name)
+        if name in self.held:
+            inflow = Flow(unknown=self.held[name])
         if isinstance(spec, SourceSpec):
-            self.send(source_flow(name, spec), spec.to)
-        elif inflow.unknown or not inflow.rate:
-            self.theories[name] = NodeTheory(unknown(inflow.unknown or "No jobs come here."))
-            for _, target in spec.links():
-                self.inflows[target].append(inflow)
+            self.send(name, source_flow(name, spec, model.run.warmup))
+        elif isinstance(spec, RouterSpec) or inflow.unknown or inflow.empty:
+            self.record(name, NodeTheory(unknown(inflow.unknown or "No jobs keep coming here.")))
+            self.send(name, inflow)
+        elif isinstance(spec, PollingSpec):
+            share = merged(self.inflows[name]).thinned(1 / spec.queues)
+            inflows = {part: merged([share, *self.inflows[part]]) for part in spec.parts(name)}
+            theories, outflow = solve_polling(model, name, spec, inflows)
+            self.theories |= theories
+            self.send(name, outflow)
         elif isinstance(spec, FacilitySpec):
-            case = make_case(name, spec.as_station(), inflow, self.nodes)
-            self.theories[name] = theory = solve(case)
-            self.send(outflows.departures(case, theory), spec.to)
+            station = spec.as_station()
+            case = Case(model, name, station, inflow.delayed(station.processing))
+            solved = solve(case)
+            self.record(name, solved.theory)
+            self.send(name, outflows.departures(case, solved))
             if spec.overflow is not None:
-                self.inflows[spec.overflow].append(outflows.overflow(case, theory))
+                self.inflows[spec.overflow].append(outflows.overflow(case, solved))
         else:
-            self.theories[name] = _sink(inflow)
+            self.record(name, _sink(model, inflow))
 
     def loop(self, group: list[str]) -> None:
-        entering = {name: merged(self.inflows[name]) for name in group}
-        for name, (theory, outflow) in solve_loop(self.nodes, entering).items():
-            spec = self.nodes[name]
+        loop = Loop(self.model, {name: self.arriving(name) for name in group})
+        held = next((self.held[name] for name in group if name in self.held), "")
+        for name, (theory, outflow) in (loop.give_up(held) if held else loop.solve()).items():
+            self.record(name, theory)
+            self.send(name, outflow)
+
+
+def _holding(model: Model) -> dict[str, str]:
+    """The nodes that blocking after service ties together, each with the reason."""
+    tied = {}
+    population = sum(getattr(spec, "initial", 0) for spec in model.nodes.values())
+    closed = not any(isinstance(spec, SourceSpec) for spec in model.nodes.values())
+    for name in model.nodes:
+        for holder in held_by(model.nodes, name):
+            spec = model.nodes[holder]
             assert isinstance(spec, FacilitySpec)
-            self.theories[name] = theory
-            self.send(outflow, spec.to)
-            if spec.overflow is not None and outflow.unknown:
-                self.inflows[spec.overflow].append(outflow)
+            station = spec.as_station()
+            if station.refuses and not (closed and station.capacity >= population):
+                tied[name] = tied[holder] = (
+                    f"When {holder!r} is full, {name!r} must hold a finished job; no formula "
+                    "covers such blocking after service."
+                )
+    return tied
 
 
-def _sink(inflow: Flow) -> NodeTheory:
-    predictions = exactly("flow balance", {"throughput": inflow.rate})
+def _sink(model: Model, inflow: Flow, *, by_class: bool = True) -> NodeTheory:
     status = inflow.age_status
-    predictions["throughput"] = replace(predictions["throughput"], heavy_tailed=status.heavy_tailed)
-    predictions["delay"] = status
+    throughput = exactly("flow balance", {"throughput": inflow.rate})["throughput"]
+    predictions = {
+        "throughput": replace(throughput, heavy_tailed=status.heavy_tailed),
+        "delay": status,
+    }
     if status.kind in ("exact", "approximate"):
         delay = math.fsum(inflow.ages.values()) / inflow.rate
-        predictions["delay"] = replace(status, value=delay, formula="sum of times in system")
+        predictions["delay"] = replace(status, value=delay, formula="sum of the stays on the way")
+    classes: defaultdict[str, list[str]] = defaultdict(list)
+    for origin in inflow.rates if by_class else ():
+        classes[class_of(model, origin)].append(origin)
+    own = {
+        name: _sink(model, inflow.only(origins), by_class=False)
+        for name, origins in classes.items()
+    }
     otherwise = unknown("Formulas are given for means and shares, not for percentiles.")
-    return NodeTheory(otherwise, predictions).doubted(inflow.rough)
+    return NodeTheory(otherwise, predictions, classes=own).doubted(inflow.rough)

@@ -36,3 +36,25 @@ def mg1_states(rate: float, mean: float, service: Points, count: int = _STATES_S
     for n in range(1, count):
         states[n] = (states[0] * tails[n - 1] + states[1:n] @ tails[n - 1 : 0 : -1]) / none
     return states
+
+
+def mg1k_states(rate: float, service: Points, capacity: int) -> Floats:
+    """pₙ in M/G/1/K, at any load: the same recursion, cut off at K − 1 and scaled."""
+    from scipy.special import gammainc
+
+    none, tails = arrival_tails(rate, service, capacity)
+    left = np.zeros(capacity)  # what a departure leaves behind
+    left[0] = 1.0
+    for n in range(1, capacity):
+        left[n] = (left[0] * tails[n - 1] + left[1:n] @ tails[n - 1 : 0 : -1]) / none
+        left /= left.sum()
+    # The loss is counted directly, as E[(arrivals − room)⁺] in a service, to keep small ones true.
+    offered, room = rate * service[0], capacity - np.maximum(np.arange(capacity), 1.0)[:, None]
+    at_least = np.where(room > 0, gammainc(np.maximum(room, 1), offered), 1.0)
+    lost = float(left @ ((offered * at_least - room * gammainc(room + 1, offered)) @ service[1]))
+    return np.asarray(np.append(left, max(lost, 0.0)) / (1 + max(lost, 0.0)))
+
+
+def batch_wait(rate: float, mean: float, second_moment: float, own_batch: float) -> float:
+    """The mean wait in M[X]/G/1. `rate` is in jobs, and `own_batch` is E[X²] / E[X]."""
+    return (rate * second_moment + mean * (own_batch - 1)) / (2 * (1 - rate * mean))

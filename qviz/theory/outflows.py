@@ -1,75 +1,153 @@
-"""What a station does to the flow that passes through it."""
+"""What a node does to the flow that passes through it."""
 
 from __future__ import annotations
 
+import math
+from collections.abc import Mapping
 from dataclasses import replace
 
+from qviz.model.distributions import Gamma
+from qviz.model.families import constant, gamma
+from qviz.model.model import Model
+from qviz.model.schema import RouterSpec
+from qviz.theory.case import Case, class_of, size_of
 from qviz.theory.flows import Flow, worst
-from qviz.theory.prediction import NodeTheory, Prediction
-from qviz.theory.stations import Case
+from qviz.theory.prediction import Prediction, unknown
+from qviz.theory.stations import Solved, survival
 
 
-def departures(case: Case, theory: NodeTheory) -> Flow:
-    name, inflow = case.name, case.inflow
-    throughput, wait = theory["throughput"], theory["wait"]
-    if case.overloaded:
+def departures(case: Case, solved: Solved) -> Flow:
+    """All that leaves a station intact, at the far end of its link."""
+    name, inflow, theory = case.name, case.inflow, solved.theory
+    throughput = theory["throughput"]
+    one_kind = len(inflow.rates) == 1 or case.order == "fifo"
+    if throughput.kind == "unstable" and case.overloaded and one_kind and case.order != "ps":
         saturated = f"{name!r} is overloaded, so it sends on only what it can serve."
         endless = Prediction("unstable", reason=f"The queue at {name!r} grows without bound.")
         flow = replace(inflow.thinned(min(1 / case.load, 1)), rough=saturated, age_status=endless)
-    elif throughput.value is None:
+    elif throughput.value is None or not (one_kind or solved.waits or not case.spec.patience):
         return Flow(unknown=f"No formula gives how many jobs get through {name!r}.")
     else:
-        flow = inflow.thinned(min(throughput.value / inflow.rate, 1))
-        status = wait if wait.value is not None else _blamed(wait, name)
-        if not case.lossless and any(inflow.ages.values()):
-            status = status.doubted(f"Loss at {name!r} may depend on a job's earlier delays.")
-        stays = {s: (wait.value or 0.0) + part.mean for s, part in case.work.parts.items()}
-        flow = replace(
-            flow,
-            rough=throughput.reason,
-            ages={s: flow.ages.get(s, 0.0) + rate * stays[s] for s, rate in flow.rates.items()},
-            age_status=worst([inflow.age_status, status]),
-        )
-    uses_size = case.spec.rate is not None
-    return replace(
-        flow,
-        irregular=inflow.irregular or _disturbance(case),
-        gaps=inflow.gaps if case.clockwork else None,
-        sized_at=inflow.sized_at or (name if uses_size else ""),
+        kept = 1.0 if case.lossless else min(throughput.value / inflow.rate, 1)
+        flow = stayed(replace(inflow.thinned(kept), rough=throughput.reason), case, solved)
+    in_step = case.clockwork and inflow.batch is None
+    flow = (
+        flow if in_step else replace(flow.disturbed(_disturbance(case)), scv=_departure_scv(case))
     )
+    flow = replace(flow, sized_at=inflow.sized_at or (name if case.uses_size else ""))
+    return _after_errors(case, flow).delayed(case.spec.propagation)
 
 
-def _blamed(wait: Prediction, name: str) -> Prediction:
-    return replace(wait, reason=f"The wait at {name!r} has no finite formula. {wait.reason}")
+def stayed(flow: Flow, case: Case, solved: Solved) -> Flow:
+    """The flow, older by its jobs' stay at the node."""
+    wait, waits = solved.theory["wait"], solved.waits
+    if not waits and wait.value is not None and (len(flow.rates) == 1 or wait.value == 0):
+        waits = case.alike(wait.value)
+    status = wait
+    if not waits or wait.value is None:
+        reason = f"The wait at {case.name!r} has no finite formula. {wait.reason}".strip()
+        status = replace(wait, reason=reason) if wait.value is None else unknown(reason)
+    elif not case.lossless and any(case.inflow.ages.values()):
+        status = wait.doubted(f"Loss at {case.name!r} may depend on a job's earlier delays.")
+    stays = {
+        origin: (waits[origin] if status.value is not None else 0.0) + part.mean
+        for origin, part in case.work.parts.items()
+    }
+    return replace(flow.aged(stays), age_status=worst([flow.age_status, status]))
 
 
 def _disturbance(case: Case) -> str:
     """Why Poisson arrivals do not leave as a Poisson process, if they do not."""
-    if not case.lossless:
-        return f"What leaves the finite buffer at {case.name!r} is not Poisson."
+    name = repr(case.name)
+    if case.spec.refuses:
+        return f"What leaves the finite buffer at {name} is not Poisson."
+    if case.spec.impatient:
+        return f"Jobs give up at {name} when it is crowded, so what leaves it is not Poisson."
     if case.overloaded:
-        return f"What leaves {case.name!r} is paced by its busy servers."
+        return f"What leaves {name} is paced by its busy servers."
     if case.dependence:
-        return f"Service at {case.name!r} depends on earlier service, so its output is not Poisson."
-    if not case.keeps_poisson:
-        return f"Service at {case.name!r} is not exponential, so what leaves it is not Poisson."
+        return f"Service at {name} depends on earlier service, so its output is not Poisson."
+    if case.quasi_reversible:
+        return ""
+    if case.work.letter == "M":
+        return f"The discipline at {name} favours some jobs, so what leaves it is not Poisson."
+    return f"Service at {name} is not exponential, so what leaves it is not Poisson."
+
+
+def _departure_scv(case: Case) -> float:
+    """Whitt's interpolation between the variability of arrivals and that of service."""
+    if not case.load or case.inflow.scv == math.inf:
+        return case.inflow.scv
+    busy, service = min(case.load, 1.0) ** 2, case.work.second_moment / case.work.mean**2 - 1
+    if case.order == "ps":
+        service = 1.0
+    return 1 + (1 - busy) * (case.inflow.scv - 1) + busy * (service - 1) / math.sqrt(case.servers)
+
+
+def errors_pick_on_size(case: Case) -> str:
+    sizes = (size_of(case.model, origin) for origin in case.inflow.rates)
+    if case.spec.bit_error_rate and any(size and size.distribution.variance for size in sizes):
+        return f"Bit errors at {case.name!r} strike long jobs more often than short ones."
     return ""
 
 
-def overflow(case: Case, theory: NodeTheory) -> Flow:
-    blocking = theory["blocking"]
-    if case.lossless:
+def _after_errors(case: Case, flow: Flow) -> Flow:
+    flow = flow.thinned_by({origin: survival(case, origin) for origin in flow.rates})
+    if reason := errors_pick_on_size(case):
+        flow = replace(flow, biased=reason, age_status=flow.age_status.doubted(reason))
+        flow = replace(flow, rough=flow.rough or case.inflow.biased)
+        return flow.disturbed(reason) if flow.sized_at else flow
+    return flow
+
+
+def overflow(case: Case, solved: Solved) -> Flow:
+    blocking = solved.theory["blocking"]
+    if not case.spec.refuses:
         return Flow()
     if blocking.value is None:
         return Flow(unknown=f"No formula gives how many jobs overflow from {case.name!r}.")
     flow = case.inflow.thinned(blocking.value)
-    aged = any(flow.ages.values())
+    doubt = f"Loss at {case.name!r} may depend on a job's earlier delays."
     return replace(
-        flow,
+        flow.disturbed(f"Overflow from {case.name!r} comes in bursts, so it is not Poisson."),
         rough=blocking.reason,
-        irregular=f"Overflow from {case.name!r} comes in bursts, so it is not Poisson.",
-        gaps=None,
-        age_status=flow.age_status.doubted(
-            f"Loss at {case.name!r} may depend on a job's earlier delays." if aged else ""
-        ),
+        scv=math.inf,
+        age_status=flow.age_status.doubted(doubt if any(flow.ages.values()) else ""),
+    )
+
+
+def routed(model: Model, name: str, spec: RouterSpec, inflow: Flow) -> Mapping[str, list[Flow]]:
+    """The flows that a router sends to each of its targets."""
+    sent: dict[str, list[Flow]] = {target: [] for _, target in spec.links()}
+    by_class = spec.by_class or {}
+    for target in dict.fromkeys(by_class.values()):
+        own = [o for o in inflow.rates if by_class.get(class_of(model, o)) == target]
+        sent[target].append(inflow.only(own))
+    rest = inflow.only([o for o in inflow.rates if class_of(model, o) not in by_class])
+    for target in spec.to if rest.rates else ():
+        sent[target].append(_share(name, spec, rest))
+    return sent
+
+
+def _share(name: str, spec: RouterSpec, flow: Flow) -> Flow:
+    count = len(spec.to)
+    if count == 1 or spec.policy == "random":
+        return flow.thinned(1 / count)
+    if spec.policy == "shortest-queue":
+        return Flow(
+            unknown=f"{name!r} looks at the queues before it chooses; no formula covers that."
+        )
+    reason = f"{name!r} deals jobs out in turn, which evens the gaps, so they are not Poisson."
+    gaps, gap, dealt = flow.gaps, count / flow.rate, None
+    if not flow.irregular:
+        dealt = gamma(float(count), gap)
+    elif gaps and not flow.batch and not gaps.variance:
+        dealt = constant(gap)
+    elif isinstance(gaps, Gamma) and not flow.batch:
+        dealt = gamma(gaps.shape * count, gap)
+    # Sources take turns unevenly unless each job's source is independent of its place in line.
+    uneven = reason if flow.irregular and len(flow.rates) > 1 and dealt is None else ""
+    share = flow.thinned(1 / count)
+    return replace(
+        share, irregular=reason, gaps=dealt, scv=flow.scv / count, rough=flow.rough or uneven
     )

@@ -34,12 +34,14 @@ def unknown(reason: str) -> Prediction:
 
 
 def exactly(formula: str, values: Mapping[str, float]) -> dict[str, Prediction]:
-    infinite = "The service time has infinite variance, so this mean is infinite."
+    """A value of NaN is one that the formula does not give."""
+    infinite = "A service or switchover time has infinite variance, so this mean is infinite."
     return {
         metric: Prediction("exact", float(value), formula)
         if math.isfinite(value)
         else Prediction("unstable", None, formula, infinite)
         for metric, value in values.items()
+        if not math.isnan(value)
     }
 
 
@@ -49,6 +51,13 @@ class NodeTheory:
     predictions: Mapping[str, Prediction] = field(default_factory=dict)
     states: Floats | None = None  # pₙ from n = 0, up to where the rest is negligible
     load: float | None = None  # ρ, offered to each server
+    classes: Mapping[str, NodeTheory] = field(default_factory=dict)
+
+    def of_class(self, name: str) -> NodeTheory:
+        lacking = (
+            self.otherwise if not self.predictions else unknown("No formula gives this by class.")
+        )
+        return self.classes.get(name, NodeTheory(lacking))
 
     def __getitem__(self, metric: str) -> Prediction:
         return self.predictions.get(metric, self.otherwise)
@@ -57,4 +66,5 @@ class NodeTheory:
         if not reason:
             return self
         predictions = {name: p.doubted(reason) for name, p in self.predictions.items()}
-        return replace(self, predictions=predictions)
+        classes = {name: theory.doubted(reason) for name, theory in self.classes.items()}
+        return replace(self, predictions=predictions, classes=classes)

@@ -1,4 +1,4 @@
-"""Finds the formula that holds for one station, given what flows into it."""
+"""Turns the formula that holds for a station into a prediction for each of its metrics."""
 
 from __future__ import annotations
 
@@ -6,187 +6,199 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from qviz.model.schema import NodeSpec, SourceSpec, StationSpec
-from qviz.theory import markov
-from qviz.theory.flows import Flow
-from qviz.theory.markov import Steady
-from qviz.theory.mg1 import mg1_states, pollaczek_khinchine
+from qviz.theory.case import FULL, Case, Solution, size_of
+from qviz.theory.ordering import by_priority, in_slots, slot_loads, slowed
 from qviz.theory.prediction import NodeTheory, Prediction, exactly, unknown
-from qviz.theory.work import Part, Work
+from qviz.theory.rules import first_solution
 
-FULL = 1 - 1e-12
-"""A load from here up counts as 1, so that rounding cannot make ρ = 1 look stable."""
-
-_NO_PERCENTILES = unknown("Formulas are given for means and shares, not for percentiles.")
+_NOT_GIVEN = unknown("The formula that holds here does not give this.")
+_CONSERVATION = "G/G/m (Little's law)"
 
 
 @dataclass(frozen=True)
-class Case:
-    """A station with its traffic."""
-
-    name: str
-    spec: StationSpec
-    inflow: Flow
-    work: Work
-
-    @property
-    def erlangs(self) -> float:
-        return self.inflow.rate * self.work.mean
-
-    @property
-    def servers(self) -> float:
-        return min(self.spec.servers, self.spec.capacity)
-
-    @property
-    def load(self) -> float:
-        return self.erlangs / self.servers
-
-    @property
-    def lossless(self) -> bool:
-        return self.spec.capacity == math.inf
-
-    @property
-    def clockwork(self) -> bool:
-        """Constant gaps and service, with servers enough that nobody ever waits."""
-        gaps = self.inflow.gaps
-        return bool(gaps and gaps.letter == self.work.letter == "D" and self.load <= 1 / FULL)
-
-    @property
-    def overloaded(self) -> bool:
-        return self.lossless and self.load >= FULL and not self.clockwork
-
-    @property
-    def keeps_poisson(self) -> bool:
-        """Burke's theorem, and its like for M/G/∞: Poisson in gives Poisson out."""
-        memoryless = self.work.letter == "M" or self.servers == math.inf or not self.work.mean
-        return self.lossless and memoryless and not self.overloaded
-
-    @property
-    def dependence(self) -> str:
-        """Why service times here are not independent of arrivals, if they are not."""
-        if self.spec.rate is None or not self.inflow.sized_at or self.work.letter == "D":
-            return ""
-        return (
-            f"Jobs keep the size that they had at {self.inflow.sized_at!r}, so their service "
-            "times there and here are not independent; this is Kleinrock's approximation."
-        )
-
-    def notation(self, service: str = "") -> str:
-        gaps = self.inflow.gaps
-        arrivals = (gaps.letter if gaps else "G") if self.inflow.irregular else "M"
-        servers = "∞" if self.servers == math.inf else "1" if self.servers == 1 else "m"
-        room = "" if self.lossless else "/K" if self.spec.capacity > self.servers else f"/{servers}"
-        return f"{arrivals}/{service or self.work.letter}/{servers}{room}"
+class Solved:
+    theory: NodeTheory
+    waits: Mapping[str, float]  # by source, where known
 
 
-def make_case(name: str, spec: StationSpec, inflow: Flow, nodes: Mapping[str, NodeSpec]) -> Case:
-    def part(origin: str, share: float) -> Part:
-        if spec.service is not None:
-            return Part(share, spec.service)
-        source = nodes[origin]
-        assert isinstance(source, SourceSpec)
-        assert source.size is not None
-        assert spec.rate is not None
-        return Part(share, source.size, 1 / spec.rate)
-
-    total = inflow.rate
-    parts = {origin: part(origin, rate / total) for origin, rate in inflow.rates.items()}
-    return Case(name, spec, inflow, Work(parts))
+def solve(case: Case) -> Solved:
+    if beyond_capacity(case):
+        return _overloaded(case)
+    return from_solution(case, first_solution(case))
 
 
-def solve(case: Case) -> NodeTheory:
-    if case.overloaded:
-        return _unstable(case)
-    if case.clockwork or not case.work.mean:
-        theory = _no_waiting(case)
-    elif not case.inflow.irregular and (found := _poisson_formula(case)):
-        theory = _by_littles_law(case, *found).doubted(case.dependence)
-    else:
-        theory = NodeTheory(unknown(_why_no_formula(case)))
-    predictions = {**theory.predictions}
-    if case.lossless:  # what conservation gives is exact even where the formula is in doubt
-        for metric, conserved in _conserved(case).items():
-            if theory[metric].kind != "exact":
-                predictions[metric] = conserved
-    if case.work.tail_index <= 4 or (case.inflow.gaps and case.inflow.gaps.tail_index <= 2):
+def from_solution(case: Case, solution: Solution | None) -> Solved:
+    if solution is not None and case.order == "ps" and not solution.waits:
+        solution = replace(solution, waits=slowed(case, solution.steady))
+    whole = _predict(case, solution, list(case.inflow.rates), whole=True)
+    classes = {name: _predict(case, solution, own) for name, own in case.classes.items()}
+    if len(classes) == 1:
+        classes = dict.fromkeys(classes, whole)
+    theory = replace(whole, load=case.load, classes=classes)
+    return Solved(theory, solution.waits if solution else {})
+
+
+def _predict(
+    case: Case, solution: Solution | None, origins: list[str], whole: bool = False
+) -> NodeTheory:
+    """For the jobs from `origins`."""
+    rate = math.fsum(case.inflow.rates[origin] for origin in origins)
+    shares = {origin: case.inflow.rates[origin] / rate for origin in origins}
+    service = math.fsum(share * case.work.parts[origin].mean for origin, share in shares.items())
+    theory = NodeTheory(unknown(_why_no_formula(case)))
+    if solution is not None:
+        values = _by_littles_law(case, solution, shares, rate, service, whole=whole)
+        states = solution.steady.states if whole else None
+        theory = NodeTheory(_NOT_GIVEN, exactly(solution.formula, values), states)
+        theory = theory.doubted(solution.doubt or case.dependence)
+    predictions = dict(theory.predictions)
+    conserved = _conserved(case, rate, service, whole=whole) if case.lossless else {}
+    for metric, prediction in (
+        conserved | _of_the_link(case, theory) if whole else conserved
+    ).items():
+        if theory[metric].kind != "exact":  # these hold even where the formula is in doubt
+            predictions[metric] = prediction
+    if case.work.tail_index <= 4 or case.inflow.heavy_tailed or _long_bursts(case):
         predictions = {name: replace(p, heavy_tailed=True) for name, p in predictions.items()}
     if case.spec.servers == math.inf:
         predictions["utilization"] = unknown("With no limit on servers, this has no meaning.")
-    return replace(theory, predictions=predictions, load=case.load).doubted(case.inflow.rough)
+    biased = case.inflow.biased if case.uses_size or case.spec.bit_error_rate else ""
+    return replace(theory, predictions=predictions).doubted(case.inflow.rough or biased)
 
 
-def _unstable(case: Case) -> NodeTheory:
-    pace = "faster than" if case.load > 1 / FULL else "just as fast as"
-    reason = (
-        f"Work arrives {pace} it can be done (ρ = {case.load:.4g}), so the queue grows "
-        "without bound."
-    )
-    return NodeTheory(Prediction("unstable", None, case.notation(), reason), load=case.load)
+def _long_bursts(case: Case) -> bool:
+    return case.inflow.scv == math.inf and case.inflow.age_status.heavy_tailed
 
 
-def _poisson_formula(case: Case) -> tuple[str, Steady] | None:
-    erlangs, work, capacity = case.erlangs, case.work, case.spec.capacity
-    if case.servers == math.inf:
-        return case.notation("G"), markov.mginf(erlangs)
-    servers = int(case.servers)
-    if capacity == servers:
-        return f"{case.notation('G')} (Erlang B)", markov.mmmk(erlangs, servers, servers)
-    if work.letter == "M" and not case.lossless:
-        return case.notation(), markov.mmmk(erlangs, servers, int(capacity))
-    if work.letter == "M":
-        name = case.notation() + (" (Erlang C)" if servers > 1 else "")
-        return name, markov.mmm(erlangs, servers)
-    if servers == 1 and case.lossless:
-        rate, service = case.inflow.rate, work.points()
-        wait = pollaczek_khinchine(rate, work.mean, work.second_moment)
-        states = service and mg1_states(rate, work.mean, service)
-        name = case.notation("D" if work.letter == "D" else "G") + " (Pollaczek-Khinchine)"
-        return name, Steady(rate * wait, 1 - erlangs, erlangs, states=states)
-    return None
-
-
-def _by_littles_law(case: Case, formula: str, steady: Steady) -> NodeTheory:
-    accepted = 1 - steady.blocking if steady.accepted is None else steady.accepted
-    throughput = case.inflow.rate * accepted
-    busy = throughput * case.work.mean
-    wait = steady.in_queue / throughput
-    values = {
-        "in_system": steady.in_queue + busy,
-        "in_queue": steady.in_queue,
-        "sojourn": wait + case.work.mean,
+def _by_littles_law(
+    case: Case,
+    solution: Solution,
+    shares: Mapping[str, float],
+    rate: float,
+    service: float,
+    *,
+    whole: bool,
+) -> dict[str, float]:
+    steady, waits = solution.steady, solution.waits
+    throughput, reneges = rate * steady.served, case.spec.patience is not None
+    wait = sum(share * waits[origin] for origin, share in shares.items()) if waits else math.nan
+    if whole:
+        in_queue = steady.in_queue
+        wait = wait if waits or reneges else in_queue / throughput
+    else:
+        in_queue = (
+            steady.in_queue * rate / case.inflow.rate if reneges and waits else throughput * wait
+        )
+    fair = whole or not reneges or bool(waits)  # else some classes give up more than others
+    busy = throughput * service if fair else math.nan
+    return {
+        "in_system": in_queue + busy,
+        "in_queue": in_queue,
+        "sojourn": wait + service,
         "wait": wait,
-        "utilization": min(busy / case.servers, 1.0),
-        "idle": steady.idle,
-        "throughput": throughput,
+        "service": service,
+        "utilization": min(busy / case.servers, 1.0) if fair else math.nan,
+        "throughput": throughput if fair else math.nan,
         "blocking": steady.blocking,
+        "abandonment": steady.abandonment if fair else math.nan,
+        "idle": steady.idle if whole else math.nan,
         "wait_probability": steady.wait_probability,
-        "abandonment": 0.0,
     }
-    return NodeTheory(_NO_PERCENTILES, exactly(formula, values), steady.states)
 
 
-def _no_waiting(case: Case) -> NodeTheory:
-    steady = Steady(0.0, max(1 - case.erlangs, 0.0), 0.0)
-    return _by_littles_law(case, case.notation(), steady)
-
-
-def _conserved(case: Case) -> dict[str, Prediction]:
+def _conserved(case: Case, rate: float, service: float, *, whole: bool) -> dict[str, Prediction]:
     """What holds for any stable G/G/m: all that comes in goes out, and Little's law."""
-    values = {
-        "throughput": case.inflow.rate,
-        "utilization": case.load,
-        "blocking": 0.0,
-        "abandonment": 0.0,
-    }
-    if case.servers == 1:
+    values = {"throughput": rate, "utilization": rate * service / case.servers, "service": service}
+    values |= {"blocking": 0.0, "abandonment": 0.0}
+    if case.servers == 1 and whole and case.order != "tdm":
         values["idle"] = 1 - case.load
     if case.servers == math.inf:
-        values |= {"in_system": case.erlangs, "sojourn": case.work.mean}
+        values |= {"in_system": rate * service, "sojourn": service}
         values |= dict.fromkeys(["in_queue", "wait", "wait_probability"], 0.0)
-    return exactly("G/G/m (Little's law)", values)
+    return exactly(_CONSERVATION, values)
+
+
+def survival(case: Case, origin: str) -> float:
+    """The chance that a job from this source gets through without an error."""
+    spared, rate = 1 - (case.spec.error_rate or 0.0), case.spec.bit_error_rate
+    size = size_of(case.model, origin)
+    if not rate or size is None:
+        return spared
+    return spared * size.generating(1 - rate)
+
+
+def _of_the_link(case: Case, theory: NodeTheory) -> dict[str, Prediction]:
+    spec, predictions = case.spec, {}
+    for metric, delay in (("processing", spec.processing), ("propagation", spec.propagation)):
+        if delay is not None:
+            heavy = delay.tail_index <= 2
+            predictions[metric] = Prediction("exact", delay.mean, "its mean", heavy_tailed=heavy)
+    if spec.has_errors:
+        parts = case.work.parts.items()
+        loss = math.fsum(part.share * (1 - survival(case, origin)) for origin, part in parts)
+        known = case.lossless or (theory["blocking"].kind == "exact" and not spec.patience)
+        doubt = "" if known or not spec.bit_error_rate else "Which sizes get in is not known."
+        predictions |= {
+            m: p.doubted(doubt) for m, p in exactly("independent errors", {"loss": loss}).items()
+        }
+    if spec.monitor is not None:
+        mean = theory["in_system"]
+        predictions["sampled_in_system"] = (
+            replace(mean, formula="Poisson samples see time averages" if mean.formula else "")
+            if spec.monitor.letter == "M"
+            else unknown("Samples that are not Poisson need not see the time average.")
+        )
+    return predictions
+
+
+def beyond_capacity(case: Case) -> bool:
+    if case.order == "tdm" and case.lossless:
+        load = max(slot_loads(case).values())
+        return load >= FULL and not (case.regular and load <= 1 / FULL)
+    spec = case.spec
+    if spec.balk and spec.balk.is_constant and not (spec.refuses or spec.patience):
+        return case.load * (1 - spec.balk.chance(0)) >= FULL
+    return case.overloaded
+
+
+def _overloaded(case: Case) -> Solved:
+    load = max(slot_loads(case).values()) if case.order == "tdm" else case.load
+    pace = "faster than" if load > 1 / FULL else "just as fast as"
+    where = " in one class's slots" if case.order == "tdm" else ""
+    reason = f"Work arrives {pace} it can be done{where} (ρ = {load:.4g})"
+    if case.inflow.ending:
+        return Solved(
+            NodeTheory(
+                unknown(f"{reason}, but only for a time: {case.inflow.ending}"), load=case.load
+            ),
+            {},
+        )
+    unstable = Prediction(
+        "unstable", None, case.notation(), f"{reason}, so the queue grows without bound."
+    )
+    everyone = NodeTheory(unstable, load=case.load)
+    classes = dict.fromkeys(case.classes, everyone)
+    if len(classes) > 1 and case.order not in ("fifo", "random", "ps", "rr"):
+        shielded = NodeTheory(unknown(f"{reason}, though the discipline may shield this class."))
+        solution = by_priority(case) or in_slots(case)
+        for name, origins in case.classes.items():
+            if solution is None:
+                classes[name] = shielded
+            elif all(math.isfinite(solution.waits[origin]) for origin in origins):
+                alone = replace(
+                    solution, steady=replace(solution.steady, wait_probability=math.nan)
+                )
+                classes[name] = _predict(case, alone, origins)
+    return Solved(replace(everyone, classes=classes), {})
 
 
 def _why_no_formula(case: Case) -> str:
-    if case.inflow.irregular:
-        return f"{case.inflow.irregular} There is no general formula for {case.notation()}."
-    return f"Service is not exponential, and there is no general formula for {case.notation()}."
+    spec = case.spec
+    if case.capacity is None:
+        return "A buffer in bits admits small jobs where it refuses large ones; no formula fits."
+    if spec.red and spec.red.weight < 1:
+        return "RED acts on a moving average, which remembers the past; no formula covers that."
+    if spec.patience and spec.patience.letter != "M":
+        return "Patience is not exponential, so this is not a birth-death process."
+    system = case.notation() + (" with impatient jobs" if spec.impatient else "")
+    return f"{case.inflow.irregular} There is no general formula for {system}.".strip()

@@ -28,6 +28,11 @@ class Part:
     def second_moment(self) -> float:
         return self.distribution.second_moment * self.scale**2
 
+    def generating(self, z: float) -> float:
+        """E[z^X], taken at the mean where the values are too many to list."""
+        values, weights = points(self.distribution) or (np.array([self.mean]), np.ones(1))
+        return float(np.power(z, values * self.scale) @ weights)
+
 
 @dataclass(frozen=True)
 class Work:

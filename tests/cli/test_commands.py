@@ -76,9 +76,9 @@ def test_records_and_titles_stay_text(qviz_command, path, tmp_path):
     assert ran.out.startswith("[bold]mine�[0m")
     assert (tmp_path / "visits.csv").read_text().splitlines() == [
         "job,class,node,arrived,started,left,outcome",
-        "3,,'=q,2.0,,2.0,blocked",
-        "1,,'=q,0.0,0.0,5.0,served",
-        "2,,'=q,1.0,5.0,8.0,served",
+        "3,in,'=q,2.0,,2.0,blocked",
+        "1,in,'=q,0.0,0.0,5.0,served",
+        "2,in,'=q,1.0,5.0,8.0,served",
     ]
     assert qviz_command("run", path, "--records", path).status == 2
     assert path.read_text() == MODEL
@@ -116,6 +116,31 @@ def test_stalled_time_is_status_3(qviz_command, path):
     assert ran.status == 3
     assert "stalled" in ran.err
     assert "'=q'" in json.loads(ran.out)["warnings"][0]
+
+
+def test_validate_passes_a_right_formula_and_catches_a_wrong_one(qviz_command, monkeypatch):
+    ran = qviz_command("validate", "md1", "--events", 150_000)
+    assert ran.status == 0
+    assert "0 are too early to tell, 0 disagree" in ran.out
+    # The well-known misprint: the squared mean in place of the second moment.
+    monkeypatch.setattr(
+        "qviz.theory.mg1.pollaczek_khinchine", lambda a, s, _: a * s * s / (2 - 2 * a * s)
+    )
+    ran = qviz_command("validate", "mg1", "--set", "scv=0.5", "--events", 150_000)
+    assert ran.status == 1
+    assert "mg1: queue.wait is" in ran.out
+
+
+def test_validate_finds_no_fault_in_any_built_in(qviz_command):
+    ran = qviz_command("validate", "--events", 40_000)
+    assert ran.status == 0, ran.out
+    assert set(built_ins()) <= set(ran.out.split())
+
+
+def test_deadlock_is_status_3(qviz_command):
+    ran = qviz_command("run", "gridlock", "--set", "second=3")
+    assert ran.status == 3
+    assert "left → right → left" in ran.err or "right → left → right" in ran.err
 
 
 def test_only_drawing_loads_qt():

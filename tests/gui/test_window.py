@@ -11,6 +11,7 @@ from qviz.gui.playback import Mode
 from qviz.gui.theme import DARK, LIGHT
 from qviz.model.catalog import built_ins
 from tests.helpers import listed, run_python
+from tests.theory.random_models import random_model
 
 Key, LEFT = Qt.Key, Qt.MouseButton.LeftButton
 CTRL, SHIFT = Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.ShiftModifier
@@ -111,6 +112,31 @@ def test_plots_converge_on_theory(show):
     assert (row.text(2), row.text(3)) == ("3.969", "✓ agrees")
 
 
+def test_plots_keep_up_during_express(show):
+    ui = show("M/M/1")
+    ui.click("express")
+    ui.wait(lambda: "±" in ui.readouts.plots.charts[0].readout.text())
+    assert ui.playback.mode is Mode.EXPRESS
+
+
+def test_a_typed_number_is_in_the_unit_shown_and_space_then_plays(show):
+    ui = show("mmm")
+    box = ui.window.parameters.controls["S"].box
+    box.setFocus()
+    ui.type_into(box, "1e1")
+    assert ui.playback.world.model.parameters["S"].value == 600
+    ui.qtbot.keyClick(QApplication.focusWidget(), Key.Key_Space)
+    assert ui.playback.mode is Mode.PLAY
+
+
+def test_a_slider_that_cannot_act_mid_run_restarts_it(show):
+    ui = show("machine-repair")
+    ui.click("step")
+    ui.qtbot.keyClick(ui.window.parameters.controls["machines"].slider, Key.Key_Up)
+    assert ui.simulation.now == 0
+    assert sum(node.population() for node in ui.playback.world.nodes.values()) == 11
+
+
 def test_a_slider_acts_on_the_running_model(show, tmp_path):
     ui = show()
     ui.click("fast")
@@ -148,7 +174,7 @@ def test_bad_input_is_a_banner_and_the_run_is_intact(show, tmp_path):
     box = ui.window.parameters.controls["mu"].box
     ui.type_into(box, "-3")
     assert banner.isVisible()
-    assert "above 0" in banner.label.text()
+    assert banner.label.text().startswith("⚠ mu cannot be -3 /s.")
     assert box.text() == "1 /s"
     (tmp_path / "bad.toml").write_text('[nodes.a]\ntype = "<b>sorce</b>"')
     answer_dialog(str(tmp_path / "bad.toml"))
@@ -191,7 +217,7 @@ def test_every_built_in_plays_from_the_list(show):
         library.scrollToItem(entry)
         ui.qtbot.mouseClick(library.viewport(), LEFT, pos=library.visualItemRect(entry).center())
         assert (ui.playback.model.title, ui.playback.mode) == (built_ins()[name].title, Mode.PLAY)
-        for _ in range(60):
+        for _ in range(100):
             ui.playback.frame(0.1)
         ui.readouts.refresh()
         assert ui.simulation.event_count > 0, name
@@ -271,3 +297,55 @@ main([])
     ran = run_python("-c", script, env=os.environ | home)
     assert (ran.returncode, ran.stdout) == (0, "M/M/1 queue – qviz play\n")
     assert "Traceback" not in ran.stderr
+
+
+def test_classes_are_told_apart_and_compared(show):
+    ui = show("priority")
+    ui.click("fast")
+    ui.wait(lambda: ui.simulation.event_count > 300)
+    ui.click("stop")
+    ui.settle()
+    bars = ui.readouts.plots.distribution
+    assert bars.heading.choice == "classes"
+    assert all(ui.pixels(ui.canvas, shade) > 100 for shade in LIGHT.series[:2])
+    assert ui.pixels(bars.view, LIGHT.theory) > 30
+    assert ui.readouts.results.table.topLevelItem(1).text(0) == "short: Time in system, T"
+
+
+def test_a_links_delay_is_plotted_in_four_parts(show):
+    ui = show("four-delays")
+    for _ in range(30):
+        ui.click("step")
+    ui.settle()
+    heights = ui.readouts.plots.distribution.bars.opts["height"]
+    assert heights[[0, 2, 3]] == pytest.approx([0.5, 1.2, 4])
+
+
+def test_the_polling_server_travels_and_a_gate_closes(show):
+    ui = show("polling-gated")
+    figure, ring = ui.canvas.scene.figures["ring"], ui.playback.world.nodes["ring"]
+    ui.playback.mode, places, gates = Mode.PLAY, [], set()
+    for _ in range(400):
+        ui.playback.frame(0.02)
+        places.append(figure._server(ring))
+        if ring.doing.job and len(gates) < 2:
+            gates.add(ui.pixels(ui.canvas, LIGHT.theory))
+    assert len(set(places)) > 20
+    assert max(map(math.dist, places, places[1:])) < 20
+    assert min(gates) > 30
+    ui.qtbot.mouseClick(ui.canvas, LEFT, pos=ui.on_screen("ring", figure.outline("ring.2").centre))
+    assert ui.readouts.selected == "ring.2"
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_any_model_plays_and_its_picture_settles_on_its_state(show, seed):
+    ui = show(random_model(seed))
+    ui.playback.mode = Mode.PLAY
+    for _ in range(8):
+        ui.playback.frame(2.0)
+        ui.readouts.select_next()
+        ui.canvas.grab()
+    for _ in range(200):
+        ui.canvas.sprites.glide(ui.canvas._seats(), 0.05)
+    shown = {job: sprite.at for job, sprite in ui.canvas.sprites.by_job.items()}
+    assert shown == {job: seat[:2] for job, seat in ui.canvas._seats().items()}

@@ -82,6 +82,7 @@ def test_a_parameter_may_share_a_units_name():
         ("0.9 * C / L", "this is a rate"),
         ("1 s + 1 m", "do not mix"),
         ("5 sec", "Did you mean 's'"),
+        ("10 Mb/s", "Did you mean 'Mbit'"),
         ("2 lambda", "to multiply"),
         ("lamda", "Did you mean 'lambda'"),
         ("1 / 0", "divides by zero"),

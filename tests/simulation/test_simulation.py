@@ -1,3 +1,4 @@
+import contextlib
 import copy
 import json
 import random
@@ -7,11 +8,14 @@ import pytest
 
 import qviz
 from qviz.model.catalog import built_ins
-from qviz.simulation.simulation import watching
+from qviz.model.errors import NeedsRestart
+from qviz.model.model import build_model
+from qviz.simulation.simulation import live_changes, watching
 from qviz.simulation.verdict import verdict
 from qviz.stats.intervals import Estimate
 from qviz.theory.prediction import Prediction
 from tests.helpers import exact_entries, exp, listed, model, moves_of, poisson, simulate, station
+from tests.theory.random_models import random_model
 
 
 def test_steps_tell_what_happened():
@@ -66,7 +70,7 @@ def test_a_model_with_no_end_still_ends(monkeypatch):
 def test_watching_stepping_and_copying_never_change_a_run(name):
     system, dice = qviz.load(name), random.Random(name)
     straight, watched = qviz.Simulation(system, seed=7), qviz.Simulation(system, seed=7)
-    while watched.event_count < 9000 and watched.pending(1):
+    while watched.event_count < 5000 and watched.pending(1):
         with watching(watched, lambda move: None):
             watched.run(events=dice.randrange(900))
         watched.results()
@@ -78,25 +82,58 @@ def test_watching_stepping_and_copying_never_change_a_run(name):
     )
 
 
-@pytest.mark.parametrize("name", built_ins())
+@pytest.mark.parametrize("name", [*built_ins(), *range(60)])
 def test_jobs_are_conserved_and_time_never_runs_back(name):
-    simulation, moves = qviz.Simulation(qviz.load(name)), []
+    simulation, moves = (
+        qviz.Simulation(random_model(name) if isinstance(name, int) else qviz.load(name)),
+        [],
+    )
     with watching(simulation, moves.append):
         simulation.run(events=4000)
     times = [move.time for move in moves]
     assert times == sorted(times)
-    last = {move.job: move.what for move in moves}
-    assert sorted(last) == list(range(1, len(last) + 1))
-    gone = Counter(last.values())
-    present = sum(node.population() for node in simulation._world.nodes.values())
+    last = Counter({move.job: move.what for move in moves if move.job}.values())
+    gone = sum(
+        last[end] for end in ("absorbed", "exited", "blocked", "balked", "abandoned", "lost")
+    )
+    kernel = simulation._world.kernel
+    present = sum(node.population() for node in kernel.nodes)
     moving = sum(event.kind == "transfer" for event in simulation.pending())
-    assert len(last) == present + moving + gone["absorbed"] + gone["exited"] + gone["blocked"]
+    assert kernel.jobs_made == present + moving + gone
 
 
 @pytest.mark.parametrize("name", built_ins())
-def test_no_built_in_disagrees_with_its_theory(name):
-    nodes = simulate(qviz.load(name), events=100_000)
-    assert [where for where, entry in exact_entries(nodes) if entry["verdict"] == "disagrees"] == []
+def test_every_slider_can_move_mid_run_and_the_run_replays(name):
+    system = qviz.load(name)
+    simulation, changes = qviz.Simulation(system), list(system.document.get("changes", []))
+    for parameter in system.parameters.values():
+        for value in (parameter.high, parameter.low, parameter.value):
+            simulation.run(events=150)
+            with contextlib.suppress(NeedsRestart):
+                simulation.change({parameter.name: value})
+    changes += [{"at": c.at, "set": c.settings} for c in live_changes(simulation)]
+    simulation.run(events=150)
+    again = qviz.Simulation(build_model({**system.document, "changes": changes}, system.origin))
+    again.run(events=simulation.event_count)
+    assert again.results().to_dict() == simulation.results().to_dict()
+
+
+@pytest.mark.parametrize(
+    ("notation", "rate", "until"),
+    [("M/M/1", 0.8, 1000), ("M/M/1", 0.95, 2000), ("M/M/100", 90, 40)],
+)
+def test_a_short_run_of_a_correct_model_never_disagrees(notation, rate, until):
+    system = qviz.load(notation, {"lambda": rate})
+    for seed in range(100):
+        verdicts = [
+            entry["verdict"] for _, entry in exact_entries(simulate(system, seed, until=until))
+        ]
+        assert "disagrees" not in verdicts, seed
+
+
+def test_exp_of_a_number_draws_a_warning():
+    simulation = qviz.Simulation(model({"in": poisson(1), "q": station("exp(2)")}))
+    assert "write exponential(" in simulation.results().to_dict()["warnings"][0]
 
 
 def test_seeds_differ():

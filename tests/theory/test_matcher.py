@@ -6,7 +6,10 @@ import qviz
 from tests.helpers import (
     SINK,
     assert_bears_out_theory,
+    assert_near,
+    exact_entries,
     exp,
+    half_width,
     model,
     poisson,
     predict,
@@ -14,6 +17,7 @@ from tests.helpers import (
     source,
     station,
 )
+from tests.theory.random_models import random_model
 
 
 @pytest.mark.parametrize(
@@ -30,6 +34,13 @@ from tests.helpers import (
         ("M/D/1", "M/D/1 (Pollaczek-Khinchine)"),
         ("M/E3/1", "M/G/1 (Pollaczek-Khinchine)"),
         ("D/D/2", "D/D/m"),
+        ("E3/M/1", "G/M/1"),
+        ("M/D/1/4", "M/D/1/K (embedded chain)"),
+        ("M/D/1-PS", "M/G/1-PS"),
+        ("M/D/1-LIFO", "M/D/1-LIFO (Pollaczek-Khinchine)"),
+        ("M/M/2-RANDOM", "M/M/m-RANDOM (Erlang C)"),
+        ("M/M/1-SJF", "M/G/1-SJF (Phipps)"),
+        ("M/M/1-SRPT", "M/G/1-SRPT (Schrage-Miller)"),
     ],
 )
 def test_each_formula_is_found_and_borne_out(notation, formula):
@@ -79,6 +90,12 @@ def test_burke():
         (two_stages(station(exp(1)), limit=100), "stops at its limit"),
         (model({"in": poisson(0.2), "q": station(1, to={"q": 0.5})}), "Jackson"),
         (model({"in": poisson(0.2), "q": station(exp(1), capacity=4, to={"q": 0.5})}), "loop"),
+        (two_stages(station(exp(1)), start=1000), "starts late"),
+        (two_stages(station(exp(1), patience=exp(1))), "give up at 'a'"),
+        (two_stages(station(exp(1)), batch=2), "several at once"),
+        (two_stages(station(exp(1)), on=5, off=5), "bursts"),
+        (two_stages(station(exp(1)), station(exp(1), capacity=2, when_full="hold")), "must hold"),
+        (model({"in": poisson(2, limit=9), "q": station(1)}), "only for a time"),
         (model({"in": source(jobs=[[0, 1]]), "q": station()}), "fixed list"),
     ],
 )
@@ -113,6 +130,44 @@ def test_infinite_variance_gives_an_infinite_wait():
     q = predict(model({"in": poisson(0.5), "q": station("pareto(1.5, 1)")}))["q"]
     assert (q["wait"]["theory"], q["utilization"]["theory"]) == (None, 0.5)
     assert "infinite variance" in q["wait"]["reason"]
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_wherever_theory_says_exact_a_run_agrees(seed):
+    nodes = simulate(random_model(seed), events=50_000)
+    for where, entry in exact_entries(nodes):
+        assert entry["verdict"] != "disagrees", (where, entry)
+        if entry["ci"] and half_width(entry) <= 0.1 * entry["theory"]:
+            assert_near(entry | {"where": where}, entry["theory"])
+
+
+def test_the_random_models_do_exercise_the_formulas():
+    found = {
+        e["formula"] for seed in range(80) for _, e in exact_entries(predict(random_model(seed)))
+    }
+    for family in ("Jackson", "closed", "polling", "Erlang B", "Pollaczek", "birth-death", "-PS"):
+        assert any(family in formula for formula in found), family
+
+
+def test_a_round_robin_split_makes_erlang_gaps():
+    nodes = simulate(qviz.load("balancer"), events=200_000)
+    assert nodes["web1"]["wait"]["formula"] == "G/M/1"
+    assert_bears_out_theory(nodes)
+
+
+def test_allen_cunneen_is_labelled_approximate():
+    wait = predict(qviz.load("ggm"))["queue"]["wait"]
+    exact = predict(qviz.load("ggm", {"ca": 1, "cs": 1}))["queue"]["wait"]
+    assert (wait["theory_kind"], exact["theory_kind"]) == ("approximate", "exact")
+    assert wait["theory"] == pytest.approx(exact["theory"] * (0.5 + 2) / 2)
+
+
+@pytest.mark.parametrize("name", ["priority", "preemptive"])
+def test_the_urgent_class_is_stable_in_overload(name):
+    server = simulate(qviz.load(name, {"rho": 1.2}), events=200_000)["server"]
+    short, long = (server["classes"][each]["wait"] for each in ("short", "long"))
+    assert (server["wait"]["theory_kind"], long["theory_kind"]) == ("unstable", "unstable")
+    assert_near(short, short["theory"])
 
 
 def test_a_loop_with_no_way_out_is_unstable():

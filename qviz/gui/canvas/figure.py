@@ -25,13 +25,16 @@ class Seat(NamedTuple):
     x: float
     y: float
     radius: float = JOB_RADIUS
+    done: float = 0.0  # for a job that was interrupted, how much of its service it has had
+    kind: int = 0  # its class
 
 
 @dataclass(frozen=True)
 class Subject:
     model: Model
     name: str
-    compact: bool  # the figure is one of many
+    compact: bool  # the figure is one of several
+    crowded: bool  # it is one of so many that small print would only shrink them all
 
     @property
     def spec(self) -> Any:
@@ -48,6 +51,7 @@ class Figure:
     def __init__(self, subject: Subject) -> None:
         self.name = subject.name
         self.title = shortened(subject.model.label(subject.name))
+        self.crowded = subject.crowded
         self.details: list[str] = []
         self.body = Box(0, 0, 0, 0)
         self.box = self.body  # the body, with room for its text
@@ -55,6 +59,7 @@ class Figure:
 
     def frame(self, body: Box, details: list[str], *also: Box) -> None:
         """Sets the figure's extent. Its title goes above the body, and `details` below."""
+        details = [line for line in details if "⚠" in line] if self.crowded else details
         self.body, self.details = body, details
         widths = [text_width(line, DETAIL_SIZE) for line in details]
         half = max(text_width(self.title, TITLE_SIZE, True), *widths, 0) / 2
@@ -68,6 +73,11 @@ class Figure:
 
     def detail_place(self, line: int) -> Point:
         return self.body.centre[0], self.body.bottom + 14 + LINE_HEIGHT * line
+
+    def paint_status(self, pen: Pen, text: str, shade: str) -> None:
+        """Fills in the first line of detail, which is left empty for this."""
+        if self.details[:1] == [""]:
+            pen.text(self.detail_place(0), text, DETAIL_SIZE, shade)
 
     def paint_fixed(self, pen: Pen) -> None:
         """What does not change as the run goes on. It is drawn once and kept."""
@@ -83,6 +93,13 @@ class Figure:
     def seats(self, node: Any) -> Iterator[tuple[Job, Seat]]:
         """The jobs that are in sight."""
         yield from ()
+
+    def place_at(self, point: Point) -> str:
+        """What a click here selects: the node, or a part of it."""
+        return self.name
+
+    def outline(self, place: str) -> Box:
+        return self.box
 
     def way(self, move: Move) -> Line:
         """The points that a job passes within the figure as it makes `move`."""

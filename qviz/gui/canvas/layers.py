@@ -12,7 +12,7 @@ from itertools import combinations, pairwise
 from statistics import fmean
 
 from qviz.gui.canvas.geometry import Box
-from qviz.model.structure import depth_first
+from qviz.model.graph import depth_first
 
 _ROW_GAP = 14
 _SPACER = Box(0, -4, 0, 4)
@@ -27,6 +27,7 @@ class Cell:
     column: int
     weight: float = 1.0
     y: float = 0.0
+    drop: float = 0.0  # how far below its sender's axis the link to it starts
     left: list[Cell] = field(default_factory=list)
     right: list[Cell] = field(default_factory=list)
     beside: Cell | None = None  # the node that a link going back turns round
@@ -39,10 +40,14 @@ class Layers:
     spacers: list[list[Cell]]  # for each link, in the order travelled
 
 
-def arrange(boxes: Mapping[str, Box], links: Sequence[tuple[str, str]]) -> Layers:
+def arrange(
+    boxes: Mapping[str, Box], links: Sequence[tuple[str, str]], drops: Sequence[float]
+) -> Layers:
     ranks = _ranks(list(boxes), links)
     nodes = {name: Cell(box, ranks[name]) for name, box in boxes.items()}
     spacers = [_join(nodes[sender], nodes[receiver]) for sender, receiver in links]
+    for (_, receiver), chain, drop in zip(links, spacers, drops, strict=True):
+        (chain[0] if chain else nodes[receiver]).drop += drop
     columns: list[list[Cell]] = [[] for _ in range(max(ranks.values()) + 1)]
     for cell in (*nodes.values(), *(cell for chain in spacers for cell in chain)):
         columns[cell.column].append(cell)
@@ -100,7 +105,7 @@ def _order(columns: list[list[Cell]], rounds: int) -> None:
     def sweep(rightward: bool) -> None:
         for column in columns if rightward else columns[::-1]:
             for cell in sorted(column, key=lambda cell: cell.beside is not None):
-                cell.y = _wanted(cell, cell.left if rightward else cell.right)
+                cell.y = _wanted(cell, cell.left if rightward else cell.right) + cell.drop
             column.sort(key=lambda cell: cell.y)
             _place(column, [cell.y for cell in column])
 

@@ -36,7 +36,9 @@ class Layout:
 
 
 def automatic_layout(boxes: Mapping[str, Box], links: Sequence[Link]) -> Layout:
-    layers = arrange(boxes, [(link.sender, link.receiver) for link in links])
+    layers = arrange(
+        boxes, [(link.sender, link.receiver) for link in links], [link.start[1] for link in links]
+    )
     grid = _Grid(layers)
     origins = {name: grid.origin(cell) for name, cell in layers.nodes.items()}
     lines = [

@@ -17,6 +17,21 @@ _TEXT_DETAIL = 4
 """Text is set this much larger and scaled down, so that its spacing is true at any zoom."""
 
 
+def _regular(sides: int, turn: float, size: float) -> list[Point]:
+    angles = (2 * math.pi * (corner + turn) / sides for corner in range(sides))
+    return [(size * math.sin(angle), -size * math.cos(angle)) for angle in angles]
+
+
+_SHAPES = [
+    [],
+    _regular(4, 0.5, 1.3),
+    _regular(4, 0, 1.3),
+    _regular(6, 0.5, 1.13),
+    _regular(5, 0, 1.17),
+    _regular(5, 0.5, 1.17),
+]
+
+
 @lru_cache(maxsize=512)
 def _pen(name: str | None, width: float, dashed: bool = False, opacity: float = 1.0) -> QPen:
     if name is None:
@@ -83,6 +98,17 @@ class Pen:
     ) -> None:
         self._use(fill, edge, width)
         self.painter.drawEllipse(QPointF(*at), radius, radius)
+
+    def glyph(self, at: Point, radius: float, kind: int, fill: str | None = None) -> None:
+        """A job. Classes differ in shape as well as colour."""
+        theme = self.theme
+        fill = fill or theme.series[kind % len(theme.series)]
+        corners = _SHAPES[(kind + kind // len(theme.series)) % len(_SHAPES)]
+        if corners:
+            points = [(at[0] + radius * x, at[1] + radius * y) for x, y in corners]
+            self.polygon(points, fill, theme.surface)
+        else:
+            self.circle(at, radius, fill, theme.surface, 1)
 
     def ring(self, at: Point, radius: float, share: float, shade: str, width: float) -> None:
         """An arc clockwise from twelve o'clock."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import combinations
 
@@ -50,7 +52,8 @@ def placed_layout(
             x, y = origins[sender]
             put(name, x + boxes[sender].right + 2.5 * _CLEARANCE - boxes[name].left, y)
     placed = {name: boxes[name].moved(origin) for name, origin in origins.items()}
-    return Layout(origins, [_route(link, origins, placed) for link in links])
+    lanes: Counter[float] = Counter()
+    return Layout(origins, [_route(link, origins, placed, lanes) for link in links])
 
 
 def _spread(boxes: Mapping[str, Box], positions: Mapping[str, Point]) -> float:
@@ -58,7 +61,7 @@ def _spread(boxes: Mapping[str, Box], positions: Mapping[str, Point]) -> float:
     for (a, (ax, ay)), (b, (bx, by)) in combinations(positions.items(), 2):
         upper, lower = (boxes[a], boxes[b]) if ay < by else (boxes[b], boxes[a])
         needs = [
-            ((boxes[a].width + boxes[b].width) / 2 + 2.5 * _CLEARANCE, abs(ax - bx)),
+            ((boxes[a].width + boxes[b].width) / 2 + 3 * _CLEARANCE, abs(ax - bx)),
             (upper.bottom - lower.top + 2 * _CLEARANCE, abs(ay - by)),
         ]
         factors = [room / apart for room, apart in needs if apart > 1e-6]
@@ -66,7 +69,9 @@ def _spread(boxes: Mapping[str, Box], positions: Mapping[str, Point]) -> float:
     return spread
 
 
-def _route(link: Link, origins: Mapping[str, Point], boxes: Mapping[str, Box]) -> Line:
+def _route(
+    link: Link, origins: Mapping[str, Point], boxes: Mapping[str, Box], used: Counter[float]
+) -> Line:
     """The direct curve if it is clear, and otherwise the shortest clear way over or under."""
     start = shifted(link.start, origins[link.sender])
     end = shifted(link.end, origins[link.receiver])
@@ -89,5 +94,13 @@ def _route(link: Link, origins: Mapping[str, Point], boxes: Mapping[str, Box]) -
         for y in (box.top - _CLEARANCE / 2, box.bottom + _CLEARANCE / 2)
     }
     nearest = sorted(lanes or {out[1]}, key=lambda y: (abs(y - out[1]) + abs(y - back[1]), y))[:12]
-    detours = [[out, (x0, out[1]), (x0, y), (x1, y), (x1, back[1]), back] for y in nearest]
-    return [start, *rounded(min(detours, key=hits)), end]
+
+    def detour(lane: float) -> Line:
+        apart = 9 * used[lane]  # from the links that already take this lane
+        y = lane + math.copysign(apart, lane - out[1])
+        return [out, (x0, out[1]), (x0, y), (x1, y), (x1, back[1]), back]
+
+    lane = min(nearest, key=lambda y: (hits(detour(y)), used[y]))
+    line = [start, *rounded(detour(lane)), end]
+    used[lane] += 1
+    return line

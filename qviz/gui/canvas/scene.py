@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from qviz.gui.canvas.ends import SinkFigure, SourceFigure
+from qviz.gui.canvas.ends import RouterFigure, SinkFigure, SourceFigure
 from qviz.gui.canvas.facility import FacilityFigure
 from qviz.gui.canvas.figure import Figure, Seat, Subject
 from qviz.gui.canvas.geometry import Box, Line, Point, along, enclosing, length, shifted
 from qviz.gui.canvas.layout import Link
-from qviz.gui.canvas.pen import Pen
+from qviz.gui.canvas.pen import Pen, shortened, text_width
 from qviz.gui.canvas.placed import placed_layout
+from qviz.gui.canvas.polling import PollingFigure
+from qviz.gui.canvas.sharing import SharingFigure
 from qviz.gui.canvas.station import StationFigure
 from qviz.gui.canvas.trunk import TrunkFigure
 from qviz.kernel.job import Job
@@ -20,59 +22,79 @@ from qviz.kernel.observer import Move
 from qviz.model.display import number
 from qviz.model.fields import leaving_share
 from qviz.model.model import Model
-from qviz.model.schema import FacilitySpec, SenderSpec
+from qviz.model.schema import FacilitySpec, PollingSpec, RouterSpec, SenderSpec
+from qviz.model.schema.station import SHARING
+from qviz.model.traffic import owner
 from qviz.simulation.world import World
 
 FIGURES: dict[str, Callable[[Subject], Figure]] = {
     "source": SourceFigure,
-    "station": StationFigure,
+    "station": lambda s: (SharingFigure if s.spec.discipline in SHARING else StationFigure)(s),
     "trunk": TrunkFigure,
+    "router": RouterFigure,
+    "polling": PollingFigure,
     "sink": SinkFigure,
 }
 _EXIT = Box(0, -12, 6, 12)
+_CROWD = 6
 
 
 @dataclass
 class Edge:
     sender: str
     target: str  # empty for an edge that leaves the system
-    share: float = 1.0
+    label: str = ""
     overflow: bool = False
-
-    def __post_init__(self) -> None:
-        self.line: Line = []
+    unused: bool = False
+    line: Line = field(default_factory=list, repr=False)
 
 
 class Scene:
     def __init__(self, model: Model) -> None:
         self.model = model
-        self.compact = sum(isinstance(spec, FacilitySpec) for spec in model.nodes.values()) > 1
+        queues = sum(isinstance(spec, FacilitySpec | PollingSpec) for spec in model.nodes.values())
+        self.compact = queues > 1
+        crowded = queues >= _CROWD or len(model.nodes) >= 2 * _CROWD
         self.figures = {
-            name: FIGURES[spec.type](Subject(model, name, self.compact))
+            name: FIGURES[spec.type](Subject(model, name, self.compact, crowded))
             for name, spec in model.nodes.items()
         }
         self.edges = {(e.sender, e.target, e.overflow): e for e in self._list_edges()}
+        self._kinds = {job_class: index for index, job_class in enumerate(model.classes)}
         self._lay_out()
         boxes = [figure.box.moved(figure.origin) for figure in self.figures.values()]
         self.bounds = enclosing(boxes, (p for e in self.edges.values() for p in e.line)).grown(14)
 
+    def _owner(self, place: str) -> str:
+        return owner(self.model.nodes, place)
+
     def _list_edges(self) -> Iterator[Edge]:
+        """All that a node sends to the queues of one ring goes along one edge."""
         for name, spec in self.model.nodes.items():
+            shares: dict[str, float] = {}
             if isinstance(spec, SenderSpec):
-                yield from (Edge(name, target, share) for target, share in spec.to)
-                if share := leaving_share(spec.to):
-                    yield Edge(name, "", share)
+                for target, share in (
+                    *spec.to,
+                    *[("", leaving_share(spec.to))] * (leaving_share(spec.to) > 0),
+                ):
+                    shares[self._owner(target)] = shares.get(self._owner(target), 0.0) + share
+            elif isinstance(spec, RouterSpec):
+                shares = {self._owner(target): 1.0 for _, target in spec.links()}
+            for target, share in shares.items():
+                label = number(share, trim=True) if share < 1 - 1e-9 else ""
+                yield Edge(name, target, label, unused=not share)
             figure = self.figures[name]
-            if isinstance(figure, FacilityFigure) and figure.lossy and figure.spec.overflow:
-                yield Edge(name, figure.spec.overflow, overflow=True)
+            if isinstance(figure, FacilityFigure) and figure.refuses and figure.spec.overflow:
+                yield Edge(name, self._owner(figure.spec.overflow), overflow=True)
 
     def _lay_out(self) -> None:
         boxes = {name: figure.box for name, figure in self.figures.items()}
         links, leads = [], []
         for edge in self.edges.values():
             sender = self.figures[edge.sender]
-            spills = edge.overflow and isinstance(sender, FacilityFigure)
-            lead = sender.overflow_line() if spills else [sender.exit]  # type: ignore[attr-defined]
+            lead = [sender.exit]
+            if edge.overflow and isinstance(sender, FacilityFigure):
+                lead = sender.overflow_line()
             receiver = edge.target or f"{edge.sender}\0exit"
             boxes.setdefault(receiver, _EXIT)
             links.append(Link(edge.sender, lead[-1], receiver, (-1, 0)))
@@ -93,18 +115,18 @@ class Scene:
 
     def paint_fixed(self, pen: Pen, selected: str | None) -> None:
         theme = pen.theme
-        if selected in self.figures:
-            figure = self.figures[selected]
-            pen.box(figure.box.moved(figure.origin).grown(4), None, theme.accent, 10, width=1.2)
+        if selected and (chosen := self.figures.get(self._owner(selected))):
+            outline = chosen.outline(selected).moved(chosen.origin).grown(4)
+            pen.box(outline, None, theme.accent, 10, width=1.2)
         for edge in self.edges.values():
-            shade = theme.bad if edge.overflow else theme.line if edge.share else theme.border
+            shade = theme.bad if edge.overflow else theme.border if edge.unused else theme.line
             pen.arrow(edge.line, shade, dashed=edge.overflow)
         for figure in self.figures.values():
             with self._at(pen, figure):
                 figure.paint_fixed(pen)
         for edge in self.edges.values():
-            if edge.share < 1:
-                pen.tag(self._label_place(edge), number(edge.share, trim=True), theme.ink)
+            if edge.label:
+                pen.tag(self._label_place(edge), edge.label, theme.ink)
 
     def _label_place(self, edge: Edge) -> Point:
         """A little way out from the sender, where its edges have parted."""
@@ -119,21 +141,55 @@ class Scene:
                 with self._at(pen, figure):
                     figure.paint_state(pen, world.nodes[name])
 
+    def paint_legend(self, pen: Pen, width: float) -> None:
+        """Along a line from the origin, as many classes as fit."""
+        x = 0.0
+        for job_class, kind in self._kinds.items() if len(self._kinds) > 1 else ():
+            name = shortened(job_class, 16)
+            if x + 60 + text_width(name, 13) > width:
+                pen.text((x, 0), f"+{len(self._kinds) - kind}", 13, pen.theme.muted, align=0)
+                return
+            pen.glyph((x + 7, 0), 6.5, kind)
+            pen.text((x + 19, 0), name, 13, pen.theme.muted, align=0)
+            x += 36 + text_width(name, 13)
+
+    def kind(self, job_class: str) -> int:
+        return self._kinds[job_class]
+
     def seats(self, world: World) -> Iterator[tuple[Job, Seat]]:
         for name, figure in self.figures.items():
             x, y = figure.origin
             for job, seat in figure.seats(world.nodes[name]):
-                yield job, Seat(seat.x + x, seat.y + y, seat.radius)
+                yield (
+                    job,
+                    Seat(seat.x + x, seat.y + y, seat.radius, seat.done, self.kind(job.job_class)),
+                )
 
     def way(self, move: Move, *, refused: bool) -> Line:
         """The points that a job passes as it makes `move`."""
+        name = self._owner(move.node)
         if move.what in ("sent", "exited"):
-            edge = self.edges.get((move.node, move.target, refused))
-            return edge.line if edge else []
-        figure = self.figures[move.node]
+            return self._way_between(name, self._owner(move.target), refused)
+        figure = self.figures[name]
         return [shifted(point, figure.origin) for point in figure.way(move)]
 
+    def _way_between(self, sender: str, target: str, overflow: bool) -> Line:
+        """The move of a held job names only where it ends up, so a router between is found here."""
+        if edge := self.edges.get((sender, target, overflow)):
+            return edge.line
+        for _, router in () if overflow else self.model.nodes[sender].links():
+            if (
+                isinstance(self.figures.get(router), RouterFigure)
+                and (router, target, False) in self.edges
+            ):
+                return (
+                    self.edges[sender, router, False].line + self.edges[router, target, False].line
+                )
+        return []
+
     def node_at(self, point: Point) -> str | None:
-        return next(
-            (n for n, f in self.figures.items() if f.box.moved(f.origin).holds(point)), None
-        )
+        for figure in self.figures.values():
+            own = (point[0] - figure.origin[0], point[1] - figure.origin[1])
+            if figure.box.holds(own):
+                return figure.place_at(own)
+        return None

@@ -62,6 +62,14 @@ class ServerBank:
             ring = self.radius - (0 if self.grid else 4)
             pen.ring(self.centres[server], ring, progress, pen.theme.good, width)
 
+    def paint_held(self, pen: Pen, server: int) -> None:
+        """Its job has finished, but has nowhere to go."""
+        if not self.gauge:
+            x, y = self.centres[server]
+            pen.circle((x, y), self.radius, pen.theme.fill, pen.theme.bad, 3.5)
+            if not self.grid:
+                pen.tag((x, y + self.radius), "held", pen.theme.bad, 10, bold=True)
+
     def paint_gauge(self, pen: Pen, busy: int) -> None:
         if self.gauge:
             for centre in self.centres[: math.ceil(len(self.centres) * busy / self.span)]:
@@ -71,17 +79,17 @@ class ServerBank:
         in_sight = server < len(self.centres) and not self.gauge
         return Seat(*self.centres[server]) if in_sight else None
 
-    def _centre(self, server: int) -> Point:
+    def centre(self, server: int) -> Point:
         return self.centres[server % len(self.centres)]
 
     def way_in(self, server: int) -> Line:
-        x, y = self._centre(server)
+        x, y = self.centre(server)
         if self.grid:
             return [(self.pool.left, 0), (x, y)]
         return [*sweep((self.left, 0), (x - self.radius, y)), (x, y)]
 
     def way_out(self, server: int) -> Line:
-        x, y = self._centre(server)
+        x, y = self.centre(server)
         if self.grid:
             return [(x, y), (self.box.right, 0)]
         return [(x, y), *sweep((x + self.radius, y), (self.box.right, 0))]

@@ -19,10 +19,14 @@ _FADE = 0.22
 _BOUNCE_SPEED = 150.0
 _MOST_IN_FLIGHT = 250
 _LONGEST_LAG = 2.5
+_MISHAPS = ("blocked", "balked", "abandoned", "lost")
 
 
 class Sprite:
-    def __init__(self, number: int, at: Point, radius: float) -> None:
+    def __init__(self, number: int, kind: int, at: Point, radius: float) -> None:
+        self.kind = kind
+        self.done = 0.0
+        self.size = JOB_RADIUS  # while it travels
         self.number = number
         self.at = at
         self.radius = radius
@@ -52,8 +56,10 @@ class Sprite:
                     break
         self.lag = self.lag + seconds if self.way else 0.0
         near = left < 30
-        wanted = seat.radius if seat and near else JOB_RADIUS if self.way else 0.0
-        wanted = min(wanted, JOB_RADIUS) if wanted or not seat else self.radius
+        if seat is None:
+            wanted, self.done = self.size if self.way else 0.0, 0.0
+        else:
+            wanted, self.done = seat.radius if near else self.size, seat.done
         growth = JOB_RADIUS * seconds / _FADE * (2 if wanted else 1)
         self.radius += min(max(wanted - self.radius, -growth), growth)
         if seat and not self.way:
@@ -68,24 +74,28 @@ class Sprites:
 
     def settle(self, seats: Mapping[int, Seat]) -> None:
         """Drops every glide, and shows the true state."""
-        self.by_job = {job: Sprite(job, seat[:2], seat.radius) for job, seat in seats.items()}
+        self.by_job = {job: Sprite(job, s.kind, s[:2], s.radius) for job, s in seats.items()}
+        for job, seat in seats.items():
+            self.by_job[job].done = seat.done
         self.at_rest = True
 
     def follow(self, moves: Sequence[Move], scene: Scene) -> None:
-        for move in moves:
+        for move in (move for move in moves if move.job):
             sprite = self.by_job.get(move.job)
             way = scene.way(move, refused=bool(sprite and sprite.refused))
             if sprite is None:
                 if not way:
                     continue
-                sprite = self.by_job[move.job] = Sprite(move.job, way[0], 0.0)
-            sprite.refused = move.what == "blocked"
+                sprite = self.by_job[move.job] = Sprite(
+                    move.job, scene.kind(move.job_class), way[0], 0.0
+                )
+            sprite.refused = move.what in _MISHAPS
             sprite.way.extend((point, sprite.refused) for point in way)
             self.at_rest = False
 
     def glide(self, seats: Mapping[int, Seat], seconds: float) -> None:
         for job in seats.keys() - self.by_job.keys():  # it comes into sight, from a long queue
-            self.by_job[job] = Sprite(job, seats[job][:2], 0.0)
+            self.by_job[job] = Sprite(job, seats[job].kind, seats[job][:2], 0.0)
         if sum(bool(sprite.way) for sprite in self.by_job.values()) > _MOST_IN_FLIGHT:
             self.settle(seats)
         self.at_rest = True
@@ -107,15 +117,15 @@ class Sprites:
                 continue
             if sprite.number == marked:
                 pen.circle(sprite.at, radius + 2.6, None, theme.theory, 2.2)
-            pen.circle(
-                sprite.at, radius, theme.bad if sprite.red else theme.accent, theme.surface, 1
-            )
+            pen.glyph(sprite.at, radius, sprite.kind, theme.bad if sprite.red else None)
+            if sprite.done:
+                pen.ring(sprite.at, radius + 2.4, sprite.done, theme.good, 2.2)
             if sprite.red:
                 arm = radius * 0.4
                 for sign in (-1, 1):
                     cross = [(x - arm, y - arm * sign), (x + arm, y + arm * sign)]
                     pen.line(cross, theme.on_accent, 2)
-            elif radius == JOB_RADIUS and pen.zoom > 0.7:
+            elif radius >= JOB_RADIUS - 2 and pen.zoom > 0.7:
                 digits = str(sprite.number)[-3:]
                 pen.text(
                     sprite.at, digits, 11 if len(digits) < 3 else 8, theme.on_accent, bold=True

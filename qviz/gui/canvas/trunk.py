@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from qviz.gui.canvas.facility import FacilityFigure, centred, progress
+from qviz.gui.canvas.facility import FacilityFigure, centred, joined, progress
 from qviz.gui.canvas.figure import JOB_RADIUS, Seat, Subject
 from qviz.gui.canvas.geometry import Box, Line
 from qviz.gui.canvas.pen import Pen
@@ -22,7 +22,7 @@ class TrunkFigure(FacilityFigure):
     """A call moves along its circuit as its holding time runs down."""
 
     def __init__(self, subject: Subject) -> None:
-        super().__init__(subject)
+        super().__init__(subject, subject.spec.as_station())
         self.circuits = int(self.spec.servers)
         drawn = min(self.circuits, _MOST_DRAWN)
         self.gauge = drawn < self.circuits
@@ -33,12 +33,12 @@ class TrunkFigure(FacilityFigure):
         half = max(self.heights[-1] + max(pitch / 2, 8) + 2, 26)
         self.ends = (_EXCHANGE, _EXCHANGE + (150 if subject.compact else 250))
         details = []
-        if self.spec.service:
-            details.append(f"holding {duration(self.spec.service.mean)}")
+        if subject.spec.holding:
+            details.append(f"holding {duration(subject.spec.holding.mean)}")
         if load := subject.theory.load:
             details.append(f"offered {number(load * self.circuits, trim=True)} E")
         body = Box(0, -half, self.ends[1] + _EXCHANGE, half)
-        self.frame_facility(body, [" · ".join(details)] if details else [])
+        self.frame_facility(body, joined(*details))
 
     def paint_fixed(self, pen: Pen) -> None:
         super().paint_fixed(pen)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from time import perf_counter
 
 from PySide6.QtCore import QPointF, QRectF, Qt, QTimer, Signal
@@ -123,7 +124,8 @@ class Canvas(QWidget):
     def _stage(self) -> QRectF:
         """The part of the widget between the title and the sentence."""
         size = self._text_size()
-        return QRectF(self.rect()).adjusted(size / 2, 2.2 * size, -size / 2, -3.1 * size)
+        lines = 3.7 if len(self.scene.model.classes) > 1 else 2.2
+        return QRectF(self.rect()).adjusted(size / 2, lines * size, -size / 2, -3.1 * size)
 
     def transform(self) -> QTransform:
         """From the scene to the widget."""
@@ -180,10 +182,19 @@ class Canvas(QWidget):
             " ".join(self.scene.model.title.split()), Qt.TextElideMode.ElideRight, whole.width()
         )
         painter.drawText(whole, flags.AlignLeft | flags.AlignTop, title)
+        painter.save()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.translate(whole.left(), self._stage().top() - 0.55 * size)
+        painter.scale(size / 15, size / 15)
+        self.scene.paint_legend(Pen(painter, self.theme), whole.width() * 15 / size)
+        painter.restore()
         whole.setTop(self._stage().bottom())
         if self._zoom > 1 or not self._pan.isNull():
             painter.fillRect(whole.adjusted(-size, 0, size, 0), QColor(self.theme.surface))
-        caption, wrapped = self.caption(), flags.AlignCenter | Qt.TextFlag.TextWordWrap
+        caption = re.sub(
+            r"(?<=\d) (?=\w{1,3}\.)", "\xa0", self.caption()
+        )  # a unit stays with its number
+        wrapped = flags.AlignCenter | Qt.TextFlag.TextWordWrap
         for smaller in range(size, size // 2, -1):
             painter.setFont(font(smaller))
             if painter.boundingRect(whole, wrapped, caption).height() <= whole.height():

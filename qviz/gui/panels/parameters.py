@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import (
@@ -59,11 +61,13 @@ class ParameterControl(QWidget):
         self._pause.timeout.connect(self._ask_for_position)
         self.slider.valueChanged.connect(self._slid)
         self.box.editingFinished.connect(self._typed)
+        self.box.returnPressed.connect(self.slider.setFocus)  # so that Space plays again
 
     def show_value(self, value: float) -> None:
         if self._pause.isActive() or self.box.isModified():
             return
         self.box.setText(self.range.text(value))
+        self.box.setCursorPosition(0)
         if not self.slider.isSliderDown():
             self.slider.blockSignals(True)
             self.slider.setValue(self.range.position(value))
@@ -85,7 +89,7 @@ class ParameterControl(QWidget):
             return
         self.box.setModified(False)
         text = self.box.text().strip()
-        bare = text.replace(".", "", 1).isdigit()
+        bare = re.fullmatch(r"[-+\d.eE*/^() ]+", text)
         self.asked.emit(self.name, self.range.scale.label(text) if bare else text)
 
 

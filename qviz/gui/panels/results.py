@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 from qviz.gui.theme import Theme
 from qviz.gui.widgets import Chooser, ElidedLabel, Rows, tooltip
 from qviz.simulation.results import NodeResults
-from qviz.simulation.wording import row_text, telling_rows, theory_summary
+from qviz.simulation.wording import class_rows, row_text, telling_rows, theory_summary
 
 
 class ResultsPanel(QWidget):
@@ -33,9 +33,15 @@ class ResultsPanel(QWidget):
 
     def show_node(self, node: NodeResults, since: str, theme: Theme) -> None:
         self.summary.setText(theory_summary(node) + (f" Measured since {since}." if since else ""))
-        rows = telling_rows(node)
+        labelled = [("", row) for row in telling_rows(node)]
+        if len(node.classes) > 1:
+            by_class = [(f"{name}: ", row) for name, row in class_rows(node)]
+            lead = len(node.classes)  # the first comparison of classes goes near the top
+            labelled = labelled[:1] + by_class[:lead] + labelled[1:] + by_class[lead:]
+        rows = [row for _, row in labelled]
+        texts = [(label + text[0], *text[1:]) for label, row in labelled if (text := row_text(row))]
         shades = {"agrees": theme.good, "disagrees": theme.bad}
-        for row, item in zip(rows, self.table.fill([row_text(row) for row in rows]), strict=True):
+        for row, item in zip(rows, self.table.fill(texts), strict=True):
             item.setForeground(2, QColor(theme.theory))
             item.setForeground(3, QColor(shades.get(row.verdict or "", theme.muted)))
             item.setToolTip(0, row.metric)

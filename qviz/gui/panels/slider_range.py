@@ -44,7 +44,7 @@ class SliderRange:
     def text(self, value: float) -> str:
         if not math.isfinite(value):
             return "inf"
-        return self.scale.label(number(value / self.scale.size, 6, trim=True).replace(",", ""))
+        return self.scale.label(number(value / self.scale.size, 4, trim=True).replace(",", ""))
 
 
 def slider_range(model: Model, parameter: Parameter) -> SliderRange:
@@ -69,7 +69,7 @@ def _must_be_whole(model: Model, parameter: Parameter) -> bool:
     if not value.is_integer():
         return False
     try:
-        model.after({parameter.name: value + 0.37})
+        model.with_settings({parameter.name: value + 0.37})
     except ModelError as error:
         return "whole number" in error.cause
     return False

@@ -7,7 +7,7 @@ from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QColor, QResizeEvent
+from PySide6.QtGui import QColor, QFontMetrics, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from qviz.gui.theme import Theme, font
@@ -81,6 +81,7 @@ class Chart(QWidget):
         *,
         whole: tuple[bool, bool] = (False, False),
         margin: int = 0,
+        labels: tuple[str, ...] = (),
     ) -> None:
         """The y axis runs from 0 to `top`, and `margin` pixels are left free past the end of x.
 
@@ -88,7 +89,7 @@ class Chart(QWidget):
         """
         width = max(self.view.width() - self.plot.getAxis("left").width() - margin, 50)
         parts = (max(int(width) // 58, 2), max(min(self.view.height() // 28, 5), 2))
-        if self._axes == (axes := (x, top, units, parts, width)):
+        if self._axes == (axes := (x, top, units, parts, width, labels)):
             return
         self._axes = axes
         beyond = x[1] + (x[1] - x[0]) * margin / width
@@ -100,6 +101,16 @@ class Chart(QWidget):
             marks = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
             ticks = [(n * step, _tick_text(n * step, unit)) for n in marks]
             self.plot.getAxis(side).setTicks([ticks])
+        if labels:  # for bars at 0, 1, 2 …, as many as fit
+            every = math.ceil(22 * len(labels) / width)
+            metrics, room = (
+                QFontMetrics(font(self.theme.text_size - 2)),
+                every * width // len(labels),
+            )
+            named = [
+                metrics.elidedText(text, Qt.TextElideMode.ElideRight, int(room)) for text in labels
+            ]
+            self.plot.getAxis("bottom").setTicks([list(enumerate(named))[::every]])
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.stale.emit()

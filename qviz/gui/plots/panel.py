@@ -5,8 +5,8 @@ from __future__ import annotations
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
+from qviz.gui.plots.bars import BarChart
 from qviz.gui.plots.convergence import ConvergenceChart
-from qviz.gui.plots.distribution import DistributionChart
 from qviz.gui.plots.series import Stretch
 from qviz.gui.theme import Theme
 from qviz.model.metrics import METRICS
@@ -16,7 +16,18 @@ from qviz.simulation.world import World
 from qviz.stats.readings import Reading
 from qviz.theory.matcher import analyse
 
-_PREFERRED = ("in_system", "sojourn", "delay", "blocking", "utilization", "throughput")
+_PREFERRED = (
+    "in_system",
+    "sojourn",
+    "delay",
+    "sampled_in_system",
+    "abandonment",
+    "blocking",
+    "loss",
+    "cycle",
+    "utilization",
+    "throughput",
+)
 
 
 class PlotPanel(QWidget):
@@ -28,7 +39,7 @@ class PlotPanel(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.setMinimumWidth(260)
         self.charts = [ConvergenceChart(theme) for _ in range(3)]
-        self.distribution = DistributionChart(theme)
+        self.distribution = BarChart(theme)
         self._offered: object = None
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 2, 0, 2)
@@ -41,6 +52,11 @@ class PlotPanel(QWidget):
         for chart in (*self.charts, self.distribution):
             chart.set_theme(theme)
 
+    def show_nothing(self) -> None:
+        self._offered = None
+        for chart in (*self.charts, self.distribution):
+            chart.hide()
+
     def show_node(
         self, world: World, name: str, reading: Reading, node: NodeResults, pace: float
     ) -> None:
@@ -49,6 +65,7 @@ class PlotPanel(QWidget):
             self._offered = offered
             titles = {m: METRICS[m].title for m in node.rows if m in reading.ratios}
             first = list(dict.fromkeys([*(m for m in _PREFERRED if m in telling), *titles]))
+            self.distribution.offer(world.model.spec(name), node, whole=name in world.model.nodes)
             for place, chart in enumerate(self.charts):
                 chart.setVisible(place < len(first))
                 chart.heading.offer(titles, first[place % len(first)])
@@ -61,6 +78,5 @@ class PlotPanel(QWidget):
                     for measured, model in (*past, (reading, world.model))
                 ]
                 chart.show_metric(node.rows[metric], stretches, pace)
-        self.distribution.setVisible("in_system" in node.rows)
-        if "in_system" in node.rows:
-            self.distribution.show_states(node)
+        if not self.distribution.isHidden():
+            self.distribution.show_node(world, name, node)

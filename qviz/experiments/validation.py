@@ -1,0 +1,65 @@
+"""Simulation against exact theory, allowing for how many comparisons are made."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from qviz.model.model import Model
+from qviz.simulation.results import Results, Row
+from qviz.simulation.simulation import Goal, Simulation, advance, planned_goal
+from qviz.simulation.verdict import verdict
+from qviz.stats.intervals import BATCHES
+
+EVENTS = 300_000
+FALSE_ALARMS = 0.001
+"""The chance that a whole validation of correct formulas reports a disagreement."""
+
+
+@dataclass(frozen=True)
+class Comparison:
+    where: str
+    row: Row
+    verdict: str
+
+
+def validation_goal(model: Model) -> Goal:
+    """The model's own end, if it has one, but no more events than are needed."""
+    planned = planned_goal(model)
+    return Goal(planned.until, planned.last if model.run.events else EVENTS)
+
+
+def run_for_validation(model: Model) -> Results:
+    simulation = Simulation(model)
+    advance(simulation, validation_goal(model))
+    return simulation.results()
+
+
+def _exact_rows(results: Results) -> Iterator[tuple[str, Row]]:
+    """Leaves out what holds trivially, such as no blocking where there is no limit."""
+    for name, node in results.nodes.items():
+        for where, part in {
+            name: node,
+            **{f"{name}[{c}]": n for c, n in node.classes.items()},
+        }.items():
+            for metric, row in part.rows.items():
+                if row.verdict and row.prediction and (row.prediction.value or row.estimate.value):
+                    yield f"{where}.{metric}", row
+
+
+def compare(runs: Sequence[Results]) -> list[list[Comparison]]:
+    """For each run, its comparisons. Each gets an equal share of the false alarms (Bonferroni)."""
+    from scipy.special import stdtrit
+
+    rows = [list(_exact_rows(results)) for results in runs]
+    count = max(sum(map(len, rows)), 1)
+    limit = -float(stdtrit(BATCHES - 1, FALSE_ALARMS / count / 2))
+    return [
+        [
+            Comparison(
+                where, row, (row.prediction and verdict(row.estimate, row.prediction, limit)) or ""
+            )
+            for where, row in own
+        ]
+        for own in rows
+    ]

@@ -1,0 +1,134 @@
+"""Bars against theory: the states of a queue, the parts of a delay, or classes side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtWidgets import QWidget
+
+from qviz.gui.plots.chart import Chart, round_step
+from qviz.gui.theme import Theme, colour
+from qviz.model.metrics import METRICS
+from qviz.model.schema import NodeSpec, PollingSpec
+from qviz.simulation.results import NodeResults, Row, node_results, shares_in, state_window
+from qviz.simulation.world import World
+from qviz.stats.bins import Floats
+
+_MOST_BARS = 48
+_DELAY_PARTS = {
+    "processing": "process",
+    "wait": "queue",
+    "service": "transmit",
+    "propagation": "propagate",
+}
+
+
+class BarChart(Chart):
+    def __init__(self, theme: Theme, parent: QWidget | None = None) -> None:
+        super().__init__(theme, parent)
+        self.bars = self.add(pg.BarGraphItem(x=[0], height=[0], width=0.8))
+        self.whiskers = self.add(pg.PlotCurveItem(connect="pairs"))
+        self.marks = self.add(pg.ScatterPlotItem(symbol="d"))
+        self.set_theme(theme)
+
+    def set_theme(self, theme: Theme) -> None:
+        super().set_theme(theme)
+        self.bars.setOpts(pen=pg.mkPen(None))
+        self.whiskers.setPen(pg.mkPen(theme.ink))
+        self.marks.setBrush(theme.theory)
+        self.marks.setPen(pg.mkPen(theme.surface, width=0.8))
+
+    def offer(self, spec: NodeSpec, node: NodeResults, *, whole: bool) -> None:
+        """The views that this node has, starting on the one that tells most about it."""
+        is_queue = "in_system" in node.rows
+        views = {
+            "queues": isinstance(spec, PollingSpec)
+            and whole
+            and spec.queues > 1
+            and "Wait by queue",
+            "classes": len(node.classes) > 1 and ("Time by class" if is_queue else "Delay by flow"),
+            "split": {"processing", "propagation"} & node.rows.keys() and "Parts of the delay",
+            "states": is_queue and "Time with n present",
+        }
+        titles = {view: title for view, title in views.items() if isinstance(title, str)}
+        if is_queue:
+            titles.setdefault("split", "Parts of the delay")
+        self.heading.offer(titles, next(iter(titles), ""))
+        self.setVisible(bool(titles))
+
+    def show_node(self, world: World, name: str, node: NodeResults) -> None:
+        view, model, series = self.heading.choice, world.model, self.theme.series
+        if view == "states":
+            self._show_states(node)
+        elif view == "split":
+            self._show_rows(
+                {part: node.rows[m] for m, part in _DELAY_PARTS.items() if m in node.rows}
+            )
+        elif view == "classes":
+            metric = "sojourn" if "sojourn" in node.rows else "delay"
+            shades = [series[model.classes.index(each) % len(series)] for each in node.classes]
+            self._show_rows({each: own.rows[metric] for each, own in node.classes.items()}, shades)
+        else:
+            parts = model.nodes[name].parts(name)[:_MOST_BARS]
+            queues = (node_results(model, part, world.nodes[part].reading()) for part in parts)
+            self._show_rows({str(n): queue.rows["wait"] for n, queue in enumerate(queues, 1)})
+
+    def _draw(
+        self, x: Floats, bars: Floats, marks: Floats, width: float, shades: list[str]
+    ) -> float:
+        """Returns a round height that holds it all."""
+        brushes = [colour(shades[index % len(shades)], 0.75) for index in range(len(x))]
+        self.bars.setOpts(x=x, height=bars, width=width, brushes=brushes)
+        known = np.isfinite(marks)
+        self.marks.setData(x[known], marks[known], size=11 if len(x) < 26 else 8)
+        highest = 1.12 * max(bars.max(), marks[known].max(initial=0.0)) or 1.0
+        return float(np.ceil(highest / round_step(highest, 8)) * round_step(highest, 8))
+
+    def _credit(self, kind: str, symbol: str = "") -> None:
+        words = {"exact": "◆ theory", "approximate": "◆ approximate", "none": "no formula"}
+        self.readout.setText(words.get(kind, kind) + symbol * (kind in ("exact", "approximate")))
+        self.readout.set_colour(
+            self.theme.theory if "◆" in self.readout.text() else self.theme.muted
+        )
+
+    def _show_rows(self, rows: Mapping[str, Row], shades: list[str] | None = None) -> None:
+        predictions = [row.prediction for row in rows.values() if row.prediction]
+        values = np.array([row.estimate.value or 0.0 for row in rows.values()])
+        theory = np.array([prediction.value for prediction in predictions], dtype=float)
+        scale = METRICS["wait"].scale(float(np.nanmax(np.append(values, theory))))
+        x = np.arange(len(rows), dtype=float)
+        top = self._draw(
+            x, values / scale.size, theory / scale.size, 0.6, shades or [self.theme.accent]
+        )
+        spans = [row.estimate.interval or (0.0, 0.0) for row in rows.values()]
+        self.whiskers.setData(np.repeat(x, 2), np.ravel(spans) / scale.size, connect="pairs")
+        self.set_axes((-0.5, len(x) - 0.5), top, ("", scale.name), labels=tuple(rows))
+        kinds = {prediction.kind for prediction in predictions}
+        self._credit(next(k for k in ("approximate", "exact", "unstable", "none") if k in kinds))
+        self.set_note("")
+
+    def _show_states(self, node: NodeResults) -> None:
+        measured, predicted = node.states, node.theory.states
+        window = state_window(measured, predicted, most=2**20, tail=0.004)
+        window = range(window.start, max(window.stop, window.start + 4))
+        group = 1 if len(window) <= _MOST_BARS else int(round_step(len(window), _MOST_BARS))
+        starts = np.arange(0, len(window), group)
+        x = (window.start + starts + (group - 1) / 2).astype(np.float64)
+
+        def percent(shares: Floats | None, lacking: float) -> Floats:
+            if shares is None:
+                return np.full(len(x), lacking)
+            return 100 * np.add.reduceat(shares_in(window, shares), starts)
+
+        top = self._draw(
+            x, percent(measured, 0), percent(predicted, np.nan), 0.8 * group, [self.theme.accent]
+        )
+        self.whiskers.setData(np.zeros(0), np.zeros(0))
+        self.set_axes(
+            (x[0] - 0.7 * group, x[-1] + 0.7 * group), top, ("", "%"), whole=(True, False)
+        )
+        kind = node.theory["in_system"].kind
+        self._credit("none" if predicted is None and kind != "unstable" else kind, " pₙ")
+        self.set_note(f"Each bar sums {group:,} values of n." if group > 1 else "")

@@ -1,0 +1,102 @@
+"""Numbers and date-times in the cells of a table."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+
+from qviz.model.errors import ModelError, quoted
+
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
+_SPACE_GROUPED = re.compile(r"(?<=\d)[ '’\xa0\u202f](?=\d{3}(\D|$))")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_DATE = r"(\d{1,4}|[a-z]{3,9})[-/. ]+(\d{1,2}|[a-z]{3,9})[-/., ]+(\d{1,4})"
+_CLOCK = r"(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([ap]m)?"
+_ZONE = r"z|utc|gmt|(?:utc|gmt)?([-+])(\d\d):?(\d\d)?"
+_MOMENT = re.compile(rf"(?:{_DATE})?[t_,: ]*(?:{_CLOCK})?\s*(?:{_ZONE})?", re.IGNORECASE | re.ASCII)
+
+
+def decimal_mark(cells: Sequence[str], delimiter: str) -> str | None:
+    """ "." or ",", or None where every comma could as well be a thousands separator."""
+    with_commas = [cell for cell in cells if "," in cell]
+    if not with_commas:
+        return "."
+    for cell in with_commas:
+        if "." in cell:
+            return "." if cell.rindex(".") > cell.rindex(",") else ","
+        if not re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", cell):
+            return ","
+        if cell.count(",") > 1:
+            return "."
+    return {",": ".", ";": ","}.get(delimiter)
+
+
+def read_number(cell: str, mark: str | None) -> Decimal:
+    if mark == "." and _NUMBER.fullmatch(cell):
+        return Decimal(cell)
+    if not cell:
+        raise ModelError("this cell is empty")
+    if mark is None and "," in cell:
+        raise ModelError(f'{quoted(cell)} is ambiguous; add decimal = "," or "." to the trace')
+    text = _SPACE_GROUPED.sub("", cell.removeprefix("'").replace("−", "-"))
+    group = "." if mark == "," else ","
+    if re.fullmatch(rf"-?[1-9]\d{{0,2}}([{group}]\d{{3}})+([^\d{group}]\d+)?", text):
+        text = text.replace(group, "")
+    if group in text or not _NUMBER.fullmatch(text := text.replace(",", ".")):
+        raise ModelError(f"{quoted(cell)} is not a number")
+    return Decimal(text)
+
+
+def is_moment(cell: str) -> bool:
+    found = _MOMENT.fullmatch(cell)
+    return bool(found and (found[4] or (found[1] and 4 in (len(found[1]), len(found[3])))))
+
+
+def date_order(cells: Sequence[str]) -> str | None:
+    """ "dmy" or "mdy", if any date in the column settles it."""
+    for found in map(_MOMENT.fullmatch, cells):
+        if found and found[1] and found[1].isdigit() and found[2].isdigit() and len(found[1]) < 3:
+            if int(found[1]) > 12 or found[0][len(found[1])] == ".":
+                return "dmy"
+            if int(found[2]) > 12:
+                return "mdy"
+    return None
+
+
+def read_moment(cell: str, order: str | None) -> Decimal:
+    """Seconds from a fixed day, keeping every fractional digit."""
+    found = _MOMENT.fullmatch(cell)
+    if not found or not (found[1] or found[4]):
+        raise ModelError(
+            f"{quoted(cell)} is not a date or a time" if cell else "this cell is empty"
+        )
+    hour, minute = int(found[4] or 0), int(found[5] or 0)
+    second = Decimal((found[6] or "0").replace(",", "."))
+    if hour > (12 if found[7] else 24) or minute > 59 or second >= 61:
+        raise ModelError(f"{quoted(cell)} is not a time of day")
+    if found[7]:
+        hour = hour % 12 + 12 * (found[7].lower() == "pm")
+    zone = (int(found[9] or 0) * 60 + int(found[10] or 0)) * (-1 if found[8] == "-" else 1)
+    day = _day(cell, found[1], found[2], found[3], order) if found[1] else 0
+    return ((day * 24 + hour) * 60 + minute - zone) * 60 + second
+
+
+def _day(cell: str, first: str, second: str, third: str, order: str | None) -> int:
+    if first.isdigit() and len(first) > 2:
+        year, month, day = first, second, third
+    elif not first.isdigit() or (order == "mdy" and second.isdigit()):
+        month, day, year = first, second, third
+    elif order == "dmy" or not second.isdigit() or int(first) == int(second):
+        day, month, year = first, second, third
+    else:
+        raise ModelError(
+            f'{quoted(cell)} could have the day or the month first; add date_order = "dmy" or '
+            '"mdy" to the trace'
+        )
+    try:
+        number = int(month) if month.isdigit() else _MONTHS.index(month[:3].lower()) + 1
+        return date(int(year) + 2000 * (len(year) < 3), number, int(day)).toordinal()
+    except ValueError:
+        raise ModelError(f"{quoted(cell)} is not a date") from None

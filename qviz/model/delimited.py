@@ -1,0 +1,128 @@
+"""Reads a table from text, as people and spreadsheets save it."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from qviz.model.errors import ModelError, suggest
+
+_DELIMITERS = ("\t", ";", ",", "|")
+_ROWS_SAMPLED = 60
+_STARTS_WITH_DATA = re.compile(
+    r"[-+−.,']*\d|[^\W\d]{3,9}\.? \d{1,2},? \d{4}|(nan|inf)$", re.IGNORECASE
+)
+_DATE_THEN_TIME = re.compile(r"(\d[-/.]\d+[-/.]\d+) +(?=\d+:\d)")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    header: list[str]  # empty if there is none
+    rows: list[Row]
+    delimiter: str
+
+    def column(self, name: str | int) -> int:
+        """The index of a column given by its heading, or by its number from 1."""
+        if isinstance(name, int):
+            return name - 1
+        folded = [heading.casefold() for heading in self.header]
+        if not self.header:
+            raise ModelError(f"the file has no header, so give {name!r} as a column number from 1")
+        if self.header.count(name) == 1:
+            return self.header.index(name)
+        if (matches := folded.count(name.strip().casefold())) != 1:
+            hint = "Give its number instead." if matches else suggest(name, self.header)
+            raise ModelError(
+                f"there {'are two columns' if matches else 'is no column'} {name!r}. {hint}"
+            )
+        return folded.index(name.strip().casefold())
+
+    def describe(self, column: int) -> str:
+        heading = self.header[column] if column < len(self.header) else ""
+        return f"column {column + 1}" + (f" ({heading})" if heading else "")
+
+
+def read_sheet(text: str) -> Sheet:
+    """Blank lines and # comments are passed over, and so are titles above a header.
+
+    Every other line is a row: one that does not fit is an error, and is never dropped.
+    """
+    lines = ["" if line.lstrip().startswith("#") else line for line in text.split("\n")]
+    declared = re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" "), re.IGNORECASE)
+    if declared:
+        lines[0] = ""
+    delimiter = declared[1] if declared else _delimiter(lines)
+    rows = list(_rows(lines, delimiter))
+    widths = Counter(_filled(row.cells) for row in rows[-_ROWS_SAMPLED:])
+    usual = max(widths, key=lambda width: (widths[width], width), default=0)
+    first = next((i for i, row in enumerate(rows) if _is_data(row.cells, usual)), len(rows))
+    header = rows[first - 1].cells if first else []
+    for above in rows[: max(first - 1, 0)]:
+        if _filled(above.cells) >= max(_filled(header), 2) or usual == 1 < first - 1:
+            raise ModelError("this row holds no number or date", line=rows[first - 1].line)
+    if _filled(header) == 1 < usual:
+        header = []  # only a title
+    rows = rows[first:]
+    width = max(len(header), usual) if header else usual
+    for row in rows:
+        if _filled(row.cells) > width:
+            raise ModelError(
+                f"this row has {_filled(row.cells)} columns, where the others have {width}"
+                + ("; write numbers with a decimal point" if delimiter == "," else ""),
+                line=row.line,
+            )
+    return Sheet(header, rows, delimiter)
+
+
+def _filled(cells: list[str]) -> int:
+    """The number of cells, less the empty ones at the end."""
+    count = len(cells)
+    while count and not cells[count - 1]:
+        count -= 1
+    return count
+
+
+def _is_data(cells: list[str], usual: int) -> bool:
+    lone_title = _filled(cells) == 1 < usual and re.search(r"[^\W\d]{4}", cells[0])
+    return not lone_title and any(_STARTS_WITH_DATA.match(cell) for cell in cells)
+
+
+def _delimiter(lines: list[str]) -> str:
+    """The first that most of the last lines have outside quotes; failing that, spaces."""
+    sample = [re.sub('"[^"]*"', "", line).strip(" ") for line in lines if line.strip()][
+        -_ROWS_SAMPLED:
+    ]
+    for delimiter in _DELIMITERS:
+        if 2 * sum(delimiter in line for line in sample) > len(sample):
+            spaced = delimiter == "," and all(
+                re.fullmatch(r"\d+,\d+( +\d+,\d+)+", s) for s in sample[1:]
+            )
+            return " " if spaced and len(sample) > 1 else delimiter
+    return " "
+
+
+def _rows(lines: list[str], delimiter: str) -> Iterator[Row]:
+    if delimiter == " ":
+        lines = [_DATE_THEN_TIME.sub(r"\1T", " ".join(line.split())) for line in lines]
+    reader = csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            if any(cells := [cell.strip() for cell in cells]):
+                if any(
+                    cell.count("\n") > 3 or ("\n" in cell and delimiter in cell) for cell in cells
+                ):
+                    raise ModelError("a quotation mark here is never closed", line=line)
+                yield Row(line, cells)
+            line = reader.line_num + 1
+    except csv.Error:
+        raise ModelError("a quotation mark here is never closed", line=line) from None

@@ -1,0 +1,94 @@
+"""The keys of a source."""
+
+from __future__ import annotations
+
+import math
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from qviz.model.arrivals import Arrivals, InlineJobs
+from qviz.model.distributions import Distribution
+from qviz.model.errors import ModelError
+from qviz.model.fields import Amount, Count, Random
+from qviz.model.schema.base import Name, RandomTime, SenderSpec
+from qviz.model.traces import TraceFile
+from qviz.model.units import NUMBER, SIZE, TIME
+
+MAX_COPIES = 100_000
+MAX_BATCH = 1_000_000
+
+
+class SourceSpec(SenderSpec):
+    type = "source"
+
+    interarrival: RandomTime = Field(None, description="The gap before each arrival")
+    jobs: Annotated[Arrivals | None, InlineJobs()] = Field(
+        None, description="[arrival, service] for each job"
+    )
+    trace: Annotated[Arrivals | None, TraceFile()] = Field(None, description="A file of arrivals")
+    start: Annotated[float, Amount(TIME)] = Field(0.0, description="When the source starts")
+    limit: Annotated[float, Count(unbounded=True)] = Field(
+        math.inf, description="The most jobs for each copy to make"
+    )
+    batch: Annotated[Distribution | None, Random(NUMBER)] = Field(
+        None, description="How many jobs come at each arrival"
+    )
+    copies: Annotated[int, Count(1, MAX_COPIES)] = Field(
+        1, description="How many independent sources this stands for"
+    )
+    on: RandomTime = Field(None, description="How long each burst lasts")
+    off: RandomTime = Field(None, description="The silence between bursts")
+    size: Annotated[Distribution | None, Random(SIZE)] = Field(None, description="A job's size")
+    job_class: Name = Field(None, alias="class", description="Its jobs' class")
+    priority: Annotated[int, Count(-(10**9), 10**9)] = Field(0, description="Lower goes first")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if sum(given is not None for given in (self.interarrival, self.jobs, self.trace)) != 1:
+            raise ModelError("a source needs exactly one of 'interarrival', 'jobs' and 'trace'")
+        if self.interarrival and self.interarrival.mean == 0 and self.endless:
+            raise ModelError(
+                "with a gap of 0 this source would make jobs for ever without time passing; "
+                "give a gap above 0, or a 'limit'",
+                ("interarrival",),
+            )
+        if (self.on is None) != (self.off is None):
+            raise ModelError("bursts need both 'on' and 'off'", ("on" if self.on else "off",))
+        if self.on and (self.listed or not self.on.mean):
+            raise ModelError("bursts need an 'interarrival', and an 'on' above 0", ("on",))
+        if self.batch and not (self.batch.whole and 0 < self.batch.mean <= MAX_BATCH):
+            raise ModelError(
+                f"a batch is a whole number of jobs, with a mean above 0 and up to {MAX_BATCH:,}: "
+                "write a number, or geometric, poisson, binomial or choice",
+                ("batch",),
+            )
+        for key, own, column in (
+            ("size", self.size, "sizes"),
+            ("class", self.job_class, "classes"),
+        ):
+            if own and getattr(self.listed, column, None):
+                raise ModelError(f"the trace already gives each job a {key}", (key,))
+        return self
+
+    @property
+    def listed(self) -> Arrivals | None:
+        return self.jobs or self.trace
+
+    @property
+    def endless(self) -> bool:
+        return self.listed is None and self.limit == math.inf
+
+    @property
+    def duty(self) -> float:
+        """The share of time that it is on."""
+        return self.on.mean / (self.on.mean + self.off.mean) if self.on and self.off else 1.0
+
+    @property
+    def rate(self) -> float | None:
+        """Jobs a second while it lasts, over all its copies; None if they come at one instant."""
+        times = self.listed.times if self.listed else ()
+        gap = (times[-1] - times[0]) / (len(times) - 1) if len(times) > 1 else 0.0
+        gap = self.interarrival.mean if self.interarrival else gap
+        batch = self.batch.mean if self.batch else 1.0
+        return self.copies * batch * self.duty / gap if gap else None

@@ -1,0 +1,199 @@
+"""The keys of a station and of a trunk."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from qviz.model.balking import Balking, BalkingReader
+from qviz.model.distributions import Distribution
+from qviz.model.errors import Key, ModelError
+from qviz.model.fields import Amount, ByClass, Count, OneOf, Probability, Random
+from qviz.model.schema.base import MAX_SERVERS, Capacity, Name, RandomTime, SenderSpec
+from qviz.model.tables import Nested, Table
+from qviz.model.units import BIT_RATE, SIZE, TIME
+
+DISCIPLINES = {
+    "fifo": "first in, first out",
+    "lifo": "last in, first out",
+    "random": "random order",
+    "sjf": "shortest job first",
+    "srpt": "shortest remaining first",
+    "priority": "priority",
+    "preemptive": "preemptive priority",
+    "ps": "processor sharing",
+    "gps": "generalised processor sharing",
+    "rr": "round robin",
+    "tdm": "time division",
+    "fq": "fair queueing",
+    "wfq": "weighted fair queueing",
+}
+SHARING = ("ps", "gps")
+_SLICED = ("rr", "tdm")
+_WEIGHTED = ("gps", "wfq", "tdm")
+_ONE_SERVER = ("gps", "fq", "wfq", "tdm")
+
+
+class RedSpec(Table):
+    min: Annotated[float, Amount()] = Field(description="The average queue where dropping starts")
+    max: Annotated[float, Amount()] = Field(description="The average queue where all are dropped")
+    probability: Annotated[float, Probability()] = Field(0.1, description="Just below max")
+    weight: Annotated[float, Probability()] = Field(0.002, description="Of the latest arrival")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.max <= self.min:
+            raise ModelError(f"max, {self.max:g}, must be above min, {self.min:g}", ("max",))
+        if not self.weight:
+            raise ModelError("with a weight of 0 the average would never move", ("weight",))
+        return self
+
+    def chance(self, average: float) -> float:
+        if average >= self.max:
+            return 1.0
+        return self.probability * max(average - self.min, 0.0) / (self.max - self.min)
+
+
+class FacilitySpec(SenderSpec):
+    """A node that holds jobs and may refuse them."""
+
+    overflow: Name = Field(None, description="Where refused jobs go")
+
+    def links(self) -> Iterator[tuple[Key, str]]:
+        yield from super().links()
+        if self.overflow is not None:
+            yield ("overflow",), self.overflow
+
+    def as_station(self) -> StationSpec:
+        raise NotImplementedError
+
+
+class StationSpec(FacilitySpec):
+    type = "station"
+    fixed = ("initial",)
+
+    servers: Annotated[float, Count(1, MAX_SERVERS, unbounded=True)] = Field(
+        1, description='How many servers, or "inf"'
+    )
+    capacity: Capacity = Field(math.inf, description="The most jobs present, in service too")
+    service: Annotated[
+        Distribution | Mapping[str, Distribution] | None, ByClass(Random(TIME), or_one=True)
+    ] = Field(None, description="A job's service time, or a table of them by class")
+    rate: Annotated[float | None, Amount(BIT_RATE, positive=True)] = Field(
+        None, description="Service takes size / rate"
+    )
+    buffer: Annotated[float | None, Amount(SIZE)] = Field(None, description="Bits that may wait")
+    initial: Annotated[int, Count(0, 1_000_000)] = Field(0, description="Jobs present at time 0")
+    discipline: Annotated[str, OneOf(tuple(DISCIPLINES))] = Field(
+        "fifo", description="Who is served next"
+    )
+    quantum: Annotated[float | None, Amount(TIME, positive=True)] = Field(
+        None, description="The length of a turn or a slot"
+    )
+    weights: Annotated[Mapping[str, float] | None, ByClass(Amount(positive=True))] = Field(
+        None, description="Each class's share; 1 if not given"
+    )
+    patience: RandomTime = Field(None, description="How long a job waits before giving up")
+    balk: Annotated[Balking | None, BalkingReader()] = Field(
+        None, description="The chance of not joining, in terms of n present"
+    )
+    red: Annotated[RedSpec | None, Nested(RedSpec)] = Field(
+        None, description="Random early detection"
+    )
+    when_full: Annotated[str, OneOf(("drop", "hold"))] = Field(
+        "drop", description="Whether a job is refused, or its sender keeps it"
+    )
+    processing: RandomTime = Field(None, description="A delay before the queue")
+    propagation: RandomTime = Field(None, description="A delay after service")
+    error_rate: Annotated[float | None, Probability()] = Field(
+        None, description="The chance that a job is lost in service"
+    )
+    bit_error_rate: Annotated[float | None, Probability()] = Field(
+        None, description="The chance that one bit is wrong, which loses its job"
+    )
+    monitor: RandomTime = Field(None, description="The gaps between an observer's samples")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for key, broken, cause in self._rules():
+            if broken:
+                raise ModelError(cause, (key,))
+        return self
+
+    def _rules(self) -> Iterator[tuple[str, object, str]]:
+        order = self.discipline
+        yield "rate", self.service and self.rate, "give 'service' or 'rate', not both"
+        yield (
+            "capacity",
+            self.capacity < self.servers < math.inf,
+            f"capacity counts the jobs in service too, so with {self.servers} servers it must be "
+            f"at least {self.servers}, not {self.capacity}",
+        )
+        yield "initial", self.initial > self.capacity, f"the capacity is only {self.capacity}"
+        yield "discipline", order in _SLICED and not self.quantum, f"{order!r} needs a 'quantum'"
+        for key, users in (("quantum", _SLICED), ("weights", _WEIGHTED)):
+            unused = getattr(self, key) and order not in users
+            yield (
+                key,
+                unused,
+                f"{order!r} takes no {key}; the disciplines that do are {', '.join(users)}",
+            )
+        yield "servers", order in _ONE_SERVER and self.servers != 1, f"{order!r} has one server"
+        for key in ("buffer", "patience"):
+            unused = getattr(self, key) is not None and order in SHARING
+            yield key, unused, f"under {order!r} jobs share the server, so there is no {key}"
+        yield "monitor", self.monitor and not self.monitor.mean, "the gap must be above 0"
+        yield (
+            "processing",
+            self.processing and self.holds,
+            'a sender cannot hold a job that is already being processed; drop when_full = "hold"',
+        )
+
+    @property
+    def holds(self) -> bool:
+        return self.when_full == "hold"
+
+    @property
+    def refuses(self) -> bool:
+        return self.capacity < math.inf or self.buffer is not None or self.red is not None
+
+    @property
+    def impatient(self) -> bool:
+        return self.patience is not None or self.balk is not None
+
+    @property
+    def has_errors(self) -> bool:
+        return self.error_rate is not None or self.bit_error_rate is not None
+
+    @property
+    def lets_jobs_leave(self) -> bool:
+        return super().lets_jobs_leave or bool(self.error_rate or self.bit_error_rate)
+
+    def service_for(self, job_class: str) -> Distribution | None:
+        return self.service[job_class] if isinstance(self.service, Mapping) else self.service
+
+    def weight(self, job_class: str) -> float:
+        return self.weights.get(job_class, 1.0) if self.weights else 1.0
+
+    def as_station(self) -> StationSpec:
+        return self
+
+
+class TrunkSpec(FacilitySpec):
+    type = "trunk"
+
+    circuits: Annotated[int, Count(1, MAX_SERVERS)] = Field(description="How many calls fit")
+    holding: RandomTime = Field(None, description="How long a call holds its circuit")
+
+    def as_station(self) -> StationSpec:
+        """A trunk behaves as a station with no room to wait."""
+        return StationSpec.model_construct(
+            servers=self.circuits,
+            capacity=self.circuits,
+            service=self.holding,
+            to=self.to,
+            overflow=self.overflow,
+        )

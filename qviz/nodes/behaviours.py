@@ -1,0 +1,52 @@
+"""Which class plays each node of a model."""
+
+from __future__ import annotations
+
+from qviz.kernel.kernel import Kernel
+from qviz.model.model import Model
+from qviz.model.schema import StationSpec
+from qviz.nodes import disciplines, interrupting, sharing
+from qviz.nodes.base import ModelNode
+from qviz.nodes.polling import Polling
+from qviz.nodes.router import Router
+from qviz.nodes.sink import Sink
+from qviz.nodes.source import Source
+from qviz.nodes.station import Station
+from qviz.nodes.tdm import TimeDivision
+
+BEHAVIOURS: dict[str, type[ModelNode]] = {
+    "source": Source,
+    "trunk": Station,
+    "router": Router,
+    "polling": Polling,
+    "sink": Sink,
+}
+DISCIPLINES: dict[str, type[ModelNode]] = {
+    "fifo": Station,
+    "lifo": disciplines.LastInFirstOut,
+    "random": disciplines.RandomOrder,
+    "sjf": disciplines.ShortestJobFirst,
+    "priority": disciplines.Priority,
+    "fq": disciplines.FairQueueing,
+    "wfq": disciplines.FairQueueing,
+    "preemptive": interrupting.PreemptivePriority,
+    "srpt": interrupting.ShortestRemainingFirst,
+    "rr": interrupting.RoundRobin,
+    "tdm": TimeDivision,
+    "ps": sharing.ProcessorSharing,
+    "gps": sharing.GeneralisedSharing,
+}
+
+
+def build_nodes(kernel: Kernel, model: Model) -> dict[str, ModelNode]:
+    """Every node, each followed by its parts; configured, but not started."""
+    nodes: dict[str, ModelNode] = {}
+    for name, spec in model.nodes.items():
+        kind = (
+            DISCIPLINES[spec.discipline] if isinstance(spec, StationSpec) else BEHAVIOURS[spec.type]
+        )
+        nodes[name] = node = kind(kernel, name, model)
+        nodes |= {part.name: part for part in node.parts()}
+    for name, spec in model.nodes.items():
+        nodes[name].configure(spec)
+    return nodes

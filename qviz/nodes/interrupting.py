@@ -1,0 +1,113 @@
+"""Disciplines that take a server from an unfinished job, which later resumes where it stopped."""
+
+from __future__ import annotations
+
+import math
+from heapq import heappop, heappush
+
+from qviz.kernel.event import DEPARTURE, SLICE, Event
+from qviz.kernel.job import Job
+from qviz.nodes.lines import Line, Ranking
+from qviz.nodes.station import Station
+from qviz.stats.level import OTHER
+
+ROUNDING = 1e-9
+
+
+class Interrupting(Station):
+    __slots__ = ()
+
+    def owed(self, job: Job) -> float:
+        """The service that a job not now being served still needs."""
+        return job.service if job.started < 0 else job.remaining
+
+    def allowance(self) -> float:
+        """For how long the job about to start may run."""
+        return math.inf
+
+    def serve(self, job: Job) -> None:
+        owed, first = self.owed(job), job.started < 0
+        job.server = heappop(self.free) if self.free else self.busy - 1
+        job.started = self.kernel.now if first else job.started
+        self.run(job, owed)
+        self.report("started", job, job.server, "" if first else "again")
+
+    def run(self, job: Job, owed: float) -> None:
+        allowed = self.allowance()
+        finishes = owed <= allowed * (1 + ROUNDING)
+        job.remaining = 0.0 if finishes else owed - allowed
+        delay, kind = (owed, DEPARTURE) if finishes else (allowed, SLICE)
+        self.serving[job.server] = self.kernel.schedule(delay, kind, self, job)
+
+    def left(self, event: Event) -> float:
+        kernel = self.kernel
+        return max(event.time - kernel.now + (event.slack - kernel.slack), 0.0)
+
+    def put_back(self, job: Job) -> None:
+        event = self.serving.pop(job.server)
+        if event.pending:
+            job.remaining += self.left(event)
+            self.kernel.cancel(event)
+        heappush(self.free, job.server)
+        self.count(job, 0, -1, OTHER)
+        self.bits += job.size
+        self.line.push(job, self.rank(job))
+        self.report("preempted", job, job.server)
+
+
+class PreemptivePriority(Interrupting):
+    """An arrival displaces the least urgent job in service, if it is itself more urgent."""
+
+    __slots__ = ()
+
+    def new_line(self) -> Line:
+        return Ranking()
+
+    def rank(self, job: Job) -> float:
+        return job.priority
+
+    def running_rank(self, event: Event) -> float:
+        assert event.job is not None
+        return event.job.priority
+
+    def enter(self, job: Job) -> None:
+        if self.busy == self.servers and self.serving:
+            weakest = max(self.serving.values(), key=self._weakness)
+            assert weakest.job is not None
+            if self.rank(job) < self.running_rank(weakest):
+                self.put_back(weakest.job)
+        super().enter(job)
+
+    def _weakness(self, event: Event) -> tuple[float, int]:
+        assert event.job is not None
+        return self.running_rank(event), event.job.turn
+
+
+class ShortestRemainingFirst(PreemptivePriority):
+    __slots__ = ()
+
+    def rank(self, job: Job) -> float:
+        return self.owed(job)
+
+    def running_rank(self, event: Event) -> float:
+        return self.left(event) * (1 - ROUNDING)  # a tie on paper displaces nobody
+
+
+class RoundRobin(Interrupting):
+    """Each job runs for a quantum, and then goes to the back if anyone is waiting."""
+
+    __slots__ = ()
+
+    def allowance(self) -> float:
+        return self.spec.quantum or math.inf
+
+    def fire(self, event: Event) -> None:
+        job = event.job
+        if event.kind != SLICE or job is None:
+            super().fire(event)
+        elif self.line.jobs or self.busy > self.servers:
+            self.put_back(job)
+            self.dispatch()
+        else:
+            self.run(job, job.remaining)
+            self.note(f"Nobody is waiting at {{}}, so number {job.number} gets another quantum.")

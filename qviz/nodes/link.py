@@ -1,0 +1,96 @@
+"""What a link adds round a queue: processing before it, and errors and propagation after."""
+
+from __future__ import annotations
+
+import math
+
+from qviz.kernel.event import DELIVERY, PROCESSED, Event
+from qviz.kernel.job import Job
+from qviz.kernel.node import Node
+from qviz.kernel.streams import Stream
+from qviz.model.schema import StationSpec
+from qviz.nodes.routing import UNIT_UNIFORM, Route
+from qviz.stats.tally import Tally
+
+
+class Delay(Node):
+    """Holds any number of jobs, each for its own time. It goes by its station's name."""
+
+    __slots__ = ("delays", "kind", "purpose", "station", "tally", "under_way")
+
+    delays: Stream
+
+    def __init__(self, station: Node, purpose: str, kind: int) -> None:
+        super().__init__(station.kernel, station.name)
+        self.station = station.index
+        self.purpose = purpose
+        self.kind = kind
+        self.under_way: dict[Event, float] = {}  # each with its whole delay
+        self.tally = Tally(self.kernel.now)
+
+    def receive(self, job: Job) -> None:
+        kernel, delay = self.kernel, self.delays.draw()
+        self.under_way[kernel.schedule(delay, self.kind, self, job)] = delay
+        self.tally.record(kernel.now, kernel.now, delay)
+        self.report("delayed", job, target=self.purpose)
+
+    def population(self) -> int:
+        return len(self.under_way)
+
+
+class Processing(Delay):
+    __slots__ = ()
+
+    def __init__(self, station: Node) -> None:
+        super().__init__(station, "processing", PROCESSED)
+        self.kernel.places[self.name] = self.index  # jobs sent to the station come here first
+
+    def fire(self, event: Event) -> None:
+        assert event.job is not None
+        del self.under_way[event]
+        self.kernel.nodes[self.station].receive(event.job)
+
+    def backlog(self) -> int:
+        return len(self.under_way) + self.kernel.nodes[self.station].backlog()
+
+
+class Propagation(Delay):
+    __slots__ = ("route",)
+
+    route: Route
+
+    def __init__(self, station: Node) -> None:
+        super().__init__(station, "propagation", DELIVERY)
+
+    def fire(self, event: Event) -> None:
+        assert event.job is not None
+        del self.under_way[event]
+        target = self.route.pick(event.job)
+        if target is not None:
+            target.receive(event.job)
+
+
+class Errors:
+    __slots__ = ("dice", "log_intact_bit", "lost", "spared", "tally")
+
+    def __init__(self, node: Node) -> None:
+        self.dice = node.stream("errors", UNIT_UNIFORM)
+        self.restart(node.kernel.now)
+
+    def configure(self, spec: StationSpec) -> None:
+        self.spared = 1 - (spec.error_rate or 0.0)
+        self.log_intact_bit = log_intact(spec.bit_error_rate or 0.0)
+
+    def restart(self, now: float) -> None:
+        self.lost = 0
+        self.tally = Tally(now)
+
+    def strike(self, job: Job, now: float) -> bool:
+        struck = self.dice.draw() >= self.spared * math.exp(job.size * self.log_intact_bit)
+        self.lost += struck
+        self.tally.record(now, now, struck)
+        return struck
+
+
+def log_intact(bit_error_rate: float) -> float:
+    return math.log1p(-bit_error_rate) if bit_error_rate < 1 else -1e30

@@ -1,0 +1,49 @@
+"""Passes each job on at once: by its class, in turn, at random, or to the shortest queue."""
+
+from __future__ import annotations
+
+from qviz.kernel.job import Job
+from qviz.kernel.kernel import Kernel
+from qviz.kernel.node import Node
+from qviz.model.model import Model
+from qviz.model.schema import RouterSpec
+from qviz.nodes.base import ModelNode
+from qviz.nodes.routing import UNIT_UNIFORM
+
+
+class Router(ModelNode):
+    __slots__ = ("by_class", "policy", "targets", "turn")
+
+    def __init__(self, kernel: Kernel, name: str, model: Model) -> None:
+        super().__init__(kernel, name, model)
+        self.turn = 0
+
+    def configure(self, spec: RouterSpec) -> None:
+        places = self.kernel.places
+        self.policy = spec.policy
+        self.targets = [places[name] for name in spec.to]
+        self.by_class = {key: places[name] for key, name in (spec.by_class or {}).items()}
+
+    def receive(self, job: Job) -> None:
+        beyond_routers(self, job).receive(job)
+
+    def choose(self, job: Job) -> Node:
+        nodes, targets = self.kernel.nodes, self.targets
+        if job.job_class in self.by_class:
+            index = self.by_class[job.job_class]
+        elif self.policy == "round-robin":
+            index = targets[self.turn]
+            self.turn = (self.turn + 1) % len(targets)
+        elif self.policy == "random":
+            index = targets[int(self.stream("route", UNIT_UNIFORM).draw() * len(targets))]
+        else:
+            backlogs = [nodes[target].backlog() for target in targets]
+            index = targets[backlogs.index(min(backlogs))]
+        self.report("sent", job, target=nodes[index].name)
+        return nodes[index]
+
+
+def beyond_routers(node: Node, job: Job) -> Node:
+    while isinstance(node, Router):
+        node = node.choose(job)
+    return node

@@ -1,0 +1,28 @@
+"""Statistics of some of a node's jobs, kept from changes rather than from the node's own counts."""
+
+from __future__ import annotations
+
+from qviz.stats.level import OTHER, Level
+from qviz.stats.readings import Reading, read_queue
+from qviz.stats.tally import Tally
+
+
+class Meter:
+    __slots__ = ("busy", "level", "present", "visits")
+
+    def __init__(self, now: float) -> None:
+        self.present = 0
+        self.busy = 0.0
+        self.restart(now)
+
+    def restart(self, now: float) -> None:
+        self.level = Level(now, self.present, self.busy)
+        self.visits = Tally(now)
+
+    def change(self, now: float, present: int, busy: float, mark: int = OTHER) -> None:
+        self.present += present
+        self.busy += busy
+        self.level.record(now, self.present, self.busy, mark)
+
+    def reading(self, servers: float, now: float) -> Reading:
+        return read_queue(self.level, self.visits, servers, now)

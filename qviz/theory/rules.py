@@ -1,0 +1,162 @@
+"""The formulas for one station, each with the test of its assumptions. The first to hold wins."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from qviz.model.errors import ModelError
+from qviz.theory import markov, mg1
+from qviz.theory.case import BLIND, FULL, Case, Solution
+from qviz.theory.gm1 import allen_cunneen, gm1
+from qviz.theory.impatience import Chain
+from qviz.theory.markov import Steady
+from qviz.theory.ordering import by_priority, by_size, in_slots, shared
+from qviz.theory.quadrature import points
+
+_LARGEST_EMBEDDED_CHAIN = 1000
+
+
+def _same_for_all(case: Case, formula: str, steady: Steady, doubt: str = "") -> Solution:
+    """Where no source's jobs are favoured, each has the mean wait that Little's law gives."""
+    waits = case.alike(steady.in_queue / (case.inflow.rate * steady.served))
+    return Solution(formula, steady, waits if case.order in (*BLIND, "rr") else {}, doubt)
+
+
+def _plain(case: Case) -> bool:
+    return not case.spec.impatient and case.spec.red is None and case.capacity is not None
+
+
+def _no_chance_in_it(case: Case) -> Solution | None:
+    if not (case.clockwork or (case.lossless and not case.work.mean and case.order != "tdm")):
+        return None
+    gaps, batch = case.inflow.gaps, case.inflow.batch
+    size = int(batch.mean) if batch and case.work.mean else 1
+    servers = int(min(case.servers, size))
+    rounds, rest = divmod(size, servers)
+    wait = case.work.mean * (servers * rounds * (rounds - 1) / 2 + rest * rounds) / size
+    busy = math.ceil(size / servers) * case.work.mean / gaps.mean if gaps else 0.0
+    steady = Steady(case.inflow.rate * wait, max(1 - busy, 0.0), 1 - servers / size)
+    steady = steady if case.work.mean else replace(steady, wait_probability=math.nan)
+    return _same_for_all(case, case.notation(), steady)
+
+
+def _no_queue(case: Case) -> Solution | None:
+    if not case.poisson or not _plain(case) or case.order == "tdm":
+        return None
+    if case.servers == math.inf:
+        return _same_for_all(case, case.notation("G"), markov.mginf(case.erlangs))
+    if case.capacity != case.servers:
+        return None
+    steady = markov.mmmk(case.erlangs, int(case.servers), int(case.servers))
+    return Solution(f"{case.notation('G')} (Erlang B)", steady, case.alike(0.0))
+
+
+def _markovian(case: Case) -> Solution | None:
+    if not (case.poisson and _plain(case) and case.memoryless):
+        return None
+    steady = markov.birth_death_queue(case.erlangs, int(case.servers), case.capacity or math.inf)
+    if case.order in ("preemptive", "gps"):  # an arrival may be served though others are present
+        steady = replace(steady, wait_probability=math.nan)
+    named = " (Erlang C)" if case.servers > 1 and case.capacity == math.inf else ""
+    return _same_for_all(case, case.notation() + named, steady)
+
+
+def _impatient(case: Case) -> Solution | None:
+    spec, capacity = case.spec, case.capacity
+    insensitive = case.order == "ps" or case.servers == math.inf
+    if _plain(case) or not case.poisson or capacity is None or not case.work.mean:
+        return None
+    if not (case.memoryless or insensitive) or (spec.red and spec.red.weight < 1):
+        return None
+    if spec.patience and (spec.patience.letter != "M" or case.order not in (*BLIND, "priority")):
+        return None
+
+    def dropped(n: int) -> float:
+        early = spec.red.chance(max(n - case.servers, 0)) if spec.red else 0.0
+        return 1.0 if n >= capacity else early
+
+    balks = spec.balk.chance if spec.balk else lambda _: 0.0
+    patience = spec.patience.mean if spec.patience else math.inf
+    try:
+        solved = Chain(
+            case.inflow.rate, case.work.mean, case.servers, dropped, balks, patience
+        ).solve()
+    except ModelError:
+        return None
+    if solved is None or not solved[0].served:
+        return None
+    steady, wait = solved
+    if case.order in ("preemptive", "gps"):
+        steady = replace(steady, wait_probability=math.nan)
+    if not spec.patience:
+        return _same_for_all(case, f"{case.notation()} (birth-death)", steady)
+    waits = case.alike(wait) if case.order == "fifo" else {}
+    return Solution(
+        f"{case.notation()}+M ({'birth-death' if spec.balk else 'Erlang A'})", steady, waits
+    )
+
+
+def _general_service(case: Case) -> Solution | None:
+    if not (case.poisson and _plain(case) and case.servers == 1 and case.order in BLIND):
+        return None
+    rate, work, service = case.inflow.rate, case.work, case.work.points()
+    name = case.notation("D" if work.letter == "D" else "G")
+    if case.capacity == math.inf:
+        wait = mg1.pollaczek_khinchine(rate, work.mean, work.second_moment)
+        states = service and mg1.mg1_states(rate, work.mean, service)
+        steady = Steady(rate * wait, 1 - case.erlangs, case.erlangs, states=states)
+        return _same_for_all(case, f"{name} (Pollaczek-Khinchine)", steady)
+    capacity = int(case.capacity or 0)
+    if service is None or capacity > _LARGEST_EMBEDDED_CHAIN or not 0 < case.erlangs < 200:
+        return None
+    states = mg1.mg1k_states(rate, service, capacity)
+    return _same_for_all(case, f"{name} (embedded chain)", markov.finite_queue(states, 1))
+
+
+def _general_arrivals(case: Case) -> Solution | None:
+    gaps, batch, work = case.inflow.gaps, case.inflow.batch, case.work
+    if not (gaps and case.lossless and case.servers == 1 and case.order in BLIND):
+        return None
+    rate = case.inflow.rate
+    if batch and gaps.letter == "M":
+        wait = mg1.batch_wait(rate, work.mean, work.second_moment, batch.second_moment / batch.mean)
+        steady = Steady(rate * wait, 1 - case.erlangs, math.nan)
+        return _same_for_all(case, f"{case.notation('G')} (batch arrivals)", steady)
+    if batch or work.letter != "M" or (spread := points(gaps)) is None:
+        return None
+    return _same_for_all(case, "G/M/1", gm1(spread, rate, work.mean))
+
+
+def _two_moments(case: Case) -> Solution | None:
+    if not case.lossless or case.order not in BLIND or case.servers == math.inf:
+        return None
+    if case.load >= FULL:
+        return None
+    scv = case.work.second_moment / case.work.mean**2 - 1
+    in_queue = allen_cunneen(case.erlangs, int(case.servers), case.inflow.scv, max(scv, 0.0))
+    if not math.isfinite(in_queue):
+        return None
+    why = case.inflow.irregular or "Service is not exponential, and there are several servers."
+    doubt = f"{why} This estimate uses only means and variances."
+    return _same_for_all(case, "G/G/m (Allen-Cunneen)", Steady(in_queue, math.nan, math.nan), doubt)
+
+
+RULES: tuple[Callable[[Case], Solution | None], ...] = (
+    _no_chance_in_it,
+    _no_queue,
+    by_priority,
+    _impatient,
+    _markovian,
+    shared,
+    by_size,
+    in_slots,
+    _general_service,
+    _general_arrivals,
+    _two_moments,
+)
+
+
+def first_solution(case: Case) -> Solution | None:
+    return next(filter(None, (rule(case) for rule in RULES)), None)
