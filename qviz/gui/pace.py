@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from qviz.model.model import Model
-from qviz.model.schema import FacilitySpec, SourceSpec
+from qviz.model.schema import FacilitySpec, PollingSpec, SourceSpec
 from qviz.model.traffic import class_names, sources
 from qviz.theory.matcher import analyse
 
@@ -21,7 +21,11 @@ def natural_pace(model: Model) -> float:
         (theory["throughput"].value or 0.0) * (theory["service"].value or 0.0)
         for theory in theories.values()
     )
-    return 1.1 * math.sqrt(min(max(1.0, *crowds, 0.0), 400)) / rate
+    pace = 1.1 * math.sqrt(min(max(1.0, *crowds, 0.0), 400)) / rate
+    # A polling server should be seen to travel, if that does not make the rest too slow.
+    rings = (spec for spec in model.nodes.values() if isinstance(spec, PollingSpec))
+    moves = (each.mean for ring in rings for each in ring.switchover if each.mean)
+    return min([pace, *(max(4 * move, pace / 3.5) for move in moves)])
 
 
 def _rate(source: SourceSpec) -> float:

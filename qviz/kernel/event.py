@@ -34,7 +34,7 @@ _KINDS = (
     ("delivery", 4),
     ("burst", 4),
     ("sample", 4),
-    ("poll", 4),
+    ("poll", 5),
 )
 KIND_NAMES = tuple(name for name, _ in _KINDS)
 PHASES = tuple(phase for _, phase in _KINDS)

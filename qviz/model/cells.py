@@ -19,10 +19,12 @@ _MOMENT = re.compile(rf"(?:{_DATE})?[t_,: ]*(?:{_CLOCK})?\s*(?:{_ZONE})?", re.IG
 
 
 def decimal_mark(cells: Sequence[str], delimiter: str) -> str | None:
-    """ "." or ",", or None where every comma could as well be a thousands separator."""
+    """ "." or ",", or None where every mark could as well be a thousands separator."""
     with_commas = [cell for cell in cells if "," in cell]
     if not with_commas:
-        return "."
+        with_points = [cell for cell in cells if "." in cell]
+        grouped = all(re.fullmatch(r"[1-9]\d{0,2}(\.\d{3})+", cell) for cell in with_points)
+        return None if delimiter == ";" and with_points and grouped else "."
     for cell in with_commas:
         if "." in cell:
             return "." if cell.rindex(".") > cell.rindex(",") else ","
@@ -38,7 +40,7 @@ def read_number(cell: str, mark: str | None) -> Decimal:
         return Decimal(cell)
     if not cell:
         raise ModelError("this cell is empty")
-    if mark is None and "," in cell:
+    if mark is None and ("," in cell or "." in cell):
         raise ModelError(f'{quoted(cell)} is ambiguous; add decimal = "," or "." to the trace')
     text = _SPACE_GROUPED.sub("", cell.removeprefix("'").replace("−", "-"))
     group = "." if mark == "," else ","

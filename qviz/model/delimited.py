@@ -16,6 +16,7 @@ _ROWS_SAMPLED = 60
 _STARTS_WITH_DATA = re.compile(
     r"[-+−.,']*\d|[^\W\d]{3,9}\.? \d{1,2},? \d{4}|(nan|inf)$", re.IGNORECASE
 )
+_COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A|#*[,;\t|])")  # a spreadsheet's #DIV/0! is not one
 _DATE_THEN_TIME = re.compile(r"(\d[-/.]\d+[-/.]\d+) +(?=\d+:\d)")
 
 
@@ -56,7 +57,7 @@ def read_sheet(text: str) -> Sheet:
 
     Every other line is a row: one that does not fit is an error, and is never dropped.
     """
-    lines = ["" if line.lstrip().startswith("#") else line for line in text.split("\n")]
+    lines = ["" if _COMMENT.match(line) else line for line in text.split("\n")]
     declared = re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" "), re.IGNORECASE)
     if declared:
         lines[0] = ""

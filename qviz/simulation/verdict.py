@@ -26,10 +26,10 @@ def verdict(estimate: Estimate, prediction: Prediction, limit: float = T_99_999)
         return TOO_EARLY
     if prediction.value == estimate.value == 0:
         return AGREES
+    if estimate.error is not None and math.isclose(estimate.value, prediction.value, rel_tol=1e-7):
+        return AGREES
     if estimate.error is None or not estimate.mature:
         return TOO_EARLY
-    if math.isclose(estimate.value, prediction.value, rel_tol=1e-7):
-        return AGREES
     miss = abs(estimate.value - prediction.value)
     # A run that has not yet met a long busy period has too low a mean, and too low an error too.
     shortfall = min(max(prediction.value / estimate.value, 1.0), _LARGEST_SHORTFALL)

@@ -11,7 +11,6 @@ from qviz.kernel.kernel import Kernel, on_grid, tick_scale
 from qviz.kernel.node import Node
 from qviz.model.model import Change, Model, Settings
 from qviz.nodes.behaviours import build_nodes
-from qviz.nodes.source import Source
 from qviz.stats.readings import Reading
 
 _MOST_EPOCHS = 12
@@ -45,8 +44,7 @@ class World(Node):
         self.last_fired = -1.0
         for change in self.changes:
             self.kernel.schedule_at(change.at, CHANGE, self)
-        # Sources go first, so that a poll at time 0 finds the jobs that arrive then.
-        for node in sorted(self.nodes.values(), key=lambda node: not isinstance(node, Source)):
+        for node in self.nodes.values():
             node.start()
 
     def advance(self, until: float, last: int, *, idle_on: bool) -> None:

@@ -82,6 +82,8 @@ def test_the_earliest_date_time_is_zero(read, later, earlier, gap):
             "trace.time: there is no column 'tmie'. Did you mean 'time'",
         ),
         ("t,s\n", {}, "no rows"),
+        ("t;s\n1;4.808\n2;110\n", {}, "'4.808' is ambiguous"),
+        ("t,s\n#DIV/0!,1\n2,1\n", {}, "line 2: column 1"),
     ],
 )
 def test_a_bad_row_is_named_and_never_dropped(read, text, keys, cause):

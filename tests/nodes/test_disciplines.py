@@ -23,7 +23,7 @@ def by_class(classes, tables=None, **keys):
         ("srpt", {}, [9, 5, 3]),
         ("ps", {}, [9, 8, 5]),
         ("ps", {"servers": 2}, [5.5, 4.5, 3.5]),
-        ("rr", {"quantum": 2}, [9, 8, 5]),
+        ("rr", {"quantum": 2}, [9, 8, 7]),  # at 2 the quantum ends before job 3 arrives
         ("rr", {"quantum": 9}, [5, 8, 9]),
     ],
 )

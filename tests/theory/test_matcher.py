@@ -92,7 +92,7 @@ def test_burke():
         (model({"in": poisson(0.2), "q": station(exp(1), capacity=4, to={"q": 0.5})}), "loop"),
         (two_stages(station(exp(1)), start=1000), "starts late"),
         (two_stages(station(exp(1), patience=exp(1))), "give up at 'a'"),
-        (two_stages(station(exp(1)), batch=2), "several at once"),
+        (two_stages(station(exp(0.5)), station(exp(0.5)), batch=2), "several at once"),
         (two_stages(station(exp(1)), on=5, off=5), "bursts"),
         (two_stages(station(exp(1)), station(exp(1), capacity=2, when_full="hold")), "must hold"),
         (model({"in": poisson(2, limit=9), "q": station(1)}), "only for a time"),

@@ -67,7 +67,7 @@ class ConvergenceChart(Chart):
         assert prediction is not None
         self.label.setVisible(prediction.value is not None)
         if prediction.value is not None:
-            self.label.setText(f"theory\n{text.theory}")
+            self.label.setText(f"theory\n{text.theory}".replace("theory\n≈ ", "approx.\n"))
             height = prediction.value / top
             self.label.setAnchor((-0.04, 0.1 if height > 0.85 else 1 if height < 0.15 else 0.5))
             self.label.setPos(end, prediction.value / ys.size)
