@@ -19,6 +19,7 @@ from qviz.model.errors import ModelError
 from qviz.model.files import replacing
 from qviz.model.model import Model
 from qviz.model.traffic import runs_dry
+from qviz.simulation.paths import writing_paths
 from qviz.simulation.records import RecordWriter
 from qviz.simulation.results import theory_results
 from qviz.simulation.simulation import Goal, Simulation, goal_of, watching, world_of
@@ -47,6 +48,10 @@ def run(
     records: Annotated[
         Path | None, typer.Option(metavar="FILE.csv", help="Write one row for each visit.")
     ] = None,
+    paths: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.{csv,tcl}", help="Write mobiles' paths, as CSV or for ns-2."),
+    ] = None,
 ) -> None:
     """Simulate a model, and print its results beside theory."""
     loaded = options.load_model(
@@ -55,6 +60,11 @@ def run(
     simulation = Simulation(loaded)
     fault, finished = None, True
     with ExitStack() as stack:
+        if paths is not None:
+            refuse_to_overwrite(loaded, paths)
+            if records is not None and records.resolve() == paths.resolve():
+                raise ModelError("--paths and --records need different files", file=str(paths))
+            stack.enter_context(writing_paths(simulation, paths))
         if records is not None:
             refuse_to_overwrite(loaded, records)
             scratch = stack.enter_context(replacing(records))

@@ -12,6 +12,7 @@ from rich.text import Text
 
 from qviz.model.catalog import built_ins
 from qviz.model.display import amount, counted, instant
+from qviz.model.metrics import METRICS
 from qviz.simulation.results import NodeResults, Results
 from qviz.simulation.wording import class_rows, row_text, telling_rows, theory_summary
 
@@ -49,10 +50,16 @@ def print_results(results: Results, *, as_json: bool) -> None:
             f"seed {results.seed}, fingerprint {results.fingerprint}"
         )
     for name, node in results.nodes.items():
+        if name not in model.nodes and model.spec(name).type == "cellular":
+            continue
         out.print(Text("\n") + plain(name, "bold") + plain(f": {theory_summary(node)}"))
         rows = _simulated(node) if results.time is not None else _predicted(node)
         if rows.row_count:
             out.print(rows)
+        if model.spec(name).type == "cellular" and results.time is not None:
+            out.print(
+                _by_cell({cell: results.nodes[cell] for cell in model.spec(name).parts(name)})
+            )
         if len(node.classes) > 1:
             out.print(_by_class(node, simulated=results.time is not None))
     for warning in results.warnings:
@@ -76,6 +83,14 @@ def _by_class(node: NodeResults, *, simulated: bool) -> Table:
         text = row_text(row)
         cells = text[1:] if simulated else [text.theory]
         rows.add_row(plain(name), text.title, *cells)
+    return rows
+
+
+def _by_cell(cells: dict[str, NodeResults]) -> Table:
+    metrics = ("blocking", "dropping", "utilization", "mobiles")
+    rows = table("Cell", *(METRICS[metric].title for metric in metrics))
+    for name, cell in cells.items():
+        rows.add_row(plain(name), *(row_text(cell.rows[metric]).simulated for metric in metrics))
     return rows
 
 

@@ -21,6 +21,10 @@ DELIVERY = 8
 BURST = 9
 SAMPLE = 10
 POLL = 11
+MOVE = 12
+CROSSING = 13
+WAYPOINT = 14
+CALL = 15
 
 _KINDS = (
     ("change", 0),
@@ -35,6 +39,10 @@ _KINDS = (
     ("burst", 4),
     ("sample", 4),
     ("poll", 5),
+    ("move", 4),
+    ("crossing", 4),
+    ("waypoint", 4),
+    ("call", 4),
 )
 KIND_NAMES = tuple(name for name, _ in _KINDS)
 PHASES = tuple(phase for _, phase in _KINDS)

@@ -10,12 +10,12 @@ from __future__ import annotations
 import math
 from heapq import heapify, heappop, heappush, nsmallest
 
-from qviz.kernel.event import PHASES, SAMPLE, TRANSFER, Event
+from qviz.kernel.event import PHASES, POLL, SAMPLE, TRANSFER, Event
 from qviz.kernel.faults import RunStopped
 from qviz.kernel.fingerprint import BLOCK, Fingerprint, pack_event
 from qviz.kernel.job import Job
 from qviz.kernel.node import Node
-from qviz.kernel.observer import Observer
+from qviz.kernel.observer import Observer, Tracker
 
 DIGITS = 14
 MAX_EVENTS_AT_ONE_INSTANT = 500_000
@@ -53,6 +53,7 @@ class Kernel:
         "slack",
         "still_since",
         "still_time",
+        "tracker",
     )
 
     def __init__(self, seed: int) -> None:
@@ -68,6 +69,7 @@ class Kernel:
         self.jobs_made = 0
         self.fingerprint = Fingerprint()
         self.observer: Observer | None = None
+        self.tracker: Tracker | None = None
         self.decade = (0.0, 0.0)  # the span of times to which `scale` applies
         self.scale = 1.0
         self.still_time = -1.0
@@ -165,7 +167,7 @@ class Kernel:
         heap = self.heap
         words = self.fingerprint.words
         while heap and self.count < last and heap[0][0] <= until:
-            if not idle_on and heap[0][3].kind >= SAMPLE and self.spent():
+            if not idle_on and SAMPLE <= heap[0][3].kind <= POLL and self.spent():
                 return
             event = heappop(heap)[3]
             if not event.pending:

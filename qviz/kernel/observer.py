@@ -5,6 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 
 class Move(NamedTuple):
     """One thing that happened to one job at one node.
@@ -18,6 +21,7 @@ class Move(NamedTuple):
     - `preempted`: it lost that server, unfinished
     - `held`: it has finished on that server, but `target` has no room
     - `served`, `lost` (to an error), `blocked`, `balked` or `abandoned`: the visit ended so
+    - `handoff` or `dropped`: a call moved into this cell, or was cut off as it left it
     - `delayed`: it began the delay that `target` names, processing or propagation
     - `absorbed`: a sink took it
     - `exited`: it left the system from a node that sends it nowhere
@@ -38,3 +42,5 @@ class Move(NamedTuple):
 
 
 Observer = Callable[[Move], None]
+Tracker = Callable[[str, float, list[str], NDArray[np.float64]], None]
+"""Is told, by node and time, where some mobiles are, wherever their paths may bend."""

@@ -9,13 +9,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from qviz.model.cells import is_moment
 from qviz.model.errors import ModelError, suggest
 
 _DELIMITERS = ("\t", ";", ",", "|")
 _ROWS_SAMPLED = 60
-_STARTS_WITH_DATA = re.compile(
-    r"[-+−.,']*\d|[^\W\d]{3,9}\.? \d{1,2},? \d{4}|(nan|inf)$", re.IGNORECASE
-)
+_NUMBER_LIKE = re.compile(r"[-+−.,']*\d[-+\d\s.,:'’/eT]*|nan|inf", re.IGNORECASE)
 _COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A|#*[,;\t|])")  # a spreadsheet's #DIV/0! is not one
 _DATE_THEN_TIME = re.compile(r"(\d[-/.]\d+[-/.]\d+) +(?=\d+:\d)")
 
@@ -68,7 +67,7 @@ def read_sheet(text: str) -> Sheet:
     first = next((i for i, row in enumerate(rows) if _is_data(row.cells, usual)), len(rows))
     header = rows[first - 1].cells if first else []
     for above in rows[: max(first - 1, 0)]:
-        if _filled(above.cells) >= max(_filled(header), 2) or usual == 1 < first - 1:
+        if _filled(above.cells) >= max(_filled(header), 2) or usual == 1:
             raise ModelError("this row holds no number or date", line=rows[first - 1].line)
     if _filled(header) == 1 < usual:
         header = []  # only a title
@@ -93,8 +92,10 @@ def _filled(cells: list[str]) -> int:
 
 
 def _is_data(cells: list[str], usual: int) -> bool:
-    lone_title = _filled(cells) == 1 < usual and re.search(r"[^\W\d]{4}", cells[0])
-    return not lone_title and any(_STARTS_WITH_DATA.match(cell) for cell in cells)
+    """A heading such as 95th is not a number, but a short row that starts like one is no title."""
+    if _filled(cells) == 1 < usual:
+        return cells[0][:1].isdigit()
+    return any(_NUMBER_LIKE.fullmatch(cell) or is_moment(cell) for cell in cells)
 
 
 def _delimiter(lines: list[str]) -> str:

@@ -33,35 +33,39 @@ def read_text(path: Path, max_bytes: int) -> str:
         raise ModelError(f"cannot read this file: {_reason(error)}", file=str(path)) from None
     if len(data) > max_bytes:
         raise ModelError(f"the file is larger than {max_bytes // 10**6} MB", file=str(path))
-    text = _decode(data)
-    if text is None or "\0" in text:
+    encoding = encoding_of(data)
+    if encoding is None:
         raise ModelError("this is not a text file; save it as plain text in UTF-8", file=str(path))
+    text = data.decode(encoding, errors="replace")
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     return unicodedata.normalize("NFC", text)
 
 
-def _decode(data: bytes) -> str | None:
+def encoding_of(data: bytes) -> str | None:
+    """Of a file that starts with these bytes; None if it is not text."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     head = data[:1000]
     if encoding == "utf-8" and head.count(0) > len(head) // 4:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
-        return data.decode(encoding)
+        text = codecs.getincrementaldecoder(encoding)().decode(data)
     except UnicodeDecodeError:
-        return _decode_code_page(data) if encoding == "utf-8" else None
+        return _code_page(data) if encoding == "utf-8" and b"\0" not in data else None
+    return None if "\0" in text else encoding
 
 
-def _decode_code_page(data: bytes) -> str | None:
+def _code_page(data: bytes) -> str | None:
     """Western text has a few accents among ASCII letters; other scripts have runs of them."""
     if b"\1\1\1\1" not in data.translate(bytes(128) + b"\1" * 128):
         try:
-            return data.decode("cp1252")
+            data.decode("cp1252")
+            return "cp1252"
         except UnicodeDecodeError:
             pass
     from charset_normalizer import from_bytes
 
     best = from_bytes(data, cp_isolation=["cp1252", *_CODE_PAGES]).best()
-    return None if best is None else str(best)
+    return None if best is None else best.encoding
 
 
 def _reason(error: Exception) -> str:

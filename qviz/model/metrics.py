@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from qviz.model.display import PERCENT, Scale, scale_for
-from qviz.model.schema import NodeSpec, PollingSpec, SinkSpec, StationSpec
-from qviz.model.units import NUMBER, RATE, TIME, Dimension
+from qviz.model.schema import CellularSpec, NodeSpec, PollingSpec, SinkSpec, StationSpec
+from qviz.model.units import NUMBER, RATE, SPEED, TIME, Dimension
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,21 @@ METRICS = {
     "lost": Metric("Lost", observed=True),
 }
 
+_OF_A_QUEUE = [name for name in METRICS if "delay" not in name]
+METRICS |= {
+    "dropping": Metric("Calls dropped", share=True),
+    "handoff_failure": Metric("Handoffs that fail", share=True),
+    "handoffs_per_call": Metric("Handoffs a call"),
+    "crossing_rate": Metric("Crossings, each mobile", RATE),
+    "speed": Metric("Mean speed", SPEED),
+    "mobiles": Metric("Mobiles seen", observed=True),
+    "handoffs": Metric("Handoffs", observed=True),
+    "dropped": Metric("Dropped", observed=True),
+}
+_OF_CELLS = (
+    *("blocking", "dropping", "handoff_failure", "handoffs_per_call", "utilization", "in_system"),
+    *("crossing_rate", "speed", "mobiles", "arrived", "blocked", "handoffs", "dropped"),
+)
 _OF_A_SINK = ("delay", "throughput", "delay_p95", "max_delay", "arrived")
 
 
@@ -61,6 +76,8 @@ def metrics_of(spec: NodeSpec, *, by_class: bool = False) -> list[str]:
     """The metrics that a node has, in the order of a table."""
     if isinstance(spec, SinkSpec):
         return list(_OF_A_SINK)
+    if isinstance(spec, CellularSpec):
+        return list(_OF_CELLS)
     station = spec if isinstance(spec, StationSpec) and not by_class else None
     optional = {
         "cycle": isinstance(spec, PollingSpec) and not by_class,
@@ -69,4 +86,4 @@ def metrics_of(spec: NodeSpec, *, by_class: bool = False) -> list[str]:
         "propagation": station and station.propagation,
         **dict.fromkeys(["loss", "lost"], station and station.has_errors),
     }
-    return [name for name in METRICS if optional.get(name, "delay" not in name)]
+    return [name for name in _OF_A_QUEUE if optional.get(name, True)]

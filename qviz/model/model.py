@@ -64,6 +64,7 @@ class Model:
     settings: Settings
     origin: Origin = field(repr=False)
     document: Mapping[str, object] = field(repr=False)
+    changed: bool = False  # it holds from part-way through a run
 
     def with_settings(self, settings: Settings) -> Model:
         """This model with some parameters set anew from the start."""
@@ -130,7 +131,9 @@ class Model:
     @property
     def files(self) -> list[Path]:
         """Every file that the model reads, its own included."""
-        traces = (getattr(spec, "trace", None) for spec in self.nodes.values())
+        traces = (
+            getattr(s, "trace", None) or getattr(s, "paths", None) for s in self.nodes.values()
+        )
         paths = [self.origin.path, *(trace.path for trace in traces if trace)]
         return [path for path in paths if path is not None]
 
@@ -182,12 +185,13 @@ def _build(
             for key in spec.fixed:
                 if getattr(spec, key) != getattr(running.nodes[name], key):
                     raise NeedsRestart("this cannot change during a run", ("nodes", name, key))
-        return replace(running, parameters=parameters, nodes=nodes, settings=settings)
+        return replace(running, parameters=parameters, nodes=nodes, settings=settings, changed=True)
     untitled = origin.path.stem if origin.path else origin.name
     return Model(
         title=under("title", Text().read, document.get("title", untitled), context),
         notes=under("notes", Text().read, document.get("notes", ""), context),
-        noun=under("noun", Text().read, document.get("noun", "job"), context).strip() or "job",
+        noun=under("noun", Text().read, document.get("noun", ""), context).strip()
+        or ("call" if any(spec.type == "cellular" for spec in nodes.values()) else "job"),
         parameters=parameters,
         nodes=nodes,
         run=under("run", read_table, RunSpec, document.get("run", {}), context),

@@ -17,6 +17,8 @@ def _point_to_files(document: Any, model: Model, folder: Path) -> None:
     if model.origin.path is None or model.origin.path.parent == folder:
         return
     for name, spec in model.nodes.items():
+        if paths := getattr(spec, "paths", None):
+            document["nodes"][name]["mobility"]["file"] = paths.path.resolve().as_posix()
         if trace := getattr(spec, "trace", None):
             table = document["nodes"][name]
             holder, key = (

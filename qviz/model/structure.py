@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from qviz.model.errors import Key, ModelError, suggest
 from qviz.model.graph import components, is_cycle, reachable
 from qviz.model.schema import (
+    CellularSpec,
     FacilitySpec,
     PollingSpec,
     RouterSpec,
@@ -28,7 +29,7 @@ def check_structure(nodes: Nodes) -> None:
     classes = class_names(list(origins(nodes)))
     if not classes:
         raise ModelError(
-            "no jobs would ever arrive: add a source, or give a station 'initial' jobs"
+            "no jobs would ever arrive: add a source, or 'initial' jobs, or cellular 'users'"
         )
     _check_instant_ways(nodes)
     for name, reaching in traffic_at(nodes).items():
@@ -42,13 +43,14 @@ def _check_link(nodes: Nodes, target: str, key: Key) -> None:
     whole = nodes.get(owner(nodes, target))
     if isinstance(whole, SourceSpec):
         raise ModelError(f"{target!r} is a source, and a source cannot receive jobs", key)
+    if isinstance(whole, CellularSpec) and whole.paths:
+        raise ModelError(f"the calls in {target!r} are made by the vehicles of its trace", key)
     if target in nodes:
         return
-    if isinstance(whole, PollingSpec):
-        parts = whole.parts(owner(nodes, target))
+    if whole and (parts := whole.parts(owner(nodes, target))):
         if target not in parts:
             raise ModelError(
-                f"there is no {target!r}: the queues are {parts[0]} to {parts[-1]}", key
+                f"there is no {target!r}: its parts are {parts[0]} to {parts[-1]}", key
             )
         return
     receivers = [name for name, spec in nodes.items() if not isinstance(spec, SourceSpec)]
@@ -98,6 +100,8 @@ def _check_classes(nodes: Nodes, name: str, reaching: list[Traffic], classes: li
 
 def _check_needs(nodes: Nodes, name: str, traffic: Traffic) -> None:
     spec = nodes[name]
+    if isinstance(spec, CellularSpec) and not (spec.holding or traffic.has_service):
+        raise ModelError(f"calls come from {traffic.origin!r}, so this needs 'holding'", (name,))
     if not isinstance(spec, FacilitySpec | PollingSpec):
         return
     station = spec.as_station() if isinstance(spec, FacilitySpec) else spec.queue(0)
@@ -142,6 +146,8 @@ def _check_holding(nodes: Nodes, name: str) -> None:
     why = "its server must move on" if isinstance(spec, PollingSpec) else ""
     if isinstance(spec, StationSpec) and spec.discipline in (*SHARING, "tdm"):
         why = f"under {spec.discipline!r} a job has no server of its own"
+    if isinstance(spec, CellularSpec):
+        why = "a call that has ended has no channel"
     if isinstance(spec, StationSpec) and spec.propagation:
         why = "the job is already on its way, after 'propagation'"
     for holder in held_by(nodes, name) if why else ():

@@ -24,6 +24,7 @@ from qviz.model.units import SIZE, TIME, UNITS, Dimension
 
 MAX_TRACE_BYTES = 200_000_000
 MAX_CLASSES = 200
+_DAY = 86_400
 _UNIX_TIMES_FROM = 10**9
 T = TypeVar("T")
 
@@ -172,10 +173,18 @@ class _Columns:
         if dated:
             order = self.spec.date_order or cells.date_order(texts)
             times = self._each(name, lambda text: cells.read_moment(text, order))
+            self._refuse_midnight(times)
         else:
             times = self._numbers(name, self.spec.time_unit)
         zero = min(times) if dated or min(times) >= _UNIX_TIMES_FROM else 0
         return [float(time - zero) for time in times]
+
+    def _refuse_midnight(self, times: list[Decimal]) -> None:
+        """Times with no date that run in order, but for one great step back, have crossed a day."""
+        back = [row for row in range(1, len(times)) if times[row] < times[row - 1]]
+        if max(times) <= _DAY and len(back) == 1 and times[back[0] - 1] - times[back[0]] > _DAY / 2:
+            cause = "the times seem to cross midnight here; give each its date"
+            raise ModelError(cause, file=str(self.path), line=self.sheet.rows[back[0]].line)
 
     def names(self, name: str | int) -> list[str]:
         seen: dict[str, str] = {}

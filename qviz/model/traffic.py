@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from qviz.model.graph import reachable, reversed_links
-from qviz.model.schema import NodeSpec, SenderSpec, SourceSpec, StationSpec
+from qviz.model.schema import CellularSpec, NodeSpec, SenderSpec, SourceSpec, StationSpec
 
 Nodes = Mapping[str, NodeSpec]
 
@@ -41,6 +41,8 @@ def origins(nodes: Nodes) -> Iterator[Traffic]:
     for name, spec in nodes.items():
         if isinstance(spec, StationSpec) and "initial" in spec.model_fields_set:
             yield Traffic(name, INITIAL_CLASS)
+        elif isinstance(spec, CellularSpec) and (spec.paths or "users" in spec.model_fields_set):
+            yield Traffic(name, name, has_service=True)
         elif isinstance(spec, SourceSpec):
             listed = spec.listed
             named = listed.class_names if listed and listed.classes else ()
@@ -80,13 +82,19 @@ def runs_dry(nodes: Nodes) -> bool:
     """Whether every job is sure to be made and to leave in the end."""
     if any(spec.endless for spec in sources(nodes).values()):
         return False
-    for traffic in origins(nodes):
-        visited, job_class = visited_by(nodes, traffic), traffic.job_class
-        links = {n: [owner(nodes, t) for t in _onward(nodes[n], job_class)] for n in visited}
-        exits = [name for name in visited if nodes[name].lets_jobs_leave]
-        if len(reachable(exits, reversed_links(links).__getitem__)) < len(visited):
-            return False
-    return True
+    if any(
+        isinstance(s, CellularSpec) and s.users and (s.idle or s.mobility) for s in nodes.values()
+    ):
+        return False
+    return all(can_leave(nodes, traffic) for traffic in origins(nodes))
+
+
+def can_leave(nodes: Nodes, traffic: Traffic) -> bool:
+    """Whether there is a way out from everywhere that these jobs can get to."""
+    visited, job_class = visited_by(nodes, traffic), traffic.job_class
+    links = {n: [owner(nodes, t) for t in _onward(nodes[n], job_class)] for n in visited}
+    exits = [name for name in visited if nodes[name].lets_jobs_leave]
+    return len(reachable(exits, reversed_links(links).__getitem__)) == len(visited)
 
 
 def _onward(spec: NodeSpec, job_class: str) -> list[str]:

@@ -7,6 +7,7 @@ from qviz.model.model import Model
 from qviz.model.schema import StationSpec
 from qviz.nodes import disciplines, interrupting, sharing
 from qviz.nodes.base import ModelNode
+from qviz.nodes.cellular.network import Cellular
 from qviz.nodes.polling import Polling
 from qviz.nodes.router import Router
 from qviz.nodes.sink import Sink
@@ -19,6 +20,7 @@ BEHAVIOURS: dict[str, type[ModelNode]] = {
     "trunk": Station,
     "router": Router,
     "polling": Polling,
+    "cellular": Cellular,
     "sink": Sink,
 }
 DISCIPLINES: dict[str, type[ModelNode]] = {

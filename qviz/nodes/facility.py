@@ -187,6 +187,9 @@ class Facility(ModelNode):
     def population(self) -> int:
         return self.present
 
+    def backlog(self) -> int:
+        return self.present + (len(self.door.held) if self.door else 0)
+
     def restart_statistics(self) -> None:
         now = self.kernel.now
         self.refused = self.gave_up = 0

@@ -71,11 +71,12 @@ class PreemptivePriority(Interrupting):
         return event.job.priority
 
     def enter(self, job: Job) -> None:
-        if self.busy == self.servers and self.serving:
+        while self.busy >= self.servers and self.serving:
             weakest = max(self.serving.values(), key=self._weakness)
             assert weakest.job is not None
-            if self.rank(job) < self.running_rank(weakest):
-                self.put_back(weakest.job)
+            if self.rank(job) >= self.running_rank(weakest):
+                break
+            self.put_back(weakest.job)
         super().enter(job)
 
     def _weakness(self, event: Event) -> tuple[float, int]:

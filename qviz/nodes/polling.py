@@ -139,10 +139,15 @@ class Polling(ModelNode):
     def wake(self) -> None:
         self.empty_polls = 0
         self._stop_coasting()
-        if self.parked:
+        if self.parked and self.spec.policy == "gated":  # the gate waits for the rest of a batch
+            self.leg, self.doing = 0.0, self.kernel.schedule(0.0, POLL, self, None)
+        elif self.parked:
             self._poll_nearest()
 
     def fire(self, event: Event) -> None:
+        if not self.lap and self.meter.present:
+            self._poll_nearest()
+            return
         now, queue = self.kernel.now, self.queues[self.at]
         if self.at == 0:
             if self.lap_began is not None:

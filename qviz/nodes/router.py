@@ -27,6 +27,9 @@ class Router(ModelNode):
     def receive(self, job: Job) -> None:
         beyond_routers(self, job).receive(job)
 
+    def backlog(self) -> int:
+        return min((self.kernel.nodes[target].backlog() for target in self.targets), default=0)
+
     def choose(self, job: Job) -> Node:
         nodes, targets = self.kernel.nodes, self.targets
         if job.job_class in self.by_class:

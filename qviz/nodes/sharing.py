@@ -10,6 +10,7 @@ import math
 from collections import deque
 from collections.abc import Iterator
 from heapq import heappop, heappush
+from itertools import chain
 
 from qviz.kernel.event import DEPARTURE, Event
 from qviz.kernel.job import Job
@@ -124,6 +125,13 @@ class GeneralisedSharing(ProcessorSharing):
         super().__init__(kernel, name, model)
         self.lanes: dict[str, deque[Job]] = {}  # for each class in service, those who wait
         self.weight = 0.0  # of those classes
+
+    def configure(self, described: FacilitySpec) -> None:
+        before = (self.spec.service, self.spec.rate) if self.lanes else None
+        super().configure(described)
+        if before != (self.spec.service, self.spec.rate):
+            for job in chain.from_iterable(self.lanes.values()):
+                job.service = self.service_time(job)
 
     def _reweigh(self) -> None:
         owed = {job: (tag - self.virtual) * weight for job, (tag, weight) in self.active.items()}

@@ -73,7 +73,14 @@ class Source(ModelNode):
     def start(self) -> None:
         while len(self.copies) < self.spec.copies:
             self.copies.append(Copy())
-            self._begin(len(self.copies) - 1)
+            index, first = len(self.copies) - 1, self.copies[0]
+            self.copies[index].row = first.row
+            gaps = self.spec.interarrival
+            if gaps and not (gaps.variance or self.spec.on) and first.next and first.next.pending:
+                in_step = first.next.time + first.next.slack
+                self._await(index, self.kernel.schedule_at(in_step, ARRIVAL, self))
+            else:
+                self._begin(index)
 
     def _begin(self, index: int) -> None:
         copy, spec, kernel = self.copies[index], self.spec, self.kernel
@@ -120,13 +127,24 @@ class Source(ModelNode):
         elif copy.made >= self.limit:
             kernel.cancel(event)
         elif old and new and old.mean and under_way:
-            if old.mean != new.mean and not spec.on:
-                kernel.cancel(event)
-                left = (event.time - kernel.now) * new.mean / old.mean
-                self._await(index, kernel.schedule(left, ARRIVAL, self, None))
+            if old.mean != new.mean:
+                self._stretch(index, event, new.mean / old.mean)
         elif (old, before.listed, before.start) != (new, spec.listed, spec.start):
             kernel.cancel(event)
             self._begin(index)
+
+    def _stretch(self, index: int, event: Event, factor: float) -> None:
+        kernel, copy = self.kernel, self.copies[index]
+        if not copy.on:
+            copy.gap_left *= factor
+            return
+        kernel.cancel(event)
+        gap = left = event.time - kernel.now
+        if event.kind == BURST:
+            gap, copy.burst_left = left + copy.gap_left, left
+        else:
+            copy.burst_left += left
+        self._await(index, kernel.schedule(*self._plan(copy, gap * factor), self, None))
 
     def fire(self, event: Event) -> None:
         index, gaps = event.index, self.gaps

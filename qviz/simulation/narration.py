@@ -13,6 +13,14 @@ from qviz.model.model import Change, Model, describe_settings
 from qviz.model.schema import FacilitySpec, TrunkSpec
 
 _MOST_JOBS_NAMED = 3
+_OF_CALLS = {
+    "started": ["takes a channel{}"],
+    "blocked": ["finds no channel for new calls{}", "is blocked"],
+    "handoff": ["is handed off"],
+    "dropped": ["finds no channel there", "is dropped"],
+    "served": ["ends{} after {}"],
+    "exited": [],
+}
 
 
 @dataclass(frozen=True)
@@ -47,6 +55,10 @@ def foretell(event: kernel_event.Event, model: Model, change: Change | None) -> 
         kernel_event.PROCESSED: f"{who} has been processed at {where}.",
         kernel_event.DELIVERY: f"{who} reaches the far end of {where}.",
         kernel_event.BURST: f"A burst from {where} begins or ends.",
+        kernel_event.MOVE: f"The mobiles in {where} take their next speeds and headings.",
+        kernel_event.CROSSING: f"A mobile in {where} reaches the edge of its cell.",
+        kernel_event.WAYPOINT: f"A mobile in {where} comes to a point on its path.",
+        kernel_event.CALL: f"A user in {where} dials.",
         kernel_event.SAMPLE: f"The monitor looks at {where}.",
         kernel_event.POLL: f"The server of {where} reaches its next queue.",
     }[event.kind]
@@ -70,7 +82,7 @@ def narrate(
             break
         sentences.append(f"{_capital(model.noun)} {job} {_listed(_clauses(list(own), model))}.")
     job_number = event.job.number if event.job else None
-    if event.kind == kernel_event.ARRIVAL and moves:
+    if job_number is None and change is None and moves and event.kind != kernel_event.POLL:
         job_number = moves[0].job
     return _event(event, job_number, " ".join(sentences))
 
@@ -103,6 +115,11 @@ def _clauses(moves: list[Move], model: Model) -> list[str]:
 def _deeds(move: Move, at: str, model: Model) -> list[str]:
     spec = model.spec(move.node)
     trunk = isinstance(spec, TrunkSpec)
+    if spec.type == "cellular" and move.what in _OF_CALLS:
+        return [
+            deed.format(at.replace(" at ", " in "), duration(move.time - move.arrived))
+            for deed in _OF_CALLS[move.what]
+        ]
     match move.what:
         case "queued":
             return [f"finds {move.place:,} ahead{at}", "waits"]

@@ -9,7 +9,8 @@ from qviz.kernel.observer import Move
 
 COLUMNS = ("job", "class", "node", "arrived", "started", "left", "outcome")
 _OUTCOMES = {what: what for what in ("served", "blocked", "abandoned", "lost")} | {
-    "balked": "abandoned"
+    "balked": "abandoned",
+    "dropped": "lost",
 }
 
 

@@ -93,7 +93,7 @@ def node_results(model: Model, name: str, reading: Reading | None) -> NodeResult
             theory.of_class(each),
             reading.classes[each] if reading else None,
         )
-        for each in measured_classes(model.traffic(name))
+        for each in ([] if spec.type == "cellular" else measured_classes(model.traffic(name)))
     }
     return replace(_results(metrics_of(spec), theory, reading), classes=classes)
 

@@ -18,7 +18,8 @@ class RowText(NamedTuple):
     verdict: str
 
 
-_SHARE_OF = {"blocked": "blocking", "abandoned": "abandonment"}
+_SHARE_OF = {"blocked": "blocking", "abandoned": "abandonment", "dropped": "dropping"}
+_SHARE_OF |= dict.fromkeys(["handoffs", "handoff_failure"], "handoffs_per_call")
 _BY_CLASS = ("sojourn", "wait", "delay", "blocking", "abandonment", "throughput")
 _MARKS = {"agrees": "✓ agrees", "too early": "… too early", "disagrees": "✗ disagrees"}
 
@@ -80,7 +81,8 @@ def with_error(value: float | None, error: float | None, scale: Scale) -> str:
 def theory_summary(node: NodeResults) -> str:
     """One line: the formula that holds at a node, or why none does."""
     theory = node.theory
-    lead = theory["delay" if "delay" in node.rows else "wait"]
+    leads = [theory[m] for m in ("delay", "wait", "blocking", "crossing_rate") if m in node.rows]
+    lead = leads[-1] if "crossing_rate" in node.rows and leads[0].value is None else leads[0]
     parts = [lead.formula if lead.kind != "none" else ""]
     if theory.load:
         parts.append(f"ρ = {number(theory.load, 4, trim=True)}")

@@ -32,6 +32,7 @@ class Reading:
     states: Floats | None = None  # the share of time with n present
     trace: Trace | None = None
     classes: dict[str, Reading] = field(default_factory=dict)
+    speeds: tuple[Floats, Floats, Floats] | None = None  # edges, shares, autocorrelation by lag
 
     def estimate(self, metric: str) -> Estimate:
         if metric in self.ratios:

@@ -132,11 +132,16 @@ class Case:
             return False
         if self.order not in BLIND or self.spec.impatient or self.spec.red:
             return False
+        # With no time to spare, a backlog never drains.
+        backlog = self.model.changed or any(
+            t.job_class == INITIAL_CLASS for t in self.model.traffic(self.name)
+        )
+        spare = FULL if backlog else 1 / FULL
         if batch is None:
-            return self.load <= 1 / FULL
+            return self.load <= spare
         rounds = max(math.ceil(batch.mean / self.servers), 1)
         fits = not batch.variance and batch.mean <= self.capacity
-        return fits and rounds * self.work.mean <= gaps.mean / FULL
+        return fits and rounds * self.work.mean <= gaps.mean * spare
 
     @property
     def overloaded(self) -> bool:

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from qviz.model.distributions import Choice
 from qviz.theory.case import Case, Solution
 from qviz.theory.closed_formulas import closed_network
 from qviz.theory.flows import Flow
@@ -32,6 +33,9 @@ def solve_closed(cases: list[Case], jobs: int) -> dict[str, NodeTheory] | str:
         roomy = replace(case, spec=case.spec.model_copy(update={"capacity": math.inf}))
         if not (roomy.quasi_reversible or case.servers >= jobs) or not case.work.mean:
             return f"Service at {case.name!r} is not exponential, so there is no product form."
+    times = (part.distribution for case in cases for part in case.work.parts.values())
+    if all(not time.variance or time.whole or isinstance(time, Choice) for time in times):
+        return "No service time varies smoothly, so the jobs can go round in step for ever."
     if len(cases) * jobs**2 > _MOST_WORK:
         return "This closed network is too large to solve while you wait."
     links = [delay for c in cases for delay in _link_demands(c)]

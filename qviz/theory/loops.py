@@ -10,9 +10,10 @@ import numpy as np
 
 from qviz.model.graph import components, reachable
 from qviz.model.model import Model
-from qviz.model.schema import FacilitySpec, PollingSpec, RouterSpec
+from qviz.model.schema import FacilitySpec, RouterSpec
+from qviz.model.traffic import can_leave
 from qviz.theory import outflows
-from qviz.theory.case import Case, class_of
+from qviz.theory.case import BLIND, Case, class_of
 from qviz.theory.closed import solve_closed, visit_ratios
 from qviz.theory.flows import Flow, merged, worst
 from qviz.theory.prediction import Floats, NodeTheory, Prediction, unknown
@@ -40,8 +41,8 @@ class Loop:
             return self.give_up(self.outside.unknown)
         for name in self.names:
             spec = self.model.nodes[name]
-            if isinstance(spec, PollingSpec):
-                return self.give_up(f"{name!r} polls on a feedback loop; no formula covers that.")
+            if spec.parts(name):
+                return self.give_up(f"{name!r} lies on a feedback loop; no formula covers that.")
             if isinstance(spec, RouterSpec) and spec.policy == "shortest-queue" and spec.to[1:]:
                 return self.give_up(
                     f"{name!r} looks at the queues before it chooses; no formula covers that."
@@ -121,6 +122,10 @@ class Loop:
         return dict.fromkeys(self.names, _NO_JOBS) | {n: (t, Flow()) for n, t in solved.items()}
 
     def _open(self) -> Outcome:
+        nodes = self.model.nodes
+        for traffic in (each for name in self.names for each in self.model.traffic(name)):
+            if getattr(nodes[traffic.origin], "initial", 0) and not can_leave(nodes, traffic):
+                return self.give_up("Initial jobs go round for ever among those that pass through.")
         for name, spec in self.stations.items():
             if spec.refuses or spec.impatient:
                 return self.give_up(
@@ -182,7 +187,7 @@ class Loop:
             outside,
             irregular=spoiled,
             sized_at=sized,
-            rough=outside.rough or biased,
+            rough=outside.rough or biased or (_may_not_settle(cases) if spoiled else ""),
             gaps=None,
             batch=None,
             ages={},
@@ -215,8 +220,16 @@ class Loop:
         return outcome
 
 
+def _may_not_settle(cases: Mapping[str, Case]) -> str:
+    """Rybko and Stolyar's network is unstable though every load is below 1."""
+    for case in cases.values():
+        if len(case.inflow.rates) > 1 or case.order not in BLIND or case.uses_size:
+            return "A loop that treats its jobs unalike can be unstable even with every ρ below 1."
+    return ""
+
+
 def _spoiling(case: Case) -> str:
-    cause = "favours some jobs" if case.work.letter == "M" else "is not exponential"
+    cause = outflows.why_not_reversible(case)
     return f"Service at {case.name!r}, on a feedback loop, {cause}, so Jackson's theorem fails."
 
 

@@ -9,11 +9,19 @@ from functools import lru_cache
 
 from qviz.model.graph import components, is_cycle
 from qviz.model.model import Model
-from qviz.model.schema import FacilitySpec, PollingSpec, RouterSpec, SenderSpec, SourceSpec
+from qviz.model.schema import (
+    CellularSpec,
+    FacilitySpec,
+    PollingSpec,
+    RouterSpec,
+    SenderSpec,
+    SourceSpec,
+)
 from qviz.model.structure import held_by
 from qviz.model.traffic import links_of
 from qviz.theory import outflows
 from qviz.theory.case import Case, class_of
+from qviz.theory.cellular import solve_cellular
 from qviz.theory.flows import Flow, merged, source_flow
 from qviz.theory.loops import Loop
 from qviz.theory.polling import solve_polling
@@ -50,6 +58,12 @@ class _Walk:
         places = (name, *self.model.nodes[name].parts(name))
         return merged([flow for place in places for flow in self.inflows[place]])
 
+    def by_part(self, name: str) -> dict[str, Flow]:
+        """What is sent to a whole node is spread at random among its parts."""
+        parts = self.model.nodes[name].parts(name)
+        share = merged(self.inflows[name]).thinned(1 / len(parts))
+        return {part: merged([share, *self.inflows[part]]) for part in parts}
+
     def send(self, name: str, flow: Flow) -> None:
         spec = self.model.nodes[name]
         if flow.unknown:
@@ -78,13 +92,16 @@ class _Walk:
             inflow = Flow(unknown=self.held[name])
         if isinstance(spec, SourceSpec):
             self.send(name, source_flow(name, spec, model.run.warmup))
+        elif isinstance(spec, CellularSpec):
+            self.theories |= solve_cellular(name, spec, self.by_part(name))
+            self.send(
+                name, Flow(unknown=f"No formula gives the flow of calls that end in {name!r}.")
+            )
         elif isinstance(spec, RouterSpec) or inflow.unknown or inflow.empty:
             self.record(name, NodeTheory(unknown(inflow.unknown or "No jobs keep coming here.")))
             self.send(name, inflow)
         elif isinstance(spec, PollingSpec):
-            share = merged(self.inflows[name]).thinned(1 / spec.queues)
-            inflows = {part: merged([share, *self.inflows[part]]) for part in spec.parts(name)}
-            theories, outflow = solve_polling(model, name, spec, inflows)
+            theories, outflow = solve_polling(model, name, spec, self.by_part(name))
             self.theories |= theories
             self.send(name, outflow)
         elif isinstance(spec, FacilitySpec):

@@ -72,7 +72,7 @@ def shared(case: Case) -> Solution | None:
     """Processor sharing is insensitive: pₙ is M/M/m's, and every job is slowed by one factor."""
     if case.order not in ("ps", "rr") or not case.poisson or case.capacity is None:
         return None
-    if case.spec.impatient or case.spec.red:
+    if case.spec.impatient or case.spec.red or not case.erlangs:
         return None
     steady = markov.birth_death_queue(case.erlangs, int(case.servers), case.capacity)
     if case.order == "ps":
@@ -82,7 +82,7 @@ def shared(case: Case) -> Solution | None:
 
 
 def slowed(case: Case, steady: Steady) -> dict[str, float]:
-    factor = steady.in_queue / (case.erlangs * steady.served)
+    factor = steady.in_queue / (case.erlangs * steady.served) if case.erlangs else 0.0
     return {origin: factor * part.mean for origin, part in case.work.parts.items()}
 
 

@@ -10,7 +10,7 @@ from qviz.model.distributions import Gamma
 from qviz.model.families import constant, gamma
 from qviz.model.model import Model
 from qviz.model.schema import RouterSpec
-from qviz.theory.case import Case, class_of, size_of
+from qviz.theory.case import BLIND, Case, class_of, size_of
 from qviz.theory.flows import Flow, worst
 from qviz.theory.prediction import Prediction, unknown
 from qviz.theory.stations import Solved, survival
@@ -21,7 +21,7 @@ def departures(case: Case, solved: Solved) -> Flow:
     name, inflow, theory = case.name, case.inflow, solved.theory
     throughput = theory["throughput"]
     one_kind = len(inflow.rates) == 1 or case.order == "fifo"
-    if throughput.kind == "unstable" and case.overloaded and one_kind and case.order != "ps":
+    if throughput.kind == "unstable" and case.overloaded and one_kind and case.order in BLIND:
         saturated = f"{name!r} is overloaded, so it sends on only what it can serve."
         endless = Prediction("unstable", reason=f"The queue at {name!r} grows without bound.")
         flow = replace(inflow.thinned(min(1 / case.load, 1)), rough=saturated, age_status=endless)
@@ -69,9 +69,14 @@ def _disturbance(case: Case) -> str:
         return f"Service at {name} depends on earlier service, so its output is not Poisson."
     if case.quasi_reversible:
         return ""
+    return f"Service at {name} {why_not_reversible(case)}, so what leaves it is not Poisson."
+
+
+def why_not_reversible(case: Case) -> str:
     if case.work.letter == "M":
-        return f"The discipline at {name} favours some jobs, so what leaves it is not Poisson."
-    return f"Service at {name} is not exponential, so what leaves it is not Poisson."
+        return "favours some jobs"
+    each = all(part.distribution.letter == "M" for part in case.work.parts.values())
+    return "takes longer for some classes than for others" if each else "is not exponential"
 
 
 def _departure_scv(case: Case) -> float:
@@ -148,6 +153,9 @@ def _share(name: str, spec: RouterSpec, flow: Flow) -> Flow:
     # Sources take turns unevenly unless each job's source is independent of its place in line.
     uneven = reason if flow.irregular and len(flow.rates) > 1 and dealt is None else ""
     share = flow.thinned(1 / count)
+    if flow.irregular and any(flow.ages.values()):
+        patterned = f"{name!r} may always give one node the first of a batch, or the last."
+        share = replace(share, age_status=share.age_status.doubted(patterned))
     return replace(
         share, irregular=reason, gaps=dealt, scv=flow.scv / count, rough=flow.rough or uneven
     )

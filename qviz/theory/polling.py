@@ -43,7 +43,12 @@ def solve_polling(
         np.array([each.mean for each in spec.switchovers]),
         np.array([each.variance for each in spec.switchovers]),
     )
-    cycle, unstable = _cycle(spec, ring)
+    # With no chance anywhere, a server that only just keeps up does keep up.
+    regular = (
+        all(case.regular for case in cases if case.inflow.rates)
+        and not ring.switchover_variances.any()
+    )
+    cycle, unstable = _cycle(spec, replace(ring, rates=ring.rates * (1 - 1e-10 * regular)))
     theories = _theories(name, spec, cases, ring, cycle, unstable)
     doubt = everything.rough
     theories = {place: theory.doubted(doubt) for place, theory in theories.items()}

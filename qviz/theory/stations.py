@@ -166,6 +166,9 @@ def _overloaded(case: Case) -> Solved:
     pace = "faster than" if load > 1 / FULL else "just as fast as"
     where = " in one class's slots" if case.order == "tdm" else ""
     reason = f"Work arrives {pace} it can be done{where} (ρ = {load:.4g})"
+    doubt = case.inflow.rough or (case.inflow.biased if case.uses_size else "")
+    if doubt and not case.inflow.ending:
+        return Solved(NodeTheory(unknown(f"{reason}, but that is only an estimate. {doubt}")), {})
     if case.inflow.ending:
         return Solved(
             NodeTheory(

@@ -21,6 +21,7 @@ def read(tmp_path):
     "text",
     [
         "0.5,2\n1.25,3\n",
+        "time,95th\n0.5,2\n1.25,3\n",
         "  0.5   2\n 1.25\t3",
         "time,service\r\n1.25,3\r\n\r\n0.5,2\r\n,\r\n",
         'My log\n\n"time";"service"\n0,5;2\n1,25;3\n',
@@ -82,6 +83,13 @@ def test_the_earliest_date_time_is_zero(read, later, earlier, gap):
             "trace.time: there is no column 'tmie'. Did you mean 'time'",
         ),
         ("t,s\n", {}, "no rows"),
+        ("time\nN/A\n2\n4\n", {}, "line 2: this row holds no number"),
+        ("2024-01-01 failed\n2024-01-02,3\n2024-01-03,3\n", {}, "line 1"),
+        (
+            "t,s\n23:59:58,1\n23:59:59,1\n00:00:01,1\n",
+            {},
+            "line 4: the times seem to cross midnight",
+        ),
         ("t;s\n1;4.808\n2;110\n", {}, "'4.808' is ambiguous"),
         ("t,s\n#DIV/0!,1\n2,1\n", {}, "line 2: column 1"),
     ],

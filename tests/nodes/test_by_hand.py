@@ -129,3 +129,37 @@ def test_a_queue_that_would_fill_the_memory_stops(monkeypatch):
     monkeypatch.setattr("qviz.kernel.kernel.MAX_JOBS_PRESENT", 1000)
     with pytest.raises(qviz.RunStopped, match="1,000 jobs are present, most of them at 'queue'"):
         simulate(qviz.load("M/M/1", {"lambda": 2}), until=1e6)
+
+
+def test_new_service_times_reach_those_who_wait_under_gps():
+    system = listed([0, 0, 0], changing("S", 10, 1, at=1), service="S", discipline="gps")
+    assert times_of("served", system) == [10, 11, 12]
+
+
+def test_a_new_rate_acts_within_a_burst():
+    nodes = {"in": source(interarrival="gap", on=60, off=10, limit=2), "q": station(0)}
+    assert times_of("served", model(nodes, **changing("gap", 100, 2, at=50))) == [51, 53]
+
+
+def test_a_new_copy_of_a_list_starts_from_now():
+    nodes = {"in": source(jobs=[1, 2, 20], copies="c"), "q": station(0)}
+    assert times_of("served", model(nodes, **changing("c", 1, 2, at=10))) == [1, 2, 20, 20]
+
+
+def test_preemption_after_servers_are_removed():
+    nodes = {"low": source(jobs=[[0, 10]] * 2, priority=1), "high": source(jobs=[[2, 1]])}
+    system = model(
+        nodes | {"q": station(servers="m", discipline="preemptive")}, **changing("m", 2, 1, at=1)
+    )
+    assert times_of("served", system)[2] == 3
+
+
+def test_shortest_queue_counts_held_jobs_and_looks_through_routers():
+    nodes = {
+        "in": source(jobs=[0, 0]),
+        "q": station(1, servers=2, to="r"),
+        "r": {"type": "router", "to": ["via", "b"], "policy": "shortest-queue"},
+        "via": {"type": "router", "to": ["a"]},
+    }
+    system = model(nodes | dict.fromkeys("ab", station(5, capacity=1, when_full="hold")))
+    assert times_of("served", system, "a") == times_of("served", system, "b") == [6]

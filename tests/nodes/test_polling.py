@@ -117,3 +117,8 @@ def test_finite_buffers():
     nodes = simulate(ring({"in": source("ring.1", jobs=[1] * 5)}, queues=2, service=1, capacity=2))
     assert [nodes[n]["blocked"]["value"] for n in ("ring", "ring.1", "ring.2")] == [3, 3, 0]
     assert predict(qviz.load("polling-buffers"))["ring"]["blocking"]["theory_kind"] == "none"
+
+
+def test_with_no_switchover_the_gate_still_lets_in_a_whole_batch():
+    sources = {"a": source("ring.1", jobs=[1, 1]), "b": source("ring.2", jobs=[1.5])}
+    assert departures(ring(sources, queues=2, service=1, policy="gated")) == [2, 3, 4]

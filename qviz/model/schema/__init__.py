@@ -5,6 +5,7 @@ from __future__ import annotations
 from qviz.model.errors import ModelError
 from qviz.model.fields import Context, OneOf
 from qviz.model.schema.base import NodeSpec, SenderSpec, SinkSpec
+from qviz.model.schema.cellular import CellularSpec
 from qviz.model.schema.polling import PollingSpec
 from qviz.model.schema.router import RouterSpec
 from qviz.model.schema.run import MAX_SEED, RunSpec
@@ -15,6 +16,7 @@ from qviz.model.tables import as_table, read_table
 __all__ = [
     "MAX_SEED",
     "NODE_TYPES",
+    "CellularSpec",
     "FacilitySpec",
     "NodeSpec",
     "PollingSpec",
@@ -30,7 +32,15 @@ __all__ = [
 
 NODE_TYPES: dict[str, type[NodeSpec]] = {
     spec.type: spec
-    for spec in (SourceSpec, StationSpec, TrunkSpec, RouterSpec, PollingSpec, SinkSpec)
+    for spec in (
+        SourceSpec,
+        StationSpec,
+        TrunkSpec,
+        RouterSpec,
+        PollingSpec,
+        CellularSpec,
+        SinkSpec,
+    )
 }
 
 

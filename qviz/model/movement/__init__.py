@@ -1,0 +1,1 @@
+"""Files of recorded movement: SUMO floating-car data, ns-2 and BonnMotion."""

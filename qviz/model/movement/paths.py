@@ -1,0 +1,127 @@
+"""Recorded paths, and gathering them from a file's samples."""
+
+from __future__ import annotations
+
+import math
+from array import array
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qviz.model.errors import ModelError, quoted
+from qviz.model.grid import Floats
+
+MAX_SAMPLES = 20_000_000
+MAX_MOBILES = 100_000
+_JUMP = 1e-3  # seconds for a move that a file gives as instant
+_EQUATOR, _FLATTENING = 6_378_137.0, 1 / 298.257223563  # WGS 84
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """Mobiles in order of appearance. Each moves in a straight line from sample to sample."""
+
+    names: tuple[str, ...]
+    starts: NDArray[np.intp]  # where each one's samples begin, and then where the last one's end
+    times: Floats
+    places: Floats  # in metres, about the centre of them all
+    path: Path
+
+    def __deepcopy__(self, memo: object) -> Paths:
+        return self
+
+    @property
+    def extent(self) -> tuple[float, float]:
+        width, height = np.ptp(self.places, axis=0)
+        return float(width), float(height)
+
+    @property
+    def typical_speed(self) -> float:
+        distance = float(self._legs(np.hypot(*np.diff(self.places, axis=0).T)).sum())
+        return distance / (float(self._legs(np.diff(self.times)).sum()) or 1.0)
+
+    def _legs(self, steps: Floats) -> Floats:
+        return np.delete(steps, self.starts[1:-1] - 1)
+
+
+class Samples:
+    def __init__(self) -> None:
+        self.numbers: dict[str, int] = {}
+        self.columns = array("d")  # mobile, time, x, y, speed
+        self.in_degrees: bool | None = None
+
+    def add(self, name: str, time: float, x: float, y: float, speed: float = math.nan) -> None:
+        if time < 0:
+            raise ModelError(f"the time, {time:g}, is negative")
+        number = self.numbers.setdefault(name, len(self.numbers))
+        if number >= MAX_MOBILES or len(self.columns) >= 5 * MAX_SAMPLES:
+            raise ModelError(f"a file may have {MAX_MOBILES:,} mobiles and {MAX_SAMPLES:,} samples")
+        self.columns.extend((number, time, x, y, speed))
+
+    def paths(self, path: Path, in_degrees: bool | None) -> Paths:
+        if not self.numbers:
+            raise ModelError("this file has no vehicles, persons or nodes")
+        table = np.frombuffer(self.columns).reshape(-1, 5)
+        appears = np.full(len(self.numbers), np.inf)
+        mobiles = table[:, 0].astype(np.intp)
+        np.minimum.at(appears, mobiles, table[:, 1])
+        names = list(self.numbers)
+        order = sorted(range(len(names)), key=lambda mobile: (appears[mobile], names[mobile]))
+        ranks = np.argsort(order)[mobiles]
+        rows = np.lexsort((table[:, 1], ranks))
+        table, ranks = table[rows], ranks[rows]
+        same = np.append(False, np.diff(ranks) == 0)
+        kept = ~(same & np.append(False, ~np.diff(table[:, 1:4], axis=0).any(axis=1)))
+        table, ranks, same = table[kept], ranks[kept], same[kept]
+        times, places = table[:, 1].copy(), table[:, 2:4]
+        for row in np.flatnonzero(same[1:] & (np.diff(times) <= 0)) + 1:
+            following = times[row + 1] if row + 1 < len(times) and same[row + 1] else np.inf
+            room = following - times[row - 1]
+            times[row] = times[row - 1] + (min(_JUMP, room / 2) if room > 0 else 1e-9)
+        in_degrees = self.in_degrees if in_degrees is None else in_degrees
+        if _looks_like_degrees(table, same) if in_degrees is None else in_degrees:
+            places = _projected(places)
+        places = places - (places.min(axis=0) + places.max(axis=0)) / 2
+        starts = np.append(np.flatnonzero(~same), len(times))
+        return Paths(tuple(names[mobile] for mobile in order), starts, times, places, path)
+
+
+def _looks_like_degrees(table: Floats, same: NDArray[np.bool_]) -> bool:
+    """Degrees move some 100,000 times less than the recorded speeds say."""
+    if (np.abs(table[:, 2:4]) > (180, 90)).any():
+        return False
+    steps = np.diff(table, axis=0)[same[1:]]
+    expected = float(np.nansum(table[1:, 4][same[1:]] * steps[:, 1]))
+    moved = float(np.hypot(steps[:, 2], steps[:, 3]).sum())
+    return (
+        moved < 0.001 * expected
+        if expected
+        else bool(0 < np.ptp(table[:, 2:4], axis=0).max() < 0.5)
+    )
+
+
+def _projected(degrees: Floats) -> Floats:
+    """Flat about the middle latitude, which is true to well under 1 % across a city."""
+    if (np.abs(degrees) > (360, 90)).any():
+        raise ModelError("x and y are not longitude and latitude; remove geo = true")
+    angles = np.radians(degrees)
+    angles[:, 0] = (angles[:, 0] - angles[0, 0] + math.pi) % math.tau - math.pi
+    middle = (angles[:, 1].min() + angles[:, 1].max()) / 2
+    squared = _FLATTENING * (2 - _FLATTENING)
+    w = 1 - squared * math.sin(middle) ** 2
+    radii = np.array([math.cos(middle) / math.sqrt(w), (1 - squared) / w**1.5])
+    return np.asarray(angles * _EQUATOR * radii)
+
+
+def finite(text: str | None, what: str) -> float:
+    try:
+        value = float(text or "")
+    except ValueError:
+        value = math.nan
+    if not abs(value) < 1e15:
+        raise ModelError(
+            f"{what}: {quoted(text)} is not a number" if text else f"{what} is missing"
+        )
+    return value

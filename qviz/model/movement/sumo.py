@@ -1,0 +1,127 @@
+"""SUMO's floating-car data, as XML or as a table. Both are read as streams."""
+
+from __future__ import annotations
+
+import csv
+import math
+import re
+from collections.abc import Iterable, Iterator
+from xml.parsers import expat
+
+from qviz.model.errors import ModelError
+from qviz.model.movement.paths import Samples, finite
+
+_KINDS = ("vehicle", "person")
+_HEADINGS = {
+    "time": ("timestep_time", "time", "timestep", "t"),
+    "id": ("id", "mobile", "node", "name"),
+    "x": ("x", "lon", "longitude"),
+    "y": ("y", "lat", "latitude"),
+    "speed": ("speed",),
+}
+
+
+def _name(kind: str, identity: str) -> str:
+    """SUMO lets a person and a vehicle have the same id."""
+    return f"person {identity}" if kind == "person" else identity
+
+
+def read_xml(chunks: Iterable[str], samples: Samples) -> None:
+    parser = expat.ParserCreate()
+    time: float | None = None
+
+    def element(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal time
+        if tag == "timestep":
+            time = _seconds(attributes.get("time"))
+        elif tag in _KINDS:
+            if time is None or "id" not in attributes:
+                raise ModelError(
+                    f"this is not floating-car data: a {tag} needs an id and a timestep"
+                )
+            x, y = (
+                finite(attributes.get(key), f"{tag} {attributes['id']!r}, {key}") for key in "xy"
+            )
+            speed = finite(attributes["speed"], "speed") if "speed" in attributes else math.nan
+            samples.add(_name(tag, attributes["id"]), time, x, y, speed)
+
+    def comment(text: str) -> None:
+        if re.search(r'fcd-output\.geo\s+value="true"', text):
+            samples.in_degrees = True
+
+    def entity(*_: object) -> None:
+        raise ModelError("this file declares an XML entity, which is refused as unsafe")
+
+    parser.StartElementHandler, parser.CommentHandler = element, comment
+    parser.EntityDeclHandler = entity
+    try:
+        for chunk in chunks:
+            parser.Parse(chunk)
+        parser.Parse("", True)
+    except expat.ExpatError as error:
+        cut = error.code in (3, 5)  # no element found; unclosed token
+        cause = "it ends too soon; was it cut short?" if cut else expat.ErrorString(error.code)
+        raise ModelError(f"this is not well-formed XML: {cause}", line=error.lineno) from None
+    except ModelError as error:
+        error.line = parser.CurrentLineNumber
+        raise
+
+
+def _seconds(text: str | None) -> float:
+    """With --human-readable-time, SUMO writes [days:]hours:minutes:seconds."""
+    parts = [finite(part, "time") for part in (text or "").split(":")][::-1]
+    return sum(part * size for part, size in zip(parts, (1, 60, 3600, 86_400), strict=False))
+
+
+def _heading(cell: str) -> str:
+    return re.sub(r"[ -]", "_", cell.strip().strip('"').lower())
+
+
+def is_header(line: str) -> bool:
+    return any(_heading(cell) in _HEADINGS["time"] for cell in re.split("[;,\t|]", line))
+
+
+def read_table(lines: Iterator[str], samples: Samples) -> None:
+    above, header = next((n, line) for n, line in enumerate(lines, 1) if is_header(line))
+    delimiter = max(";,\t|", key=header.count)
+    headings = [_heading(cell) for cell in header.split(delimiter)]
+
+    def column(key: str, kind: str = "") -> int | None:
+        names = (f"{kind}_{name}".lstrip("_") for name in _HEADINGS[key])
+        return next((headings.index(name) for name in names if name in headings), None)
+
+    time = column("time")
+    groups = {
+        kind: [column(key, kind) for key in ("id", "x", "y", "speed")] for kind in (*_KINDS, "")
+    }
+    groups = {kind: columns for kind, columns in groups.items() if None not in columns[:3]}
+    if not groups:
+        raise ModelError("the header needs an id, an x and a y, such as vehicle_id", line=above)
+    if {"lon", "longitude"} & set(headings):
+        samples.in_degrees = True
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    try:
+        for row in reader:
+            if any(cell.strip() for cell in row[len(headings) :]):
+                raise ModelError(f"this row has {len(row)} columns, and the header {len(headings)}")
+            for kind, columns in groups.items():
+                _add(samples, kind, [_cell(row, index) for index in (time, *columns)])
+    except (ModelError, csv.Error) as error:
+        raise ModelError(
+            getattr(error, "cause", str(error)), line=above + reader.line_num
+        ) from None
+
+
+def _cell(row: list[str], index: int | None) -> str:
+    return row[index].strip() if index is not None and index < len(row) else ""
+
+
+def _add(samples: Samples, kind: str, cells: list[str]) -> None:
+    time, _, x, y, speed = (cell.replace(",", ".") for cell in cells)
+    if cells[1]:
+        known = finite(speed, "speed") if speed else math.nan
+        samples.add(_name(kind, cells[1]), _seconds(time), finite(x, "x"), finite(y, "y"), known)
+    elif x or y:
+        raise ModelError("this row has a position but no id")
+    elif time:
+        _seconds(time)  # a time step with nobody in it

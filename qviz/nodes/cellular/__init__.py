@@ -1,0 +1,1 @@
+"""Mobiles that move over cells, and the calls that they carry with them."""

@@ -1,0 +1,121 @@
+"""The statistics of a cellular network: of mobiles and handoffs, by cell and overall."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from qviz.nodes.cellular.fleet import Fleet
+from qviz.nodes.cellular.mobility import Mobility
+from qviz.stats import level as lv
+from qviz.stats.bins import Bins, Floats, Indices
+from qviz.stats.counters import Counters
+from qviz.stats.intervals import Ratio
+from qviz.stats.readings import Reading
+from qviz.stats.speeds import SpeedProfile
+
+HANDOFFS, FAILURES, DROPS, CROSSINGS, MOBILE_TIME, DISTANCE = range(6)
+_COLUMNS = 6
+
+
+class Census:
+    """A handoff counts in the cell that it enters, and a drop in the cell where the call began."""
+
+    def __init__(self, fleet: Fleet, mobility: Mobility, now: float) -> None:
+        self.fleet, self.mobility = fleet, mobility
+        self.cells = fleet.grid.count
+        self.restart(now)
+
+    def restart(self, now: float) -> None:
+        self.counters = Counters(now, _COLUMNS * self.cells)
+        self.profile = SpeedProfile(*self.mobility.speed_range()) if self.mobility.spec else None
+        self.visited: dict[int, int] = {}  # by slot, a bit for each cell that it has been in
+        self.seen = [0] * self.cells
+        self.mobiles = 0
+        self.fleet.counted[:] = now
+        self.fleet.history[:] = np.nan
+        self.appear(self.fleet.slots())
+
+    def count(self, now: float, column: int, cell: int, amount: float = 1.0) -> None:
+        self.counters.add(now, column * self.cells + cell, amount)
+
+    def appear(self, slots: Indices) -> None:
+        self.mobiles += len(slots)
+        for slot, cell in zip(slots.tolist(), self.fleet.cell[slots].tolist(), strict=True):
+            self.visited[slot] = 1 << cell
+            self.seen[cell] += 1
+
+    def cross(self, slot: int, left: int, now: float) -> None:
+        cell = int(self.fleet.cell[slot])
+        self.count(now, CROSSINGS, left)
+        self.seen[cell] += not self.visited[slot] >> cell & 1
+        self.visited[slot] |= 1 << cell
+
+    def account_one(self, slot: int, now: float) -> None:
+        fleet = self.fleet
+        cell, elapsed = int(fleet.cell[slot]), now - float(fleet.counted[slot])
+        self.count(now, MOBILE_TIME, cell, elapsed)
+        self.count(now, DISTANCE, cell, elapsed * float(fleet.speed[slot]))
+        fleet.counted[slot] = now
+
+    def account(self, now: float) -> None:
+        self._add_travel(self.counters, now)
+        self.fleet.counted[:] = now
+
+    def _add_travel(self, counters: Counters, now: float) -> None:
+        fleet = self.fleet
+        elapsed = (now - fleet.counted) * fleet.active
+        sums = [
+            np.bincount(fleet.cell, each, self.cells) for each in (elapsed, elapsed * fleet.speed)
+        ]
+        counters.add_run(now, MOBILE_TIME * self.cells, np.concatenate(sums).astype(np.float64))
+
+    def sample_speeds(self, slots: Indices) -> None:
+        history = self.fleet.history
+        history[:, 1:] = history[:, :-1]
+        history[:, 0] = self.fleet.speed
+        if self.profile is not None:
+            self.profile.add(history[slots])
+
+    def totals(self, now: float) -> Floats:
+        """By column, cell and slice of time."""
+        counters = self.counters.settled(now)
+        self._add_travel(counters, now)
+        bins: Bins = counters.bins
+        return bins.sums[:, : bins.used].reshape(_COLUMNS, self.cells, -1)
+
+
+def read_cells(
+    calls: lv.Level, totals: Floats, channels: float, mobiles: int, now: float
+) -> Reading:
+    """`totals` are by column and slice, for one cell or summed over all."""
+    level = calls.settled(now)
+    edges, column = level.bins.edges(), level.bins.column
+    time, accepted, blocked = np.diff(edges), column(lv.SERVED_AT_ONCE), column(lv.BLOCKED)
+    arrived, attempts = accepted + blocked, totals[HANDOFFS] + totals[FAILURES]
+    travel = totals[CROSSINGS] + (totals[MOBILE_TIME] > 0) * 4.0
+    ratios = {
+        "blocking": Ratio(blocked, arrived, arrived, 1),
+        "handoff_failure": Ratio(totals[FAILURES], attempts, attempts, 1),
+        "dropping": Ratio(totals[DROPS], accepted, accepted, 1),
+        "handoffs_per_call": Ratio(totals[HANDOFFS], accepted, accepted),
+        "in_system": Ratio(column(lv.PRESENT), time, arrived),
+        "utilization": Ratio(
+            column(lv.PRESENT), time * (channels if channels < np.inf else 0), arrived, 1
+        ),
+        "crossing_rate": Ratio(totals[CROSSINGS], totals[MOBILE_TIME], totals[CROSSINGS]),
+        "speed": Ratio(totals[DISTANCE], totals[MOBILE_TIME], travel),
+    }
+    counts = {
+        "arrived": arrived,
+        "blocked": blocked,
+        "handoffs": totals[HANDOFFS],
+        "dropped": totals[DROPS],
+    }
+    values: dict[str, float | None] = {name: int(sums.sum()) for name, sums in counts.items()}
+    elapsed = now - level.bins.start
+    return Reading(
+        edges,
+        ratios,
+        values | {"mobiles": mobiles},
+        level.state_times / elapsed if elapsed else None,
+    )

@@ -1,0 +1,107 @@
+"""Where every mobile is, as arrays, and when each will next reach a side of its cell."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qviz.model.grid import WALL, Grid
+from qviz.stats.bins import Floats, Indices
+from qviz.stats.speeds import LAGS
+
+TRAIL = 24
+_GRAZING = 1e-9  # a mobile that runs along a side, to within this angle, does not cross it
+
+
+class Fleet:
+    """A place is kept relative to its cell's centre, so the cell and the place never disagree.
+
+    Between events a mobile moves in a straight line, from `place` at time `since`.
+    """
+
+    def __init__(self, grid: Grid) -> None:
+        self.grid = grid
+        self.vacant: list[int] = []
+        self.active: NDArray[np.bool_] = np.zeros(0, bool)
+        self.number: Indices = np.zeros(0, np.intp)
+        self.cell: Indices = np.zeros(0, np.intp)
+        self.sample: Indices = np.zeros(0, np.intp)  # of a recorded path, the one last passed
+        self.calling: NDArray[np.bool_] = np.zeros(0, bool)
+        self.place: Floats = np.zeros((0, 2))
+        self.since: Floats = np.zeros(0)
+        self.counted: Floats = np.zeros(0)  # up to when its time and distance are in the statistics
+        self.speed: Floats = np.zeros(0)  # below 0, it is going backwards
+        self.heading: Floats = np.zeros(0)
+        self.mean_heading: Floats = np.zeros(0)
+        self.leg_end: Floats = np.zeros(0)
+        self.history: Floats = np.zeros((0, LAGS + 1))  # speeds at the last updates
+        self.trail: NDArray[np.float32] = np.zeros((0, TRAIL, 2), np.float32)  # newest first
+
+    def take_slot(self) -> int:
+        if not self.vacant:
+            size = len(self.active)
+            more = max(size, 8)
+            for name, column in list(vars(self).items()):
+                if isinstance(column, np.ndarray):
+                    blank = np.zeros((more, *column.shape[1:]), column.dtype)
+                    setattr(self, name, np.concatenate([column, blank]))
+            self.vacant = list(range(size + more - 1, size - 1, -1))
+        slot = self.vacant.pop()
+        self.active[slot], self.calling[slot] = True, False
+        self.speed[slot] = self.heading[slot] = 0.0
+        self.leg_end[slot] = math.inf
+        self.history[slot] = self.trail[slot] = np.nan
+        return slot
+
+    def free_slot(self, slot: int) -> None:
+        self.active[slot] = self.calling[slot] = False
+        self.vacant.append(slot)
+
+    def slots(self) -> Indices:
+        return np.flatnonzero(self.active)
+
+    def velocities(self, slots: Indices) -> Floats:
+        heading = self.heading[slots]
+        return np.asarray(
+            self.speed[slots, None] * np.column_stack([np.cos(heading), np.sin(heading)])
+        )
+
+    def _places(self, slots: Indices, now: float) -> Floats:
+        return np.asarray(
+            self.place[slots] + self.velocities(slots) * (now - self.since[slots, None])
+        )
+
+    def positions(self, slots: Indices, now: float) -> Floats:
+        """In the field, at any time up to each one's next event."""
+        return np.asarray(self.grid.centres[self.cell[slots]] + self._places(slots, now))
+
+    def position(self, slot: int, now: float) -> tuple[float, float]:
+        x, y = self.positions(np.array([slot]), now)[0]
+        return float(x), float(y)
+
+    def catch_up(self, slots: Indices, now: float) -> None:
+        self.place[slots] = self._places(slots, now)
+        self.since[slots] = now
+
+    def exits(self, slots: Indices) -> tuple[Floats, Indices]:
+        """For mobiles that have caught up: how long until each reaches a side, and which."""
+        (nx, ny), place, velocity = self.grid.normals.T, self.place[slots], self.velocities(slots)
+        closing = velocity[:, :1] * nx + velocity[:, 1:] * ny
+        gaps = np.maximum(self.grid.apothem - place[:, :1] * nx - place[:, 1:] * ny, 0.0)
+        approaching = closing > _GRAZING * np.abs(self.speed[slots, None])
+        times = np.divide(gaps, closing, out=np.full(gaps.shape, np.inf), where=approaching)
+        return times.min(axis=1), times.argmin(axis=1)
+
+    def cross(self, slot: int, side: int) -> None:
+        """Into the next cell or, at a wall, back into this one with both headings mirrored."""
+        grid = self.grid
+        beyond = grid.neighbours[self.cell[slot]][side]
+        if beyond == WALL:
+            mirror = 2 * side * math.tau / grid.sides + math.pi
+            for headings in (self.heading, self.mean_heading):
+                headings[slot] = math.remainder(mirror - headings[slot], math.tau)
+        else:
+            self.cell[slot] = beyond
+            self.place[slot] -= 2 * grid.apothem * grid.normals[side]

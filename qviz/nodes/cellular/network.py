@@ -1,0 +1,224 @@
+"""Calls over cells: admission, guard channels, handoff and forced termination."""
+
+from __future__ import annotations
+
+from collections import deque
+from dataclasses import replace
+from typing import NamedTuple
+
+from qviz.kernel.event import CALL, DEPARTURE, Event
+from qviz.kernel.job import Job
+from qviz.kernel.kernel import Kernel
+from qviz.model.model import Model
+from qviz.model.schema.cellular import CellularSpec
+from qviz.nodes.base import ModelNode
+from qviz.nodes.cellular import census
+from qviz.nodes.cellular.movement import Movement
+from qviz.nodes.routing import UNIT_UNIFORM, Route
+from qviz.stats.bins import Floats
+from qviz.stats.level import BLOCKED, OTHER, SERVED_AT_ONCE, Level
+from qviz.stats.readings import Reading
+
+_MOST_INCIDENTS = 150
+
+
+class Incident(NamedTuple):
+    time: float
+    what: str  # "handoff", "blocked" or "dropped"
+    x: float
+    y: float
+
+
+class Call(NamedTuple):
+    job: Job
+    end: Event
+    origin: int
+    persistent: bool  # its mobile stays when it ends
+
+
+class Cell(ModelNode):
+    def __init__(self, network: Cellular, number: int, model: Model) -> None:
+        super().__init__(network.kernel, f"{network.name}.{number + 1}", model)
+        self.network, self.number = network, number
+        self.busy = 0
+        self.restart_statistics()
+
+    def receive(self, job: Job) -> None:
+        self.network.arrive(job, self.number)
+
+    def backlog(self) -> int:
+        return self.busy
+
+    def restart_statistics(self) -> None:
+        self.level = Level(self.kernel.now, self.busy, self.busy)
+
+    def reading(self) -> Reading:
+        network, now = self.network, self.kernel.now
+        totals, seen = network.totals()[:, self.number], network.movement.census.seen[self.number]
+        return census.read_cells(self.level, totals, network.spec.channels, seen, now)
+
+
+class Cellular(ModelNode):
+    def __init__(self, kernel: Kernel, name: str, model: Model) -> None:
+        super().__init__(kernel, name, model)
+        spec = model.nodes[name]
+        assert isinstance(spec, CellularSpec)
+        self.cells = [Cell(self, number, model) for number in range(spec.grid.count)]
+        self.movement = Movement(kernel, name, spec, self)
+        self.calls: dict[int, Call] = {}  # by slot
+        self.next_calls: dict[int, Event] = {}  # of idle users, by slot
+        self.incidents: deque[Incident] = deque(maxlen=_MOST_INCIDENTS)
+        self.restart_statistics()
+
+    def parts(self) -> list[ModelNode]:
+        return list(self.cells)
+
+    def configure(self, spec: CellularSpec) -> None:
+        before = self.spec.idle if self.next_calls else None
+        self.spec: CellularSpec = spec
+        self.route = Route(self, spec.to)
+        self.movement.configure(spec)
+        if before and spec.idle and before.mean != spec.idle.mean:  # as a source's gap stretches
+            for slot, event in list(self.next_calls.items()):
+                self.kernel.cancel(event)
+                self._plan_call(slot, (event.time - self.kernel.now) * spec.idle.mean / before.mean)
+
+    def start(self) -> None:
+        """Users are dealt out evenly among the cells, each to a random place in its own."""
+        if users := self.spec.users:
+            for slot in self.movement.spawn(
+                [user % len(self.cells) for user in range(users)]
+            ).tolist():
+                self.entered(slot)
+        self.movement.start()
+
+    def receive(self, job: Job) -> None:
+        self.arrive(job, int(self.stream("cell", UNIT_UNIFORM).draw() * len(self.cells)))
+
+    def arrive(self, job: Job, cell: int) -> None:
+        [slot] = self.movement.spawn([cell]).tolist()
+        if not self._connect(job, slot, persistent=False):
+            self.movement.remove(slot)
+
+    def entered(self, slot: int) -> None:
+        if self.spec.idle is not None:
+            self._plan_call(slot, self.stream("idle", self.spec.idle).draw())
+
+    def _plan_call(self, slot: int, delay: float) -> None:
+        self.next_calls[slot] = event = self.kernel.schedule(delay, CALL, self, None)
+        event.index = slot
+
+    def fire(self, event: Event) -> None:
+        slot, kernel = event.index, self.kernel
+        if event.kind == DEPARTURE:
+            self._after(slot, self._hang_up(slot))
+            return
+        del self.next_calls[slot]
+        kernel.jobs_made += 1
+        self.note(f"Mobile {self.movement.name_of(slot)} dials.")
+        if not self._connect(
+            Job(kernel.jobs_made, kernel.now, self.name, 0, 0.0), slot, persistent=True
+        ):
+            self.entered(slot)
+
+    def _connect(self, job: Job, slot: int, *, persistent: bool) -> bool:
+        spec, now, fleet = self.spec, self.kernel.now, self.movement.fleet
+        cell = self.cells[fleet.cell[slot]]
+        job.arrived, job.started = now, -1.0
+        job.service = self.stream("holding", spec.holding).draw() if spec.holding else job.work
+        if cell.busy >= spec.channels - spec.guard:
+            self._occupy(cell, 0, BLOCKED)
+            self._mark(slot, "blocked")
+            cell.report("blocked", job, cell.busy)
+            return False
+        job.started = now
+        end = self.kernel.schedule(job.service, DEPARTURE, self, job)
+        end.index = slot
+        self.calls[slot] = Call(job, end, cell.number, persistent)
+        fleet.calling[slot] = True
+        self._occupy(cell, 1, SERVED_AT_ONCE)
+        cell.report("started", job, cell.busy - 1)
+        return True
+
+    def _occupy(self, cell: Cell, change: int, mark: int = OTHER) -> None:
+        now = self.kernel.now
+        cell.busy += change
+        cell.level.record(now, cell.busy, cell.busy, mark)
+        self.level.record(now, len(self.calls), len(self.calls), mark)
+
+    def _mark(self, slot: int, what: str) -> None:
+        now = self.kernel.now
+        self.tallies[what] += 1
+        self.incidents.append(Incident(now, what, *self.movement.fleet.position(slot, now)))
+
+    def _release(self, slot: int, cell: Cell, what: str) -> Call:
+        call = self.calls.pop(slot)
+        self.kernel.cancel(call.end)
+        self.movement.fleet.calling[slot] = False
+        self._occupy(cell, -1)
+        cell.report(what, call.job)
+        return call
+
+    def _hang_up(self, slot: int) -> Call:
+        call = self._release(slot, self.cells[self.movement.fleet.cell[slot]], "served")
+        if self.spec.to and (target := self.route.pick(call.job)) is not None:
+            self.kernel.hand_on(call.job, target)
+        elif not self.spec.to:
+            self.report("exited", call.job)
+        return call
+
+    def _after(self, slot: int, call: Call) -> None:
+        if call.persistent:
+            self.entered(slot)
+        else:
+            self.movement.remove(slot)
+
+    def crossed(self, slot: int, left: int) -> None:
+        if slot not in self.calls:
+            return
+        now, count = self.kernel.now, self.movement.census.count
+        cell = self.cells[self.movement.fleet.cell[slot]]
+        if cell.busy < self.spec.channels:
+            count(now, census.HANDOFFS, cell.number)
+            self._occupy(self.cells[left], -1)
+            self._occupy(cell, 1)
+            self._mark(slot, "handoff")
+            cell.report("handoff", self.calls[slot].job)
+            return
+        count(now, census.FAILURES, cell.number)
+        count(now, census.DROPS, self.calls[slot].origin)
+        self._mark(slot, "dropped")
+        self._after(slot, self._release(slot, self.cells[left], "dropped"))
+
+    def leaves(self, slot: int) -> None:
+        """A call ends normally when its mobile leaves the trace."""
+        if slot in self.calls:
+            self._hang_up(slot)
+        if slot in self.next_calls:
+            self.kernel.cancel(self.next_calls.pop(slot))
+
+    def population(self) -> int:
+        return len(self.calls)
+
+    def restart_statistics(self) -> None:
+        now = self.kernel.now
+        self.level = Level(now, len(self.calls), len(self.calls))
+        self.tallies = dict.fromkeys(["handoff", "blocked", "dropped"], 0)
+        self.movement.census.restart(now)
+        self._totals: tuple[tuple[int, float], Floats] | None = None
+
+    def totals(self) -> Floats:
+        """Worked out once for all the cells that are read at one moment."""
+        moment = (self.kernel.count, self.kernel.now)
+        if self._totals is None or self._totals[0] != moment:
+            self._totals = (moment, self.movement.census.totals(self.kernel.now))
+        return self._totals[1]
+
+    def reading(self) -> Reading:
+        own, channels = self.movement.census, self.spec.channels * len(self.cells)
+        reading = census.read_cells(
+            self.level, self.totals().sum(axis=1), channels, own.mobiles, self.kernel.now
+        )
+        profile = own.profile
+        speeds = (profile.edges, profile.shares(), profile.autocorrelation()) if profile else None
+        return replace(reading, speeds=speeds)

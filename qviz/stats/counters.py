@@ -1,0 +1,43 @@
+"""Many sums over time, kept in one table."""
+
+from __future__ import annotations
+
+import struct
+
+import numpy as np
+
+from qviz.stats.bins import Bins, Floats
+
+_ROW = struct.Struct("=3d")
+_JOURNAL_BYTES = 2048 * _ROW.size
+
+
+class Counters:
+    __slots__ = ("bins", "journal")
+
+    def __init__(self, start: float, columns: int) -> None:
+        self.bins = Bins(start, columns)
+        self.journal = bytearray()
+
+    def add(self, now: float, column: int, amount: float = 1.0) -> None:
+        self.journal += _ROW.pack(now, column, amount)
+        if len(self.journal) >= _JOURNAL_BYTES:
+            self._fold(now)
+
+    def add_run(self, now: float, first: int, amounts: Floats) -> None:
+        """Adds to neighbouring columns at once."""
+        self.bins.cover(now)
+        self.bins.sums[first : first + len(amounts), self.bins.used - 1] += amounts
+
+    def settled(self, now: float) -> Counters:
+        """A copy whose totals are complete up to `now`."""
+        twin = Counters(0.0, 0)
+        twin.bins, twin.journal = self.bins.copy(), self.journal.copy()
+        twin._fold(now)
+        return twin
+
+    def _fold(self, now: float) -> None:
+        times, columns, amounts = np.frombuffer(bytes(self.journal)).reshape(-1, 3).T
+        self.journal.clear()
+        self.bins.cover(now)
+        np.add.at(self.bins.sums, (columns.astype(np.intp), self.bins.index(times)), amounts)
