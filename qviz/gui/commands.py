@@ -25,6 +25,7 @@ MENUS: dict[str, list[Command | None]] = {
         Command("open", "&Open…", ("Ctrl+O",), "Open a model file"),
         Command("notation", "Open &Kendall's notation…", ("Ctrl+K",), "Such as M/M/3/10"),
         Command("save", "&Save as…", ("Ctrl+Shift+S",), "Save the model, with the slider moves"),
+        Command("paths", "&Export paths…", ("Ctrl+Shift+E",), "Save mobiles' paths so far"),
         None,
         Command("quit", "&Quit", ("Ctrl+Q",), "Close the window"),
     ],

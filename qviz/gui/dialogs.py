@@ -15,14 +15,19 @@ def ask_text(parent: QWidget, title: str, prompt: str, text: str = "") -> str | 
     return answer.strip() if accepted and answer.strip() else None
 
 
-def ask_file(parent: QWidget, settings: QSettings, save_as: str | None = None) -> Path | None:
+def ask_file(
+    parent: QWidget, settings: QSettings, save_as: str | None = None, kinds: str = _MODELS
+) -> Path | None:
     """A file to open or, given a suggested name, to save. It starts where the last one was."""
-    dialog = QFileDialog(parent, "Save the model" if save_as else "Open a model")
-    dialog.setNameFilter(_MODELS)
+    dialog = QFileDialog(parent, "Save" if save_as else "Open")
+    dialog.setNameFilter(kinds)
     dialog.setDirectory(str(settings.value("folder", "")))
     if save_as:
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        dialog.setDefaultSuffix("toml")
+        dialog.setDefaultSuffix(Path(save_as).suffix)
+        dialog.filterSelected.connect(
+            lambda kind: dialog.setDefaultSuffix(kind.split("*")[-1][:-1])
+        )
         dialog.selectFile(save_as)
     else:
         dialog.setFileMode(QFileDialog.FileMode.ExistingFile)

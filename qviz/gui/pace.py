@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 
 from qviz.model.model import Model
-from qviz.model.schema import FacilitySpec, PollingSpec, SourceSpec
+from qviz.model.schema import CellularSpec, FacilitySpec, PollingSpec, SourceSpec
 from qviz.model.traffic import class_names, sources
 from qviz.theory.matcher import analyse
 
 
+@lru_cache(maxsize=8)
 def natural_pace(model: Model) -> float:
     """About one arrival a second, and more where many jobs are in service at once."""
     theories = analyse(model)
     rate = sum(_rate(source) for source in sources(model.nodes).values())
+    if cells := [_cell_pace(s, rate) for s in model.nodes.values() if isinstance(s, CellularSpec)]:
+        return min(cells)
     rate = rate or max((t["throughput"].value or 0.0 for t in theories.values()), default=0.0)
     if not rate:
         return min(_service_times(model), default=1.0)
@@ -26,6 +30,14 @@ def natural_pace(model: Model) -> float:
     rings = (spec for spec in model.nodes.values() if isinstance(spec, PollingSpec))
     moves = (each.mean for ring in rings for each in ring.switchover if each.mean)
     return min([pace, *(max(4 * move, pace / 3.5) for move in moves)])
+
+
+def _cell_pace(spec: CellularSpec, arrivals: float) -> float:
+    """A mobile crosses a cell in a few seconds; with nobody moving, a call lasts a few."""
+    moving = spec.mobility
+    if moving and (speed := moving.typical_speed):
+        return min(spec.grid.radius / speed / 5, 8 * moving.interval)
+    return spec.holding.mean / 10 if spec.holding and spec.holding.mean else 1 / (arrivals or 1.0)
 
 
 def _rate(source: SourceSpec) -> float:

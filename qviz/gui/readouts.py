@@ -7,7 +7,9 @@ from time import perf_counter
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QTabWidget
 
+from qviz.gui.focus import Focus
 from qviz.gui.panels.events import EventList, EventLog
+from qviz.gui.panels.inspector import Inspector
 from qviz.gui.panels.notes import Notes
 from qviz.gui.panels.results import ResultsPanel
 from qviz.gui.playback import Mode, Playback
@@ -15,6 +17,7 @@ from qviz.gui.plots.panel import PlotPanel
 from qviz.gui.theme import Theme
 from qviz.model.display import clock
 from qviz.model.schema import SinkSpec
+from qviz.model.traffic import owner
 from qviz.simulation.results import measured_results
 from qviz.theory.matcher import analyse
 
@@ -23,6 +26,7 @@ _INTERVALS = {Mode.PLAY: 0.25, Mode.FAST: 0.2, Mode.EXPRESS: 0.33, Mode.PAUSED: 
 
 class Readouts(QObject):
     selection_changed = Signal(str)
+    focus_changed = Signal(object)
 
     def __init__(self, playback: Playback, theme: Theme, parent: QObject) -> None:
         super().__init__(parent)
@@ -32,10 +36,11 @@ class Readouts(QObject):
         self.plots = PlotPanel(theme)
         self.results = ResultsPanel()
         self.events, self.log, self.notes = EventList(), EventLog(), Notes()
+        self.inspector = Inspector()
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.tabBar().setDrawBase(False)
         pages = {"Results": self.results, "Event list": self.events, "Log": self.log}
-        for title, page in (pages | {"Notes": self.notes}).items():
+        for title, page in (pages | {"Inspector": self.inspector, "Notes": self.notes}).items():
             self.tabs.addTab(page, title)
         self._origin: object = None
         self._refreshed = 0.0
@@ -57,8 +62,25 @@ class Readouts(QObject):
         if model.origin is not self._origin:
             self._origin = model.origin
             self.notes.show_notes(model.notes)
-            self.selected = next(iter(self.measured_nodes()), "")
-        self.select(self.selected)
+            self.selected = ""
+        names = self.measured_nodes()
+        self.select(self.selected if self.selected in names else next(iter(names), ""))
+
+    def inspect(self, focus: Focus | None) -> None:
+        """A click on the background goes back from a part, such as a cell, to the whole."""
+        if focus is None:
+            self.select(owner(self.playback.model.nodes, self.selected))
+            return
+        if focus.kind == "node":
+            self.select(focus.name)
+        self._point_at(focus)
+        if focus.kind != "node" or focus.name not in self.measured_nodes():
+            self.tabs.setCurrentWidget(self.inspector)
+
+    def _point_at(self, focus: Focus | None) -> None:
+        self.inspector.target = focus
+        self.focus_changed.emit(focus)
+        self.refresh()
 
     def select(self, name: str) -> None:
         names, model = self.measured_nodes(), self.playback.model
@@ -66,7 +88,7 @@ class Readouts(QObject):
             self.selected = name if names else ""
             self.results.node.offer({each: model.label(each) for each in names}, self.selected)
             self.selection_changed.emit(self.selected)
-            self.refresh()
+            self._point_at(Focus("node", self.selected) if names else None)
 
     def select_next(self) -> None:
         if names := self.measured_nodes():
@@ -85,7 +107,7 @@ class Readouts(QObject):
     def refresh(self) -> None:
         self._due.stop()
         playback, world, name = self.playback, self.playback.world, self.selected
-        for page in (self.events, self.log):
+        for page in (self.events, self.log, self.inspector):
             if page.isVisible():
                 page.refresh(playback)
         reading = world.nodes[name].reading() if name in world.nodes else None

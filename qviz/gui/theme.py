@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 from PySide6.QtGui import QColor, QFont, QPalette
 from PySide6.QtWidgets import QApplication
@@ -75,6 +75,13 @@ def colour(name: str, opacity: float = 1.0) -> QColor:
     shade = QColor(name)
     shade.setAlphaF(opacity)
     return shade
+
+
+@lru_cache(maxsize=1024)
+def blend(first: str, second: str, share: float) -> str:
+    """`share` of the way from one colour to the other."""
+    ends = [[int(name[at : at + 2], 16) for at in (1, 3, 5)] for name in (first, second)]
+    return "#" + "".join(f"{round(a + (b - a) * share):02x}" for a, b in zip(*ends, strict=True))
 
 
 @cache

@@ -14,6 +14,7 @@ from qviz.gui.canvas.view import Canvas
 from qviz.gui.commands import build_menus, keys_table, paint_icons
 from qviz.gui.dialogs import ask_file, ask_text
 from qviz.gui.docks import Docks
+from qviz.gui.exporting import export_paths
 from qviz.gui.panels.banner import Banner
 from qviz.gui.panels.library import Library
 from qviz.gui.panels.parameters import ParameterPanel
@@ -71,6 +72,7 @@ class MainWindow(QMainWindow):
             "open": self._ask_to_open,
             "notation": self._ask_for_notation,
             "save": self._ask_to_save,
+            "paths": self._export_paths,
             "quit": self.close,
             "reload": self._reload,
             "seed": self._ask_for_seed,
@@ -103,7 +105,8 @@ class MainWindow(QMainWindow):
         playback.failed.connect(self.banner.warn)
         self.library.picked.connect(self._open_built_in)
         self.parameters.asked.connect(self._set_parameter)
-        self.canvas.node_clicked.connect(self.readouts.select)
+        self.canvas.clicked.connect(self.readouts.inspect)
+        self.readouts.focus_changed.connect(self.canvas.set_focus)
         self.readouts.selection_changed.connect(self._show_selection)
         for dock in self.docks.docks.values():
             dock.visibilityChanged.connect(self.readouts.request)
@@ -144,6 +147,15 @@ class MainWindow(QMainWindow):
                 save(self.playback.model, live_changes(self.playback.simulation), chosen)
                 self.banner.tell(f"Saved {chosen}. It repeats this run, slider moves included.")
 
+    def _export_paths(self) -> None:
+        """Paths are not kept, so the run is made again as far as the present."""
+        kinds = "CSV (*.csv);;ns-2 movement file (*.tcl)"
+        if chosen := ask_file(self, self.settings, "paths.csv", kinds):
+            self.playback.set_mode(Mode.PAUSED)
+            with self._guarded():
+                if export_paths(self, self.playback, chosen):
+                    self.banner.tell(f"Saved {chosen}.")
+
     def _ask_for_seed(self) -> None:
         if seed := ask_text(self, "Seed", "A whole number:", str(self.playback.world.kernel.seed)):
             with self._guarded():
@@ -181,6 +193,9 @@ class MainWindow(QMainWindow):
 
     def _show_new_run(self) -> None:
         self.setWindowTitle(f"{' '.join(self.playback.model.title.split())[:80]} – qviz")
+        self.commands["paths"].setEnabled(
+            any(s.type == "cellular" for s in self.playback.model.nodes.values())
+        )
         self.library.mark(self.playback.model)
         self._show_parameters()
         self._show_mode()

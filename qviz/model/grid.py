@@ -39,7 +39,7 @@ class Grid:
     def sides(self) -> int:
         return 6 if self.hexagonal else 4
 
-    @property
+    @cached_property
     def apothem(self) -> float:
         return self.radius * _ROOT_3 / 2 if self.hexagonal else self.radius
 

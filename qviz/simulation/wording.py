@@ -9,6 +9,7 @@ from qviz.model.display import Scale, number
 from qviz.model.metrics import METRICS
 from qviz.simulation.results import NodeResults, Row
 from qviz.stats.intervals import T_95
+from qviz.theory.cellular import NO_CALLS
 
 
 class RowText(NamedTuple):
@@ -36,6 +37,8 @@ def telling_rows(node: NodeResults) -> list[Row]:
             node.rows[metric].estimate.value or _theory(node.rows[metric])
         )
 
+    if "dropping" in node.rows and node.theory["blocking"].reason == NO_CALLS:
+        return [node.rows[metric] for metric in ("crossing_rate", "speed", "mobiles")]
     shares = {metric: _SHARE_OF.get(metric, metric) for metric in node.rows}
     return [
         row for m, row in node.rows.items() if not (impossible(shares[m]) or never_seen(shares[m]))

@@ -24,10 +24,17 @@ class Counters:
         if len(self.journal) >= _JOURNAL_BYTES:
             self._fold(now)
 
-    def add_run(self, now: float, first: int, amounts: Floats) -> None:
-        """Adds to neighbouring columns at once."""
-        self.bins.cover(now)
-        self.bins.sums[first : first + len(amounts), self.bins.used - 1] += amounts
+    def add_run(self, since: float, now: float, first: int, amounts: Floats) -> None:
+        """Adds to neighbouring columns at once what built up evenly between two times."""
+        bins = self.bins
+        bins.cover(now)
+        start, end = int((since - bins.start) / bins.width), bins.used
+        rows = bins.sums[first : first + len(amounts)]
+        if start == end - 1:
+            rows[:, start] += amounts
+        else:
+            shares = np.diff(np.maximum(bins.edges()[start:], since)) / (now - since)
+            rows[:, start:end] += np.outer(amounts, shares)
 
     def settled(self, now: float) -> Counters:
         """A copy whose totals are complete up to `now`."""

@@ -17,6 +17,7 @@ from qviz.theory.flows import Flow, merged
 from qviz.theory.prediction import Floats, NodeTheory, Prediction, exactly, unknown
 from qviz.theory.quadrature import points
 
+NO_CALLS = "No calls are made here."
 _FIXED_POINT = "guard-channel fixed point"
 _WHY_APPROXIMATE = (
     "This takes handoffs to be Poisson, and a mobile's stay in a cell to be exponential."
@@ -38,6 +39,8 @@ def solve_cellular(
 
 
 def _obstacle(spec: CellularSpec, inflow: Flow) -> str:
+    if not (inflow.rates or inflow.unknown or spec.idle):
+        return NO_CALLS
     if spec.paths is not None:
         return "Recorded movement has no formula; that is what a trace is for."
     if inflow.unknown or inflow.irregular:
@@ -45,7 +48,7 @@ def _obstacle(spec: CellularSpec, inflow: Flow) -> str:
     if inflow.rates and spec.users:
         return "No formula covers calls from a source and from persistent users together."
     if not (inflow.rates or (spec.idle and spec.users)):
-        return "No calls are made here."
+        return NO_CALLS
     return "" if spec.holding and spec.holding.mean else "The calls take no time."
 
 
@@ -68,7 +71,7 @@ def _standing(name: str, spec: CellularSpec, inflows: Mapping[str, Flow]) -> dic
         attempts: float, blocked: float, busy: float, cells: int, states: Floats | None
     ) -> NodeTheory:
         if not attempts:
-            return NodeTheory(unknown("No calls are made here."))
+            return NodeTheory(unknown(NO_CALLS))
         values = {"blocking": blocked / attempts, "in_system": busy}
         values["utilization"] = (
             busy / (spec.channels * cells) if spec.channels < math.inf else math.nan
@@ -130,6 +133,12 @@ def _moving(
             predictions |= {
                 m: p.doubted(_WHY_APPROXIMATE) for m, p in exactly(_FIXED_POINT, values).items()
             }
+        elif reason == NO_CALLS:
+            lacking = unknown("The formula needs mobiles spread evenly, with all headings alike.")
+            predictions = {
+                "crossing_rate": lacking,
+                "speed": unknown("No formula gives this."),
+            } | predictions
         states = cell.states if cell and cells == 1 else None
         return NodeTheory(
             unknown(reason or "The fixed point does not give this."), predictions, states

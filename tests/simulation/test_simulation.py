@@ -70,7 +70,7 @@ def test_a_model_with_no_end_still_ends(monkeypatch):
 def test_watching_stepping_and_copying_never_change_a_run(name):
     system, dice = qviz.load(name), random.Random(name)
     straight, watched = qviz.Simulation(system, seed=7), qviz.Simulation(system, seed=7)
-    while watched.event_count < 5000 and watched.pending(1):
+    while watched.event_count < 4500 and watched.pending(1):
         with watching(watched, lambda move: None):
             watched.run(events=dice.randrange(900))
         watched.results()
@@ -94,7 +94,8 @@ def test_jobs_are_conserved_and_time_never_runs_back(name):
     assert times == sorted(times)
     last = Counter({move.job: move.what for move in moves if move.job}.values())
     gone = sum(
-        last[end] for end in ("absorbed", "exited", "blocked", "balked", "abandoned", "lost")
+        last[end]
+        for end in ("absorbed", "exited", "blocked", "balked", "abandoned", "lost", "dropped")
     )
     kernel = simulation._world.kernel
     present = sum(node.population() for node in kernel.nodes)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from qviz.gui.canvas.geometry import Box, Line, Point, enclosing
 from qviz.gui.canvas.pen import Pen, shortened, text_width
+from qviz.gui.focus import Focus
 from qviz.kernel.job import Job
 from qviz.kernel.observer import Move
 from qviz.model.model import Model
@@ -94,12 +95,16 @@ class Figure:
         """The jobs that are in sight."""
         yield from ()
 
-    def place_at(self, point: Point) -> str:
+    def focus_at(self, point: Point, node: Any) -> Focus:
         """What a click here selects: the node, or a part of it."""
-        return self.name
+        return Focus("node", self.name)
 
-    def outline(self, place: str) -> Box:
+    def outline(self, place: str) -> Box | None:
+        """What to draw a line round when `place` is selected."""
         return self.box
+
+    def paint_focus(self, pen: Pen, node: Any, focus: Focus) -> None:
+        """Marks what is selected, if it is something that only this figure can find."""
 
     def way(self, move: Move) -> Line:
         """The points that a job passes within the figure as it makes `move`."""

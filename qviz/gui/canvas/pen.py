@@ -129,6 +129,9 @@ class Pen:
         self._use(fill, edge, width, dashed)
         self.painter.drawRoundedRect(rectangle(box), corner, corner)
 
+    def bar(self, box: Box, fill: str) -> None:
+        self.painter.fillRect(rectangle(box), _brush(fill))
+
     def text(
         self, at: Point, text: str, size: int, shade: str, *, bold: bool = False, align: float = 0.5
     ) -> None:

@@ -10,6 +10,7 @@ from qviz.gui.canvas.figure import Seat, Subject
 from qviz.gui.canvas.geometry import Box, Line, Point, enclosing
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.canvas.queue_row import HALF_HEIGHT, SLOT, QueueRow
+from qviz.gui.focus import Focus
 from qviz.kernel.event import POLL
 from qviz.kernel.job import Job
 from qviz.kernel.observer import Move
@@ -144,6 +145,6 @@ class PollingFigure(FacilityFigure):
         ]
         return enclosing([], ends)
 
-    def place_at(self, point: Point) -> str:
+    def focus_at(self, point: Point, node: Polling) -> Focus:
         inside = (part for part in self.parts if self.outline(part).holds(point))
-        return next(inside, self.name) if len(self.parts) > 1 else self.name
+        return Focus("node", next(inside, self.name) if len(self.parts) > 1 else self.name)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+from qviz.gui.canvas.cellular import CellularFigure
 from qviz.gui.canvas.ends import RouterFigure, SinkFigure, SourceFigure
 from qviz.gui.canvas.facility import FacilityFigure
 from qviz.gui.canvas.figure import Figure, Seat, Subject
@@ -17,6 +18,7 @@ from qviz.gui.canvas.polling import PollingFigure
 from qviz.gui.canvas.sharing import SharingFigure
 from qviz.gui.canvas.station import StationFigure
 from qviz.gui.canvas.trunk import TrunkFigure
+from qviz.gui.focus import Focus
 from qviz.kernel.job import Job
 from qviz.kernel.observer import Move
 from qviz.model.display import number
@@ -33,6 +35,7 @@ FIGURES: dict[str, Callable[[Subject], Figure]] = {
     "trunk": TrunkFigure,
     "router": RouterFigure,
     "polling": PollingFigure,
+    "cellular": CellularFigure,
     "sink": SinkFigure,
 }
 _EXIT = Box(0, -12, 6, 12)
@@ -72,7 +75,7 @@ class Scene:
         """All that a node sends to the queues of one ring goes along one edge."""
         for name, spec in self.model.nodes.items():
             shares: dict[str, float] = {}
-            if isinstance(spec, SenderSpec):
+            if isinstance(spec, SenderSpec) and (spec.to or spec.type != "cellular"):
                 for target, share in (
                     *spec.to,
                     *[("", leaving_share(spec.to))] * (leaving_share(spec.to) > 0),
@@ -115,9 +118,9 @@ class Scene:
 
     def paint_fixed(self, pen: Pen, selected: str | None) -> None:
         theme = pen.theme
-        if selected and (chosen := self.figures.get(self._owner(selected))):
-            outline = chosen.outline(selected).moved(chosen.origin).grown(4)
-            pen.box(outline, None, theme.accent, 10, width=1.2)
+        chosen = self.figures.get(self._owner(selected or ""))
+        if chosen and (outline := chosen.outline(selected or "")):
+            pen.box(outline.moved(chosen.origin).grown(4), None, theme.accent, 10, width=1.2)
         for edge in self.edges.values():
             shade = theme.bad if edge.overflow else theme.border if edge.unused else theme.line
             pen.arrow(edge.line, shade, dashed=edge.overflow)
@@ -135,11 +138,13 @@ class Scene:
         whole = length(edge.line)
         return along(edge.line, min(inside + (whole - inside - 10) * 0.58, inside + 95))
 
-    def paint_state(self, pen: Pen, world: World, visible: Box) -> None:
+    def paint_state(self, pen: Pen, world: World, visible: Box, focus: Focus | None) -> None:
         for name, figure in self.figures.items():
             if figure.box.moved(figure.origin).meets(visible):
                 with self._at(pen, figure):
                     figure.paint_state(pen, world.nodes[name])
+                    if focus and (focus.kind == "job" or self._owner(focus.name) == name):
+                        figure.paint_focus(pen, world.nodes[name], focus)
 
     def paint_legend(self, pen: Pen, width: float) -> None:
         """Along a line from the origin, as many classes as fit."""
@@ -187,9 +192,9 @@ class Scene:
                 )
         return []
 
-    def node_at(self, point: Point) -> str | None:
+    def focus_at(self, point: Point, world: World) -> Focus | None:
         for figure in self.figures.values():
             own = (point[0] - figure.origin[0], point[1] - figure.origin[1])
             if figure.box.holds(own):
-                return figure.place_at(own)
+                return figure.focus_at(own, world.nodes[figure.name])
         return None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import islice
 from time import perf_counter
 
 from PySide6.QtCore import QPointF, QRectF, Qt, QTimer, Signal
@@ -23,18 +24,21 @@ from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.canvas.scene import Scene
 from qviz.gui.canvas.sprites import Sprites
+from qviz.gui.focus import Focus
 from qviz.gui.playback import Mode, Playback
 from qviz.gui.theme import Theme, font
 from qviz.kernel.observer import Move
 
 _ZOOMS = (0.25, 40.0)
 _FRAME_MS = 16
+_READING_SECONDS = 0.7
 
 
 class Canvas(QWidget):
     """It paints its scene itself, since a frame is one kept picture plus a few dozen strokes."""
 
-    node_clicked = Signal(str)
+    clicked = Signal(object)
+    """With the `Focus` under the pointer, or None for the background."""
 
     def __init__(self, playback: Playback, theme: Theme, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -46,6 +50,8 @@ class Canvas(QWidget):
         self.theme = theme
         self.selected: str | None = None
         self.resting_caption = ""  # for a still picture, which has no event to tell of
+        self.target: Focus | None = None
+        self._said = ("", 0.0)
         self.sprites = Sprites()
         self._fixed: tuple[object, QPixmap] | None = None
         self._drag: tuple[QPointF, QPointF] | None = None
@@ -59,6 +65,7 @@ class Canvas(QWidget):
         playback.mode_changed.connect(self._keep_gliding)
 
     def _start_afresh(self) -> None:
+        self._said = ("", 0.0)
         self._rebuild()
         self.sprites.settle(self._seats())
         self.fit()
@@ -107,6 +114,10 @@ class Canvas(QWidget):
         self.selected = name
         self.update()
 
+    def set_focus(self, focus: Focus | None) -> None:
+        self.target = focus
+        self.update()
+
     def fit(self) -> None:
         self._zoom, self._pan = 1.0, QPointF()
         self.update()
@@ -149,7 +160,12 @@ class Canvas(QWidget):
             painter.drawPixmap(0, 0, self._fixed[1])
             seen = transform.inverted()[0].mapRect(QRectF(self.rect()))
             pen = self._pen(painter)
-            self.scene.paint_state(pen, self.playback.world, Box(*seen.getCoords()))  # type: ignore[misc]
+            self.scene.paint_state(
+                pen,
+                self.playback.world,
+                Box(seen.left(), seen.top(), seen.right(), seen.bottom()),
+                self.target,
+            )
             latest = self.playback.last_event if self.playback.mode is Mode.PAUSED else None
             self.sprites.paint(pen, latest.job if latest else None)
             painter.resetTransform()
@@ -168,10 +184,21 @@ class Canvas(QWidget):
             return "Express: running flat out."
         if playback.mode is Mode.FAST:
             return "Fast: showing the state only."
+        if playback.mode is Mode.PLAY:
+            return self._readable_sentence()
         if event := playback.last_event:
             return str(event)
-        fresh = not playback.simulation.event_count and playback.mode is Mode.PAUSED
+        fresh = not playback.simulation.event_count
         return "Press Play to watch, or Step for one event at a time." if fresh else ""
+
+    def _readable_sentence(self) -> str:
+        """The latest that is about a job, kept up for long enough to be read."""
+        if perf_counter() - self._said[1] > _READING_SECONDS:
+            recent = [event for _, event in islice(reversed(self.playback.log), 12)]
+            recent.sort(key=lambda event: (event.job is None, event.kind == "move"))
+            if (sentence := str(recent[0]) if recent else "") != self._said[0]:
+                self._said = (sentence, perf_counter())
+        return self._said[0]
 
     def _paint_words(self, painter: QPainter) -> None:
         size, flags = self._text_size(), Qt.AlignmentFlag
@@ -214,12 +241,14 @@ class Canvas(QWidget):
             self.update()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        point = self.transform().inverted()[0].map(event.position())
-        name = self.scene.node_at((point.x(), point.y()))
-        if name is not None and not self._dragged(event):
-            self.node_clicked.emit(name)
+        if not self._dragged(event) and event.button() == Qt.MouseButton.LeftButton:
+            self.clicked.emit(self.focus_at(event.position()))
         self._drag = None
         self.unsetCursor()
+
+    def focus_at(self, position: QPointF) -> Focus | None:
+        point = self.transform().inverted()[0].map(position)
+        return self.scene.focus_at((point.x(), point.y()), self.playback.world)
 
     def _dragged(self, event: QMouseEvent) -> bool:
         moved = self._drag and (event.position() - self._drag[0]).manhattanLength()

@@ -11,10 +11,13 @@ from PySide6.QtWidgets import QWidget
 from qviz.gui.plots.chart import Chart, round_step
 from qviz.gui.theme import Theme, colour
 from qviz.model.metrics import METRICS
-from qviz.model.schema import NodeSpec, PollingSpec
+from qviz.model.schema import CellularSpec, NodeSpec, PollingSpec
+from qviz.model.schema.mobility import GaussMarkovSpec
 from qviz.simulation.results import NodeResults, Row, node_results, shares_in, state_window
 from qviz.simulation.world import World
 from qviz.stats.bins import Floats
+from qviz.stats.readings import Reading
+from qviz.theory.cellular_formulas import normal_shares
 
 _MOST_BARS = 48
 _DELAY_PARTS = {
@@ -40,9 +43,11 @@ class BarChart(Chart):
         self.marks.setBrush(theme.theory)
         self.marks.setPen(pg.mkPen(theme.surface, width=0.8))
 
-    def offer(self, spec: NodeSpec, node: NodeResults, *, whole: bool) -> None:
+    def offer(self, spec: NodeSpec, node: NodeResults, *, whole: bool, first: str = "") -> None:
         """The views that this node has, starting on the one that tells most about it."""
-        is_queue = "in_system" in node.rows
+        is_queue = "sojourn" in node.rows
+        cells = isinstance(spec, CellularSpec)
+        moving = isinstance(spec, CellularSpec) and whole and spec.mobility is not None
         views = {
             "queues": isinstance(spec, PollingSpec)
             and whole
@@ -50,18 +55,25 @@ class BarChart(Chart):
             and "Wait by queue",
             "classes": len(node.classes) > 1 and ("Time by class" if is_queue else "Delay by flow"),
             "split": {"processing", "propagation"} & node.rows.keys() and "Parts of the delay",
-            "states": is_queue and "Time with n present",
+            "speeds": moving and "Speeds",
+            "memory": moving and "Speed autocorrelation",
+            "cells": cells and whole and "Blocking by cell",
+            "states": (is_queue or (cells and not whole)) and "Time with n present",
         }
         titles = {view: title for view, title in views.items() if isinstance(title, str)}
         if is_queue:
             titles.setdefault("split", "Parts of the delay")
-        self.heading.offer(titles, next(iter(titles), ""))
-        self.setVisible(bool(titles))
+        self.heading.offer(titles, first if first in titles else next(iter(titles), ""))
+        self.setVisible(first in titles if first else bool(titles))
 
-    def show_node(self, world: World, name: str, node: NodeResults) -> None:
+    def show_node(self, world: World, name: str, node: NodeResults, reading: Reading) -> None:
         view, model, series = self.heading.choice, world.model, self.theme.series
         if view == "states":
             self._show_states(node)
+        elif view in ("speeds", "memory"):
+            spec = model.nodes[name]
+            assert isinstance(spec, CellularSpec)
+            self._show_speeds(spec, reading, memory=view == "memory")
         elif view == "split":
             self._show_rows(
                 {part: node.rows[m] for m, part in _DELAY_PARTS.items() if m in node.rows}
@@ -71,9 +83,10 @@ class BarChart(Chart):
             shades = [series[model.classes.index(each) % len(series)] for each in node.classes]
             self._show_rows({each: own.rows[metric] for each, own in node.classes.items()}, shades)
         else:
+            metric = "blocking" if view == "cells" else "wait"
             parts = model.nodes[name].parts(name)[:_MOST_BARS]
             queues = (node_results(model, part, world.nodes[part].reading()) for part in parts)
-            self._show_rows({str(n): queue.rows["wait"] for n, queue in enumerate(queues, 1)})
+            self._show_rows({str(n): queue.rows[metric] for n, queue in enumerate(queues, 1)})
 
     def _draw(
         self, x: Floats, bars: Floats, marks: Floats, width: float, shades: list[str]
@@ -97,7 +110,9 @@ class BarChart(Chart):
         predictions = [row.prediction for row in rows.values() if row.prediction]
         values = np.array([row.estimate.value or 0.0 for row in rows.values()])
         theory = np.array([prediction.value for prediction in predictions], dtype=float)
-        scale = METRICS["wait"].scale(float(np.nanmax(np.append(values, theory))))
+        scale = METRICS[next(iter(rows.values())).metric].scale(
+            float(np.nanmax(np.append(values, theory)))
+        )
         x = np.arange(len(rows), dtype=float)
         top = self._draw(
             x, values / scale.size, theory / scale.size, 0.6, shades or [self.theme.accent]
@@ -107,6 +122,28 @@ class BarChart(Chart):
         self.set_axes((-0.5, len(x) - 0.5), top, ("", scale.name), labels=tuple(rows))
         kinds = {prediction.kind for prediction in predictions}
         self._credit(next(k for k in ("approximate", "exact", "unstable", "none") if k in kinds))
+        self.set_note("")
+
+    def _show_speeds(self, spec: CellularSpec, reading: Reading, *, memory: bool) -> None:
+        assert reading.speeds is not None
+        (edges, shares, correlations), moving = reading.speeds, spec.mobility
+        shades = [self.theme.accent]
+        self.whiskers.setData(np.zeros(0), np.zeros(0))
+        if memory:
+            lags = np.arange(len(correlations), dtype=float)
+            known = isinstance(moving, GaussMarkovSpec) and moving.speed_sd > 0
+            theory = getattr(moving, "alpha", 0) ** lags if known else lags * np.nan
+            self._draw(lags, np.nan_to_num(correlations), theory, 0.7, shades)
+            self.set_axes((-0.6, lags[-1] + 0.6), 1.08, ("", ""), whole=(True, False))
+            self._credit("exact" if known else "none", " αᵏ")
+        else:
+            theory = shares * np.nan
+            if isinstance(moving, GaussMarkovSpec):
+                theory = normal_shares(moving.speed, moving.speed_sd, edges)
+            middles, width = (edges[:-1] + edges[1:]) / 2, 0.85 * (edges[1] - edges[0])
+            top = self._draw(middles, 100 * shares, 100 * theory, width, shades)
+            self.set_axes((edges[0], edges[-1]), top, ("m/s", "%"))
+            self._credit("exact" if isinstance(moving, GaussMarkovSpec) else "none")
         self.set_note("")
 
     def _show_states(self, node: NodeResults) -> None:

@@ -59,7 +59,7 @@ class ConvergenceChart(Chart):
         xs, ys = clock_scale(span, pace), metric.scale(top / 2)
         step = round_step(span / xs.size, 12)
         end = float(np.ceil(span / xs.size / step - 1e-9) * step)
-        margin = round(5.4 * self.theme.text_size)
+        margin = round(5.9 * self.theme.text_size)
         self.set_axes((start / xs.size, end), top / ys.size, (xs.name, ys.name), margin=margin)
         self._draw(series, xs.size, ys.size, top, end, stepped=row.metric == "in_system")
         self.readout.setText(text.simulated)

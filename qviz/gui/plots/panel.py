@@ -28,6 +28,14 @@ _PREFERRED = (
     "utilization",
     "throughput",
 )
+_PREFERRED_FOR_CELLS = (
+    "blocking",
+    "dropping",
+    "crossing_rate",
+    "speed",
+    "utilization",
+    "in_system",
+)
 
 
 class PlotPanel(QWidget):
@@ -40,21 +48,23 @@ class PlotPanel(QWidget):
         self.setMinimumWidth(260)
         self.charts = [ConvergenceChart(theme) for _ in range(3)]
         self.distribution = BarChart(theme)
+        self.memory = BarChart(theme)  # for mobiles, whose speeds need two
+        self.every = (*self.charts, self.distribution, self.memory)
         self._offered: object = None
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 2, 0, 2)
         column.setSpacing(2)
-        for chart in (*self.charts, self.distribution):
+        for chart in self.every:
             column.addWidget(chart, 1)
             chart.stale.connect(self.stale)
 
     def set_theme(self, theme: Theme) -> None:
-        for chart in (*self.charts, self.distribution):
+        for chart in self.every:
             chart.set_theme(theme)
 
     def show_nothing(self) -> None:
         self._offered = None
-        for chart in (*self.charts, self.distribution):
+        for chart in self.every:
             chart.hide()
 
     def show_node(
@@ -64,10 +74,13 @@ class PlotPanel(QWidget):
         if self._offered != (offered := (world.model.origin, name, telling)):
             self._offered = offered
             titles = {m: METRICS[m].title for m in node.rows if m in reading.ratios}
-            first = list(dict.fromkeys([*(m for m in _PREFERRED if m in telling), *titles]))
-            self.distribution.offer(world.model.spec(name), node, whole=name in world.model.nodes)
+            preferred = _PREFERRED_FOR_CELLS if "dropping" in titles else _PREFERRED
+            first = list(dict.fromkeys([*(m for m in preferred if m in telling), *titles]))
+            spec, whole = world.model.spec(name), name in world.model.nodes
+            self.distribution.offer(spec, node, whole=whole)
+            self.memory.offer(spec, node, whole=whole, first="memory")
             for place, chart in enumerate(self.charts):
-                chart.setVisible(place < len(first))
+                chart.setVisible(place < min(len(first), 3 if self.memory.isHidden() else 2))
                 chart.heading.offer(titles, first[place % len(first)])
         past = [(epoch.readings[name], epoch.model) for epoch in world.epochs]
         for chart in self.charts:
@@ -78,5 +91,6 @@ class PlotPanel(QWidget):
                     for measured, model in (*past, (reading, world.model))
                 ]
                 chart.show_metric(node.rows[metric], stretches, pace)
-        if not self.distribution.isHidden():
-            self.distribution.show_node(world, name, node)
+        for bars in (self.distribution, self.memory):
+            if not bars.isHidden():
+                bars.show_node(world, name, node, reading)

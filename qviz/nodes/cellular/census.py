@@ -67,7 +67,10 @@ class Census:
         sums = [
             np.bincount(fleet.cell, each, self.cells) for each in (elapsed, elapsed * fleet.speed)
         ]
-        counters.add_run(now, MOBILE_TIME * self.cells, np.concatenate(sums).astype(np.float64))
+        since = min(float(fleet.counted[fleet.active].min(initial=now)), now)
+        counters.add_run(
+            since, now, MOBILE_TIME * self.cells, np.concatenate(sums).astype(np.float64)
+        )
 
     def sample_speeds(self, slots: Indices) -> None:
         history = self.fleet.history

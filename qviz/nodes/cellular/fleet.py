@@ -62,6 +62,9 @@ class Fleet:
     def slots(self) -> Indices:
         return np.flatnonzero(self.active)
 
+    def slot_of(self, number: int) -> int | None:
+        return next(iter(np.flatnonzero(self.active & (self.number == number)).tolist()), None)
+
     def velocities(self, slots: Indices) -> Floats:
         heading = self.heading[slots]
         return np.asarray(
@@ -77,9 +80,33 @@ class Fleet:
         """In the field, at any time up to each one's next event."""
         return np.asarray(self.grid.centres[self.cell[slots]] + self._places(slots, now))
 
+    # These do for one mobile what the others do for many. They are called at
+    # every crossing, where NumPy's overhead would be most of the cost.
+
+    def _motion(self, slot: int, now: float) -> tuple[float, float, float, float]:
+        speed, heading = self.speed.item(slot), self.heading.item(slot)
+        vx, vy = speed * math.cos(heading), speed * math.sin(heading)
+        (x, y), elapsed = self.place[slot].tolist(), now - self.since.item(slot)
+        return x + vx * elapsed, y + vy * elapsed, vx, vy
+
     def position(self, slot: int, now: float) -> tuple[float, float]:
-        x, y = self.positions(np.array([slot]), now)[0]
-        return float(x), float(y)
+        (x, y, _, _), (east, north) = (
+            self._motion(slot, now),
+            self.grid.centres[self.cell[slot]].tolist(),
+        )
+        return east + x, north + y
+
+    def exit(self, slot: int) -> tuple[float, int]:
+        x, y, vx, vy = self._motion(slot, self.since.item(slot))
+        apothem, least, soonest = self.grid.apothem, _GRAZING * math.hypot(vx, vy), (math.inf, 0)
+        for side, (nx, ny) in enumerate(self.grid.normals.tolist()):
+            if (closing := vx * nx + vy * ny) > least:
+                soonest = min(soonest, (max(apothem - x * nx - y * ny, 0.0) / closing, side))
+        return soonest
+
+    def catch_up_one(self, slot: int, now: float) -> None:
+        self.place[slot] = self._motion(slot, now)[:2]
+        self.since[slot] = now
 
     def catch_up(self, slots: Indices, now: float) -> None:
         self.place[slots] = self._places(slots, now)

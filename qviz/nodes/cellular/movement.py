@@ -110,12 +110,17 @@ class Movement(Node):
             return
         kernel, (delays, sides) = self.kernel, self.fleet.exits(slots)
         horizon, legs = self.update.time - kernel.now, self.fleet.leg_end[slots] - kernel.now
-        for at in np.flatnonzero(np.minimum(delays, legs + self._blur()) < horizon).tolist():
-            crosses = delays[at] < legs[at]
-            delay = max(float(delays[at] if crosses else legs[at]), 0.0)
-            event = kernel.schedule(delay, CROSSING if crosses else WAYPOINT, self, None)
-            event.index = int(slots[at])
-            self.due[event.index] = (event, int(sides[at]))
+        for at in np.flatnonzero(np.minimum(delays, legs) < horizon).tolist():
+            self._plan_one(slots.item(at), delays.item(at), sides.item(at))
+
+    def _plan_one(self, slot: int, delay: float, side: int) -> None:
+        kernel = self.kernel
+        leg = self.fleet.leg_end.item(slot) - kernel.now
+        if self.update and min(delay, leg + self._blur()) < self.update.time - kernel.now:
+            kind = CROSSING if delay < leg else WAYPOINT
+            event = kernel.schedule(max(min(delay, leg), 0.0), kind, self, None)
+            event.index = slot
+            self.due[slot] = (event, side)
 
     def _blur(self) -> float:
         """A waypoint this near to an update is dealt with by the update."""
@@ -171,7 +176,7 @@ class Movement(Node):
     def _move_one(self, slot: int, side: int, *, crosses: bool) -> None:
         fleet, now, slots = self.fleet, self.kernel.now, np.array([slot])
         self.census.account_one(slot, now)
-        fleet.catch_up(slots, now)
+        fleet.catch_up_one(slot, now)
         self._track(slots)
         left = int(fleet.cell[slot])
         if not crosses:
@@ -188,7 +193,7 @@ class Movement(Node):
                 self.census.cross(slot, left, now)
                 self.passenger.crossed(slot, left)
         if fleet.active[slot]:
-            self._plan(slots)
+            self._plan_one(slot, *fleet.exit(slot))
 
     def _tell(self, slot: int, words: str) -> None:
         if self.kernel.observer is not None:

@@ -1,0 +1,74 @@
+"""Draws thousands of lines or arrowheads from arrays, in one call each."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from pyqtgraph.Qt.internals import PrimitiveArray
+from PySide6.QtCore import QLineF, QPointF, Qt
+from PySide6.QtGui import QPainter, QPen, QPixmap, QPolygonF
+
+from qviz.gui.canvas.pen import Pen
+from qviz.gui.theme import colour
+from qviz.stats.bins import Floats
+
+_MOST_SMOOTH_LINES = 10_000
+_MOST_WIDE_LINES = 1500
+
+
+def draw_lines(
+    pen: Pen, segments: Floats, shade: str, opacity: float, pixels: float, crowd: int
+) -> None:
+    """Rows of x₁, y₁, x₂, y₂. The larger the whole `crowd`, the plainer they are drawn."""
+    if not len(segments):
+        return
+    lines = PrimitiveArray(QLineF, 4)
+    lines.resize(len(segments))
+    lines.ndarray()[:] = segments
+    stroke = QPen(colour(shade, opacity), pixels if crowd <= _MOST_WIDE_LINES else 1.0)
+    stroke.setCosmetic(True)
+    stroke.setCapStyle(Qt.PenCapStyle.FlatCap)
+    painter = pen.painter
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, crowd <= _MOST_SMOOTH_LINES)
+    painter.setPen(stroke)
+    painter.drawLines(*lines.drawargs())
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+
+
+@lru_cache(maxsize=16)
+def _arrowhead(pixels: int, fill: str, edge: str, pointed: bool) -> QPixmap:
+    picture = QPixmap(2 * pixels + 4, 2 * pixels + 4)
+    picture.fill(Qt.GlobalColor.transparent)
+    with QPainter(picture) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.translate(pixels + 2, pixels + 2)
+        painter.setPen(QPen(colour(edge), 1))
+        painter.setBrush(colour(fill))
+        corners = [(1, 0), (-0.75, 0.68), (-0.35, 0), (-0.75, -0.68)]
+        if pointed:
+            painter.drawPolygon(QPolygonF([QPointF(x * pixels, y * pixels) for x, y in corners]))
+        else:
+            painter.drawEllipse(QPointF(), 0.62 * pixels, 0.62 * pixels)
+    return picture
+
+
+def draw_arrowheads(
+    pen: Pen, places: Floats, degrees: Floats | None, size: float, shade: str
+) -> None:
+    """Dots, where there are no headings."""
+    if not len(places):
+        return
+    zoom = pen.zoom * pen.painter.device().devicePixelRatioF()
+    pixels = min(max(round(size * zoom), 3), 40)
+    picture = _arrowhead(pixels, shade, pen.theme.surface, degrees is not None)
+    fragments = PrimitiveArray(QPainter.PixmapFragment, 10)
+    fragments.resize(len(places))
+    table = fragments.ndarray()
+    table[:, :2] = places
+    table[:, 2:] = (0, 0, picture.width(), picture.height(), 1 / zoom, 1 / zoom, 0, 1)
+    table[:, 8] = np.zeros(len(places)) if degrees is None else degrees
+    pen.painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+    arguments: list[Any] = [*fragments.drawargs(), picture]
+    pen.painter.drawPixmapFragments(*arguments)
