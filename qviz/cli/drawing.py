@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -14,6 +15,7 @@ from qviz.cli.running import INTERRUPTED, refuse_to_overwrite
 from qviz.gui.preflight import prepare_qt
 from qviz.model.catalog import FIRST_MODEL
 from qviz.model.errors import ModelError, suggest
+from qviz.simulation.moments import arrive_at_moment, moment_goal
 from qviz.simulation.simulation import Simulation, goal_of
 
 _SIDES = range(200, 8001)
@@ -35,7 +37,7 @@ def window(
 def render(
     model: options.ModelName,
     out: Annotated[Path, typer.Option(metavar="FILE.png", help="The picture to write.")],
-    at: Annotated[str, typer.Option(metavar="T", help="The simulated time to show.")] = "0",
+    at: Annotated[str | None, typer.Option(metavar="T", help="The simulated time to show.")] = None,
     whole_window: Annotated[
         bool, typer.Option("--window", help="Draw the whole window, not only the canvas.")
     ] = False,
@@ -56,12 +58,15 @@ def render(
     refuse_to_overwrite(loaded, out)
     simulation = Simulation(loaded)
     try:
-        goal = goal_of(simulation, until=at)
+        saved = moment_goal(simulation) if at is None else None
+        goal = saved or goal_of(simulation, until=at or 0)
     except ModelError as error:
         raise ModelError(f"--at: {error.cause}") from None
     prepare_qt(needs_display=False)
     if not run_with_progress(simulation, goal):
         raise typer.Exit(INTERRUPTED)
+    if saved and (warning := arrive_at_moment(simulation)):
+        print(f"qviz: {warning}", file=sys.stderr)
     from qviz.gui.render import render_picture
 
     pixels = int(sides[1]), int(sides[2])

@@ -11,7 +11,8 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
 from qviz.model.display import duration
-from qviz.simulation.simulation import NO_LIMIT, Goal, Simulation, advance
+from qviz.simulation.simulation import Simulation, advance
+from qviz.simulation.timeline import NO_LIMIT, Goal
 
 _EVENTS_A_SLICE = 20_000
 

@@ -12,6 +12,7 @@ import typer
 
 from qviz.cli import options
 from qviz.cli.progress import run_with_progress
+from qviz.cli.stops import describe_stop, print_stop
 from qviz.cli.tables import plain, print_built_ins, print_results
 from qviz.kernel.faults import RunStopped
 from qviz.model.catalog import built_ins
@@ -19,10 +20,13 @@ from qviz.model.errors import ModelError
 from qviz.model.files import replacing
 from qviz.model.model import Model
 from qviz.model.traffic import runs_dry
+from qviz.simulation.breakpoints import Breakpoints
+from qviz.simulation.moments import arrive_at_moment, moment_goal, save_moment
 from qviz.simulation.paths import writing_paths
 from qviz.simulation.records import RecordWriter
 from qviz.simulation.results import theory_results
-from qviz.simulation.simulation import Goal, Simulation, goal_of, watching, world_of
+from qviz.simulation.simulation import Simulation, goal_of, watching, without_history, world_of
+from qviz.simulation.timeline import Goal
 
 INTERRUPTED = 130
 _TRACED_EVENTS = 50
@@ -52,37 +56,62 @@ def run(
         Path | None,
         typer.Option(metavar="FILE.{csv,tcl}", help="Write mobiles' paths, as CSV or for ns-2."),
     ] = None,
+    breaks: Annotated[
+        list[str] | None,
+        typer.Option("--break", metavar="EXPR", help="Stop where this comes to hold. Repeatable."),
+    ] = None,
+    moment: Annotated[
+        Path | None, typer.Option(metavar="FILE.toml", help="Save where the run ends, to reopen.")
+    ] = None,
 ) -> None:
     """Simulate a model, and print its results beside theory."""
     loaded = options.load_model(
         model, settings, until=until, events=events, warmup=warmup, seed=seed
     )
-    simulation = Simulation(loaded)
-    fault, finished = None, True
+    simulation = Simulation(loaded) if breaks else without_history(loaded)
+    breakpoints = Breakpoints(breaks or [], world_of(simulation))
+    saved = moment_goal(simulation) if until is None and events is None and not breaks else None
+    _check_outputs(loaded, records, paths, moment)
+    fault, finished, warnings = None, True, []
     with ExitStack() as stack:
         if paths is not None:
-            refuse_to_overwrite(loaded, paths)
-            if records is not None and records.resolve() == paths.resolve():
-                raise ModelError("--paths and --records need different files", file=str(paths))
             stack.enter_context(writing_paths(simulation, paths))
         if records is not None:
-            refuse_to_overwrite(loaded, records)
             scratch = stack.enter_context(replacing(records))
             stream = stack.enter_context(scratch.open("w", encoding="utf-8", newline=""))
             stack.enter_context(watching(simulation, RecordWriter(stream)))
+        stack.enter_context(breakpoints.armed())
         try:
-            finished = run_with_progress(simulation, goal_of(simulation))
+            finished = run_with_progress(simulation, saved or goal_of(simulation))
         except RunStopped as stopped:
             fault = stopped
-    results = simulation.results()
     if not finished:
-        results = replace(results, warnings=("The run was interrupted.", *results.warnings))
+        warnings.append("The run was interrupted.")
+    elif saved and (warning := arrive_at_moment(simulation)):
+        warnings.append(warning)
+    elif breaks and breakpoints.hit is None:
+        warnings.append("The run ended without meeting a breakpoint.")
+    stop = describe_stop(simulation, breakpoints.hit) if breakpoints.hit and not fault else None
+    if moment is not None:
+        save_moment(simulation, breaks or [], moment)
+    results = simulation.results()
+    if stop and not as_json:
+        print_stop(stop)
     if fault is None or as_json:
-        print_results(results, as_json=as_json)
+        results = replace(results, warnings=(*warnings, *results.warnings))
+        print_results(results, as_json=as_json, extra={"break": stop} if breaks else {})
     if fault is not None:
         raise RunStopped(f"{model}: {fault}", fault.nodes)
     if not finished:
         raise typer.Exit(INTERRUPTED)
+
+
+def _check_outputs(model: Model, *paths: Path | None) -> None:
+    outputs = [path for path in paths if path is not None]
+    for place, path in enumerate(outputs):
+        refuse_to_overwrite(model, path)
+        if path.resolve() in (other.resolve() for other in outputs[:place]):
+            raise ModelError("two outputs cannot share one file", file=str(path))
 
 
 def refuse_to_overwrite(model: Model, output: Path) -> None:
@@ -106,7 +135,7 @@ def trace(
 ) -> None:
     """Print one line for each event: the first 50, or all where the jobs run out."""
     loaded = options.load_model(model, settings, until=until, events=events, seed=seed)
-    simulation = Simulation(loaded)
+    simulation = without_history(loaded)
     goal = goal_of(simulation)
     if until is None and events is None and not runs_dry(loaded.nodes):
         goal = Goal(goal.until, min(goal.last, _TRACED_EVENTS))

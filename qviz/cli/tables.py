@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import sys
+from collections.abc import Mapping
 
 from rich import box
 from rich.console import Console
@@ -32,9 +33,11 @@ def table(*columns: str) -> Table:
     return Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
 
 
-def print_results(results: Results, *, as_json: bool) -> None:
+def print_results(
+    results: Results, *, as_json: bool, extra: Mapping[str, object] | None = None
+) -> None:
     if as_json:
-        print(json.dumps(results.to_dict(), indent=2, allow_nan=False))
+        print(json.dumps({**results.to_dict(), **(extra or {})}, indent=2, allow_nan=False))
         return
     out, model = console(), results.model
     out.print(plain(model.title, "bold"))

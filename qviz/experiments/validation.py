@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 from qviz.model.model import Model
 from qviz.simulation.results import Results, Row
-from qviz.simulation.simulation import Goal, Simulation, advance, planned_goal
+from qviz.simulation.simulation import advance, planned_goal, without_history
+from qviz.simulation.timeline import Goal
 from qviz.simulation.verdict import verdict
 from qviz.stats.intervals import BATCHES
 
@@ -30,7 +31,7 @@ def validation_goal(model: Model) -> Goal:
 
 
 def run_for_validation(model: Model) -> Results:
-    simulation = Simulation(model)
+    simulation = without_history(model)
     advance(simulation, validation_goal(model))
     return simulation.results()
 

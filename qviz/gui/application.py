@@ -7,7 +7,6 @@ import signal
 from PySide6.QtCore import QEvent, QSettings, QSize, Qt
 from PySide6.QtWidgets import QApplication, QWidget
 
-from qviz.gui.playback import Mode
 from qviz.gui.theme import DARK, LIGHT, THEMES, Theme, font
 from qviz.gui.window import MainWindow
 from qviz.model.model import Model
@@ -50,7 +49,7 @@ def open_window(model: Model) -> int:
     window.resize(_FIRST_SIZE.boundedTo(room - QSize(0, 30)))
     window.docks.restore(settings)
     window.show()
-    window.playback.set_mode(Mode.PLAY)
+    window.playback.begin()
     status = app.exec()
     dispose(window)
     return status

@@ -10,7 +10,8 @@ from PySide6.QtWidgets import QProgressDialog, QWidget
 
 from qviz.gui.playback import Playback
 from qviz.simulation.paths import writing_paths
-from qviz.simulation.simulation import Goal, Simulation, advance, live_changes
+from qviz.simulation.simulation import Simulation, advance, live_changes
+from qviz.simulation.timeline import Goal
 
 
 class _Cancelled(Exception):

@@ -3,31 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from enum import Enum
 from time import perf_counter
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
+from qviz.gui.journal import Aftermath, Journal
 from qviz.gui.pace import natural_pace
+from qviz.kernel.event import Event as KernelEvent
 from qviz.kernel.faults import RunStopped
 from qviz.kernel.observer import Move
 from qviz.model.display import clock, counted
 from qviz.model.errors import NeedsRestart
 from qviz.model.model import Model, Settings
+from qviz.simulation.breakpoints import Breakpoints, search_back
+from qviz.simulation.moments import arrive_at_moment, moment_goal
 from qviz.simulation.narration import Event
-from qviz.simulation.simulation import (
-    Goal,
-    Simulation,
-    advance,
-    goal_of,
-    is_over,
-    live_changes,
-    planned_goal,
-    watching,
-    world_of,
-)
+from qviz.simulation.simulation import Simulation, goal_of, is_over, planned_goal, timeline_of
+from qviz.simulation.timeline import NO_LIMIT, Goal, Timeline
 from qviz.simulation.world import World
 
 
@@ -36,6 +30,7 @@ class Mode(Enum):
     PLAY = "play"
     FAST = "fast"
     EXPRESS = "express"
+    SEEK = "seek"
 
 
 FAST_FACTOR = 40
@@ -44,7 +39,6 @@ _PACED_SLICE, _EXPRESS_SLICE = 0.010, 0.050  # seconds of work between two looks
 _LONGEST_FRAME = 0.1
 _EVENTS_BETWEEN_LOOKS = 500
 _MOST_NARRATED = 40  # events in one frame; beyond that nobody could follow them
-_LOG_LENGTH = 500
 
 
 class Playback(QObject):
@@ -53,7 +47,7 @@ class Playback(QObject):
     retuned = Signal()
     """The parameters of the run have changed."""
     advanced = Signal(object)
-    """The run moved on, by these moves; None if it went too fast for them to be noted."""
+    """The run moved on, by these moves; None if it jumped, or went too fast to note them."""
     mode_changed = Signal()
     ended = Signal(str)
     failed = Signal(str)
@@ -62,130 +56,230 @@ class Playback(QObject):
         super().__init__(parent)
         self.mode = Mode.PAUSED
         self.speed = 1.0
-        self.log: deque[tuple[int, Event]] = deque(maxlen=_LOG_LENGTH)
+        self.conditions: list[str] = []  # the breakpoints that are on
         self._timer = QTimer(self)
         self._timer.setTimerType(Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
         self._last_tick = 0.0
         self._goal = Goal()
+        self._task: Iterator[object] = iter(())
+        self._breakpoints: Breakpoints | None = None
+        self._moves: list[Move] | None = []
         self.load(model)
 
     @property
+    def timeline(self) -> Timeline:
+        return timeline_of(self.simulation)
+
+    @property
     def world(self) -> World:
-        return world_of(self.simulation)
+        return self.timeline.world
 
     @property
     def last_event(self) -> Event | None:
-        """The event that fired last, if it was narrated."""
-        latest = self.log and self.log[-1][0] == self.simulation.event_count
-        return self.log[-1][1] if latest else None
+        """The event that fired last, if it has been put into words."""
+        return self.journal.sentences.get(self.simulation.event_count)
 
     def load(self, model: Model, simulation: Simulation | None = None) -> None:
         self.simulation = simulation or Simulation(model)
         self.model = model
         self.pace = natural_pace(model)
+        self.journal = Journal()
         self._shown_model = self.world.model
-        self.log.clear()
         self.set_mode(Mode.PAUSED)
         self.replaced.emit()
 
+    def begin(self) -> None:
+        """Plays a model that has just been opened, or goes to its saved moment."""
+        if goal := moment_goal(self.simulation):
+            self._start_task(self._reach_moment(goal))
+        else:
+            self.set_mode(Mode.PLAY)
+
     def tuned_model(self) -> Model:
         """The model with the sliders where the user left them."""
-        moved = {
-            k: v for change in live_changes(self.simulation) for k, v in change.settings.items()
-        }
+        moved = {k: v for change in self.timeline.live for k, v in change.settings.items()}
         return self.model.with_settings(moved) if moved else self.model
 
     def change(self, settings: Settings) -> None:
         """Acts on the running model. Raises `ModelError`, changing nothing, for a bad value."""
-        if self.simulation.now == 0 and self.simulation.event_count == 0:
+        if self.mode is Mode.SEEK:
+            self.set_mode(Mode.PAUSED)
+        if self.timeline.furthest == Goal(0.0, 0):
             self.model = self.model.with_settings(settings)
-            self.simulation = Simulation(self.model)
-            self.pace = natural_pace(self.model)
+            self.simulation, self.pace = Simulation(self.model), natural_pace(self.model)
             self._announce(None)
-        else:
-            try:
-                self._watch(lambda: self.simulation.change(settings))
-            except NeedsRestart:
-                mode = self.mode
-                self.load(self.tuned_model().with_settings(settings))
-                self.set_mode(mode)
-                self.ended.emit("That cannot change during a run, so the run has started again.")
+            return
+        count = self.simulation.event_count
+        try:
+            self._work(lambda: self.simulation.change(settings))
+            self.journal.forget_after(count)
+        except NeedsRestart:
+            mode = self.mode
+            self.load(self.tuned_model().with_settings(settings))
+            self.set_mode(mode)
+            self.ended.emit("That cannot change during a run, so the run has started again.")
 
-    def set_mode(self, mode: Mode, until: str | None = None) -> None:
+    def set_mode(
+        self, mode: Mode, until: str | None = None, due: KernelEvent | None = None
+    ) -> None:
         """A run stops at the end that its model sets; started again there, it goes on."""
         goal = planned_goal(self.model) if until is None else goal_of(self.simulation, until)
         past = self.simulation.now >= goal.until or self.simulation.event_count >= goal.last
-        self._goal = Goal() if past and until is None else goal
+        self._goal = Goal() if (past and until is None) or due else goal
+        self._breakpoints = Breakpoints(self.conditions, self.world, due) if due else None
         self.mode = mode
         self._last_tick = perf_counter()
         if mode is Mode.PAUSED:
             self._timer.stop()
         else:
-            self._timer.start(0 if mode is Mode.EXPRESS else _FRAME_MS)
+            self._timer.start(_FRAME_MS if mode in (Mode.PLAY, Mode.FAST) else 0)
         self.mode_changed.emit()
+
+    def set_conditions(self, conditions: list[str]) -> None:
+        self.conditions, self._breakpoints = conditions, None
 
     def step(self) -> None:
         self.set_mode(Mode.PAUSED)
-        if is_over(self.simulation):
+        if self.timeline.fault is None and is_over(self.simulation):
             self._finish()
         else:
-            self._watch(self._narrate_one)
+            self._work(self._step_in_detail)
+
+    def back(self) -> None:
+        if self.mode is not Mode.SEEK:  # a key held down must not run ahead of the replay
+            self.seek(Goal(last=max(self.simulation.event_count - 1, 0)))
+
+    def seek(self, goal: Goal) -> None:
+        self._start_task(self._reach(goal))
+
+    def find_last(self, condition: str) -> None:
+        self._start_task(self._search(condition))
+
+    def _start_task(self, task: Iterator[object]) -> None:
+        self._task = task
+        self.set_mode(Mode.SEEK)
+        self._tick()
+
+    def _reach(self, goal: Goal) -> Iterator[None]:
+        """An event is reached by stepping onto it, so that what it did is on show."""
+        steps = 0 < goal.last < NO_LIMIT
+        near = steps and goal.last == self.simulation.event_count - 1
+        before = Goal(goal.until, goal.last - steps)
+        self.timeline.approach(before)
+        while not self.timeline.pursue(before, 10 * _EVENTS_BETWEEN_LOOKS):
+            self._moves = None
+            yield
+        if steps:
+            self._step_in_detail()
+        self._moves = [] if near else None  # one step back, jobs glide to where they were
+
+    def _search(self, condition: str) -> Iterator[None]:
+        for found in search_back(self.timeline, condition):
+            if found is not None:
+                yield from self._reach(Goal(last=found))
+                self.ended.emit(f"Went back to event {found:,}, for {condition}")
+                return
+            yield
+        self.ended.emit(f"Before this event, there is none at which {condition}")
+
+    def _reach_moment(self, goal: Goal) -> Iterator[None]:
+        try:
+            yield from self._reach(goal)
+        finally:
+            if self.mode is Mode.SEEK and (warning := arrive_at_moment(self.simulation)):
+                self.failed.emit(warning)
 
     def _tick(self) -> None:
         now = perf_counter()
         elapsed, self._last_tick = min(now - self._last_tick, _LONGEST_FRAME), now
-        self.frame(elapsed)
+        if self.mode is Mode.SEEK:
+            self._work(self._continue_task)
+        else:
+            self.frame(elapsed)
+
+    def _continue_task(self) -> None:
+        deadline = perf_counter() + _EXPRESS_SLICE
+        for _ in self._task:
+            if perf_counter() > deadline:
+                return
+        self.set_mode(Mode.PAUSED)
 
     def frame(self, elapsed: float) -> None:
         """Runs for as long as `elapsed` seconds of watching stand for in the present mode."""
         kernel, goal = self.world.kernel, self._goal
+        if self._breakpoints is None or self._breakpoints.world is not self.world:
+            self._breakpoints = Breakpoints(self.conditions, self.world)
+        breakpoints = self._breakpoints
         rate = self.pace * self.speed * (FAST_FACTOR if self.mode is Mode.FAST else 1)
         target = math.inf if self.mode is Mode.EXPRESS else kernel.now + elapsed * rate
-        self._watch(lambda: self._run_to(min(target, goal.until)))
+        self._work(lambda: self._run_to(min(target, goal.until), breakpoints))
         if self.mode is Mode.PAUSED:
             return
-        if kernel.now >= goal.until or kernel.count >= goal.last or self._exhausted():
+        if breakpoints.hit is not None:
+            self.journal.fill(self.timeline)
+            self.set_mode(Mode.PAUSED)
+            if breakpoints.hit:
+                self.ended.emit(f"Stopped at event {kernel.count:,}: {breakpoints.hit}")
+        elif kernel.now >= goal.until or kernel.count >= goal.last or self._exhausted():
             self.set_mode(Mode.PAUSED)
             self._finish()
 
     def _exhausted(self) -> bool:
-        return self._goal.until == math.inf and self.world.kernel.spent()
+        kernel = self.world.kernel
+        return (
+            self._goal.until == math.inf
+            and kernel.count >= self.timeline.furthest.last
+            and kernel.spent()
+        )
 
-    def _run_to(self, target: float) -> bool:
-        """Says whether every event on the way was narrated."""
-        kernel, last = self.world.kernel, self._goal.last
-        express = self.mode is Mode.EXPRESS
-        deadline = perf_counter() + (_EXPRESS_SLICE if express else _PACED_SLICE)
-        for _ in range(_MOST_NARRATED if self.mode is Mode.PLAY else 0):
-            if kernel.next_time() > target or kernel.count >= last or self._exhausted():
-                break
-            self._narrate_one()
-        narrated = kernel.count
-        kernel.observer = None
-        idle_on = self._goal.until < math.inf
-        while kernel.next_time() <= target and kernel.count < last and not self._exhausted():
-            if perf_counter() > deadline:
-                return False
-            advance(self.simulation, Goal(target, last), _EVENTS_BETWEEN_LOOKS, idle_on=idle_on)
-        if kernel.count < last and not self._exhausted():
-            advance(self.simulation, Goal(target, last))
-        return kernel.count == narrated
+    def _run_to(self, target: float, breakpoints: Breakpoints) -> None:
+        kernel, last, timeline = self.world.kernel, self._goal.last, self.timeline
+        deadline = perf_counter() + (_EXPRESS_SLICE if self.mode is Mode.EXPRESS else _PACED_SLICE)
+        to_narrate = _MOST_NARRATED if self.mode is Mode.PLAY else 0
+        with breakpoints.armed():
+            while kernel.count < last and breakpoints.hit is None and not self._exhausted():
+                if kernel.next_time() > target:
+                    timeline.advance(Goal(target, last))
+                    return
+                if to_narrate > 0 and not is_over(self.simulation):
+                    self._step()
+                elif self._moves is None and perf_counter() > deadline:
+                    return
+                else:
+                    self._moves, idle_on = None, self._goal.until < math.inf
+                    timeline.advance(Goal(target, last), _EVENTS_BETWEEN_LOOKS, idle_on=idle_on)
+                to_narrate -= 1
 
-    def _narrate_one(self) -> None:
-        if event := self.simulation.step():
-            self.log.append((self.simulation.event_count, event))
-
-    def _watch(self, work: Callable[[], bool | None]) -> None:
+    def _step(self) -> None:
         moves: list[Move] = []
+        with self.world.kernel.watched_by(moves.append):
+            event = self.simulation.step()
+        if event is not None:
+            self.journal.add(self.simulation.event_count, event, moves)
+        if self._moves is not None:
+            self._moves += moves
+
+    def _step_in_detail(self) -> None:
+        kernel = self.world.kernel
+        mark, tap = kernel.scheduled, kernel.tap
+        tap.draws, tap.cancelled = [], []
         try:
-            with watching(self.simulation, moves.append):
-                whole = work() is not False
+            self._step()
+            fresh = {event for _, _, order, event in kernel.heap if order > mark}
+            self.journal.aftermath = Aftermath(kernel.count, fresh, tap.cancelled, tap.draws)
+        finally:
+            tap.draws = tap.cancelled = None
+
+    def _work(self, work: Callable[[], None]) -> None:
+        self._moves = []
+        try:
+            work()
         except RunStopped as fault:
-            whole = False
+            self._moves = None
             self.set_mode(Mode.PAUSED)
-            self.failed.emit(f"The run stopped: {fault}.")
-        self._announce(moves if whole else None)
+            self.failed.emit(f"The run stopped: {fault}. You can step back from here.")
+        self._announce(self._moves)
 
     def _announce(self, moves: list[Move] | None) -> None:
         if self.world.model is not self._shown_model:

@@ -8,8 +8,10 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QTabWidget
 
 from qviz.gui.focus import Focus
-from qviz.gui.panels.events import EventList, EventLog
+from qviz.gui.panels.events import EventList
+from qviz.gui.panels.gantt import Gantt
 from qviz.gui.panels.inspector import Inspector
+from qviz.gui.panels.log import EventLog
 from qviz.gui.panels.notes import Notes
 from qviz.gui.panels.results import ResultsPanel
 from qviz.gui.playback import Mode, Playback
@@ -19,9 +21,16 @@ from qviz.model.display import clock
 from qviz.model.schema import SinkSpec
 from qviz.model.traffic import owner
 from qviz.simulation.results import measured_results
+from qviz.simulation.timeline import Goal
 from qviz.theory.matcher import analyse
 
-_INTERVALS = {Mode.PLAY: 0.25, Mode.FAST: 0.2, Mode.EXPRESS: 0.33, Mode.PAUSED: 0.0}
+_INTERVALS = {
+    Mode.PLAY: 0.25,
+    Mode.FAST: 0.2,
+    Mode.EXPRESS: 0.33,
+    Mode.SEEK: 0.33,
+    Mode.PAUSED: 0.0,
+}
 
 
 class Readouts(QObject):
@@ -35,12 +44,14 @@ class Readouts(QObject):
         self.selected = ""
         self.plots = PlotPanel(theme)
         self.results = ResultsPanel()
-        self.events, self.log, self.notes = EventList(), EventLog(), Notes()
-        self.inspector = Inspector()
+        self.events, self.log, self.notes = EventList(playback), EventLog(playback), Notes()
+        self.inspector, self.gantt = Inspector(playback), Gantt(playback, theme)
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.tabBar().setDrawBase(False)
         pages = {"Results": self.results, "Event list": self.events, "Log": self.log}
-        for title, page in (pages | {"Inspector": self.inspector, "Notes": self.notes}).items():
+        for title, page in (
+            pages | {"Inspector": self.inspector, "Gantt": self.gantt, "Notes": self.notes}
+        ).items():
             self.tabs.addTab(page, title)
         self._origin: object = None
         self._refreshed = 0.0
@@ -50,7 +61,13 @@ class Readouts(QObject):
         for signal in (playback.advanced, playback.mode_changed):
             signal.connect(self.request)
         self.plots.stale.connect(self.request)
+        self.plots.time_clicked.connect(self._go_to)
+        self.gantt.clicked.connect(self.inspect)
+        self.log.filter.textChanged.connect(self.request)
         self.tabs.currentChanged.connect(self.refresh)
+
+    def _go_to(self, time: float) -> None:
+        self.playback.seek(Goal(min(max(time, 0.0), self.playback.timeline.furthest.until)))
 
     def measured_nodes(self) -> list[str]:
         """Those that have results, with sinks last."""
@@ -85,7 +102,7 @@ class Readouts(QObject):
     def select(self, name: str) -> None:
         names, model = self.measured_nodes(), self.playback.model
         if name in names or not names:
-            self.selected = name if names else ""
+            self.selected = self.gantt.place = name if names else ""
             self.results.node.offer({each: model.label(each) for each in names}, self.selected)
             self.selection_changed.emit(self.selected)
             self._point_at(Focus("node", self.selected) if names else None)
@@ -107,9 +124,9 @@ class Readouts(QObject):
     def refresh(self) -> None:
         self._due.stop()
         playback, world, name = self.playback, self.playback.world, self.selected
-        for page in (self.events, self.log, self.inspector):
+        for page in (self.events, self.log, self.inspector, self.gantt):
             if page.isVisible():
-                page.refresh(playback)
+                page.refresh(self.theme)
         reading = world.nodes[name].reading() if name in world.nodes else None
         if reading is None:
             self.plots.show_nothing()
@@ -118,7 +135,7 @@ class Readouts(QObject):
         else:
             node = measured_results(world, name, reading)
             if self.plots.isVisible():
-                self.plots.show_node(world, name, reading, node, playback.pace)
+                self.plots.show_node(playback.timeline, name, reading, node, playback.pace)
             if self.results.isVisible():
                 since = clock(world.since, playback.pace) if world.since else ""
                 self.results.show_node(node, since, self.theme)

@@ -40,7 +40,7 @@ def render_picture(
         widget = canvas = Canvas(playback, THEMES[theme])
         playback.setParent(canvas)
     playback.load(model, simulation)
-    canvas.resting_caption = f"t = {clock(simulation.now, playback.pace)}"
+    canvas.captions.fixed = f"t = {clock(simulation.now, playback.pace)}"
     widget.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
     widget.setFixedSize(*size)
     widget.show()

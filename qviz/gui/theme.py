@@ -159,6 +159,7 @@ def style_sheet(t: Theme) -> str:
     QScrollBar::add-line, QScrollBar::sub-line {{ width: 0; height: 0; }}
     QScrollBar::add-page, QScrollBar::sub-page {{ background: none; }}
     #muted {{ color: {t.muted}; }}
+    #problem {{ color: {t.bad}; }}
     #chooser {{ font-weight: bold; padding: 1px 4px; }}
     #chooser::menu-indicator {{ image: none; }}
     #banner {{ background: {t.tint}; border-left: 4px solid {t.accent}; }}

@@ -13,7 +13,7 @@ from qviz.gui.theme import font
 from qviz.gui.widgets import ElidedLabel
 from qviz.model.display import clock, number
 
-BUTTONS = ("reset", "step", "play", "fast", "express", "stop")
+BUTTONS = ("reset", "back", "step", "play", "fast", "express", "stop")
 _STOPS_A_DOUBLING = 4
 
 

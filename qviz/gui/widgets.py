@@ -9,11 +9,13 @@ from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
+    QHBoxLayout,
     QMenu,
     QSizePolicy,
     QToolButton,
     QTreeWidget,
     QTreeWidgetItem,
+    QVBoxLayout,
     QWidget,
 )
 
@@ -106,6 +108,24 @@ class Chooser(QToolButton):
         self.choice = key
         self.setText(self._titles[key] + (" ▾" if len(self._titles) > 1 else ""))
         self.chosen.emit(key)
+
+
+class Panel(QWidget):
+    """A line of small controls above one large widget."""
+
+    def __init__(self, controls: Sequence[QWidget], body: QWidget) -> None:
+        super().__init__()
+        self.setObjectName("panel")
+        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+        top = QHBoxLayout()
+        top.setContentsMargins(0, 3, 6, 1)
+        for control in controls:
+            top.addWidget(control, int(control is controls[-1]))
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addLayout(top)
+        column.addWidget(body)
 
 
 class Rows(QTreeWidget):

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QApplication, QMainWindow, QMessageBox, QVBoxLayou
 
 from qviz.gui.canvas.view import Canvas
 from qviz.gui.commands import build_menus, keys_table, paint_icons
+from qviz.gui.debugger import Debugger
 from qviz.gui.dialogs import ask_file, ask_text
 from qviz.gui.docks import Docks
 from qviz.gui.exporting import export_paths
@@ -20,6 +21,7 @@ from qviz.gui.panels.library import Library
 from qviz.gui.panels.parameters import ParameterPanel
 from qviz.gui.playback import Mode, Playback
 from qviz.gui.readouts import Readouts
+from qviz.gui.scrubber import Scrubber
 from qviz.gui.theme import DARK, LIGHT, Theme, font, palette, style_sheet
 from qviz.gui.transport import Transport
 from qviz.model.catalog import RESOURCES, built_ins
@@ -27,7 +29,9 @@ from qviz.model.errors import ModelError, dotted
 from qviz.model.loading import load
 from qviz.model.model import Model
 from qviz.model.saving import save
+from qviz.simulation.moments import save_moment
 from qviz.simulation.simulation import live_changes
+from qviz.simulation.timeline import Goal
 
 
 class MainWindow(QMainWindow):
@@ -42,6 +46,8 @@ class MainWindow(QMainWindow):
         self.library = Library()
         self.parameters = ParameterPanel()
         self.readouts = Readouts(playback, theme, self)
+        self.scrubber = Scrubber(playback)
+        self.debugger = Debugger(playback, self.canvas, self)
         self.commands, menus = build_menus(self, self._handlers())
         self.transport = Transport(playback, self.commands)
         self.addToolBar(self.transport)
@@ -65,6 +71,7 @@ class MainWindow(QMainWindow):
         column.setSpacing(0)
         column.addWidget(self.banner)
         column.addWidget(self.canvas, 1)
+        column.addWidget(self.scrubber)
         return centre
 
     def _handlers(self) -> dict[str, Callable[[], object]]:
@@ -78,7 +85,15 @@ class MainWindow(QMainWindow):
             "seed": self._ask_for_seed,
             "next_node": self.readouts.select_next,
             "reset": self._reset,
-            "step": self._step,
+            "moment": self._ask_to_save_moment,
+            "back": lambda: self._go(self.playback.back),
+            "start": lambda: self._go(lambda: self.playback.seek(Goal(last=0))),
+            "end": lambda: self._go(
+                lambda: self.playback.seek(Goal(self.playback.timeline.furthest.until))
+            ),
+            "breakpoints": self.debugger.show_dialog,
+            "find": lambda: self._go(self.debugger.find_last),
+            "step": lambda: self._go(self.playback.step),
             "play": lambda: self._toggle(Mode.PLAY),
             "fast": lambda: self._toggle(Mode.FAST),
             "express": lambda: self._toggle(Mode.EXPRESS),
@@ -103,6 +118,8 @@ class MainWindow(QMainWindow):
         playback.mode_changed.connect(self._show_mode)
         playback.ended.connect(self.banner.tell)
         playback.failed.connect(self.banner.warn)
+        self.readouts.events.hovered.connect(self.canvas.set_hover)
+        playback.advanced.connect(self._show_reach)
         self.library.picked.connect(self._open_built_in)
         self.parameters.asked.connect(self._set_parameter)
         self.canvas.clicked.connect(self.readouts.inspect)
@@ -123,7 +140,7 @@ class MainWindow(QMainWindow):
     def open(self, name: str) -> None:
         with self._guarded():
             self.playback.load(load(name))
-            self.playback.set_mode(Mode.PLAY)
+            self.playback.begin()
 
     def _open_built_in(self, name: str) -> None:
         self.open(str(built_ins()[name].path))
@@ -146,6 +163,14 @@ class MainWindow(QMainWindow):
             with self._guarded():
                 save(self.playback.model, live_changes(self.playback.simulation), chosen)
                 self.banner.tell(f"Saved {chosen}. It repeats this run, slider moves included.")
+
+    def _ask_to_save_moment(self) -> None:
+        self.playback.set_mode(Mode.PAUSED)
+        simulation = self.playback.simulation
+        if chosen := ask_file(self, self.settings, f"event-{simulation.event_count}.toml"):
+            with self._guarded():
+                save_moment(simulation, self.playback.conditions, chosen)
+                self.banner.tell(f"Saved {chosen}. It opens at event {simulation.event_count:,}.")
 
     def _export_paths(self) -> None:
         """Paths are not kept, so the run is made again as far as the present."""
@@ -171,9 +196,9 @@ class MainWindow(QMainWindow):
         with self._guarded():
             self.playback.load(self.playback.tuned_model())
 
-    def _step(self) -> None:
+    def _go(self, move: Callable[[], None]) -> None:
         with self._guarded():
-            self.playback.step()
+            move()
 
     def _toggle(self, mode: Mode) -> None:
         """The button of the mode that is running pauses it."""
@@ -199,8 +224,9 @@ class MainWindow(QMainWindow):
         self.library.mark(self.playback.model)
         self._show_parameters()
         self._show_mode()
+        self._show_reach()
         self.readouts.start_afresh()
-        if cautions := self.playback.model.cautions():
+        if cautions := self.playback.model.cautions() + self.debugger.start_afresh():
             self.banner.tell(" ".join(cautions))
 
     def _show_parameters(self) -> None:
@@ -210,6 +236,9 @@ class MainWindow(QMainWindow):
         for mode in (Mode.PLAY, Mode.FAST, Mode.EXPRESS):
             self.commands[mode.value].setChecked(self.playback.mode is mode)
         self.commands["stop"].setEnabled(self.playback.mode is not Mode.PAUSED)
+
+    def _show_reach(self) -> None:
+        self.commands["back"].setEnabled(self.playback.simulation.event_count > 0)
 
     def _show_selection(self, name: str) -> None:
         """A lone queue needs no outline to say that it is the one plotted."""

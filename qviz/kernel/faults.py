@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import os
+import traceback
+
 
 class RunStopped(RuntimeError):
     """The run met a deadlock, stalled time or a limit. Its results so far still stand."""
@@ -9,3 +12,12 @@ class RunStopped(RuntimeError):
     def __init__(self, cause: str, nodes: tuple[str, ...] = ()) -> None:
         super().__init__(cause)
         self.nodes = nodes
+
+
+def node_failure(error: Exception, node: str, event: int) -> RunStopped:
+    """An exception in the middle of an event. The state is left as the exception found it."""
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    where = f"{os.path.basename(frame.filename)}, line {frame.lineno}"
+    return RunStopped(
+        f"event {event:,}, at {node!r}, raised {type(error).__name__}: {error} ({where})", (node,)
+    )

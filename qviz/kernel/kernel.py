@@ -8,14 +8,17 @@ never build up, and thirds and sevenths tie as well.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from heapq import heapify, heappop, heappush, nsmallest
 
 from qviz.kernel.event import PHASES, POLL, SAMPLE, TRANSFER, Event
-from qviz.kernel.faults import RunStopped
+from qviz.kernel.faults import RunStopped, node_failure
 from qviz.kernel.fingerprint import BLOCK, Fingerprint, pack_event
 from qviz.kernel.job import Job
 from qviz.kernel.node import Node
-from qviz.kernel.observer import Observer, Tracker
+from qviz.kernel.observer import Move, Observer, Tap, Tracker
 
 DIGITS = 14
 MAX_EVENTS_AT_ONE_INSTANT = 500_000
@@ -35,12 +38,18 @@ def on_grid(time: float) -> float:
     return float(f"{time:.{DIGITS}g}")
 
 
+def _tell_both(first: Observer, second: Observer, move: Move) -> None:
+    first(move)
+    second(move)
+
+
 class Kernel:
     __slots__ = (
         "cancelled",
         "count",
         "decade",
         "fingerprint",
+        "halted",
         "heap",
         "jobs_made",
         "nodes",
@@ -53,7 +62,9 @@ class Kernel:
         "slack",
         "still_since",
         "still_time",
+        "tap",
         "tracker",
+        "watch",
     )
 
     def __init__(self, seed: int) -> None:
@@ -70,6 +81,9 @@ class Kernel:
         self.fingerprint = Fingerprint()
         self.observer: Observer | None = None
         self.tracker: Tracker | None = None
+        self.watch: Callable[[Event], bool] | None = None  # asked after each event whether to halt
+        self.halted = False
+        self.tap = Tap()
         self.decade = (0.0, 0.0)  # the span of times to which `scale` applies
         self.scale = 1.0
         self.still_time = -1.0
@@ -79,6 +93,26 @@ class Kernel:
         self.places.setdefault(node.name, len(self.nodes))
         self.nodes.append(node)
         return len(self.nodes) - 1
+
+    @contextmanager
+    def watched_by(self, observer: Observer) -> Iterator[None]:
+        """Tells `observer` of every move, as well as whoever is already watching."""
+        earlier = self.observer
+        self.observer = observer if earlier is None else partial(_tell_both, earlier, observer)
+        try:
+            yield
+        finally:
+            self.observer = earlier
+
+    @contextmanager
+    def unwatched(self) -> Iterator[None]:
+        """Sets aside all that is no part of the run's state."""
+        watchers = (self.observer, self.tracker, self.watch, self.tap.draws, self.tap.cancelled)
+        self.observer = self.tracker = self.watch = self.tap.draws = self.tap.cancelled = None
+        try:
+            yield
+        finally:
+            self.observer, self.tracker, self.watch, self.tap.draws, self.tap.cancelled = watchers
 
     def schedule(self, delay: float, kind: int, node: Node, job: Job | None) -> Event:
         now = self.now
@@ -113,6 +147,8 @@ class Kernel:
             return
         event.pending = False
         self.cancelled += 1
+        if self.tap.cancelled is not None:
+            self.tap.cancelled.append(event)
         if self.cancelled > 64 and 2 * self.cancelled > len(self.heap):
             self.heap[:] = [entry for entry in self.heap if entry[3].pending]
             heapify(self.heap)
@@ -155,7 +191,8 @@ class Kernel:
 
         Without `idle_on`, it also stops once the run is spent.
         """
-        while self.count < last:
+        self.halted = False
+        while self.count < last and not self.halted:
             block_end = (self.count // BLOCK + 1) * BLOCK
             self._fire(until, min(block_end, last), idle_on)
             if self.count < block_end:
@@ -178,15 +215,20 @@ class Kernel:
             self.slack = event.slack
             self.count += 1
             node, job, kind = event.node, event.job, event.kind
-            if job is None:
-                words += pack_event(time, node.tag + kind)
-                node.fire(event)
-            else:
-                words += pack_event(time, node.tag + kind + (job.number % 2**32 << 32))
-                if kind == TRANSFER:
+            subject = 0 if job is None else job.number % 2**32 << 32
+            words += pack_event(time, node.tag + kind + subject)
+            try:
+                if job is not None and kind == TRANSFER:
                     node.receive(job)
                 else:
                     node.fire(event)
+            except (RunStopped, MemoryError):
+                raise
+            except Exception as error:
+                raise node_failure(error, node.name, self.count) from error
+            if self.watch is not None and self.watch(event):
+                self.halted = True
+                return
 
     def _check_progress(self) -> None:
         """Stops a run that would otherwise hang, or fill the memory."""

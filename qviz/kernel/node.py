@@ -53,7 +53,9 @@ class Node:
     def stream(self, purpose: str, distribution: Distribution) -> Stream:
         """This node's stream for `purpose`, from now on drawing from `distribution`."""
         if purpose not in self.streams:
-            self.streams[purpose] = Stream(self.kernel.seed, self.name, purpose, distribution)
+            self.streams[purpose] = Stream(
+                self.kernel.seed, self.name, purpose, distribution, self.kernel.tap
+            )
         self.streams[purpose].retune(distribution)
         return self.streams[purpose]
 
@@ -62,7 +64,20 @@ class Node:
         observer = self.kernel.observer
         if observer is not None:
             observer(
-                Move(self.kernel.now, "noted", self.name, 0, "", 0.0, 0.0, -1.0, 0.0, words, 0)
+                Move(
+                    self.kernel.now,
+                    "noted",
+                    self.name,
+                    0,
+                    "",
+                    0.0,
+                    0.0,
+                    -1.0,
+                    0.0,
+                    words,
+                    0,
+                    self.kernel.count,
+                )
             )
 
     def report(self, what: str, job: Job, place: int = 0, target: str = "") -> None:
@@ -70,4 +85,15 @@ class Node:
         observer = self.kernel.observer
         if observer is not None:
             visit = (job.job_class, job.born, job.arrived, job.started, job.service)
-            observer(Move(self.kernel.now, what, self.name, job.number, *visit, target, place))
+            observer(
+                Move(
+                    self.kernel.now,
+                    what,
+                    self.name,
+                    job.number,
+                    *visit,
+                    target,
+                    place,
+                    self.kernel.count,
+                )
+            )

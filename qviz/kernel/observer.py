@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from qviz.kernel.event import Event
+
 
 class Move(NamedTuple):
     """One thing that happened to one job at one node.
@@ -39,8 +41,19 @@ class Move(NamedTuple):
     service: float
     target: str
     place: int
+    event: int
 
 
 Observer = Callable[[Move], None]
 Tracker = Callable[[str, float, list[str], NDArray[np.float64]], None]
 """Is told, by node and time, where some mobiles are, wherever their paths may bend."""
+
+
+class Tap:
+    """Where these are lists, they collect the random draws made and the events cancelled."""
+
+    __slots__ = ("cancelled", "draws")
+
+    def __init__(self) -> None:
+        self.draws: list[tuple[str, str, float]] | None = None  # node, purpose and value
+        self.cancelled: list[Event] | None = None

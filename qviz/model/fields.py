@@ -194,7 +194,7 @@ class Listed(Reader):
     each: Reader
 
     def read(self, value: object, context: Context) -> tuple[Any, ...]:
-        if isinstance(value, Mapping) or value == []:
+        if isinstance(value, Mapping):
             raise ModelError(f"expected one value or a list, [a, b], not {quoted(value)}")
         if not isinstance(value, list | tuple):
             return (self.each.read(value, context),)

@@ -14,6 +14,7 @@ from qviz.model.errors import ModelError, NeedsRestart, quoted
 from qviz.model.fields import Amount, Context, Count, Text, under
 from qviz.model.parameters import Parameter, declared_name, read_parameters, scope_of
 from qviz.model.schema import NodeSpec, RunSpec, read_node
+from qviz.model.schema.run import MomentSpec
 from qviz.model.structure import check_structure
 from qviz.model.tables import as_table, check_keys, read_table
 from qviz.model.toml import line_of
@@ -23,7 +24,7 @@ from qviz.model.units import TIME
 FORMAT = 1
 MAX_NODES = 5_000
 Settings = Mapping[str, object]
-_KEYS = ["format", "title", "notes", "noun", "parameters", "run", "nodes", "changes"]
+_KEYS = ["format", "title", "notes", "noun", "parameters", "run", "nodes", "changes", "moment"]
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,7 @@ class Model:
     nodes: Mapping[str, NodeSpec]
     run: RunSpec
     changes: tuple[Change, ...]
+    moment: MomentSpec | None
     settings: Settings
     origin: Origin = field(repr=False)
     document: Mapping[str, object] = field(repr=False)
@@ -196,6 +198,9 @@ def _build(
         nodes=nodes,
         run=under("run", read_table, RunSpec, document.get("run", {}), context),
         changes=under("changes", _read_changes, document.get("changes", []), parameters, context),
+        moment=under("moment", read_table, MomentSpec, document["moment"], context)
+        if "moment" in document
+        else None,
         settings=settings,
         origin=origin,
         document=document,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import MutableMapping, Sequence
+from collections.abc import Mapping, MutableMapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +27,9 @@ def _point_to_files(document: Any, model: Model, folder: Path) -> None:
             holder[key] = trace.path.resolve().as_posix()
 
 
-def save(model: Model, changes: Sequence[Change], path: Path) -> None:
+def save(
+    model: Model, changes: Sequence[Change], path: Path, moment: Mapping[str, object] | None = None
+) -> None:
     """Saves the model as it is set, with `changes` after its own, so that a run can be repeated."""
     document: Any = tomlkit.parse(model.origin.text)
     for name, value in model.settings.items():
@@ -45,5 +47,8 @@ def save(model: Model, changes: Sequence[Change], path: Path) -> None:
         settings = tomlkit.inline_table()
         settings.update(change.settings)
         document.setdefault("changes", tomlkit.aot()).append({"at": change.at, "set": settings})
+    document.pop("moment", None)
+    if moment is not None:
+        document["moment"] = moment
     with replacing(path) as scratch:
         scratch.write_text(tomlkit.dumps(document), encoding="utf-8")

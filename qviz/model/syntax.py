@@ -65,11 +65,13 @@ _TOKEN = re.compile(
       (?P<number>(?:[0-9]+(?:_[0-9]+)*\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)
     | (?P<rate>(?<=\s)/(?:s|min|h|d|ms|us|μs|ns)\b)
     | (?P<name>(?:[kMG]?(?:bit|B)/s|m/s|km/h)\b|[^\W\d]\w*)
-    | (?P<symbol>\*\*|[-+*/^()\[\],=])
+    | (?P<symbol>\*\*|[<>=!]=|[<>]|[-+*/^()\[\],=])
     | (?P<other>\S))""",
     re.VERBOSE,
 )
-_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "²": "^2", "³": "^3"})
+_TYPOGRAPHY = str.maketrans(
+    {"−": "-", "–": "-", "×": "*", "·": "*", "≥": ">=", "≤": "<=", "≠": "!=", "²": "^2", "³": "^3"}
+)
 _UNIT_SPELLINGS = {
     **dict.fromkeys(["sec", "secs", "second", "seconds"], "s"),
     **dict.fromkeys(["hr", "hour", "hours"], "h"),
@@ -96,7 +98,7 @@ def normal_name(name: str) -> str:
 def parse(text: str) -> Tree:
     if len(text) > MAX_LENGTH:
         raise ModelError(f"an expression may have at most {MAX_LENGTH:,} characters")
-    return _Parser(text).whole()
+    return Parser(text).whole()
 
 
 def names_in(tree: Tree) -> Iterator[str]:
@@ -116,7 +118,7 @@ def names_in(tree: Tree) -> Iterator[str]:
                 yield from names_in(part)
 
 
-class _Parser:
+class Parser:
     def __init__(self, text: str) -> None:
         self.text = text
         matches = _TOKEN.finditer(normal_name(text.translate(_TYPOGRAPHY)).rstrip())
@@ -125,7 +127,7 @@ class _Parser:
         self.depth = 0
 
     def whole(self) -> Tree:
-        tree = self.sum()
+        tree = self.top()
         if self.peek().text == ",":
             raise self.error("write numbers with a decimal point and no commas")
         if self.peek() is not _END:
@@ -157,6 +159,10 @@ class _Parser:
             rest.append((operator, operand()))
         return Chain(first, tuple(rest)) if rest else first
 
+    def top(self) -> Tree:
+        """What a whole text, or a pair of brackets, holds."""
+        return self.sum()
+
     def sum(self) -> Tree:
         return self.chain(lambda: self.chain(self.signed, "*", "/"), "+", "-")
 
@@ -175,7 +181,7 @@ class _Parser:
         return tree
 
     def unit(self, operand: Tree) -> Tree:
-        while self.peek().kind in ("name", "rate"):
+        while self.peek().kind in ("name", "rate") and self.peek().text not in ("and", "or"):
             token = self.peek()
             if token.text not in UNITS:
                 meant = _UNIT_SPELLINGS.get(token.text.lower(), token.text)
@@ -208,7 +214,7 @@ class _Parser:
                 return Name(top)
             return Name(token.text)
         if self.take("("):
-            tree = self.sum()
+            tree = self.top()
             self.close(")")
             return tree
         if self.take("["):

@@ -30,10 +30,12 @@ class Facility(ModelNode):
         "busy",
         "by_class",
         "capacity",
+        "departed",
         "door",
         "errors",
         "gave_up",
         "guarded",
+        "inherited",
         "level",
         "monitor",
         "overflow",
@@ -163,6 +165,7 @@ class Facility(ModelNode):
 
     def end_visit(self, job: Job, intact: bool) -> None:
         kernel = self.kernel
+        self.departed += 1
         self.visits.record(kernel.now, job.arrived, job.service)
         if self.by_class:
             self.by_class[job.job_class].visits.record(kernel.now, job.arrived, job.service)
@@ -192,7 +195,8 @@ class Facility(ModelNode):
 
     def restart_statistics(self) -> None:
         now = self.kernel.now
-        self.refused = self.gave_up = 0
+        self.refused = self.gave_up = self.departed = 0
+        self.inherited = self.present
         self.level = Level(now, self.present, self.busy)
         self.visits = Tally(now)
         for meter in (*self.by_class.values(), self.errors):

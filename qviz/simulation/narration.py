@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -11,6 +11,7 @@ from qviz.kernel.observer import Move
 from qviz.model.display import duration
 from qviz.model.model import Change, Model, describe_settings
 from qviz.model.schema import FacilitySpec, TrunkSpec
+from qviz.simulation.world import World
 
 _MOST_JOBS_NAMED = 3
 _OF_CALLS = {
@@ -40,6 +41,8 @@ class Event:
 def foretell(event: kernel_event.Event, model: Model, change: Change | None) -> Event:
     """An event that has not fired yet."""
     job = event.job.number if event.job else None
+    if change is None and event.kind == kernel_event.CHANGE:
+        return _event(event, None, "The parameters change.")
     if change is not None:
         return _event(event, None, f"The parameters change: {describe_settings(change.settings)}.")
     who, where = f"{_capital(model.noun)} {job}", model.label(event.node.name)
@@ -65,7 +68,18 @@ def foretell(event: kernel_event.Event, model: Model, change: Change | None) -> 
     return _event(event, job, sentence)
 
 
-def narrate(
+def fire_and_narrate(world: World, fire: Callable[[], object]) -> Event:
+    """`fire` must fire just the world's next event."""
+    event = world.kernel.next_event()
+    assert event is not None
+    change = world.changes[world.applied] if event.kind == kernel_event.CHANGE else None
+    moves: list[Move] = []
+    with world.kernel.watched_by(moves.append):
+        fire()
+    return _narrate(event, moves, world.model, change)
+
+
+def _narrate(
     event: kernel_event.Event, moves: Sequence[Move], model: Model, change: Change | None
 ) -> Event:
     """An event that has fired, from the moves that it caused."""

@@ -3,15 +3,11 @@
 from __future__ import annotations
 
 import math
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import AbstractContextManager
 
 from qviz.kernel.event import CHANGE
-from qviz.kernel.faults import RunStopped
 from qviz.kernel.kernel import on_grid
-from qviz.kernel.observer import Move, Observer
+from qviz.kernel.observer import Observer
 from qviz.model.errors import ModelError, quoted
 from qviz.model.fields import Amount, Context, Count, under
 from qviz.model.model import Change, Model, Settings
@@ -19,20 +15,13 @@ from qviz.model.parameters import scope_of
 from qviz.model.schema import MAX_SEED
 from qviz.model.traffic import runs_dry
 from qviz.model.units import TIME
-from qviz.simulation.narration import Event, foretell, narrate
+from qviz.simulation.breakpoints import Breakpoints, search_back
+from qviz.simulation.narration import Event, fire_and_narrate, foretell
 from qviz.simulation.results import Results, run_results
+from qviz.simulation.timeline import NO_LIMIT, Goal, Timeline
 from qviz.simulation.world import World
 
 DEFAULT_EVENTS = 1_000_000
-NO_LIMIT = sys.maxsize
-
-
-@dataclass(frozen=True)
-class Goal:
-    """Where a run ends: at a time or an event number, whichever comes first."""
-
-    until: float = math.inf
-    last: int = NO_LIMIT
 
 
 class Simulation:
@@ -42,11 +31,14 @@ class Simulation:
         if not isinstance(model, Model):
             raise ModelError(f"expected a model from qviz.load(), not {quoted(model)}")
         seed = model.run.seed if seed is None else seed
-        self._start = model
-        self._world = World(model, int(under("seed", Count(0, MAX_SEED).read, seed, Context({}))))
-        self._live_changes: list[Change] = []
-        self._fault: RunStopped | None = None
+        self._timeline = Timeline(
+            model, int(under("seed", Count(0, MAX_SEED).read, seed, Context({})))
+        )
         self._notes: list[str] = []
+
+    @property
+    def _world(self) -> World:
+        return self._timeline.world
 
     @property
     def now(self) -> float:
@@ -63,32 +55,60 @@ class Simulation:
 
     def step(self) -> Event | None:
         """Fires the next event and returns it, or None if none is left."""
-        world = self._world
-        event = world.kernel.next_event()
-        if event is None or is_over(self):
+        if self._timeline.fault is not None:
+            raise self._timeline.fault
+        if is_over(self):
             return None
-        change = world.changes[world.applied] if event.kind == CHANGE else None
-        moves: list[Move] = []
-        with watching(self, moves.append):
-            advance(self, Goal(event.time, self.event_count + 1))
-        return narrate(event, moves, world.model, change)
+        goal = Goal(self._world.kernel.next_time(), self.event_count + 1)
+        return fire_and_narrate(self._world, lambda: self._timeline.advance(goal))
 
-    def run(self, until: float | str | None = None, events: int | None = None) -> None:
+    def run(
+        self,
+        until: float | str | None = None,
+        events: int | None = None,
+        *,
+        stop_when: str | None = None,
+    ) -> bool:
         """Runs to time `until`, or for `events` more, whichever comes first.
 
-        With neither, it runs to the end that the model sets. Raises `RunStopped` if time stalls
-        or a limit is reached.
+        With neither, it runs to the end that the model sets. It stops sooner, and returns True,
+        at the event where the condition `stop_when` comes to hold. Raises `RunStopped` on a
+        deadlock, stalled time or a limit.
         """
-        advance(self, goal_of(self, until, events))
+        goal = goal_of(self, until, events)
+        breakpoints = Breakpoints([] if stop_when is None else [stop_when], self._world)
+        with breakpoints.armed():
+            self._timeline.advance(goal)
+        return breakpoints.hit is not None
+
+    def back(self, events: int = 1) -> None:
+        """Undoes that many events, or all of them if there are fewer."""
+        self.seek(event=max(self.event_count - _whole("events", events), 0))
+
+    def back_to(self, condition: str) -> bool:
+        """Goes to the last event at which the condition held, if there is one."""
+        found = next(filter(None, search_back(self._timeline, condition)), None)
+        if found is not None:
+            self.seek(event=found)
+        return found is not None
+
+    def seek(self, event: int | None = None, *, time: float | str | None = None) -> None:
+        """Goes, backward or forward, to just after an event number, or to a time."""
+        if (event is None) == (time is None):
+            raise ModelError("give either event= or time=")
+        goal = (
+            Goal(time_of(self, "time", time))
+            if event is None
+            else Goal(last=_whole("event", event))
+        )
+        self._timeline.seek(goal)
 
     def change(self, parameters: Settings) -> None:
-        """Sets parameters from now on, and restarts statistics. A bad value changes nothing."""
-        if self._fault is not None:
-            raise self._fault
-        change, event = self._world.plan_change(parameters)
-        self._live_changes.append(change)
-        while event.pending:
-            advance(self, Goal(last=self.event_count + 1))
+        """Sets parameters from now on, and restarts statistics. A bad value changes nothing.
+
+        After going back, this starts a new future, without the changes made later in the old.
+        """
+        self._timeline.change(parameters)
 
     def pending(self, most: int | None = None) -> list[Event]:
         """The events that are due, in the order in which they will fire."""
@@ -100,48 +120,69 @@ class Simulation:
         ]
 
     def results(self) -> Results:
-        stopped = [f"The run stopped: {self._fault}."] if self._fault else []
-        return run_results(self._world, stopped + self._notes)
+        fault = self._timeline.fault
+        return run_results(self._world, [f"The run stopped: {fault}."] * bool(fault) + self._notes)
 
 
 # What follows is for the window and the command line, and is not part of the public interface.
+
+
+def _whole(name: str, value: object) -> int:
+    return int(under(name, Count().read, value, Context({})))
+
+
+def time_of(simulation: Simulation, name: str, value: object) -> float:
+    context = Context(scope_of(simulation._timeline.model.parameters))
+    return on_grid(under(name, Amount(TIME).read, value, context))
+
+
+def timeline_of(simulation: Simulation) -> Timeline:
+    return simulation._timeline
 
 
 def world_of(simulation: Simulation) -> World:
     return simulation._world
 
 
+def without_history(model: Model, seed: int | None = None) -> Simulation:
+    """For a run that will never go back."""
+    simulation = Simulation(model, seed)
+    simulation._timeline.checkpoints = None
+    return simulation
+
+
 def is_over(simulation: Simulation) -> bool:
     """Whether no event is left, save those that would only mark time past the model's end."""
-    kernel, until = simulation._world.kernel, simulation._start.run.until
-    return kernel.spent() and (until is None or kernel.next_time() > until)
+    timeline, kernel = simulation._timeline, simulation._world.kernel
+    until = timeline.model.run.until
+    new_ground = kernel.count >= timeline.furthest.last
+    return new_ground and kernel.spent() and (until is None or kernel.next_time() > until)
 
 
 def live_changes(simulation: Simulation) -> list[Change]:
     """The changes made during the run, as opposed to those that the model lists."""
-    return simulation._live_changes
+    return simulation._timeline.live
 
 
 def goal_of(
     simulation: Simulation, until: float | str | None = None, events: int | None = None
 ) -> Goal:
-    model, now = simulation._start, simulation.now
+    model, now = simulation._timeline.model, simulation.now
     if until is None and events is None:
         planned = planned_goal(model)
         if planned == Goal() and not runs_dry(model.nodes):
-            note = f"The model sets no end, so the run was given {DEFAULT_EVENTS:,} events."
-            simulation._notes = [note]
+            simulation._notes = [
+                f"The model sets no end, so the run was given {DEFAULT_EVENTS:,} events."
+            ]
             return Goal(last=simulation.event_count + DEFAULT_EVENTS)
         return Goal(max(planned.until, now), planned.last)
-    context = Context(scope_of(model.parameters))
-    time, last = math.inf, NO_LIMIT
-    if until is not None:
-        time = on_grid(under("until", Amount(TIME).read, until, context))
-        if time < on_grid(now):
-            raise ModelError(f"the clock already reads {now:g} s, which is past {time:g} s")
-    if events is not None:
-        last = simulation.event_count + int(under("events", Count().read, events, context))
-    return Goal(max(time, now), last)
+    time = math.inf if until is None else time_of(simulation, "until", until)
+    if time < on_grid(now):
+        raise ModelError(f"the clock already reads {now:g} s, which is past {time:g} s")
+    return Goal(
+        max(time, now),
+        NO_LIMIT if events is None else simulation.event_count + _whole("events", events),
+    )
 
 
 def planned_goal(model: Model) -> Goal:
@@ -155,34 +196,8 @@ def planned_goal(model: Model) -> Goal:
 def advance(
     simulation: Simulation, goal: Goal, budget: int = NO_LIMIT, *, idle_on: bool = True
 ) -> bool:
-    """Runs toward `goal` for at most `budget` events, and says whether it got there.
-
-    Without `idle_on`, the clock stays at the last event instead of going on to the goal's time.
-    """
-    if simulation._fault is not None:
-        raise simulation._fault
-    last = min(goal.last, simulation.event_count + budget)
-    try:
-        simulation._world.advance(goal.until, last, idle_on=idle_on)
-    except RunStopped as fault:
-        simulation._fault = fault
-        raise
-    return simulation.event_count < last or simulation.event_count >= goal.last
+    return simulation._timeline.advance(goal, budget, idle_on=idle_on)
 
 
-@contextmanager
-def watching(simulation: Simulation, observer: Observer) -> Iterator[None]:
-    """Tells `observer` of every move, as well as whoever is already watching."""
-    kernel = simulation._world.kernel
-    earlier = kernel.observer
-
-    def both(move: Move) -> None:
-        assert earlier is not None
-        earlier(move)
-        observer(move)
-
-    kernel.observer = observer if earlier is None else both
-    try:
-        yield
-    finally:
-        kernel.observer = earlier
+def watching(simulation: Simulation, observer: Observer) -> AbstractContextManager[None]:
+    return simulation._world.kernel.watched_by(observer)

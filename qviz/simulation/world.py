@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import math
-from bisect import insort
 from dataclasses import dataclass
 
 from qviz.kernel.event import CHANGE, Event
 from qviz.kernel.kernel import Kernel, on_grid, tick_scale
 from qviz.kernel.node import Node
-from qviz.model.model import Change, Model, Settings
+from qviz.model.model import Change, Model
 from qviz.nodes.behaviours import build_nodes
 from qviz.stats.readings import Reading
 
@@ -36,32 +35,46 @@ class World(Node):
         super().__init__(Kernel(seed), "")
         self.model = model
         self.nodes = build_nodes(self.kernel, model)
-        self.changes = list(model.changes)
+        self.changes: list[Change] = []
+        self.planned: list[Event] = []
         self.applied = 0
         self.warming = model.run.warmup > 0
         self.since = 0.0  # when statistics last restarted
         self.epochs: list[Epoch] = []
         self.last_fired = -1.0
-        for change in self.changes:
-            self.kernel.schedule_at(change.at, CHANGE, self)
+        self.replan(list(model.changes))
         for node in self.nodes.values():
             node.start()
 
-    def advance(self, until: float, last: int, *, idle_on: bool) -> None:
-        """Fires events up to time `until` or event number `last`, whichever comes first."""
+    def advance(self, until: float, last: int, *, idle_on: bool, replay: int = 0) -> None:
+        """Fires events up to time `until` or event number `last`, whichever comes first.
+
+        Up to event number `replay` the run has been here before, and goes on even if it is spent.
+        """
         kernel = self.kernel
-        warmup = on_grid(self.model.run.warmup)
-        idle_until = until if idle_on else math.inf
+        kernel.halted = False
+        idles = idle_on and until < math.inf
+        if not idles and kernel.count < replay:
+            self._advance(until, min(last, replay), True, False)
+        if not kernel.halted and (idles or kernel.count >= replay):
+            self._advance(until, last, idles, idles)
+
+    def replay(self, last: int) -> None:
+        self._advance(math.inf, last, True, False)
+
+    def _advance(self, until: float, last: int, idle_events: bool, idle_clock: bool) -> None:
+        kernel, warmup = self.kernel, on_grid(self.model.run.warmup)
         if self.warming and until >= warmup:
-            self._run(math.nextafter(warmup, 0), last, idle_until < math.inf)
-            if kernel.count >= last or (idle_until == math.inf and kernel.spent()):
+            self._run(math.nextafter(warmup, 0), last, idle_events)
+            ended = kernel.next_event() is None if idle_events else kernel.spent()
+            if kernel.count >= last or kernel.halted or (ended and not idle_clock):
                 return
             kernel.now = warmup
             self.warming = False
             self._close_epoch()
             self._restart_statistics()
-        self._run(until, last, idle_until < math.inf)
-        if kernel.count < last and idle_until < math.inf:
+        self._run(until, last, idle_events)
+        if idle_clock and kernel.count < last and not kernel.halted:
             kernel.now = until
 
     def _run(self, until: float, last: int, idle_on: bool) -> None:
@@ -72,22 +85,24 @@ class World(Node):
             if kernel.count > before:
                 self.last_fired = kernel.now
 
-    def plan_change(self, settings: Settings) -> tuple[Change, Event]:
-        """Schedules a change for now, just as a [[changes]] table with that time would.
+    def next_instant(self) -> float:
+        """When a change made now can fire, just as a [[changes]] table with that time would.
 
         A change comes first at its instant. So if an event has already fired at this one, the
         change takes the next tick of the clock.
         """
         now = self.kernel.now
         at = on_grid(now)
-        if at < now or at <= self.last_fired:
-            at = on_grid(at + 1 / tick_scale(at or 1.0))
-        change = Change(at, dict(settings))
-        planned = self.changes[self.applied :]
-        insort(planned, change, key=lambda each: on_grid(each.at))
-        self.model.after_all(planned)  # refuses it now, rather than when it fires
-        self.changes[self.applied :] = planned
-        return change, self.kernel.schedule_at(at, CHANGE, self)
+        return on_grid(at + 1 / tick_scale(at or 1.0)) if at < now or at <= self.last_fired else at
+
+    def replan(self, changes: list[Change]) -> None:
+        """Takes a new list of changes, which begins with those already applied."""
+        for event in self.planned:
+            self.kernel.cancel(event)
+        self.changes = list(changes)
+        self.planned = [
+            self.kernel.schedule_at(c.at, CHANGE, self) for c in changes[self.applied :]
+        ]
 
     def fire(self, event: Event) -> None:
         before = self.model
@@ -102,9 +117,13 @@ class World(Node):
     def readings(self) -> dict[str, Reading]:
         return {name: reading for name, node in self.nodes.items() if (reading := node.reading())}
 
+    def all_epochs(self) -> list[Epoch]:
+        """With the one that is under way."""
+        return [*self.epochs, Epoch(self.since, self.kernel.now, self.model, self.readings())]
+
     def _close_epoch(self) -> None:
         if self.kernel.now > self.since:
-            self.epochs.append(Epoch(self.since, self.kernel.now, self.model, self.readings()))
+            self.epochs = self.all_epochs()
         if len(self.epochs) > _MOST_EPOCHS:
             self.epochs.remove(min(self.epochs, key=lambda epoch: epoch.end - epoch.start))
 

@@ -183,3 +183,20 @@ def test_ctrl_c_keeps_the_results_so_far(tmp_path):
     assert process.returncode == 130
     rows = len((tmp_path / "r.csv").read_text().splitlines()) - 1
     assert rows == results["nodes"]["queue"]["departed"]["value"] > 0
+
+
+def test_break_reports_the_state_and_saves_a_moment(qviz_command, tmp_path):
+    moment = tmp_path / "moment.toml"
+    ran = qviz_command("run", "mm1k", "--break", "port.blocked > 0", "--json", "--moment", moment)
+    results = json.loads(ran.out)
+    stop = results["break"]
+    assert (stop["event"], stop["state"]["port"]["in_system"]) == (results["events"], 10)
+    assert stop["sentence"].endswith("is blocked.")
+    again = json.loads(qviz_command("run", moment, "--json").out)
+    assert (again["fingerprint"], again["warnings"]) == (results["fingerprint"], [])
+    assert "Stopped at event 5," in qviz_command("run", "mm1k", "--break", "event == 5").out
+    assert (
+        json.loads(qviz_command("run", "by-hand", "--break", "job == 9", "--json").out)["break"]
+        is None
+    )
+    assert qviz_command("run", "mm1k", "--break", "prot.blocked > 0").status == 2

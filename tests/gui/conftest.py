@@ -33,7 +33,7 @@ class Driver:
         self.qtbot.keyClick(box, Qt.Key.Key_Return)
 
     def wait(self, condition):
-        self.qtbot.waitUntil(lambda: bool(condition()), timeout=60_000)
+        self.qtbot.waitUntil(lambda: bool(condition()), timeout=30_000)
 
     def settle(self):
         self.wait(lambda: self.canvas.sprites.at_rest and not self.readouts._due.isActive())

@@ -7,6 +7,7 @@ from qviz.gui.exporting import export_paths
 from qviz.gui.playback import Mode
 from qviz.gui.theme import LIGHT
 from qviz.model.movement.reading import read_movement
+from tests.gui.driving import inspected
 
 
 def play(ui, seconds):
@@ -16,14 +17,6 @@ def play(ui, seconds):
     ui.click("stop")
     ui.playback.set_mode(Mode.PAUSED)
     ui.settle()
-
-
-def inspected(ui):
-    rows = ui.readouts.inspector
-    return {
-        rows.topLevelItem(n).text(0): rows.topLevelItem(n).text(1)
-        for n in range(rows.topLevelItemCount())
-    }
 
 
 def test_motion_is_smooth_between_updates(show):

@@ -2,34 +2,20 @@ import math
 import os
 
 import pytest
-from PySide6.QtCore import QPoint, QPointF, Qt, QTimer
+from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QTextDocument, QWheelEvent
-from PySide6.QtWidgets import QApplication, QLineEdit
+from PySide6.QtWidgets import QApplication
 
 import qviz
 from qviz.gui.playback import Mode
 from qviz.gui.theme import DARK, LIGHT
 from qviz.model.catalog import built_ins
+from tests.gui.driving import answer_dialog
 from tests.helpers import listed, run_python
 from tests.theory.random_models import random_model
 
 Key, LEFT = Qt.Key, Qt.MouseButton.LeftButton
 CTRL, SHIFT = Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.ShiftModifier
-
-
-def answer_dialog(text):
-    """Fills in the next modal dialog, once it is up."""
-
-    def answer():
-        dialog = QApplication.activeModalWidget()
-        if dialog is None:
-            QTimer.singleShot(10, answer)
-        else:
-            box = dialog.findChild(QLineEdit, "fileNameEdit") or dialog.findChild(QLineEdit)
-            box.setText(text)
-            dialog.accept()
-
-    QTimer.singleShot(0, answer)
 
 
 def test_a_step_shows_one_event(show):
@@ -40,9 +26,9 @@ def test_a_step_shows_one_event(show):
     ui.press(Key.Key_F4)
     ui.press(Key.Key_Right)
     ui.settle()
-    assert ui.canvas.caption() == "Job 3 arrives at queue, finds 2 ahead and waits."
+    assert ui.canvas.captions.sentence() == "Job 3 arrives at queue, finds 2 ahead and waits."
     assert ui.window.transport.count.text() == "event 3"
-    first = ui.readouts.events.topLevelItem(0)
+    first = ui.readouts.events.table.topLevelItem(0)
     assert (first.text(1), first.text(3)) == ("5.000 s", "Job 1 finishes at queue.")
     assert ui.pixels(ui.canvas, LIGHT.accent) > empty + 3 * 250
     ui.click("reset")

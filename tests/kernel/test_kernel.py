@@ -9,6 +9,7 @@ from qviz.kernel.event import ARRIVAL, DEPARTURE
 from qviz.kernel.fingerprint import Fingerprint
 from qviz.kernel.kernel import Kernel
 from qviz.kernel.node import Node
+from qviz.kernel.observer import Tap
 from qviz.kernel.streams import Stream
 from qviz.model.families import exponential
 
@@ -82,7 +83,7 @@ def test_the_fingerprint_minds_order_but_not_where_it_was_folded():
 
 def test_streams_differ_by_seed_node_and_purpose():
     def first(*key):
-        return Stream(*key, exponential(mean=1.0)).draw()
+        return Stream(*key, exponential(mean=1.0), Tap()).draw()
 
     keys = [(1, "a", "b"), (2, "a", "b"), (1, "b", "b"), (1, "a", "c"), (1, "ab", "")]
     assert len({first(*key) for key in keys}) == len(keys)

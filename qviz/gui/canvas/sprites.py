@@ -109,14 +109,23 @@ class Sprites:
             elif seat is None:
                 del self.by_job[job]
 
-    def paint(self, pen: Pen, marked: int | None) -> None:
+    def turn_back(self) -> None:
+        """Drops the ways ahead, so that each job glides straight to where it was."""
+        for sprite in self.by_job.values():
+            sprite.way.clear()
+            sprite.red = sprite.refused = False
+
+    def job_at(self, point: Point) -> int | None:
+        return next(
+            (n for n, s in self.by_job.items() if math.dist(s.at, point) <= s.radius + 1), None
+        )
+
+    def paint(self, pen: Pen) -> None:
         theme = pen.theme
         for sprite in self.by_job.values():
             radius, (x, y) = sprite.radius, sprite.at
             if radius <= 0:
                 continue
-            if sprite.number == marked:
-                pen.circle(sprite.at, radius + 2.6, None, theme.theory, 2.2)
             pen.glyph(sprite.at, radius, sprite.kind, theme.bad if sprite.red else None)
             if sprite.done:
                 pen.ring(sprite.at, radius + 2.4, sprite.done, theme.good, 2.2)

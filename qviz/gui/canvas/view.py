@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-import re
-from itertools import islice
 from time import perf_counter
 
 from PySide6.QtCore import QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import (
     QColor,
-    QFontMetricsF,
     QMouseEvent,
     QPainter,
     QPaintEvent,
@@ -19,19 +16,20 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QApplication, QWidget
 
+from qviz.gui.canvas.captions import Captions
 from qviz.gui.canvas.figure import Seat
 from qviz.gui.canvas.geometry import Box
+from qviz.gui.canvas.marks import Marks
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.canvas.scene import Scene
 from qviz.gui.canvas.sprites import Sprites
 from qviz.gui.focus import Focus
 from qviz.gui.playback import Mode, Playback
-from qviz.gui.theme import Theme, font
+from qviz.gui.theme import Theme
 from qviz.kernel.observer import Move
 
 _ZOOMS = (0.25, 40.0)
 _FRAME_MS = 16
-_READING_SECONDS = 0.7
 
 
 class Canvas(QWidget):
@@ -49,9 +47,7 @@ class Canvas(QWidget):
         self.playback = playback
         self.theme = theme
         self.selected: str | None = None
-        self.resting_caption = ""  # for a still picture, which has no event to tell of
-        self.target: Focus | None = None
-        self._said = ("", 0.0)
+        self.captions, self.marks = Captions(playback), Marks()
         self.sprites = Sprites()
         self._fixed: tuple[object, QPixmap] | None = None
         self._drag: tuple[QPointF, QPointF] | None = None
@@ -61,11 +57,11 @@ class Canvas(QWidget):
         self._start_afresh()
         playback.replaced.connect(self._start_afresh)
         playback.retuned.connect(self._rebuild)
-        playback.advanced.connect(self._follow)
+        playback.advanced.connect(self._on_advance)
         playback.mode_changed.connect(self._keep_gliding)
 
     def _start_afresh(self) -> None:
-        self._said = ("", 0.0)
+        self._count = 0
         self._rebuild()
         self.sprites.settle(self._seats())
         self.fit()
@@ -82,13 +78,19 @@ class Canvas(QWidget):
     def _seats(self) -> dict[int, Seat]:
         return {job.number: seat for job, seat in self.scene.seats(self.playback.world)}
 
+    def _on_advance(self, moves: list[Move] | None) -> None:
+        self._follow(moves)
+        self._count = self.playback.simulation.event_count
+
     def _follow(self, moves: list[Move] | None) -> None:
-        if moves is None or self.playback.mode in (Mode.FAST, Mode.EXPRESS):
+        if moves is None or self.playback.mode in (Mode.FAST, Mode.EXPRESS, Mode.SEEK):
             self.sprites.settle(self._seats())
             self.update()
             return
         if self.sprites.at_rest and self.playback.mode is Mode.PAUSED:
             self._last_glide = perf_counter()
+        if self._count > self.playback.simulation.event_count:
+            self.sprites.turn_back()
         self.sprites.follow(moves, self.scene)
         self._glide()
 
@@ -115,7 +117,11 @@ class Canvas(QWidget):
         self.update()
 
     def set_focus(self, focus: Focus | None) -> None:
-        self.target = focus
+        self.marks.target = focus
+        self.update()
+
+    def set_hover(self, hover: tuple[str, int | None] | None) -> None:
+        self.marks.hover = hover
         self.update()
 
     def fit(self) -> None:
@@ -164,10 +170,10 @@ class Canvas(QWidget):
                 pen,
                 self.playback.world,
                 Box(seen.left(), seen.top(), seen.right(), seen.bottom()),
-                self.target,
+                self.marks.target,
             )
-            latest = self.playback.last_event if self.playback.mode is Mode.PAUSED else None
-            self.sprites.paint(pen, latest.job if latest else None)
+            self.sprites.paint(pen)
+            self.marks.paint(pen, self.scene, self.sprites, self.playback)
             painter.resetTransform()
             self._paint_words(painter)
 
@@ -176,63 +182,21 @@ class Canvas(QWidget):
         painter.setWorldTransform(self.transform())
         return Pen(painter, self.theme)
 
-    def caption(self) -> str:
-        playback = self.playback
-        if self.resting_caption:
-            return self.resting_caption
-        if playback.mode is Mode.EXPRESS:
-            return "Express: running flat out."
-        if playback.mode is Mode.FAST:
-            return "Fast: showing the state only."
-        if playback.mode is Mode.PLAY:
-            return self._readable_sentence()
-        if event := playback.last_event:
-            return str(event)
-        fresh = not playback.simulation.event_count
-        return "Press Play to watch, or Step for one event at a time." if fresh else ""
-
-    def _readable_sentence(self) -> str:
-        """The latest that is about a job, kept up for long enough to be read."""
-        if perf_counter() - self._said[1] > _READING_SECONDS:
-            recent = [event for _, event in islice(reversed(self.playback.log), 12)]
-            recent.sort(key=lambda event: (event.job is None, event.kind == "move"))
-            if (sentence := str(recent[0]) if recent else "") != self._said[0]:
-                self._said = (sentence, perf_counter())
-        return self._said[0]
-
     def _paint_words(self, painter: QPainter) -> None:
-        size, flags = self._text_size(), Qt.AlignmentFlag
-        whole = QRectF(self.rect()).adjusted(size, size * 0.7, -size, 0)
-        painter.setPen(QColor(self.theme.ink))
-        painter.setFont(font(round(size * 1.15), bold=True))
-        title = QFontMetricsF(painter.font()).elidedText(
-            " ".join(self.scene.model.title.split()), Qt.TextElideMode.ElideRight, whole.width()
-        )
-        painter.drawText(whole, flags.AlignLeft | flags.AlignTop, title)
-        painter.save()
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.translate(whole.left(), self._stage().top() - 0.55 * size)
-        painter.scale(size / 15, size / 15)
-        self.scene.paint_legend(Pen(painter, self.theme), whole.width() * 15 / size)
-        painter.restore()
-        whole.setTop(self._stage().bottom())
+        size, stage = self._text_size(), self._stage()
+        area = QRectF(size, 0.7 * size, self.width() - 2 * size, stage.top() - 0.7 * size)
+        self.captions.paint_heading(painter, area, size, self.scene, self.theme)
+        area = QRectF(size, stage.bottom(), self.width() - 2 * size, self.height() - stage.bottom())
         if self._zoom > 1 or not self._pan.isNull():
-            painter.fillRect(whole.adjusted(-size, 0, size, 0), QColor(self.theme.surface))
-        caption = re.sub(
-            r"(?<=\d) (?=\w{1,3}\.)", "\xa0", self.caption()
-        )  # a unit stays with its number
-        wrapped = flags.AlignCenter | Qt.TextFlag.TextWordWrap
-        for smaller in range(size, size // 2, -1):
-            painter.setFont(font(smaller))
-            if painter.boundingRect(whole, wrapped, caption).height() <= whole.height():
-                break
-        painter.drawText(whole, wrapped, caption)
+            painter.fillRect(area.adjusted(-size, 0, size, 0), QColor(self.theme.surface))
+        self.captions.paint_sentence(painter, area, size, self.theme)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self.zoom_by(1.0015 ** event.angleDelta().y(), event.position())
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._drag = (event.position(), QPointF(self._pan))
+        if event.button() != Qt.MouseButton.RightButton:
+            self._drag = (event.position(), QPointF(self._pan))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self._drag is not None and self._dragged(event):
@@ -248,7 +212,10 @@ class Canvas(QWidget):
 
     def focus_at(self, position: QPointF) -> Focus | None:
         point = self.transform().inverted()[0].map(position)
-        return self.scene.focus_at((point.x(), point.y()), self.playback.world)
+        at = (point.x(), point.y())
+        focus = self.scene.focus_at(at, self.playback.world)
+        job = self.sprites.job_at(at)
+        return focus if job is None else Focus("job", focus.name if focus else "", job)
 
     def _dragged(self, event: QMouseEvent) -> bool:
         moved = self._drag and (event.position() - self._drag[0]).manhattanLength()

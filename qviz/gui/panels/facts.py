@@ -1,4 +1,4 @@
-"""What the inspector says of a node or a mobile, as pairs of a label and a value."""
+"""What the inspector says of a node, a mobile or a visit, as pairs of a label and a value."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from qviz.kernel.job import Job
 from qviz.kernel.node import Node
-from qviz.model.display import amount, duration, number
+from qviz.model.display import amount, counted, duration, number
 from qviz.model.units import LENGTH, SIZE, SPEED
 from qviz.nodes.cellular.network import Cell, Cellular
 from qviz.nodes.facility import Facility
@@ -20,9 +20,11 @@ from qviz.nodes.sharing import GeneralisedSharing, ProcessorSharing
 from qviz.nodes.sink import Sink
 from qviz.nodes.source import Source
 from qviz.nodes.station import Station
+from qviz.simulation.story import Visit
 
 Fact = tuple[str, str]
-_MOST_JOBS = 40
+_MOST_JOBS, _MOST_AHEAD = 40, 8
+_OUTCOMES = {"balked": "would not join", "abandoned": "gave up", "handoff": "was handed off"}
 
 
 def node_facts(node: Node) -> Iterator[Fact]:
@@ -137,3 +139,24 @@ def mobile_facts(network: Cellular, mobile: int) -> Iterator[Fact]:
     yield "Speed", amount(float(fleet.speed[slot]), SPEED)
     yield "Heading", f"{number(math.degrees(fleet.heading[slot]) % 360)}° anticlockwise from east"
     yield "Call", _call_text(network, slot)
+
+
+def visit_text(visit: Visit, now: float) -> str:
+    end = now if visit.left is None else visit.left
+    waited = (end if visit.started is None else visit.started) - visit.arrived
+    parts = []
+    if waited or visit.behind:
+        ahead = ", ".join(f"#{job}" for job in visit.behind[:_MOST_AHEAD])
+        more = f" and {len(visit.behind) - _MOST_AHEAD:,} more" * (len(visit.behind) > _MOST_AHEAD)
+        verb = "has waited" if visit.started is None and visit.left is None else "waited"
+        parts.append(f"{verb} {duration(waited)}" + f" behind {ahead}{more}" * bool(ahead))
+    if visit.started is not None:
+        stay = (
+            duration(end - visit.started) + " more" * bool(parts) + " so far" * (visit.left is None)
+        )
+        parts.append(f"stayed {stay}" if parts else f"started at once, and stayed {stay}")
+    if visit.interruptions:
+        parts.append(f"was interrupted {counted(visit.interruptions, 'time')}")
+    if visit.outcome not in ("", "served"):
+        parts.append(_OUTCOMES.get(visit.outcome, f"was {visit.outcome}"))
+    return "; ".join(parts) or "has just joined the queue"

@@ -2,34 +2,21 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from qviz.gui.theme import Theme
-from qviz.gui.widgets import Chooser, ElidedLabel, Rows, tooltip
+from qviz.gui.widgets import Chooser, ElidedLabel, Panel, Rows, tooltip
 from qviz.simulation.results import NodeResults
 from qviz.simulation.wording import class_rows, row_text, telling_rows, theory_summary
 
 
-class ResultsPanel(QWidget):
+class ResultsPanel(Panel):
     def __init__(self) -> None:
-        super().__init__()
-        self.setObjectName("panel")
-        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.node = Chooser("The node that the results and plots follow")
         self.summary = ElidedLabel(muted=True)
         columns = {"Metric": 30, "Simulated ± 95 %": 21, "Theory": 15, "Verdict": 12}
         self.table = Rows("Results", columns, right=(1, 2))
-        top = QHBoxLayout()
-        top.setContentsMargins(0, 3, 6, 0)
-        top.addWidget(self.node)
-        top.addWidget(self.summary, 1)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addLayout(top)
-        column.addWidget(self.table)
+        super().__init__([self.node, self.summary], self.table)
 
     def show_node(self, node: NodeResults, since: str, theme: Theme) -> None:
         self.summary.setText(theory_summary(node) + (f" Measured since {since}." if since else ""))

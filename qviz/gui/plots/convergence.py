@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem, QWidget
 
@@ -23,19 +24,29 @@ _FIRST_SECONDS_IN_VIEW = 18
 
 
 class ConvergenceChart(Chart):
+    time_clicked = Signal(float)
+
     def __init__(self, theme: Theme, parent: QWidget | None = None) -> None:
         super().__init__(theme, parent)
         self.steps = self.add(pg.PlotCurveItem(fillLevel=0))
         self.dots = self.add(pg.ScatterPlotItem(size=3, pen=None))
         self.band = self.add(QGraphicsPathItem())
         self.restarts = self.add(pg.PlotCurveItem(connect="pairs"))
+        self.ghost = self.add(pg.PlotCurveItem(connect="finite", antialias=True))
         self.estimate = self.add(pg.PlotCurveItem(connect="finite", antialias=True))
         self.theory = self.add(pg.PlotCurveItem(connect="finite"))
         self.label = self.add(pg.TextItem())
         self.label.textItem.document().setDocumentMargin(1)
         self.view.setAntialiasing(True)
-        self._top = 0.0
+        self.view.scene().sigMouseClicked.connect(self._clicked)
+        self.view.setToolTip("Click to go to that moment")
+        self._top, self._unit = 0.0, 1.0
         self.set_theme(theme)
+
+    def _clicked(self, click: Any) -> None:
+        self.time_clicked.emit(
+            self.plot.getViewBox().mapSceneToView(click.scenePos()).x() * self._unit
+        )
 
     def set_theme(self, theme: Theme) -> None:
         super().set_theme(theme)
@@ -45,23 +56,38 @@ class ConvergenceChart(Chart):
         self.band.setPen(Qt.PenStyle.NoPen)
         self.band.setBrush(colour(theme.accent, 0.25))
         self.restarts.setPen(pg.mkPen(theme.muted, style=Qt.PenStyle.DotLine))
+        self.ghost.setPen(pg.mkPen(colour(theme.series[3], 0.6), width=1.6))
         self.estimate.setPen(pg.mkPen(theme.accent, width=2.2))
         self.theory.setPen(pg.mkPen(theme.theory, width=2, dash=[3, 2.5]))
         self.label.setColor(theme.theory)
         self.label.setFont(font(theme.text_size - 2, bold=True))
 
-    def show_metric(self, row: Row, stretches: Sequence[Stretch], pace: float) -> None:
+    def show_metric(
+        self,
+        row: Row,
+        stretches: Sequence[Stretch],
+        ghost: Sequence[Stretch],
+        furthest: float,
+        pace: float,
+    ) -> None:
+        """The axis reaches `furthest`, so that it holds still as the run goes back and forth."""
         metric, text = METRICS[row.metric], row_text(row)
         series = gather(stretches, row.metric)
-        top = self._steady_top(series.top, is_share=metric.share)
+        old = gather(ghost, row.metric) if ghost else None
+        top = self._steady_top(max(series.top, old.top if old else 0), is_share=metric.share)
         start, now = float(stretches[0].reading.edges[0]), float(stretches[-1].reading.edges[-1])
-        span = max(now, _FIRST_SECONDS_IN_VIEW * pace)
+        span = max(
+            now, furthest, *(s.reading.edges[-1] for s in ghost), _FIRST_SECONDS_IN_VIEW * pace
+        )
         xs, ys = clock_scale(span, pace), metric.scale(top / 2)
         step = round_step(span / xs.size, 12)
         end = float(np.ceil(span / xs.size / step - 1e-9) * step)
         margin = round(5.9 * self.theme.text_size)
         self.set_axes((start / xs.size, end), top / ys.size, (xs.name, ys.name), margin=margin)
         self._draw(series, xs.size, ys.size, top, end, stepped=row.metric == "in_system")
+        self._unit = xs.size
+        faint = (old.estimate.times / xs.size, old.estimate.values / ys.size) if old else ([], [])
+        self.ghost.setData(*faint, connect="finite")
         self.readout.setText(text.simulated)
         prediction = row.prediction
         assert prediction is not None

@@ -11,8 +11,8 @@ from qviz.gui.plots.series import Stretch
 from qviz.gui.theme import Theme
 from qviz.model.metrics import METRICS
 from qviz.simulation.results import NodeResults
+from qviz.simulation.timeline import Timeline
 from qviz.simulation.wording import telling_rows
-from qviz.simulation.world import World
 from qviz.stats.readings import Reading
 from qviz.theory.matcher import analyse
 
@@ -40,6 +40,7 @@ _PREFERRED_FOR_CELLS = (
 
 class PlotPanel(QWidget):
     stale = Signal()
+    time_clicked = Signal(float)
 
     def __init__(self, theme: Theme, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -57,6 +58,8 @@ class PlotPanel(QWidget):
         for chart in self.every:
             column.addWidget(chart, 1)
             chart.stale.connect(self.stale)
+        for curve in self.charts:
+            curve.time_clicked.connect(self.time_clicked)
 
     def set_theme(self, theme: Theme) -> None:
         for chart in self.every:
@@ -68,8 +71,9 @@ class PlotPanel(QWidget):
             chart.hide()
 
     def show_node(
-        self, world: World, name: str, reading: Reading, node: NodeResults, pace: float
+        self, timeline: Timeline, name: str, reading: Reading, node: NodeResults, pace: float
     ) -> None:
+        world = timeline.world
         telling = [row.metric for row in telling_rows(node) if row.metric in reading.ratios]
         if self._offered != (offered := (world.model.origin, name, telling)):
             self._offered = offered
@@ -90,7 +94,13 @@ class PlotPanel(QWidget):
                     Stretch(measured, analyse(model)[name][metric])
                     for measured, model in (*past, (reading, world.model))
                 ]
-                chart.show_metric(node.rows[metric], stretches, pace)
+                ghost = [
+                    Stretch(epoch.readings[name], analyse(epoch.model)[name][metric])
+                    for epoch in timeline.ghost
+                ]
+                chart.show_metric(
+                    node.rows[metric], stretches, ghost, timeline.furthest.until, pace
+                )
         for bars in (self.distribution, self.memory):
             if not bars.isHidden():
                 bars.show_node(world, name, node, reading)

@@ -36,7 +36,7 @@ class PollingSpec(SenderSpec):
     @model_validator(mode="after")
     def _check(self) -> Self:
         for key, given in (("service", self.service), ("switchover", self.switchover)):
-            if len(given) > 1 and len(given) != self.queues:
+            if key in self.model_fields_set and len(given) not in (1, self.queues):
                 raise ModelError(f"there are {self.queues} queues but {len(given)} values", (key,))
         if self.policy != "limited" and self.limit != 1:
             raise ModelError(

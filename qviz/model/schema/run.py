@@ -1,4 +1,4 @@
-"""The [run] table."""
+"""The [run] and [moment] tables."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from qviz.model.errors import ModelError
-from qviz.model.fields import Amount, Count
+from qviz.model.fields import Amount, Count, Listed, Text
 from qviz.model.tables import Table
 from qviz.model.units import TIME
 
@@ -29,3 +29,10 @@ class RunSpec(Table):
                 ("warmup",),
             )
         return self
+
+
+class MomentSpec(Table):
+    event: Annotated[int, Count()] = Field(description="The event to open at")
+    time: Annotated[float, Amount(TIME)] = Field(0.0, description="The clock, if later than that")
+    fingerprint: Annotated[str, Text()] = Field("", description="What it should be there")
+    breakpoints: Annotated[tuple[str, ...], Listed(Text())] = Field((), description="Conditions")

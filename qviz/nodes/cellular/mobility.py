@@ -83,7 +83,10 @@ class GaussMarkov(Mobility):
         fleet, spec, alpha = self.fleet, self.spec, self.spec.alpha
         if spec.border == "steer":
             self._steer(slots)
-        noise = math.sqrt(1 - alpha**2) * self.generator.standard_normal((2, len(slots)))
+        noise = self.generator.standard_normal((2, len(slots)))
+        if (draws := self.node.kernel.tap.draws) is not None:
+            draws += ((self.node.name, "normal noise", z) for z in noise.T.ravel().tolist())
+        noise *= math.sqrt(1 - alpha**2)
         fleet.speed[slots] += (1 - alpha) * (
             spec.speed - fleet.speed[slots]
         ) + spec.speed_sd * noise[0]

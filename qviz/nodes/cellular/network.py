@@ -50,6 +50,7 @@ class Cell(ModelNode):
         return self.busy
 
     def restart_statistics(self) -> None:
+        self.tallies = dict.fromkeys(["handoff", "blocked", "dropped"], 0)
         self.level = Level(self.kernel.now, self.busy, self.busy)
 
     def reading(self) -> Reading:
@@ -149,6 +150,7 @@ class Cellular(ModelNode):
     def _mark(self, slot: int, what: str) -> None:
         now = self.kernel.now
         self.tallies[what] += 1
+        self.cells[self.movement.fleet.cell[slot]].tallies[what] += 1
         self.incidents.append(Incident(now, what, *self.movement.fleet.position(slot, now)))
 
     def _release(self, slot: int, cell: Cell, what: str) -> Call:

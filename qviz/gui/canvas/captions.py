@@ -1,0 +1,77 @@
+"""The words round the picture: the title, the legend, and a sentence about what is happening."""
+
+from __future__ import annotations
+
+import re
+from time import perf_counter
+
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter
+
+from qviz.gui.canvas.pen import Pen
+from qviz.gui.canvas.scene import Scene
+from qviz.gui.playback import Mode, Playback
+from qviz.gui.theme import Theme, font
+
+_READING_SECONDS = 0.7
+_OF_MODES = {
+    Mode.EXPRESS: "Express: running flat out.",
+    Mode.FAST: "Fast: showing the state only.",
+    Mode.SEEK: "Replaying…",
+}
+
+
+class Captions:
+    def __init__(self, playback: Playback) -> None:
+        self.playback = playback
+        self.fixed = ""  # for a still picture, which has no event to tell of
+        self._said = ("", 0.0)
+
+    def sentence(self) -> str:
+        playback = self.playback
+        if self.fixed or playback.mode in _OF_MODES:
+            return self.fixed or _OF_MODES[playback.mode]
+        if fault := playback.timeline.fault:
+            cause = str(fault).partition(". ")[0]
+            return f"⚠ {cause[:1].upper()}{cause[1:]}."
+        if playback.mode is Mode.PLAY:
+            return self._readable_sentence()
+        if event := playback.last_event:
+            return str(event)
+        fresh = not playback.simulation.event_count
+        return "Press Play to watch, or Step for one event at a time." if fresh else ""
+
+    def _readable_sentence(self) -> str:
+        """The latest that is about a job, kept up for long enough to be read."""
+        recent = self.playback.journal.recent(self.playback.simulation.event_count, 12)
+        if not recent or perf_counter() - self._said[1] > _READING_SECONDS:
+            recent.sort(key=lambda event: (event.job is None, event.kind == "move"))
+            if (sentence := str(recent[0]) if recent else "") != self._said[0]:
+                self._said = (sentence, perf_counter())
+        return self._said[0]
+
+    def paint_heading(
+        self, painter: QPainter, area: QRectF, size: int, scene: Scene, theme: Theme
+    ) -> None:
+        painter.setPen(QColor(theme.ink))
+        painter.setFont(font(round(size * 1.15), bold=True))
+        title = " ".join(scene.model.title.split())
+        title = QFontMetricsF(painter.font()).elidedText(
+            title, Qt.TextElideMode.ElideRight, area.width()
+        )
+        painter.drawText(area, Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignTop, title)
+        painter.save()
+        painter.translate(area.left(), area.bottom() - 0.55 * size)
+        painter.scale(size / 15, size / 15)
+        scene.paint_legend(Pen(painter, theme), area.width() * 15 / size)
+        painter.restore()
+
+    def paint_sentence(self, painter: QPainter, area: QRectF, size: int, theme: Theme) -> None:
+        sentence = re.sub(r"(?<=\d) (?=\w{1,3}\.)", "\xa0", self.sentence())  # keeps "5 s" whole
+        wrapped = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+        painter.setPen(QColor(theme.bad if self.playback.timeline.fault else theme.ink))
+        for smaller in range(size, size // 2, -1):
+            painter.setFont(font(smaller))
+            if painter.boundingRect(area, wrapped, sentence).height() <= area.height():
+                break
+        painter.drawText(area, wrapped, sentence)

@@ -1,0 +1,138 @@
+"""Copies of a run's state, kept in memory and thinned with distance from the present."""
+
+from __future__ import annotations
+
+import io
+import pickle
+from bisect import bisect_right, insort
+from dataclasses import dataclass
+from time import perf_counter
+from typing import Any
+
+from qviz.model.arrivals import Arrivals
+from qviz.model.balking import Balking
+from qviz.model.distributions import Distribution
+from qviz.model.grid import Grid
+from qviz.model.model import Change, Model
+from qviz.model.tables import Table
+from qviz.simulation.world import Epoch, World
+
+BUDGET = 110_000_000
+"""Bytes. Taking a checkpoint needs room of its own, so this is well below the 200 MB promised."""
+MOST_JOBS = 150_000
+_MOST_KEPT = 160
+_IMMUTABLE = (Model, Table, Distribution, Arrivals, Balking, Grid, Epoch, Change)
+
+
+def _shared(index: int) -> object:
+    """Stands, in a pickle, for one of the objects that the checkpoint shares with the run."""
+    raise NotImplementedError
+
+
+class _Freezer(pickle.Pickler):
+    def __init__(self, stream: io.BytesIO) -> None:
+        super().__init__(stream, pickle.HIGHEST_PROTOCOL)
+        self.shared: list[object] = []
+        self.immutable: dict[type, bool] = {}
+
+    def reducer_override(self, value: Any) -> Any:
+        kind = type(value)
+        if kind not in self.immutable:
+            self.immutable[kind] = issubclass(kind, _IMMUTABLE)
+        if not self.immutable[kind]:
+            return NotImplemented
+        self.shared.append(value)
+        return _shared, (len(self.shared) - 1,)
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    """The bytes are only ever those made here: no pickle is read from a file."""
+
+    count: int
+    time: float
+    state: bytes
+    shared: tuple[object, ...]
+
+    def __deepcopy__(self, memo: object) -> Checkpoint:
+        return self
+
+    def thaw(self) -> World:
+        shared = self.shared
+
+        class Thawer(pickle.Unpickler):
+            def find_class(self, module: str, name: str) -> Any:
+                ours = (module, name) == (__name__, "_shared")
+                return shared.__getitem__ if ours else super().find_class(module, name)
+
+        world = Thawer(io.BytesIO(self.state)).load()
+        assert isinstance(world, World)
+        return world
+
+
+def freeze(world: World) -> Checkpoint | None:
+    """None if there are too many jobs for a copy to be worth its memory."""
+    kernel = world.kernel
+    if sum(node.population() for node in kernel.nodes) > MOST_JOBS:
+        return None
+    stream = io.BytesIO()
+    freezer = _Freezer(stream)
+    with kernel.unwatched():
+        freezer.dump(world)
+    state = stream.getvalue()
+    return (
+        Checkpoint(kernel.count, kernel.now, state, tuple(freezer.shared))
+        if len(state) < BUDGET / 3
+        else None
+    )
+
+
+class Checkpoints:
+    """Each is of the state just after an event. With none early enough, a run starts afresh."""
+
+    def __init__(self) -> None:
+        self.kept: list[Checkpoint] = []
+        self.size = 0
+        self.cost = 0.0  # seconds that the last one took
+
+    def take(self, world: World) -> None:
+        count = world.kernel.count
+        if (latest := self.before(count)) and latest.count == count:
+            return
+        started = perf_counter()
+        if checkpoint := freeze(world):
+            insort(self.kept, checkpoint, key=lambda each: each.count)
+            self.size += len(checkpoint.state)
+            if self.size > BUDGET or len(self.kept) > _MOST_KEPT:
+                self._thin(count)
+        self.cost = perf_counter() - started
+
+    def _thin(self, present: int) -> None:
+        """Drops those whose loss leaves the smallest gap, for its distance from the present."""
+        while self.size > BUDGET or len(self.kept) > 0.8 * _MOST_KEPT:
+            counts = [0, *(each.count for each in self.kept)]
+            losses = sorted(
+                ((after - before) / (abs(present - count) + 1), at)
+                for at, (before, count, after) in enumerate(
+                    zip(counts, counts[1:], counts[2:], strict=False)
+                )
+            )
+            doomed: set[int] = set()
+            for _, at in losses[: len(losses) // 4 + 1]:
+                if not {at - 1, at + 1} & doomed:
+                    doomed.add(at)
+            self._keep([each for at, each in enumerate(self.kept) if at not in (doomed or {0})])
+
+    def _keep(self, kept: list[Checkpoint]) -> None:
+        self.kept, self.size = kept, sum(len(each.state) for each in kept)
+
+    def forget_after(self, count: int) -> None:
+        self._keep([each for each in self.kept if each.count <= count])
+
+    def before(self, count: int, time: float = float("inf")) -> Checkpoint | None:
+        """The latest that is past neither."""
+        at = min(
+            bisect_right(self.kept, count, key=lambda each: each.count),
+            bisect_right(self.kept, time, key=lambda each: each.time),
+        )
+        return self.kept[at - 1] if at else None
