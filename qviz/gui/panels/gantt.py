@@ -108,7 +108,7 @@ class Gantt(QWidget):
         pen.box(box, shade, theme.surface, 2, width=1)
         if held_from is not None:
             pen.box(box._replace(left=held_from).grown(-1), theme.surface, theme.bad, dashed=True)
-        label, solid = str(spell.job), box._replace(right=held_from or box.right)
+        label, solid = str(spell.job)[-3:], box._replace(right=held_from or box.right)
         if solid.width > text_width(label, 11, True) + 4 and box.height > 11:
             pen.text(solid.centre, label, 11, theme.on_accent, bold=True)
         self.bars.append((box, spell))
