@@ -31,7 +31,12 @@ def test_python(code, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "line", re.findall(r"^qviz (?:list|run|theory|trace|render)\b.*", "".join(examples("sh")), re.M)
+    "line",
+    re.findall(
+        r"^qviz (?:list|run|theory|trace|render|sweep|compare|solve)\b.*",
+        "".join(examples("sh")),
+        re.M,
+    ),
 )
 def test_commands(line, tmp_path):
     ran = run_python("-m", *shlex.split(line, comments=True), cwd=tmp_path)

@@ -12,7 +12,7 @@ from typing import Annotated
 
 import typer
 
-from qviz.cli import drawing, running, validating
+from qviz.cli import drawing, experimenting, looking, simulating, validating
 from qviz.cli.tables import plain
 from qviz.gui.preflight import CannotDraw
 from qviz.kernel.faults import RunStopped
@@ -23,10 +23,13 @@ BAD_INPUT, STOPPED = 2, 3
 
 COMMANDS: dict[str, Callable[..., None]] = {
     "window": drawing.window,
-    "list": running.list_models,
-    "run": running.run,
-    "theory": running.theory,
-    "trace": running.trace,
+    "list": looking.list_models,
+    "run": simulating.run,
+    "theory": looking.theory,
+    "trace": looking.trace,
+    "sweep": experimenting.sweep,
+    "compare": experimenting.compare,
+    "solve": experimenting.solve,
     "validate": validating.validate,
     "render": drawing.render,
 }

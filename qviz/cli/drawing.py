@@ -10,8 +10,8 @@ from typing import Annotated
 import typer
 
 from qviz.cli import options
-from qviz.cli.progress import run_with_progress
-from qviz.cli.running import INTERRUPTED, refuse_to_overwrite
+from qviz.cli.outputs import check_outputs
+from qviz.cli.progress import INTERRUPTED, run_with_progress
 from qviz.gui.preflight import prepare_qt
 from qviz.model.catalog import FIRST_MODEL
 from qviz.model.errors import ModelError, suggest
@@ -55,7 +55,7 @@ def render(
         raise ModelError(f"--theme: {theme!r} is not known. {suggest(theme, ['light', 'dark'])}")
     if out.suffix.lower() != ".png":
         raise ModelError("the picture's name must end in .png", file=str(out))
-    refuse_to_overwrite(loaded, out)
+    check_outputs(loaded, [out])
     simulation = Simulation(loaded)
     try:
         saved = moment_goal(simulation) if at is None else None

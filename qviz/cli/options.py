@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -21,29 +22,50 @@ Until = Annotated[
     str | None, typer.Option(metavar="T", help='End at this time, such as 1000 or "2 h".')
 ]
 Events = Annotated[str | None, typer.Option(metavar="N", help="End after this many events.")]
-Warmup = Annotated[str | None, typer.Option(metavar="T", help="Restart statistics at this time.")]
+Warmup = Annotated[
+    str | None, typer.Option(metavar="T", help='When statistics restart, or "auto".')
+]
 Seed = Annotated[str | None, typer.Option(metavar="S", help="Pick the random numbers.")]
+Precision = Annotated[
+    str | None,
+    typer.Option(metavar="SHARE", help="End once intervals are this tight, such as 0.01."),
+]
+Replications = Annotated[
+    str, typer.Option(metavar="R", help="Independent runs, combined with Student's t.")
+]
+Workers = Annotated[
+    str | None, typer.Option(metavar="N", help="Local processes; one a core if absent.")
+]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+Exports = Annotated[
+    list[Path] | None,
+    typer.Option("--export", metavar="FILE", help="Write results, plots or a report. Repeatable."),
+]
+Metrics = Annotated[
+    list[str] | None,
+    typer.Option("--metric", metavar="NODE.METRIC", help="What to plot. Repeatable."),
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
 
 
 def load_model(name: str, settings: list[str] | None, **run: str | None) -> Model:
-    """The model, with `run` flags in place of its own. An end given here replaces both of its."""
-    model = load(name, dict(map(_setting, settings or [])))
-    given: dict[str, object] = {
-        key: int(text) if text.isascii() and text.isdigit() and len(text) < 30 else text
+    """The model, with `run` flags in place of its own."""
+    model = load(name, pairs("--set", settings))
+    given = {
+        key: int(text) if text and text.isascii() and text.isdigit() and len(text) < 30 else text
         for key, text in run.items()
-        if text is not None
     }
-    if given.keys() & {"until", "events"}:
-        given = {"until": None, "events": None} | given
     try:
-        return model.with_run(**given) if given else model
+        return model.with_plan(**given)
     except ModelError as error:
         raise ModelError(f"--{error.key[0]}: {error.cause}") from None
 
 
-def _setting(text: str) -> tuple[str, str]:
-    name, _, value = text.partition("=")
-    if not name.strip() or not value.strip():
-        raise ModelError(f"--set takes NAME=VALUE, such as --set rho=0.9, not {text!r}")
-    return name.strip(), value.strip()
+def pairs(flag: str, texts: list[str] | None) -> dict[str, str]:
+    found = {}
+    for text in texts or ():
+        name, _, value = text.partition("=")
+        if not name.strip() or not value.strip():
+            raise ModelError(f"{flag} takes NAME=VALUE, such as {flag} rho=0.9, not {text!r}")
+        found[name.strip()] = value.strip()
+    return found

@@ -10,10 +10,12 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
+from qviz.experiments.batches import Batch
 from qviz.model.display import duration
 from qviz.simulation.simulation import Simulation, advance
 from qviz.simulation.timeline import NO_LIMIT, Goal
 
+INTERRUPTED = 130
 _EVENTS_A_SLICE = 20_000
 
 
@@ -34,19 +36,39 @@ def deferred_interrupt() -> Iterator[threading.Event]:
         signal.signal(signal.SIGINT, earlier)
 
 
-def run_with_progress(simulation: Simulation, goal: Goal) -> bool:
-    """Says whether the run reached its goal, rather than being interrupted."""
+def _bar() -> Progress:
     console = Console(stderr=True)
-    columns = (BarColumn(), TaskProgressColumn(), TextColumn("{task.description}"))
-    bar = Progress(
-        *columns,
+    columns = (
+        BarColumn(),
+        TaskProgressColumn(),
+        TextColumn("{task.description}"),
         TimeRemainingColumn(),
+    )
+    return Progress(
+        *columns,
         console=console,
         transient=True,
         disable=not console.is_terminal,
         redirect_stdout=False,
     )
-    with bar, deferred_interrupt() as interrupted:
+
+
+def wait_with_progress(batch: Batch) -> bool:
+    """Says whether every run came to an end, rather than being interrupted."""
+    with _bar() as bar, deferred_interrupt() as interrupted:
+        task = bar.add_task("runs", total=batch.total)
+
+        def carry_on(batch: Batch) -> bool:
+            bar.update(task, completed=batch.finished)
+            return not interrupted.is_set()
+
+        batch.wait(carry_on)
+    return batch.finished == batch.total
+
+
+def run_with_progress(simulation: Simulation, goal: Goal) -> bool:
+    """Says whether the run reached its goal, rather than being interrupted."""
+    with _bar() as bar, deferred_interrupt() as interrupted:
         task = bar.add_task("", total=None if goal == Goal() else 1.0)
         while not advance(simulation, goal, _EVENTS_A_SLICE):
             if interrupted.is_set():

@@ -51,6 +51,8 @@ def print_results(
         out.print(
             f"{instant(results.time)}, {counted(results.events or 0, 'event')}, "
             f"seed {results.seed}, fingerprint {results.fingerprint}"
+            + f", over {results.replications} replications"
+            * (results.replications > 1)
         )
     for name, node in results.nodes.items():
         if name not in model.nodes and model.spec(name).type == "cellular":

@@ -38,14 +38,9 @@ def run_for_validation(model: Model) -> Results:
 
 def _exact_rows(results: Results) -> Iterator[tuple[str, Row]]:
     """Leaves out what holds trivially, such as no blocking where there is no limit."""
-    for name, node in results.nodes.items():
-        for where, part in {
-            name: node,
-            **{f"{name}[{c}]": n for c, n in node.classes.items()},
-        }.items():
-            for metric, row in part.rows.items():
-                if row.verdict and row.prediction and (row.prediction.value or row.estimate.value):
-                    yield f"{where}.{metric}", row
+    for place, row in results.all_rows():
+        if row.verdict and row.prediction and (row.prediction.value or row.estimate.value):
+            yield f"{place}.{row.metric}", row
 
 
 def compare(runs: Sequence[Results]) -> list[list[Comparison]]:

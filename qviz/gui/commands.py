@@ -28,6 +28,7 @@ MENUS: dict[str, list[Command | None]] = {
         Command(
             "moment", "Save this &moment…", ("Ctrl+M",), "Save a file that opens at this event"
         ),
+        Command("results", "Export &results…", ("Ctrl+Shift+R",), "Save tables, plots or a report"),
         Command("paths", "&Export paths…", ("Ctrl+Shift+E",), "Save mobiles' paths so far"),
         None,
         Command("quit", "&Quit", ("Ctrl+Q",), "Close the window"),
@@ -35,6 +36,10 @@ MENUS: dict[str, list[Command | None]] = {
     "&Model": [
         Command("reload", "&Reload", ("Ctrl+L",), "Read the model again, with its own values"),
         Command("seed", "&Seed…", ("Ctrl+E",), "Start again with other random numbers"),
+        Command(
+            "sweep", "S&weep", ("Ctrl+T",), "Plot over a parameter", "mdi6.chart-scatter-plot", True
+        ),
+        Command("solve", "Sol&ve…", ("Ctrl+G",), "Find what meets a target"),
         Command("next_node", "Select &next node", ("N",), "Show another node's plots and results"),
     ],
     "&Run": [

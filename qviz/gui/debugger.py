@@ -62,7 +62,7 @@ class Debugger(QObject):
         if focus.kind == "job":
             return [f"job == {focus.number}"]
         name, world = focus.name, self.playback.world
-        happenings = happenings_of(world.model.spec(name))
+        happenings = happenings_of(world.model, name)
         gauges = {
             term: gauge(world.nodes[name]) for term, gauge in gauges_of(world.nodes[name]).items()
         }

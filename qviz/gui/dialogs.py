@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QFileDialog, QInputDialog, QWidget
 
-_MODELS = "Models (*.toml);;All files (*)"
+MODELS = "Models (*.toml);;All files (*)"
 
 
 def ask_text(parent: QWidget, title: str, prompt: str, text: str = "") -> str | None:
@@ -16,7 +16,7 @@ def ask_text(parent: QWidget, title: str, prompt: str, text: str = "") -> str | 
 
 
 def ask_file(
-    parent: QWidget, settings: QSettings, save_as: str | None = None, kinds: str = _MODELS
+    parent: QWidget, settings: QSettings, save_as: str | None = None, kinds: str = MODELS
 ) -> Path | None:
     """A file to open or, given a suggested name, to save. It starts where the last one was."""
     dialog = QFileDialog(parent, "Save" if save_as else "Open")

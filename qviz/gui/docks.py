@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import QByteArray, QSettings, Qt
 from PySide6.QtGui import QKeySequence
@@ -20,6 +20,7 @@ _HOMES = {
 class Docks:
     def __init__(self, window: QMainWindow, panels: Mapping[str, QWidget], menu: QMenu) -> None:
         self.window = window
+        self._aside: list[str] = []
         self.docks: dict[str, QDockWidget] = {}
         window.setCorner(Qt.Corner.BottomLeftCorner, _AREA.LeftDockWidgetArea)
         window.setCorner(Qt.Corner.BottomRightCorner, _AREA.RightDockWidgetArea)
@@ -45,6 +46,14 @@ class Docks:
         stacked = [docks["Models"], docks["Parameters"], docks["Details"]]
         heights = [round(share * height) for share in (0.53, 0.38, 0.32)]
         window.resizeDocks(stacked, heights, Qt.Orientation.Vertical)
+
+    def set_aside(self, names: Sequence[str]) -> None:
+        """Hides these panels, and brings back those that were set aside before."""
+        for name in self._aside:
+            self.docks[name].show()
+        self._aside = [name for name in names if not self.docks[name].isHidden()]
+        for name in self._aside:
+            self.docks[name].hide()
 
     def save(self, settings: QSettings) -> None:
         settings.setValue("geometry", self.window.saveGeometry())

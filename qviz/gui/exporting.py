@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import replace
-from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QProgressDialog, QWidget
 
 from qviz.gui.playback import Playback
-from qviz.simulation.paths import writing_paths
 from qviz.simulation.simulation import Simulation, advance, live_changes
 from qviz.simulation.timeline import Goal
 
@@ -18,16 +18,20 @@ class _Cancelled(Exception):
     pass
 
 
-def export_paths(parent: QWidget, playback: Playback, path: Path) -> bool:
+def export_by_replay(
+    parent: QWidget,
+    playback: Playback,
+    writing: Callable[[Simulation], AbstractContextManager[None]],
+) -> bool:
     """Says whether it finished. If not, any earlier file is left as it was."""
-    model, present = playback.model, playback.simulation
+    model, present = playback.timeline.model, playback.simulation
     changes = sorted([*model.changes, *live_changes(present)], key=lambda change: change.at)
     again = Simulation(replace(model, changes=tuple(changes)))
-    progress = QProgressDialog("Writing the paths…", "Cancel", 0, 1000, parent)
+    progress = QProgressDialog("Replaying the run…", "Cancel", 0, 1000, parent)
     progress.setWindowModality(Qt.WindowModality.WindowModal)
     progress.setMinimumDuration(400)
     try:
-        with writing_paths(again, path):
+        with writing(again):
             while not advance(again, Goal(present.now), 100):
                 progress.setValue(999 * again.event_count // (present.event_count + 1))
                 if progress.wasCanceled():

@@ -56,6 +56,7 @@ class Journal:
         self.last = count
 
     def forget_after(self, count: int) -> None:
+        self.rewind(count)
         self.sentences = {n: event for n, event in self.sentences.items() if n <= count}
 
     def recent(self, count: int, most: int) -> list[Event]:

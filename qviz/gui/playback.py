@@ -172,6 +172,8 @@ class Playback(QObject):
             yield
         if steps:
             self._step_in_detail()
+        if self.simulation.now < goal.until < self.world.kernel.next_time():
+            self.timeline.advance(Goal(goal.until))
         self._moves = [] if near else None  # one step back, jobs glide to where they were
 
     def _search(self, condition: str) -> Iterator[None]:
@@ -195,8 +197,13 @@ class Playback(QObject):
         elapsed, self._last_tick = min(now - self._last_tick, _LONGEST_FRAME), now
         if self.mode is Mode.SEEK:
             self._work(self._continue_task)
-        else:
+            return
+        try:
             self.frame(elapsed)
+        except ModelError as error:  # a change of parameters has broken a condition
+            self.set_mode(Mode.PAUSED)
+            self.failed.emit(str(error))
+            self._announce(None)
 
     def _continue_task(self) -> None:
         deadline = perf_counter() + _EXPRESS_SLICE
@@ -278,6 +285,8 @@ class Playback(QObject):
         except RunStopped as fault:
             self._moves = None
             self.set_mode(Mode.PAUSED)
+            stop = Event(self.simulation.now, "fault", None, None, f"The run stops: {fault}.")
+            self.journal.sentences[self.simulation.event_count] = stop
             self.failed.emit(f"The run stopped: {fault}. You can step back from here.")
         self._announce(self._moves)
 

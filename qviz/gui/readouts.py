@@ -74,6 +74,11 @@ class Readouts(QObject):
         model = self.playback.world.model
         return sorted(analyse(model), key=lambda name: isinstance(model.spec(name), SinkSpec))
 
+    def plotted_metrics(self) -> list[str]:
+        return [
+            f"{self.selected}.{c.heading.choice}" for c in self.plots.charts if not c.isHidden()
+        ]
+
     def start_afresh(self) -> None:
         model = self.playback.model
         if model.origin is not self._origin:

@@ -56,7 +56,8 @@ class Scrubber(QWidget):
 
     def _go(self) -> None:
         share = self.slider.value() / _STOPS
-        self.playback.seek(Goal(share * self.playback.timeline.furthest.until))
+        furthest = self.playback.timeline.furthest
+        self.playback.seek(furthest if share == 1 else Goal(share * furthest.until))
 
     def _show(self) -> None:
         playback = self.playback

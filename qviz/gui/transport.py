@@ -46,6 +46,7 @@ class Transport(QToolBar):
         self.count.setFixedWidth(170)
         for widget in (QLabel("    Speed "), self.speed, self.factor, self.time, self.count):
             self.addWidget(widget)
+        self.insertAction(self.actions()[-2], actions["sweep"])
         self._set_speed(0)
         self.show_clock()
         playback.advanced.connect(self.show_clock)

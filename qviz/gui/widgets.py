@@ -163,3 +163,14 @@ class Rows(QTreeWidget):
                 item.setText(column, text)
             items.append(item)
         return items
+
+
+def stacked(*widgets: QWidget, stretch: QWidget) -> QWidget:
+    """One above another, with no margins."""
+    holder = QWidget()
+    column = QVBoxLayout(holder)
+    column.setContentsMargins(0, 0, 0, 0)
+    column.setSpacing(0)
+    for widget in widgets:
+        column.addWidget(widget, int(widget is stretch))
+    return holder

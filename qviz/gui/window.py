@@ -4,33 +4,40 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from importlib import import_module
 
 from PySide6.QtCore import QSettings
 from PySide6.QtGui import QCloseEvent, QIcon, QShowEvent
-from PySide6.QtWidgets import QApplication, QMainWindow, QMessageBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QApplication,
+    QMainWindow,
+    QMessageBox,
+    QSizePolicy,
+    QStackedWidget,
+    QWidget,
+)
 
 from qviz.gui.canvas.view import Canvas
 from qviz.gui.commands import build_menus, keys_table, paint_icons
 from qviz.gui.debugger import Debugger
 from qviz.gui.dialogs import ask_file, ask_text
 from qviz.gui.docks import Docks
-from qviz.gui.exporting import export_paths
+from qviz.gui.files import Saver
 from qviz.gui.panels.banner import Banner
 from qviz.gui.panels.library import Library
 from qviz.gui.panels.parameters import ParameterPanel
+from qviz.gui.panels.solver import SolveDialog
 from qviz.gui.playback import Mode, Playback
 from qviz.gui.readouts import Readouts
 from qviz.gui.scrubber import Scrubber
+from qviz.gui.sweep_view import SweepView
 from qviz.gui.theme import DARK, LIGHT, Theme, font, palette, style_sheet
 from qviz.gui.transport import Transport
+from qviz.gui.widgets import stacked
 from qviz.model.catalog import RESOURCES, built_ins
 from qviz.model.errors import ModelError, dotted
 from qviz.model.loading import load
 from qviz.model.model import Model
-from qviz.model.saving import save
-from qviz.simulation.moments import save_moment
-from qviz.simulation.simulation import live_changes
+from qviz.model.version import VERSION
 from qviz.simulation.timeline import Goal
 
 
@@ -46,6 +53,7 @@ class MainWindow(QMainWindow):
         self.library = Library()
         self.parameters = ParameterPanel()
         self.readouts = Readouts(playback, theme, self)
+        self.saver, self.sweep = Saver(self, playback, settings), SweepView(theme)
         self.scrubber = Scrubber(playback)
         self.debugger = Debugger(playback, self.canvas, self)
         self.commands, menus = build_menus(self, self._handlers())
@@ -65,32 +73,30 @@ class MainWindow(QMainWindow):
         self._show_new_run()
 
     def _centre(self) -> QWidget:
-        centre = QWidget()
-        column = QVBoxLayout(centre)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addWidget(self.banner)
-        column.addWidget(self.canvas, 1)
-        column.addWidget(self.scrubber)
-        return centre
+        self.stack = QStackedWidget()
+        self.stack.addWidget(stacked(self.canvas, self.scrubber, stretch=self.canvas))
+        self.stack.addWidget(self.sweep)
+        self.sweep.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        return stacked(self.banner, self.stack, stretch=self.stack)
 
     def _handlers(self) -> dict[str, Callable[[], object]]:
         return {
             "open": self._ask_to_open,
             "notation": self._ask_for_notation,
-            "save": self._ask_to_save,
-            "paths": self._export_paths,
+            "save": self.saver.model,
+            "paths": self.saver.paths,
             "quit": self.close,
             "reload": self._reload,
             "seed": self._ask_for_seed,
             "next_node": self.readouts.select_next,
             "reset": self._reset,
-            "moment": self._ask_to_save_moment,
+            "moment": self.saver.moment,
+            "results": lambda: self.saver.results(self.readouts.plotted_metrics()),
+            "sweep": lambda: self._show_sweep(self.commands["sweep"].isChecked()),
+            "solve": self._solve,
             "back": lambda: self._go(self.playback.back),
             "start": lambda: self._go(lambda: self.playback.seek(Goal(last=0))),
-            "end": lambda: self._go(
-                lambda: self.playback.seek(Goal(self.playback.timeline.furthest.until))
-            ),
+            "end": lambda: self._go(lambda: self.playback.seek(self.playback.timeline.furthest)),
             "breakpoints": self.debugger.show_dialog,
             "find": lambda: self._go(self.debugger.find_last),
             "step": lambda: self._go(self.playback.step),
@@ -120,6 +126,11 @@ class MainWindow(QMainWindow):
         playback.failed.connect(self.banner.warn)
         self.readouts.events.hovered.connect(self.canvas.set_hover)
         playback.advanced.connect(self._show_reach)
+        for source in (self.saver, self.sweep):
+            source.told.connect(self.banner.tell)
+            source.failed.connect(self.banner.warn)
+        self.sweep.case_picked.connect(self._open_case)
+        self.sweep.export_asked.connect(lambda: self.saver.sweep(self.sweep))
         self.library.picked.connect(self._open_built_in)
         self.parameters.asked.connect(self._set_parameter)
         self.canvas.clicked.connect(self.readouts.inspect)
@@ -140,7 +151,8 @@ class MainWindow(QMainWindow):
     def open(self, name: str) -> None:
         with self._guarded():
             self.playback.load(load(name))
-            self.playback.begin()
+            if self.stack.currentWidget() is not self.sweep:
+                self.playback.begin()
 
     def _open_built_in(self, name: str) -> None:
         self.open(str(built_ins()[name].path))
@@ -157,29 +169,26 @@ class MainWindow(QMainWindow):
         if notation := ask_text(self, "Kendall's notation", "Such as M/M/3/10 or M/D/1:", "M/M/2"):
             self.open(notation)
 
-    def _ask_to_save(self) -> None:
-        path = self.playback.model.origin.path
-        if chosen := ask_file(self, self.settings, path.name if path else "model.toml"):
-            with self._guarded():
-                save(self.playback.model, live_changes(self.playback.simulation), chosen)
-                self.banner.tell(f"Saved {chosen}. It repeats this run, slider moves included.")
-
-    def _ask_to_save_moment(self) -> None:
-        self.playback.set_mode(Mode.PAUSED)
-        simulation = self.playback.simulation
-        if chosen := ask_file(self, self.settings, f"event-{simulation.event_count}.toml"):
-            with self._guarded():
-                save_moment(simulation, self.playback.conditions, chosen)
-                self.banner.tell(f"Saved {chosen}. It opens at event {simulation.event_count:,}.")
-
-    def _export_paths(self) -> None:
-        """Paths are not kept, so the run is made again as far as the present."""
-        kinds = "CSV (*.csv);;ns-2 movement file (*.tcl)"
-        if chosen := ask_file(self, self.settings, "paths.csv", kinds):
+    def _show_sweep(self, on: bool) -> None:
+        """The sweep takes the room of the canvas, and of the panels that follow one run."""
+        self.commands["sweep"].setChecked(on)
+        if on != (self.stack.currentWidget() is self.sweep):
             self.playback.set_mode(Mode.PAUSED)
-            with self._guarded():
-                if export_paths(self, self.playback, chosen):
-                    self.banner.tell(f"Saved {chosen}.")
+            self.banner.hide()
+            self.docks.set_aside(["Plots", "Details"] if on else [])
+            self.stack.setCurrentIndex(int(on))
+        if on:
+            self.sweep.show_model(self.playback.tuned_model())
+
+    def _open_case(self, model: Model) -> None:
+        self._show_sweep(False)
+        self.playback.load(model)
+        self.playback.set_mode(Mode.PLAY)
+
+    def _solve(self) -> None:
+        dialog = SolveDialog(self.playback.tuned_model(), self)
+        dialog.applied.connect(self._set_parameter)
+        dialog.open()
 
     def _ask_for_seed(self) -> None:
         if seed := ask_text(self, "Seed", "A whole number:", str(self.playback.world.kernel.seed)):
@@ -202,6 +211,7 @@ class MainWindow(QMainWindow):
 
     def _toggle(self, mode: Mode) -> None:
         """The button of the mode that is running pauses it."""
+        self._show_sweep(False)
         self.banner.hide()
         self.playback.set_mode(Mode.PAUSED if self.playback.mode is mode else mode)
 
@@ -221,6 +231,7 @@ class MainWindow(QMainWindow):
         self.commands["paths"].setEnabled(
             any(s.type == "cellular" for s in self.playback.model.nodes.values())
         )
+        self.commands["solve"].setEnabled(bool(self.playback.model.parameters))
         self.library.mark(self.playback.model)
         self._show_parameters()
         self._show_mode()
@@ -230,6 +241,8 @@ class MainWindow(QMainWindow):
             self.banner.tell(" ".join(cautions))
 
     def _show_parameters(self) -> None:
+        if self.stack.currentWidget() is self.sweep:
+            self.sweep.show_model(self.playback.tuned_model())
         self.parameters.show_model(self.playback.world.model)
 
     def _show_mode(self) -> None:
@@ -260,10 +273,10 @@ class MainWindow(QMainWindow):
         paint_icons(self.commands, theme)
         self.canvas.set_theme(theme)
         self.readouts.set_theme(theme)
+        self.sweep.sheet.theme = theme
 
     def _about(self) -> None:
-        version = import_module("qviz").__version__
-        QMessageBox.about(self, "About qviz", f"qviz {version}\nSee and understand queues.")
+        QMessageBox.about(self, "About qviz", f"qviz {VERSION}\nSee and understand queues.")
 
     def showEvent(self, event: QShowEvent) -> None:
         self.canvas.setFocus()
@@ -271,4 +284,6 @@ class MainWindow(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.playback.set_mode(Mode.PAUSED)
+        self.sweep.cancel()
+        self._show_sweep(False)
         self.docks.save(self.settings)

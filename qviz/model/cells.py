@@ -9,6 +9,9 @@ from decimal import Decimal
 
 from qviz.model.errors import ModelError, quoted
 
+UNIX_TIMES_FROM = 10**9
+"""Times from here up are dates, and a file of them is shifted to start at 0."""
+
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
 _SPACE_GROUPED = re.compile(r"(?<=\d)[ '’\xa0\u202f](?=\d{3}(\D|$))")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")

@@ -20,6 +20,9 @@ class ModelError(ValueError):
         self.file = file
         self.line = line
 
+    def __reduce__(self) -> tuple[type[ModelError], tuple[object, ...]]:
+        return type(self), (self.cause, self.key, self.file, self.line)
+
     def __str__(self) -> str:
         place = ", ".join(filter(None, [self.file, f"line {self.line}" if self.line else ""]))
         return ": ".join(filter(None, [place, dotted(self.key), self.cause]))

@@ -30,6 +30,7 @@ class Context:
 
     scope: Scope
     folder: Path | None = None
+    files: tuple[tuple[str, Path], ...] = ()  # copies that stand in for the files so named
 
 
 class Reader(ABC):
@@ -199,3 +200,11 @@ class Listed(Reader):
         if not isinstance(value, list | tuple):
             return (self.each.read(value, context),)
         return tuple(under(at, self.each.read, item, context) for at, item in enumerate(value))
+
+
+@dataclass(frozen=True)
+class Given(Reader):
+    """A value that is checked elsewhere."""
+
+    def read(self, value: object, context: Context) -> object:
+        return value

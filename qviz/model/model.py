@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -13,10 +14,11 @@ from qviz.model.distributions import Distribution
 from qviz.model.errors import ModelError, NeedsRestart, quoted
 from qviz.model.fields import Amount, Context, Count, Text, under
 from qviz.model.parameters import Parameter, declared_name, read_parameters, scope_of
+from qviz.model.ranges import read_vary
 from qviz.model.schema import NodeSpec, RunSpec, read_node
-from qviz.model.schema.run import MomentSpec
+from qviz.model.schema.run import MomentSpec, SweepSpec
 from qviz.model.structure import check_structure
-from qviz.model.tables import as_table, check_keys, read_table
+from qviz.model.tables import SomeTable, as_table, check_keys, read_table
 from qviz.model.toml import line_of
 from qviz.model.traffic import Traffic, class_names, origins, owner, traffic_at
 from qviz.model.units import TIME
@@ -24,7 +26,19 @@ from qviz.model.units import TIME
 FORMAT = 1
 MAX_NODES = 5_000
 Settings = Mapping[str, object]
-_KEYS = ["format", "title", "notes", "noun", "parameters", "run", "nodes", "changes", "moment"]
+_ENDS = {"until", "events", "precision"}
+_KEYS = [
+    "format",
+    "title",
+    "notes",
+    "noun",
+    "parameters",
+    "run",
+    "nodes",
+    "changes",
+    "moment",
+    "sweep",
+]
 
 
 @dataclass(frozen=True)
@@ -34,6 +48,7 @@ class Origin:
     name: str
     text: str = ""
     path: Path | None = None
+    files: tuple[tuple[str, Path], ...] = ()
 
     @contextmanager
     def blamed(self) -> Iterator[None]:
@@ -63,6 +78,7 @@ class Model:
     run: RunSpec
     changes: tuple[Change, ...]
     moment: MomentSpec | None
+    sweep: SweepSpec | None
     settings: Settings
     origin: Origin = field(repr=False)
     document: Mapping[str, object] = field(repr=False)
@@ -88,6 +104,25 @@ class Model:
         table = {key: value for key, value in table.items() if value is not None}
         run = read_table(RunSpec, table, Context(scope_of(self.parameters)))
         return replace(self, run=run, document={**self.document, "run": table})
+
+    def with_plan(self, **keys: object) -> Model:
+        """As `with_run`, but None changes nothing, and any end given replaces all of its own."""
+        given = {key: value for key, value in keys.items() if value is not None}
+        ends = dict.fromkeys(_ENDS) if given.keys() & _ENDS else {}
+        return self.with_run(**ends | given) if given else self
+
+    def is_whole(self, name: str) -> bool:
+        """Whether a parameter must be a whole number, as a count of servers must."""
+        value = self.parameters[name].value
+        value = value if math.isfinite(value) else 50.0
+        try:
+            return value.is_integer() and not self.with_settings({name: value + 0.37})
+        except ModelError as error:
+            return "whole number" in error.cause
+
+    @property
+    def name(self) -> str:
+        return self.origin.path.name if self.origin.path else self.origin.name
 
     def after_all(self, changes: Iterable[Change]) -> Model:
         model = self
@@ -120,7 +155,8 @@ class Model:
     def cautions(self) -> list[str]:
         """What is legal, but is unlikely to be what its author meant."""
         tables = as_table(self.document["nodes"])
-        return [
+        recorded = (getattr(spec, "paths", None) for spec in self.nodes.values())
+        return [caution for paths in recorded if paths for caution in paths.cautions()] + [
             f"At {name!r}, {key} = {value!r} is a constant, e to that power. For the distribution, "
             "write exponential(mean = …)."
             for name, table in tables.items()
@@ -131,13 +167,20 @@ class Model:
         ]
 
     @property
+    def named_files(self) -> dict[str, Path]:
+        """The traces that the model reads, by the names that it gives them."""
+        found = {}
+        for name, table in as_table(self.document["nodes"]).items():
+            for key, field_name in (("trace", "trace"), ("mobility", "paths")):
+                if read := getattr(self.nodes[name], field_name, None):
+                    given = as_table(table)[key]
+                    found[str(given["file"] if isinstance(given, Mapping) else given)] = read.path
+        return found
+
+    @property
     def files(self) -> list[Path]:
         """Every file that the model reads, its own included."""
-        traces = (
-            getattr(s, "trace", None) or getattr(s, "paths", None) for s in self.nodes.values()
-        )
-        paths = [self.origin.path, *(trace.path for trace in traces if trace)]
-        return [path for path in paths if path is not None]
+        return [*filter(None, [self.origin.path]), *self.named_files.values()]
 
 
 def describe_settings(settings: Settings) -> str:
@@ -180,7 +223,7 @@ def _build(
     under("format", _check_format, document.get("format", FORMAT))
     check_keys(document, _KEYS)
     parameters = under("parameters", read_parameters, document.get("parameters", {}), settings)
-    context = Context(scope_of(parameters), origin.path and origin.path.parent)
+    context = Context(scope_of(parameters), origin.path and origin.path.parent, origin.files)
     nodes = under("nodes", _read_nodes, document.get("nodes", {}), context)
     if running is not None:
         for name, spec in nodes.items():
@@ -188,6 +231,8 @@ def _build(
                 if getattr(spec, key) != getattr(running.nodes[name], key):
                     raise NeedsRestart("this cannot change during a run", ("nodes", name, key))
         return replace(running, parameters=parameters, nodes=nodes, settings=settings, changed=True)
+    if sweep := _optional("sweep", SweepSpec, document, context):
+        under("sweep", under, "vary", read_vary, sweep.vary, parameters)
     untitled = origin.path.stem if origin.path else origin.name
     return Model(
         title=under("title", Text().read, document.get("title", untitled), context),
@@ -198,13 +243,18 @@ def _build(
         nodes=nodes,
         run=under("run", read_table, RunSpec, document.get("run", {}), context),
         changes=under("changes", _read_changes, document.get("changes", []), parameters, context),
-        moment=under("moment", read_table, MomentSpec, document["moment"], context)
-        if "moment" in document
-        else None,
+        moment=_optional("moment", MomentSpec, document, context),
+        sweep=sweep,
         settings=settings,
         origin=origin,
         document=document,
     )
+
+
+def _optional(
+    key: str, spec: type[SomeTable], document: Mapping[str, object], context: Context
+) -> SomeTable | None:
+    return under(key, read_table, spec, document[key], context) if key in document else None
 
 
 def _check_format(value: object) -> None:

@@ -40,6 +40,8 @@ def save(
             declared[name] = value
     _point_to_files(document, model, path.absolute().parent)
     run: Any = model.document.get("run", {})
+    for key in [key for key in document.get("run", {}) if key not in run]:
+        del document["run"][key]
     for key, value in run.items():
         if document.setdefault("run", tomlkit.table()).get(key) != value:
             document["run"][key] = value

@@ -25,7 +25,6 @@ from qviz.model.units import SIZE, TIME, UNITS, Dimension
 MAX_TRACE_BYTES = 200_000_000
 MAX_CLASSES = 200
 _DAY = 86_400
-_UNIX_TIMES_FROM = 10**9
 T = TypeVar("T")
 
 
@@ -73,6 +72,8 @@ class TraceFile(Reader):
 
 def find_file(name: str, context: Context) -> Path:
     """Relative to the model. A name written on Windows works elsewhere too."""
+    if name in (copies := dict(context.files)):
+        return copies[name]
     folder = context.folder or Path.cwd()
     for path in (folder / name, folder / name.replace("\\", "/")):
         try:
@@ -176,7 +177,7 @@ class _Columns:
             self._refuse_midnight(times)
         else:
             times = self._numbers(name, self.spec.time_unit)
-        zero = min(times) if dated or min(times) >= _UNIX_TIMES_FROM else 0
+        zero = min(times) if dated or min(times) >= cells.UNIX_TIMES_FROM else 0
         return [float(time - zero) for time in times]
 
     def _refuse_midnight(self, times: list[Decimal]) -> None:

@@ -13,8 +13,8 @@ from qviz.kernel.observer import Move
 from qviz.model.errors import ModelError, quoted, suggest
 from qviz.model.expressions import evaluate
 from qviz.model.metrics import METRICS
+from qviz.model.model import Model
 from qviz.model.parameters import scope_of
-from qviz.model.schema import NodeSpec
 from qviz.model.syntax import MAX_LENGTH, Call, Chain, Name, Negative, Parser, Tree, names_in
 from qviz.model.traffic import owner
 from qviz.model.units import NUMBER, TIME
@@ -61,8 +61,10 @@ _ENTRIES = ("queued", "blocked", "balked", "absorbed")
 Value = Callable[[], float]
 
 
-def happenings_of(spec: NodeSpec) -> tuple[str, ...]:
-    return _KINDS_BY_TYPE[spec.type] + _DEEDS_BY_TYPE.get(spec.type, ())
+def happenings_of(model: Model, place: str) -> list[str]:
+    kind, whole = model.spec(place).type, place in model.nodes
+    every = _KINDS_BY_TYPE[kind] + _DEEDS_BY_TYPE.get(kind, ())
+    return [what for what in every if whole or what not in ("move", "crossing", "waypoint")]
 
 
 def vocabulary(world: World) -> list[str]:
@@ -70,7 +72,7 @@ def vocabulary(world: World) -> list[str]:
     terms = [
         f"{name}.{term}"
         for name, node in world.nodes.items()
-        for term in (*gauges_of(node), *happenings_of(world.model.spec(name)))
+        for term in (*gauges_of(node), *happenings_of(world.model, name))
     ]
     return [*terms, *_WORDS]
 
@@ -218,7 +220,7 @@ class Condition:
         if place not in self.world.nodes:
             raise ModelError(f"there is no node {place!r}. {suggest(place, self.world.nodes)}")
         node = self.world.nodes[place]
-        gauges, happenings = gauges_of(node), happenings_of(self.world.model.spec(place))
+        gauges, happenings = gauges_of(node), happenings_of(self.world.model, place)
         if term not in (*gauges, *happenings):
             estimate = " It is an estimate, which has no value at one event." * (term in METRICS)
             raise ModelError(
@@ -242,12 +244,19 @@ class Condition:
         if deeds:
             self.needs_moves = True
             return lambda: any(move.what in deeds and move.node in here for move in latest.moves)
-        kind, whole = KIND_NAMES.index(what), {owner(nodes, place), *here}
-        return lambda: (
-            latest.event is not None
-            and latest.event.kind == kind
-            and latest.event.node.name in whole
-        )
+        kind, whole = KIND_NAMES.index(what), place in nodes
+        self.needs_moves |= not whole
+
+        def happened() -> bool:
+            if latest.event is None or latest.event.kind != kind:
+                return False
+            return (
+                latest.event.node.name in here
+                if whole
+                else any(m.node == place for m in latest.moves)
+            )
+
+        return happened
 
 
 def _sides(tree: Tree) -> list[Tree]:

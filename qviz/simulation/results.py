@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -135,6 +135,14 @@ class Results:
     since: float | None = None
     events: int | None = None
     fingerprint: str | None = None
+    replications: int = 1
+
+    def all_rows(self) -> Iterator[tuple[str, Row]]:
+        """Each with its place; a class at a node is `node[class]`."""
+        for name, node in self.nodes.items():
+            classes = ((f"{name}[{each}]", own) for each, own in node.classes.items())
+            for place, part in ((name, node), *classes):
+                yield from ((place, row) for row in part.rows.values())
 
     def to_dict(self) -> dict[str, Any]:
         """What `qviz run --json` prints. What is unknown or infinite is None."""
@@ -146,6 +154,7 @@ class Results:
             "since": self.since,
             "events": self.events,
             "fingerprint": self.fingerprint,
+            "replications": self.replications if simulated else None,
             "parameters": {name: _finite(p.value) for name, p in self.model.parameters.items()},
             "warnings": list(self.warnings),
             "nodes": {name: node.to_dict(judged=simulated) for name, node in self.nodes.items()},

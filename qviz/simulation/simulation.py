@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from contextlib import AbstractContextManager
 
 from qviz.kernel.event import CHANGE
@@ -17,11 +18,15 @@ from qviz.model.traffic import runs_dry
 from qviz.model.units import TIME
 from qviz.simulation.breakpoints import Breakpoints, search_back
 from qviz.simulation.narration import Event, fire_and_narrate, foretell
+from qviz.simulation.precision import MOST_EVENTS, loosest
 from qviz.simulation.results import Results, run_results
 from qviz.simulation.timeline import NO_LIMIT, Goal, Timeline
+from qviz.simulation.warmup import automatic_warmup
 from qviz.simulation.world import World
+from qviz.theory.matcher import analyse
 
 DEFAULT_EVENTS = 1_000_000
+_FIRST_LOOK = 20_000
 
 
 class Simulation:
@@ -31,10 +36,12 @@ class Simulation:
         if not isinstance(model, Model):
             raise ModelError(f"expected a model from qviz.load(), not {quoted(model)}")
         seed = model.run.seed if seed is None else seed
-        self._timeline = Timeline(
-            model, int(under("seed", Count(0, MAX_SEED).read, seed, Context({})))
-        )
-        self._notes: list[str] = []
+        seed = int(under("seed", Count(0, MAX_SEED).read, seed, Context({})))
+        self._notes: dict[str, str] = {}
+        if model.run.settling is None:
+            warmup, self._notes["warmup"] = automatic_warmup(model, seed)
+            model = model.with_run(warmup=warmup)
+        self._timeline = Timeline(model, seed)
 
     @property
     def _world(self) -> World:
@@ -75,11 +82,16 @@ class Simulation:
         at the event where the condition `stop_when` comes to hold. Raises `RunStopped` on a
         deadlock, stalled time or a limit.
         """
-        goal = goal_of(self, until, events)
+        goals = (
+            goals_of(self) if until is None and events is None else [goal_of(self, until, events)]
+        )
         breakpoints = Breakpoints([] if stop_when is None else [stop_when], self._world)
         with breakpoints.armed():
-            self._timeline.advance(goal)
-        return breakpoints.hit is not None
+            for goal in goals:
+                self._timeline.advance(goal)
+                if breakpoints.hit is not None:
+                    return True
+        return False
 
     def back(self, events: int = 1) -> None:
         """Undoes that many events, or all of them if there are fewer."""
@@ -121,7 +133,9 @@ class Simulation:
 
     def results(self) -> Results:
         fault = self._timeline.fault
-        return run_results(self._world, [f"The run stopped: {fault}."] * bool(fault) + self._notes)
+        return run_results(
+            self._world, [f"The run stopped: {fault}."] * bool(fault) + list(self._notes.values())
+        )
 
 
 # What follows is for the window and the command line, and is not part of the public interface.
@@ -171,9 +185,9 @@ def goal_of(
     if until is None and events is None:
         planned = planned_goal(model)
         if planned == Goal() and not runs_dry(model.nodes):
-            simulation._notes = [
+            simulation._notes["end"] = (
                 f"The model sets no end, so the run was given {DEFAULT_EVENTS:,} events."
-            ]
+            )
             return Goal(last=simulation.event_count + DEFAULT_EVENTS)
         return Goal(max(planned.until, now), planned.last)
     time = math.inf if until is None else time_of(simulation, "until", until)
@@ -183,6 +197,38 @@ def goal_of(
         max(time, now),
         NO_LIMIT if events is None else simulation.event_count + _whole("events", events),
     )
+
+
+def goals_of(simulation: Simulation) -> Iterator[Goal]:
+    """The way to the model's own end. With a precision to reach, each goal follows on the last."""
+    model = simulation._timeline.model
+    if (precision := model.run.precision) is None:
+        yield goal_of(simulation)
+        return
+    end = planned_goal(model)
+    if end == Goal():
+        for name, theory in analyse(model.after_all(model.changes)).items():
+            if theory.otherwise.kind == "unstable":
+                raise ModelError(
+                    f"{name!r} is unstable, so no run can reach a precision; give it an end"
+                )
+        end = Goal(last=MOST_EVENTS)
+    # Statistics restart at the warm-up and at each change, so nothing before those can count.
+    settled = max([model.run.warmup, *(change.at for change in model.changes)])
+    yield Goal(max(min(settled, end.until), simulation.now), end.last)
+    start, events = simulation.event_count, _FIRST_LOOK
+    while True:
+        last = min(start + events, end.last)
+        yield Goal(end.until, last)
+        looseness, where = loosest(simulation.results().nodes)
+        if looseness <= precision:
+            return
+        if simulation.event_count < last or last == end.last:
+            simulation._notes["end"] = (
+                f"The run ended before {where} was within ± {100 * precision:g} %."
+            )
+            return
+        events = round(events * 1.3)
 
 
 def planned_goal(model: Model) -> Goal:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from qviz.stats.intervals import T_95, T_99_9, T_99_999, Estimate
+from qviz.stats.intervals import Estimate
 from qviz.theory.prediction import Prediction
 
 AGREES, TOO_EARLY, DISAGREES = "agrees", "too early", "disagrees"
@@ -15,7 +15,7 @@ _WIDEST_TO_DISAGREE = 0.1
 _LARGEST_SHORTFALL = 3.0
 
 
-def verdict(estimate: Estimate, prediction: Prediction, limit: float = T_99_999) -> str | None:
+def verdict(estimate: Estimate, prediction: Prediction, limit: float | None = None) -> str | None:
     """A table holds dozens of comparisons, and one in twenty misses its 95 % interval by chance.
 
     So theory agrees inside the 99.9 % interval, and disagrees only outside the 99.999 % one.
@@ -33,9 +33,13 @@ def verdict(estimate: Estimate, prediction: Prediction, limit: float = T_99_999)
     miss = abs(estimate.value - prediction.value)
     # A run that has not yet met a long busy period has too low a mean, and too low an error too.
     shortfall = min(max(prediction.value / estimate.value, 1.0), _LARGEST_SHORTFALL)
-    half_width = T_95 * estimate.error / estimate.value
-    if miss > limit * estimate.error * shortfall**2 and half_width <= _WIDEST_TO_DISAGREE:
+    t_95, t_99_9, t_99_999 = estimate.t
+    half_width = t_95 * estimate.error / estimate.value
+    if (
+        miss > (limit or t_99_999) * estimate.error * shortfall**2
+        and half_width <= _WIDEST_TO_DISAGREE
+    ):
         return TOO_EARLY if prediction.heavy_tailed else DISAGREES
-    if miss <= T_99_9 * estimate.error and half_width <= _WIDEST:
+    if miss <= t_99_9 * estimate.error and half_width <= _WIDEST:
         return AGREES
     return TOO_EARLY

@@ -8,7 +8,6 @@ from typing import NamedTuple
 from qviz.model.display import Scale, number
 from qviz.model.metrics import METRICS
 from qviz.simulation.results import NodeResults, Row
-from qviz.stats.intervals import T_95
 from qviz.theory.cellular import NO_CALLS
 
 
@@ -62,17 +61,17 @@ def row_text(row: Row) -> RowText:
     predicted = "unstable" if kind == "unstable" else ""
     if theory is not None:
         predicted = ("≈ " if kind == "approximate" else "") + scale.show(theory, 4)
-    simulated = with_error(value, row.estimate.error, scale)
+    simulated = with_error(value, row.estimate.half_width, scale)
     return RowText(metric.title, simulated, predicted, _MARKS.get(row.verdict or "", ""))
 
 
-def with_error(value: float | None, error: float | None, scale: Scale) -> str:
+def with_error(value: float | None, half_width: float | None, scale: Scale) -> str:
     """The value ± its 95 % half-width, to the digits that the half-width makes worth giving."""
     if value is None:
         return "–"
     if isinstance(value, int):
         return f"{value:,}"
-    half = T_95 * (error or 0.0) / scale.size
+    half = (half_width or 0.0) / scale.size
     if half <= 1e-7 * value / scale.size:
         return scale.show(value, 4)
     decimals = max(1 - math.floor(math.log10(half)), 0)

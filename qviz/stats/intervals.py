@@ -32,12 +32,17 @@ class Estimate:
     error: float | None = None  # the standard error
     mature: bool = False  # the run is long enough for `error` to be believed
     ceiling: float = np.inf
+    t: tuple[float, float, float] = (T_95, T_99_9, T_99_999)  # for its degrees of freedom
+
+    @property
+    def half_width(self) -> float | None:
+        return None if self.error is None else self.t[0] * self.error
 
     @property
     def interval(self) -> tuple[float, float] | None:
         if self.value is None or self.error is None:
             return None
-        half = T_95 * self.error
+        half = self.t[0] * self.error
         return max(self.value - half, 0.0), min(self.value + half, self.ceiling)
 
 

@@ -26,7 +26,7 @@ _NO_HANDOFFS = dict.fromkeys(["dropping", "handoffs_per_call", "crossing_rate", 
 
 
 def solve_cellular(
-    name: str, spec: CellularSpec, inflows: Mapping[str, Flow]
+    name: str, spec: CellularSpec, inflows: Mapping[str, Flow], *, changed: bool
 ) -> dict[str, NodeTheory]:
     """`inflows` is by cell. Gives the theory of the whole network and of each cell."""
     everything = merged(list(inflows.values()))
@@ -35,7 +35,21 @@ def solve_cellular(
     else:
         reason = _obstacle(spec, everything) or _obstacle_to_moving(spec, inflows)
         theories = _moving(name, spec, inflows, reason)
+        theories = {
+            place: t.doubted(_lopsided(spec, inflows, changed)) for place, t in theories.items()
+        }
     return {place: theory.doubted(everything.rough) for place, theory in theories.items()}
+
+
+def _lopsided(spec: CellularSpec, inflows: Mapping[str, Flow], changed: bool) -> str:
+    """Why moving mobiles may not be the even, stationary crowd that the formulas assume."""
+    rates, moving = [flow.rate for flow in inflows.values()], spec.mobility
+    if not math.isclose(min(rates), max(rates)):
+        return "Calls enter the cells unevenly, so their mobiles are not spread evenly."
+    if spec.users and isinstance(moving, GaussMarkovSpec) and moving.alpha == 1:
+        frozen = changed or moving.speed_sd or moving.direction_sd
+        return "With α = 1 each user keeps its first speed and heading for ever." if frozen else ""
+    return ""
 
 
 def _obstacle(spec: CellularSpec, inflow: Flow) -> str:
@@ -128,7 +142,7 @@ def _moving(
 
     def theory(share: float, cells: int) -> NodeTheory:
         predictions = _motion(spec, rate * share, whole=cells == count, undisturbed=undisturbed)
-        if cell is not None:
+        if cell is not None and (cells == count or grid.wraps):  # at an edge, cells are not alike
             values = calls | {"in_system": cell.busy * cells}
             predictions |= {
                 m: p.doubted(_WHY_APPROXIMATE) for m, p in exactly(_FIXED_POINT, values).items()
@@ -139,7 +153,7 @@ def _moving(
                 "crossing_rate": lacking,
                 "speed": unknown("No formula gives this."),
             } | predictions
-        states = cell.states if cell and cells == 1 else None
+        states = cell.states if cell and cells == 1 and grid.wraps else None
         return NodeTheory(
             unknown(reason or "The fixed point does not give this."), predictions, states
         )
@@ -188,13 +202,7 @@ def _motion(
         return _waypoint_speed(spec, moving) if whole else {}
     if not isinstance(moving, GaussMarkovSpec):
         return {}
-    frozen = spec.users and moving.alpha == 1 and (moving.speed_sd or moving.direction_sd)
     doubt = (
-        "With α = 1 each user keeps its first speed and heading, so they never average out."
-        if frozen
-        else ""
-    )
-    doubt = doubt or (
         ""
         if undisturbed
         else "Calls are dropped as they cross, which takes away the faster mobiles."

@@ -93,7 +93,7 @@ class _Walk:
         if isinstance(spec, SourceSpec):
             self.send(name, source_flow(name, spec, model.run.warmup))
         elif isinstance(spec, CellularSpec):
-            self.theories |= solve_cellular(name, spec, self.by_part(name))
+            self.theories |= solve_cellular(name, spec, self.by_part(name), changed=model.changed)
             self.send(
                 name, Flow(unknown=f"No formula gives the flow of calls that end in {name!r}.")
             )

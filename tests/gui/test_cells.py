@@ -3,10 +3,11 @@ import math
 import numpy as np
 from PySide6.QtCore import Qt
 
-from qviz.gui.exporting import export_paths
+from qviz.gui.exporting import export_by_replay
 from qviz.gui.playback import Mode
 from qviz.gui.theme import LIGHT
 from qviz.model.movement.reading import read_movement
+from qviz.simulation.paths import writing_paths
 from tests.gui.driving import inspected
 
 
@@ -67,7 +68,9 @@ def test_exported_paths_follow_the_sliders(show, tmp_path):
     play(ui, 1)
     ui.playback.change({"speed": 0, "alpha": 0})
     play(ui, 2)
-    assert export_paths(ui.window, ui.playback, tmp_path / "paths.csv")
+    assert export_by_replay(
+        ui.window, ui.playback, lambda run: writing_paths(run, tmp_path / "paths.csv")
+    )
     paths = read_movement(tmp_path / "paths.csv", None)
     assert (len(paths.names), paths.times.max()) == (3, ui.simulation.now)
     assert np.ptp(paths.places[-4:], axis=0).max() == 0

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QApplication
 import qviz
 from qviz.gui.playback import Mode
 from qviz.gui.theme import LIGHT
+from qviz.simulation.timeline import Goal
 from tests.gui.driving import answer_dialog, cells, inspected
 from tests.helpers import listed
 
@@ -215,3 +216,32 @@ def test_a_moment_reopens_at_its_event_with_its_breakpoints(show, tmp_path):
     other.window.open(str(path))
     paused(other)
     assert "not the run that was saved" in other.window.banner.label.text()
+
+
+def test_after_a_change_in_the_past_no_view_shows_the_old_future(show):
+    ui = show("mm1k")
+    steps(ui, 200)
+    ui.playback.seek(Goal(last=50))
+    ui.playback.change({"rho": 0.3})
+    ui.simulation.run(events=80)
+    ui.readouts.tabs.setCurrentWidget(ui.readouts.log)
+    assert cells(ui.readouts.log.table)[0][0] == "▶ 131"
+
+
+def test_a_slider_that_breaks_a_condition_pauses_with_a_banner(show):
+    ui = show("mm1k")
+    steps(ui, 5)
+    ui.window.debugger.dialog.add("port.in_queue > 100 / (K - 5)")
+    ui.playback.change({"K": 5})
+    ui.click("play")
+    paused(ui)
+    assert "divides by zero" in ui.window.banner.label.text()
+
+
+def test_the_latest_moment_may_lie_between_events_at_one_instant(show):
+    ui = show("D/D/1", {"lambda": 1})
+    steps(ui, 6)
+    for key in (Key.Key_Home, Key.Key_End):
+        ui.press(key, CTRL)
+        paused(ui)
+    assert ui.simulation.event_count == 6

@@ -187,3 +187,15 @@ def test_longitude_and_latitude_become_metres(file, header):
     results = simulate(town(file(text if header else re.sub("(?s)<!--.*?-->", "", text))))["town"]
     assert results["mobiles"]["value"] == 2
     assert results["speed"]["value"] == pytest.approx(recorded, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    "times", [("1700000000", "1700000010"), ("2024-01-01 10:00:00", "2024-01-01 10:00:10")]
+)
+def test_dates_count_from_the_earliest(file, times):
+    paths = read_movement(file("time,id,x,y\n{},a,0,0\n{},a,500,0\n".format(*times)), None)
+    assert paths.times.tolist() == [0, 10]
+
+
+def test_instant_moves_draw_a_warning(file):
+    assert "1 instant moves" in town(file("0 0 0 5 9 9 5 90 90 9 95 95\n")).cautions()[0]

@@ -235,3 +235,13 @@ def test_every_call_is_accounted_for_overall_and_by_cell():
 def test_bad_descriptions(keys, cause):
     with pytest.raises(qviz.ModelError, match=cause):
         city(users=5, **keys)
+
+
+def test_calls_that_enter_unevenly_have_no_exact_crossing_rate():
+    system = city({"in": poisson(1, "city.1")}, holding=exp(60), mobility=gauss_markov())
+    assert predict(system)["city"]["crossing_rate"]["theory_kind"] == "approximate"
+
+
+def test_with_no_forgetting_a_new_speed_is_never_taken_up():
+    system = qviz.load("gauss-markov", {"alpha": 1, "spread": 0}).after({"speed": 0})
+    assert predict(system)["field"]["speed"]["theory_kind"] == "approximate"

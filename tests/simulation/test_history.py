@@ -212,3 +212,13 @@ def test_a_jobs_story_and_the_gantt_chart():
     assert (second.behind, second.started, second.outcome) == ([1, 3], 7, "served")
     spells = [(s.job, s.start, s.end) for s in spells_at({"q"}, moves, numbered=True)]
     assert spells == [(1, 0, 2), (3, 2, 4), (1, 4, 7), (2, 7, 8)]
+
+
+@pytest.mark.parametrize(
+    ("name", "place", "what"), [("handoff", "city.7", "call"), ("polling-gated", "ring.2", "poll")]
+)
+def test_an_event_at_a_part_is_at_that_part(name, place, what):
+    simulation = qviz.Simulation(qviz.load(name))
+    assert simulation.run(stop_when=f"{place}.{what}")
+    simulation.back()
+    assert place in str(simulation.step())

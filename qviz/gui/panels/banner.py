@@ -29,7 +29,7 @@ class Banner(QFrame):
         self.setProperty("error", error)
         self.style().unpolish(self)
         self.style().polish(self)
-        self.show()
+        self.setVisible(bool(text))
 
     def warn(self, text: str) -> None:
         self.tell(text, error=True)

@@ -6,7 +6,6 @@ import math
 from dataclasses import dataclass
 
 from qviz.model.display import Scale, number, scale_for, unit_scale
-from qviz.model.errors import ModelError
 from qviz.model.model import Model
 from qviz.model.parameters import Parameter
 
@@ -52,7 +51,7 @@ def slider_range(model: Model, parameter: Parameter) -> SliderRange:
     unit = parameter.unit
     scale = unit_scale(unit) if unit else scale_for(parameter.value, parameter.quantity.written)
     value = parameter.value / scale.size if math.isfinite(parameter.value) else 50.0
-    whole = _must_be_whole(model, parameter)
+    whole = model.is_whole(parameter.name)
     reach = max(abs(value), 5.0 if whole else 0.0) or 1.0
     high = value + reach if parameter.high is None else parameter.high / scale.size
     usual_low = min(value, 1.0) if whole else value / 10 if value >= 0 else 2 * value
@@ -62,14 +61,3 @@ def slider_range(model: Model, parameter: Parameter) -> SliderRange:
         return SliderRange(scale, low, high, parameter.step / scale.size, low)
     step = 10.0 ** math.floor(math.log10((high - low or 1.0) / 30))
     return SliderRange(scale, low, high, max(step, 1.0) if whole else step)
-
-
-def _must_be_whole(model: Model, parameter: Parameter) -> bool:
-    value = parameter.value if math.isfinite(parameter.value) else 50.0
-    if not value.is_integer():
-        return False
-    try:
-        model.with_settings({parameter.name: value + 0.37})
-    except ModelError as error:
-        return "whole number" in error.cause
-    return False

@@ -10,14 +10,9 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor, QFontMetrics, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
+from qviz.gui.plots.figure import round_step
 from qviz.gui.theme import Theme, font
 from qviz.gui.widgets import Chooser, ElidedLabel
-
-
-def round_step(span: float, most: int) -> float:
-    """The least of 1, 2 or 5 times a power of ten that cuts `span` into at most `most` parts."""
-    power = 10.0 ** math.floor(math.log10(span / most))
-    return next(m * power for m in (1, 2, 5, 10) if m * power * most >= span * (1 - 1e-9))
 
 
 class Chart(QWidget):

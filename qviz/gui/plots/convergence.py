@@ -11,7 +11,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem, QWidget
 
-from qviz.gui.plots.chart import Chart, round_step
+from qviz.gui.plots.chart import Chart
+from qviz.gui.plots.figure import round_step
 from qviz.gui.plots.series import Series, Stretch, gather
 from qviz.gui.theme import Theme, colour, font
 from qviz.model.display import clock_scale

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from qviz.model.cells import UNIX_TIMES_FROM
 from qviz.model.errors import ModelError, quoted
 from qviz.model.grid import Floats
 
@@ -28,6 +29,7 @@ class Paths:
     times: Floats
     places: Floats  # in metres, about the centre of them all
     path: Path
+    jumps: int
 
     def __deepcopy__(self, memo: object) -> Paths:
         return self
@@ -41,6 +43,17 @@ class Paths:
     def typical_speed(self) -> float:
         distance = float(self._legs(np.hypot(*np.diff(self.places, axis=0).T)).sum())
         return distance / (float(self._legs(np.diff(self.times)).sum()) or 1.0)
+
+    def cautions(self) -> list[str]:
+        name = self.path.name
+        flights = (
+            f"{name} has {self.jumps:,} instant moves, such as wraps. Each is played as a flight"
+        )
+        return [f"{flights} of 1 ms, which counts toward speed and crossings."] * bool(
+            self.jumps
+        ) + [f"Nothing in {name} ever moves, so its mobiles leave at once."] * bool(
+            self.times.max() == self.times.min()
+        )
 
     def _legs(self, steps: Floats) -> Floats:
         return np.delete(steps, self.starts[1:-1] - 1)
@@ -76,7 +89,9 @@ class Samples:
         kept = ~(same & np.append(False, ~np.diff(table[:, 1:4], axis=0).any(axis=1)))
         table, ranks, same = table[kept], ranks[kept], same[kept]
         times, places = table[:, 1].copy(), table[:, 2:4]
-        for row in np.flatnonzero(same[1:] & (np.diff(times) <= 0)) + 1:
+        times -= times.min() if times.min() >= UNIX_TIMES_FROM else 0
+        jumps = np.flatnonzero(same[1:] & (np.diff(times) <= 0)) + 1
+        for row in jumps:
             following = times[row + 1] if row + 1 < len(times) and same[row + 1] else np.inf
             room = following - times[row - 1]
             times[row] = times[row - 1] + (min(_JUMP, room / 2) if room > 0 else 1e-9)
@@ -85,7 +100,9 @@ class Samples:
             places = _projected(places)
         places = places - (places.min(axis=0) + places.max(axis=0)) / 2
         starts = np.append(np.flatnonzero(~same), len(times))
-        return Paths(tuple(names[mobile] for mobile in order), starts, times, places, path)
+        return Paths(
+            tuple(names[mobile] for mobile in order), starts, times, places, path, len(jumps)
+        )
 
 
 def _looks_like_degrees(table: Floats, same: NDArray[np.bool_]) -> bool:

@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterable, Iterator
 from xml.parsers import expat
 
+from qviz.model.cells import is_moment, read_moment
 from qviz.model.errors import ModelError
 from qviz.model.movement.paths import Samples, finite
 
@@ -69,6 +70,13 @@ def read_xml(chunks: Iterable[str], samples: Samples) -> None:
 
 def _seconds(text: str | None) -> float:
     """With --human-readable-time, SUMO writes [days:]hours:minutes:seconds."""
+    if (
+        text
+        and ":" in text
+        and is_moment(text)
+        and not text.replace(":", "").replace(".", "").isdigit()
+    ):
+        return float(read_moment(text, None))
     parts = [finite(part, "time") for part in (text or "").split(":")][::-1]
     return sum(part * size for part, size in zip(parts, (1, 60, 3600, 86_400), strict=False))
 

@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from qviz.model.distributions import Distribution
 from qviz.model.errors import ModelError, quoted
 from qviz.model.expressions import as_tree, evaluate
-from qviz.model.fields import Amount, Context, OneOf, Random, Reader, Text, under
+from qviz.model.fields import Amount, Context, Given, OneOf, Random, Reader, Text, under
 from qviz.model.movement.paths import Paths
 from qviz.model.movement.reading import read_movement
 from qviz.model.schema.base import RandomTime
@@ -81,14 +81,8 @@ class WaypointSpec(MobilitySpec):
         return self.speed.mean
 
 
-@dataclass(frozen=True)
-class _Given(Reader):
-    def read(self, value: object, context: Context) -> object:
-        return value
-
-
 class RecordedSpec(MobilitySpec):
-    file: Annotated[Paths, _Given()] = Field(description="The movement file")
+    file: Annotated[Paths, Given()] = Field(description="The movement file")
     geo: bool | None = Field(None, description="Whether x and y are longitude and latitude")
 
     @property

@@ -1,0 +1,193 @@
+"""The commands that take many runs: sweep, compare and solve."""
+
+from __future__ import annotations
+
+import json
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from qviz.cli import options
+from qviz.cli.outputs import DRAWN, EXPORTS, check_kinds, check_outputs, write_sweep
+from qviz.cli.progress import INTERRUPTED, wait_with_progress
+from qviz.cli.tables import console, plain, table
+from qviz.experiments import dimensioning
+from qviz.experiments.batches import Batch, Case
+from qviz.experiments.comparison import differences
+from qviz.experiments.exports import provenance
+from qviz.experiments.sweeps import Sweep, default_metrics, split_metric, start_sweep
+from qviz.model.display import number
+from qviz.model.errors import ModelError
+from qviz.model.metrics import METRICS
+from qviz.model.model import describe_settings
+from qviz.simulation.wording import row_text, telling_rows
+
+
+def _print_json(content: dict[str, Any]) -> None:
+    print(json.dumps(content, indent=2, allow_nan=False))
+
+
+def _end_for(cases: Sequence[Case], finished: bool) -> None:
+    """Says what is missing, and exits with the status of its cause."""
+    missing = [case for case in cases if case.results is None]
+    for case in missing:
+        print(
+            f"qviz: missing {plain(f'{describe_settings(case.settings)}: {case.why_missing}')}",
+            file=sys.stderr,
+        )
+    if missing:
+        bad_input = any(isinstance(case.problem, ModelError) for case in missing)
+        raise typer.Exit(INTERRUPTED if not finished else 2 if bad_input else 3)
+
+
+def sweep(
+    model: options.ModelName,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=VALUES", help="first:last:step, or a,b,c. Once or twice."),
+    ] = None,
+    settings: options.Settings = None,
+    until: options.Until = None,
+    events: options.Events = None,
+    precision: options.Precision = None,
+    warmup: options.Warmup = None,
+    seed: options.Seed = None,
+    replications: options.Replications = "1",
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    as_json: options.Json = False,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="Write every result.")
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE.{png,svg,pdf}", help="Draw the metrics.")
+    ] = None,
+    export: options.Exports = None,
+    metrics: options.Metrics = None,
+) -> None:
+    """Run a model over one or two parameters, in parallel."""
+    loaded = options.load_model(
+        model, settings, until=until, events=events, precision=precision, warmup=warmup, seed=seed
+    )
+    metrics = [name for name in metrics or default_metrics(loaded) if split_metric(loaded, name)]
+    paths = [path for path in (out, plot, *(export or ())) if path is not None]
+    check_kinds(paths, EXPORTS)
+    check_kinds([plot] if plot else [], DRAWN)
+    check_outputs(loaded, paths)
+    varied = options.pairs("--vary", vary)
+    if len(varied) < len(vary or ()):
+        raise ModelError("the same parameter is varied twice")
+    result, batch = start_sweep(loaded, varied, replications, workers, scheduler)
+    finished = wait_with_progress(batch)
+    for path in paths:
+        write_sweep(path, result, metrics)
+    _print_json(result.to_dict()) if as_json else _print_sweep(result, metrics)
+    _end_for(result.cases, finished)
+
+
+def _print_sweep(result: Sweep, metrics: Sequence[str]) -> None:
+    out = console()
+    out.print(plain(result.model.title, "bold"))
+    for name in metrics:
+        place, metric = split_metric(result.model, name)
+        rows = table(*result.vary, "Simulated ± 95 %", "Theory", "Verdict")
+        for case in result.cases:
+            if node := case.results and case.results.nodes.get(place):
+                rows.add_row(*result.describe(case), *row_text(node.rows[metric])[1:])
+        out.print("", plain(name, "bold"), rows, sep="\n")
+
+
+def compare(
+    model: options.ModelName,
+    a: Annotated[
+        list[str] | None, typer.Option("--a", metavar="NAME=VALUE", help="Of the first case.")
+    ] = None,
+    b: Annotated[
+        list[str] | None, typer.Option("--b", metavar="NAME=VALUE", help="Of the second.")
+    ] = None,
+    settings: options.Settings = None,
+    until: options.Until = None,
+    events: options.Events = None,
+    warmup: options.Warmup = None,
+    seed: options.Seed = None,
+    replications: options.Replications = "10",
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    as_json: options.Json = False,
+) -> None:
+    """Compare two settings on common random numbers, with an interval for the difference."""
+    loaded = options.load_model(
+        model, settings, until=until, events=events, warmup=warmup, seed=seed
+    )
+    sides = [options.pairs("--a", a), options.pairs("--b", b)]
+    if sides[0] == sides[1] or replications.strip() == "1":
+        raise ModelError("give two settings, such as --a K=10 --b K=12, and 2 or more replications")
+    for side in sides:
+        loaded.with_settings(side)
+    batch = Batch(loaded, sides, replications, workers, scheduler)
+    _end_for(batch.cases, wait_with_progress(batch))
+    found = differences(*batch.cases)
+    if as_json:
+        nodes: dict[str, dict[str, Any]] = {}
+        for each in found:
+            nodes.setdefault(each.place, {})[each.a.metric] = each.to_dict()
+        _print_json(
+            {
+                "format": 1,
+                **provenance(loaded),
+                "a": sides[0],
+                "b": sides[1],
+                "replications": batch.replications,
+                "nodes": nodes,
+            }
+        )
+        return
+    telling = {
+        (name, row.metric)
+        for c in batch.cases
+        if c.results
+        for name, node in c.results.nodes.items()
+        for row in telling_rows(node)
+    }
+    rows = table("Metric", "A", "B", "B − A, ± 95 %", "")
+    for each in found:
+        if (each.place, each.a.metric) in telling and each.change.value is not None:
+            scale = METRICS[each.a.metric].scale(each.a.estimate.value or 0.0)
+            values = [scale.show(row.estimate.value or 0.0, 4) for row in (each.a, each.b)]
+            half = scale.show(each.change.half_width or 0.0, 2)
+            change = f"{number(each.change.value / scale.size)} ± {half}"
+            rows.add_row(
+                plain(f"{each.place}.{each.a.metric}"), *values, change, "differs" * each.clear
+            )
+    names = [describe_settings(side) or "as it stands" for side in sides]
+    console().print(
+        plain(f"A: {names[0]}. B: {names[1]}. {batch.replications} pairs of runs."), rows, sep="\n"
+    )
+
+
+def solve(
+    model: options.ModelName,
+    name: Annotated[str, typer.Option("--for", metavar="NAME", help="The parameter to find.")],
+    target: Annotated[
+        str, typer.Option(metavar="CONDITION", help='Such as "line.blocking < 0.1".')
+    ],
+    settings: options.Settings = None,
+    until: options.Until = None,
+    events: options.Events = None,
+    warmup: options.Warmup = None,
+    seed: options.Seed = None,
+    as_json: options.Json = False,
+) -> None:
+    """Find the fewest circuits, servers or places, or the highest load, that meets a target."""
+    events = str(dimensioning.SEARCH_EVENTS) if until is None and events is None else events
+    loaded = options.load_model(
+        model, settings, until=until, events=events, warmup=warmup, seed=seed
+    )
+    answer = dimensioning.solve(loaded, name, target)
+    if as_json:
+        _print_json(answer.to_dict() | provenance(loaded))
+    else:
+        console().print(plain("\n".join([answer.sentence, *answer.warnings])))

@@ -1,0 +1,75 @@
+"""The files that a command is asked to write. They are checked before any work is done."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from qviz.experiments.exports import TABLE_SUFFIXES, export_results
+from qviz.experiments.sweeps import Sweep
+from qviz.gui.preflight import prepare_qt
+from qviz.model.errors import ModelError
+from qviz.model.files import refuse_to_overwrite
+from qviz.model.model import Model
+from qviz.simulation.results import Results
+from qviz.simulation.world import World
+
+PICTURES = (".png", ".svg", ".pdf")
+DRAWN = (*PICTURES, ".html")
+EXPORTS = (*TABLE_SUFFIXES, *DRAWN)
+
+
+def check_outputs(model: Model, paths: Iterable[Path | None]) -> None:
+    outputs = [path for path in paths if path is not None]
+    for place, path in enumerate(outputs):
+        refuse_to_overwrite(model.files, path)
+        if path.resolve() in (other.resolve() for other in outputs[:place]):
+            raise ModelError("two outputs cannot share one file", file=str(path))
+        if path.is_dir() or not (path.exists() or os.access(path.resolve().parent, os.W_OK)):
+            cause = "it is a folder" if path.is_dir() else "its folder is missing or read-only"
+            raise ModelError(f"cannot write this file: {cause}", file=str(path))
+
+
+def check_kinds(paths: Iterable[Path], suffixes: Sequence[str]) -> None:
+    for path in paths:
+        if path.suffix.lower() not in suffixes:
+            raise ModelError(f"the name must end in one of {', '.join(suffixes)}", file=str(path))
+        if path.suffix.lower() in DRAWN:
+            prepare_qt(needs_display=False)
+
+
+def write_run(
+    path: Path, model: Model, results: Results, world: World | None, metrics: Sequence[str]
+) -> None:
+    """Replications have no one `world` to plot."""
+    if path.suffix.lower() in TABLE_SUFFIXES:
+        export_results(path, model, results)
+    elif path.suffix.lower() in DRAWN:
+        from qviz.gui.application import application
+        from qviz.gui.pictures import save_plots
+        from qviz.gui.plots.experiments import run_plots
+        from qviz.gui.report import write_run_report
+
+        application()
+        plots = run_plots(world, metrics) if world else []
+        write_run_report(
+            path, model, results, plots
+        ) if path.suffix.lower() == ".html" else save_plots(path, plots, model)
+
+
+def write_sweep(path: Path, sweep: Sweep, metrics: Sequence[str]) -> None:
+    if path.suffix.lower() in TABLE_SUFFIXES:
+        sweep.export(path)
+        return
+    from qviz.gui.application import application
+    from qviz.gui.pictures import save_plots
+    from qviz.gui.plots.experiments import finished_sweep_plots
+    from qviz.gui.report import write_sweep_report
+
+    application()
+    plots = finished_sweep_plots(sweep, metrics)
+    if path.suffix.lower() == ".html":
+        write_sweep_report(path, sweep, metrics, plots)
+    else:
+        save_plots(path, plots, sweep.model)

@@ -1,0 +1,196 @@
+"""The run command."""
+
+from __future__ import annotations
+
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from qviz.cli import options
+from qviz.cli.outputs import EXPORTS, PICTURES, check_kinds, check_outputs, write_run
+from qviz.cli.progress import INTERRUPTED, run_with_progress, wait_with_progress
+from qviz.cli.stops import describe_stop, print_stop
+from qviz.cli.tables import print_results
+from qviz.experiments.batches import Batch
+from qviz.experiments.comparison import DOUBLING_LIMIT, doubling_check
+from qviz.experiments.omnet import writing_vectors
+from qviz.experiments.replications import combined
+from qviz.experiments.sweeps import default_metrics, split_metric
+from qviz.kernel.faults import RunStopped
+from qviz.model.errors import ModelError
+from qviz.model.files import replacing
+from qviz.model.model import Model
+from qviz.simulation.breakpoints import Breakpoints
+from qviz.simulation.moments import arrive_at_moment, moment_goal, save_moment
+from qviz.simulation.paths import writing_paths
+from qviz.simulation.records import RecordWriter
+from qviz.simulation.results import Results
+from qviz.simulation.simulation import Simulation, goals_of, watching, without_history, world_of
+from qviz.simulation.timeline import Goal
+
+
+@dataclass
+class _Ending:
+    finished: bool = True
+    fault: BaseException | None = None
+    warnings: list[str] = field(default_factory=list)
+    extra: dict[str, Any] = field(default_factory=dict)
+
+
+def _file(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
+
+
+def run(
+    model: options.ModelName,
+    settings: options.Settings = None,
+    until: options.Until = None,
+    events: options.Events = None,
+    precision: options.Precision = None,
+    warmup: options.Warmup = None,
+    seed: options.Seed = None,
+    replications: options.Replications = "1",
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    as_json: options.Json = False,
+    export: options.Exports = None,
+    metrics: options.Metrics = None,
+    records: Annotated[Path | None, _file("FILE.csv", "Write one row for each visit.")] = None,
+    paths: Annotated[Path | None, _file("FILE.{csv,tcl}", "Write mobiles' paths.")] = None,
+    moment: Annotated[
+        Path | None, _file("FILE.toml", "Save where the run ends, to reopen.")
+    ] = None,
+    breaks: Annotated[
+        list[str] | None,
+        typer.Option("--break", metavar="EXPR", help="Stop where this comes to hold. Repeatable."),
+    ] = None,
+    doubling: Annotated[
+        bool,
+        typer.Option("--check-length", help="See how far results move in a run twice as long."),
+    ] = False,
+) -> None:
+    """Simulate a model, and print its results beside theory."""
+    loaded = options.load_model(
+        model, settings, until=until, events=events, precision=precision, warmup=warmup, seed=seed
+    )
+    exports, ending = export or [], _Ending()
+    metrics = [name for name in metrics or default_metrics(loaded) if split_metric(loaded, name)]
+    check_kinds(exports, (*EXPORTS, ".vec"))
+    check_outputs(loaded, [records, paths, moment, *exports])
+    vectors = [path for path in exports if path.suffix.lower() == ".vec"]
+    simulation = None
+    if replications.strip() != "1" or scheduler:
+        if (
+            records
+            or paths
+            or moment
+            or breaks
+            or doubling
+            or vectors
+            or any(p.suffix.lower() in PICTURES for p in exports)
+        ):
+            raise ModelError(
+                "that output follows a single local run; leave out --replications and --scheduler"
+            )
+        results = _replicate(Batch(loaded, [{}], replications, workers, scheduler), ending)
+    else:
+        simulation = Simulation(loaded) if breaks else without_history(loaded)
+        own_end = any(flag is not None for flag in (until, events, precision, breaks))
+        with ExitStack() as stack:
+            _attach_writers(stack, simulation, loaded, records, paths, vectors)
+            _run_once(
+                simulation, breaks or [], ending, None if own_end else moment_goal(simulation)
+            )
+        if hit := ending.extra.get("break"):
+            ending.extra["break"] = describe_stop(simulation, hit)
+        if moment is not None:
+            save_moment(simulation, breaks or [], moment)
+        results = simulation.results()
+    for path in exports:
+        write_run(path, loaded, results, world_of(simulation) if simulation else None, metrics)
+    if doubling and simulation and ending.finished and not ending.fault:
+        _check_length(simulation, results, ending)
+    _report(model, results, ending, as_json=as_json)
+
+
+def _attach_writers(
+    stack: ExitStack,
+    simulation: Simulation,
+    model: Model,
+    records: Path | None,
+    paths: Path | None,
+    vectors: list[Path],
+) -> None:
+    if paths is not None:
+        stack.enter_context(writing_paths(simulation, paths))
+    if records is not None:
+        scratch = stack.enter_context(replacing(records))
+        stream = stack.enter_context(scratch.open("w", encoding="utf-8", newline=""))
+        stack.enter_context(watching(simulation, RecordWriter(stream)))
+    for path in vectors:
+        stack.enter_context(writing_vectors(simulation, model, path))
+
+
+def _run_once(
+    simulation: Simulation, breaks: list[str], ending: _Ending, saved: Goal | None
+) -> None:
+    breakpoints = Breakpoints(breaks, world_of(simulation))
+    try:
+        with breakpoints.armed():
+            for goal in [saved] if saved else goals_of(simulation):
+                ending.finished = run_with_progress(simulation, goal)
+                if not ending.finished or breakpoints.hit:
+                    break
+    except RunStopped as fault:
+        ending.fault = fault
+    if saved and ending.finished:
+        ending.warnings += filter(None, [arrive_at_moment(simulation)])
+    if breaks:
+        ending.extra["break"] = breakpoints.hit
+        ending.warnings += ["The run ended without meeting a breakpoint."] * (not breakpoints.hit)
+
+
+def _replicate(batch: Batch, ending: _Ending) -> Results:
+    ending.finished = wait_with_progress(batch)
+    [case] = batch.cases
+    if not case.runs:
+        raise case.problem or typer.Exit(INTERRUPTED)
+    if missing := [str(r + 1) for r in range(batch.replications) if r not in case.runs]:
+        ending.warnings.append(
+            f"These replications are missing: {', '.join(missing)} ({case.why_missing})."
+        )
+        ending.fault = case.problem
+    return combined([case.runs[r] for r in sorted(case.runs)])
+
+
+def _check_length(simulation: Simulation, results: Results, ending: _Ending) -> None:
+    ending.finished = run_with_progress(simulation, Goal(2 * simulation.now - (results.since or 0)))
+    if ending.finished:
+        ending.extra["doubling"] = check = doubling_check(results, simulation.results())
+        verdict = (
+            "so the run is long enough"
+            if check["passed"]
+            else f"not under {DOUBLING_LIMIT:.0%}: run for longer"
+        )
+        moved = (
+            f"moves {check['metric']} by {check['change']:.1%}, the most of any, {verdict}"
+            if check["metric"]
+            else "shows nothing"
+        )
+        ending.warnings.append(f"Doubling the run {moved}.")
+
+
+def _report(name: str, results: Results, ending: _Ending, *, as_json: bool) -> None:
+    warnings = ["The run was interrupted."] * (not ending.finished) + ending.warnings
+    if ending.extra.get("break") and not as_json:
+        print_stop(ending.extra["break"])
+    if ending.fault is None or as_json or results.replications > 1:
+        results = replace(results, warnings=(*warnings, *results.warnings))
+        print_results(results, as_json=as_json, extra=ending.extra)
+    if ending.fault is not None:
+        raise RunStopped(f"{name}: {ending.fault}")
+    if not ending.finished:
+        raise typer.Exit(INTERRUPTED)

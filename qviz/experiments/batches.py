@@ -1,0 +1,128 @@
+"""Several settings of one model, each run one or more times, on as many workers as there are."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from qviz.experiments.packages import Package
+from qviz.experiments.replications import combined
+from qviz.experiments.workers import start_workers
+from qviz.kernel.faults import RunStopped
+from qviz.model.errors import ModelError
+from qviz.model.fields import Context, Count, under
+from qviz.model.model import Model, Settings
+from qviz.model.schema import MAX_SEED
+from qviz.simulation.results import Results
+from qviz.simulation.simulation import advance, goals_of, without_history
+
+MAX_RUNS = 100_000
+CANCELLED = "cancelled"
+_SLICE = 100_000  # between slices a worker's other threads, such as its heartbeat, get a turn
+
+
+@dataclass
+class Case:
+    settings: Settings
+    runs: dict[int, Results] = field(default_factory=dict)  # by replication
+    results: Results | None = None
+    problem: BaseException | None = None
+
+    @property
+    def why_missing(self) -> str:
+        problem = self.problem
+        plain = isinstance(problem, ModelError | RunStopped)
+        return (
+            CANCELLED
+            if problem is None
+            else str(problem)
+            if plain
+            else f"{type(problem).__name__}: {problem}"
+        )
+
+
+def run_case(package: Package, settings: Settings, seed: int) -> dict[str, Any]:
+    """On a worker. It returns the results' fields, but for the model, which the caller has."""
+    with package.opened() as model:
+        simulation = without_history(model.with_settings(settings), seed)
+        for goal in goals_of(simulation):
+            while not advance(simulation, goal, _SLICE):
+                pass
+        results = simulation.results()
+        return {f.name: getattr(results, f.name) for f in fields(results) if f.name != "model"}
+
+
+class Batch:
+    """Replication r of every case has the model's seed plus r. So cases share their random
+    numbers, and results do not depend on who ran what."""
+
+    def __init__(
+        self,
+        model: Model,
+        settings: Sequence[Settings],
+        replications: object = 1,
+        workers: object = None,
+        scheduler: str | None = None,
+    ) -> None:
+        def whole(name: str, value: object, most: int) -> int:
+            return int(under(name, Count(1, most).read, value, Context({})))
+
+        self.model, self.cases = model, [Case(each) for each in settings]
+        self.replications = whole("replications", replications, MAX_RUNS // len(settings))
+        count = None if workers is None else whole("workers", workers, 256)
+        self._models = dict(self._checked())
+        tasks: dict[Hashable, tuple[Any, ...]] = {
+            (index, r): (self.cases[index].settings, (own.run.seed + r) % (MAX_SEED + 1))
+            for index, own in self._models.items()
+            for r in range(self.replications)
+        }
+        self.total, self.finished = len(tasks), 0
+        self._workers = start_workers(run_case, tasks, model, count, scheduler)
+
+    def _checked(self) -> list[tuple[int, Model]]:
+        """A bad setting fails its own case. Only if all are bad is it the caller's error."""
+        models = []
+        for index, case in enumerate(self.cases):
+            try:
+                models.append((index, self.model.with_settings(case.settings)))
+            except ModelError as error:
+                case.problem = error
+        if not models and (problem := self.cases[0].problem):
+            raise problem
+        return models
+
+    @property
+    def done(self) -> bool:
+        return self._workers.done
+
+    def collect(self) -> bool:
+        """Takes in whatever has finished, without waiting. Says whether anything had."""
+        outcomes = self._workers.collect()
+        for key, outcome in outcomes.items():
+            assert isinstance(key, tuple)
+            case, model = self.cases[key[0]], self._models[key[0]]
+            self.finished += 1
+            if isinstance(outcome, BaseException):
+                case.problem = case.problem or outcome
+                continue
+            applied = (change for change in model.changes if change.at <= outcome["since"])
+            case.runs[key[1]] = Results(model.after_all(applied), **outcome)
+            if len(case.runs) == self.replications:
+                case.results = combined([case.runs[r] for r in range(self.replications)])
+        return bool(outcomes)
+
+    def wait(self, carry_on: Callable[[Batch], bool] = lambda _: True) -> None:
+        """Until all is done, `carry_on` says no, or Ctrl-C. What has finished is kept."""
+        try:
+            while not self.done and carry_on(self):
+                if not self.collect():
+                    time.sleep(0.01)
+        except KeyboardInterrupt:
+            pass
+        finally:
+            self.close()
+
+    def close(self) -> None:
+        self._workers.close()

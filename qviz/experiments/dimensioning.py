@@ -1,0 +1,213 @@
+"""Finds the value of a parameter at which a target is only just met."""
+
+from __future__ import annotations
+
+import math
+import operator
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from qviz.experiments.packages import Package
+from qviz.experiments.sweeps import split_metric
+from qviz.kernel.faults import RunStopped
+from qviz.model.display import amount
+from qviz.model.errors import ModelError, quoted
+from qviz.model.fields import Amount, Context
+from qviz.model.metrics import METRICS
+from qviz.model.model import Model
+from qviz.model.parameters import declared_name, scope_of
+from qviz.simulation.simulation import without_history
+from qviz.theory.matcher import analyse
+
+SEARCH_EVENTS = 400_000
+_SIGNS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_DOUBLINGS = {"theory": 24, "simulation": 7}
+_TOLERANCES = {"theory": 1e-9, "simulation": 2e-3}
+
+
+@dataclass(frozen=True)
+class Trial:
+    value: float
+    meets: bool
+    method: str
+    metric: float | None = None
+    interval: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Answer:
+    parameter: str
+    target: str
+    trial: Trial
+    extreme: str  # "lowest" or "highest"
+    method: str
+    sentence: str
+    warnings: list[str] = field(default_factory=list)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": 1,
+            "value": self.trial.value,
+            "parameter": self.parameter,
+            "target": self.target,
+            "extreme": self.extreme,
+            "method": self.method,
+            "metric": self.trial.metric,
+            "ci": self.trial.interval and list(self.trial.interval),
+            "warnings": self.warnings,
+        }
+
+
+class _Search:
+    """It takes the metric to move one way as the parameter does."""
+
+    def __init__(self, model: Model, name: str, target: str) -> None:
+        self.model, self.target = model, target
+        self.name = declared_name(name, model.parameters)
+        self.whole = model.is_whole(self.name)
+        found = re.fullmatch(
+            r"\s*(.+?)\s*([<>]=?)\s*(.+?)\s*(%?)\s*", target.replace("≤", "<=").replace("≥", ">=")
+        )
+        if found is None:
+            raise ModelError(f"a target looks like 'line.blocking < 0.1', not {quoted(target)}")
+        self.place, self.metric = split_metric(model, found[1])
+        context = Context(scope_of(model.parameters))
+        self.limit = Amount(METRICS[self.metric].dimension).read(found[3], context) / (
+            100 if found[4] else 1
+        )
+        self.test = _SIGNS[found[2]]
+        self.trials: dict[float, Trial | None] = {}
+
+    def trial(self, value: float) -> Trial | None:
+        """None for a value that the model does not allow."""
+        if value not in self.trials:
+            try:
+                self.trials[value] = self._judge(
+                    value, self.model.with_settings({self.name: value})
+                )
+            except ModelError:
+                self.trials[value] = None
+        return self.trials[value]
+
+    def _judge(self, value: float, model: Model) -> Trial | None:
+        theory = analyse(model.after_all(model.changes)).get(self.place)
+        if theory is None:
+            return None
+        prediction = theory[self.metric]
+        if prediction.kind == "unstable":
+            return Trial(value, False, "theory")
+        if prediction.kind == "exact" and prediction.value is not None:
+            exact = (
+                self.limit
+                if math.isclose(prediction.value, self.limit, rel_tol=1e-12)
+                else prediction.value
+            )
+            return Trial(value, self.test(exact, self.limit), "theory", prediction.value)
+        simulation = without_history(model)
+        try:
+            simulation.run()
+        except RunStopped:
+            return Trial(value, False, "simulation")
+        estimate = simulation.results().nodes[self.place].rows[self.metric].estimate
+        meets = estimate.value is not None and self.test(estimate.value, self.limit)
+        return Trial(value, meets, "simulation", estimate.value, estimate.interval)
+
+    def _candidates(self, start: float) -> Iterator[float]:
+        for doubling in range(1, _DOUBLINGS["theory"]):
+            if doubling > _DOUBLINGS[self._method()]:
+                return
+            yield int(start) >> doubling if self.whole else start / 2**doubling
+            yield max(start, 1) * 2**doubling if self.whole else start * 2**doubling
+
+    def _method(self) -> str:
+        simulated = any(trial and trial.method == "simulation" for trial in self.trials.values())
+        return "simulation" if simulated else "theory"
+
+    def run(self) -> Answer:
+        start = self.model.parameters[self.name].value
+        start = start if 0 < start < math.inf else 1.0
+        start = int(start) if self.whole else start
+        first = self.trial(start) or next(
+            filter(None, map(self.trial, self._candidates(start))), None
+        )
+        if first is None:
+            raise ModelError(f"the model allows no value of {self.name!r} near {start:g}")
+        for value in self._candidates(start):
+            other = self.trial(value)
+            if other is None and value not in (0, 1) and len(self.trials) < 200:
+                other = self._last_allowed(value)
+            if other is not None and other.meets != first.meets:
+                return self._answer(*self._bisect(first, other))
+        tried = sorted((trial for trial in self.trials.values() if trial), key=lambda t: t.value)
+        if first.meets and self.whole:
+            return self._answer(self._last_allowed(-1) or tried[0], None)
+        raise ModelError(
+            f"{'every' if first.meets else 'no'} value of {self.name!r} that was tried, from "
+            f"{tried[0].value:g} to {tried[-1].value:g}, meets {self.target}"
+        )
+
+    def _middle(self, a: float, b: float) -> float | None:
+        if self.whole:
+            return int(a + b) // 2 if abs(a - b) > 1 else None
+        return (
+            (a + b) / 2 if abs(a - b) > _TOLERANCES[self._method()] * max(abs(a), abs(b)) else None
+        )
+
+    def _last_allowed(self, refused: float) -> Trial | None:
+        """The allowed value nearest to one that is not."""
+        allowed = min((t for t in self.trials.values() if t), key=lambda t: abs(t.value - refused))
+        beyond = (
+            v
+            for v, t in self.trials.items()
+            if not t and (v - allowed.value) * (refused - allowed.value) > 0
+        )
+        refused = min([refused, *beyond], key=lambda value: abs(value - allowed.value))
+        while (middle := self._middle(allowed.value, refused)) is not None:
+            trial = self.trial(middle)
+            allowed, refused = (trial, refused) if trial else (allowed, middle)
+        return allowed
+
+    def _bisect(self, a: Trial, b: Trial) -> tuple[Trial, Trial]:
+        good, bad = (a, b) if a.meets else (b, a)
+        while (middle := self._middle(good.value, bad.value)) is not None and (
+            trial := self.trial(middle)
+        ):
+            good, bad = (trial, bad) if trial.meets else (good, trial)
+        return good, bad
+
+    def _answer(self, good: Trial, bad: Trial | None) -> Answer:
+        extreme = "highest" if bad and bad.value > good.value else "lowest"
+        method = "simulation" if "simulation" in (good.method, bad and bad.method) else "theory"
+        shown = amount(
+            good.value,
+            self.model.parameters[self.name].quantity.written,
+            6 if method == "theory" else 3,
+        )
+        metric = METRICS[self.metric].scale(good.metric or 0.0).show(good.metric or 0.0, 4)
+        sentence = (
+            f"{self.name} = {shown} is the {extreme} that meets {self.target}: "
+            f"by {method}, it gives {metric}."
+        )
+        close = [
+            t
+            for t in (good, bad)
+            if t and t.interval and t.interval[0] <= self.limit <= t.interval[1]
+        ]
+        warnings = [
+            f"At {self.name} = {close[0].value:.4g} the target is within the run's 95 % interval, "
+            "so the answer could be a little off. A longer run narrows that."
+            for _ in close[:1]
+        ]
+        return Answer(self.name, self.target, good, extreme, method, sentence, warnings)
+
+
+def solve(model: Model, name: str, target: str) -> Answer:
+    """By theory at each value where it is exact, and otherwise by runs with one seed."""
+    return _Search(model, name, target).run()
+
+
+def solve_package(package: Package, name: str, target: str) -> Answer:
+    with package.opened() as model:
+        return solve(model, name, target)

@@ -1,0 +1,33 @@
+"""A model in a form that another process, or another machine, can run."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from qviz.model.model import Model, Origin, Settings, build_model
+
+
+@dataclass(frozen=True)
+class Package:
+    document: Mapping[str, object]
+    origin: Origin
+    settings: Settings
+    files: Mapping[str, bytes] = field(default_factory=dict)  # by the name that the model uses
+
+    @contextmanager
+    def opened(self) -> Iterator[Model]:
+        with tempfile.TemporaryDirectory(prefix="qviz-") as folder:
+            paths = {name: Path(folder, str(number)) for number, name in enumerate(self.files)}
+            for name, path in paths.items():
+                path.write_bytes(self.files[name])
+            origin = replace(self.origin, files=tuple(paths.items()))
+            yield build_model(self.document, origin, self.settings)
+
+
+def pack(model: Model, *, with_files: bool = False) -> Package:
+    files = {name: path.read_bytes() for name, path in model.named_files.items() if with_files}
+    return Package(model.document, model.origin, model.settings, files)

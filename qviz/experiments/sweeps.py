@@ -1,0 +1,151 @@
+"""A model over a grid of one or two parameters."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from qviz.experiments.batches import Batch, Case
+from qviz.experiments.exports import export_sweep, provenance
+from qviz.model.display import amount
+from qviz.model.errors import ModelError, quoted, suggest
+from qviz.model.metrics import metrics_of
+from qviz.model.model import Model, describe_settings
+from qviz.model.ranges import Vary, read_vary
+from qviz.simulation.results import FORMAT
+from qviz.theory.matcher import analyse
+
+_CURVE_POINTS = 72
+
+
+@dataclass(frozen=True)
+class Sweep:
+    model: Model
+    vary: Vary
+    cases: list[Case]
+
+    @property
+    def missing(self) -> list[str]:
+        return [
+            f"{describe_settings(c.settings)}: {c.why_missing}" for c in self.cases if not c.results
+        ]
+
+    def describe(self, case: Case) -> list[str]:
+        """Its values, with their units."""
+        values = ((self.model.parameters[name], value) for name, value in case.settings.items())
+        return [
+            amount(float(str(value)), parameter.quantity.written, 6) for parameter, value in values
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        def plain(case: Case) -> dict[str, object]:
+            return {
+                name: value if value != math.inf else None for name, value in case.settings.items()
+            }
+
+        return {
+            "format": FORMAT,
+            **provenance(self.model),
+            "vary": list(self.vary),
+            "points": [{"set": plain(c), **c.results.to_dict()} for c in self.cases if c.results],
+            "missing": [
+                {"set": plain(c), "reason": c.why_missing} for c in self.cases if not c.results
+            ],
+        }
+
+    def export(self, path: str | os.PathLike[str]) -> None:
+        """Writes a .csv, .json or .sca file."""
+        points = [(case.settings, case.results) for case in self.cases if case.results]
+        export_sweep(Path(path), self.model, list(self.vary), points, self.to_dict)
+
+
+def start_sweep(
+    model: Model,
+    vary: Mapping[str, object] | None,
+    replications: object = 1,
+    workers: object = None,
+    scheduler: str | None = None,
+) -> tuple[Sweep, Batch]:
+    """With no `vary`, the model's own [sweep]. The sweep fills in as the batch is collected."""
+    values = read_vary(vary or (model.sweep.vary if model.sweep else {}), model.parameters)
+    settings = [
+        dict(zip(values, map(_tidy, point), strict=True)) for point in product(*values.values())
+    ]
+    batch = Batch(model, settings, replications, workers, scheduler)
+    return Sweep(model, values, batch.cases), batch
+
+
+def _tidy(value: float) -> float:
+    return int(value) if value.is_integer() and abs(value) < 1e15 else value
+
+
+def sweep(
+    model: Model,
+    vary: Mapping[str, object] | None = None,
+    *,
+    until: float | str | None = None,
+    events: int | None = None,
+    precision: float | None = None,
+    warmup: float | str | None = None,
+    seed: int | None = None,
+    replications: int = 1,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Sweep:
+    """Runs a model at every combination of the values in `vary`, in parallel.
+
+    A point that fails, or that Ctrl-C cuts off, is listed in the result's `missing`.
+    """
+    if not isinstance(model, Model):
+        raise ModelError(f"expected a model from qviz.load(), not {quoted(model)}")
+    model = model.with_plan(
+        until=until, events=events, precision=precision, warmup=warmup, seed=seed
+    )
+    result, batch = start_sweep(model, vary, replications, workers, scheduler)
+    batch.wait()
+    return result
+
+
+def metric_names(model: Model) -> list[str]:
+    return [
+        f"{place}.{metric}" for place in analyse(model) for metric in metrics_of(model.spec(place))
+    ]
+
+
+def split_metric(model: Model, name: str) -> tuple[str, str]:
+    """`port.blocking` as its place and its metric."""
+    if name not in (names := metric_names(model)):
+        raise ModelError(f"there is no metric {name!r}. {suggest(name, names)}")
+    place, _, metric = name.rpartition(".")
+    return place, metric
+
+
+def default_metrics(model: Model) -> list[str]:
+    """The model's own choice, or else the first node's most telling two."""
+    if model.sweep and model.sweep.metrics:
+        return list(model.sweep.metrics)
+    names = metric_names(model)
+    place = next((p for p in analyse(model) if model.spec(p).type != "sink"), None)
+    refuses = place is not None and analyse(model)[place]["blocking"].value != 0
+    wanted = [f"{place}.{metric}" for metric in ("in_system", "blocking" if refuses else "sojourn")]
+    return [name for name in wanted if name in names] or names[:1]
+
+
+def theory_curve(result: Sweep, others: Mapping[str, object]) -> Iterator[tuple[float, Model]]:
+    """Models at closely spaced values of the first parameter, with the second set by `others`."""
+    name, values = next(iter(result.vary.items()))
+    finite = [value for value in values if math.isfinite(value)] or [0.0]
+    xs = np.linspace(min(finite), max(finite), _CURVE_POINTS)
+    for x in np.unique(xs.round() if result.model.is_whole(name) else xs).tolist():
+        try:
+            model = result.model.with_settings({**others, name: x})
+        except ModelError:
+            continue
+        yield x, model.after_all(model.changes)

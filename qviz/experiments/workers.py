@@ -1,0 +1,181 @@
+"""Runs tasks on local processes or on a Dask cluster, and hands back each as it finishes."""
+
+from __future__ import annotations
+
+import os
+import signal
+from collections import deque
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any
+
+from qviz.experiments.packages import pack
+from qviz.kernel.faults import RunStopped
+from qviz.model.errors import ModelError
+from qviz.model.model import Model
+
+Task = tuple[Any, ...]
+"""What a function is called with, after the model's package."""
+
+_CONNECT_SECONDS, _WORKER_SECONDS = 8, 30
+_TRIES = 2
+
+
+class Workers:
+    """`collect` never waits, so a window can call it from a timer."""
+
+    def __init__(self, function: Callable[..., Any], tasks: Mapping[Hashable, Task]) -> None:
+        self.function, self.tasks = function, tasks
+        self.waiting = deque(tasks)
+        self.running: dict[Hashable, Any] = {}
+
+    @property
+    def done(self) -> bool:
+        return not self.waiting and not self.running
+
+    def collect(self) -> dict[Hashable, Any]:
+        """The results that have come since the last call. A failure's result is its exception."""
+        raise NotImplementedError
+
+    def close(self) -> None:
+        self.waiting.clear()
+        self.running.clear()
+
+    def _finished(self) -> dict[Hashable, Any]:
+        outcomes = {}
+        for key, future in list(self.running.items()):
+            if future.done():
+                del self.running[key]
+                try:
+                    outcomes[key] = future.result()
+                except BaseException as error:
+                    if isinstance(error, KeyboardInterrupt):
+                        raise
+                    outcomes[key] = error
+        return outcomes
+
+
+def _ignore_interrupts() -> None:
+    """Ctrl-C reaches every process of a terminal, and it is for the parent to deal with."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def processor_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class LocalWorkers(Workers):
+    """If a process dies, its tasks are tried once more, one at a time, on new ones."""
+
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        tasks: Mapping[Hashable, Task],
+        model: Model,
+        count: int | None,
+    ) -> None:
+        super().__init__(function, tasks)
+        self.package = pack(model)
+        self.count = min(count or processor_count(), len(tasks))
+        self.tries: dict[Hashable, int] = {}
+        self.pool: Any = None
+
+    def collect(self) -> dict[Hashable, Any]:
+        import loky
+
+        outcomes = self._finished()
+        if broken := [
+            key for key, each in outcomes.items() if isinstance(each, loky.BrokenProcessPool)
+        ]:
+            self._recover([*broken, *self.running], outcomes)
+        while self.waiting and len(self.running) < self._room():
+            if self.pool is None:
+                quiet = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+                self.pool = loky.ProcessPoolExecutor(
+                    self.count, initializer=_ignore_interrupts, env=quiet
+                )
+            try:
+                future = self.pool.submit(self.function, self.package, *self.tasks[self.waiting[0]])
+            except loky.BrokenProcessPool:
+                self._recover(list(self.running), outcomes)
+            else:
+                self.running[self.waiting.popleft()] = future
+        return outcomes
+
+    def _room(self) -> int:
+        suspect = any(key in self.tries for key in (self.waiting[0], *self.running))
+        return 1 if suspect else 3 * self.count
+
+    def _recover(self, keys: list[Hashable], outcomes: dict[Hashable, Any]) -> None:
+        self._stop_pool()
+        self.running.clear()
+        for key in reversed(keys):
+            self.tries[key] = self.tries.get(key, 0) + 1
+            outcomes[key] = RunStopped("its process died; the machine may have run out of memory")
+            if self.tries[key] < _TRIES:
+                del outcomes[key]
+                self.waiting.appendleft(key)
+
+    def _stop_pool(self) -> None:
+        if self.pool is not None:
+            self.pool.shutdown(wait=True, kill_workers=True)
+            self.pool = None
+
+    def close(self) -> None:
+        self._stop_pool()
+        super().close()
+
+
+def _identity(value: object) -> object:
+    return value
+
+
+class ClusterWorkers(Workers):
+    """The scheduler itself moves the tasks of a lost worker to another."""
+
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        tasks: Mapping[Hashable, Task],
+        model: Model,
+        address: str,
+    ) -> None:
+        super().__init__(function, tasks)
+        try:
+            from distributed import Client
+        except ImportError:
+            raise ModelError(
+                'a cluster needs Dask: in the checkout, pip install ".[cluster]"'
+            ) from None
+        try:
+            self.client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise ModelError(f"cannot reach a Dask scheduler at {address!r}: {error}") from None
+        try:
+            self.client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+        except TimeoutError:
+            self.close()
+            raise ModelError(f"the scheduler at {address!r} has no workers") from None
+        # As a task of its own, the package is sent once, and can be made again if it is lost.
+        package = self.client.submit(_identity, pack(model, with_files=True), pure=False)
+        while self.waiting:
+            key = self.waiting.popleft()
+            self.running[key] = self.client.submit(function, package, *tasks[key], pure=False)
+
+    def collect(self) -> dict[Hashable, Any]:
+        return self._finished()
+
+    def close(self) -> None:
+        super().close()
+        self.client.close()
+
+
+def start_workers(
+    function: Callable[..., Any],
+    tasks: Mapping[Hashable, Task],
+    model: Model,
+    count: int | None,
+    scheduler: str | None,
+) -> Workers:
+    if scheduler is not None:
+        return ClusterWorkers(function, tasks, model, scheduler)
+    return LocalWorkers(function, tasks, model, count)

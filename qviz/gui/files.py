@@ -1,0 +1,104 @@
+"""The File menu: saving and exporting."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QSettings, Signal
+from PySide6.QtWidgets import QWidget
+
+from qviz.experiments.exports import TABLE_SUFFIXES, export_results
+from qviz.experiments.omnet import writing_vectors
+from qviz.experiments.sweeps import default_metrics
+from qviz.gui.dialogs import MODELS, ask_file
+from qviz.gui.exporting import export_by_replay
+from qviz.gui.pictures import save_plots
+from qviz.gui.playback import Mode, Playback
+from qviz.gui.plots.experiments import run_plots
+from qviz.gui.report import write_run_report
+from qviz.gui.sweep_view import KINDS, SweepView
+from qviz.model.errors import ModelError
+from qviz.model.files import refuse_to_overwrite
+from qviz.model.saving import save
+from qviz.simulation.moments import save_moment
+from qviz.simulation.paths import writing_paths
+
+
+class Saver(QObject):
+    told = Signal(str)
+    failed = Signal(str)
+
+    def __init__(self, window: QWidget, playback: Playback, settings: QSettings) -> None:
+        super().__init__(window)
+        self.window, self.playback, self.settings = window, playback, settings
+
+    def _ask(
+        self, name: str, kinds: str, write: Callable[[Path], object], remark: str = ""
+    ) -> None:
+        """`write` returns False if the user cancelled it."""
+        self.playback.set_mode(Mode.PAUSED)
+        if path := ask_file(self.window, self.settings, name, kinds):
+            try:
+                if kinds != MODELS:
+                    refuse_to_overwrite(self.playback.model.files, path)
+                if write(path) is not False:
+                    self.told.emit(f"Saved {path}. {remark}".strip())
+            except ModelError as error:
+                self.failed.emit(str(error))
+
+    def model(self) -> None:
+        model, live = self.playback.model, self.playback.timeline.live
+        name = model.origin.path.name if model.origin.path else "model.toml"
+        self._ask(
+            name,
+            MODELS,
+            lambda path: save(model, live, path),
+            "It repeats this run, slider moves included.",
+        )
+
+    def moment(self) -> None:
+        simulation, conditions = self.playback.simulation, self.playback.conditions
+        self._ask(
+            f"event-{simulation.event_count}.toml",
+            MODELS,
+            lambda path: save_moment(simulation, conditions, path),
+            f"It opens at event {simulation.event_count:,}.",
+        )
+
+    def paths(self) -> None:
+        kinds = "CSV (*.csv);;ns-2 movement file (*.tcl)"
+        self._ask(
+            "paths.csv",
+            kinds,
+            lambda path: export_by_replay(
+                self.window, self.playback, lambda run: writing_paths(run, path)
+            ),
+        )
+
+    def sweep(self, view: SweepView) -> None:
+        self._ask("sweep.csv", KINDS, view.save)
+
+    def results(self, metrics: list[str]) -> None:
+        kinds = f"{KINDS};;OMNeT++ vectors (*.vec)"
+        self._ask("results.csv", kinds, lambda path: self._write_results(path, metrics))
+
+    def _write_results(self, path: Path, metrics: list[str]) -> bool:
+        playback, suffix = self.playback, path.suffix.lower()
+        model, results = playback.model, playback.simulation.results()
+        plots = run_plots(playback.world, metrics or default_metrics(model))
+        if suffix == ".vec":
+            return export_by_replay(
+                self.window, playback, lambda run: writing_vectors(run, model, path)
+            )
+        if suffix == ".html":
+            write_run_report(path, model, results, plots)
+        elif suffix in (".png", ".svg", ".pdf"):
+            save_plots(path, plots, model)
+        elif suffix in TABLE_SUFFIXES:
+            export_results(path, model, results)
+        else:
+            raise ModelError(
+                "qviz cannot write a file of this kind; choose one from the list", file=str(path)
+            )
+        return True

@@ -1,0 +1,111 @@
+"""The dialog that finds the least equipment, or the most load, that meets a target."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QFormLayout,
+    QHBoxLayout,
+    QLabel,
+    QLineEdit,
+    QPushButton,
+    QWidget,
+)
+
+from qviz.experiments.dimensioning import SEARCH_EVENTS, Answer, solve_package
+from qviz.experiments.sweeps import default_metrics, metric_names
+from qviz.experiments.workers import LocalWorkers
+from qviz.model.model import Model
+
+
+class SolveDialog(QDialog):
+    """The search runs in another process, since it may have to simulate."""
+
+    applied = Signal(str, object)
+
+    def __init__(self, model: Model, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Solve")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setMinimumWidth(500)
+        self.model = model
+        self.answer: Answer | None = None
+        self._workers: LocalWorkers | None = None
+        self.parameter, self.measure, self.sign = QComboBox(), QComboBox(), QComboBox()
+        self.parameter.addItems(list(model.parameters))
+        self.parameter.setCurrentText(
+            next((name for name in model.parameters if model.is_whole(name)), "")
+        )
+        self.measure.addItems(metric_names(model))
+        self.measure.setCurrentText("".join(default_metrics(model)[-1:]))
+        self.sign.addItems(["<", "<=", ">", ">="])
+        self.limit = QLineEdit(placeholderText="such as 1 % or 2 s")
+        self.result_text = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
+        self.go, self.use = (
+            QPushButton("Solve", default=True),
+            QPushButton("Use this value"),
+        )
+        self.result_text.setMinimumHeight(70)
+        self.use.setEnabled(False)
+        form = QFormLayout(self)
+        form.addRow("Find", self.parameter)
+        form.addRow("such that", _row(self.measure, self.sign, self.limit))
+        form.addRow(self.result_text)
+        form.addRow(_row(self.go, self.use))
+        for widget, name in (
+            (self.measure, "Metric"),
+            (self.sign, "Comparison"),
+            (self.limit, "Target"),
+        ):
+            widget.setAccessibleName(name)
+        self._timer = QTimer(self, interval=50)
+        self._timer.timeout.connect(self._collect)
+        self.go.clicked.connect(self._solve_or_cancel)
+        self.use.clicked.connect(self._apply)
+        self.finished.connect(self._stop)
+        self.limit.setFocus()
+
+    def _solve_or_cancel(self) -> None:
+        if self._workers is not None:
+            self._stop()
+            self.result_text.setText("Cancelled.")
+            return
+        target = f"{self.measure.currentText()} {self.sign.currentText()} {self.limit.text()}"
+        model = self.model.with_plan(events=SEARCH_EVENTS)
+        self._workers = LocalWorkers(
+            solve_package, {0: (self.parameter.currentText(), target)}, model, 1
+        )
+        self.use.setEnabled(False)
+        self.go.setText("Cancel")
+        self.result_text.setText("Searching…")
+        self._timer.start()
+
+    def _collect(self) -> None:
+        for outcome in self._workers.collect().values() if self._workers else ():
+            self._stop()
+            self.answer = outcome if isinstance(outcome, Answer) else None
+            self.use.setEnabled(self.answer is not None)
+            self.result_text.setText(
+                " ".join([outcome.sentence, *outcome.warnings]) if self.answer else f"⚠ {outcome}"
+            )
+
+    def _stop(self) -> None:
+        self._timer.stop()
+        self.go.setText("Solve")
+        if self._workers is not None:
+            self._workers.close()
+            self._workers = None
+
+    def _apply(self) -> None:
+        assert self.answer is not None
+        self.applied.emit(self.answer.parameter, self.answer.trial.value)
+        self.accept()
+
+
+def _row(*widgets: QWidget) -> QHBoxLayout:
+    row = QHBoxLayout()
+    for widget in widgets:
+        row.addWidget(widget)
+    return row

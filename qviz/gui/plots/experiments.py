@@ -1,0 +1,146 @@
+"""Makes plots of a sweep, and of a finished run."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+
+from qviz.experiments.sweeps import Sweep, metric_names, split_metric, theory_curve
+from qviz.gui.plots.figure import Mark, Plot, Trace
+from qviz.gui.plots.series import Stretch, gather
+from qviz.model.display import Scale, amount, scale_for
+from qviz.model.metrics import METRICS
+from qviz.model.model import Model
+from qviz.model.units import TIME
+from qviz.simulation.world import World
+from qviz.theory.matcher import analyse
+from qviz.theory.prediction import NodeTheory
+
+LOGARITHMIC = ("blocking", "dropping", "handoff_failure", "loss")
+
+
+def _titled(text: str, scale: Scale) -> str:
+    return f"{text} ({scale.name})" if scale.name else text
+
+
+def _title(model: Model, place: str, metric: str, scale: Scale) -> str:
+    return _titled(f"{METRICS[metric].title} at {model.label(place)}", scale)
+
+
+class SweepPlots:
+    """The first parameter runs along x, and each value of the second has its own trace."""
+
+    def __init__(self, sweep: Sweep) -> None:
+        self.sweep = sweep
+        self.along, *rest = sweep.vary
+        self.series = [{name: value} for name in rest for value in sweep.vary[name]] or [{}]
+        self.curves: list[list[tuple[float, dict[str, NodeTheory]]]] = [[] for _ in self.series]
+
+    def work_out_theory(self) -> Iterator[None]:
+        """A little at a time, for a window's sake."""
+        for others, curve in zip(self.series, self.curves, strict=True):
+            for x, model in theory_curve(self.sweep, others):
+                curve.append((x, analyse(model)))
+                yield
+
+    def plot(self, name: str, logarithmic: bool | None = None) -> Plot:
+        model = self.sweep.model
+        place, metric = split_metric(model, name)
+        traces = [self._trace(index, place, metric) for index in range(len(self.series))]
+        logarithmic = metric in LOGARITHMIC if logarithmic is None else logarithmic
+        parameter, xs = (
+            model.parameters[self.along],
+            [x for x in self.sweep.vary[self.along] if math.isfinite(x)] or [0.0],
+        )
+        heights = [m.y for t in traces for m in t.marks] or [
+            y for t in traces for _, y in t.theory if y == y
+        ]
+        dx = scale_for(max(xs), parameter.quantity.written)
+        dy = (
+            Scale()
+            if logarithmic and METRICS[metric].share
+            else METRICS[metric].scale(max(heights, default=1.0))
+        )
+        for trace in traces:
+            trace.marks = [
+                Mark(m.x / dx.size, m.y / dy.size, m.low / dy.size, m.high / dy.size, m.tag)
+                for m in trace.marks
+            ]
+            trace.theory = [(x / dx.size, y / dy.size) for x, y in trace.theory]
+        label = _titled(", ".join(filter(None, [parameter.help, parameter.symbol])), dx)
+        return Plot(
+            _title(model, place, metric, dy),
+            label,
+            (min(xs) / dx.size, max(xs) / dx.size),
+            traces,
+            logarithmic,
+        )
+
+    def _trace(self, index: int, place: str, metric: str) -> Trace:
+        others, parameters = self.series[index], self.sweep.model.parameters
+        label = ", ".join(
+            f"{parameters[n].symbol} = {amount(v, parameters[n].quantity.written, 4)}"
+            for n, v in others.items()
+        )
+        trace = Trace(label)
+        for case in self.sweep.cases:
+            node = case.results and case.results.nodes.get(place)
+            x = case.settings[self.along]
+            if node and others.items() <= case.settings.items() and isinstance(x, int | float):
+                estimate = node.rows[metric].estimate
+                if estimate.value is not None and math.isfinite(x):
+                    trace.marks.append(
+                        Mark(x, estimate.value, *(estimate.interval or (math.nan,) * 2), case)
+                    )
+        predictions = [
+            (x, theories[place][metric]) for x, theories in self.curves[index] if place in theories
+        ]
+        trace.theory = [(x, math.nan if p.value is None else p.value) for x, p in predictions]
+        trace.approximate = any(p.kind == "approximate" for _, p in predictions)
+        return trace
+
+
+def finished_sweep_plots(sweep: Sweep, metrics: Sequence[str]) -> list[Plot]:
+    plots = SweepPlots(sweep)
+    for _ in plots.work_out_theory():
+        pass
+    return [plots.plot(metric) for metric in metrics]
+
+
+def run_plots(world: World, metrics: Sequence[str]) -> list[Plot]:
+    """Each metric's running estimate, with its band and its theory."""
+    epochs, plots = world.all_epochs(), []
+    for name in (name for name in metrics if name in metric_names(world.model)):
+        place, metric = split_metric(world.model, name)
+        if metric in epochs[-1].readings[place].ratios:
+            series = gather(
+                [Stretch(e.readings[place], analyse(e.model)[place][metric]) for e in epochs],
+                metric,
+            )
+            curve, dx, dy = (
+                series.estimate,
+                scale_for(world.kernel.now / 4, TIME),
+                METRICS[metric].scale(series.top / 2),
+            )
+            columns = (
+                curve.times / dx.size,
+                *(each / dy.size for each in (curve.values, curve.low, curve.high)),
+            )
+            theory = list(
+                zip(
+                    (series.theory[0] / dx.size).tolist(),
+                    (series.theory[1] / dy.size).tolist(),
+                    strict=True,
+                )
+            )
+            trace = Trace(
+                curve=[
+                    Mark(*row) for row in zip(*(each.tolist() for each in columns), strict=True)
+                ],
+                theory=theory,
+            )
+            span = (epochs[0].start / dx.size, world.kernel.now / dx.size)
+            plots.append(
+                Plot(_title(world.model, place, metric, dy), _titled("Time", dx), span, [trace])
+            )
+    return plots

@@ -1,0 +1,55 @@
+from PySide6.QtCore import QPointF, Qt
+
+from qviz.gui.panels.solver import SolveDialog
+from qviz.gui.playback import Mode
+from qviz.gui.theme import LIGHT
+from tests.gui.driving import answer_dialog
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+def start(ui, until):
+    ui.click("sweep")
+    view = ui.window.sweep
+    ui.qtbot.keyClicks(view.until, until)
+    ui.qtbot.mouseClick(view.go, LEFT)
+    return view
+
+
+def test_points_fill_in_over_theory_and_a_click_opens_one(show, tmp_path):
+    ui = show("mm1k")
+    view = start(ui, "1 s")
+    ui.wait(lambda: view.go.text() == "Run")
+    assert view.status.text().startswith("33 of 33")
+    assert all(ui.pixels(view.sheet, shade) > 400 for shade in LIGHT.series[:3])
+    assert [plot.logarithmic for plot in view.sheet.plots] == [False, True]
+    assert len(view.sheet.plots[0].traces[0].theory) > 50
+    answer_dialog(str(tmp_path / "lab.html"))
+    ui.qtbot.mouseClick(view.export, LEFT)
+    assert "5.081 %" in (tmp_path / "lab.html").read_text(encoding="utf-8")
+    point = next(at for at, case in view.sheet.drawn if case.settings == {"rho": 1.4, "K": 25})
+    ui.qtbot.mouseClick(view.sheet, LEFT, pos=QPointF(*point).toPoint())
+    assert (ui.playback.model.nodes["port"].capacity, ui.playback.mode) == (25, Mode.PLAY)
+    assert ui.canvas.isVisible()
+    assert ui.readouts.plots.isVisible()
+
+
+def test_cancel_says_what_is_missing_and_a_bad_range_is_a_banner(show):
+    ui = show("link")
+    view = start(ui, "1e9")
+    ui.wait(lambda: view.sheet.plots)
+    ui.qtbot.mouseClick(view.go, LEFT)
+    assert "Missing: rho = 0.25: cancelled" in ui.window.banner.label.text()
+    ui.type_into(view.values[0], "1:0:1")
+    assert "never gets" in ui.window.banner.label.text()
+
+
+def test_the_solve_dialog(show):
+    ui = show("small-trunk")
+    ui.press(Qt.Key.Key_G, Qt.KeyboardModifier.ControlModifier)
+    dialog = ui.window.findChild(SolveDialog)
+    ui.type_into(dialog.limit, "1 %")
+    ui.wait(dialog.use.isEnabled)
+    assert dialog.result_text.text().startswith("circuits = 5 is the lowest")
+    ui.qtbot.mouseClick(dialog.use, LEFT)
+    assert ui.playback.world.model.nodes["line"].circuits == 5
