@@ -15,7 +15,7 @@ from qviz.kernel.event import Event as KernelEvent
 from qviz.kernel.faults import RunStopped
 from qviz.kernel.observer import Move
 from qviz.model.display import clock, counted
-from qviz.model.errors import NeedsRestart
+from qviz.model.errors import ModelError, NeedsRestart
 from qviz.model.model import Model, Settings
 from qviz.simulation.breakpoints import Breakpoints, search_back
 from qviz.simulation.moments import arrive_at_moment, moment_goal

@@ -207,7 +207,10 @@ class SweepView(QWidget):
         self._redraw()
 
     def _run_or_cancel(self) -> None:
-        self.cancel() if self._timer.isActive() and self.batch and not self.batch.done else self.run()
+        if self._timer.isActive() and self.batch and not self.batch.done:
+            self.cancel()
+        else:
+            self.run()
 
     def run(self) -> None:
         assert self.model is not None

@@ -140,7 +140,7 @@ def test_the_event_list_shows_what_a_step_did(show):
     ]
     plain = ui.pixels(ui.canvas, LIGHT.theory)
     ui.qtbot.mouseMove(events.table.viewport(), QPoint(5, 5))
-    events.table.itemEntered.emit(events.table.topLevelItem(0))
+    events.table.itemEntered.emit(events.table.topLevelItem(0), 0)
     assert ui.canvas.marks.hover == ("q", 2)
     assert ui.pixels(ui.canvas, LIGHT.theory) > plain + 500
     click_row(ui, events.table, 1)
