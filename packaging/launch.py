@@ -4,7 +4,8 @@
     python3 packaging/launch.py [ARGUMENTS]         qviz; with no arguments, the window
     python3 packaging/launch.py test [ARGUMENTS]    pytest
 
-The first run makes a virtual environment in .venv, or wherever QVIZ_ENV says.
+The first run makes a virtual environment in .venv, or wherever QVIZ_ENV says, and compiles the
+kernel into it.
 """
 
 from __future__ import annotations
@@ -15,6 +16,7 @@ import runpy
 import shutil
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -73,19 +75,42 @@ def make_environment() -> None:
         )
 
 
+def provide_compiler() -> None:
+    """Without one, qviz still runs."""
+    compiler = (os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc").split()[0]
+    missing = [] if shutil.which(compiler) else ["gcc", "libc6-dev"]
+    if not Path(sysconfig.get_path("include"), "Python.h").exists():
+        missing.append(f"python{sys.version_info[0]}.{sys.version_info[1]}-dev")
+    if missing and sys.platform == "linux" and not install_debian_packages(missing):
+        say(
+            "the kernel cannot be compiled here, so runs will be slower. On Debian or Ubuntu, run"
+            f"\n  sudo apt-get install {' '.join(missing)}\nand then delete {ENVIRONMENT}"
+        )
+
+
+def installation_digest() -> str:
+    """It covers all that an installation is made from."""
+    kernel = runpy.run_path(str(ROOT / "qviz" / "kernel" / "extensions.py"))["digest"]()
+    files = ("pyproject.toml", "packaging/build_hook.py", "packaging/compile_kernel.py")
+    parts = [bytes(ROOT), kernel.encode(), *((ROOT / file).read_bytes() for file in files)]
+    return hashlib.sha256(b"".join(parts)).hexdigest()
+
+
 def provide_packages(*, testing: bool) -> None:
-    """Installs once, and again only when the dependencies change or the checkout moves."""
-    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
+    """Installs once, and again only if dependencies or compiled files change, or the tree moves."""
+    wanted = installation_digest()
     stamp = ENVIRONMENT / "qviz-installed"
     installed = stamp.read_text().split() if stamp.exists() and PYTHON.exists() else []
     if wanted in installed and ("dev" in installed or not testing):
         return
     make_environment()
-    say("installing Python packages; this happens once, and takes a minute or so")
+    compiling = os.environ.get("QVIZ_COMPILE", "1")
+    if compiling != "0":
+        provide_compiler()
+    say("installing Python packages and building the kernel, which takes a minute or two")
     target = f"{ROOT}[dev]" if testing else str(ROOT)
-    if not succeeds(
-        PYTHON, "-m", "pip", "install", "-q", "--disable-pip-version-check", "-e", target
-    ):
+    install = ("install", "-q", "--disable-pip-version-check", "-e", target)
+    if not succeeds(PYTHON, "-m", "pip", *install, QVIZ_COMPILE=compiling):
         raise LaunchError("pip could not install the packages; its reason is above")
     stamp.write_text(f"{wanted} {'dev' if testing else ''}")
 

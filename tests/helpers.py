@@ -1,5 +1,6 @@
 """Builds small models, and judges estimates by their own confidence intervals."""
 
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -111,6 +112,15 @@ def run_python(*arguments, **keywords):
         timeout=200,
         **keywords,
     )
+
+
+def copy_of_checkout(folder):
+    """All that a wheel is built from."""
+    for name in ("qviz", "resources", "packaging"):
+        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md"):
+        shutil.copy(ROOT / name, folder)
+    return folder
 
 
 def outside_data(name):

@@ -15,6 +15,7 @@ import typer
 from qviz.cli import drawing, experimenting, looking, simulating, validating
 from qviz.cli.tables import plain
 from qviz.gui.preflight import CannotDraw
+from qviz.kernel import COMPILED
 from qviz.kernel.faults import RunStopped
 from qviz.model.catalog import built_ins
 from qviz.model.errors import ModelError
@@ -50,7 +51,8 @@ def _root(
 ) -> None:
     """See and understand queues. `qviz [MODEL]` opens the window; nothing else needs a display."""
     if version:
-        print(f"qviz {import_module('qviz').__version__}")
+        kernel = "compiled" if COMPILED else "interpreted"
+        print(f"qviz {import_module('qviz').__version__} ({kernel})")
         raise typer.Exit
 
 

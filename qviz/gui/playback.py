@@ -273,7 +273,7 @@ class Playback(QObject):
         tap.draws, tap.cancelled = [], []
         try:
             self._step()
-            fresh = {event for _, _, order, event in kernel.heap if order > mark}
+            fresh = {event for event in kernel.heap if event.order > mark}
             self.journal.aftermath = Aftermath(kernel.count, fresh, tap.cancelled, tap.draws)
         finally:
             tap.draws = tap.cancelled = None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from operator import attrgetter
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -50,13 +51,27 @@ PHASES = tuple(phase for _, phase in _KINDS)
 
 
 class Event:
-    __slots__ = ("index", "job", "kind", "node", "pending", "slack", "time")
+    """The kernel makes these, and fills them in."""
 
-    def __init__(self, time: float, slack: float, kind: int, node: Node, job: Job | None) -> None:
-        self.time = time
-        self.slack = slack  # what rounding took off `time`
-        self.kind = kind
-        self.node = node
-        self.job = job
-        self.index = 0  # for the node's own use, such as which copy of a source this is
-        self.pending = True
+    __slots__ = ("index", "job", "kind", "node", "order", "pending", "phase", "slack", "time")
+
+    time: float
+    slack: float  # what rounding took off `time`
+    phase: int
+    order: int  # how many events had been scheduled, with this one
+    kind: int
+    node: Node
+    job: Job | None
+    index: int  # for the node's own use, such as which copy of a source this is
+    pending: bool
+
+    def precedes(self, other: Event) -> bool:
+        if self.time != other.time:
+            return self.time < other.time
+        if self.phase != other.phase:
+            return self.phase < other.phase
+        return self.order < other.order
+
+
+firing_order = attrgetter("time", "phase", "order")
+"""A sort key that agrees with `Event.precedes`."""

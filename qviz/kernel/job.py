@@ -4,11 +4,14 @@ from __future__ import annotations
 
 
 class Job:
+    """`Kernel.new_job` makes these."""
+
     __slots__ = (
         "arrived",
         "born",
         "job_class",
         "number",
+        "place",
         "priority",
         "remaining",
         "server",
@@ -19,9 +22,7 @@ class Job:
         "work",
     )
 
-    def __init__(
-        self, number: int, born: float, job_class: str, priority: int, size: float
-    ) -> None:
+    def begin(self, number: int, born: float, job_class: str, priority: int, size: float) -> None:
         self.number = number
         self.born = born
         self.size = size
@@ -35,3 +36,4 @@ class Job:
         self.server = -1
         self.remaining = 0.0  # service still owed, beyond what its pending event covers
         self.turn = 0  # its place in the order of joining, which settles ties
+        self.place = 0  # where the roll of those waiting keeps it

@@ -7,15 +7,17 @@ never build up, and thirds and sevenths tie as well.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from heapq import heapify, heappop, heappush, nsmallest
+from heapq import nsmallest
+from math import floor, inf, log10
+from operator import methodcaller
 
-from qviz.kernel.event import PHASES, POLL, SAMPLE, TRANSFER, Event
+from qviz.kernel.event import PHASES, POLL, SAMPLE, TRANSFER, Event, firing_order
 from qviz.kernel.faults import RunStopped, node_failure
-from qviz.kernel.fingerprint import BLOCK, Fingerprint, pack_event
+from qviz.kernel.fingerprint import BLOCK, Fingerprint
+from qviz.kernel.heap import Heap
 from qviz.kernel.job import Job
 from qviz.kernel.node import Node
 from qviz.kernel.observer import Move, Observer, Tap, Tracker
@@ -30,7 +32,7 @@ _SHORTEST = 1e-280
 
 def tick_scale(time: float) -> float:
     """The power of ten that makes the last kept digit of `time` the units."""
-    return float(10.0 ** (DIGITS - 1 - math.floor(math.log10(max(time, _SHORTEST)))))
+    return float(10.0 ** (DIGITS - 1 - floor(log10(max(time, _SHORTEST)))))
 
 
 def on_grid(time: float) -> float:
@@ -47,7 +49,8 @@ class Kernel:
     __slots__ = (
         "cancelled",
         "count",
-        "decade",
+        "decade_end",
+        "decade_start",
         "fingerprint",
         "halted",
         "heap",
@@ -74,7 +77,7 @@ class Kernel:
         self.count = 0
         self.nodes: list[Node] = []
         self.places: dict[str, int] = {}
-        self.heap: list[tuple[float, int, int, Event]] = []
+        self.heap = Heap()
         self.scheduled = 0
         self.cancelled = 0  # still in the heap
         self.jobs_made = 0
@@ -84,7 +87,7 @@ class Kernel:
         self.watch: Callable[[Event], bool] | None = None  # asked after each event whether to halt
         self.halted = False
         self.tap = Tap()
-        self.decade = (0.0, 0.0)  # the span of times to which `scale` applies
+        self.decade_start = self.decade_end = 0.0  # the span of times to which `scale` applies
         self.scale = 1.0
         self.still_time = -1.0
         self.still_since = 0
@@ -114,32 +117,40 @@ class Kernel:
         finally:
             self.observer, self.tracker, self.watch, self.tap.draws, self.tap.cancelled = watchers
 
+    def new_job(self, job_class: str, priority: int, size: float) -> Job:
+        self.jobs_made += 1
+        job = Job.__new__(Job)
+        job.begin(self.jobs_made, self.now, job_class, priority, size)
+        return job
+
     def schedule(self, delay: float, kind: int, node: Node, job: Job | None) -> Event:
         now = self.now
         delay += self.slack
         time = now + delay
-        low, high = self.decade
-        if not low <= time < high:
+        if not self.decade_start <= time < self.decade_end:
             self._enter_decade(time)
         scale = self.scale
         time = (time * scale + _TO_WHOLE - _TO_WHOLE) / scale
         if time < now:
             time = now
-        event = Event(time, delay - (time - now), kind, node, job)
-        self.scheduled = order = self.scheduled + 1
-        heappush(self.heap, (time, PHASES[kind], order, event))
-        return event
+        return self._enlist(time, delay - (time - now), kind, node, job)
 
     def schedule_at(self, time: float, kind: int, node: Node, job: Job | None = None) -> Event:
-        rounded = max(on_grid(time), self.now)
-        event = Event(rounded, time - on_grid(time), kind, node, job)
-        self.scheduled += 1
-        heappush(self.heap, (rounded, PHASES[kind], self.scheduled, event))
+        return self._enlist(max(on_grid(time), self.now), time - on_grid(time), kind, node, job)
+
+    def _enlist(self, time: float, slack: float, kind: int, node: Node, job: Job | None) -> Event:
+        event = Event.__new__(Event)
+        event.time, event.slack, event.phase = time, slack, PHASES[kind]
+        event.kind, event.node, event.job = kind, node, job
+        event.index, event.pending = 0, True
+        event.order = self.scheduled = self.scheduled + 1
+        self.heap.push(event)
         return event
 
     def _enter_decade(self, time: float) -> None:
         self.scale = tick_scale(time)
-        self.decade = (10.0 ** (DIGITS - 1) / self.scale, 10.0**DIGITS / self.scale)
+        self.decade_start = 10.0 ** (DIGITS - 1) / self.scale
+        self.decade_end = 10.0**DIGITS / self.scale
 
     def cancel(self, event: Event) -> None:
         """A cancelled event never fires, counts or shows."""
@@ -149,9 +160,8 @@ class Kernel:
         self.cancelled += 1
         if self.tap.cancelled is not None:
             self.tap.cancelled.append(event)
-        if self.cancelled > 64 and 2 * self.cancelled > len(self.heap):
-            self.heap[:] = [entry for entry in self.heap if entry[3].pending]
-            heapify(self.heap)
+        if self.cancelled > 64 and 2 * self.cancelled > self.heap.size:
+            self.heap.drop_cancelled()
             self.cancelled = 0
 
     def hand_on(self, job: Job, target: Node) -> None:
@@ -160,31 +170,32 @@ class Kernel:
         Other places may be about to come free at this same instant. If anything else is due now,
         the job therefore takes its turn as an event; if not, that event is spared.
         """
-        heap = self.heap
-        if target.absorbs or not heap or heap[0][0] > self.now or self.next_time() > self.now:
+        if target.absorbs or self.next_time() > self.now:
             target.receive(job)
         else:
             self.schedule(0.0, TRANSFER, target, job)
 
     def next_event(self) -> Event | None:
-        heap = self.heap
-        while heap and not heap[0][3].pending:
-            heappop(heap)
+        while self.heap.size:
+            event: Event = self.heap.places[0]
+            if event.pending:
+                return event
+            self.heap.pop()
             self.cancelled -= 1
-        return heap[0][3] if heap else None
+        return None
 
     def next_time(self) -> float:
         event = self.next_event()
-        return math.inf if event is None else event.time
+        return inf if event is None else event.time
 
     def spent(self) -> bool:
         """Whether nothing is due but events that mark time, such as polls of empty queues."""
-        return all(not event.pending or event.node.idles(event) for _, _, _, event in self.heap)
+        return all(not event.pending or event.node.idles(event) for event in self.heap)
 
     def pending(self, most: int | None = None) -> list[Event]:
         """In firing order."""
-        live = (entry for entry in self.heap if entry[3].pending)
-        return [entry[3] for entry in (sorted(live) if most is None else nsmallest(most, live))]
+        live = [event for event in self.heap if event.pending]
+        return nsmallest(len(live) if most is None else most, live, key=firing_order)
 
     def run(self, until: float, last: int, idle_on: bool = True) -> None:
         """Fires events up to time `until` and event number `last`, both included.
@@ -201,12 +212,14 @@ class Kernel:
             self._check_progress()
 
     def _fire(self, until: float, last: int, idle_on: bool) -> None:
-        heap = self.heap
-        words = self.fingerprint.words
-        while heap and self.count < last and heap[0][0] <= until:
-            if not idle_on and SAMPLE <= heap[0][3].kind <= POLL and self.spent():
+        heap, journal = self.heap, self.fingerprint.journal
+        while heap.size and self.count < last:
+            event = heap.places[0]
+            if event.time > until or (
+                not idle_on and SAMPLE <= event.kind <= POLL and self.spent()
+            ):
                 return
-            event = heappop(heap)[3]
+            heap.pop()
             if not event.pending:
                 self.cancelled -= 1
                 continue
@@ -215,8 +228,7 @@ class Kernel:
             self.slack = event.slack
             self.count += 1
             node, job, kind = event.node, event.job, event.kind
-            subject = 0 if job is None else job.number % 2**32 << 32
-            words += pack_event(time, node.tag + kind + subject)
+            journal.note(time, node.tag + kind, 0 if job is None else job.number, 0.0)
             try:
                 if job is not None and kind == TRANSFER:
                     node.receive(job)
@@ -246,9 +258,11 @@ class Kernel:
         self.check_population()
 
     def check_population(self) -> None:
-        populations = [node.population() for node in self.nodes]
-        if sum(populations) > MAX_JOBS_PRESENT:
-            fullest = self.nodes[populations.index(max(populations))].name
+        present = 0
+        for node in self.nodes:
+            present += node.population()
+        if present > MAX_JOBS_PRESENT:
+            fullest = max(self.nodes, key=methodcaller("population")).name
             raise RunStopped(
                 f"more than {MAX_JOBS_PRESENT:,} jobs are present, most of them at {fullest!r}. "
                 "Lower the load, give it a capacity, or end the run sooner",

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import copyreg
 import zlib
+from collections.abc import Callable
+from functools import cache
 from typing import TYPE_CHECKING
 
 from qviz.kernel.event import Event
@@ -13,6 +16,8 @@ from qviz.model.distributions import Distribution
 
 if TYPE_CHECKING:
     from qviz.kernel.kernel import Kernel
+
+_slots_of: Callable[[type], list[str]] = cache(vars(copyreg)["_slotnames"])  # as pickle finds them
 
 
 class Node:
@@ -28,6 +33,11 @@ class Node:
         self.holds = False  # true where a sender may have to keep its job until there is room
         self.streams: dict[str, Stream] = {}
         self.index = kernel.add(self)
+
+    def __getstate__(self) -> object:
+        """What Python saves by default. Cython's default would lose a plain subclass's slots."""
+        slots = {name: getattr(self, name) for name in _slots_of(type(self)) if hasattr(self, name)}
+        return getattr(self, "__dict__", None), slots
 
     def start(self) -> None:
         """Schedules the node's first events."""

@@ -97,8 +97,7 @@ class Facility(ModelNode):
 
     def start(self) -> None:
         for _ in range(self.spec.initial):
-            self.kernel.jobs_made += 1
-            job = Job(self.kernel.jobs_made, 0.0, INITIAL_CLASS, 0, 0.0)
+            job = self.kernel.new_job(INITIAL_CLASS, 0, 0.0)
             job.service = self.service_time(job)
             self.enter(job)
         if self.monitor:
@@ -121,13 +120,13 @@ class Facility(ModelNode):
         elif self.present < self.capacity:
             self.enter(job)
         else:
-            self._refuse(job)
+            self._refuse(job, "")
 
     def _screen(self, job: Job) -> None:
         admission = self.admission
         early = admission is not None and admission.drops_early(self.present - self.busy)
         if not self.has_room(job):
-            self._refuse(job)
+            self._refuse(job, "")
         elif early:
             self._refuse(job, "early")
         elif admission is not None and admission.balks(self.present):
@@ -143,13 +142,14 @@ class Facility(ModelNode):
     def enter(self, job: Job) -> None:
         raise NotImplementedError
 
-    def _refuse(self, job: Job, why: str = "") -> None:
+    def _refuse(self, job: Job, why: str) -> None:
         if self.refusing:  # overflow has led the job back here, and nothing has changed
             self.report("exited", job)
             return
         self.refused += 1
         self.count(job, 0, 0, BLOCKED)
-        self.report("blocked", job, self.present, why)
+        if self.kernel.observer is not None:
+            self.report("blocked", job, self.present, why)
         if self.overflow is not None and (target := self.overflow.pick(job)):
             self.refusing = True
             target.receive(job)
@@ -161,14 +161,16 @@ class Facility(ModelNode):
         self.busy += busy
         self.level.record(self.kernel.now, self.present, self.busy, mark)
         if self.by_class:
-            self.by_class[job.job_class].change(self.kernel.now, present, busy, mark)
+            meter = self.by_class[job.job_class]
+            meter.change(self.kernel.now, present, busy, mark)
 
     def end_visit(self, job: Job, intact: bool) -> None:
         kernel = self.kernel
         self.departed += 1
         self.visits.record(kernel.now, job.arrived, job.service)
         if self.by_class:
-            self.by_class[job.job_class].visits.record(kernel.now, job.arrived, job.service)
+            meter = self.by_class[job.job_class]
+            meter.visits.record(kernel.now, job.arrived, job.service)
         if self.door is not None:
             self.door.knock()
         if kernel.observer is not None:
@@ -180,7 +182,9 @@ class Facility(ModelNode):
     def send_on(self, job: Job) -> None:
         if self.propagation is not None:
             self.propagation.receive(job)
-        elif (target := self.route.pick(job)) is not None:
+            return
+        target = self.route.pick(job)
+        if target is not None:
             self.kernel.hand_on(job, target)
 
     def awaited(self) -> list[Node] | None:

@@ -8,6 +8,7 @@ from heapq import heapify, heappop, heappush
 
 from qviz.kernel.job import Job
 from qviz.kernel.streams import Stream
+from qviz.nodes.roll import Roll
 
 Lane = OrderedDict[Job, None]
 """Jobs in order, any of which can leave at a constant cost."""
@@ -19,19 +20,21 @@ class Line:
     __slots__ = ("jobs",)
 
     def __init__(self) -> None:
-        self.jobs: Lane = OrderedDict()
+        self.jobs = Roll()
 
     def push(self, job: Job, rank: float) -> None:
-        self.jobs[job] = None
+        self.jobs.append(job)
 
     def pop(self) -> Job:
-        return self.jobs.popitem(False)[0]
+        job = self.jobs.first()
+        self.jobs.remove(job)
+        return job
 
     def remove(self, job: Job) -> None:
-        del self.jobs[job]
+        self.jobs.remove(job)
 
     def in_order(self) -> Iterator[Job]:
-        """From the front, at a cost that depends only on how many are read."""
+        """From the front, without copying the line."""
         return iter(self.jobs)
 
 
@@ -39,7 +42,9 @@ class Stack(Line):
     __slots__ = ()
 
     def pop(self) -> Job:
-        return self.jobs.popitem(True)[0]
+        job = self.jobs.last()
+        self.jobs.remove(job)
+        return job
 
     def in_order(self) -> Iterator[Job]:
         return reversed(self.jobs)
@@ -55,7 +60,7 @@ class Lottery(Line):
         self.places: dict[Job, int] = {}
 
     def push(self, job: Job, rank: float) -> None:
-        self.jobs[job] = None
+        self.jobs.append(job)
         self.places[job] = len(self.urn)
         self.urn.append(job)
 
@@ -65,7 +70,7 @@ class Lottery(Line):
         return job
 
     def remove(self, job: Job) -> None:
-        del self.jobs[job]
+        self.jobs.remove(job)
         place, last = self.places.pop(job), self.urn.pop()
         if last is not job:
             self.urn[place], self.places[last] = last, place
@@ -83,12 +88,14 @@ class Lanes(Line):
     def push(self, job: Job, rank: float) -> None:
         if job.job_class not in self.lanes:
             self.lanes[job.job_class] = OrderedDict()
-        self.jobs[job] = self.lanes[job.job_class][job] = None
+        self.jobs.append(job)
+        self.lanes[job.job_class][job] = None
         if job.started >= 0:
             self.lanes[job.job_class].move_to_end(job, last=False)
 
     def remove(self, job: Job) -> None:
-        del self.jobs[job], self.lanes[job.job_class][job]
+        self.jobs.remove(job)
+        del self.lanes[job.job_class][job]
 
 
 class Ranking(Lanes):
@@ -102,7 +109,7 @@ class Ranking(Lanes):
         self.entries: dict[int, Job] = {}
 
     def push(self, job: Job, rank: float) -> None:
-        super().push(job, rank)
+        Lanes.push(self, job, rank)
         self.entries[job.turn] = job
         heappush(self.heap, (rank, job.turn))
 
@@ -113,7 +120,7 @@ class Ranking(Lanes):
         return job
 
     def remove(self, job: Job) -> None:
-        super().remove(job)
+        Lanes.remove(self, job)
         del self.entries[job.turn]
         if len(self.heap) > 2 * len(self.entries) + 64:
             self.heap = [entry for entry in self.heap if entry[1] in self.entries]

@@ -28,7 +28,10 @@ class Router(ModelNode):
         beyond_routers(self, job).receive(job)
 
     def backlog(self) -> int:
-        return min((self.kernel.nodes[target].backlog() for target in self.targets), default=0)
+        return min(self._backlogs(), default=0)
+
+    def _backlogs(self) -> list[int]:
+        return [self.kernel.nodes[target].backlog() for target in self.targets]
 
     def choose(self, job: Job) -> Node:
         nodes, targets = self.kernel.nodes, self.targets
@@ -40,9 +43,10 @@ class Router(ModelNode):
         elif self.policy == "random":
             index = targets[int(self.stream("route", UNIT_UNIFORM).draw() * len(targets))]
         else:
-            backlogs = [nodes[target].backlog() for target in targets]
+            backlogs = self._backlogs()
             index = targets[backlogs.index(min(backlogs))]
-        self.report("sent", job, target=nodes[index].name)
+        if self.kernel.observer is not None:
+            self.report("sent", job, target=nodes[index].name)
         return nodes[index]
 
 

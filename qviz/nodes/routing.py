@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from bisect import bisect_right
 from itertools import accumulate
 
 from qviz.kernel.job import Job
@@ -29,14 +28,26 @@ class Route:
 
     def pick(self, job: Job) -> Node | None:
         """The job's next node, or None if it leaves the system."""
-        dice = self.dice
-        target = self.targets[0 if dice is None else bisect_right(self.thresholds, dice.draw())]
+        target = self.targets[0 if self.dice is None else self._branch(self.dice.draw())]
         sender = self.sender
         kernel = sender.kernel
         if target == EXIT:
-            sender.report("exited", job)
+            if kernel.observer is not None:
+                sender.report("exited", job)
             return None
         node = kernel.nodes[target]
         if kernel.observer is not None:
             sender.report("sent", job, target=node.name)
         return node
+
+    def _branch(self, chance: float) -> int:
+        """How many thresholds `chance` has reached, by bisection."""
+        low, high = 0, len(self.thresholds)
+        while low < high:
+            middle = (low + high) // 2
+            threshold = self.thresholds[middle]
+            if chance < threshold:
+                high = middle
+            else:
+                low = middle + 1
+        return low

@@ -25,7 +25,8 @@ class Sink(ModelNode):
         self.absorbed += 1
         self.delays.record(kernel.now, job.born, 0.0)
         if self.by_class:
-            self.by_class[job.job_class].record(kernel.now, job.born, 0.0)
+            of_class = self.by_class[job.job_class]
+            of_class.record(kernel.now, job.born, 0.0)
         if kernel.observer is not None:
             self.report("absorbed", job)
 

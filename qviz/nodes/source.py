@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+from math import inf
 
 from qviz.kernel.event import ARRIVAL, BURST, Event
 from qviz.kernel.faults import RunStopped
@@ -26,7 +26,7 @@ class Copy:
         self.row = 0  # of listed arrivals
         self.next: Event | None = None
         self.on = True
-        self.burst_left = math.inf
+        self.burst_left = inf
         self.gap_left = 0.0  # a gap stands still between bursts
 
 
@@ -93,7 +93,7 @@ class Source(ModelNode):
             return
         assert self.gaps is not None
         copy.on = True
-        copy.burst_left = self.stream("on", spec.on).draw() if spec.on else math.inf
+        copy.burst_left = self.stream("on", spec.on).draw() if spec.on else inf
         delay, kind = self._plan(copy, self.gaps.draw())
         self._await(index, kernel.schedule_at(max(spec.start, kernel.now) + delay, kind, self))
 
@@ -144,7 +144,8 @@ class Source(ModelNode):
             gap, copy.burst_left = left + copy.gap_left, left
         else:
             copy.burst_left += left
-        self._await(index, kernel.schedule(*self._plan(copy, gap * factor), self, None))
+        delay, kind = self._plan(copy, gap * factor)
+        self._await(index, kernel.schedule(delay, kind, self, None))
 
     def fire(self, event: Event) -> None:
         index, gaps = event.index, self.gaps
@@ -159,16 +160,15 @@ class Source(ModelNode):
             self._begin(index)
         elif copy.made < self.limit:
             gap, kind = gaps.draw(), ARRIVAL
-            if copy.burst_left < math.inf:
+            if copy.burst_left < inf:
                 gap, kind = self._plan(copy, gap)
             copy.next = following = self.kernel.schedule(gap, kind, self, None)
             following.index = index
         kernel, sizes, listed = self.kernel, self.sizes, self.listed
         while count:
             count -= 1
-            kernel.jobs_made = number = kernel.jobs_made + 1
             size = 0.0 if sizes is None else sizes.draw()
-            job = Job(number, kernel.now, self.job_class, self.priority, size)
+            job = kernel.new_job(self.job_class, self.priority, size)
             if listed is not None:
                 _fill_in(job, listed, copy.row - 1)
             if kernel.observer is not None:

@@ -41,7 +41,7 @@ class Station(Facility):
         self.bits = 0.0  # waiting
         self.serving: dict[int, Event] = {}  # by server, the event that ends its present work
         self.held: dict[int, tuple[Job, int]] = {}  # by server, a finished job and its next node
-        self.free: list[int] = []  # a heap of the servers that have been used and are idle
+        self.free: list[int] = []  # a heap of idle servers; all from busy + len(free) up are too
         self.patience: Stream | None = None
         self.timers: dict[Job, Event] = {}
         self.may_hold = name in model.nodes and bool(held_by(model.nodes, name))
@@ -97,12 +97,12 @@ class Station(Facility):
             self.timers[job] = self.kernel.schedule(self.patience.draw(), ABANDONMENT, self, job)
 
     def dispatch(self) -> None:
-        while self.busy < self.servers and self.line.jobs:
+        while self.busy < self.servers and self.line.jobs.length:
             self.call(self.line.pop())
 
     def call(self, job: Job) -> None:
         """Starts a job that has just been taken from the line."""
-        self.bits = self.bits - job.size if self.line.jobs else 0.0
+        self.bits = self.bits - job.size if self.line.jobs.length else 0.0
         if self.timers and job in self.timers:
             self.kernel.cancel(self.timers.pop(job))
         self.count(job, 0, 1, OTHER)
@@ -132,10 +132,11 @@ class Station(Facility):
             self.send_on(job)
 
     def vacate(self, job: Job, intact: bool) -> None:
-        heappush(self.free, job.server)
+        if job.server != self.busy + len(self.free) - 1:
+            heappush(self.free, job.server)
         self.count(job, -1, -1, OTHER)
         self.end_visit(job, intact)
-        if self.line.jobs:
+        if self.line.jobs.length:
             self.dispatch()
             if self.door is not None:
                 self.door.knock()  # the buffer has room only now
@@ -143,7 +144,7 @@ class Station(Facility):
     def _give_up(self, job: Job) -> None:
         del self.timers[job]
         self.line.remove(job)
-        self.bits = self.bits - job.size if self.line.jobs else 0.0
+        self.bits = self.bits - job.size if self.line.jobs.length else 0.0
         self.gave_up += 1
         self.count(job, -1, 0, RENEGED)
         self.report("abandoned", job)

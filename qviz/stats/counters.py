@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import struct
-
 import numpy as np
 
+from qviz.kernel.journal import Journal
 from qviz.stats.bins import Bins, Floats
 
-_ROW = struct.Struct("=3d")
-_JOURNAL_BYTES = 2048 * _ROW.size
+_JOURNAL_ROWS = 2048
 
 
 class Counters:
@@ -17,11 +15,10 @@ class Counters:
 
     def __init__(self, start: float, columns: int) -> None:
         self.bins = Bins(start, columns)
-        self.journal = bytearray()
+        self.journal = Journal()
 
     def add(self, now: float, column: int, amount: float = 1.0) -> None:
-        self.journal += _ROW.pack(now, column, amount)
-        if len(self.journal) >= _JOURNAL_BYTES:
+        if self.journal.note(now, column, amount, 0.0) >= _JOURNAL_ROWS:
             self._fold(now)
 
     def add_run(self, since: float, now: float, first: int, amounts: Floats) -> None:
@@ -44,7 +41,7 @@ class Counters:
         return twin
 
     def _fold(self, now: float) -> None:
-        times, columns, amounts = np.frombuffer(bytes(self.journal)).reshape(-1, 3).T
+        times, columns, amounts, _ = self.journal.rows().T
         self.journal.clear()
         self.bins.cover(now)
         np.add.at(self.bins.sums, (columns.astype(np.intp), self.bins.index(times)), amounts)

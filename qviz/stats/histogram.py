@@ -47,13 +47,13 @@ class Histogram:
         np.maximum.at(self.greatest, buckets, positive)
 
     def _span(self, low: int, high: int) -> None:
-        old = self.first + np.arange(len(self.counts))
-        if len(old):
-            low, high = min(low, self.first), max(high, int(old[-1]))
+        if len(self.counts):
+            low, high = min(low, self.first), max(high, self.first + len(self.counts) - 1)
         low = max(low, high - _SPAN)
         size = high - low + 1
-        if (low, size) == (self.first, len(old)):
+        if (low, size) == (self.first, len(self.counts)):
             return
+        old = self.first + np.arange(len(self.counts))
         moved = np.maximum(old - low, 0)
         counts, least, greatest = np.zeros(size), np.full(size, np.inf), np.zeros(size)
         np.add.at(counts, moved, self.counts)

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import struct
-
 import numpy as np
 
+from qviz.kernel.journal import Journal
 from qviz.stats.bins import BINS, Bins, Floats
 
 # Marks say why the level was recorded. Each is also the column that counts it.
@@ -18,9 +17,7 @@ HIGHEST, MINUS_LOWEST = range(2)
 MAX_STATES = 2**17
 """Time spent with more jobs present than this is lumped into the last state."""
 
-_ROW = struct.Struct("=4d")
-_pack = _ROW.pack
-_JOURNAL_BYTES = 4096 * _ROW.size
+_JOURNAL_ROWS = 4096
 
 
 class Level:
@@ -31,13 +28,12 @@ class Level:
     def __init__(self, start: float, present: int, busy: float) -> None:
         self.bins = Bins(start, _MARKS + 3, peaks=2)
         self.state_times: Floats = np.zeros(1)
-        self.journal = bytearray(_pack(start, present, busy, OTHER))
+        self.journal = Journal()
+        self.journal.note(start, present, busy, OTHER)
 
     def record(self, now: float, present: int, busy: float, mark: int) -> None:
         """The state from `now` on."""
-        journal = self.journal
-        journal += _pack(now, present, busy, mark)
-        if len(journal) >= _JOURNAL_BYTES:
+        if self.journal.note(now, present, busy, mark) >= _JOURNAL_ROWS:
             self._fold(now)
 
     def settled(self, now: float) -> Level:
@@ -56,11 +52,12 @@ class Level:
         return times, present
 
     def _rows(self) -> Floats:
-        return np.frombuffer(bytes(self.journal)).reshape(-1, 4).T
+        return self.journal.rows().T.copy()
 
     def _fold(self, now: float) -> None:
         times, present, busy, marks = self._rows()
-        self.journal[:] = _pack(now, present[-1], busy[-1], OTHER)
+        self.journal.clear()
+        self.journal.note(now, present[-1], busy[-1], OTHER)
         bins = self.bins
         bins.cover(now)
         index = bins.index(times)

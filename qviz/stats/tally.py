@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-import struct
-
 import numpy as np
 
-from qviz.stats.bins import BINS, Bins
+from qviz.kernel.journal import Journal
+from qviz.stats.bins import Bins
 from qviz.stats.histogram import Histogram
 
 COUNT, DURATION, WAIT, AMOUNT = range(4)
 
-_ROW = struct.Struct("=3d")
-_pack = _ROW.pack
-_JOURNAL_BYTES = 2048 * _ROW.size
+_JOURNAL_ROWS = 2048
 
 
 class Tally:
@@ -22,13 +19,11 @@ class Tally:
     def __init__(self, start: float) -> None:
         self.bins = Bins(start, 4)
         self.histogram = Histogram()
-        self.journal = bytearray()
+        self.journal = Journal()
 
     def record(self, now: float, since: float, amount: float) -> None:
         """For a visit, `amount` is its service time. Where only it matters, `since` is `now`."""
-        journal = self.journal
-        journal += _pack(now, since, amount)
-        if len(journal) >= _JOURNAL_BYTES:
+        if self.journal.note(now, since, amount, 0.0) >= _JOURNAL_ROWS:
             self._fold(now)
 
     def settled(self, now: float) -> Tally:
@@ -40,15 +35,19 @@ class Tally:
         return twin
 
     def _fold(self, now: float) -> None:
-        times, since, amounts = np.frombuffer(bytes(self.journal)).reshape(-1, 3).T
+        times, since, amounts, _ = self.journal.rows().T.copy()
         self.journal.clear()
         self.bins.cover(now)
+        if not len(times):
+            return
         durations = times - since
         waits = durations - amounts
-        waits[waits <= times * 2e-13] = 0  # below the clock's resolution: the job did not wait
+        waits *= waits > times * 2e-13  # below the clock's resolution, the job did not wait
         index = self.bins.index(times)
-        self.bins.sums[COUNT] += np.bincount(index, minlength=BINS)
-        self.bins.sums[DURATION] += np.bincount(index, durations, BINS)
-        self.bins.sums[WAIT] += np.bincount(index, waits, BINS)
-        self.bins.sums[AMOUNT] += np.bincount(index, amounts, BINS)
+        bounds = np.searchsorted(index, np.arange(index[0], index[-1] + 2))  # rows are in order
+        counts = bounds[1:] - bounds[:-1]
+        starts, slices = bounds[:-1][counts > 0], index[0] + counts.nonzero()[0]
+        self.bins.sums[COUNT, index[0] : index[-1] + 1] += counts
+        for column, values in ((DURATION, durations), (WAIT, waits), (AMOUNT, amounts)):
+            self.bins.sums[column][slices] += np.add.reduceat(values, starts)
         self.histogram.add(durations)

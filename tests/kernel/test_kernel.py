@@ -1,5 +1,4 @@
 import math
-import struct
 
 import pytest
 from hypothesis import given
@@ -33,6 +32,14 @@ def test_departures_go_first_and_otherwise_the_first_scheduled():
     assert node.kernel.pending() == [departure, a, b, late]
     node.kernel.run(math.inf, 10)
     assert node.fired == [departure, a, b, late]
+
+
+@given(st.lists(st.tuples(st.integers(0, 9), st.sampled_from([ARRIVAL, DEPARTURE])), max_size=200))
+def test_the_heap_fires_events_as_a_stable_sort_would(plan):
+    node = Recorder()
+    events = [node.after(delay, kind) for delay, kind in plan]
+    node.kernel.run(math.inf, len(plan))
+    assert node.fired == sorted(events, key=lambda event: (event.time, event.kind == ARRIVAL))
 
 
 def test_cancelled_events_never_fire_count_or_show():
@@ -73,7 +80,8 @@ def test_the_fingerprint_minds_order_but_not_where_it_was_folded():
     def of(*blocks):
         fingerprint = Fingerprint()
         for block in blocks:
-            fingerprint.words += struct.pack(f"{len(block)}d", *block)
+            for time in block:
+                fingerprint.journal.note(time, 0, 0, 0)
             fingerprint.fold()
         return fingerprint.value()
 

@@ -4,7 +4,7 @@ import runpy
 import pytest
 
 from qviz.gui import preflight
-from tests.helpers import ROOT, run_python
+from tests.helpers import ROOT, copy_of_checkout, run_python
 
 LAUNCHER = ROOT / "packaging" / "launch.py"
 
@@ -32,6 +32,17 @@ def test_the_environment_is_made_once(launcher):
         launcher["provide_packages"](testing=testing)
     installs = [command for command in launcher["ran"] if "pip install" in command]
     assert [command.endswith("[dev]") for command in installs] == [False, True]
+
+
+def test_editing_a_compiled_file_builds_again_and_editing_another_does_not(launcher, tmp_path):
+    launcher["ROOT"] = root = copy_of_checkout(tmp_path / "checkout")
+    builds = []
+    for edited in ("nodes/station.py", "nodes/polling.py", "nodes/station.py", "kernel/job.pxd"):
+        with open(root / "qviz" / edited, "a") as file:
+            file.write("# edited\n")
+        launcher["provide_packages"](testing=False)
+        builds.append(sum("pip install" in command for command in launcher["ran"]))
+    assert builds == [1, 1, 2, 3]
 
 
 @pytest.mark.parametrize("user", [0, 1000])

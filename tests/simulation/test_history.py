@@ -1,9 +1,12 @@
+import copy
 import random
 
 import pytest
 
 import qviz
 from qviz.model.catalog import built_ins
+from qviz.nodes.behaviours import DISCIPLINES
+from qviz.nodes.station import Station
 from qviz.simulation import checkpoints
 from qviz.simulation.moments import arrive_at_moment, moment_goal, save_moment
 from qviz.simulation.simulation import advance, timeline_of
@@ -174,8 +177,39 @@ def test_one_can_step_back_from_a_deadlock():
         simulation.step()
 
 
+class Faulty(Station):
+    def rank(self, job):
+        return 1 / 0
+
+
+class Counting(Station):
+    __slots__ = ("__dict__", "in_a_slot")
+
+    def start(self):
+        self.in_a_slot, self.in_a_dict = 0, []
+
+    def enter(self, job):
+        self.in_a_slot += 1
+        self.in_a_dict.append(job.number)
+        super().enter(job)
+
+
+def test_a_python_node_keeps_its_own_attributes_through_a_copy(monkeypatch):
+    monkeypatch.setitem(DISCIPLINES, "fifo", Counting)
+    simulation = qviz.Simulation(qviz.load("M/M/1", {"lambda": 3}))
+    simulation.run(events=20_000)
+    world = timeline_of(simulation).world
+    queue = world.nodes["queue"]
+    assert len(queue.line.jobs) > 5000
+    for twin in (checkpoints.freeze(world).thaw(), copy.deepcopy(world)):
+        copied = twin.nodes["queue"]
+        assert copied.in_a_slot == world.kernel.jobs_made
+        assert copied.in_a_dict == queue.in_a_dict
+        assert [job.number for job in copied.line.jobs] == [job.number for job in queue.line.jobs]
+
+
 def test_an_exception_in_a_node_stops_at_its_event(monkeypatch):
-    monkeypatch.setattr("qviz.nodes.station.Station.rank", lambda *_: 1 / 0)
+    monkeypatch.setitem(DISCIPLINES, "fifo", Faulty)
     simulation = by_hand()
     with pytest.raises(
         qviz.RunStopped, match=r"event 2, .* raised ZeroDivisionError.*test_history.py"

@@ -70,7 +70,7 @@ class SharingFigure(QueueingFigure):
 
     def state(self, node: ProcessorSharing) -> str:
         slowed = self.spec.discipline == "ps" and node.present > node.servers
-        return super().state(node) + f", each at {node.servers}/{node.present:,} speed" * slowed
+        return super().state(node) + f", each at {node.servers:.0f}/{node.present:,} speed" * slowed
 
     def seats(self, node: ProcessorSharing) -> Iterator[tuple[Job, Seat]]:
         yield from super().seats(node)

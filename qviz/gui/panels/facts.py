@@ -74,7 +74,7 @@ def job_text(job: Job, state: str) -> str:
 
 def _facility_facts(node: Facility) -> Iterator[Fact]:
     now = node.kernel.now
-    room = f" of {node.capacity:,}" if node.capacity < math.inf else ""
+    room = f" of {node.capacity:,.0f}" if node.capacity < math.inf else ""
     yield "Present", f"{node.present:,}{room}, {node.busy:,} in service"
     waiting: Iterable[Job] = ()
     if isinstance(node, Station):

@@ -115,11 +115,8 @@ class Cellular(ModelNode):
             self._after(slot, self._hang_up(slot))
             return
         del self.next_calls[slot]
-        kernel.jobs_made += 1
         self.note(f"Mobile {self.movement.name_of(slot)} dials.")
-        if not self._connect(
-            Job(kernel.jobs_made, kernel.now, self.name, 0, 0.0), slot, persistent=True
-        ):
+        if not self._connect(kernel.new_job(self.name, 0, 0.0), slot, persistent=True):
             self.entered(slot)
 
     def _connect(self, job: Job, slot: int, *, persistent: bool) -> bool:

@@ -1,0 +1,47 @@
+cimport cython
+
+from qviz.kernel.event cimport Event
+from qviz.kernel.heap cimport Heap
+from qviz.kernel.job cimport Job
+from qviz.kernel.journal cimport Journal
+from qviz.kernel.node cimport Node
+from qviz.kernel.observer cimport Tap
+
+cdef double _TO_WHOLE, inf
+cdef int POLL, SAMPLE, TRANSFER
+cdef tuple PHASES
+
+
+@cython.final
+cdef class Kernel:
+    cdef public double now, slack, scale, decade_start, decade_end, still_time
+    cdef public long long count, scheduled, cancelled, jobs_made, still_since
+    cdef public bint halted
+    cdef public list nodes
+    cdef public dict places
+    cdef public Heap heap
+    cdef public Tap tap
+    cdef public object seed, fingerprint, observer, tracker, watch
+
+    @cython.locals(job=Job)
+    cpdef Job new_job(self, str job_class, long long priority, double size)
+
+    @cython.locals(time=double)
+    cpdef Event schedule(self, double delay, int kind, Node node, Job job)
+
+    @cython.locals(event=Event)
+    cdef Event _enlist(self, double time, double slack, int kind, Node node, Job job)
+
+    cpdef cancel(self, Event event)
+    cpdef hand_on(self, Job job, Node target)
+
+    @cython.locals(event=Event)
+    cpdef Event next_event(self)
+
+    cpdef double next_time(self) except? -1
+
+    @cython.locals(event=Event, kind=int, node=Node, journal=Journal)
+    cdef _fire(self, double until, long long last, bint idle_on)
+
+    @cython.locals(node=Node, present=cython.longlong)
+    cpdef check_population(self)

@@ -1,0 +1,6 @@
+cimport cython
+
+
+@cython.final
+cdef class Tap:
+    cdef public list draws, cancelled

@@ -1,0 +1,5 @@
+from qviz.kernel.node cimport Node
+
+
+cdef class ModelNode(Node):
+    pass

@@ -1,0 +1,42 @@
+cimport cython
+
+from qviz.kernel.job cimport Job
+from qviz.kernel.kernel cimport Kernel
+from qviz.kernel.node cimport Node
+from qviz.kernel.streams cimport Stream
+from qviz.nodes.base cimport ModelNode
+from qviz.nodes.routing cimport Route
+from qviz.stats.level cimport Level
+from qviz.stats.meter cimport Meter
+from qviz.stats.tally cimport Tally
+
+cdef int BALKED, BLOCKED
+
+
+cdef class Facility(ModelNode):
+    cdef public long long present, busy, departed, gave_up, inherited, refused
+    cdef public double capacity, servers
+    cdef public bint guarded, refusing
+    cdef public dict by_class
+    cdef public Level level
+    cdef public Tally visits
+    cdef public Route route, overflow
+    cdef public Stream services
+    cdef public object admission, door, errors, monitor, processing, propagation, spec
+
+    cpdef double service_time(self, Job job) except? -1
+    cpdef receive(self, Job job)
+    cdef _screen(self, Job job)
+    cpdef bint has_room(self, Job job) except -1
+    cpdef enter(self, Job job)
+    cdef _refuse(self, Job job, str why)
+
+    @cython.locals(meter=Meter)
+    cpdef count(self, Job job, long long present, long long busy, int mark)
+
+    @cython.locals(meter=Meter)
+    cpdef end_visit(self, Job job, bint intact)
+
+    cpdef send_on(self, Job job)
+    cpdef long long population(self) except? -1
+    cpdef long long backlog(self) except? -1

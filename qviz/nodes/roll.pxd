@@ -1,0 +1,15 @@
+cimport cython
+
+from qviz.kernel.job cimport Job
+
+
+@cython.final
+cdef class Roll:
+    cdef public list places
+    cdef public Py_ssize_t front, length
+
+    cpdef append(self, Job job)
+    cpdef Job first(self)
+    cpdef Job last(self)
+    cpdef remove(self, Job job)
+    cdef _close_gaps(self)

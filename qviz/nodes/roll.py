@@ -1,0 +1,62 @@
+"""Waiting jobs in the order that they joined."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from qviz.kernel.job import Job
+
+
+class Roll:
+    """Any job can leave at a constant cost: it leaves a gap, and gaps are closed now and then.
+
+    A job notes its own place, so it can be on only one roll at a time.
+    """
+
+    __slots__ = ("front", "length", "places")
+
+    def __init__(self) -> None:
+        self.places: list[Job | None] = []
+        self.front = 0  # there are only gaps before this place
+        self.length = 0
+
+    def __len__(self) -> int:
+        return self.length
+
+    def __iter__(self) -> Iterator[Job]:
+        return filter(None, map(self.places.__getitem__, range(self.front, len(self.places))))
+
+    def __reversed__(self) -> Iterator[Job]:
+        return filter(None, reversed(self.places))
+
+    def append(self, job: Job) -> None:
+        job.place = len(self.places)
+        self.places.append(job)
+        self.length += 1
+
+    def first(self) -> Job:
+        job = self.places[self.front]
+        while job is None:
+            self.front += 1
+            job = self.places[self.front]
+        return job
+
+    def last(self) -> Job:
+        job = self.places[-1]
+        while job is None:
+            self.places.pop()
+            job = self.places[-1]
+        return job
+
+    def remove(self, job: Job) -> None:
+        self.places[job.place] = None
+        self.length -= 1
+        if len(self.places) > 2 * self.length + 64:
+            self._close_gaps()
+
+    def _close_gaps(self) -> None:
+        places = self.places
+        self.places, self.front, self.length = [], 0, 0
+        for job in places:
+            if job is not None:
+                self.append(job)

@@ -1,0 +1,20 @@
+cimport cython
+
+from qviz.kernel.job cimport Job
+from qviz.kernel.node cimport Node
+from qviz.kernel.streams cimport Stream
+
+cdef Py_ssize_t EXIT
+
+
+@cython.final
+cdef class Route:
+    cdef public Node sender
+    cdef public Stream dice
+    cdef public list targets, thresholds
+
+    @cython.locals(target=Py_ssize_t, node=Node)
+    cpdef Node pick(self, Job job)
+
+    @cython.locals(low=Py_ssize_t, high=Py_ssize_t, middle=Py_ssize_t, threshold=double)
+    cdef Py_ssize_t _branch(self, double chance) except -1
