@@ -1,84 +1,53 @@
-"""Jobs a second on M/M/1 at ρ = 0.8, beside SimPy in the same run.
+"""Jobs a second on three models, beside SimPy, Ciw and, if it is installed, Cimba.
 
 python tests/benchmarks/speed.py
+
+Each contender returns the jobs that it finished with, and one statistic to set beside theory.
 """
 
-import random
 import time
+from importlib.util import find_spec
 
-import simpy
+import with_ciw
+import with_qviz
+import with_simpy
 
-import qviz
+from qviz.kernel import COMPILED
 
-JOBS = 300_000
 ROUNDS = 5
+MODELS = {  # the title, the statistic, and the seconds that take about 0.4 s of SimPy's time
+    "mm1": ("M/M/1 at ρ = 0.8", "time in system, 5 in theory", 60_000),
+    "erlang_b": ("Erlang B, 22.1 erlangs on 25 circuits", "blocking, 0.0855 in theory", 4_000),
+    "network": ("a ring of ten stations at ρ = 0.8", "time in system, 50 in theory", 8_000),
+}
 
 
-def with_qviz():
-    """Every statistic is on, and the results are worked out."""
-    simulation = qviz.Simulation(qviz.load("M/M/1", {"lambda": 0.8, "mu": 1}))
-    simulation.run(until=JOBS / 0.8)
-    return simulation.results().to_dict()["nodes"]["queue"]["departed"]["value"]
+def contenders(model):
+    """Each with how much longer than SimPy's its run is, so that all are long enough to time."""
+    yield "qviz", getattr(with_qviz, model), 20 if COMPILED else 2
+    yield "SimPy", getattr(with_simpy, model), 1
+    if model == "mm1":
+        yield "SimPy, Resource", with_simpy.mm1_by_resource, 1
+    yield "Ciw", getattr(with_ciw, model), 0.5
+    if find_spec("cimba"):
+        import with_cimba
 
-
-def with_simpy(arrive):
-    """Its only statistic is the sum of the times in system."""
-    env, gap, totals = simpy.Environment(), random.Random(1).expovariate, [0, 0.0]
-    admit = arrive(env, gap, totals)
-
-    def source():
-        while True:
-            yield env.timeout(gap(0.8))
-            admit(env.now)
-
-    env.process(source())
-    env.run(until=JOBS / 0.8)
-    return totals[0]
-
-
-def store(env, gap, totals):
-    """One server process takes jobs from a Store."""
-    queue = simpy.Store(env)
-
-    def server():
-        while True:
-            arrived = yield queue.get()
-            yield env.timeout(gap(1.0))
-            totals[0] += 1
-            totals[1] += env.now - arrived
-
-    env.process(server())
-    return queue.put
-
-
-def resource(env, gap, totals):
-    """A process for each job asks for a Resource, as in SimPy's tutorial."""
-    server = simpy.Resource(env)
-
-    def job(arrived):
-        with server.request() as turn:
-            yield turn
-            yield env.timeout(gap(1.0))
-        totals[0] += 1
-        totals[1] += env.now - arrived
-
-    return lambda now: env.process(job(now))
+        yield "Cimba", getattr(with_cimba, model), 20
 
 
 def main():
-    contenders = {
-        "qviz": with_qviz,
-        "SimPy, Store": lambda: with_simpy(store),
-        "SimPy, Resource": lambda: with_simpy(resource),
-    }
-    best = dict.fromkeys(contenders, 0.0)
-    for _ in range(ROUNDS):
-        for name, run in contenders.items():
-            start = time.process_time()
-            jobs = run()
-            best[name] = max(best[name], jobs / (time.process_time() - start))
-    for name, speed in best.items():
-        print(f"{name:16} {speed:10,.0f} jobs/s   qviz is {best['qviz'] / speed:.2f}× this")
+    print(f"qviz is {'compiled' if COMPILED else 'interpreted'}")
+    for model, (title, statistic, seconds) in MODELS.items():
+        best, values = {}, {}
+        for _ in range(ROUNDS):
+            for name, run, longer in contenders(model):
+                start = time.process_time()
+                jobs, values[name] = run(seconds * longer)
+                best[name] = max(best.get(name, 0), jobs / (time.process_time() - start))
+        print(f"\n{title} ({statistic})")
+        for name, speed in best.items():
+            ratio = best["qviz"] / speed
+            print(f"  {name:16}{speed:11,.0f} jobs/s   qviz is {ratio:5.2f}×   {values[name]:.3g}")
 
 
 if __name__ == "__main__":
