@@ -63,12 +63,12 @@ class Journal:
         """Newest first."""
         return [self.sentences[n] for n in range(count, count - most, -1) if n in self.sentences]
 
-    def fill(self, timeline: Timeline) -> None:
-        """Makes sure of a fair stretch of the past, by replaying it if need be."""
+    def fill(self, timeline: Timeline, events: int = _ENOUGH) -> None:
+        """Makes sure of so many `events` of the past, by replaying it if need be."""
         count = timeline.world.kernel.count
         self.rewind(count)
-        if count - self.first < min(count, _ENOUGH):
-            self._recall(timeline, _RECALLED)
+        if count - self.first < min(count, events):
+            self._recall(timeline, events + _RECALLED)
 
     def moves_of_life(self, timeline: Timeline, job: int) -> list[Move]:
         """Moves that reach back to the job's making, if that is not too long ago."""

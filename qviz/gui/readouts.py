@@ -16,6 +16,7 @@ from qviz.gui.panels.notes import Notes
 from qviz.gui.panels.results import ResultsPanel
 from qviz.gui.playback import Mode, Playback
 from qviz.gui.plots.panel import PlotPanel
+from qviz.gui.teaching.view import Subject
 from qviz.gui.theme import Theme
 from qviz.model.display import clock
 from qviz.model.schema import SinkSpec
@@ -140,7 +141,7 @@ class Readouts(QObject):
         else:
             node = measured_results(world, name, reading)
             if self.plots.isVisible():
-                self.plots.show_node(playback.timeline, name, reading, node, playback.pace)
+                self.plots.show_node(Subject(playback, name, reading, node))
             if self.results.isVisible():
                 since = clock(world.since, playback.pace) if world.since else ""
                 self.results.show_node(node, since, self.theme)

@@ -10,6 +10,7 @@ import numpy as np
 from qviz.stats import level as lv
 from qviz.stats import tally as ty
 from qviz.stats.bins import Floats
+from qviz.stats.histogram import Histogram
 from qviz.stats.intervals import Curve, Estimate, Ratio
 
 
@@ -33,6 +34,7 @@ class Reading:
     trace: Trace | None = None
     classes: dict[str, Reading] = field(default_factory=dict)
     speeds: tuple[Floats, Floats, Floats] | None = None  # edges, shares, autocorrelation by lag
+    delays: tuple[Floats, Floats] | None = None  # even edges from 0, and the share between each
 
     def estimate(self, metric: str) -> Estimate:
         if metric in self.ratios:
@@ -84,7 +86,23 @@ def read_queue(live: lv.Level, visits: ty.Tally, servers: float, now: float) -> 
     trace = Trace(edges, -lowest, highest)
     if (steps := live.staircase()) and len(steps[0]) <= _MOST_STEPS_KEPT:
         trace = Trace(np.append(steps[0], now), steps[1], steps[1])
-    return Reading(edges, ratios, values, level.state_times / elapsed if elapsed else None, trace)
+    states = level.state_times / elapsed if elapsed else None
+    delays = _in_even_bins(visits.histogram, values["sojourn_p99"])
+    return Reading(edges, ratios, values, states, trace, delays=delays)
+
+
+def _in_even_bins(histogram: Histogram, reach: float | None) -> tuple[Floats, Floats] | None:
+    """The width is a power of two, so that it seldom changes as a run goes on."""
+    if not reach:
+        return None
+    width = 2.0 ** math.ceil(math.log2(reach / 36))
+    edges, used = width * np.arange(4 * (reach // (4 * width) + 1) + 1), histogram.counts > 0
+    upto = histogram.zeros + np.cumsum(histogram.counts[used])
+    values = np.column_stack([histogram.least[used], histogram.greatest[used]]).ravel()
+    counts = np.column_stack([upto - histogram.counts[used], upto]).ravel()
+    below = np.interp(edges * (1 - 1e-9), values, counts)
+    below[0] = 0
+    return edges, np.diff(below) / upto[-1]
 
 
 def mean_amount(tally: ty.Tally, now: float, ceiling: float = math.inf) -> Ratio:

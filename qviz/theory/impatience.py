@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from qviz.theory.case import BLIND, Case
 from qviz.theory.markov import Steady, birth_death
 from qviz.theory.prediction import Floats
 
@@ -28,7 +29,10 @@ class Chain:
     """The chance that, not being refused, it declines to join."""
     patience: float = math.inf
 
-    def _leaving(self, n: int) -> float:
+    def joining(self, n: int) -> float:
+        return self.rate * (1 - self.dropped(n)) * (1 - self.balks(n))
+
+    def leaving(self, n: int) -> float:
         return min(n, self.servers) / self.service + max(n - self.servers, 0) / self.patience
 
     def solve(self) -> tuple[Steady, float] | None:
@@ -39,7 +43,7 @@ class Chain:
         for n in range(_MOST_STATES):
             drops.append(self.dropped(n))
             balks.append((1 - drops[-1]) * self.balks(n))
-            ratio = self.rate * (1 - drops[-1] - balks[-1]) / self._leaving(n + 1)
+            ratio = self.rate * (1 - drops[-1] - balks[-1]) / self.leaving(n + 1)
             if ratio <= 0 or (height < peak - _NEGLIGIBLE and ratio < 1):
                 return self._measures(
                     birth_death(np.array(ratios)), np.array(drops), np.array(balks)
@@ -69,3 +73,20 @@ class Chain:
             abandonment=float(states @ balks) + in_queue / self.patience / self.rate,
         )
         return steady, float(served @ np.cumsum(step * waits)) / accepted if accepted else 0.0
+
+
+def chain_of(case: Case) -> Chain | None:
+    """None where joining or leaving depends on more than the number present."""
+    spec, capacity = case.spec, case.capacity
+    if capacity is None or not case.work.mean or (spec.red and spec.red.weight < 1):
+        return None
+    if spec.patience and (spec.patience.letter != "M" or case.order not in (*BLIND, "priority")):
+        return None
+
+    def dropped(n: int) -> float:
+        early = spec.red.chance(max(n - case.servers, 0)) if spec.red else 0.0
+        return 1.0 if n >= capacity else early
+
+    balks = spec.balk.chance if spec.balk else lambda _: 0.0
+    patience = spec.patience.mean if spec.patience else math.inf
+    return Chain(case.inflow.rate, case.work.mean, case.servers, dropped, balks, patience)

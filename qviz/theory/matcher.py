@@ -41,9 +41,20 @@ def analyse(model: Model) -> dict[str, NodeTheory]:
     }
 
 
+def case_at(model: Model, name: str) -> Case | None:
+    """A station with its traffic, where that is known and the station is in no loop."""
+    return _cases(model).get(name)
+
+
+@lru_cache(maxsize=2)
+def _cases(model: Model) -> dict[str, Case]:
+    return _Walk(model).cases
+
+
 class _Walk:
     def __init__(self, model: Model) -> None:
         self.model = model
+        self.cases: dict[str, Case] = {}
         self.theories: dict[str, NodeTheory] = {}
         self.inflows: defaultdict[str, list[Flow]] = defaultdict(list)
         self.held = _holding(model)
@@ -107,7 +118,7 @@ class _Walk:
         elif isinstance(spec, FacilitySpec):
             station = spec.as_station()
             case = Case(model, name, station, inflow.delayed(station.processing))
-            solved = solve(case)
+            self.cases[name], solved = case, solve(case)
             self.record(name, solved.theory)
             self.send(name, outflows.departures(case, solved))
             if spec.overflow is not None:

@@ -10,7 +10,7 @@ from qviz.model.errors import ModelError
 from qviz.theory import markov, mg1
 from qviz.theory.case import BLIND, FULL, Case, Solution
 from qviz.theory.gm1 import allen_cunneen, gm1
-from qviz.theory.impatience import Chain
+from qviz.theory.impatience import chain_of
 from qviz.theory.markov import Steady
 from qviz.theory.ordering import by_priority, by_size, in_slots, shared
 from qviz.theory.quadrature import points
@@ -64,25 +64,11 @@ def _markovian(case: Case) -> Solution | None:
 
 
 def _impatient(case: Case) -> Solution | None:
-    spec, capacity = case.spec, case.capacity
-    insensitive = case.order == "ps" or case.servers == math.inf
-    if _plain(case) or not case.poisson or capacity is None or not case.work.mean:
+    spec, insensitive = case.spec, case.order == "ps" or case.servers == math.inf
+    if _plain(case) or not case.poisson or not (case.memoryless or insensitive):
         return None
-    if not (case.memoryless or insensitive) or (spec.red and spec.red.weight < 1):
-        return None
-    if spec.patience and (spec.patience.letter != "M" or case.order not in (*BLIND, "priority")):
-        return None
-
-    def dropped(n: int) -> float:
-        early = spec.red.chance(max(n - case.servers, 0)) if spec.red else 0.0
-        return 1.0 if n >= capacity else early
-
-    balks = spec.balk.chance if spec.balk else lambda _: 0.0
-    patience = spec.patience.mean if spec.patience else math.inf
     try:
-        solved = Chain(
-            case.inflow.rate, case.work.mean, case.servers, dropped, balks, patience
-        ).solve()
+        solved = chain.solve() if (chain := chain_of(case)) else None
     except ModelError:
         return None
     if solved is None or not solved[0].served:

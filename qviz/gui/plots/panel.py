@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QTabBar, QVBoxLayout, QWidget
 
 from qviz.gui.plots.bars import BarChart
+from qviz.gui.plots.chart import Chart
 from qviz.gui.plots.convergence import ConvergenceChart
 from qviz.gui.plots.series import Stretch
+from qviz.gui.teaching.histograms import DelayHistogram, DepartureGaps
+from qviz.gui.teaching.little import LittlesLaw
+from qviz.gui.teaching.states import StateDiagram
+from qviz.gui.teaching.table import HandTable
+from qviz.gui.teaching.view import Subject
+from qviz.gui.teaching.warmup import WarmUp
 from qviz.gui.theme import Theme
 from qviz.model.metrics import METRICS
-from qviz.simulation.results import NodeResults
-from qviz.simulation.timeline import Timeline
 from qviz.simulation.wording import telling_rows
-from qviz.stats.readings import Reading
 from qviz.theory.matcher import analyse
 
 _PREFERRED = (
@@ -51,29 +55,85 @@ class PlotPanel(QWidget):
         self.distribution = BarChart(theme)
         self.memory = BarChart(theme)  # for mobiles, whose speeds need two
         self.every = (*self.charts, self.distribution, self.memory)
+        self.views = {
+            "states": StateDiagram(theme),
+            "little": LittlesLaw(theme),
+            "delays": DelayHistogram(theme),
+            "gaps": DepartureGaps(theme),
+            "warm-up": WarmUp(theme),
+            "table": HandTable(theme),
+        }
+        self.tabs = QTabBar(expanding=False, drawBase=False, elideMode=Qt.TextElideMode.ElideRight)
+        self.tabs.setAccessibleName("Teaching views")
+        self.tabs.setUsesScrollButtons(False)
+        self.tabs.setStyleSheet("QTabBar::tab { padding: 5px 6px; background: transparent; }")
+        self.tabs.addTab("Bars")
+        for key, view in self.views.items():
+            self.tabs.setTabToolTip(self.tabs.addTab(key.capitalize()), view.title)
+        self.tabs.currentChanged.connect(self._rearrange)
         self._offered: object = None
+        self._apt: list[Chart] = []  # those that the node has something for
+        self._alone: QWidget | None = None
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 2, 0, 2)
         column.setSpacing(2)
         for chart in self.every:
             column.addWidget(chart, 1)
             chart.stale.connect(self.stale)
+        for view in self.views.values():
+            column.addWidget(view, 2)
+            view.hide()
+        column.addWidget(self.tabs)
         for curve in self.charts:
             curve.time_clicked.connect(self.time_clicked)
 
     def set_theme(self, theme: Theme) -> None:
         for chart in self.every:
             chart.set_theme(theme)
+        for view in self.views.values():
+            view.theme = theme
+            view.update()
+
+    def open_view(self, key: str) -> None:
+        """With no such view, the bars."""
+        self.tabs.setCurrentIndex(list(self.views).index(key) + 1 if key in self.views else 0)
+
+    def _by_title(self) -> dict[str, QWidget]:
+        charts = {c.heading.text().removesuffix(" ▾").replace("&&", "&"): c for c in self._apt}
+        return {**charts, **{view.title: view for view in self.views.values()}}
+
+    def choices(self) -> list[str]:
+        return list(self._by_title())
+
+    def present(self, title: str | None) -> None:
+        """Shows one of `choices` alone; None shows them all again."""
+        self._alone = None if title is None else self._by_title().get(title, self.charts[0])
+        self._rearrange()
+
+    def _rearrange(self) -> None:
+        self._arrange()
+        self.stale.emit()
+
+    def _arrange(self) -> None:
+        shown: list[QWidget] = [*self._apt]
+        if place := self.tabs.currentIndex():  # a view takes the room of two charts
+            shown = [*shown[:2], list(self.views.values())[place - 1]]
+        if self._alone is not None:
+            gone = self._alone in self.every and self._alone not in self._apt
+            shown = shown[:1] if gone else [self._alone]
+        for widget in (*self.every, *self.views.values()):
+            widget.setVisible(widget in shown)
+        self.tabs.setVisible(self._alone is None)
 
     def show_nothing(self) -> None:
-        self._offered = None
-        for chart in self.every:
-            chart.hide()
+        self._offered, self._apt = None, []
+        self.open_view("")
+        self._arrange()
 
-    def show_node(
-        self, timeline: Timeline, name: str, reading: Reading, node: NodeResults, pace: float
-    ) -> None:
-        world = timeline.world
+    def show_node(self, subject: Subject) -> None:
+        name, reading, node = subject.name, subject.reading, subject.node
+        timeline, world = subject.playback.timeline, subject.playback.world
+        pace = subject.playback.pace
         telling = [row.metric for row in telling_rows(node) if row.metric in reading.ratios]
         if self._offered != (offered := (world.model.origin, name, telling)):
             self._offered = offered
@@ -86,6 +146,8 @@ class PlotPanel(QWidget):
             for place, chart in enumerate(self.charts):
                 chart.setVisible(place < min(len(first), 3 if self.memory.isHidden() else 2))
                 chart.heading.offer(titles, first[place % len(first)])
+            self._apt = [chart for chart in self.every if not chart.isHidden()]
+            self._arrange()
         past = [(epoch.readings[name], epoch.model) for epoch in world.epochs]
         for chart in self.charts:
             if not chart.isHidden():
@@ -104,3 +166,6 @@ class PlotPanel(QWidget):
         for bars in (self.distribution, self.memory):
             if not bars.isHidden():
                 bars.show_node(world, name, node, reading)
+        for view in self.views.values():
+            if not view.isHidden():
+                view.refresh(subject)

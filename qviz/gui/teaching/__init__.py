@@ -1,0 +1,1 @@
+"""Lessons, and the views that explain a model beside its canvas."""
