@@ -12,7 +12,7 @@ from typing import Any
 from qviz.experiments.packages import Package
 from qviz.experiments.sweeps import split_metric
 from qviz.kernel.faults import RunStopped
-from qviz.model.display import amount
+from qviz.model.display import Scale, amount
 from qviz.model.errors import ModelError, quoted
 from qviz.model.fields import Amount, Context
 from qviz.model.metrics import METRICS
@@ -34,6 +34,7 @@ class Trial:
     method: str
     metric: float | None = None
     interval: tuple[float, float] | None = None
+    unstable: bool = False
 
 
 @dataclass(frozen=True)
@@ -68,17 +69,30 @@ class _Search:
         self.name = declared_name(name, model.parameters)
         self.whole = model.is_whole(self.name)
         found = re.fullmatch(
-            r"\s*(.+?)\s*([<>]=?)\s*(.+?)\s*(%?)\s*", target.replace("≤", "<=").replace("≥", ">=")
+            r"\s*(.+?)\s*([<>]=?)\s*(.*?)\s*(%?)\s*", target.replace("≤", "<=").replace("≥", ">=")
         )
         if found is None:
             raise ModelError(f"a target looks like 'line.blocking < 0.1', not {quoted(target)}")
         self.place, self.metric = split_metric(model, found[1])
-        context = Context(scope_of(model.parameters))
-        self.limit = Amount(METRICS[self.metric].dimension).read(found[3], context) / (
-            100 if found[4] else 1
-        )
+        self.percent = bool(found[4])
+        self.limit = self._read_limit(found[3])
         self.test = _SIGNS[found[2]]
         self.trials: dict[float, Trial | None] = {}
+
+    def _read_limit(self, text: str) -> float:
+        metric = METRICS[self.metric]
+        if not text:
+            raise ModelError(f"the target needs a limit, such as {example_limit(self.metric)}")
+        if self.percent and not metric.share:
+            raise ModelError(
+                f"{self.metric} is not a share; give a limit such as {example_limit(self.metric)}"
+            )
+        limit = Amount(metric.dimension).read(text, Context(scope_of(self.model.parameters)))
+        limit /= 100 if self.percent else 1
+        if metric.share and limit > 1:
+            hint = "" if self.percent else f". Did you mean {text} %?"
+            raise ModelError(f"{self.metric} is a share, so it is at most 1, or 100 %{hint}")
+        return limit
 
     def trial(self, value: float) -> Trial | None:
         """None for a value that the model does not allow."""
@@ -97,7 +111,7 @@ class _Search:
             return None
         prediction = theory[self.metric]
         if prediction.kind == "unstable":
-            return Trial(value, False, "theory")
+            return Trial(value, False, "theory", unstable=True)
         if prediction.kind == "exact" and prediction.value is not None:
             exact = (
                 self.limit
@@ -134,19 +148,60 @@ class _Search:
         )
         if first is None:
             raise ModelError(f"the model allows no value of {self.name!r} near {start:g}")
+        edge: tuple[Trial, Trial] | None = None  # met right up to where stability ends
         for value in self._candidates(start):
+            if edge and self._safer_away_from(edge[0]):
+                break
             other = self.trial(value)
             if other is None and value not in (0, 1) and len(self.trials) < 200:
                 other = self._last_allowed(value)
-            if other is not None and other.meets != first.meets:
-                return self._answer(*self._bisect(first, other))
+            if other is None or (edge and other.unstable):
+                continue
+            if not (first.meets or other.meets) and first.unstable != other.unstable:
+                stable, unstable = (other, first) if first.unstable else (first, other)
+                if near := self._met_near_instability(stable, unstable):
+                    return self._answer(*self._bisect(near, stable))
+            elif other.meets != first.meets:
+                good, bad = self._bisect(first, other)
+                if not bad.unstable:
+                    return self._answer(good, bad)
+                edge, first = (good, bad), first if first.meets else other
+        if edge:
+            return self._answer(*edge)
         tried = sorted((trial for trial in self.trials.values() if trial), key=lambda t: t.value)
         if first.meets and self.whole:
             return self._answer(self._last_allowed(-1) or tried[0], None)
+        nearest = min(tried, key=self._margin)
+        best = "" if nearest.metric is None else f"; the nearest it comes is {self._shown(nearest)}"
         raise ModelError(
             f"{'every' if first.meets else 'no'} value of {self.name!r} that was tried, from "
-            f"{tried[0].value:g} to {tried[-1].value:g}, meets {self.target}"
+            f"{tried[0].value:.3g} to {tried[-1].value:.3g}, meets {self.target}{best}"
         )
+
+    def _margin(self, trial: Trial) -> float:
+        return math.inf if trial.metric is None else abs(trial.metric - self.limit)
+
+    def _safer_away_from(self, edge: Trial) -> bool:
+        """Whether the target is met with more to spare further from instability."""
+        met = (trial for trial in self.trials.values() if trial and trial.meets)
+        return any(t is not edge and self._margin(t) >= self._margin(edge) for t in met)
+
+    def _met_near_instability(self, stable: Trial, unstable: Trial) -> Trial | None:
+        """A target such as a high utilization is met only just short of instability."""
+        while (middle := self._middle(stable.value, unstable.value)) is not None:
+            trial = self.trial(middle)
+            if trial is None or trial.meets:
+                return trial
+            if not trial.unstable and self._margin(trial) >= self._margin(stable):
+                return None
+            stable, unstable = (stable, trial) if trial.unstable else (trial, unstable)
+        return None
+
+    def _shown(self, trial: Trial) -> str:
+        """Its metric. A share is a percentage only if the target is one."""
+        metric, value = METRICS[self.metric], trial.metric or 0.0
+        scale = Scale() if metric.share and not self.percent else metric.scale(value)
+        return scale.show(value, 4, trim=True)
 
     def _middle(self, a: float, b: float) -> float | None:
         if self.whole:
@@ -185,10 +240,9 @@ class _Search:
             self.model.parameters[self.name].quantity.written,
             6 if method == "theory" else 3,
         )
-        metric = METRICS[self.metric].scale(good.metric or 0.0).show(good.metric or 0.0, 4)
         sentence = (
             f"{self.name} = {shown} is the {extreme} that meets {self.target}: "
-            f"by {method}, it gives {metric}."
+            f"by {method}, it gives {self._shown(good)}."
         )
         close = [
             t
@@ -200,7 +254,17 @@ class _Search:
             "so the answer could be a little off. A longer run narrows that."
             for _ in close[:1]
         ]
+        if bad and bad.unstable and good.method == "simulation" and not self.whole:
+            warnings.append(
+                "That is the very edge of stability, where a run of this length cannot settle, "
+                "so the answer is probably too hopeful. Try a longer run."
+            )
         return Answer(self.name, self.target, good, extreme, method, sentence, warnings)
+
+
+def example_limit(name: str) -> str:
+    metric = METRICS[name]
+    return "1 %" if metric.share else metric.scale(2.0).label("2")
 
 
 def solve(model: Model, name: str, target: str) -> Answer:

@@ -14,9 +14,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from qviz.experiments.dimensioning import SEARCH_EVENTS, Answer, solve_package
+from qviz.experiments.dimensioning import SEARCH_EVENTS, Answer, example_limit, solve_package
 from qviz.experiments.sweeps import default_metrics, metric_names
 from qviz.experiments.workers import LocalWorkers
+from qviz.gui.widgets import ElidedLabel
 from qviz.model.model import Model
 
 
@@ -41,7 +42,8 @@ class SolveDialog(QDialog):
         self.measure.addItems(metric_names(model))
         self.measure.setCurrentText("".join(default_metrics(model)[-1:]))
         self.sign.addItems(["<", "<=", ">", ">="])
-        self.limit = QLineEdit(placeholderText="such as 1 % or 2 s")
+        self.limit = QLineEdit()
+        self.meaning = ElidedLabel(muted=True)
         self.result_text = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
         self.go, self.use = (
             QPushButton("Solve", default=True),
@@ -50,11 +52,12 @@ class SolveDialog(QDialog):
         self.result_text.setMinimumHeight(70)
         self.use.setEnabled(False)
         form = QFormLayout(self)
-        form.addRow("Find", self.parameter)
+        form.addRow("Find", _row(self.parameter, self.meaning))
         form.addRow("such that", _row(self.measure, self.sign, self.limit))
         form.addRow(self.result_text)
         form.addRow(_row(self.go, self.use))
         for widget, name in (
+            (self.parameter, "Parameter"),
             (self.measure, "Metric"),
             (self.sign, "Comparison"),
             (self.limit, "Target"),
@@ -65,7 +68,21 @@ class SolveDialog(QDialog):
         self.go.clicked.connect(self._solve_or_cancel)
         self.use.clicked.connect(self._apply)
         self.finished.connect(self._stop)
+        for choice in (self.parameter, self.measure, self.sign):
+            choice.currentTextChanged.connect(self._question_changed)
+        self.limit.textChanged.connect(self._question_changed)
+        self._question_changed()
         self.limit.setFocus()
+
+    def _question_changed(self) -> None:
+        """An answer, or a search, is for the question as it was."""
+        self._stop()
+        self.answer = None
+        self.use.setEnabled(False)
+        self.result_text.setText("Finds the lowest or the highest value that meets the target.")
+        self.meaning.setText(self.model.parameters[self.parameter.currentText()].help)
+        if metric := self.measure.currentText().rpartition(".")[2]:
+            self.limit.setPlaceholderText(f"such as {example_limit(metric)}")
 
     def _solve_or_cancel(self) -> None:
         if self._workers is not None:
@@ -107,5 +124,5 @@ class SolveDialog(QDialog):
 def _row(*widgets: QWidget) -> QHBoxLayout:
     row = QHBoxLayout()
     for widget in widgets:
-        row.addWidget(widget)
+        row.addWidget(widget, int(not isinstance(widget, QComboBox)))
     return row
