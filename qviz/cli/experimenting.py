@@ -15,15 +15,14 @@ from qviz.cli.outputs import DRAWN, EXPORTS, check_kinds, check_outputs, write_s
 from qviz.cli.progress import INTERRUPTED, wait_with_progress
 from qviz.cli.tables import console, plain, table
 from qviz.experiments import dimensioning
-from qviz.experiments.batches import Batch, Case
-from qviz.experiments.comparison import differences
+from qviz.experiments.batches import Batch, Case, missing_lines
+from qviz.experiments.comparison import Difference, differences
 from qviz.experiments.exports import provenance
 from qviz.experiments.sweeps import Sweep, default_metrics, split_metric, start_sweep
-from qviz.model.display import number
 from qviz.model.errors import ModelError
 from qviz.model.metrics import METRICS
 from qviz.model.model import describe_settings
-from qviz.simulation.wording import row_text, telling_rows
+from qviz.simulation.wording import row_text, telling_rows, with_error
 
 
 def _print_json(content: dict[str, Any]) -> None:
@@ -33,11 +32,8 @@ def _print_json(content: dict[str, Any]) -> None:
 def _end_for(cases: Sequence[Case], finished: bool) -> None:
     """Says what is missing, and exits with the status of its cause."""
     missing = [case for case in cases if case.results is None]
-    for case in missing:
-        print(
-            f"qviz: missing {plain(f'{describe_settings(case.settings)}: {case.why_missing}')}",
-            file=sys.stderr,
-        )
+    for line in missing_lines(cases):
+        print(f"qviz: missing {plain(line)}", file=sys.stderr)
     if missing:
         bad_input = any(isinstance(case.problem, ModelError) for case in missing)
         raise typer.Exit(INTERRUPTED if not finished else 2 if bad_input else 3)
@@ -83,7 +79,12 @@ def sweep(
     result, batch = start_sweep(loaded, varied, replications, workers, scheduler)
     finished = wait_with_progress(batch)
     for path in paths:
-        write_sweep(path, result, metrics)
+        if path.exists() and not any(case.results for case in result.cases):
+            print(
+                f"qviz: no point finished, so {plain(str(path))} is left as it was", file=sys.stderr
+            )
+        else:
+            write_sweep(path, result, metrics)
     _print_json(result.to_dict()) if as_json else _print_sweep(result, metrics)
     _end_for(result.cases, finished)
 
@@ -91,6 +92,9 @@ def sweep(
 def _print_sweep(result: Sweep, metrics: Sequence[str]) -> None:
     out = console()
     out.print(plain(result.model.title, "bold"))
+    if not any(case.results for case in result.cases):
+        return
+    out.print(plain(f"{result.method} Seed {result.model.run.seed}."))
     for name in metrics:
         place, metric = split_metric(result.model, name)
         rows = table(*result.vary, "Simulated ± 95 %", "Theory", "Verdict")
@@ -98,6 +102,8 @@ def _print_sweep(result: Sweep, metrics: Sequence[str]) -> None:
             if node := case.results and case.results.nodes.get(place):
                 rows.add_row(*result.describe(case), *row_text(node.rows[metric])[1:])
         out.print("", plain(name, "bold"), rows, sep="\n")
+    for note in result.notes:
+        out.print(plain(f"Note: {note}"))
 
 
 def compare(
@@ -123,11 +129,13 @@ def compare(
         model, settings, until=until, events=events, warmup=warmup, seed=seed
     )
     sides = [options.pairs("--a", a), options.pairs("--b", b)]
-    if sides[0] == sides[1] or replications.strip() == "1":
-        raise ModelError("give two settings, such as --a K=10 --b K=12, and 2 or more replications")
-    for side in sides:
-        loaded.with_settings(side)
+    first, second = (loaded.with_settings(side).parameters for side in sides)
+    if all(first[name].value == second[name].value for name in first):
+        raise ModelError("give two settings that differ, such as --a K=10 --b K=12")
     batch = Batch(loaded, sides, replications, workers, scheduler)
+    if batch.replications < 2:
+        batch.close()
+        raise ModelError("an interval for the difference takes 2 or more replications")
     _end_for(batch.cases, wait_with_progress(batch))
     found = differences(*batch.cases)
     if as_json:
@@ -155,17 +163,19 @@ def compare(
     rows = table("Metric", "A", "B", "B − A, ± 95 %", "")
     for each in found:
         if (each.place, each.a.metric) in telling and each.change.value is not None:
-            scale = METRICS[each.a.metric].scale(each.a.estimate.value or 0.0)
-            values = [scale.show(row.estimate.value or 0.0, 4) for row in (each.a, each.b)]
-            half = scale.show(each.change.half_width or 0.0, 2)
-            change = f"{number(each.change.value / scale.size)} ± {half}"
-            rows.add_row(
-                plain(f"{each.place}.{each.a.metric}"), *values, change, "differs" * each.clear
-            )
+            rows.add_row(plain(f"{each.place}.{each.a.metric}"), *_difference_text(each))
     names = [describe_settings(side) or "as it stands" for side in sides]
     console().print(
         plain(f"A: {names[0]}. B: {names[1]}. {batch.replications} pairs of runs."), rows, sep="\n"
     )
+
+
+def _difference_text(each: Difference) -> list[str]:
+    values = [row.estimate.value or 0.0 for row in (each.a, each.b)]
+    scale, change = METRICS[each.a.metric].scale(max(values)), each.change.value or 0.0
+    size = with_error(abs(change), each.change.half_width, scale)
+    verdict = "unstable" if each.unstable else "differs" * each.clear
+    return [*(scale.show(value, 4) for value in values), "-" * (change < 0) + size, verdict]
 
 
 def solve(

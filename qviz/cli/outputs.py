@@ -53,9 +53,10 @@ def write_run(
 
         application()
         plots = run_plots(world, metrics) if world else []
-        write_run_report(
-            path, model, results, plots
-        ) if path.suffix.lower() == ".html" else save_plots(path, plots, model)
+        if path.suffix.lower() == ".html":
+            write_run_report(path, model, results, plots)
+        else:
+            save_plots(path, plots, model)
 
 
 def write_sweep(path: Path, sweep: Sweep, metrics: Sequence[str]) -> None:

@@ -13,7 +13,7 @@ from qviz.experiments.workers import start_workers
 from qviz.kernel.faults import RunStopped
 from qviz.model.errors import ModelError
 from qviz.model.fields import Context, Count, under
-from qviz.model.model import Model, Settings
+from qviz.model.model import Model, Settings, describe_settings
 from qviz.model.schema import MAX_SEED
 from qviz.simulation.results import Results
 from qviz.simulation.simulation import advance, goals_of, without_history
@@ -41,6 +41,15 @@ class Case:
             if plain
             else f"{type(problem).__name__}: {problem}"
         )
+
+
+def missing_lines(cases: Sequence[Case]) -> list[str]:
+    """Every case without results, a line for each cause."""
+    causes: dict[str, list[str]] = {}
+    for case in cases:
+        if case.results is None:
+            causes.setdefault(case.why_missing, []).append(describe_settings(case.settings))
+    return [f"{'; '.join(names)}: {cause}" for cause, names in causes.items()]
 
 
 def run_case(package: Package, settings: Settings, seed: int) -> dict[str, Any]:

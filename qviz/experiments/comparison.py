@@ -27,19 +27,22 @@ class Difference:
         return None if value is None or half is None else (value - half, value + half)
 
     @property
+    def unstable(self) -> bool:
+        """Then the difference depends on the length of the runs."""
+        return any(row.prediction and row.prediction.kind == "unstable" for row in (self.a, self.b))
+
+    @property
     def clear(self) -> bool:
         return bool(self.interval and (self.interval[0] > 0 or self.interval[1] < 0))
 
     def to_dict(self) -> dict[str, Any]:
-        theories = [row.prediction.value if row.prediction else None for row in (self.a, self.b)]
+        a, b = (row.prediction.value if row.prediction else None for row in (self.a, self.b))
         return {
             "a": self.a.estimate.value,
             "b": self.b.estimate.value,
             "difference": self.change.value,
             "ci": self.interval and list(self.interval),
-            "theory": None
-            if theories[0] is None or theories[1] is None
-            else theories[1] - theories[0],
+            "theory": None if a is None or b is None else b - a,
         }
 
 

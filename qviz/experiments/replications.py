@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from qviz.simulation.results import NodeResults, Results, Row
+from qviz.simulation.warmup import with_one_warmup_note
 from qviz.stats.intervals import Estimate
 
 
@@ -65,7 +66,7 @@ def combined(runs: Sequence[Results]) -> Results:
     return replace(
         runs[0],
         nodes={name: _node([run.nodes[name] for run in runs]) for name in runs[0].nodes},
-        warnings=tuple(dict.fromkeys(warning for run in runs for warning in run.warnings)),
+        warnings=with_one_warmup_note(warning for run in runs for warning in run.warnings),
         time=statistics.fmean(run.time or 0.0 for run in runs),
         events=sum(run.events or 0 for run in runs),
         fingerprint=f"{zlib.crc32(prints):08x}{zlib.crc32(prints[::-1]):08x}",

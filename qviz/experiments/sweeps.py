@@ -14,7 +14,7 @@ import numpy as np
 
 from qviz.experiments.batches import Batch, Case
 from qviz.experiments.exports import export_sweep, provenance
-from qviz.model.display import amount
+from qviz.model.display import amount, counted, instant
 from qviz.model.errors import ModelError, quoted, suggest
 from qviz.model.metrics import metrics_of
 from qviz.model.model import Model, describe_settings
@@ -36,6 +36,29 @@ class Sweep:
         return [
             f"{describe_settings(c.settings)}: {c.why_missing}" for c in self.cases if not c.results
         ]
+
+    @property
+    def notes(self) -> list[str]:
+        """The warnings of the runs, each once, with the points that it is true of."""
+        finished = [(case.settings, case.results) for case in self.cases if case.results]
+        points: dict[str, list[str]] = {}
+        for settings, results in finished:
+            for warning in results.warnings:
+                points.setdefault(warning, []).append(describe_settings(settings))
+        return [
+            warning if len(names) == len(finished) else f"At {'; '.join(names)}: {warning}"
+            for warning, names in points.items()
+        ]
+
+    @property
+    def method(self) -> str:
+        """How each point was measured, in a sentence."""
+        runs = max((case.results.replications for case in self.cases if case.results), default=1)
+        run = self.model.run
+        warmup = "a warm-up chosen by MSER-5" if run.settling is None else ""
+        warmup = f"a warm-up of {instant(run.warmup)}" if run.warmup else warmup
+        parts = [counted(runs, "run"), planned_end(self.model), warmup and f"after {warmup}"]
+        return f"Each point is {', '.join(filter(None, parts))}."
 
     def describe(self, case: Case) -> list[str]:
         """Its values, with their units."""
@@ -64,6 +87,17 @@ class Sweep:
         """Writes a .csv, .json or .sca file."""
         points = [(case.settings, case.results) for case in self.cases if case.results]
         export_sweep(Path(path), self.model, list(self.vary), points, self.to_dict)
+
+
+def planned_end(model: Model) -> str:
+    """Such as "until 1,000 s", or nothing where the model sets no end."""
+    run = model.run
+    ends = [
+        f"± {100 * run.precision:g} %" if run.precision else "",
+        "" if run.until is None else instant(run.until),
+        "" if run.events is None else counted(run.events, "event"),
+    ]
+    return f"until {' or '.join(filter(None, ends))}" if any(ends) else ""
 
 
 def start_sweep(

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import base64
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from html import escape
 from pathlib import Path
 
 from PySide6.QtGui import QColor, QPainter
 
+from qviz.experiments.batches import missing_lines
 from qviz.experiments.sweeps import Sweep, split_metric
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.canvas.scene import Scene
@@ -27,7 +28,8 @@ body {{ font: 15px/1.45 system-ui, sans-serif; color: {LIGHT.ink};
   max-width: 62em; margin: 2em auto; padding: 0 1em }}
 table {{ border-collapse: collapse; margin: .6em 0 1.4em; font-variant-numeric: tabular-nums }}
 th, td {{ padding: .2em .9em; text-align: right; border-bottom: 1px solid {LIGHT.border} }}
-th:first-child, td:first-child {{ text-align: left }}
+th:first-child, td:first-child, th:last-child, td:last-child {{ text-align: left }}
+h2, h3 {{ break-after: avoid }}
 img {{ max-width: 100% }}
 pre {{ background: {LIGHT.fill}; padding: 1em; white-space: pre-wrap }}
 .note {{ color: {LIGHT.muted} }}
@@ -69,9 +71,16 @@ def _diagram(model: Model) -> str:
     )
 
 
-def _write(path: Path, model: Model, plots: Sequence[Plot], results: Sequence[str]) -> None:
+def _write(
+    path: Path,
+    model: Model,
+    plots: Sequence[Plot],
+    results: Sequence[str],
+    varied: Collection[str] = (),
+) -> None:
     parameters = [
-        (n, amount(p.value, p.quantity.written, 6), p.help) for n, p in model.parameters.items()
+        (name, "varied" if name in varied else amount(p.value, p.quantity.written, 6), p.help)
+        for name, p in model.parameters.items()
     ]
     width = 1160 if len(plots) > 1 else 640
     page = [
@@ -111,7 +120,8 @@ def write_run_report(path: Path, model: Model, results: Results, plots: Sequence
 def write_sweep_report(
     path: Path, sweep: Sweep, metrics: Sequence[str], plots: Sequence[Plot]
 ) -> None:
-    parts = [_note(f"Missing: {missing}") for missing in sweep.missing]
+    missing = [f"Missing {line}" for line in missing_lines(sweep.cases)]
+    parts = [_note(text) for text in (sweep.method, *missing, *sweep.notes)]
     for name in metrics:
         place, metric = split_metric(sweep.model, name)
         rows = [
@@ -121,4 +131,4 @@ def write_sweep_report(
         ]
         table = _table([*sweep.vary, "Simulated ± 95 %", "Theory", "Verdict"], rows)
         parts.append(f"<h3>{escape(METRICS[metric].title)} at {escape(place)}</h3>{table}")
-    _write(path, sweep.model, plots, parts)
+    _write(path, sweep.model, plots, parts, sweep.vary)

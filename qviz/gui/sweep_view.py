@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
 from time import perf_counter
 
-from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtCore import QEvent, Qt, QTimer, Signal
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
-    QCheckBox,
     QHBoxLayout,
     QLabel,
     QLineEdit,
@@ -21,9 +21,16 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from qviz.experiments.batches import Batch, Case
+from qviz.experiments.batches import Batch, Case, missing_lines
 from qviz.experiments.exports import TABLE_SUFFIXES
-from qviz.experiments.sweeps import Sweep, default_metrics, metric_names, start_sweep
+from qviz.experiments.sweeps import (
+    Sweep,
+    default_metrics,
+    metric_names,
+    planned_end,
+    split_metric,
+    start_sweep,
+)
 from qviz.gui.canvas.geometry import Box, Point
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.panels.slider_range import slider_range
@@ -33,26 +40,48 @@ from qviz.gui.plots.figure import Plot, paint_plots, round_step
 from qviz.gui.report import write_sweep_report
 from qviz.gui.theme import Theme
 from qviz.gui.widgets import Chooser, ElidedLabel
+from qviz.model.display import counted
 from qviz.model.errors import ModelError
-from qviz.model.model import Model
+from qviz.model.model import Model, describe_settings
+from qviz.simulation.wording import row_text
 
 KINDS = (
     "CSV (*.csv);;JSON (*.json);;OMNeT++ scalars (*.sca);;"
     "Lab report (*.html);;PNG (*.png);;SVG (*.svg);;PDF (*.pdf)"
 )
 _NOTHING = "(nothing)"
+_SCALES = {"linear": "linear", "log": "log"}
+_PROGRESS_STYLE = """
+QProgressBar { background: rgba(128, 128, 128, 80); border: 0; border-radius: 4px; }
+QProgressBar::chunk { background: palette(link); border-radius: 4px; }
+"""
+_STEPS: dict[int, int] = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}
+
+
+def _brief(line: str) -> str:
+    """Of a long list of points, the first few and the last."""
+    head, colon, cause = line.partition(": ")
+    points = head.split("; ")
+    if len(points) < 6:
+        return line
+    return f"{'; '.join(points[:3])}; and {len(points) - 3} more, up to {points[-1]}{colon}{cause}"
 
 
 class _Sheet(QWidget):
     picked = Signal(object)
+    pointed = Signal()
 
     def __init__(self, theme: Theme) -> None:
         super().__init__()
         self.setAccessibleName("Sweep plots")
+        self.setAccessibleDescription("Left and Right choose a point, and Enter opens it.")
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMouseTracking(True)
         self.theme = theme
         self.plots: list[Plot] = []
         self.drawn: list[tuple[Point, object]] = []
+        self.current: object = None
+        self.hint = ""
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
@@ -60,22 +89,54 @@ class _Sheet(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             pen, box = Pen(painter, self.theme), Box(0, 0, self.width(), self.height())
             self.drawn = paint_plots(pen, self.plots, box)
+            for point, tag in self.drawn:
+                if tag is self.current:
+                    pen.circle(point, 9, None, self.theme.ink)
             if not self.plots:
-                pen.text(box.centre, "Choose what to vary, and press Run.", 15, self.theme.muted)
+                pen.text(box.centre, self.hint, 15, self.theme.muted)
 
     def _under(self, event: QMouseEvent) -> object:
+        """Of marks that coincide, the one on top."""
         at = (event.position().x(), event.position().y())
-        point, tag = min(self.drawn, key=lambda each: math.dist(each[0], at), default=(at, None))
+        point, tag = min(
+            self.drawn[::-1], key=lambda each: math.dist(each[0], at), default=(at, None)
+        )
         return tag if math.dist(point, at) < 10 else None
 
+    def _point_at(self, case: object) -> None:
+        if case is not self.current:
+            self.current = case
+            self.pointed.emit()
+            self.update()
+
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self._point_at(self._under(event))
         self.setCursor(
-            Qt.CursorShape.PointingHandCursor if self._under(event) else Qt.CursorShape.ArrowCursor
+            Qt.CursorShape.PointingHandCursor if self.current else Qt.CursorShape.ArrowCursor
         )
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        if case := self._under(event):
+        if event.button() == Qt.MouseButton.LeftButton and (case := self._under(event)):
             self.picked.emit(case)
+
+    def event(self, event: QEvent) -> bool:
+        """The arrow keys are the window's shortcuts everywhere else."""
+        overridable = event.type() == QEvent.Type.ShortcutOverride
+        if overridable and isinstance(event, QKeyEvent) and event.key() in _STEPS:
+            event.accept()
+            return True
+        return super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        cases = {id(tag): tag for _, tag in self.drawn}
+        if event.key() in _STEPS and cases:
+            order, now = list(cases), id(self.current)
+            place = order.index(now) + _STEPS[event.key()] if now in cases else 0
+            self._point_at(cases[order[place % len(order)]])
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.current:
+            self.picked.emit(self.current)
+        else:
+            super().keyPressEvent(event)
 
 
 class SweepView(QWidget):
@@ -93,14 +154,12 @@ class SweepView(QWidget):
         self.batch: Batch | None = None
         self.plots: SweepPlots | None = None
         self._theory: Iterator[None] = iter(())
+        self._drawing = False
         self.names = [Chooser("The parameter along the axis"), Chooser("A second parameter")]
         self.values = [QLineEdit(placeholderText="first:last:step, or a, b, c") for _ in self.names]
         self.metrics = [Chooser("The metric on the left"), Chooser("The metric on the right")]
-        self.logs = [QCheckBox("log axis") for _ in self.metrics]
-        self.until, self.replications = (
-            QLineEdit(placeholderText="the model's end"),
-            QSpinBox(minimum=1, maximum=1000),
-        )
+        self.scales = [Chooser(f"The {side} plot's axis") for side in ("left", "right")]
+        self.until, self.replications = QLineEdit(), QSpinBox(minimum=1, maximum=1000)
         self.go, self.export = QPushButton("Run"), QPushButton("Export…")
         self.progress, self.status = QProgressBar(textVisible=False), ElidedLabel(muted=True)
         self.sheet = _Sheet(theme)
@@ -118,7 +177,9 @@ class SweepView(QWidget):
         for widget, name in named.items():
             widget.setAccessibleName(name)
         self.until.setFixedWidth(120)
-        self.progress.setFixedSize(140, 10)
+        self.replications.setToolTip("Independent runs at each point")
+        self.progress.setFixedSize(140, 8)
+        self.progress.setStyleSheet(_PROGRESS_STYLE)
         lines: list[list[QWidget]] = [
             [
                 QLabel("Vary"),
@@ -136,9 +197,10 @@ class SweepView(QWidget):
             [
                 QLabel("Plot"),
                 self.metrics[0],
-                self.logs[0],
+                self.scales[0],
+                QLabel("and"),
                 self.metrics[1],
-                self.logs[1],
+                self.scales[1],
                 self.status,
                 self.progress,
                 self.export,
@@ -157,21 +219,22 @@ class SweepView(QWidget):
         self.go.clicked.connect(self._run_or_cancel)
         self.export.clicked.connect(self.export_asked)
         self.sheet.picked.connect(self._pick)
+        self.sheet.pointed.connect(self._show_status)
+        self.until.returnPressed.connect(self.run)
+        self.replications.lineEdit().returnPressed.connect(self.run)
         for place in range(2):
-            self.names[place].chosen.connect(
-                lambda name, at=place: self.values[at].setText(self._usual_range(name, at))
-            )
+            self.names[place].chosen.connect(lambda _, at=place: self._name_chosen(at))
             self.metrics[place].chosen.connect(lambda _, at=place: self._metric_chosen(at))
-            self.logs[place].toggled.connect(self._redraw)
+            self.scales[place].chosen.connect(self._redraw)
             self.values[place].returnPressed.connect(self.run)
 
     def show_model(self, model: Model) -> None:
         """A sweep of another model is dropped; one of the same model, tuned or not, stays."""
         before, self.model = self.model, model
         if before is not None and before.origin is model.origin:
+            self._show_status()
             return
-        self.cancel()
-        self.batch = self.plots = None
+        self._drop()
         vary = (
             dict(model.sweep.vary)
             if model.sweep
@@ -190,9 +253,23 @@ class SweepView(QWidget):
             offered = [*[_NOTHING] * place, *metric_names(model)[:400], metrics[place]]
             self.metrics[place].offer({name: name for name in offered}, metrics[place])
             self._metric_chosen(place)
+        self.values[1].setEnabled(self.names[1].choice != _NOTHING)
         self.until.clear()
+        end = planned_end(model).removeprefix("until ") or "a time"
+        self.until.setPlaceholderText(end.partition(" (")[0])
         self.go.setEnabled(bool(model.parameters))
         self._show_progress()
+
+    def _drop(self) -> None:
+        self._timer.stop()
+        if self.batch is not None:
+            self.batch.close()
+        self.batch = self.plots = self.sheet.current = None
+
+    def _name_chosen(self, place: int) -> None:
+        name = self.names[place].choice
+        self.values[place].setText(self._usual_range(name, place))
+        self.values[place].setEnabled(name != _NOTHING)
 
     def _usual_range(self, name: str, place: int) -> str:
         if self.model is None or name == _NOTHING:
@@ -203,89 +280,134 @@ class SweepView(QWidget):
         return ":".join(slider.scale.label(f"{x:.10g}") for x in (first, slider.high, step))
 
     def _metric_chosen(self, place: int) -> None:
-        self.logs[place].setChecked(self.metrics[place].choice.rpartition(".")[2] in LOGARITHMIC)
+        name = self.metrics[place].choice
+        logarithmic = name.rpartition(".")[2] in LOGARITHMIC
+        self.scales[place].offer(_SCALES, "log" if logarithmic else "linear")
+        self.scales[place].setEnabled(name != _NOTHING)
         self._redraw()
 
+    @property
+    def _running(self) -> bool:
+        return self.batch is not None and not self.batch.done
+
     def _run_or_cancel(self) -> None:
-        if self._timer.isActive() and self.batch and not self.batch.done:
+        if self._running:
             self.cancel()
         else:
             self.run()
 
     def run(self) -> None:
+        """Bad input leaves the last sweep as it is."""
         assert self.model is not None
         vary = {
             n.choice: v.text()
             for n, v in zip(self.names, self.values, strict=True)
             if n.choice != _NOTHING
         }
-        self.cancel()
         try:
+            if self.names[0].choice == self.names[1].choice != _NOTHING:
+                raise ModelError("the same parameter is varied twice")
             model = self.model.with_plan(until=self.until.text().strip() or None)
-            sweep, self.batch = start_sweep(model, vary, self.replications.value())
+            sweep, batch = start_sweep(model, vary, self.replications.value())
         except ModelError as error:
             self.failed.emit(str(error))
             return
+        self._drop()
         self.told.emit("")
-        self.plots = SweepPlots(sweep)
-        self._theory = self.plots.work_out_theory()
+        self.batch, self.plots = batch, SweepPlots(sweep)
+        self._theory, self._drawing = self.plots.work_out_theory(), True
         self._timer.start()
         self._show_progress()
 
     def cancel(self) -> None:
-        if self.batch is not None and self._timer.isActive():
+        """The theory curves go on being drawn."""
+        if self._running:
             self._finish()
 
     def _collect(self) -> None:
         assert self.batch is not None
         changed, deadline = self.batch.collect(), perf_counter() + 0.02
         working = next((True for _ in self._theory if perf_counter() > deadline), False)
-        if self.batch.done and not working:
+        if changed and not self._running:
             self._finish()
-        elif changed or working or not self.sheet.plots:
+        elif changed or working or self._drawing:
             self._show_progress()
+        self._drawing = working
+        if not (working or self._running):
+            self._timer.stop()
 
     def _finish(self) -> None:
         assert self.batch is not None
-        self._timer.stop()
+        assert self.sweep is not None
         self.batch.close()
         self._show_progress()
-        if self.sweep and (missing := self.sweep.missing):
-            more = f"; and {len(missing) - 4} more" * (len(missing) > 4)
-            listed = "; ".join(missing[:4])
-            self.told.emit(f"The finished points are kept. Missing: {listed}{more}.")
+        missing = [f"Missing: {_brief(line)}." for line in missing_lines(self.sweep.cases)]
+        if notes := [*missing, *map(_brief, self.sweep.notes)]:
+            more = f" ({len(notes) - 3} more notes are in the lab report.)" * (len(notes) > 3)
+            self.told.emit(" ".join(notes[:3]) + more)
 
     @property
     def sweep(self) -> Sweep | None:
         return self.plots.sweep if self.plots else None
 
     def _show_progress(self) -> None:
-        running, cases = self._timer.isActive(), self.sweep.cases if self.sweep else []
-        done = sum(case.results is not None for case in cases)
-        self.go.setText("Cancel" if running else "Run")
-        self.progress.setVisible(running)
+        self.go.setText("Cancel" if self._running else "Run")
+        self.progress.setVisible(self._running)
         self.progress.setRange(0, self.batch.total if self.batch else 1)
         self.progress.setValue(self.batch.finished if self.batch else 0)
-        self.export.setEnabled(bool(done))
-        self.status.setText(
-            f"{done} of {len(cases)} points. Click one to open it." if cases else ""
-        )
+        self.export.setEnabled(bool(self.sweep and any(case.results for case in self.sweep.cases)))
         self._redraw()
 
-    def _chosen_metrics(self) -> dict[str, bool]:
-        pairs = zip(self.metrics, self.logs, strict=True)
-        return {
-            metric.choice: log.isChecked()
-            for metric, log in pairs
+    def _show_status(self) -> None:
+        sweep, case = self.sweep, self.sheet.current
+        if sweep is None:
+            self.status.setText("")
+        elif isinstance(case, Case) and case.results:
+            places = (split_metric(sweep.model, name) for name in self._chosen_metrics())
+            nodes = case.results.nodes
+            values = [row_text(nodes[p].rows[m]).simulated for p, m in places if p in nodes]
+            self.status.setText(f"{describe_settings(case.settings)}: {' and '.join(values)}")
+        else:
+            done = sum(case.results is not None for case in sweep.cases)
+            advice = (
+                "Run again for the new settings."
+                if self._stale(sweep)
+                else "Click one to open it." * bool(done)
+            )
+            self.status.setText(f"{done} of {counted(len(sweep.cases), 'point')}. {advice}")
+
+    def _stale(self, sweep: Sweep) -> bool:
+        """Whether the seed, or a parameter that the sweep holds fixed, has changed since."""
+        assert self.model is not None
+        then, now = sweep.model, self.model
+        fixed = (
+            name for name in then.settings.keys() | now.settings.keys() if name not in sweep.vary
+        )
+        return then.run.seed != now.run.seed or any(
+            then.parameters[name].value != now.parameters[name].value for name in fixed
+        )
+
+    def _chosen_metrics(self) -> list[str]:
+        return list(dict(self._chosen_plots()))
+
+    def _chosen_plots(self) -> list[tuple[str, bool]]:
+        """Each metric, and whether its axis is logarithmic."""
+        return [
+            (metric.choice, scale.choice == "log")
+            for metric, scale in zip(self.metrics, self.scales, strict=True)
             if metric.choice not in ("", _NOTHING)
-        }
+        ]
 
     def _redraw(self) -> None:
         plots = self.plots
-        self.sheet.plots = (
-            [plots.plot(*each) for each in self._chosen_metrics().items()] if plots else []
+        self.sheet.plots = [plots.plot(*each) for each in self._chosen_plots()] if plots else []
+        self.sheet.hint = (
+            "Choose what to vary, and press Run."
+            if self.model and self.model.parameters
+            else "This model has no parameters to vary."
         )
         self.sheet.update()
+        self._show_status()
 
     def _pick(self, case: Case) -> None:
         assert self.sweep is not None
@@ -294,8 +416,11 @@ class SweepView(QWidget):
     def save(self, path: Path) -> None:
         assert self.sweep is not None
         suffix = path.suffix.lower()
+        if self._drawing:
+            deque(self._theory, maxlen=0)
+            self._redraw()
         if suffix == ".html":
-            write_sweep_report(path, self.sweep, list(self._chosen_metrics()), self.sheet.plots)
+            write_sweep_report(path, self.sweep, self._chosen_metrics(), self.sheet.plots)
         elif suffix in (".png", ".svg", ".pdf"):
             save_plots(path, self.sheet.plots, self.sweep.model)
         elif suffix in TABLE_SUFFIXES:

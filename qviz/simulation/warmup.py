@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import contextlib
 import math
+import re
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -14,6 +16,8 @@ from qviz.stats.bins import Floats
 
 _FIRST_PILOT, _LONGEST_PILOT = 100_000, 6_400_000
 _SAMPLES = 2500
+_DOUBT = " The run may be too short to settle."
+_CHOICE = re.compile(r"MSER-5 chose a warm-up of (\S+) s\.")
 
 
 def mser5(observations: Floats) -> int:
@@ -46,8 +50,20 @@ def automatic_warmup(model: Model, seed: int) -> tuple[float, str]:
             break
         events *= 4
     time = float(f"{times[cut - 1]:.4g}") if cut else 0.0
-    doubt = "" if cut < 0.48 * len(present) or not cut else " The run may be too short to settle."
+    doubt = "" if cut < 0.48 * len(present) or not cut else _DOUBT
     return time, f"MSER-5 chose a warm-up of {time:g} s.{doubt}"
+
+
+def with_one_warmup_note(notes: Iterable[str]) -> tuple[str, ...]:
+    """The notes of several runs, each once, with their choices of warm-up told as a range."""
+    notes = tuple(dict.fromkeys(notes))
+    choices = {note: float(found[1]) for note in notes if (found := _CHOICE.match(note))}
+    if len(choices) < 2:
+        return notes
+    low, high = min(choices.values()), max(choices.values())
+    doubt = _DOUBT * any(note.endswith(_DOUBT) for note in choices)
+    summary = f"MSER-5 chose each run's warm-up: from {low:g} s to {high:g} s.{doubt}"
+    return (summary, *(note for note in notes if note not in choices))
 
 
 def _pilot(model: Model, seed: int, events: int) -> tuple[Floats, Floats, bool]:

@@ -115,6 +115,20 @@ def test_common_random_numbers_sharpen_a_comparison(qviz_command):
     assert half < half_width(alone) / 3
 
 
+def test_a_sweep_passes_on_the_warnings_of_its_runs(qviz_command):
+    flags = "--vary lambda=0.5 --events 3000 --precision 0.001 --warmup auto --replications 4"
+    out = qviz_command("sweep", "mm1", *flags.split()).out
+    assert (out.count("Note: MSER-5 chose"), out.count("Note:") > 1) == (1, True)
+
+
+def test_a_sweep_with_nothing_to_show_spares_an_earlier_file(qviz_command, tmp_path):
+    out = tmp_path / "lab.csv"
+    out.write_text("earlier")
+    ran = qviz_command("sweep", "mm1", "--vary=lambda=2,3", "--precision=0.1", "--out", out)
+    assert (ran.status, out.read_text()) == (2, "earlier")
+    assert "missing lambda = 2; lambda = 3: " in ran.err
+
+
 def test_solve(qviz_command):
     ran = qviz_command(
         "solve", "small-trunk", "--for", "circuits", "--target", "line.blocking < 0.1", "--json"
@@ -134,6 +148,8 @@ def test_solve(qviz_command):
         ("run mm1 --precision 5", "--precision"),
         ("run mm1 --replications 2 --records r.csv", "single local run"),
         ("compare mm1", "two settings"),
+        ("compare mmm --a m=2 --b m=2.0", "two settings"),
+        ("compare mmm --a m=2 --b m=3 --replications 1.0", "2 or more"),
     ],
 )
 def test_bad_input(qviz_command, arguments, cause):

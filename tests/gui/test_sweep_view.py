@@ -39,7 +39,7 @@ def test_cancel_says_what_is_missing_and_a_bad_range_is_a_banner(show):
     view = start(ui, "1e9")
     ui.wait(lambda: view.sheet.plots)
     ui.qtbot.mouseClick(view.go, LEFT)
-    assert "Missing: rho = 0.25: cancelled" in ui.window.banner.label.text()
+    assert "and 5 more, up to rho = 0.95: cancelled" in ui.window.banner.label.text()
     ui.type_into(view.values[0], "1:0:1")
     assert "never gets" in ui.window.banner.label.text()
 
@@ -53,3 +53,46 @@ def test_the_solve_dialog(show):
     assert dialog.result_text.text().startswith("circuits = 5 is the lowest")
     ui.qtbot.mouseClick(dialog.use, LEFT)
     assert ui.playback.world.model.nodes["line"].circuits == 5
+
+
+def test_an_edited_question_has_no_answer(show):
+    ui = show("small-trunk")
+    ui.press(Qt.Key.Key_G, Qt.KeyboardModifier.ControlModifier)
+    dialog = ui.window.findChild(SolveDialog)
+    ui.type_into(dialog.limit, "1 %")
+    ui.wait(dialog.use.isEnabled)
+    dialog.measure.setCurrentText("line.sojourn")
+    assert (dialog.use.isEnabled(), dialog.limit.placeholderText()) == (False, "such as 2 s")
+
+
+def test_a_sweep_by_keys_alone(show):
+    ui = show("link")
+    ui.click("sweep")
+    view = ui.window.sweep
+    ui.type_into(view.until, "1 s")
+    ui.wait(lambda: len(view.sheet.drawn) == 16)
+    view.sheet.setFocus()
+    ui.qtbot.keyClick(view.sheet, Qt.Key.Key_Right)
+    ui.qtbot.keyClick(view.sheet, Qt.Key.Key_Right)
+    assert view.status.text().startswith("rho = 0.35: ")
+    ui.qtbot.keyClick(view.sheet, Qt.Key.Key_Return)
+    assert ui.playback.model.parameters["rho"].value == 0.35
+
+
+def test_a_sweep_says_when_the_sliders_have_left_it_behind(show):
+    ui = show("link")
+    view = start(ui, "0.1 s")
+    ui.wait(lambda: view.go.text() == "Run")
+    view.show_model(view.model.with_settings({"rho": 0.5}))
+    assert "Click one" in view.status.text()
+    view.show_model(view.model.with_settings({"L": 1000}))
+    assert "Run again" in view.status.text()
+
+
+def test_one_parameter_cannot_be_varied_twice(show):
+    ui = show("mm1k")
+    ui.click("sweep")
+    view = ui.window.sweep
+    view.names[1].menu().actions()[1].trigger()
+    ui.qtbot.mouseClick(view.go, LEFT)
+    assert "varied twice" in ui.window.banner.label.text()

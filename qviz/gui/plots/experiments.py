@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
 
 from qviz.experiments.sweeps import Sweep, metric_names, split_metric, theory_curve
 from qviz.gui.plots.figure import Mark, Plot, Trace
@@ -34,6 +36,7 @@ class SweepPlots:
         self.sweep = sweep
         self.along, *rest = sweep.vary
         self.series = [{name: value} for name in rest for value in sweep.vary[name]] or [{}]
+        self.whole = sweep.model.is_whole(self.along)
         self.curves: list[list[tuple[float, dict[str, NodeTheory]]]] = [[] for _ in self.series]
 
     def work_out_theory(self) -> Iterator[None]:
@@ -52,9 +55,10 @@ class SweepPlots:
             model.parameters[self.along],
             [x for x in self.sweep.vary[self.along] if math.isfinite(x)] or [0.0],
         )
-        heights = [m.y for t in traces for m in t.marks] or [
-            y for t in traces for _, y in t.theory if y == y
+        expected = [
+            y for pair in zip(self.series, traces, strict=True) for y in self._to_come(*pair)
         ]
+        heights = [m.y for t in traces for m in t.marks] + expected
         dx = scale_for(max(xs), parameter.quantity.written)
         dy = (
             Scale()
@@ -63,18 +67,38 @@ class SweepPlots:
         )
         for trace in traces:
             trace.marks = [
-                Mark(m.x / dx.size, m.y / dy.size, m.low / dy.size, m.high / dy.size, m.tag)
+                m._replace(
+                    x=m.x / dx.size, y=m.y / dy.size, low=m.low / dy.size, high=m.high / dy.size
+                )
                 for m in trace.marks
             ]
             trace.theory = [(x / dx.size, y / dy.size) for x, y in trace.theory]
-        label = _titled(", ".join(filter(None, [parameter.help, parameter.symbol])), dx)
+        said = (
+            parameter.symbol.lower() in parameter.help.lower().split() and len(parameter.symbol) > 1
+        )
+        words = [parameter.help, "" if said else parameter.symbol]
+        label = _titled(", ".join(filter(None, words)), dx)
         return Plot(
             _title(model, place, metric, dy),
             label,
             (min(xs) / dx.size, max(xs) / dx.size),
             traces,
             logarithmic,
+            self.whole and dx.size == 1,
+            [y / dy.size for y in expected],
         )
+
+    def _to_come(self, others: Mapping[str, float], trace: Trace) -> list[float]:
+        """Roughly what theory expects of the points that have not finished."""
+        waiting = [
+            float(str(case.settings[self.along]))
+            for case in self.sweep.cases
+            if not (case.results or case.problem) and others.items() <= case.settings.items()
+        ]
+        if not (waiting and trace.theory):
+            return []
+        heights = np.interp(waiting, [x for x, _ in trace.theory], [y for _, y in trace.theory])
+        return [y for y in heights.tolist() if math.isfinite(y)]
 
     def _trace(self, index: int, place: str, metric: str) -> Trace:
         others, parameters = self.series[index], self.sweep.model.parameters
@@ -87,10 +111,18 @@ class SweepPlots:
             node = case.results and case.results.nodes.get(place)
             x = case.settings[self.along]
             if node and others.items() <= case.settings.items() and isinstance(x, int | float):
-                estimate = node.rows[metric].estimate
-                if estimate.value is not None and math.isfinite(x):
+                row = node.rows[metric]
+                if (value := row.estimate.value) is not None and math.isfinite(x):
+                    low, high = row.estimate.interval or (math.nan, math.nan)
                     trace.marks.append(
-                        Mark(x, estimate.value, *(estimate.interval or (math.nan,) * 2), case)
+                        Mark(
+                            x,
+                            value,
+                            low,
+                            high,
+                            case,
+                            bool(row.prediction and row.prediction.kind == "unstable"),
+                        )
                     )
         predictions = [
             (x, theories[place][metric]) for x, theories in self.curves[index] if place in theories

@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from qviz.gui.canvas.geometry import Box, Point
-from qviz.gui.canvas.pen import Pen, rectangle, shortened, text_width
+from qviz.gui.canvas.pen import Pen, shortened, text_width
 from qviz.gui.theme import blend
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_LEGEND_LINE, _LEGEND_LINES = 18, 4
+_NEVER_SEEN, _UNSTABLE = "never seen", "unstable"
 
 
 def round_step(span: float, most: int) -> float:
@@ -25,6 +30,7 @@ class Mark(NamedTuple):
     low: float = math.nan
     high: float = math.nan
     tag: object = None  # what a click on it stands for
+    unstable: bool = False  # so its height depends on the length of the run
 
 
 @dataclass
@@ -45,39 +51,82 @@ class Plot:
     x_range: tuple[float, float]
     traces: list[Trace]
     logarithmic: bool = False
+    whole_x: bool = False
+    expected: Sequence[float] = ()
+    """Heights of marks still to come, so that the axis holds still as they fill in."""
 
 
 class _Axes:
     def __init__(self, plot: Plot, area: Box) -> None:
         self.area, self.log = area, plot.logarithmic
         low, high = plot.x_range
-        pad = 0.04 * (high - low) * any(trace.marks for trace in plot.traces) if high > low else 1.0
+        pad = 0.0 if any(trace.curve for trace in plot.traces) else 0.04 * (high - low)
+        pad = pad if high > low else abs(low) / 2 or 1.0
         self.x0, self.x1 = low - pad, high + pad
         seen = [m.y for t in plot.traces for m in (*t.marks, *t.curve[len(t.curve) // 10 :])]
-        seen += [mark.high for trace in plot.traces for mark in trace.marks]
+        seen += [m.high for t in plot.traces for m in (*t.marks, *t.curve[len(t.curve) // 3 :])]
         seen = [y for y in seen if 0 < y < math.inf]
+        expected = [y for y in plot.expected if 0 < y < math.inf]
         theory = [y for trace in plot.traces for _, y in trace.theory if 0 < y < math.inf]
-        top = min(max(seen + theory, default=1.0), 1.5 * max(seen, default=math.inf))
+        reach = seen + expected
+        top = min(max(reach + theory, default=1.0), 1.5 * max(reach, default=math.inf))
         if self.log:
-            least = min(seen, default=max(min(theory, default=top), top * 1e-6))
-            self.y1 = float(math.ceil(math.log10(top) + 1e-9))
+            foreseen = expected if reach else theory
+            least = min([*seen, max(min(foreseen, default=top), top * 1e-6)])
+            self.y1 = float(math.ceil(math.log10(top) - 1e-9))
             self.y0 = float(min(math.floor(math.log10(least) - 0.3), self.y1 - 1))
         else:
             self.y0, self.y1 = 0.0, 1.08 * top
 
     def at(self, x: float, y: float) -> Point:
+        """What is off the scale lies above or below the area."""
         area = self.area
         height = (math.log10(y) if y > 0 else -math.inf) if self.log else y
-        share = min(max((height - self.y0) / (self.y1 - self.y0), -0.5), 1.5)
-        return area.left + area.width * (x - self.x0) / (
-            self.x1 - self.x0
-        ), area.bottom - area.height * share
+        share = min(max((height - self.y0) / (self.y1 - self.y0), -100), 100)
+        across = (x - self.x0) / (self.x1 - self.x0)
+        return area.left + area.width * across, area.bottom - area.height * share
 
-    def y_ticks(self) -> list[float]:
-        if self.log:
-            every = math.ceil((self.y1 - self.y0) * 26 / self.area.height)
-            return [10.0**power for power in range(int(self.y1), int(self.y0) - 1, -every)]
-        return _ticks(0, self.y1, max(int(self.area.height / 50), 2))
+    def held(self, x: float, y: float) -> Point:
+        """What is off the scale lies on the area's edge."""
+        across, level = self.at(x, y)
+        return across, min(max(level, self.area.top), self.area.bottom)
+
+    def lines(self, points: Sequence[Sequence[float]]) -> list[list[Point]]:
+        """The parts of a curve that lie within the area. SVG has no clipping to leave that to."""
+        top, bottom = self.area.top, self.area.bottom
+        parts: list[list[Point]] = []
+        for run in _unbroken(points, 1):
+            for a, b in pairwise(self.at(x, y) for x, y, *_ in run):
+                if max(a[1], b[1]) < top or min(a[1], b[1]) > bottom:
+                    continue
+                start, end = (_along(a, b, min(max(p[1], top), bottom), p) for p in (a, b))
+                if not parts or parts[-1][-1] != start:
+                    parts.append([start])
+                parts[-1].append(end)
+        return parts
+
+    def y_ticks(self) -> list[tuple[float, str]]:
+        if not self.log:
+            most = max(int(self.area.height / 50), 2)
+            return [(y, _tick_text(y)) for y in _ticks(0, self.y1, most)]
+        decades = self.y1 - self.y0
+        powers = range(int(self.y1), int(self.y0) - 1, -math.ceil(decades * 26 / self.area.height))
+        if self.y0 < -4 or self.y1 > 5:
+            return [(10.0**n, f"10{str(n).translate(_SUPERSCRIPTS)}" if n else "1") for n in powers]
+        between = (2, 5) if self.area.height / decades > 110 else ()
+        ticks = [10.0**n for n in powers] + [m * 10.0**n for n in powers[1:] for m in between]
+        return [(y, _tick_text(y)) for y in ticks]
+
+
+def _along(a: Point, b: Point, level: float, end: Point) -> Point:
+    """Where the line through `a` and `b` is at `level`: at `end`, if that is."""
+    if level == end[1]:
+        return end
+    return a[0] + (b[0] - a[0]) * (level - a[1]) / (b[1] - a[1]), level
+
+
+def _tick_text(value: float) -> str:
+    return f"{value:,.8g}"
 
 
 def _ticks(low: float, high: float, most: int) -> list[float]:
@@ -90,41 +139,46 @@ def _ticks(low: float, high: float, most: int) -> list[float]:
 def paint_plot(pen: Pen, plot: Plot, box: Box) -> list[tuple[Point, object]]:
     """Returns where each mark was drawn, with its tag."""
     theme = pen.theme
-    area = Box(box.left + 66, box.top + 54, box.right - 22, box.bottom - 46)
+    area = Box(box.left + 66, box.top + 56, box.right - 22, box.bottom - 46)
+    legend = _legend(plot, area.width + 20)
+    area = area._replace(top=area.top + _LEGEND_LINE * (len(legend) - 1))
     if area.width < 40 or area.height < 40:
         return []
     axes = _Axes(plot, area)
-    pen.text(
-        (area.left, box.top + 16),
-        shortened(plot.title, int(area.width / 8)),
-        14,
-        theme.ink,
-        bold=True,
-        align=0,
-    )
-    pen.text((area.centre[0], box.bottom - 12), shortened(plot.x_label, 60), 13, theme.ink)
-    for y in axes.y_ticks():
+    title = shortened(plot.title, int(area.width / 8))
+    pen.text((area.left, box.top + 16), title, 14, theme.ink, bold=True, align=0)
+    x_label = shortened(plot.x_label, int(area.width / 7))
+    pen.text((area.centre[0], box.bottom - 12), x_label, 13, theme.ink)
+    for y, text in axes.y_ticks():
         level = axes.at(axes.x0, y)[1]
         pen.line([(area.left, level), (area.right, level)], theme.border, 0.8)
-        pen.text((area.left - 7, level), f"{y:,.6g}", 12, theme.muted, align=1)
-    for x in _ticks(axes.x0, axes.x1, max(int(area.width / 70), 2)):
-        at = axes.at(x, 1)[0]
-        pen.line([(at, area.bottom), (at, area.bottom + 4)], theme.line, 1)
-        pen.text((at, area.bottom + 15), f"{x:,.8g}", 12, theme.muted)
-    pen.line(
-        [(area.left, area.top), (area.left, area.bottom), (area.right, area.bottom)],
-        theme.line,
-        1.2,
-    )
-    _paint_legend(pen, plot.traces, (area.left, box.top + 38), area.right)
-    pen.painter.save()
-    pen.painter.setClipRect(rectangle(area.grown(6)._replace(top=area.top, bottom=area.bottom + 6)))
-    drawn = [
-        each
-        for kind, trace in enumerate(plot.traces)
-        for each in _paint_trace(pen, axes, trace, kind)
-    ]
-    pen.painter.restore()
+        pen.text((area.left - 7, level), text, 12, theme.muted, align=1)
+    room = max(55, 25 + text_width(_tick_text(round(axes.x1)), 12))
+    for x in _ticks(axes.x0, axes.x1, max(int(area.width / room), 2)):
+        if not plot.whole_x or abs(x - round(x)) < 1e-9:
+            at = axes.at(x, 1)[0]
+            pen.line([(at, area.bottom), (at, area.bottom + 4)], theme.line, 1)
+            pen.text((at, area.bottom + 15), _tick_text(x), 12, theme.muted)
+    frame = [(area.left, area.top), (area.left, area.bottom), (area.right, area.bottom)]
+    pen.line(frame, theme.line, 1.2)
+    for row, entries in enumerate(legend):
+        _paint_legend(pen, plot, entries, (area.left, box.top + 38 + row * _LEGEND_LINE))
+    for kind, trace in enumerate(plot.traces):
+        _paint_curves(pen, axes, trace, kind)
+    drawn = []
+    unseen: Counter[float] = Counter()
+    for kind, trace in enumerate(plot.traces):
+        for mark in trace.marks:
+            if axes.log and mark.y <= 0:  # stacked, where several traces have one
+                point = (
+                    axes.at(mark.x, 1)[0],
+                    max(area.bottom - 6 - 10 * unseen[mark.x], area.top),
+                )
+                unseen[mark.x] += 1
+                _paint_arrow(pen, point, _shade(pen, kind))
+            else:
+                point = _paint_mark(pen, axes, mark, kind)
+            drawn.append((point, mark.tag))
     return drawn
 
 
@@ -134,65 +188,97 @@ def _unbroken(points: Sequence[Sequence[float]], column: int) -> list[list[Seque
     ]
 
 
-def _paint_trace(pen: Pen, axes: _Axes, trace: Trace, kind: int) -> list[tuple[Point, object]]:
-    theme = pen.theme
-    shade = theme.series[kind % len(theme.series)]
+def _shade(pen: Pen, kind: int) -> str:
+    return pen.theme.series[kind % len(pen.theme.series)]
+
+
+def _paint_curves(pen: Pen, axes: _Axes, trace: Trace, kind: int) -> None:
+    theme, shade = pen.theme, _shade(pen, kind)
     curve = [mark[:4] for mark in trace.curve]
     for run in _unbroken(curve, 2):
-        edge = [axes.at(x, low) for x, _, low, _ in run] + [
-            axes.at(x, high) for x, *_, high in run[::-1]
-        ]
-        pen.polygon(edge, blend(theme.surface, shade, 0.22))
-    for run in _unbroken(curve, 1):
-        pen.line([axes.at(x, y) for x, y, *_ in run], shade, 2)
-    for run in _unbroken(trace.theory, 1):
-        line = [axes.at(x, y) for x, y in run]
-        pen.line(
-            line, theme.theory if curve else shade, 1.8, dashed=trace.approximate or bool(curve)
-        )
-    drawn = []
-    for mark in trace.marks:
-        if axes.log and mark.y <= 0:  # never seen: a small arrow at the foot of the axis
-            x, y = axes.at(mark.x, 1)[0], axes.area.bottom - 2
-            pen.polygon([(x - 4, y - 7), (x + 4, y - 7), (x, y)], theme.surface, shade, 1.4)
-        else:
-            x, y = axes.at(mark.x, mark.y)
-            if math.isfinite(mark.low):
-                low, high = (
-                    min(axes.at(mark.x, end)[1], axes.area.bottom) for end in (mark.low, mark.high)
-                )
-                for line in (
-                    [(x, low), (x, high)],
-                    *([(x - 4, end), (x + 4, end)] for end in (low, high)),
-                ):
-                    pen.line(line, shade, 1.3)
-            pen.glyph((x, y), 4.6, kind)
-        drawn.append(((x, y), mark.tag))
-    return drawn
+        lows = [axes.held(x, low) for x, _, low, _ in run]
+        highs = [axes.held(x, high) for x, *_, high in run]
+        pen.polygon(lows + highs[::-1], blend(theme.surface, shade, 0.22))
+    for line in axes.lines(curve):
+        pen.line(line, shade, 2)
+    for line in axes.lines(trace.theory):
+        dashed = trace.approximate or bool(curve)
+        pen.line(line, theme.theory if curve else shade, 1.8, dashed=dashed)
 
 
-def _paint_legend(pen: Pen, traces: Sequence[Trace], at: Point, right: float) -> None:
+def _paint_arrow(pen: Pen, at: Point, shade: str) -> None:
+    x, y = at
+    pen.polygon([(x - 4, y - 3), (x + 4, y - 3), (x, y + 4)], pen.theme.surface, shade, 1.4)
+
+
+def _paint_mark(pen: Pen, axes: _Axes, mark: Mark, kind: int) -> Point:
+    """An error bar that runs off the scale has no cap at that end."""
+    point, shade = axes.held(mark.x, mark.y), _shade(pen, kind)
+    if math.isfinite(mark.low):
+        pen.line([axes.held(mark.x, mark.low), axes.held(mark.x, mark.high)], shade, 1.3)
+        for x, y in (axes.at(mark.x, mark.low), axes.at(mark.x, mark.high)):
+            if axes.area.top <= y <= axes.area.bottom:
+                pen.line([(x - 4, y), (x + 4, y)], shade, 1.3)
+    if mark.unstable:
+        pen.circle(point, 4.2, pen.theme.surface, shade)
+    else:
+        pen.glyph(point, 4.6, kind)
+    return point
+
+
+class _Entry(NamedTuple):
+    label: str
+    kind: int | None = None  # of a trace; the others explain a symbol
+
+    @property
+    def width(self) -> float:
+        return 32 + text_width(self.label, 12)
+
+
+def _legend(plot: Plot, width: float) -> list[list[_Entry]]:
+    """In lines. Where there are too many traces to name, it says how many are left out."""
+    marks = [mark for trace in plot.traces for mark in trace.marks]
+    known = [t for t in plot.traces if any(math.isfinite(value) for _, value in t.theory)]
+    symbols = {
+        "theory": any(not trace.approximate for trace in known),
+        "approximation": any(trace.approximate for trace in known),
+        _NEVER_SEEN: plot.logarithmic and any(mark.y <= 0 for mark in marks),
+        _UNSTABLE: any(mark.unstable for mark in marks),
+    }
+    named = [_Entry(trace.label or "simulated", kind) for kind, trace in enumerate(plot.traces)]
+    lines: list[list[_Entry]] = []
+    for count in range(min(len(named), 30), -1, -1):
+        more = [_Entry(f"{len(named) - count} more")] * (count < len(named))
+        lines = [[]]
+        for entry in (*named[:count], *more, *(_Entry(s) for s, used in symbols.items() if used)):
+            if lines[-1] and sum(each.width for each in (*lines[-1], entry)) > width + 13:
+                lines.append([])
+            lines[-1].append(entry)
+        if len(lines) <= _LEGEND_LINES:
+            break
+    return lines
+
+
+def _paint_legend(pen: Pen, plot: Plot, entries: Sequence[_Entry], at: Point) -> None:
     (x, y), theme = at, pen.theme
-    entries: list[tuple[int | None, str]] = [
-        (kind, t.label or "simulated") for kind, t in enumerate(traces)
-    ]
-    if known := [t for t in traces if any(math.isfinite(value) for _, value in t.theory)]:
-        entries.append((None, "approximation" if all(t.approximate for t in known) else "theory"))
-    for kind, label in entries:
-        if x + 22 + text_width(label, 12) > right + 20:
-            return
-        if kind is None:
-            curved = bool(traces[0].curve)
-            pen.line(
-                [(x - 2, y), (x + 14, y)],
-                theme.theory if curved else theme.muted,
-                1.8,
-                dashed=curved or label != "theory",
-            )
+    curved = any(trace.curve for trace in plot.traces)
+    for entry in entries:
+        middle, stroke = (x + 8, y), [(x - 2, y), (x + 14, y)]
+        if entry.kind is not None and curved:
+            pen.line(stroke, _shade(pen, entry.kind), 2)
+        elif entry.kind is not None:
+            pen.glyph(middle, 4.6, entry.kind)
+        elif entry.label == _NEVER_SEEN:
+            _paint_arrow(pen, middle, theme.muted)
+        elif entry.label == _UNSTABLE:
+            pen.circle(middle, 4.2, theme.surface, theme.muted)
+        elif entry.label in ("theory", "approximation"):
+            dashed = curved or entry.label != "theory"
+            pen.line(stroke, theme.theory if curved else theme.muted, 1.8, dashed=dashed)
         else:
-            pen.glyph((x + 8, y), 4.6, kind)
-        pen.text((x + 19, y), label, 12, theme.muted, align=0)
-        x += 32 + text_width(label, 12)
+            pen.text(middle, "…", 12, theme.muted)
+        pen.text((x + 19, y), entry.label, 12, theme.muted, align=0)
+        x += entry.width
 
 
 def paint_plots(pen: Pen, plots: Sequence[Plot], box: Box) -> list[tuple[Point, object]]:
