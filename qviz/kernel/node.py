@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from qviz.kernel.event import Event
 from qviz.kernel.job import Job
+from qviz.kernel.lehmer_streams import new_stream
 from qviz.kernel.observer import Move
 from qviz.kernel.streams import Stream
 from qviz.model.distributions import Distribution
@@ -63,9 +64,7 @@ class Node:
     def stream(self, purpose: str, distribution: Distribution) -> Stream:
         """This node's stream for `purpose`, from now on drawing from `distribution`."""
         if purpose not in self.streams:
-            self.streams[purpose] = Stream(
-                self.kernel.seed, self.name, purpose, distribution, self.kernel.tap
-            )
+            self.streams[purpose] = new_stream(self, purpose, distribution)
         self.streams[purpose].retune(distribution)
         return self.streams[purpose]
 

@@ -8,10 +8,13 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from qviz.model.errors import ModelError
+from qviz.model.errors import ModelError, quoted
+from qviz.model.expressions import as_tree, evaluate
 from qviz.model.fields import Amount, Context, Count, Given, Listed, Reader, Text
+from qviz.model.lehmer import Lehmer
+from qviz.model.syntax import Call, Name
 from qviz.model.tables import Table
-from qviz.model.units import TIME
+from qviz.model.units import NUMBER, TIME
 
 MAX_SEED = 2**63 - 1
 
@@ -32,6 +35,38 @@ class _Precision(Reader):
         return share
 
 
+@dataclass(frozen=True)
+class _Generator(Reader):
+    def read(self, value: object, context: Context) -> Lehmer:
+        usage = 'write "lehmer", or "lehmer(multiplier = …, modulus = …, start = …)"'
+        tree = as_tree(Text().read(value, context))
+        if isinstance(tree, Name) and tree.text.lower() == "lehmer":
+            return Lehmer()
+        if not isinstance(tree, Call) or tree.function.lower() != "lehmer":
+            raise ModelError(f"{quoted(value)} is not known: {usage}, or leave this key out")
+        if tree.positional:
+            raise ModelError(f"each number needs its keyword: {usage}")
+        given: dict[str, int] = {}
+        for name, argument in tree.named:
+            if name not in ("multiplier", "modulus", "start"):
+                raise ModelError(f"lehmer() has no argument {name!r}: {usage}")
+            if name in given:
+                raise ModelError(f"the {name} is given twice")
+            number = evaluate(argument, context.scope).expect(NUMBER)
+            if not number.is_integer():
+                raise ModelError(f"the {name} must be a whole number, not {number:g}")
+            given[name] = int(number)
+        if "modulus" in given and "multiplier" not in given:
+            raise ModelError(f"a modulus needs a multiplier to go with it: {usage}")
+        lehmer = Lehmer(**given)
+        if lehmer.dies:
+            raise ModelError(
+                f"this generator falls to 0 at step {lehmer.lead_in} and stays there. Choose a "
+                "multiplier that shares no factor with the modulus"
+            )
+        return lehmer
+
+
 class RunSpec(Table):
     until: Annotated[float | None, Amount(TIME)] = Field(None, description="When the run ends")
     events: Annotated[int | None, Count()] = Field(None, description="The most events to fire")
@@ -42,6 +77,9 @@ class RunSpec(Table):
         0.0, alias="warmup", description='When statistics restart, or "auto"'
     )
     seed: Annotated[int, Count(0, MAX_SEED)] = Field(1, description="Picks the random numbers")
+    generator: Annotated[Lehmer | None, _Generator()] = Field(
+        None, description='"lehmer", to draw by inverse transform from a textbook\'s generator'
+    )
 
     @property
     def warmup(self) -> float:

@@ -1,0 +1,1 @@
+"""The randomness lab: distributions, limit laws and generators, one topic to a page."""

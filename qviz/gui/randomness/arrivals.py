@@ -1,0 +1,180 @@
+"""Poisson arrivals: counted, merged and split."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from qviz.experiments.sampling import Bins, counts_each_second, poisson_arrivals
+from qviz.gui.canvas.geometry import Box
+from qviz.gui.canvas.pen import Pen
+from qviz.gui.randomness.controls import Dial, Entry
+from qviz.gui.randomness.graph import Graph, columns, headroom
+from qviz.gui.randomness.page import Card, Page
+from qviz.gui.theme import Theme
+from qviz.gui.widgets import Chooser
+from qviz.model.display import number
+from qviz.model.distributions import Samples
+from qviz.model.errors import ModelError
+from qviz.model.families import poisson
+from qviz.model.fields import Amount, Context
+from qviz.model.laws import law_of
+from qviz.model.units import RATE
+
+SECONDS = 2000
+_IN_VIEW = 10
+_MODES = {
+    "count": "Count one stream",
+    "merge": "Merge two streams",
+    "split": "Split at random",
+    "turns": "Split by turns",
+}
+_WORDS = {
+    "count": "The gaps are exponential. Count the arrivals in each second, and the counts are "
+    "Poisson, with variance equal to their mean.",
+    "merge": "Two independent Poisson streams merge into a Poisson stream, and their rates add.",
+    "split": "Send each arrival of a Poisson stream to A with probability {share:g}, or else to B, "
+    "and both branches are Poisson.",
+    "turns": "Deal the arrivals out by turns, and the branches are not Poisson: they are more "
+    "regular, with a variance below their mean.",
+}
+
+
+class Flow(NamedTuple):
+    name: str
+    rate: float
+    times: Samples
+    kinds: Samples  # of each arrival, for its colour and shape
+    kind: int
+    is_poisson: bool = True
+
+
+def _rate(text: str) -> float:
+    rate = Amount(RATE).read(text, Context({}))
+    if not 0.1 <= rate <= 20:
+        raise ModelError(f"to be seen, it must be from 0.1 to 20 a second, not {rate:g}")
+    return rate
+
+
+def _plain(name: str, rate: float, times: Samples, kind: int, is_poisson: bool = True) -> Flow:
+    return Flow(name, rate, times, np.full(len(times), kind, float), kind, is_poisson)
+
+
+class ArrivalsPage(Page):
+    topic = "Poisson streams"
+    seconds = 20.0
+
+    def __init__(self, theme: Theme) -> None:
+        super().__init__(theme)
+        self.mode = Chooser("What to do with the arrivals")
+        self.mode.offer(_MODES, "merge")
+        self.rate, self.other = Entry("Rate (/s)", "3", 70), Entry("Second rate (/s)", "2", 70)
+        self.share = Dial("Share to A", 1, 19, 8)
+        self.mode.chosen.connect(self.restart)
+        self.rate.changed.connect(self.restart)
+        self.other.changed.connect(self.restart)
+        self.share.changed.connect(self.rework)
+        self.lay_out([self.mode, self.rate, self.other, self.share])
+
+    def prepare(self, generator: np.random.Generator) -> None:
+        mode = self.mode.choice
+        self.other.setHidden(mode != "merge")
+        self.share.setHidden(mode != "split")
+        rate = self.rate.read(_rate)
+        times = poisson_arrivals(generator, rate, SECONDS)
+        if mode == "count":
+            flows = [_plain("Arrivals", rate, times, 0)]
+        elif mode == "merge":
+            other = self.other.read(_rate)
+            second = poisson_arrivals(generator, other, SECONDS)
+            flows = [_plain("A", rate, times, 0), _plain("B", other, second, 2)]
+            both, kinds = np.append(times, second), np.append(flows[0].kinds, flows[1].kinds)
+            order = both.argsort()
+            flows.append(Flow("Merged", rate + other, both[order], kinds[order], 3))
+        else:
+            tossed = mode == "split"
+            share = self.share.value / 20 if tossed else 0.5
+            first = (
+                generator.random(len(times)) < share if tossed else np.arange(len(times)) % 2 == 0
+            )
+            flows = [
+                Flow("All", rate, times, np.where(first, 0.0, 2.0), 3),
+                _plain("A", rate * share, times[first], 0, tossed),
+                _plain("B", rate * (1 - share), times[~first], 2, tossed),
+            ]
+        self.flows, self._mode = flows, mode
+
+    @property
+    def now(self) -> float:
+        """Arrivals come at a pace that can be followed, and then ever faster."""
+        if self.progress < 0.5:
+            return 2 * _IN_VIEW * self.progress
+        return float(_IN_VIEW * (SECONDS / _IN_VIEW) ** (2 * self.progress - 1))
+
+    def counts(self, flow: Flow) -> Samples:
+        return counts_each_second(flow.times, int(self.now + 1e-9))
+
+    def explanation(self) -> str:
+        return _WORDS[self._mode].format(share=self.share.value / 20)
+
+    def cards(self) -> list[Card]:
+        cards = [Card(f"Seconds counted, from seed {self.seed}", f"{int(self.now + 1e-9):,}")]
+        for flow in self.flows:
+            counts, rate = self.counts(flow), flow.rate
+            mean, spread = (
+                (counts.mean(), counts.var(ddof=1)) if len(counts) > 1 else (math.nan,) * 2
+            )
+            by_turns = rate / 2 + (1 - math.exp(-4 * rate)) / 8
+            cards.append(
+                Card(
+                    f"{flow.name}: mean and variance",
+                    f"{number(mean)} and {number(spread)}",
+                    f"theory {number(rate)} and {number(rate if flow.is_poisson else by_turns)}",
+                )
+            )
+        return cards
+
+    def paint(self, pen: Pen, box: Box) -> None:
+        cut = box.top + 0.46 * box.height
+        self._paint_times(pen, box._replace(bottom=cut + 14))
+        places = columns(box._replace(top=cut), *[1] * len(self.flows))
+        for flow, place in zip(self.flows, places, strict=True):
+            law, shade = law_of(poisson(flow.rate)), self.theme.series[flow.kind]
+            low, high = law.quantile([0.0005, 0.9995]).tolist()
+            bins = Bins(np.arange(low, high + 2), 1, atoms=True)
+            final = bins.heights(counts_each_second(flow.times, SECONDS))
+            heights = bins.heights(self.counts(flow))
+            top = headroom(1.15 * max(*bins.expected(law), *final), heights)
+            graph = Graph(pen, place, bins.span, (0, min(top, 1.05)))
+            graph.frame(flow.name, "arrivals in a second", whole=True)
+            graph.legend(
+                ("share of seconds", shade, "bar"),
+                (f"Poisson({flow.rate:.4g})", self.theme.theory, "ring"),
+            )
+            graph.bars(bins, heights, shade)
+            graph.density(law, bins)
+
+    def _paint_times(self, pen: Pen, box: Box) -> None:
+        theme, rows, now = self.theme, len(self.flows), min(self.now, _IN_VIEW)
+        graph = Graph(pen, box._replace(left=box.left + 16), (0, _IN_VIEW), (0, rows))
+        graph.area = area = graph.area._replace(top=graph.area.top - 24)
+        graph.frame("", "", whole=True, levels=False)
+        title = f"The first {_IN_VIEW} seconds, and the count in each"
+        pen.text((area.left - 16, box.top + 16), title, 17, theme.ink, bold=True, align=0)
+        for second in range(_IN_VIEW + 1):
+            pen.line(graph.points([second, second], [0, rows]), theme.border, 1)
+        for row, flow in enumerate(self.flows):
+            level, seen = rows - row - 0.72, int(flow.times.searchsorted(now))
+            pen.line(graph.points([0, _IN_VIEW], [level, level]), theme.line, 1)
+            name_at = (area.left - 10, graph.at(0, level)[1])
+            pen.text(name_at, flow.name, 15, theme.ink, bold=True, align=1)
+            points = graph.points(flow.times[:seen], np.full(seen, level))
+            for point, kind in zip(points, flow.kinds[:seen].tolist(), strict=True):
+                pen.glyph(point, 6 if flow.rate < 10 else 4, int(kind))
+            for second, count in enumerate(counts_each_second(flow.times, int(now)).tolist()):
+                x, y = graph.at(second + 0.5, level)
+                pen.text((x, y - 18), f"{count:.0f}", 15, theme.ink)
+        if now < _IN_VIEW:
+            pen.line(graph.points([now, now], [0, rows]), theme.accent, 2)

@@ -1,0 +1,129 @@
+"""What the lab's pages are set with."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import TypeVar
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QLineEdit, QSlider, QWidget
+
+from qviz.gui.widgets import Chooser
+from qviz.model.errors import ModelError
+from qviz.model.fields import Context, Count
+
+T = TypeVar("T")
+
+EXAMPLES = (
+    "exponential(rate = 75)",
+    "uniform(2, 8)",
+    "erlang(3, 1)",
+    "hyperexponential(1, 4)",
+    "gamma(0.5, 1)",
+    "weibull(2, scale = 1)",
+    "lognormal(1, 0.8)",
+    "normal(5 ms, 2 ms)",
+    "pareto(1.5, 1)",
+    "bernoulli(0.3)",
+    "geometric(0.25)",
+    "binomial(20, 0.3)",
+    "poisson(4)",
+    "choice([40, 576, 1500], [7, 4, 1])",
+    "constant(1)",
+)
+
+
+class Refused(Exception):
+    """What was typed into `entry` cannot be used."""
+
+    def __init__(self, entry: Entry, cause: str) -> None:
+        super().__init__(f"{entry.name}: {cause}")
+        self.entry = entry
+
+
+class Control(QWidget):
+    changed = Signal()
+
+    def __init__(self, name: str, editor: QWidget) -> None:
+        super().__init__()
+        self.name = name
+        editor.setAccessibleName(name)
+        label = QLabel(name)
+        label.setBuddy(editor)
+        self.row = QHBoxLayout(self)
+        self.row.setContentsMargins(0, 0, 6, 0)
+        self.row.setSpacing(6)
+        self.row.addWidget(label)
+        self.row.addWidget(editor)
+
+
+class Entry(Control):
+    def __init__(self, name: str, text: str, width: int) -> None:
+        self.box = QLineEdit(text)
+        super().__init__(name, self.box)
+        self.box.setMaxLength(2000)
+        self.box.setFixedWidth(width)
+        self.box.editingFinished.connect(self._finish)
+
+    def _finish(self) -> None:
+        if self.box.isModified():
+            self.box.setModified(False)
+            self.changed.emit()
+
+    def read(self, reader: Callable[[str], T]) -> T:
+        try:
+            if not self.box.text().strip():
+                raise ModelError("this is empty")
+            return reader(self.box.text())
+        except ModelError as error:
+            cause = error.cause.replace("Declare it under [parameters].", "Write a number.")
+            raise Refused(self, cause) from None
+
+    def whole(self, low: int, high: int) -> int:
+        return int(self.read(lambda text: Count(low, high).read(_plain(text), Context({}))))
+
+
+def _plain(text: str) -> str:
+    """A number may be typed as the lab shows it, with commas between thousands."""
+    first, *rest = text.strip().split(",")
+    return first + "".join(rest) if all(len(p) == 3 and p.isdigit() for p in rest) else text
+
+
+class Examples(Chooser):
+    """A menu that keeps its own heading."""
+
+    def __init__(self, purpose: str, titles: Mapping[str, str]) -> None:
+        super().__init__(purpose)
+        self.offer(titles, "")
+        self.chosen.connect(self._head)
+        self._head()
+
+    def _head(self) -> None:
+        self.setText("Examples ▾")
+
+
+class DistributionEntry(Entry):
+    def __init__(self, text: str) -> None:
+        super().__init__("Distribution", text, 290)
+        self.box.setToolTip("As in a model file. Press Enter to draw from it")
+        self.examples = Examples("Example distributions", {each: each for each in EXAMPLES})
+        self.examples.chosen.connect(self._take)
+        self.row.addWidget(self.examples)
+
+    def _take(self, text: str) -> None:
+        self.box.setText(text)
+        self.changed.emit()
+
+
+class Dial(Control):
+    def __init__(self, name: str, low: int, high: int, value: int) -> None:
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        super().__init__(name, self.slider)
+        self.slider.setRange(low, high)
+        self.slider.setValue(value)
+        self.slider.setFixedWidth(170)
+        self.slider.valueChanged.connect(self.changed)
+
+    @property
+    def value(self) -> int:
+        return self.slider.value()

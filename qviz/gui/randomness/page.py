@@ -1,0 +1,224 @@
+"""What every page of the lab has: controls, a sentence, a picture, and figures beside theory."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from time import perf_counter
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QHideEvent, QPainter, QPaintEvent, QShowEvent
+from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
+
+from qviz.experiments.sampling import half_width
+from qviz.gui.canvas.geometry import Box
+from qviz.gui.canvas.pen import Pen
+from qviz.gui.randomness.controls import Entry, Refused
+from qviz.gui.randomness.graph import columns, fitted
+from qviz.gui.theme import Theme, font
+from qviz.gui.widgets import ElidedLabel
+from qviz.model.display import number
+from qviz.model.distributions import Distribution, Samples
+
+_FRAME = 33  # milliseconds
+_CARDS = 92  # pixels
+
+
+class Card(NamedTuple):
+    title: str
+    value: str
+    theory: str = ""
+
+
+def mean_card(title: str, values: Samples, expected: float, of: Distribution, unit: str) -> Card:
+    """With a 95 % interval, where the variance is finite and there are enough values for one."""
+    mean = float(values.mean()) if len(values) else math.nan
+    shown, theory = number(mean, 4), number(expected, 4)
+    if len(values) >= 30 and 0 < of.variance < math.inf and np.ptp(values):
+        half = half_width(values)
+        last = math.floor(math.log10(half)) - 1  # the interval's second digit
+        theory = max(theory, _down_to(expected, last), key=len)
+        shown = _down_to(mean, last)
+        title, shown = f"{title}, with 95 % interval", f"{shown} ± {_down_to(half, last)}"
+    return Card(title, f"{shown} {unit}".strip(), f"theory {theory} {unit}".strip())
+
+
+def _down_to(value: float, power: int) -> str:
+    if -9 < power < 9:
+        return f"{value:,.{max(-power, 0)}f}"
+    return number(value, max(math.floor(math.log10(value or 1)) - power + 1, 1))
+
+
+def labelled(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name
+
+
+class Sheet(QWidget):
+    def __init__(self, page: Page) -> None:
+        super().__init__()
+        self._page = page
+        self.setMinimumSize(900, 440)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme, whole = self._page.theme, Box(0, 0, self.width(), self.height())
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            pen = Pen(painter, theme)
+            pen.bar(whole, theme.surface)
+            self._page.paint(pen, whole._replace(bottom=whole.bottom - _CARDS - 4))
+            cards = self._page.shown_cards
+            strip = Box(10, whole.bottom - _CARDS, whole.right - 10, whole.bottom - 4)
+            for card, place in zip(cards, columns(strip, *[1] * len(cards)), strict=True):
+                pen.box(place.grown(-4), theme.fill, theme.border, 8, width=1)
+                for text, down, size, shade in zip(
+                    card,
+                    (19, 44, 69),
+                    (14, 23, 15),
+                    (theme.muted, theme.ink, theme.theory),
+                    strict=True,
+                ):
+                    bold = size > 20
+                    size = fitted(text, size, place.width - 24, bold=bold)
+                    pen.text((place.centre[0], place.top + down), text, size, shade, bold=bold)
+
+
+class Page(QWidget):
+    """`prepare` draws all the numbers; the animation reveals them as `progress` goes to 1."""
+
+    topic = ""
+    seconds = 6.0  # that the animation takes; 0 where there is none
+
+    def __init__(self, theme: Theme) -> None:
+        super().__init__()
+        self.setObjectName("panel")
+        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+        self.theme, self.seed, self.progress = theme, 1, 0.0
+        self.shown_cards: list[Card] = []
+        self._paused, self._last_frame = False, 0.0
+        self.timer = QTimer(self, interval=_FRAME)
+        self.timer.timeout.connect(self._frame)
+        self.sentence, self.sheet = ElidedLabel(lines=2), Sheet(self)
+        self.sentence.setFont(font(16))
+        self.sentence.setContentsMargins(16, 0, 16, 0)
+        self.sheet.setAccessibleName(f"{self.topic}: picture")
+        self.problem = ""
+        self._culprit: Entry | None = None
+        self.buttons: dict[str, QToolButton] = {}
+        self._row = QHBoxLayout()
+        self._row.setSpacing(8)
+        self._row.setContentsMargins(16, 10, 12, 2)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(2)
+        column.addLayout(self._row)
+        column.addWidget(self.sentence)
+        column.addWidget(self.sheet, 1)
+
+    def prepare(self, generator: np.random.Generator) -> None:
+        """Reads the controls. If it raises `Refused` it must have changed nothing."""
+        raise NotImplementedError
+
+    def paint(self, pen: Pen, box: Box) -> None:
+        raise NotImplementedError
+
+    def cards(self) -> list[Card]:
+        raise NotImplementedError
+
+    def explanation(self) -> str:
+        raise NotImplementedError
+
+    def lay_out(self, controls: Sequence[QWidget]) -> None:
+        for control in controls:
+            self._row.addWidget(control)
+        self._row.addStretch(1)
+        if self.seconds:
+            self.add_button("Pause", "Pause, or go on", "F5").clicked.connect(self._toggle)
+            self.buttons["Pause"].setMinimumWidth(74)
+            self.add_button("Finish", "Show the whole sample", "F7").clicked.connect(self.finish)
+            self.add_button("New sample", "Take the next seed", "F9").clicked.connect(self._again)
+        self.restart()
+
+    def add_button(self, text: str, purpose: str, key: str) -> QToolButton:
+        button = self.buttons[text] = QToolButton()
+        button.setText(text)
+        button.setAccessibleName(purpose)
+        button.setToolTip(f"{purpose} ({key})")
+        button.setShortcut(key)
+        self._row.addWidget(button)
+        return button
+
+    def set_theme(self, theme: Theme) -> None:
+        self.theme = theme
+        self.refresh()
+
+    def restart(self) -> None:
+        if self._read():
+            self.progress, self._paused = float(not self.seconds), False
+        self.refresh()
+
+    def rework(self) -> None:
+        """Takes a new setting without starting the animation again."""
+        self._read()
+        self.refresh()
+
+    def _read(self) -> bool:
+        if self._culprit:
+            self._culprit.box.setStyleSheet("")
+        try:
+            self.prepare(np.random.default_rng(self.seed))
+        except Refused as refusal:
+            self.problem, self._culprit = str(refusal), refusal.entry
+        else:
+            self.problem, self._culprit = "", None
+        return not self.problem
+
+    def revealed(self, total: int) -> int:
+        """Slowly at first, so that single values can be seen to land."""
+        return max(round(total * self.progress**3), min(round(60 * self.progress), total), 1)
+
+    def move_to(self, progress: float, *, pause: bool) -> None:
+        self.progress, self._paused = min(progress, 1.0), pause
+        self.refresh()
+
+    def finish(self) -> None:
+        self.move_to(1.0, pause=False)
+
+    def _again(self) -> None:
+        self.seed += 1
+        self.restart()
+
+    def _toggle(self) -> None:
+        over = self.progress >= 1
+        self.move_to(0.0 if over else self.progress, pause=not (over or self._paused))
+
+    def _frame(self) -> None:
+        before, self._last_frame = self._last_frame, perf_counter()
+        step = min(self._last_frame - before, 0.25) / self.seconds
+        self.move_to(self.progress + step, pause=False)
+
+    def refresh(self) -> None:
+        theme, playing = self.theme, self.progress < 1 and not self._paused
+        if not (playing and self.isVisible()) or self.problem:
+            self.timer.stop()
+        elif not self.timer.isActive():
+            self._last_frame = perf_counter()
+            self.timer.start()
+        if button := self.buttons.get("Pause"):
+            key = button.shortcut()  # new text would clear it
+            button.setText("Pause" if playing else "Play" if self.progress < 1 else "Replay")
+            button.setShortcut(key)
+        if self._culprit:
+            self._culprit.box.setStyleSheet(f"border: 1px solid {theme.bad}; color: {theme.bad};")
+        self.sentence.setText(f"✕ {self.problem}" if self.problem else self.explanation())
+        self.sentence.set_colour(theme.bad if self.problem else theme.ink)
+        self.shown_cards = self.cards()
+        self.sheet.setAccessibleDescription("; ".join(", ".join(c) for c in self.shown_cards))
+        self.sheet.update()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.refresh()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.timer.stop()

@@ -1,0 +1,103 @@
+"""A sample grows against its density and its CDF."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from qviz.experiments.sampling import largest_gap, usual_gap
+from qviz.gui.canvas.geometry import Box
+from qviz.gui.canvas.pen import Pen
+from qviz.gui.randomness.controls import EXAMPLES, DistributionEntry, Entry
+from qviz.gui.randomness.graph import Graph, columns
+from qviz.gui.randomness.page import Card, Page, labelled, mean_card
+from qviz.gui.randomness.subject import Subject
+from qviz.gui.theme import Theme
+from qviz.model.display import number
+from qviz.model.distributions import Samples, TruncatedNormal
+
+MOST_DRAWS = 100_000
+
+
+class SamplingPage(Page):
+    topic = "Distributions"
+
+    def __init__(self, theme: Theme) -> None:
+        super().__init__(theme)
+        self.entry, self.count = DistributionEntry(EXAMPLES[0]), Entry("Draws", "1000", 90)
+        self.entry.changed.connect(self.restart)
+        self.count.changed.connect(self.restart)
+        self.lay_out([self.entry, self.count])
+
+    def prepare(self, generator: np.random.Generator) -> None:
+        count = self.count.whole(2, MOST_DRAWS)
+        bars = min(max(round(math.sqrt(count)), 10), 80)
+        self.subject = self.entry.read(lambda text: Subject(text, bars))
+        self.values = self.subject.distribution.sample(generator, count)
+
+    @property
+    def drawn(self) -> Samples:
+        return self.values[: self.revealed(len(self.values))]
+
+    def explanation(self) -> str:
+        of = self.subject.distribution
+        if not of.variance:
+            hint = " For the distribution, write exponential(mean = …)."
+            mistaken = self.subject.text.replace(" ", "").startswith("exp(")
+            return (
+                f"This is a constant: every draw is {self.subject.show(of.mean)}.{hint * mistaken}"
+            )
+        if of.variance == math.inf:
+            return (
+                "The tail is so heavy that the variance is infinite. The sample's variance never "
+                "settles, and its mean is usually too low, until one huge value arrives."
+            )
+        if of.scv > len(self.values) / 100 > 1:
+            return (
+                "Rare, huge values carry much of this mean. A sample this small often misses them, "
+                "and then its mean, its variance and even its interval are all too low."
+            )
+        cut = " This normal is cut off at zero, and theory allows for that."
+        return (
+            "As the sample grows, its shape, its mean and its variance all settle on theory."
+            + cut * isinstance(of, TruncatedNormal)
+        )
+
+    def cards(self) -> list[Card]:
+        subject, values = self.subject, self.drawn
+        of, count = subject.distribution, len(values)
+        spread = float((values - values[0]).var(ddof=1)) if count > 1 else math.nan
+        squared = (
+            f"({subject.unit})²" if "/" in subject.unit else subject.unit and f"{subject.unit}²"
+        )
+        return [
+            Card(f"Draws, from seed {self.seed}", f"{count:,}"),
+            mean_card("Mean", values, of.mean, of, subject.unit),
+            Card(
+                labelled("Variance", squared), number(spread, 4), f"theory {number(of.variance, 4)}"
+            ),
+            Card(
+                "Largest gap between the CDFs",
+                f"{largest_gap(subject.law, values):.4f}",
+                f"95 % bound {usual_gap(count):.4f}",
+            ),
+        ]
+
+    def paint(self, pen: Pen, box: Box) -> None:
+        subject, values, theme = self.subject, self.drawn, self.theme
+        left, right = columns(box, 1, 1)
+        graph = subject.histogram(pen, left, values, self.values, subject.density_name)
+        if self.progress < 1:
+            with graph.clipped():
+                for x, y in graph.points(values[-8:], np.zeros_like(values[-8:])):
+                    pen.glyph((x, y - 7), 5, 0)
+        graph = Graph(pen, right, subject.span, (0, 1.03))
+        graph.frame(
+            "CDF: the share at or below x", subject.x_label, whole=subject.distribution.whole
+        )
+        graph.legend(("sample", theme.accent, "line"), ("theory", theme.theory, "dashes"))
+        xs = subject.grid()
+        graph.steps(xs, np.sort(values).searchsorted(xs, "right") / len(values), theme.accent)
+        draw = graph.steps if subject.law.discrete else graph.curve
+        draw(xs, subject.law.cdf(xs), theme.theory, dashed=True)

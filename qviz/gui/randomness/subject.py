@@ -1,0 +1,54 @@
+"""A typed distribution, ready to be drawn."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from qviz.experiments.sampling import bins_for, typed_distribution
+from qviz.gui.canvas.geometry import Box
+from qviz.gui.canvas.pen import Pen
+from qviz.gui.randomness.graph import Graph, headroom
+from qviz.gui.randomness.page import labelled
+from qviz.model.display import number
+from qviz.model.distributions import Samples
+from qviz.model.laws import law_of
+
+
+class Subject:
+    def __init__(self, text: str, bars: int = 40) -> None:
+        self.text = " ".join(text.split())
+        self.distribution, self.unit = typed_distribution(text)
+        self.law = law_of(self.distribution)
+        self.bins = bins_for(self.law, bars)
+        self.x_label = labelled("x", self.unit)
+        low, high = self.bins.span
+        margin = 0 if self.bins.atoms else (high - low) / 40
+        self.span = (low - margin if low > margin else min(low, 0.0), high + margin)
+
+    def show(self, value: float, digits: int = 4) -> str:
+        return f"{number(value, digits, trim=self.law.discrete)} {self.unit}".strip()
+
+    def grid(self) -> Samples:
+        """Where to evaluate a CDF: evenly, and at each jump."""
+        return np.union1d(np.linspace(*self.span, 400), self.bins.centres)
+
+    def histogram(self, pen: Pen, box: Box, values: Samples, final: Samples, title: str) -> Graph:
+        """The axes suit the `final` sample, so that they hold still unless a bar outgrows them."""
+        bins, theme = self.bins, pen.theme
+        top = max(1.3 * bins.expected(self.law).max(), 1.05 * bins.heights(final).max())
+        heights = bins.heights(values)
+        top = headroom(top, heights)
+        graph = Graph(pen, box, self.span, (0, min(top, 1.05) if bins.atoms else top))
+        off = int(np.count_nonzero((values < bins.span[0]) | (values > bins.span[1])))
+        graph.frame(title, self.x_label, whole=self.distribution.whole)
+        graph.legend(
+            (f"sample ({off:,} in the tails, not drawn)" if off else "sample", theme.accent, "bar"),
+            ("theory", theme.theory, "ring" if bins.atoms else "dashes"),
+        )
+        graph.bars(bins, heights, theme.accent)
+        graph.density(self.law, bins)
+        return graph
+
+    @property
+    def density_name(self) -> str:
+        return "Probability mass" if self.law.discrete else "Density"

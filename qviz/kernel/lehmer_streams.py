@@ -1,0 +1,65 @@
+"""Streams that all take their uniforms, one for each draw, from a single Lehmer sequence."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from qviz.kernel.observer import Tap
+from qviz.kernel.streams import Stream
+from qviz.model.distributions import Distribution
+from qviz.model.laws import law_of
+from qviz.model.lehmer import Lehmer
+
+if TYPE_CHECKING:
+    from qviz.kernel.node import Node
+
+
+class Uniforms:
+    def __init__(self, lehmer: Lehmer, seed: int) -> None:
+        self.multiplier, self.modulus = lehmer.multiplier, lehmer.modulus
+        self.state = lehmer.start_for(seed)
+
+    def take(self) -> float:
+        self.state = self.state * self.multiplier % self.modulus
+        return self.state / self.modulus
+
+
+class LehmerStream(Stream):
+    """Nothing is drawn ahead, so uniforms are used in the order in which the run needs them."""
+
+    def __init__(
+        self,
+        seed: int,
+        node: str,
+        purpose: str,
+        distribution: Distribution,
+        tap: Tap,
+        uniforms: Uniforms,
+    ) -> None:
+        super().__init__(seed, node, purpose, distribution, tap)
+        self.uniforms = uniforms
+
+    def draw(self) -> float:
+        of = self.distribution
+        value = float(law_of(of).quantile(self.uniforms.take())) if of.variance else of.mean
+        if self.tap.draws is not None:
+            self.tap.draws.append((*self.label, value))
+        return value
+
+
+def new_stream(node: Node, purpose: str, distribution: Distribution) -> Stream:
+    """Of the kind that the run asks for.
+
+    The kernel's first node stands for the run. It has the model, and keeps the first Lehmer stream,
+    whose sequence the others share.
+    """
+    kernel, root = node.kernel, node.kernel.nodes[0]
+    arguments = (kernel.seed, node.name, purpose, distribution, kernel.tap)
+    model = getattr(root, "model", None)
+    if model is None or model.run.generator is None:
+        return Stream(*arguments)
+    first = root.streams.get("")
+    if isinstance(first, LehmerStream):
+        return LehmerStream(*arguments, first.uniforms)
+    root.streams[""] = LehmerStream(*arguments, Uniforms(model.run.generator, kernel.seed))
+    return root.streams[""]
