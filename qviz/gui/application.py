@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from qviz.gui.theme import DARK, LIGHT, THEMES, Theme, font
 from qviz.gui.window import MainWindow
+from qviz.model.catalog import FIRST_MODEL
 from qviz.model.model import Model
 
 _FIRST_SIZE = QSize(1600, 900)
@@ -49,6 +50,8 @@ def open_window(model: Model) -> int:
     window.resize(_FIRST_SIZE.boundedTo(room - QSize(0, 30)))
     window.docks.restore(settings)
     window.show()
+    if model.origin.name != FIRST_MODEL:  # which opens on its results, and all its plots
+        window.readouts.show_lesson()
     window.playback.begin()
     status = app.exec()
     dispose(window)

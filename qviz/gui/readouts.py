@@ -12,13 +12,15 @@ from qviz.gui.panels.events import EventList
 from qviz.gui.panels.gantt import Gantt
 from qviz.gui.panels.inspector import Inspector
 from qviz.gui.panels.log import EventLog
-from qviz.gui.panels.notes import Notes
 from qviz.gui.panels.results import ResultsPanel
 from qviz.gui.playback import Mode, Playback
 from qviz.gui.plots.panel import PlotPanel
+from qviz.gui.teaching.cover import Cover
+from qviz.gui.teaching.lesson import LessonPanel
 from qviz.gui.teaching.view import Subject
 from qviz.gui.theme import Theme
 from qviz.model.display import clock
+from qviz.model.model import Model, Origin
 from qviz.model.schema import SinkSpec
 from qviz.model.traffic import owner
 from qviz.simulation.results import measured_results
@@ -45,16 +47,18 @@ class Readouts(QObject):
         self.selected = ""
         self.plots = PlotPanel(theme)
         self.results = ResultsPanel()
-        self.events, self.log, self.notes = EventList(playback), EventLog(playback), Notes()
+        self.events, self.log, self.lesson = EventList(playback), EventLog(playback), LessonPanel()
         self.inspector, self.gantt = Inspector(playback), Gantt(playback, theme)
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.tabBar().setDrawBase(False)
-        pages = {"Results": self.results, "Event list": self.events, "Log": self.log}
-        for title, page in (
-            pages | {"Inspector": self.inspector, "Gantt": self.gantt, "Notes": self.notes}
-        ).items():
+        pages = {"Lesson": self.lesson, "Results": self.results, "Event list": self.events}
+        pages |= {"Log": self.log, "Inspector": self.inspector, "Gantt": self.gantt}
+        for title, page in pages.items():
             self.tabs.addTab(page, title)
-        self._origin: object = None
+        self.tabs.setCurrentWidget(self.results)
+        self.covers = [Cover(p, self.reveal) for p in (self.plots, self.results, self.inspector)]
+        self.concealed = False
+        self._origin: Origin | None = None
         self._refreshed = 0.0
         self._due = QTimer(self, singleShot=True)
         self._due.timeout.connect(self.refresh)
@@ -66,6 +70,30 @@ class Readouts(QObject):
         self.gantt.clicked.connect(self.inspect)
         self.log.filter.textChanged.connect(self.request)
         self.tabs.currentChanged.connect(self.refresh)
+        self.lesson.chosen.connect(self._try)
+        self.lesson.predict.toggled.connect(self._conceal)
+
+    def _try(self, model: Model) -> None:
+        self.playback.load(model)
+        self._conceal(self.lesson.predict.isChecked())
+        self.playback.set_mode(Mode.PLAY)
+
+    def _conceal(self, concealed: bool) -> None:
+        self.concealed = concealed
+        for cover in self.covers:
+            cover.setVisible(concealed)
+            cover.raise_()
+        self.refresh()
+
+    def reveal(self) -> None:
+        self._conceal(False)
+
+    def show_lesson(self) -> None:
+        """Brings forward the lesson's words, and the one view that it asks for."""
+        model = self.playback.model
+        self.plots.open_view(model.lesson.view if model.lesson else "")
+        if model.lesson or model.notes:
+            self.tabs.setCurrentWidget(self.lesson)
 
     def _go_to(self, time: float) -> None:
         self.playback.seek(Goal(min(max(time, 0.0), self.playback.timeline.furthest.until)))
@@ -82,12 +110,14 @@ class Readouts(QObject):
 
     def start_afresh(self) -> None:
         model = self.playback.model
-        if model.origin is not self._origin:
-            self._origin = model.origin
-            self.notes.show_notes(model.notes)
-            self.selected = ""
+        before, self._origin = self._origin, model.origin
+        if model.origin is not before:
+            self.selected = model.lesson.node if model.lesson else ""
         names = self.measured_nodes()
         self.select(self.selected if self.selected in names else next(iter(names), ""))
+        if before is not None and before.name != model.origin.name:
+            self.show_lesson()
+            self._conceal(self.lesson.predict.isChecked())
 
     def inspect(self, focus: Focus | None) -> None:
         """A click on the background goes back from a part, such as a cell, to the whole."""
@@ -133,6 +163,8 @@ class Readouts(QObject):
         for page in (self.events, self.log, self.inspector, self.gantt):
             if page.isVisible():
                 page.refresh(self.theme)
+        if self.lesson.isVisible():
+            self.lesson.show_lesson(world.model, self.theme, concealed=self.concealed)
         reading = world.nodes[name].reading() if name in world.nodes else None
         if reading is None:
             self.plots.show_nothing()
@@ -140,7 +172,7 @@ class Readouts(QObject):
             self.results.summary.setText("Add a station or a sink to have results.")
         else:
             node = measured_results(world, name, reading)
-            if self.plots.isVisible():
+            if self.plots.isVisible() and not self.concealed:
                 self.plots.show_node(Subject(playback, name, reading, node))
             if self.results.isVisible():
                 since = clock(world.since, playback.pace) if world.since else ""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
 
 from qviz.model.catalog import built_ins
@@ -37,6 +38,12 @@ def load_text(text: str, origin: Origin, parameters: Settings | None = None) -> 
     with origin.blamed():
         document, strict = parse_toml(text)
     return build_model(document, Origin(origin.name, strict, origin.path), parameters)
+
+
+def read_document(path: Path) -> Mapping[str, object]:
+    """A file's keys and values, unchecked."""
+    with Origin(str(path)).blamed():
+        return parse_toml(read_text(path, MAX_MODEL_BYTES))[0]
 
 
 def _load_file(path: Path, name: str, parameters: Settings | None) -> Model:

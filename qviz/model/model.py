@@ -11,11 +11,12 @@ from functools import cached_property
 from pathlib import Path
 
 from qviz.model.distributions import Distribution
-from qviz.model.errors import ModelError, NeedsRestart, quoted
+from qviz.model.errors import ModelError, NeedsRestart, quoted, suggest
 from qviz.model.fields import Amount, Context, Count, Text, under
 from qviz.model.parameters import Parameter, declared_name, read_parameters, scope_of
 from qviz.model.ranges import read_vary
 from qviz.model.schema import NodeSpec, RunSpec, read_node
+from qviz.model.schema.lesson import LessonSpec
 from qviz.model.schema.run import MomentSpec, SweepSpec
 from qviz.model.structure import check_structure
 from qviz.model.tables import SomeTable, as_table, check_keys, read_table
@@ -38,6 +39,7 @@ _KEYS = [
     "changes",
     "moment",
     "sweep",
+    "lesson",
 ]
 
 
@@ -79,6 +81,7 @@ class Model:
     changes: tuple[Change, ...]
     moment: MomentSpec | None
     sweep: SweepSpec | None
+    lesson: LessonSpec | None
     settings: Settings
     origin: Origin = field(repr=False)
     document: Mapping[str, object] = field(repr=False)
@@ -233,6 +236,10 @@ def _build(
         return replace(running, parameters=parameters, nodes=nodes, settings=settings, changed=True)
     if sweep := _optional("sweep", SweepSpec, document, context):
         under("sweep", under, "vary", read_vary, sweep.vary, parameters)
+    lesson = _optional("lesson", LessonSpec, document, context)
+    if lesson and lesson.node and lesson.node not in nodes:
+        hint = suggest(lesson.node, nodes)
+        raise ModelError(f"there is no node {lesson.node!r}. {hint}", ("lesson", "node"))
     untitled = origin.path.stem if origin.path else origin.name
     return Model(
         title=under("title", Text().read, document.get("title", untitled), context),
@@ -245,6 +252,7 @@ def _build(
         changes=under("changes", _read_changes, document.get("changes", []), parameters, context),
         moment=_optional("moment", MomentSpec, document, context),
         sweep=sweep,
+        lesson=lesson,
         settings=settings,
         origin=origin,
         document=document,

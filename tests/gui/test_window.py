@@ -198,8 +198,8 @@ def test_run_until(show):
 
 def test_every_built_in_plays_from_the_list(show):
     ui = show("M/M/2")
-    library = ui.window.library
-    for name, entry in library.entries.items():
+    library = ui.window.library.tree
+    for name, entry in zip(built_ins(), ui.window.library.entries.values(), strict=True):
         library.scrollToItem(entry)
         ui.qtbot.mouseClick(library.viewport(), LEFT, pos=library.visualItemRect(entry).center())
         assert (ui.playback.model.title, ui.playback.mode) == (built_ins()[name].title, Mode.PLAY)
@@ -209,6 +209,8 @@ def test_every_built_in_plays_from_the_list(show):
         assert ui.simulation.event_count > 0, name
         assert ui.pixels(ui.canvas, LIGHT.ink) > 300, name
         assert not ui.window.banner.property("error")
+        assert ui.readouts.lesson.formula.isVisible(), name
+        assert "cannot" not in ui.readouts.lesson.remark.text(), name
 
 
 def test_click_zoom_pan_and_fit(show):
@@ -255,8 +257,8 @@ def test_notes_are_text_and_load_nothing(show, tmp_path):
     ui = show()
     picture = tmp_path / "picture.png"
     ui.canvas.grab().save(str(picture))
-    ui.readouts.notes.show_notes(f"<b>x</b> ![]({picture.as_uri()})")
-    document = ui.readouts.notes.document()
+    ui.readouts.lesson.notes.show_notes(f"<b>x</b> ![]({picture.as_uri()})")
+    document = ui.readouts.lesson.notes.document()
     assert "<b>x</b>" in document.toPlainText()
     assert (
         document.resource(QTextDocument.ResourceType.ImageResource, picture.as_uri()).width() == 1

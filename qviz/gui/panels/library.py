@@ -1,52 +1,143 @@
-"""The list of built-in models."""
+"""The course: the built-in lessons and a lecturer's own, with thumbnails and search."""
 
 from __future__ import annotations
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
+from pathlib import Path
 
+from PySide6.QtCore import QEvent, QObject, QSize, Qt, QTimer, Signal
+from PySide6.QtGui import QIcon, QPixmap
+from PySide6.QtWidgets import QLabel, QLineEdit, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
+
+from qviz.gui.teaching.thumbnails import thumbnail
+from qviz.gui.theme import LIGHT, Theme
 from qviz.gui.widgets import tooltip
-from qviz.model.catalog import built_ins
+from qviz.model.course import Entry, built_in_course, folder_course
+from qviz.model.errors import ModelError
 from qviz.model.model import Model
 
-_NAME = Qt.ItemDataRole.UserRole
+_ICON = QSize(68, 34)
+_BETWEEN_THUMBNAILS_MS = 60
 
 
-class Library(QTreeWidget):
+class Library(QWidget):
     picked = Signal(str)
+    """The path of a model file."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.setAccessibleName("Built-in models")
-        self.setHeaderHidden(True)
-        self.setRootIsDecorated(False)
-        self.setItemsExpandable(False)
-        self.setIndentation(0)
-        self.entries: dict[str, QTreeWidgetItem] = {}
-        groups: dict[str, QTreeWidgetItem] = {}
-        for model in built_ins().values():
-            if model.group not in groups:
-                groups[model.group] = heading = QTreeWidgetItem(self, [model.group])
+        self.theme = LIGHT
+        self.search = QLineEdit(placeholderText="Search lessons", clearButtonEnabled=True)
+        self.search.setAccessibleName("Search lessons")
+        self.tree = tree = QTreeWidget()
+        tree.setHeaderHidden(True)
+        tree.setIndentation(0)
+        tree.setAccessibleName("Lessons")
+        tree.setItemsExpandable(False)
+        tree.setIconSize(_ICON)
+        tree.setWordWrap(True)
+        tree.setVerticalScrollMode(QTreeWidget.ScrollMode.ScrollPerPixel)
+        self.nothing = QLabel("No lesson has those words.", margin=6)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(2)
+        for widget in (self.search, self.nothing, tree):
+            column.addWidget(widget)
+        self.entries: dict[Entry, QTreeWidgetItem] = {}
+        self._pictured: set[Entry] = set()
+        self._timer = QTimer(self, singleShot=True, interval=_BETWEEN_THUMBNAILS_MS)
+        self._timer.timeout.connect(self._draw_a_thumbnail)
+        self._built_in = built_in_course()
+        self._list(self._built_in)
+        tree.viewport().installEventFilter(self)
+        tree.itemSelectionChanged.connect(self._pick)
+        self.search.textChanged.connect(self._filter)
+        self.search.returnPressed.connect(self._pick_first)
+
+    def show_folder(self, folder: Path | None) -> None:
+        """Lists its models above the built-ins. Raises `ModelError` if there are none."""
+        own = folder_course(folder) if folder else []
+        self.search.clear()
+        self._list([*own, *self._built_in])
+        self.tree.scrollToTop()
+
+    def _list(self, course: list[Entry]) -> None:
+        self.entries, self._pictured = {}, set()
+        self.tree.clear()
+        blank, headings = QPixmap(_ICON), dict[str, QTreeWidgetItem]()
+        blank.fill(Qt.GlobalColor.transparent)
+        for entry in course:
+            if entry.group not in headings:
+                headings[entry.group] = heading = QTreeWidgetItem(self.tree, [entry.group])
                 heading.setFlags(Qt.ItemFlag.ItemIsEnabled)
                 bold = heading.font(0)
                 bold.setBold(True)
                 heading.setFont(0, bold)
-            title = model.title
-            self.entries[model.name] = entry = QTreeWidgetItem(groups[model.group], [f"  {title}"])
-            entry.setData(0, _NAME, model.name)
-            entry.setToolTip(0, tooltip(f"{title} (qviz {model.name})"))
-        self.expandAll()
-        self.itemSelectionChanged.connect(self._pick)
+            title = "⚠ " * bool(entry.problem) + entry.title[:80]
+            self.entries[entry] = item = QTreeWidgetItem(headings[entry.group], [title])
+            item.setIcon(0, blank)
+            item.setSizeHint(0, _ICON + QSize(0, 4))
+            item.setToolTip(0, tooltip(entry.problem or f"{entry.title} ({entry.path.name})"))
+        self.tree.expandAll()
+        self._filter()
+
+    def _filter(self) -> None:
+        for entry, item in self.entries.items():
+            item.setHidden(not entry.matches(self.search.text()))
+        found = [item.parent() for item in self.entries.values() if not item.isHidden()]
+        for heading in filter(
+            None, map(self.tree.topLevelItem, range(self.tree.topLevelItemCount()))
+        ):
+            heading.setHidden(heading not in found)
+        self.nothing.setVisible(not found)
 
     def _pick(self) -> None:
-        for item in self.selectedItems():
-            self.picked.emit(item.data(0, _NAME))
+        for entry in [entry for entry, item in self.entries.items() if item.isSelected()]:
+            self.picked.emit(entry.path.stem if entry in self._built_in else str(entry.path))
+
+    def _pick_first(self) -> None:
+        if first := next((item for item in self.entries.values() if not item.isHidden()), None):
+            self.tree.setCurrentItem(first)
+            self.tree.setFocus()
 
     def mark(self, model: Model) -> None:
-        """Highlights the model if it is a built-in, without opening it again."""
-        self.blockSignals(True)
-        self.clearSelection()
-        for name, entry in self.entries.items():
-            if built_ins()[name].path == model.origin.path:
-                self.setCurrentItem(entry)
-        self.blockSignals(False)
+        """Highlights the model if it is listed, without opening it again."""
+        self.tree.blockSignals(True)
+        self.tree.clearSelection()
+        for entry, item in self.entries.items():
+            if entry.path == model.origin.path:
+                self.tree.setCurrentItem(item)
+        self.tree.blockSignals(False)
+
+    def set_theme(self, theme: Theme) -> None:
+        if theme.name != self.theme.name:
+            self.theme, self._pictured = theme, set()
+            self.tree.viewport().update()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Paint and not self._timer.isActive():
+            self._timer.start()
+        return False
+
+    def _draw_a_thumbnail(self) -> None:
+        """One at a time, and only those in sight. Setting it repaints, which asks for the next."""
+        sight = self.tree.viewport().rect()
+        for entry, item in self.entries.items():
+            if entry not in self._pictured and self.tree.visualItemRect(item).intersects(sight):
+                self._pictured.add(entry)
+                try:
+                    picture = thumbnail(entry.path, self.theme)
+                except ModelError as error:
+                    item.setText(0, f"⚠ {entry.title[:80]}")
+                    item.setToolTip(0, tooltip(str(error)))
+                else:
+                    ratio, smooth = (
+                        self.devicePixelRatioF(),
+                        Qt.TransformationMode.SmoothTransformation,
+                    )
+                    icon = QIcon(
+                        small := picture.scaledToWidth(round(_ICON.width() * ratio), smooth)
+                    )
+                    icon.addPixmap(small, QIcon.Mode.Selected)
+                    item.setIcon(0, icon)
+                self._timer.start()
+                return

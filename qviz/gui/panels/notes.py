@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import QUrl
+from PySide6.QtCore import QSizeF, Qt, QUrl
 from PySide6.QtGui import QDesktopServices, QImage, QTextDocument
 from PySide6.QtWidgets import QTextBrowser
 
@@ -24,10 +24,15 @@ class Notes(QTextBrowser):
         super().__init__()
         self.setAccessibleName("Notes")
         self.setDocument(_Sealed(self))
-        self.document().setDocumentMargin(10)
+        self.document().setDocumentMargin(0)
         self.document().setIndentWidth(20)
         self.setOpenLinks(False)
         self.anchorClicked.connect(_open_web_link)
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.document().documentLayout().documentSizeChanged.connect(self._fit)
+
+    def _fit(self, size: QSizeF) -> None:
+        self.setFixedHeight(int(size.height()) + 2)
 
     def show_notes(self, markdown: str) -> None:
         self.document().setDefaultFont(self.font())

@@ -32,6 +32,7 @@ _PREFERRED = (
     "utilization",
     "throughput",
 )
+_LOSSES = ("blocking", "abandonment", "loss")
 _PREFERRED_FOR_CELLS = (
     "blocking",
     "dropping",
@@ -117,7 +118,8 @@ class PlotPanel(QWidget):
     def _arrange(self) -> None:
         shown: list[QWidget] = [*self._apt]
         if place := self.tabs.currentIndex():  # a view takes the room of two charts
-            shown = [*shown[:2], list(self.views.values())[place - 1]]
+            losses = [chart for chart in self._apt[2:3] if chart.heading.choice in _LOSSES]
+            shown = [*shown[:1], *(losses or shown[1:2]), list(self.views.values())[place - 1]]
         if self._alone is not None:
             gone = self._alone in self.every and self._alone not in self._apt
             shown = shown[:1] if gone else [self._alone]

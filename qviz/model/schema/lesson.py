@@ -1,0 +1,51 @@
+"""The [lesson] table: what a model is meant to teach."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated
+
+from pydantic import Field
+
+from qviz.model.errors import ModelError, quoted
+from qviz.model.fields import Context, OneOf, Reader, Text, under
+from qviz.model.parameters import declared_name
+from qviz.model.tables import Table, as_table, read_table
+
+VIEWS = ("states", "little", "delays", "gaps", "warm-up", "table")
+_MOST_TRIES = 12
+
+
+@dataclass(frozen=True)
+class _Settings(Reader):
+    def read(self, value: object, context: Context) -> Mapping[str, object]:
+        for name in (table := as_table(value)):
+            under(name, declared_name, name, context.scope)
+        return table
+
+
+class TrySpec(Table):
+    label: Annotated[str, Text()] = Field(description="The words on the button")
+    settings: Annotated[Mapping[str, object], _Settings()] = Field(
+        alias="set", description="The parameters that differ from the file's"
+    )
+    says: Annotated[str, Text()] = Field("", description="What to notice")
+
+
+@dataclass(frozen=True)
+class _Tries(Reader):
+    def read(self, value: object, context: Context) -> tuple[TrySpec, ...]:
+        if not isinstance(value, list | tuple):
+            raise ModelError(f"write each as a [[lesson.try]] table, not {quoted(value)}")
+        if len(value) > _MOST_TRIES:
+            raise ModelError(f"a lesson has at most {_MOST_TRIES} things to try, not {len(value)}")
+        return tuple(under(at, read_table, TrySpec, each, context) for at, each in enumerate(value))
+
+
+class LessonSpec(Table):
+    question: Annotated[str, Text()] = Field("", description="What the class should predict")
+    formula: Annotated[str, Text()] = Field("", description="LaTeX, with <<values>> to put in")
+    view: Annotated[str, OneOf(VIEWS)] = Field("", description="The teaching view to open")
+    node: Annotated[str, Text()] = Field("", description="The node to select")
+    tries: Annotated[tuple[TrySpec, ...], _Tries()] = Field((), alias="try")
