@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from rich.console import Console
@@ -64,6 +64,19 @@ def wait_with_progress(batch: Batch) -> bool:
 
         batch.wait(carry_on)
     return batch.finished == batch.total
+
+
+@contextmanager
+def counting(what: str, total: int) -> Iterator[Callable[[int], bool]]:
+    """Yields a function that takes how many are done, and says whether to go on."""
+    with _bar() as bar, deferred_interrupt() as interrupted:
+        task = bar.add_task(what, total=total)
+
+        def carry_on(done: int) -> bool:
+            bar.update(task, completed=done)
+            return not interrupted.is_set()
+
+        yield carry_on
 
 
 def run_with_progress(simulation: Simulation, goal: Goal) -> bool:

@@ -30,6 +30,7 @@ MENUS: dict[str, list[Command | None]] = {
         ),
         Command("results", "Export &results…", ("Ctrl+Shift+R",), "Save tables, plots or a report"),
         Command("paths", "&Export paths…", ("Ctrl+Shift+E",), "Save mobiles' paths so far"),
+        Command("film", "Export &picture or film…", ("Ctrl+I",), "Save as PNG, SVG, GIF or MP4"),
         None,
         Command("quit", "&Quit", ("Ctrl+Q",), "Close the window"),
     ],

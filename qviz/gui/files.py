@@ -33,9 +33,7 @@ class Saver(QObject):
         super().__init__(window)
         self.window, self.playback, self.settings = window, playback, settings
 
-    def _ask(
-        self, name: str, kinds: str, write: Callable[[Path], object], remark: str = ""
-    ) -> None:
+    def ask(self, name: str, kinds: str, write: Callable[[Path], object], remark: str = "") -> None:
         """`write` returns False if the user cancelled it."""
         self.playback.set_mode(Mode.PAUSED)
         if path := ask_file(self.window, self.settings, name, kinds):
@@ -50,7 +48,7 @@ class Saver(QObject):
     def model(self) -> None:
         model, live = self.playback.model, self.playback.timeline.live
         name = model.origin.path.name if model.origin.path else "model.toml"
-        self._ask(
+        self.ask(
             name,
             MODELS,
             lambda path: save(model, live, path),
@@ -59,7 +57,7 @@ class Saver(QObject):
 
     def moment(self) -> None:
         simulation, conditions = self.playback.simulation, self.playback.conditions
-        self._ask(
+        self.ask(
             f"event-{simulation.event_count}.toml",
             MODELS,
             lambda path: save_moment(simulation, conditions, path),
@@ -68,7 +66,7 @@ class Saver(QObject):
 
     def paths(self) -> None:
         kinds = "CSV (*.csv);;ns-2 movement file (*.tcl)"
-        self._ask(
+        self.ask(
             "paths.csv",
             kinds,
             lambda path: export_by_replay(
@@ -77,11 +75,11 @@ class Saver(QObject):
         )
 
     def sweep(self, view: SweepView) -> None:
-        self._ask("sweep.csv", KINDS, view.save)
+        self.ask("sweep.csv", KINDS, view.save)
 
     def results(self, metrics: list[str]) -> None:
         kinds = f"{KINDS};;OMNeT++ vectors (*.vec)"
-        self._ask("results.csv", kinds, lambda path: self._write_results(path, metrics))
+        self.ask("results.csv", kinds, lambda path: self._write_results(path, metrics))
 
     def _write_results(self, path: Path, metrics: list[str]) -> bool:
         playback, suffix = self.playback, path.suffix.lower()

@@ -34,7 +34,7 @@ def picture_bytes(
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     device: QPaintDevice
     if suffix == ".svg":
-        device = svg = QSvgGenerator()
+        device = svg = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)  # which can clip
         svg.setOutputDevice(buffer)
         svg.setSize(QSize(*size))
         svg.setViewBox(QRect(0, 0, *size))

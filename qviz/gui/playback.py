@@ -37,8 +37,8 @@ FAST_FACTOR = 40
 _FRAME_MS = 16
 _PACED_SLICE, _EXPRESS_SLICE = 0.010, 0.050  # seconds of work between two looks at the window
 _LONGEST_FRAME = 0.1
-_EVENTS_BETWEEN_LOOKS = 500
-_MOST_NARRATED = 40  # events in one frame; beyond that nobody could follow them
+EVENTS_BETWEEN_LOOKS = 500
+MOST_NARRATED = 40  # events in one frame; beyond that nobody could follow them
 
 
 class Playback(QObject):
@@ -79,6 +79,10 @@ class Playback(QObject):
     def last_event(self) -> Event | None:
         """The event that fired last, if it has been put into words."""
         return self.journal.sentences.get(self.simulation.event_count)
+
+    def watch(self) -> float:
+        """The seconds by which jobs glide and sentences stay up."""
+        return perf_counter()
 
     def load(self, model: Model, simulation: Simulation | None = None) -> None:
         self.simulation = simulation or Simulation(model)
@@ -167,7 +171,7 @@ class Playback(QObject):
         near = steps and goal.last == self.simulation.event_count - 1
         before = Goal(goal.until, goal.last - steps)
         self.timeline.approach(before)
-        while not self.timeline.pursue(before, 10 * _EVENTS_BETWEEN_LOOKS):
+        while not self.timeline.pursue(before, 10 * EVENTS_BETWEEN_LOOKS):
             self._moves = None
             yield
         if steps:
@@ -243,7 +247,7 @@ class Playback(QObject):
     def _run_to(self, target: float, breakpoints: Breakpoints) -> None:
         kernel, last, timeline = self.world.kernel, self._goal.last, self.timeline
         deadline = perf_counter() + (_EXPRESS_SLICE if self.mode is Mode.EXPRESS else _PACED_SLICE)
-        to_narrate = _MOST_NARRATED if self.mode is Mode.PLAY else 0
+        to_narrate = MOST_NARRATED if self.mode is Mode.PLAY else 0
         with breakpoints.armed():
             while kernel.count < last and breakpoints.hit is None and not self._exhausted():
                 if kernel.next_time() > target:
@@ -255,7 +259,7 @@ class Playback(QObject):
                     return
                 else:
                     self._moves, idle_on = None, self._goal.until < math.inf
-                    timeline.advance(Goal(target, last), _EVENTS_BETWEEN_LOOKS, idle_on=idle_on)
+                    timeline.advance(Goal(target, last), EVENTS_BETWEEN_LOOKS, idle_on=idle_on)
                 to_narrate -= 1
 
     def _step(self) -> None:

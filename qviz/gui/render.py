@@ -1,63 +1,39 @@
-"""Draws the canvas or the whole window to a file, with no display."""
+"""What `qviz render` draws: a fresh canvas or window, on a run that has reached its moment."""
 
 from __future__ import annotations
 
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QSettings, Qt
-from PySide6.QtGui import QPixmap
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QSettings
 
 from qviz.gui.application import application, dispose
 from qviz.gui.canvas.view import Canvas
-from qviz.gui.playback import Playback
+from qviz.gui.film.plan import Plan
+from qviz.gui.film.studio import Progress, Studio
+from qviz.gui.follower import Follower
 from qviz.gui.theme import THEMES
 from qviz.gui.window import MainWindow
-from qviz.model.display import clock
-from qviz.model.files import replacing
 from qviz.model.model import Model
 from qviz.simulation.simulation import Simulation
 
 
-def render_picture(
-    model: Model,
-    simulation: Simulation,
-    path: Path,
-    size: tuple[int, int],
-    theme: str,
-    *,
-    whole_window: bool,
-) -> None:
-    app = application()
-    widget: QWidget
-    if whole_window:
-        widget = window = MainWindow(
-            model, THEMES[theme], QSettings("", QSettings.Format.IniFormat)
-        )
-        playback, canvas = window.playback, window.canvas
-    else:
-        playback = Playback(model)
-        widget = canvas = Canvas(playback, THEMES[theme])
-        playback.setParent(canvas)
+def render(
+    model: Model, simulation: Simulation, path: Path, plan: Plan, theme: str, progress: Progress
+) -> bool:
+    """Says whether it finished."""
+    application()
+    playback = Follower(model)
+    playback.film_time = 0.0
     playback.load(model, simulation)
-    canvas.captions.fixed = f"t = {clock(simulation.now, playback.pace)}"
-    widget.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
-    widget.setFixedSize(*size)
-    widget.show()
-    if whole_window:
+    if plan.whole_window:
+        settings = QSettings("", QSettings.Format.IniFormat)
+        window = MainWindow(model, THEMES[theme], settings, playback)
+        window.transport.show_speed(plan.speed)
+        studio = Studio(plan, playback, window.canvas, window.readouts)
         window.docks.reset()
-        for _ in range(2):  # notes change the plots' heights, and heights change their ticks
-            app.processEvents()
-            window.readouts.refresh()
-        app.processEvents()
-    picture = widget.grab()
-    dispose(widget)
-    _save_png(picture, path)
-
-
-def _save_png(picture: QPixmap, path: Path) -> None:
-    buffer = QBuffer()
-    buffer.open(QBuffer.OpenModeFlag.WriteOnly)
-    picture.save(buffer, "PNG")
-    with replacing(path) as scratch:
-        scratch.write_bytes(buffer.data().data())
+    else:
+        studio = Studio(plan, playback, Canvas(playback, THEMES[theme]))
+    try:
+        return studio.save(path, progress)
+    finally:
+        dispose(studio.widget)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 
 from PySide6.QtGui import QColor, QFont, QPalette
@@ -32,6 +32,12 @@ class Theme:
     series: tuple[str, ...]
     gap: int = 8
     text_size: int = 13
+    stroke: float = 1.0  # what the widths of lines are multiplied by
+
+    def enlarged(self, factor: float) -> Theme:
+        """The same colours, with type and lines so many times their usual size."""
+        usual = THEMES[self.name]
+        return replace(usual, text_size=round(usual.text_size * factor), stroke=factor)
 
 
 LIGHT = Theme(

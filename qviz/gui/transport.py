@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 
 from PySide6.QtCore import QSize, Qt
@@ -46,7 +47,8 @@ class Transport(QToolBar):
         self.count.setFixedWidth(170)
         for widget in (QLabel("    Speed "), self.speed, self.factor, self.time, self.count):
             self.addWidget(widget)
-        self.insertAction(self.actions()[-2], actions["sweep"])
+        if "sweep" in actions:
+            self.insertAction(self.actions()[-2], actions["sweep"])
         self._set_speed(0)
         self.show_clock()
         playback.advanced.connect(self.show_clock)
@@ -55,6 +57,11 @@ class Transport(QToolBar):
     def _set_speed(self, stop: int) -> None:
         self.playback.speed = 2 ** (stop / _STOPS_A_DOUBLING)
         self.factor.setText(f" ×{number(self.playback.speed, 2, trim=True)}")
+
+    def show_speed(self, speed: float) -> None:
+        """For a film, whose speed need not be one of the slider's stops."""
+        self.speed.setValue(round(_STOPS_A_DOUBLING * math.log2(speed)))
+        self.factor.setText(f" ×{number(speed, 3, trim=True)}")
 
     def nudge_speed(self, doublings: int) -> None:
         self.speed.setValue(self.speed.value() + doublings * _STOPS_A_DOUBLING)

@@ -22,6 +22,7 @@ from qviz.gui.debugger import Debugger
 from qviz.gui.dialogs import ask_file, ask_text
 from qviz.gui.docks import Docks
 from qviz.gui.files import Saver
+from qviz.gui.film.menu import ask_to_export
 from qviz.gui.panels.banner import Banner
 from qviz.gui.panels.library import Library
 from qviz.gui.panels.parameters import ParameterPanel
@@ -42,12 +43,14 @@ from qviz.simulation.timeline import Goal
 
 
 class MainWindow(QMainWindow):
-    def __init__(self, model: Model, theme: Theme, settings: QSettings) -> None:
+    def __init__(
+        self, model: Model, theme: Theme, settings: QSettings, playback: Playback | None = None
+    ) -> None:
         super().__init__()
         self.settings = settings
         self.setFont(font(theme.text_size))
         self.setWindowIcon(QIcon(str(RESOURCES / "icons" / "qviz.svg")))
-        self.playback = playback = Playback(model, self)
+        self.playback = playback = playback or Playback(model, self)
         self.canvas = Canvas(playback, theme)
         self.banner = Banner()
         self.library = Library()
@@ -85,6 +88,7 @@ class MainWindow(QMainWindow):
             "notation": self._ask_for_notation,
             "save": self.saver.model,
             "paths": self.saver.paths,
+            "film": lambda: ask_to_export(self),
             "quit": self.close,
             "reload": self._reload,
             "seed": self._ask_for_seed,

@@ -10,12 +10,13 @@ from pyqtgraph.Qt.internals import PrimitiveArray
 from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QPainter, QPen, QPixmap, QPolygonF
 
-from qviz.gui.canvas.pen import Pen
+from qviz.gui.canvas.pen import Pen, draws_vectors
 from qviz.gui.theme import colour
 from qviz.stats.bins import Floats
 
 _MOST_SMOOTH_LINES = 10_000
 _MOST_WIDE_LINES = 1500
+_CORNERS = [(1, 0), (-0.75, 0.68), (-0.35, 0), (-0.75, -0.68)]
 
 
 def draw_lines(
@@ -46,12 +47,27 @@ def _arrowhead(pixels: int, fill: str, edge: str, pointed: bool) -> QPixmap:
         painter.translate(pixels + 2, pixels + 2)
         painter.setPen(QPen(colour(edge), 1))
         painter.setBrush(colour(fill))
-        corners = [(1, 0), (-0.75, 0.68), (-0.35, 0), (-0.75, -0.68)]
-        if pointed:
-            painter.drawPolygon(QPolygonF([QPointF(x * pixels, y * pixels) for x, y in corners]))
-        else:
-            painter.drawEllipse(QPointF(), 0.62 * pixels, 0.62 * pixels)
+        _paint_head(painter, pixels, pointed)
     return picture
+
+
+def _paint_head(painter: QPainter, size: float, pointed: bool) -> None:
+    if pointed:
+        painter.drawPolygon(QPolygonF([QPointF(x * size, y * size) for x, y in _CORNERS]))
+    else:
+        painter.drawEllipse(QPointF(), 0.62 * size, 0.62 * size)
+
+
+def _draw_each(pen: Pen, places: Floats, degrees: Floats | None, size: float, shade: str) -> None:
+    painter = pen.painter
+    painter.setPen(QPen(colour(pen.theme.surface), 1 / pen.zoom))
+    painter.setBrush(colour(shade))
+    for index, (x, y) in enumerate(places.tolist()):
+        painter.save()
+        painter.translate(x, y)
+        painter.rotate(0.0 if degrees is None else float(degrees[index]))
+        _paint_head(painter, size, degrees is not None)
+        painter.restore()
 
 
 def draw_arrowheads(
@@ -62,6 +78,9 @@ def draw_arrowheads(
         return
     zoom = pen.zoom * pen.painter.device().devicePixelRatioF()
     pixels = min(max(round(size * zoom), 3), 40)
+    if draws_vectors(pen.painter):
+        _draw_each(pen, places, degrees, pixels / zoom, shade)
+        return
     picture = _arrowhead(pixels, shade, pen.theme.surface, degrees is not None)
     fragments = PrimitiveArray(QPainter.PixmapFragment, 10)
     fragments.resize(len(places))

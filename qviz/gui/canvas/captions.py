@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import math
 import re
-from time import perf_counter
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter
@@ -12,6 +12,7 @@ from qviz.gui.canvas.pen import Pen
 from qviz.gui.canvas.scene import Scene
 from qviz.gui.playback import Mode, Playback
 from qviz.gui.theme import Theme, font
+from qviz.model.display import clock
 
 _READING_SECONDS = 0.7
 _OF_MODES = {
@@ -25,7 +26,9 @@ class Captions:
     def __init__(self, playback: Playback) -> None:
         self.playback = playback
         self.fixed = ""  # for a still picture, which has no event to tell of
-        self._said = ("", 0.0)
+        self.show_clock = False  # where there is no toolbar to show it
+        self.title_shade: int | None = None  # which of the theme's series, if not its ink
+        self._said = ("", -math.inf)
 
     def sentence(self) -> str:
         playback = self.playback
@@ -44,27 +47,37 @@ class Captions:
     def _readable_sentence(self) -> str:
         """The latest that is about a job, kept up for long enough to be read."""
         recent = self.playback.journal.recent(self.playback.simulation.event_count, 12)
-        if not recent or perf_counter() - self._said[1] > _READING_SECONDS:
+        if not recent or self.playback.watch() - self._said[1] > _READING_SECONDS:
             recent.sort(key=lambda event: (event.job is None, event.kind == "move"))
             if (sentence := str(recent[0]) if recent else "") != self._said[0]:
-                self._said = (sentence, perf_counter())
+                self._said = (sentence, self.playback.watch())
         return self._said[0]
 
     def paint_heading(
         self, painter: QPainter, area: QRectF, size: int, scene: Scene, theme: Theme
     ) -> None:
-        painter.setPen(QColor(theme.ink))
+        room = area.width() - (
+            self._paint_clock(painter, area, size, theme) if self.show_clock else 0
+        )
+        shade = theme.ink if self.title_shade is None else theme.series[self.title_shade]
+        painter.setPen(QColor(shade))
         painter.setFont(font(round(size * 1.15), bold=True))
         title = " ".join(scene.model.title.split())
-        title = QFontMetricsF(painter.font()).elidedText(
-            title, Qt.TextElideMode.ElideRight, area.width()
-        )
+        title = QFontMetricsF(painter.font()).elidedText(title, Qt.TextElideMode.ElideRight, room)
         painter.drawText(area, Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignTop, title)
         painter.save()
         painter.translate(area.left(), area.bottom() - 0.55 * size)
         painter.scale(size / 15, size / 15)
         scene.paint_legend(Pen(painter, theme), area.width() * 15 / size)
         painter.restore()
+
+    def _paint_clock(self, painter: QPainter, area: QRectF, size: int, theme: Theme) -> float:
+        """Returns the width that it took."""
+        text = f"t = {clock(self.playback.simulation.now, self.playback.pace)}"
+        painter.setPen(QColor(theme.muted))
+        painter.setFont(font(round(size * 1.15)))
+        painter.drawText(area, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop, text)
+        return QFontMetricsF(painter.font()).horizontalAdvance(text) + size
 
     def paint_sentence(self, painter: QPainter, area: QRectF, size: int, theme: Theme) -> None:
         sentence = re.sub(r"(?<=\d) (?=\w{1,3}\.)", "\xa0", self.sentence())  # keeps "5 s" whole

@@ -7,12 +7,13 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QFontMetricsF, QPainter, QPen, QPolygonF
+from PySide6.QtGui import QBrush, QFontMetricsF, QPaintEngine, QPainter, QPen, QPolygonF
 
 from qviz.gui.canvas.geometry import Box, Point, along
 from qviz.gui.theme import Theme, colour, font
 
 STROKE = 1.6
+_HEAVIEST = 1.35  # strokes also grow with the figure, and beyond this they would close its gaps
 _TEXT_DETAIL = 4
 """Text is set this much larger and scaled down, so that its spacing is true at any zoom."""
 
@@ -64,15 +65,20 @@ def rectangle(box: Box) -> QRectF:
     return QRectF(box.left, box.top, box.width, box.height)
 
 
+def draws_vectors(painter: QPainter) -> bool:
+    return painter.paintEngine().type() == QPaintEngine.Type.SVG
+
+
 class Pen:
     def __init__(self, painter: QPainter, theme: Theme) -> None:
         self.painter = painter
         self.theme = theme
         self.zoom = painter.worldTransform().m11()
+        self._weight = min(theme.stroke, _HEAVIEST)
 
     def _use(self, fill: str | None, edge: str | None, width: float, dashed: bool = False) -> None:
         self.painter.setBrush(_brush(fill))
-        self.painter.setPen(_pen(edge, width, dashed))
+        self.painter.setPen(_pen(edge, width * self._weight, dashed))
 
     def line(
         self, points: Sequence[Point], shade: str, width: float = STROKE, *, dashed: bool = False

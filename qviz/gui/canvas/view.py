@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from time import perf_counter
-
 from PySide6.QtCore import QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import (
     QColor,
@@ -20,7 +18,7 @@ from qviz.gui.canvas.captions import Captions
 from qviz.gui.canvas.figure import Seat
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.marks import Marks
-from qviz.gui.canvas.pen import Pen
+from qviz.gui.canvas.pen import Pen, draws_vectors
 from qviz.gui.canvas.scene import Scene
 from qviz.gui.canvas.sprites import Sprites
 from qviz.gui.focus import Focus
@@ -51,7 +49,7 @@ class Canvas(QWidget):
         self.sprites = Sprites()
         self._fixed: tuple[object, QPixmap] | None = None
         self._drag: tuple[QPointF, QPointF] | None = None
-        self._last_glide = perf_counter()
+        self._last_glide = self.playback.watch()
         self._settling = QTimer(self, interval=_FRAME_MS)  # runs only while paused with glides left
         self._settling.timeout.connect(self._glide)
         self._start_afresh()
@@ -88,14 +86,14 @@ class Canvas(QWidget):
             self.update()
             return
         if self.sprites.at_rest and self.playback.mode is Mode.PAUSED:
-            self._last_glide = perf_counter()
+            self._last_glide = self.playback.watch()
         if self._count > self.playback.simulation.event_count:
             self.sprites.turn_back()
         self.sprites.follow(moves, self.scene)
         self._glide()
 
     def _glide(self) -> None:
-        now, playback = perf_counter(), self.playback
+        now, playback = self.playback.watch(), self.playback
         seconds, self._last_glide = min(now - self._last_glide, 0.05), now
         haste = max(playback.speed, 0.5) ** 0.5 if playback.mode is Mode.PLAY else 0.8
         self.sprites.glide(self._seats(), seconds * haste)
@@ -136,7 +134,7 @@ class Canvas(QWidget):
         self.update()
 
     def _text_size(self) -> int:
-        return round(min(max(self.width() / 52, 13), 34))
+        return round(min(max(self.width() / 52, self.theme.text_size), max(34, self.height() / 26)))
 
     def _stage(self) -> QRectF:
         """The part of the widget between the title and the sentence."""
@@ -153,8 +151,12 @@ class Canvas(QWidget):
         return QTransform(scale, 0, 0, scale, centre.x() - x * scale, centre.y() - y * scale)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        transform, ratio = self.transform(), self.devicePixelRatioF()
-        key = (self.scene, self.theme, self.selected, transform, self.size(), ratio)
+        with QPainter(self) as painter:
+            self._paint(painter)
+
+    def _fixed_picture(self) -> QPixmap:
+        ratio = self.devicePixelRatioF()
+        key = (self.scene, self.theme, self.selected, self.transform(), self.size(), ratio)
         if self._fixed is None or self._fixed[0] != key:
             picture = QPixmap(self.size() * ratio)
             picture.setDevicePixelRatio(ratio)
@@ -162,20 +164,22 @@ class Canvas(QWidget):
             with QPainter(picture) as painter:
                 self.scene.paint_fixed(self._pen(painter), self.selected)
             self._fixed = (key, picture)
-        with QPainter(self) as painter:
-            painter.drawPixmap(0, 0, self._fixed[1])
-            seen = transform.inverted()[0].mapRect(QRectF(self.rect()))
-            pen = self._pen(painter)
-            self.scene.paint_state(
-                pen,
-                self.playback.world,
-                Box(seen.left(), seen.top(), seen.right(), seen.bottom()),
-                self.marks.target,
-            )
-            self.sprites.paint(pen)
-            self.marks.paint(pen, self.scene, self.sprites, self.playback)
-            painter.resetTransform()
-            self._paint_words(painter)
+        return self._fixed[1]
+
+    def _paint(self, painter: QPainter) -> None:
+        if draws_vectors(painter):
+            painter.fillRect(self.rect(), QColor(self.theme.surface))
+            self.scene.paint_fixed(self._pen(painter), self.selected)
+        else:
+            painter.drawPixmap(0, 0, self._fixed_picture())
+        seen = self.transform().inverted()[0].mapRect(QRectF(self.rect()))
+        visible = Box(seen.left(), seen.top(), seen.right(), seen.bottom())
+        pen = self._pen(painter)
+        self.scene.paint_state(pen, self.playback.world, visible, self.marks.target)
+        self.sprites.paint(pen)
+        self.marks.paint(pen, self.scene, self.sprites, self.playback)
+        painter.resetTransform()
+        self._paint_words(painter)
 
     def _pen(self, painter: QPainter) -> Pen:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
