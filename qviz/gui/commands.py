@@ -41,6 +41,7 @@ MENUS: dict[str, list[Command | None]] = {
             "sweep", "S&weep", ("Ctrl+T",), "Plot over a parameter", "mdi6.chart-scatter-plot", True
         ),
         Command("solve", "Sol&ve…", ("Ctrl+G",), "Find what meets a target"),
+        Command("pair", "Side &by side…", ("Ctrl+Y",), "Play two models on the same arrivals"),
         Command("next_node", "Select &next node", ("N",), "Show another node's plots and results"),
     ],
     "&Run": [
@@ -66,9 +67,12 @@ MENUS: dict[str, list[Command | None]] = {
         Command("zoom_in", "Zoom &in", ("Ctrl++", "Ctrl+="), "Enlarge the model"),
         Command("zoom_out", "Zoom &out", ("Ctrl+-",), "Shrink the model"),
         None,
+        Command("present", "&Present", ("F11",), "Fill the screen, in large type", checkable=True),
+        Command("next_plot", "&Next plot", ("P",), "Show the next plot, while presenting"),
+        None,
         Command("dark", "&Dark", ("Ctrl+D",), "Switch between light and dark", checkable=True),
         Command("layout", "&Reset layout", ("Ctrl+0",), "Put the panels back"),
-        Command("dismiss", "Dismiss &message", ("Esc",), "Close the banner"),
+        Command("dismiss", "Dismiss &message", ("Esc",), "Close the banner, and stop presenting"),
         None,
     ],
     "&Help": [
@@ -77,13 +81,41 @@ MENUS: dict[str, list[Command | None]] = {
     ],
 }
 COMMANDS = [command for entries in MENUS.values() for command in entries if command]
+CLICKER = {"step": "PgDown", "back": "PgUp"}
+
+
+def _borrowed(names: str) -> list[Command | None]:
+    commands = {command.name: command for command in COMMANDS}
+    return [
+        commands[name]._replace(keys=(*commands[name].keys, *filter(None, [CLICKER.get(name)])))
+        for name in names.split()
+    ]
+
+
+PAIR_MENUS: dict[str, list[Command | None]] = {
+    "&Pair": [
+        Command("servers", "&One fast server against two slow", ("Ctrl+1",), "M/M/1 and M/M/2"),
+        Command("sharing", "F&IFO against processor sharing", ("Ctrl+2",), "Short and long jobs"),
+        None,
+        Command(
+            "built_in", "The main model against a &built-in…", ("Ctrl+3",), "Pick from the list"
+        ),
+        Command("file", "The main model against a &file…", ("Ctrl+O",), "Open a model file"),
+        None,
+        Command("close", "&Close", ("Ctrl+W",), "Go back to the main window"),
+    ],
+    "&Run": _borrowed("reset back step play fast express stop faster slower"),
+    "&View": _borrowed("fit present next_plot dismiss"),
+}
 
 
 def build_menus(
-    window: QMainWindow, handlers: Mapping[str, Callable[[], object]]
+    window: QMainWindow,
+    handlers: Mapping[str, Callable[[], object]],
+    declared: Mapping[str, list[Command | None]] = MENUS,
 ) -> tuple[dict[str, QAction], dict[str, QMenu]]:
     actions, menus = {}, {}
-    for title, entries in MENUS.items():
+    for title, entries in declared.items():
         menus[title] = menu = window.menuBar().addMenu(title)
         menu.setToolTipsVisible(True)
         for command in entries:
@@ -95,6 +127,7 @@ def build_menus(
             action.setToolTip(f"{command.tip} ({' or '.join(command.keys)})")
             action.setCheckable(command.checkable)
             action.triggered.connect(lambda _=False, run=handlers[command.name]: run())
+    window.addActions(list(actions.values()))  # so that keys work while the menus are hidden
     return actions, menus
 
 
@@ -102,7 +135,7 @@ def paint_icons(actions: Mapping[str, QAction], theme: Theme) -> None:
     import qtawesome
 
     for command in COMMANDS:
-        if command.icon:
+        if command.icon and command.name in actions:
             icon = qtawesome.icon(
                 command.icon, color=theme.ink, color_on=theme.accent, color_disabled=theme.line
             )

@@ -15,6 +15,18 @@ def ask_text(parent: QWidget, title: str, prompt: str, text: str = "") -> str | 
     return answer.strip() if accepted and answer.strip() else None
 
 
+def ask_choice(parent: QWidget, title: str, prompt: str, choices: list[str]) -> str | None:
+    dialog = QInputDialog(parent)
+    dialog.setWindowTitle(title)
+    dialog.setLabelText(prompt)
+    dialog.setOption(QInputDialog.InputDialogOption.UseListViewForComboBoxItems)
+    dialog.setComboBoxItems(choices)
+    dialog.resize(420, 480)
+    chosen = dialog.textValue() if dialog.exec() else None
+    dialog.deleteLater()
+    return chosen
+
+
 def ask_file(
     parent: QWidget, settings: QSettings, save_as: str | None = None, kinds: str = MODELS
 ) -> Path | None:

@@ -33,6 +33,7 @@ class Docks:
             toggle.setShortcut(QKeySequence(f"Ctrl+{number}"))
             toggle.setToolTip(f"Show or hide this panel (Ctrl+{number})")
             menu.addAction(toggle)
+            window.addAction(toggle)
 
     def reset(self) -> None:
         window, docks = self.window, self.docks
@@ -55,9 +56,9 @@ class Docks:
         for name in self._aside:
             self.docks[name].hide()
 
-    def save(self, settings: QSettings) -> None:
-        settings.setValue("geometry", self.window.saveGeometry())
-        settings.setValue("layout", self.window.saveState())
+    def save(self, settings: QSettings, geometry: QByteArray, layout: QByteArray) -> None:
+        settings.setValue("geometry", geometry)
+        settings.setValue("layout", layout)
 
     def restore(self, settings: QSettings) -> None:
         geometry, layout = settings.value("geometry"), settings.value("layout")

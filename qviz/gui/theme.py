@@ -37,7 +37,8 @@ class Theme:
     def enlarged(self, factor: float) -> Theme:
         """The same colours, with type and lines so many times their usual size."""
         usual = THEMES[self.name]
-        return replace(usual, text_size=round(usual.text_size * factor), stroke=factor)
+        large = replace(usual, text_size=round(usual.text_size * factor), stroke=factor)
+        return usual if large == usual else large
 
 
 LIGHT = Theme(
@@ -168,6 +169,7 @@ def style_sheet(t: Theme) -> str:
     #problem {{ color: {t.bad}; }}
     #chooser {{ font-weight: bold; padding: 1px 4px; }}
     #chooser::menu-indicator {{ image: none; }}
+    #banner QLabel {{ font-size: {t.text_size}px; }}
     #banner {{ background: {t.tint}; border-left: 4px solid {t.accent}; }}
     #banner[error="true"] {{ background: {t.fill}; border: 1px solid {t.bad};
         border-left: 4px solid {t.bad}; }}

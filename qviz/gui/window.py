@@ -23,11 +23,13 @@ from qviz.gui.dialogs import ask_file, ask_text
 from qviz.gui.docks import Docks
 from qviz.gui.files import Saver
 from qviz.gui.film.menu import ask_to_export
+from qviz.gui.pair.window import PairWindow, show_pair
 from qviz.gui.panels.banner import Banner
 from qviz.gui.panels.library import Library
 from qviz.gui.panels.parameters import ParameterPanel
 from qviz.gui.panels.solver import SolveDialog
 from qviz.gui.playback import Mode, Playback
+from qviz.gui.presenting import Presenter
 from qviz.gui.readouts import Readouts
 from qviz.gui.scrubber import Scrubber
 from qviz.gui.sweep_view import SweepView
@@ -71,6 +73,8 @@ class MainWindow(QMainWindow):
         }
         self.docks = Docks(self, panels, menus["&View"])
         self.docks.reset()
+        self.presenter = Presenter(self)
+        self.pair: PairWindow | None = None
         self._connect()
         self.set_theme(theme)
         self._show_new_run()
@@ -96,7 +100,7 @@ class MainWindow(QMainWindow):
             "reset": self._reset,
             "moment": self.saver.moment,
             "results": lambda: self.saver.results(self.readouts.plotted_metrics()),
-            "sweep": lambda: self._show_sweep(self.commands["sweep"].isChecked()),
+            "sweep": lambda: self.show_sweep(self.commands["sweep"].isChecked()),
             "solve": self._solve,
             "back": lambda: self._go(self.playback.back),
             "start": lambda: self._go(lambda: self.playback.seek(Goal(last=0))),
@@ -116,7 +120,10 @@ class MainWindow(QMainWindow):
             "zoom_out": lambda: self.canvas.zoom_by(0.8),
             "dark": self._switch_theme,
             "layout": lambda: self.docks.reset(),
-            "dismiss": self.banner.hide,
+            "dismiss": lambda: self._go(self.presenter.leave),
+            "present": lambda: self.presenter.toggle(),
+            "next_plot": lambda: self.presenter.next_plot(),
+            "pair": lambda: show_pair(self),
             "keys": lambda: QMessageBox.about(self, "Keys", keys_table()),
             "about": self._about,
         }
@@ -173,7 +180,7 @@ class MainWindow(QMainWindow):
         if notation := ask_text(self, "Kendall's notation", "Such as M/M/3/10 or M/D/1:", "M/M/2"):
             self.open(notation)
 
-    def _show_sweep(self, on: bool) -> None:
+    def show_sweep(self, on: bool) -> None:
         """The sweep takes the room of the canvas, and of the panels that follow one run."""
         self.commands["sweep"].setChecked(on)
         if on != (self.stack.currentWidget() is self.sweep):
@@ -185,7 +192,7 @@ class MainWindow(QMainWindow):
             self.sweep.show_model(self.playback.tuned_model())
 
     def _open_case(self, model: Model) -> None:
-        self._show_sweep(False)
+        self.show_sweep(False)
         self.playback.load(model)
         self.playback.set_mode(Mode.PLAY)
 
@@ -215,7 +222,7 @@ class MainWindow(QMainWindow):
 
     def _toggle(self, mode: Mode) -> None:
         """The button of the mode that is running pauses it."""
-        self._show_sweep(False)
+        self.show_sweep(False)
         self.banner.hide()
         self.playback.set_mode(Mode.PAUSED if self.playback.mode is mode else mode)
 
@@ -266,18 +273,22 @@ class MainWindow(QMainWindow):
         self.docks.docks["Plots"].toggleViewAction().setText("Plots panel")
 
     def _switch_theme(self) -> None:
-        self.set_theme(DARK if self.theme is LIGHT else LIGHT)
+        self.set_theme(
+            (DARK if self.theme.name == LIGHT.name else LIGHT).enlarged(self.theme.stroke)
+        )
         self.settings.setValue("theme", self.theme.name)
 
     def set_theme(self, theme: Theme) -> None:
         self.theme = theme
         QApplication.setPalette(palette(theme))
         self.setStyleSheet(style_sheet(theme))
-        self.commands["dark"].setChecked(theme is DARK)
+        self.commands["dark"].setChecked(theme.name == DARK.name)
         paint_icons(self.commands, theme)
         self.canvas.set_theme(theme)
         self.readouts.set_theme(theme)
         self.sweep.sheet.theme = theme
+        if self.pair is not None:
+            self.pair.set_theme(theme)
 
     def _about(self) -> None:
         QMessageBox.about(self, "About qviz", f"qviz {VERSION}\nSee and understand queues.")
@@ -289,5 +300,7 @@ class MainWindow(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         self.playback.set_mode(Mode.PAUSED)
         self.sweep.cancel()
-        self._show_sweep(False)
-        self.docks.save(self.settings)
+        self.show_sweep(False)
+        self.presenter.save_layout()
+        if self.pair is not None:
+            self.pair.close()

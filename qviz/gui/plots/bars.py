@@ -40,7 +40,7 @@ class BarChart(Chart):
     def set_theme(self, theme: Theme) -> None:
         super().set_theme(theme)
         self.bars.setOpts(pen=pg.mkPen(None))
-        self.whiskers.setPen(pg.mkPen(theme.ink))
+        self.whiskers.setPen(pg.mkPen(theme.ink, width=theme.stroke))
         self.marks.setBrush(theme.theory)
         self.marks.setPen(pg.mkPen(theme.surface, width=0.8))
 
@@ -96,7 +96,11 @@ class BarChart(Chart):
         brushes = [colour(shades[index % len(shades)], 0.75) for index in range(len(x))]
         self.bars.setOpts(x=x, height=bars, width=width, brushes=brushes)
         known = np.isfinite(marks)
-        self.marks.setData(x[known], marks[known], size=11 if len(x) < 26 else 8)
+        self.marks.setData(
+            x[known],
+            marks[known],
+            size=11 * self.theme.stroke if len(x) < 26 else 8 * self.theme.stroke**0.5,
+        )
         highest = 1.12 * max(bars.max(), marks[known].max(initial=0.0)) or 1.0
         return float(np.ceil(highest / round_step(highest, 8)) * round_step(highest, 8))
 

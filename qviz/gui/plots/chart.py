@@ -24,7 +24,6 @@ class Chart(QWidget):
         self.heading.chosen.connect(self.stale)
         self.readout = ElidedLabel(Qt.AlignmentFlag.AlignRight)
         self.note = ElidedLabel(muted=True, lines=2)
-        self.note.setFont(font(theme.text_size - 2))
         self.view: Any = pg.PlotWidget(enableMenu=False)
         self.view.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.view.setMinimumHeight(60)
@@ -33,8 +32,8 @@ class Chart(QWidget):
         self.plot.hideButtons()
         self.plot.setMouseEnabled(False, False)
         self.plot.disableAutoRange()
-        self.plot.layout.setContentsMargins(0, 7, 2, 0)
         self._axes: object = None
+        self._top = 0.0
         top = QHBoxLayout()
         top.addWidget(self.heading)
         top.addWidget(self.readout, 1)
@@ -54,15 +53,27 @@ class Chart(QWidget):
 
     def set_theme(self, theme: Theme) -> None:
         self.theme = theme
+        self._axes = None
+        self.heading.setFont(font(theme.text_size, bold=True))
+        self.readout.setFont(font(theme.text_size))
+        self.note.setFont(font(theme.text_size - 2))
+        self.plot.layout.setContentsMargins(0, round(7 * theme.stroke), 2, 0)
         self.view.setBackground(theme.surface)
         for side in ("left", "bottom"):
             axis = self.plot.getAxis(side)
-            axis.setPen(pg.mkPen(theme.line))
+            axis.setPen(pg.mkPen(theme.line, width=theme.stroke))
             axis.setTextPen(QColor(theme.muted))
             axis.setStyle(tickFont=font(theme.text_size - 2), tickLength=3)
             axis.setStyle(hideOverlappingLabels=False, textFillLimits=[(0, 1.0)])
         self.plot.getAxis("left").setWidth(round(4.1 * theme.text_size))
-        self.plot.getAxis("bottom").setHeight(theme.text_size + 7)
+        self.plot.getAxis("bottom").setHeight(round(1.54 * theme.text_size))
+
+    def steady_top(self, wanted: float, *, is_share: bool) -> float:
+        """Keeps the axis still until the data outgrow it, or leave most of it empty."""
+        wanted = min(wanted, 1.04) if is_share else wanted
+        if not 0.6 * self._top <= wanted <= self._top:
+            self._top = min(1.15 * wanted, 1.04) if is_share else 1.15 * wanted
+        return self._top or 1.0
 
     def set_note(self, text: str) -> None:
         self.note.setText(text)
@@ -83,7 +94,11 @@ class Chart(QWidget):
         Ticks carry their units, to save a line of label.
         """
         width = max(self.view.width() - self.plot.getAxis("left").width() - margin, 50)
-        parts = (max(int(width) // 58, 2), max(min(self.view.height() // 28, 5), 2))
+        large = self.theme.stroke
+        parts = (
+            max(int(width / large) // 58, 2),
+            max(min(int(self.view.height() / large) // 28, 5), 2),
+        )
         if self._axes == (axes := (x, top, units, parts, width, labels)):
             return
         self._axes = axes
@@ -97,7 +112,7 @@ class Chart(QWidget):
             ticks = [(n * step, _tick_text(n * step, unit)) for n in marks]
             self.plot.getAxis(side).setTicks([ticks])
         if labels:  # for bars at 0, 1, 2 …, as many as fit
-            every = math.ceil(22 * len(labels) / width)
+            every = math.ceil(22 * large * len(labels) / width)
             metrics, room = (
                 QFontMetrics(font(self.theme.text_size - 2)),
                 every * width // len(labels),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -21,7 +22,7 @@ from qviz.simulation.results import Row
 from qviz.simulation.wording import row_text
 from qviz.stats.bins import Floats
 
-_FIRST_SECONDS_IN_VIEW = 18
+FIRST_SECONDS_IN_VIEW = 18
 
 
 class ConvergenceChart(Chart):
@@ -41,7 +42,7 @@ class ConvergenceChart(Chart):
         self.view.setAntialiasing(True)
         self.view.scene().sigMouseClicked.connect(self._clicked)
         self.view.setToolTip("Click to go to that moment")
-        self._top, self._unit = 0.0, 1.0
+        self._unit = 1.0
         self.set_theme(theme)
 
     def _clicked(self, click: Any) -> None:
@@ -51,15 +52,16 @@ class ConvergenceChart(Chart):
 
     def set_theme(self, theme: Theme) -> None:
         super().set_theme(theme)
-        self.steps.setPen(pg.mkPen(colour(theme.line, 0.55)))
+        self.steps.setPen(pg.mkPen(colour(theme.line, 0.55), width=math.floor(theme.stroke)))
         self.steps.setBrush(colour(theme.line, 0.16))
         self.dots.setBrush(colour(theme.line, 0.55))
+        self.dots.setSize(3 * theme.stroke)
         self.band.setPen(Qt.PenStyle.NoPen)
         self.band.setBrush(colour(theme.accent, 0.25))
-        self.restarts.setPen(pg.mkPen(theme.muted, style=Qt.PenStyle.DotLine))
-        self.ghost.setPen(pg.mkPen(colour(theme.series[3], 0.6), width=1.6))
-        self.estimate.setPen(pg.mkPen(theme.accent, width=2.2))
-        self.theory.setPen(pg.mkPen(theme.theory, width=2, dash=[3, 2.5]))
+        self.restarts.setPen(pg.mkPen(theme.muted, width=theme.stroke, style=Qt.PenStyle.DotLine))
+        self.ghost.setPen(pg.mkPen(colour(theme.series[3], 0.6), width=1.6 * theme.stroke))
+        self.estimate.setPen(pg.mkPen(theme.accent, width=2.2 * theme.stroke))
+        self.theory.setPen(pg.mkPen(theme.theory, width=2 * theme.stroke, dash=[3, 2.5]))
         self.label.setColor(theme.theory)
         self.label.setFont(font(theme.text_size - 2, bold=True))
 
@@ -75,10 +77,10 @@ class ConvergenceChart(Chart):
         metric, text = METRICS[row.metric], row_text(row)
         series = gather(stretches, row.metric)
         old = gather(ghost, row.metric) if ghost else None
-        top = self._steady_top(max(series.top, old.top if old else 0), is_share=metric.share)
+        top = self.steady_top(max(series.top, old.top if old else 0), is_share=metric.share)
         start, now = float(stretches[0].reading.edges[0]), float(stretches[-1].reading.edges[-1])
         span = max(
-            now, furthest, *(s.reading.edges[-1] for s in ghost), _FIRST_SECONDS_IN_VIEW * pace
+            now, furthest, *(s.reading.edges[-1] for s in ghost), FIRST_SECONDS_IN_VIEW * pace
         )
         xs, ys = clock_scale(span, pace), metric.scale(top / 2)
         step = round_step(span / xs.size, 12)
@@ -101,13 +103,6 @@ class ConvergenceChart(Chart):
         lead = {"unstable": "Unstable.", "none": "No theory.", "approximate": "Approximate."}
         self.set_note(f"{lead.get(prediction.kind, '')} {prediction.reason}".strip())
 
-    def _steady_top(self, wanted: float, *, is_share: bool) -> float:
-        """Keeps the axis still until the data outgrow it, or leave most of it empty."""
-        wanted = min(wanted, 1.04) if is_share else wanted
-        if not 0.6 * self._top <= wanted <= self._top:
-            self._top = min(1.15 * wanted, 1.04) if is_share else 1.15 * wanted
-        return self._top or 1.0
-
     def _draw(
         self, series: Series, dx: float, dy: float, top: float, end: float, *, stepped: bool
     ) -> None:
@@ -120,7 +115,7 @@ class ConvergenceChart(Chart):
         self.dots.setData(*(nothing if stepped else raw))
         curve = series.estimate
         self.estimate.setData(curve.times / dx, heights(curve.values), connect="finite")
-        self.band.setPath(_band(curve.times / dx, heights(curve.low), heights(curve.high)))
+        self.band.setPath(band_path(curve.times / dx, heights(curve.low), heights(curve.high)))
         times = series.theory[0] / dx
         times[-1] = end
         self.theory.setData(times, series.theory[1] / dy, connect="finite")
@@ -128,7 +123,7 @@ class ConvergenceChart(Chart):
         self.restarts.setData(marks, np.tile([0, top / dy], len(series.restarts)), connect="pairs")
 
 
-def _band(times: Floats, low: Floats, high: Floats) -> QPainterPath:
+def band_path(times: Floats, low: Floats, high: Floats) -> QPainterPath:
     path = QPainterPath()
     known = np.flatnonzero(np.isfinite(low))
     for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1):

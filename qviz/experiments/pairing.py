@@ -1,0 +1,143 @@
+"""Two models on common random numbers, and a true account of what they have in common."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+
+from qviz.kernel.faults import RunStopped
+from qviz.kernel.observer import Move
+from qviz.model.catalog import RESOURCES, built_ins
+from qviz.model.display import number
+from qviz.model.errors import ModelError
+from qviz.model.loading import load
+from qviz.model.model import Model, build_model
+from qviz.model.schema import SinkSpec, SourceSpec
+from qviz.model.tables import as_table
+from qviz.model.traffic import links_of, sources
+from qviz.simulation.simulation import watching, without_history
+
+CLASSICS = {
+    "servers": (RESOURCES / "pairs" / "one-fast.toml", RESOURCES / "pairs" / "two-slow.toml"),
+    "sharing": (built_ins()["fifo"].path, built_ins()["ps"].path),
+}
+_TIMING = ("interarrival", "listed", "start", "limit", "batch", "copies", "on", "off")
+_EVENTS_TRIED = 2000
+
+
+@dataclass(frozen=True)
+class Pairing:
+    left: Model
+    right: Model
+    same_arrivals: bool
+    service_ratio: float | None
+    """Of each job's service time on the right to that on the left, where all have the same."""
+
+    def account(self) -> str:
+        if not self.same_arrivals:
+            if not (sources(self.left.nodes) and sources(self.right.nodes)):
+                return "The arrivals are not matched: one of these models has no source."
+            return "The arrivals are not matched: these models have different sources."
+        if self.service_ratio is None:
+            return "The same arrivals, at the same instants. Service times may differ."
+        if math.isclose(self.service_ratio, 1):
+            return "The same arrivals, and each job brings the same work."
+        slower = "right" if self.service_ratio > 1 else "left"
+        factor = number(max(self.service_ratio, 1 / self.service_ratio), trim=True)
+        return f"The same arrivals and work. Service takes {factor} times as long on the {slower}."
+
+
+def classic(name: str) -> Pairing:
+    left, right = CLASSICS[name]
+    return pair(load(left), load(right))
+
+
+def pair(left: Model, right: Model) -> Pairing:
+    """The right takes the left's seed and, since streams go by name, its names where it can."""
+    right = _named_like(left, right).with_run(seed=left.run.seed)
+    same = bool(sources(left.nodes)) and _timings(left) == _timings(right)
+    same = same and not any(_makes_own_calls(model) for model in (left, right))
+    return Pairing(left, right, same, _service_ratio(left, right) if same else None)
+
+
+def _makes_own_calls(model: Model) -> bool:
+    return any(getattr(spec, "idle", None) for spec in model.nodes.values())
+
+
+def _timings(model: Model) -> list[tuple[float, object]]:
+    """All that settles when jobs are made, from the start and from each change that alters it."""
+
+    def timing(model: Model) -> object:
+        found = sources(model.nodes).items()
+        return {name: [getattr(spec, key) for key in _TIMING] for name, spec in found}
+
+    history = [(0.0, timing(model))]
+    for change in model.changes:
+        model = model.after(change.settings)
+        if timing(model) != history[-1][1]:
+            history.append((change.at, timing(model)))
+    return history
+
+
+def _middle(model: Model) -> list[str]:
+    return [n for n, spec in model.nodes.items() if not isinstance(spec, SourceSpec | SinkSpec)]
+
+
+def _named_like(left: Model, right: Model) -> Model:
+    """A lone source and a lone station are renamed, and keep their old names as labels."""
+    groups = (
+        (list(sources(left.nodes)), list(sources(right.nodes))),
+        (_middle(left), _middle(right)),
+    )
+    names = {
+        theirs[0]: ours[0]
+        for ours, theirs in groups
+        if len(ours) == len(theirs) == 1 and ours[0] not in right.nodes
+    }
+    nodes = {}
+    for name, given in as_table(right.document["nodes"]).items():
+        table = dict(as_table(given))
+        if "to" in table:
+            table["to"] = _renamed(table["to"], names)
+        if name in names:
+            table["label"] = right.label(name)
+        nodes[names.get(name, name)] = table
+    if names:
+        with suppress(ModelError):  # something else refers to a name, so the names stay
+            return build_model({**right.document, "nodes": nodes}, right.origin, right.settings)
+    return right
+
+
+def _renamed(to: object, names: Mapping[str, str]) -> object:
+    if isinstance(to, Mapping):
+        return {names.get(target, target): share for target, share in to.items()}
+    return names.get(to, to) if isinstance(to, str) else to
+
+
+def _service_ratio(left: Model, right: Model) -> float | None:
+    """Where each job visits one station once and nothing changes, the first jobs speak for all."""
+    for model in (left, right):
+        middle = _middle(model)
+        if model.changes or len(middle) != 1 or middle[0] in links_of(model.nodes)[middle[0]]:
+            return None
+    ours, theirs = _first_services(left), _first_services(right)
+    pairs = [(ours[job], theirs[job]) for job in ours if job in theirs]
+    ratio = next((b / a for a, b in pairs if a and b), None)
+    if ratio is None or not all(math.isclose(a * ratio, b, rel_tol=1e-9) for a, b in pairs):
+        return None
+    return ratio
+
+
+def _first_services(model: Model) -> dict[tuple[int, float], float]:
+    services = {}
+
+    def note(move: Move) -> None:
+        if move.what == "served":
+            services[move.job, move.born] = move.service
+
+    simulation = without_history(model.with_run(warmup=0))
+    with suppress(RunStopped), watching(simulation, note):
+        simulation.run(events=_EVENTS_TRIED)
+    return services
