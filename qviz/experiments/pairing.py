@@ -39,7 +39,7 @@ class Pairing:
         if not self.same_arrivals:
             if not (sources(self.left.nodes) and sources(self.right.nodes)):
                 return "The arrivals are not matched: one of these models has no source."
-            return "The arrivals are not matched: these models have different sources."
+            return "The arrivals are not matched: the sources of these models differ."
         if self.service_ratio is None:
             return "The same arrivals, at the same instants. Service times may differ."
         if math.isclose(self.service_ratio, 1):
@@ -58,8 +58,13 @@ def pair(left: Model, right: Model) -> Pairing:
     """The right takes the left's seed and, since streams go by name, its names where it can."""
     right = _named_like(left, right).with_run(seed=left.run.seed)
     same = bool(sources(left.nodes)) and _timings(left) == _timings(right)
-    same = same and not any(_makes_own_calls(model) for model in (left, right))
-    return Pairing(left, right, same, _service_ratio(left, right) if same else None)
+    if not same or _makes_own_calls(left) or _makes_own_calls(right):
+        return Pairing(left, right, False, None)
+    ours, theirs = _Trial(left), _Trial(right)
+    if any(a != b for a, b in zip(ours.arrivals, theirs.arrivals, strict=False)):
+        return Pairing(left, right, False, None)
+    simple = _serves_once(left) and _serves_once(right)
+    return Pairing(left, right, True, _service_ratio(ours, theirs) if simple else None)
 
 
 def _makes_own_calls(model: Model) -> bool:
@@ -116,28 +121,33 @@ def _renamed(to: object, names: Mapping[str, str]) -> object:
     return names.get(to, to) if isinstance(to, str) else to
 
 
-def _service_ratio(left: Model, right: Model) -> float | None:
+def _serves_once(model: Model) -> bool:
     """Where each job visits one station once and nothing changes, the first jobs speak for all."""
-    for model in (left, right):
-        middle = _middle(model)
-        if model.changes or len(middle) != 1 or middle[0] in links_of(model.nodes)[middle[0]]:
-            return None
-    ours, theirs = _first_services(left), _first_services(right)
-    pairs = [(ours[job], theirs[job]) for job in ours if job in theirs]
+    middle = _middle(model)
+    looped = len(middle) != 1 or middle[0] in links_of(model.nodes)[middle[0]]
+    return not (looped or model.changes)
+
+
+class _Trial:
+    """The start of a run: when jobs are made, and the service time of each that is served."""
+
+    def __init__(self, model: Model) -> None:
+        self.arrivals: list[float] = []
+        self.services: dict[tuple[int, float], float] = {}
+        simulation = without_history(model.with_run(warmup=0))
+        with suppress(RunStopped), watching(simulation, self._note):
+            simulation.run(events=_EVENTS_TRIED)
+
+    def _note(self, move: Move) -> None:
+        if move.what == "created":
+            self.arrivals.append(move.time)
+        elif move.what == "served":
+            self.services[move.job, move.born] = move.service
+
+
+def _service_ratio(left: _Trial, right: _Trial) -> float | None:
+    pairs = [(a, right.services[job]) for job, a in left.services.items() if job in right.services]
     ratio = next((b / a for a, b in pairs if a and b), None)
     if ratio is None or not all(math.isclose(a * ratio, b, rel_tol=1e-9) for a, b in pairs):
         return None
     return ratio
-
-
-def _first_services(model: Model) -> dict[tuple[int, float], float]:
-    services = {}
-
-    def note(move: Move) -> None:
-        if move.what == "served":
-            services[move.job, move.born] = move.service
-
-    simulation = without_history(model.with_run(warmup=0))
-    with suppress(RunStopped), watching(simulation, note):
-        simulation.run(events=_EVENTS_TRIED)
-    return services

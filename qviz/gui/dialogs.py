@@ -5,9 +5,15 @@ from __future__ import annotations
 from pathlib import Path
 
 from PySide6.QtCore import QSettings
-from PySide6.QtWidgets import QFileDialog, QInputDialog, QWidget
+from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
+
+from qviz.model.version import VERSION
 
 MODELS = "Models (*.toml);;All files (*)"
+
+
+def show_about(parent: QWidget) -> None:
+    QMessageBox.about(parent, "About qviz", f"qviz {VERSION}\nSee and understand queues.")
 
 
 def ask_text(parent: QWidget, title: str, prompt: str, text: str = "") -> str | None:

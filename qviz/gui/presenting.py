@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from qviz.gui.window import MainWindow
 
 _USUAL_WIDTH, _USUAL_HEIGHT = 900, 500  # of a screen on which type would have its usual size
-_PLOT_SHARE = 0.38
+_PLOT_SHARE = 0.42
+_WORDS_SHARE = 0.19  # of the height, for the canvas's title and sentence
 _SET_ASIDE = ("sweep", "layout", "film")
 _LONGEST_RESIZE_MS = 500
 
@@ -41,6 +42,7 @@ class Presenter(QObject):
         self.bar = QWidget(window)
         self.bar.setObjectName("panel")
         row = QHBoxLayout(self.bar)
+        row.setContentsMargins(4, 2, 8, 0)
         row.addWidget(self.chooser)
         row.addWidget(self.place, 1)
         self.bar.hide()
@@ -63,9 +65,7 @@ class Presenter(QObject):
         self._switch(True)
         for name, dock in window.docks.docks.items():
             dock.setVisible(name == "Plots")
-        plots = window.docks.docks["Plots"]
-        plots.setFloating(False)
-        window.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, plots)
+        window.docks.docks["Plots"].setFloating(False)
         set_full_screen(window, True)
         self._fit()
         self._follow_selection()
@@ -113,8 +113,23 @@ class Presenter(QObject):
             window.set_theme(theme)
         for widget in (self.chooser, self.place):
             widget.setFont(font(round(0.8 * theme.text_size)))
-        width = round(_PLOT_SHARE * window.width())
-        window.resizeDocks([window.docks.docks["Plots"]], [width], Qt.Orientation.Horizontal)
+        self._place_plot()
+
+    def _place_plot(self) -> None:
+        """Beneath a long model and beside a tall one, whichever leaves the model larger."""
+        window, plots = self.window, self.window.docks.docks["Plots"]
+        width, height, bounds = window.width(), window.height(), window.canvas.scene.bounds
+        words = _WORDS_SHARE * height
+        beneath = min(width / bounds.width, ((1 - _PLOT_SHARE) * height - words) / bounds.height)
+        beside = min((1 - _PLOT_SHARE) * width / bounds.width, (height - words) / bounds.height)
+        area, extent, way = (
+            (Qt.DockWidgetArea.BottomDockWidgetArea, height, Qt.Orientation.Vertical)
+            if beneath > beside
+            else (Qt.DockWidgetArea.RightDockWidgetArea, width, Qt.Orientation.Horizontal)
+        )
+        if window.dockWidgetArea(plots) != area:
+            window.addDockWidget(area, plots)
+        window.resizeDocks([plots], [round(_PLOT_SHARE * extent)], way)
 
     def _restore(self) -> None:
         """The sizes of panels hold only once the window has its own size again."""
@@ -127,6 +142,7 @@ class Presenter(QObject):
         if self.active:
             self.window.readouts.refresh()  # which plots there are depends on the node
             self.show_plot(self.title)
+            self._place_plot()
 
     def show_plot(self, title: str) -> None:
         readouts = self.window.readouts

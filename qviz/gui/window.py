@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 from qviz.gui.canvas.view import Canvas
 from qviz.gui.commands import build_menus, keys_table, paint_icons
 from qviz.gui.debugger import Debugger
-from qviz.gui.dialogs import ask_file, ask_text
+from qviz.gui.dialogs import ask_file, ask_text, show_about
 from qviz.gui.docks import Docks
 from qviz.gui.files import Saver
 from qviz.gui.film.menu import ask_to_export
@@ -40,7 +40,6 @@ from qviz.model.catalog import RESOURCES, built_ins
 from qviz.model.errors import ModelError, dotted
 from qviz.model.loading import load
 from qviz.model.model import Model
-from qviz.model.version import VERSION
 from qviz.simulation.timeline import Goal
 
 
@@ -125,7 +124,7 @@ class MainWindow(QMainWindow):
             "next_plot": lambda: self.presenter.next_plot(),
             "pair": lambda: show_pair(self),
             "keys": lambda: QMessageBox.about(self, "Keys", keys_table()),
-            "about": self._about,
+            "about": lambda: show_about(self),
         }
 
     def _connect(self) -> None:
@@ -289,9 +288,6 @@ class MainWindow(QMainWindow):
         self.sweep.sheet.theme = theme
         if self.pair is not None:
             self.pair.set_theme(theme)
-
-    def _about(self) -> None:
-        QMessageBox.about(self, "About qviz", f"qviz {VERSION}\nSee and understand queues.")
 
     def showEvent(self, event: QShowEvent) -> None:
         self.canvas.setFocus()

@@ -6,10 +6,12 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
+import pyqtgraph as pg
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtGui import QImage, QPainter
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtWidgets import QApplication, QGraphicsView, QWidget
 
+from qviz.gui.canvas.pen import draws_vectors
 from qviz.gui.canvas.view import Canvas
 from qviz.gui.film.encoders import Frame, write_gif, write_mp4
 from qviz.gui.film.plan import FILMS, FRAMES_A_SECOND, Plan
@@ -31,12 +33,18 @@ class _Cancelled(Exception):
     pass
 
 
-def save_still(widget: QWidget, path: Path, description: str, density: int = 1) -> None:
+def save_still(widget: QWidget, path: Path, description: str) -> None:
     def paint(painter: QPainter) -> None:
+        scenes = (view.scene() for view in widget.findChildren(QGraphicsView))
+        dots = [i for scene in scenes for i in scene.items() if isinstance(i, pg.ScatterPlotItem)]
+        for each in dots:  # otherwise each dot is a small bitmap
+            each.setExportMode(draws_vectors(painter))
         widget.render(painter, QPoint())
+        for each in dots:
+            each.setExportMode(False)
 
     size = widget.width(), widget.height()
-    write_bytes(path, picture_bytes(path.suffix.lower(), size, paint, description, density))
+    write_bytes(path, picture_bytes(path.suffix.lower(), size, paint, description))
 
 
 class Studio:

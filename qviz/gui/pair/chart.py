@@ -14,7 +14,7 @@ from qviz.gui.pair.figures import SHADES, Measure
 from qviz.gui.plots.chart import Chart
 from qviz.gui.plots.convergence import FIRST_SECONDS_IN_VIEW, band_path
 from qviz.gui.plots.figure import round_step
-from qviz.gui.plots.series import gather
+from qviz.gui.plots.series import Series, gather
 from qviz.gui.theme import Theme, colour, font
 from qviz.model.display import clock_scale
 from qviz.model.metrics import METRICS
@@ -50,7 +50,7 @@ class PairChart(Chart):
     def show_measures(self, measures: Sequence[Measure], now: float, pace: float) -> None:
         metric = METRICS[measures[0].row.metric]
         both = [gather(each.stretches, each.row.metric) for each in measures]
-        top = self.steady_top(max(series.top for series in both), is_share=metric.share)
+        top = self.steady_top(max(_height(series) for series in both), is_share=metric.share)
         span = max(now, FIRST_SECONDS_IN_VIEW * pace)
         xs, ys = clock_scale(span, pace), metric.scale(top / 2)
         step = round_step(span / xs.size, 12)
@@ -74,6 +74,13 @@ class PairChart(Chart):
         gap = 1.3 * self.theme.text_size / max(self.plot.getViewBox().height(), 1)
         for label, height in zip(self.labels, _apart(heights[0], heights[1], gap), strict=True):
             label.setPos(end, height * top / ys.size)
+
+
+def _height(series: Series) -> float:
+    """Enough for theory, and for the estimate once its first swings are over."""
+    curve = series.estimate
+    shown = (1.3 * series.theory[1], 1.1 * curve.values[len(curve.values) // 10 :], curve.high[-1:])
+    return float(np.nanmax(np.concatenate(shown), initial=0.0))
 
 
 def _apart(first: float, second: float, gap: float) -> tuple[float, float]:

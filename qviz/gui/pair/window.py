@@ -81,6 +81,7 @@ class PairWindow(QMainWindow):
     def _add_chooser(self, menu: QMenu) -> None:
         """In place of the count of events, which the two sides do not share."""
         self.transport.actions()[-1].setVisible(False)
+        self.transport.time.setContentsMargins(0, 0, 12, 0)
         button = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
         button.setObjectName("chooser")
         button.setText("Choose the pair ▾")
@@ -117,7 +118,7 @@ class PairWindow(QMainWindow):
             "stop": lambda: self.lockstep.set_mode(Mode.PAUSED),
             "faster": lambda: self.transport.nudge_speed(1),
             "slower": lambda: self.transport.nudge_speed(-1),
-            "fit": lambda: [canvas.fit() for canvas in self.canvases],
+            "fit": self._fit,
             "present": lambda: self._fill_screen(not self.isFullScreen()),
             "next_plot": self._next_plot,
             "dismiss": lambda: self._go(lambda: self._fill_screen(False)),
@@ -166,6 +167,10 @@ class PairWindow(QMainWindow):
         if focus and focus.name in analyse(self.lockstep.sides[side].world.model):
             self.places[side] = focus.name
             self.refresh()
+
+    def _fit(self) -> None:
+        for canvas in self.canvases:
+            canvas.fit()
 
     def _next_plot(self) -> None:
         if titles := list(self.figures):
