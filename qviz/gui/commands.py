@@ -75,6 +75,22 @@ MENUS: dict[str, list[Command | None]] = {
         Command("dismiss", "Dismiss &message", ("Esc",), "Close the banner, and stop presenting"),
         None,
     ],
+    "&Course": [
+        Command("search", "&Search lessons", ("Ctrl+F",), "Find a lesson by its words"),
+        Command("course", "Open a &folder…", ("Ctrl+Shift+O",), "List your own models as a course"),
+        Command("no_course", "&Close the folder", ("Ctrl+Shift+W",), "List only the built-ins"),
+        None,
+        Command(
+            "predict",
+            "&Predict first",
+            ("Ctrl+Shift+P",),
+            "Hide theory and results",
+            checkable=True,
+        ),
+        Command("reveal", "&Reveal", ("F12",), "Show theory and results"),
+        None,
+        Command("lab", "Randomness &lab", ("Ctrl+Shift+L",), "Sample distributions and generators"),
+    ],
     "&Help": [
         Command("keys", "&Keys", ("F1",), "List every key"),
         Command("about", "&About qviz", ("Shift+F1",), "Show the version"),

@@ -33,13 +33,22 @@ def ask_choice(parent: QWidget, title: str, prompt: str, choices: list[str]) -> 
     return chosen
 
 
+def _last_folder(settings: QSettings) -> str:
+    return str(settings.value("folder") or Path.cwd())
+
+
+def ask_folder(parent: QWidget, settings: QSettings) -> Path | None:
+    chosen = QFileDialog.getExistingDirectory(parent, "Open a folder", _last_folder(settings))
+    return Path(chosen) if chosen else None
+
+
 def ask_file(
     parent: QWidget, settings: QSettings, save_as: str | None = None, kinds: str = MODELS
 ) -> Path | None:
     """A file to open or, given a suggested name, to save. It starts where the last one was."""
     dialog = QFileDialog(parent, "Save" if save_as else "Open")
     dialog.setNameFilter(kinds)
-    dialog.setDirectory(str(settings.value("folder", "")))
+    dialog.setDirectory(_last_folder(settings))
     if save_as:
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.setDefaultSuffix(Path(save_as).suffix)

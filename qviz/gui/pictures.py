@@ -56,7 +56,10 @@ def picture_bytes(
         paint(painter)
     if isinstance(device, QImage):
         device.save(buffer, "PNG")  # type: ignore[call-overload]
-    return bytes(buffer.data().data())
+    content = bytes(buffer.data().data())
+    if suffix == ".svg":  # Qt's name for the system's font means nothing to a browser
+        return content.replace(b'"Sans Serif"', b'"DejaVu Sans, Verdana, sans-serif"')
+    return content
 
 
 def write_bytes(path: Path, content: bytes) -> None:

@@ -56,6 +56,7 @@ class Readouts(QObject):
         for title, page in pages.items():
             self.tabs.addTab(page, title)
         self.tabs.setCurrentWidget(self.results)
+        self.tabs.setCornerWidget(self.lesson.predict)
         self.covers = [Cover(p, self.reveal) for p in (self.plots, self.results, self.inspector)]
         self.concealed = False
         self._origin: Origin | None = None

@@ -151,6 +151,8 @@ def style_sheet(t: Theme) -> str:
     QLineEdit {{ background: {t.fill}; border: 1px solid {t.border}; border-radius: 4px;
         padding: 1px 4px; }}
     QLineEdit:focus {{ border-color: {t.accent}; }}
+    QCheckBox::indicator:unchecked {{ background: {t.fill}; border: 1px solid {t.line};
+        border-radius: 2px; width: 12px; height: 12px; }}
     QSlider {{ min-height: 20px; }}
     QSlider::groove:horizontal {{ background: {t.border}; height: 4px; border-radius: 2px; }}
     QSlider::sub-page:horizontal {{ background: {t.accent}; border-radius: 2px; }}

@@ -33,10 +33,11 @@ from qviz.gui.presenting import Presenter
 from qviz.gui.readouts import Readouts
 from qviz.gui.scrubber import Scrubber
 from qviz.gui.sweep_view import SweepView
+from qviz.gui.teaching.classroom import Classroom
 from qviz.gui.theme import DARK, LIGHT, Theme, font, palette, style_sheet
 from qviz.gui.transport import Transport
 from qviz.gui.widgets import stacked
-from qviz.model.catalog import RESOURCES, built_ins
+from qviz.model.catalog import RESOURCES
 from qviz.model.errors import ModelError, dotted
 from qviz.model.loading import load
 from qviz.model.model import Model
@@ -60,7 +61,8 @@ class MainWindow(QMainWindow):
         self.saver, self.sweep = Saver(self, playback, settings), SweepView(theme)
         self.scrubber = Scrubber(playback)
         self.debugger = Debugger(playback, self.canvas, self)
-        self.commands, menus = build_menus(self, self._handlers())
+        self.classroom = Classroom(self)
+        self.commands, menus = build_menus(self, self._handlers() | self.classroom.handlers())
         self.transport = Transport(playback, self.commands)
         self.addToolBar(self.transport)
         self.setCentralWidget(self._centre())
@@ -77,6 +79,7 @@ class MainWindow(QMainWindow):
         self._connect()
         self.set_theme(theme)
         self._show_new_run()
+        self.classroom.start()
 
     def _centre(self) -> QWidget:
         self.stack = QStackedWidget()
@@ -141,7 +144,7 @@ class MainWindow(QMainWindow):
             source.failed.connect(self.banner.warn)
         self.sweep.case_picked.connect(self._open_case)
         self.sweep.export_asked.connect(lambda: self.saver.sweep(self.sweep))
-        self.library.picked.connect(self._open_built_in)
+        self.library.picked.connect(self.open)
         self.parameters.asked.connect(self._set_parameter)
         self.canvas.clicked.connect(self.readouts.inspect)
         self.readouts.focus_changed.connect(self.canvas.set_focus)
@@ -163,9 +166,6 @@ class MainWindow(QMainWindow):
             self.playback.load(load(name))
             if self.stack.currentWidget() is not self.sweep:
                 self.playback.begin()
-
-    def _open_built_in(self, name: str) -> None:
-        self.open(str(built_ins()[name].path))
 
     def _reload(self) -> None:
         origin = self.playback.model.origin
@@ -216,6 +216,7 @@ class MainWindow(QMainWindow):
             self.playback.load(self.playback.tuned_model())
 
     def _go(self, move: Callable[[], None]) -> None:
+        self.show_sweep(False)
         with self._guarded():
             move()
 
@@ -285,6 +286,7 @@ class MainWindow(QMainWindow):
         paint_icons(self.commands, theme)
         self.canvas.set_theme(theme)
         self.readouts.set_theme(theme)
+        self.classroom.set_theme(theme)
         self.sweep.sheet.theme = theme
         if self.pair is not None:
             self.pair.set_theme(theme)

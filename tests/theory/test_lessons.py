@@ -8,6 +8,7 @@ import pytest
 
 import qviz
 from qviz.model.catalog import built_ins
+from qviz.model.lehmer import Lehmer, full_period_multipliers
 from qviz.theory.quoting import BLANK, filled, quote, worked
 from tests.helpers import (
     SINK,
@@ -24,6 +25,7 @@ from tests.helpers import (
 NUMBER = re.compile(r"(?<![\w/.])\d[\d,]*(?:\.\d+)?(?![\w.]*\w)")
 CHECKED_BELOW = {"byte-buffer": {4, 6.5, 9, 11.5, 6, 13}, "trace": {18.593993, 25.718844}}
 CHECKED_BELOW["pareto"] = {2}
+CHECKED_BELOW["lehmer"] = {534600000, 399268537, 1043618065, 16807, 13, 6, 7, 11}
 WORKED_PROBLEMS = [
     ("restaurant", None, "register.in_system + tables.in_system", 75),
     ("restaurant", 0, "register.sojourn / 1 min", 1.389),
@@ -153,6 +155,13 @@ def test_the_trace_lessons_numbers():
 def test_the_shape_at_which_pareto_gaps_lose_their_variance():
     gaps = [qviz.load("pareto", {"shape": a}).nodes["hosts"].interarrival for a in (2, 2.01)]
     assert [math.isfinite(each.variance) for each in gaps] == [False, True]
+
+
+def test_the_lehmer_lessons_numbers():
+    states = {Lehmer(multiplier).state(10_000) for multiplier in (16807, 48271)}
+    full = {multiplier for multiplier in range(2, 13) if Lehmer(multiplier, 13).full}
+    found = {full_period_multipliers(2**31 - 1), *states, *full}
+    assert found == CHECKED_BELOW["lehmer"] - {16807, 13} | {2}
 
 
 def queue(rate):

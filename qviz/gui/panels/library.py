@@ -92,7 +92,7 @@ class Library(QWidget):
 
     def _pick(self) -> None:
         for entry in [entry for entry, item in self.entries.items() if item.isSelected()]:
-            self.picked.emit(entry.path.stem if entry in self._built_in else str(entry.path))
+            self.picked.emit(str(entry.path))
 
     def _pick_first(self) -> None:
         if first := next((item for item in self.entries.values() if not item.isHidden()), None):

@@ -8,7 +8,6 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
     QCheckBox,
     QFormLayout,
-    QHBoxLayout,
     QLabel,
     QPushButton,
     QScrollArea,
@@ -55,14 +54,10 @@ class LessonPanel(QScrollArea):
         self._listed: object = None
         page = QWidget()
         page.setObjectName("panel")
-        heading = QHBoxLayout()
-        heading.addWidget(self.question, 1)
-        heading.addWidget(self.predict, 0, Qt.AlignmentFlag.AlignTop)
         column = QVBoxLayout(page)
         column.setContentsMargins(10, 6, 10, 6)
         column.setSpacing(4)
-        column.addLayout(heading)
-        for widget in (self.formula, self.remark, self.notes):
+        for widget in (self.question, self.formula, self.remark, self.notes):
             column.addWidget(widget)
         column.addLayout(self.tries)
         column.addStretch()
@@ -98,7 +93,6 @@ class LessonPanel(QScrollArea):
         self.buttons = []
         for each in tries:
             button, says = QPushButton(each.label[:40].replace("&", "&&")), _words()
-            button.setMinimumWidth(150)
             button.setToolTip(
                 tooltip(f"Run with {describe_settings(each.settings) or 'no change'}")
             )
@@ -111,6 +105,8 @@ class LessonPanel(QScrollArea):
                 button.setEnabled(False)
             self.tries.addRow(button, says)
             self.buttons.append(button)
+        for button in self.buttons:
+            button.setMinimumWidth(max(150, *(each.sizeHint().width() for each in self.buttons)))
 
     def _choose(self, model: Model, checked: bool = False) -> None:
         self.chosen.emit(model)
