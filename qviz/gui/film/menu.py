@@ -56,7 +56,7 @@ class PlanDialog(QDialog):
         self.go = self.buttons.addButton("Export…", QDialogButtonBox.ButtonRole.AcceptRole)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
-        form = QFormLayout(self)
+        self.form = form = QFormLayout(self)
         for box, label in ((self.subject, "&Of"), (self.kind, "&As"), (self.pixels, "&Size")):
             form.addRow(label, box)
             box.currentIndexChanged.connect(self._review)
@@ -76,7 +76,7 @@ class PlanDialog(QDialog):
     def _review(self) -> None:
         plan = self.plan()
         film = plan.suffix in FILMS
-        self.pixels.setEnabled(not plan.whole_window)
+        self.form.setRowVisible(self.pixels, not plan.whole_window)
         self.seconds.setEnabled(film)
         self.speed.setEnabled(film)
         remark = f"{plan.frames:,} frames, from this moment on." if film else "This moment."
@@ -151,6 +151,7 @@ def _studio(window: MainWindow, plan: Plan) -> Studio:
     twin.readouts.select(window.readouts.selected)
     twin.readouts.refresh()
     _copy_choices(window, twin)
+    twin.readouts.lesson.predict.setChecked(window.readouts.concealed)
     return studio
 
 

@@ -16,9 +16,11 @@ from qviz.gui.canvas.view import Canvas
 from qviz.gui.film.encoders import Frame, write_gif, write_mp4
 from qviz.gui.film.plan import FILMS, FRAMES_A_SECOND, Plan
 from qviz.gui.follower import Follower
+from qviz.gui.panels.library import Library
 from qviz.gui.pictures import credit, picture_bytes, write_bytes
 from qviz.gui.playback import Mode
 from qviz.gui.readouts import Readouts
+from qviz.gui.teaching.warmup import WarmUp
 from qviz.model.display import clock
 from qviz.model.files import replacing
 
@@ -64,6 +66,7 @@ class Studio:
     def save(self, path: Path, progress: Progress = lambda _: True) -> bool:
         """Says whether it finished. If not, any earlier file is left as it was."""
         playback, plan = self.playback, self.plan
+        self._draw_thumbnails()
         if plan.suffix not in FILMS:
             self.canvas.captions.fixed = f"t = {clock(playback.simulation.now, playback.pace)}"
             self._refresh()
@@ -94,14 +97,28 @@ class Studio:
             playback.set_mode(Mode.PLAY if plan.speed <= _FASTEST_GLIDING else Mode.FAST)
             playback.run_to(start + seconds * plan.speed * playback.pace, carry_on)
             if done % _FRAMES_A_READOUT == 0:
-                self._refresh()
+                self._refresh(carry_on)
             yield self._grab()
 
-    def _refresh(self) -> None:
-        if self.readouts is not None:
-            for _ in range(2):  # notes change the plots' heights, and heights change their ticks
-                _lay_out()
-                self.readouts.refresh()
+    def _draw_thumbnails(self) -> None:
+        """On a screen they come one by one, from a timer."""
+        for library in self.widget.findChildren(Library):
+            _lay_out()
+            for _ in library.entries:
+                library._draw_a_thumbnail()
+
+    def _refresh(self, carry_on: Callable[[], bool] = lambda: True) -> None:
+        """As if paused, since a costly view skips turns while a run plays."""
+        if self.readouts is None:
+            return
+        mode, self.playback.mode = self.playback.mode, Mode.PAUSED
+        for _ in range(2):  # notes change the plots' heights, and heights change their ticks
+            _lay_out()
+            self.readouts.refresh()
+        self.playback.mode = mode
+        for view in self.widget.findChildren(WarmUp):
+            while view.timer.isActive() and carry_on():
+                view._run_more()
 
     def _grab(self) -> Frame:
         _lay_out()
