@@ -34,6 +34,7 @@ class Presenter(QObject):
         self.window = window
         self.active = False
         self.title = ""
+        self._scrolled = 0
         self._geometry, self._layout = QByteArray(), QByteArray()
         self._returning = QTimer(self, singleShot=True, interval=_LONGEST_RESIZE_MS)
         self.chooser = Chooser("The plot to show (P)")
@@ -61,6 +62,7 @@ class Presenter(QObject):
         window.show_sweep(False)
         if not self._returning.isActive():  # else the window may not yet be as it was
             self._geometry, self._layout = window.saveGeometry(), window.saveState()
+            self._scrolled = window.library.tree.verticalScrollBar().value()
         self._returning.stop()
         self._switch(True)
         for name, dock in window.docks.docks.items():
@@ -137,6 +139,8 @@ class Presenter(QObject):
         if layout := window.layout():
             layout.activate()
         window.restoreState(self._layout)
+        window.library.tree.doItemsLayout()  # a change of style has moved its rows
+        window.library.tree.verticalScrollBar().setValue(self._scrolled)
 
     def _follow_selection(self) -> None:
         if self.active:
