@@ -1,0 +1,122 @@
+"""A series against a fit: its histogram, its CDF and its autocorrelation."""
+
+from __future__ import annotations
+
+import numpy as np
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
+
+from qviz.experiments.fitting import Fit, Series
+from qviz.experiments.sampling import Bins
+from qviz.gui.canvas.geometry import Box
+from qviz.gui.canvas.pen import Pen
+from qviz.gui.randomness.graph import Graph, Span, columns
+from qviz.gui.theme import Theme
+from qviz.model.laws import Listed, law_of
+
+
+def _span(series: Series) -> Span:
+    """All but a far tail, in the unit shown."""
+    low, upper, high = np.quantile(series.rising, [0, 0.9, 0.998]) / series.scale.size
+    high = min(high, low + 3 * (upper - low)) if upper > low else high
+    if high - low <= 1e-9 * high or len(series.distinct) <= 12:
+        low, high = series.rising[[0, -1]] / series.scale.size
+        margin = 0.1 * (high - low if high - low > 1e-9 * high else high or 1)
+        return max(low - margin, 0), high + margin
+    return (0 if low < (high - low) / 5 else low), high
+
+
+def _bins(series: Series, span: Span) -> Bins:
+    """Rounded values get bars that each span equally many of their steps."""
+    low, high = np.array(span) * series.scale.size
+    width = (high - low) / np.clip(round(len(series.values) ** 0.5), 6, 36)
+    step = float(np.diff(series.distinct).min(initial=high))
+    if width / 20 < step < high:
+        width = step * max(round(width / step), 1)
+        low = series.distinct[0] - step / 2
+    return Bins(low + width * (np.arange(np.ceil((high - low) / width)) + 0.5), float(width))
+
+
+class Pictures(QWidget):
+    def __init__(self, theme: Theme) -> None:
+        super().__init__()
+        self.setAccessibleName("Histogram, CDF and autocorrelation")
+        self.setMinimumSize(900, 250)
+        self.theme = theme
+        self.shown: tuple[Series, Fit] | None = None
+
+    def display(self, shown: tuple[Series, Fit] | None) -> None:
+        self.shown = shown
+        self.setAccessibleDescription(shown[0].verdict(shown[1]) if shown else "")
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        whole = Box(0, 0, self.width(), self.height())
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            pen = Pen(painter, self.theme)
+            pen.bar(whole, self.theme.surface)
+            if self.shown is None:
+                pen.text(whole.centre, "No data to fit", 17, self.theme.muted)
+                return
+            left, middle, right = columns(whole._replace(top=2), 1.1, 1, 1)
+            self._histogram(pen, left, *self.shown)
+            self._cdf(pen, middle, *self.shown)
+            self._correlation(pen, right, self.shown[0])
+
+    def _histogram(self, pen: Pen, box: Box, series: Series, fit: Fit) -> None:
+        theme, law, span = self.theme, law_of(fit.distribution), _span(series)
+        unit, size = series.scale
+        if isinstance(law, Listed):
+            bins = Bins(series.distinct / size, (span[1] - span[0]) / 25, atoms=True)
+            heights, title = (
+                series.counts / len(series.values),
+                "Share of values",
+            )
+            xs, ys = law.values / size, law.density(law.values)
+        else:
+            bins = _bins(series, span)
+            heights, title = bins.heights(series.rising) * size, f"Density, per {unit}"
+            bins = Bins(bins.centres / size, bins.width / size)
+            xs = np.linspace(*span, 400)[1:]
+            ys = law.density(xs * size) * size
+        top = 1.12 * max(heights.max(), min(ys.max(), 1.5 * heights.max())) or 1
+        beyond = len(series.values) - series.rising.searchsorted(span[1] * size, "right")
+        label = f"{series.name} ({unit})" + (f"; {beyond:,} more to the right" if beyond else "")
+        graph = Graph(pen, box, span, (0, top)).frame(title, label)
+        graph.bars(bins, heights, theme.accent)
+        if law.discrete:
+            for point in graph.points(xs, ys):
+                pen.circle(point, 4.5, theme.surface, theme.theory, 2.5)
+        else:
+            graph.curve(xs, ys, theme.theory, dashed=True)
+        kind = "ring" if law.discrete else "dashes"
+        graph.legend(("data", theme.accent, "bar"), (fit.family, theme.theory, kind))
+
+    def _cdf(self, pen: Pen, box: Box, series: Series, fit: Fit) -> None:
+        theme, (unit, size) = self.theme, series.scale
+        graph = Graph(pen, box, _span(series), (0, 1))
+        graph.frame("Share at or below (CDF)", f"{series.name} ({unit})")
+        xs = graph.grid(600)
+        reached = series.rising.searchsorted(xs * size, "right") / len(series.values)
+        graph.steps(xs, reached, theme.accent)
+        graph.curve(xs, law_of(fit.distribution).cdf(xs * size), theme.theory, dashed=True)
+        graph.legend(("data", theme.accent, "line"), (fit.family, theme.theory, "dashes"))
+
+    def _correlation(self, pen: Pen, box: Box, series: Series) -> None:
+        theme, values, limit = self.theme, series.correlation.values, series.correlation.threshold
+        if not len(values):
+            pen.text(box.centre, "Too few differing values to judge correlation", 14, theme.muted)
+            return
+        reach = 1.25 * max(float(np.abs(values).max()), 1.6 * limit)
+        low = min(1.25 * float(values.min()), -2 * limit)
+        graph = Graph(pen, box, (0, len(values) + 1), (low, reach))
+        graph.frame("Autocorrelation of ranks", "lag (jobs apart)", whole=True)
+        pen.line(graph.points(graph.x, [0, 0]), theme.line, 1.2)
+        for level in (-limit, limit):
+            pen.line(graph.points(graph.x, [level, level]), theme.muted, 1.5, dashed=True)
+        for lag, value in enumerate(values.tolist(), 1):
+            shade = theme.bad if abs(value) > limit else theme.accent
+            pen.line(graph.points([lag, lag], [0, value]), shade, 2.5)
+            pen.circle(graph.at(lag, value), 4, shade, None)
+        graph.legend(("99 % of independent samples stay within", theme.muted, "dashes"))
