@@ -28,6 +28,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "run": simulating.run,
     "theory": looking.theory,
     "trace": looking.trace,
+    "schema": looking.schema,
     "sweep": experimenting.sweep,
     "compare": experimenting.compare,
     "solve": experimenting.solve,

@@ -1,4 +1,4 @@
-"""The commands that need no drawing: list, theory and trace."""
+"""The commands that need no drawing: list, schema, theory and trace."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ import json
 from qviz.cli import options
 from qviz.cli.tables import plain, print_built_ins, print_results
 from qviz.model.catalog import built_ins
+from qviz.model.json_schema import json_schema
 from qviz.model.traffic import runs_dry
 from qviz.simulation.results import theory_results
 from qviz.simulation.simulation import goal_of, without_history, world_of
@@ -22,6 +23,11 @@ def list_models(as_json: options.Json = False) -> None:
         return
     listed = [{"name": m.name, "title": m.title, "group": m.group} for m in built_ins().values()]
     print(json.dumps(listed, indent=2))
+
+
+def schema() -> None:
+    """Print the JSON Schema of a model file, for completion in a text editor."""
+    print(json.dumps(json_schema(), indent=2))
 
 
 def theory(

@@ -22,9 +22,12 @@ class Command(NamedTuple):
 
 MENUS: dict[str, list[Command | None]] = {
     "&File": [
+        Command("new", "&New", ("Ctrl+N",), "Build a model in the editor"),
         Command("open", "&Open…", ("Ctrl+O",), "Open a model file"),
         Command("notation", "Open &Kendall's notation…", ("Ctrl+K",), "Such as M/M/3/10"),
-        Command("save", "&Save as…", ("Ctrl+Shift+S",), "Save the model, with the slider moves"),
+        None,
+        Command("keep", "&Save", ("Ctrl+S",), "Save the model as it is written"),
+        Command("save", "Save &as…", ("Ctrl+Shift+S",), "Save the model, with the slider moves"),
         Command(
             "moment", "Save this &moment…", ("Ctrl+M",), "Save a file that opens at this event"
         ),
@@ -34,6 +37,16 @@ MENUS: dict[str, list[Command | None]] = {
         None,
         Command("quit", "&Quit", ("Ctrl+Q",), "Close the window"),
     ],
+    "&Edit": [
+        Command("edit", "&Edit", ("F3",), "Open or leave the editor", "mdi6.pencil", True),
+        None,
+        Command("undo", "&Undo", ("Ctrl+Z",), "Undo an edit"),
+        Command("redo", "&Redo", ("Ctrl+Shift+Z",), "Make it again"),
+        None,
+        Command("rename", "Re&name", ("F2",), "Rename the selected node"),
+        Command("duplicate", "Du&plicate", ("Ctrl+Shift+D",), "Copy the selected node"),
+        Command("delete", "&Delete", ("Del",), "Remove the selected node or link"),
+    ],
     "&Model": [
         Command("reload", "&Reload", ("Ctrl+L",), "Read the model again, with its own values"),
         Command("seed", "&Seed…", ("Ctrl+E",), "Start again with other random numbers"),
@@ -41,6 +54,7 @@ MENUS: dict[str, list[Command | None]] = {
             "sweep", "S&weep", ("Ctrl+T",), "Plot over a parameter", "mdi6.chart-scatter-plot", True
         ),
         Command("solve", "Sol&ve…", ("Ctrl+G",), "Find what meets a target"),
+        Command("data", "&Fit a trace…", ("Ctrl+Shift+F",), "Fit distributions to recorded data"),
         Command("pair", "Side &by side…", ("Ctrl+Y",), "Play two models on the same arrivals"),
         Command("next_node", "Select &next node", ("N",), "Show another node's plots and results"),
     ],
@@ -97,6 +111,10 @@ MENUS: dict[str, list[Command | None]] = {
     ],
 }
 COMMANDS = [command for entries in MENUS.values() for command in entries if command]
+ON_THE_RUN = (
+    *("reset", "back", "step", "play", "fast", "express", "until", "start", "end", "find"),
+    *("breakpoints", "seed", "solve", "pair", "present", "moment", "results", "paths", "film"),
+)
 CLICKER = {"step": "PgDown", "back": "PgUp"}
 
 

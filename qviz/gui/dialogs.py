@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from PySide6.QtCore import QSettings
+from PySide6.QtCore import QSettings, Qt
 from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
 
 from qviz.model.version import VERSION
@@ -14,6 +14,22 @@ MODELS = "Models (*.toml);;All files (*)"
 
 def show_about(parent: QWidget) -> None:
     QMessageBox.about(parent, "About qviz", f"qviz {VERSION}\nSee and understand queues.")
+
+
+def ask(parent: QWidget, question: str, choices: tuple[str, str, str]) -> str:
+    """The first choice is the safe one, the second loses something, and the third is Escape."""
+    box, role = (
+        QMessageBox(QMessageBox.Icon.Question, "qviz", "", parent=parent),
+        QMessageBox.ButtonRole,
+    )
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(question)
+    roles = (role.AcceptRole, role.DestructiveRole, role.RejectRole)
+    buttons = [box.addButton(*each) for each in zip(choices, roles, strict=True)]
+    box.setDefaultButton(buttons[0])
+    box.exec()
+    box.deleteLater()
+    return next((b.text() for b in buttons if b is box.clickedButton()), choices[-1])
 
 
 def ask_text(parent: QWidget, title: str, prompt: str, text: str = "") -> str | None:

@@ -48,7 +48,7 @@ class Transport(QToolBar):
         for widget in (QLabel("    Speed "), self.speed, self.factor, self.time, self.count):
             self.addWidget(widget)
         if "sweep" in actions:
-            self.insertAction(self.actions()[-2], actions["sweep"])
+            self.insertActions(self.actions()[-2], [actions["sweep"], actions["edit"]])
         self._set_speed(0)
         self.show_clock()
         playback.advanced.connect(self.show_clock)

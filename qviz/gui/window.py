@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from PySide6.QtCore import QSettings
+from PySide6.QtCore import QSettings, QTimer
 from PySide6.QtGui import QCloseEvent, QIcon, QShowEvent
 from PySide6.QtWidgets import (
     QApplication,
@@ -17,12 +17,14 @@ from PySide6.QtWidgets import (
 )
 
 from qviz.gui.canvas.view import Canvas
-from qviz.gui.commands import build_menus, keys_table, paint_icons
+from qviz.gui.commands import ON_THE_RUN, build_menus, keys_table, paint_icons
 from qviz.gui.debugger import Debugger
-from qviz.gui.dialogs import ask_file, ask_text, show_about
+from qviz.gui.dialogs import ask_text, show_about
 from qviz.gui.docks import Docks
+from qviz.gui.editor.desk import Desk
 from qviz.gui.files import Saver
 from qviz.gui.film.menu import ask_to_export
+from qviz.gui.opening import Opener
 from qviz.gui.pair.window import PairWindow, show_pair
 from qviz.gui.panels.banner import Banner
 from qviz.gui.panels.library import Library
@@ -39,7 +41,6 @@ from qviz.gui.transport import Transport
 from qviz.gui.widgets import stacked
 from qviz.model.catalog import RESOURCES
 from qviz.model.errors import ModelError, dotted
-from qviz.model.loading import load
 from qviz.model.model import Model
 from qviz.simulation.timeline import Goal
 
@@ -62,7 +63,12 @@ class MainWindow(QMainWindow):
         self.scrubber = Scrubber(playback)
         self.debugger = Debugger(playback, self.canvas, self)
         self.classroom = Classroom(self)
-        self.commands, menus = build_menus(self, self._handlers() | self.classroom.handlers())
+        self.desk, self.opener = Desk(self), Opener(self)
+        handlers = self._handlers() | self.classroom.handlers()
+        handlers |= {name: self._then(handlers[name]) for name in ON_THE_RUN}
+        handlers |= self.desk.handlers() | self.opener.handlers()
+        self.commands, menus = build_menus(self, handlers)
+        menus["&File"].insertMenu(self.commands["notation"], self.opener.menu)
         self.transport = Transport(playback, self.commands)
         self.addToolBar(self.transport)
         self.setCentralWidget(self._centre())
@@ -84,21 +90,18 @@ class MainWindow(QMainWindow):
     def _centre(self) -> QWidget:
         self.stack = QStackedWidget()
         self.stack.addWidget(stacked(self.canvas, self.scrubber, stretch=self.canvas))
-        self.stack.addWidget(self.sweep)
-        self.sweep.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.add_page(self.sweep)
         return stacked(self.banner, self.stack, stretch=self.stack)
 
     def _handlers(self) -> dict[str, Callable[[], object]]:
         return {
-            "open": self._ask_to_open,
-            "notation": self._ask_for_notation,
-            "save": self.saver.model,
             "paths": self.saver.paths,
             "film": lambda: ask_to_export(self),
             "quit": self.close,
-            "reload": self._reload,
             "seed": self._ask_for_seed,
-            "next_node": self.readouts.select_next,
+            "next_node": lambda: (
+                self.desk.editor if self.desk.editing else self.readouts
+            ).select_next(),
             "reset": self._reset,
             "moment": self.saver.moment,
             "results": lambda: self.saver.results(self.readouts.plotted_metrics()),
@@ -117,12 +120,12 @@ class MainWindow(QMainWindow):
             "until": self._ask_to_run_until,
             "faster": lambda: self.transport.nudge_speed(1),
             "slower": lambda: self.transport.nudge_speed(-1),
-            "fit": self.canvas.fit,
+            "fit": lambda: (self.desk.editor.board if self.desk.editing else self.canvas).fit(),
             "zoom_in": lambda: self.canvas.zoom_by(1.25),
             "zoom_out": lambda: self.canvas.zoom_by(0.8),
             "dark": self._switch_theme,
             "layout": lambda: self.docks.reset(),
-            "dismiss": lambda: self._go(self.presenter.leave),
+            "dismiss": self._dismiss,
             "present": lambda: self.presenter.toggle(),
             "next_plot": lambda: self.presenter.next_plot(),
             "pair": lambda: show_pair(self),
@@ -162,33 +165,49 @@ class MainWindow(QMainWindow):
             self.banner.warn(str(error))
 
     def open(self, name: str) -> None:
-        with self._guarded():
-            self.playback.load(load(name))
-            if self.stack.currentWidget() is not self.sweep:
-                self.playback.begin()
+        self.opener.open(name)
 
-    def _reload(self) -> None:
-        origin = self.playback.model.origin
-        self.open(str(origin.path or origin.name))
+    def add_page(self, page: QWidget) -> None:
+        self.stack.addWidget(page)
+        page.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
 
-    def _ask_to_open(self) -> None:
-        if path := ask_file(self, self.settings):
-            self.open(str(path))
-
-    def _ask_for_notation(self) -> None:
-        if notation := ask_text(self, "Kendall's notation", "Such as M/M/3/10 or M/D/1:", "M/M/2"):
-            self.open(notation)
-
-    def show_sweep(self, on: bool) -> None:
-        """The sweep takes the room of the canvas, and of the panels that follow one run."""
-        self.commands["sweep"].setChecked(on)
-        if on != (self.stack.currentWidget() is self.sweep):
+    def show_page(self, page: QWidget | None) -> None:
+        """The sweep or the editor takes the room of the canvas, and of the panels."""
+        if (index := self.stack.indexOf(page) if page else 0) != self.stack.currentIndex():
+            self.presenter.leave()
             self.playback.set_mode(Mode.PAUSED)
             self.banner.hide()
-            self.docks.set_aside(["Plots", "Details"] if on else [])
-            self.stack.setCurrentIndex(int(on))
-        if on:
+            unused = ["Plots", "Details"] if page is self.sweep else list(self.docks.docks)
+            self.docks.set_aside(unused if page else [])
+            self.stack.setCurrentIndex(index)
+        self.commands["sweep"].setChecked(page is self.sweep)
+        self.desk.show_state()
+
+    def show_canvas(self) -> bool:
+        """False if the editor must stay, because its model cannot run."""
+        if ready := self.desk.leave():
+            self.show_page(None)
+        return ready
+
+    def show_sweep(self, on: bool) -> None:
+        if self.show_canvas() and on:
+            self.show_page(self.sweep)
             self.sweep.show_model(self.playback.tuned_model())
+        self.commands["sweep"].setChecked(self.stack.currentWidget() is self.sweep)
+
+    def _then(self, act: Callable[[], object]) -> Callable[[], None]:
+        """A command about the run applies to what is in the editor, if that is showing."""
+
+        def command() -> None:
+            if self.desk.leave():
+                act()
+            self._show_mode()
+
+        return command
+
+    def _dismiss(self) -> None:
+        self.banner.hide()
+        self.presenter.leave()
 
     def _open_case(self, model: Model) -> None:
         self.show_sweep(False)
@@ -238,7 +257,7 @@ class MainWindow(QMainWindow):
         self._show_parameters()
 
     def _show_new_run(self) -> None:
-        self.setWindowTitle(f"{' '.join(self.playback.model.title.split())[:80]} – qviz")
+        self.desk.show_state()
         self.commands["paths"].setEnabled(
             any(s.type == "cellular" for s in self.playback.model.nodes.values())
         )
@@ -287,6 +306,7 @@ class MainWindow(QMainWindow):
         self.canvas.set_theme(theme)
         self.readouts.set_theme(theme)
         self.classroom.set_theme(theme)
+        self.desk.set_theme()
         self.sweep.sheet.theme = theme
         if self.pair is not None:
             self.pair.set_theme(theme)
@@ -294,11 +314,16 @@ class MainWindow(QMainWindow):
     def showEvent(self, event: QShowEvent) -> None:
         self.canvas.setFocus()
         self.readouts.request()
+        if not event.spontaneous():
+            QTimer.singleShot(0, self, self.desk.recover)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.playback.set_mode(Mode.PAUSED)
+        if not self.desk.close():
+            event.ignore()
+            return
         self.sweep.cancel()
-        self.show_sweep(False)
+        self.show_page(None)
         self.presenter.save_layout()
         if self.pair is not None:
             self.pair.close()

@@ -70,5 +70,6 @@ def show(qtbot, tmp_path):
 
     yield show
     for window in windows:
+        window.desk.draft.saved = window.desk.draft.text  # or closing would wait for an answer
         window.close()
         dispose(window)

@@ -22,7 +22,7 @@ from tests.helpers import (
     times_of,
 )
 
-NUMBER = re.compile(r"(?<![\w/.])\d[\d,]*(?:\.\d+)?(?![\w.]*\w)")
+NUMBER = re.compile(r"(?<![\w/.])\d[\d,]*(?:\.\d+)?(?![\w.,]*\w)")
 CHECKED_BELOW = {"byte-buffer": {4, 6.5, 9, 11.5, 6, 13}, "trace": {18.593993, 25.718844}}
 CHECKED_BELOW["pareto"] = {2}
 CHECKED_BELOW["lehmer"] = {534600000, 399268537, 1043618065, 16807, 13, 6, 7, 11}

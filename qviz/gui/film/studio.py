@@ -105,7 +105,7 @@ class Studio:
         for library in self.widget.findChildren(Library):
             _lay_out()
             for _ in library.entries:
-                library._draw_a_thumbnail()
+                library.draw_a_thumbnail()
 
     def _refresh(self, carry_on: Callable[[], bool] = lambda: True) -> None:
         """As if paused, since a costly view skips turns while a run plays."""
@@ -118,7 +118,7 @@ class Studio:
         self.playback.mode = mode
         for view in self.widget.findChildren(WarmUp):
             while view.timer.isActive() and carry_on():
-                view._run_more()
+                view.run_more()
 
     def _grab(self) -> Frame:
         _lay_out()

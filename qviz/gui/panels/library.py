@@ -45,7 +45,7 @@ class Library(QWidget):
         self.entries: dict[Entry, QTreeWidgetItem] = {}
         self._pictured: set[Entry] = set()
         self._timer = QTimer(self, singleShot=True, interval=_BETWEEN_THUMBNAILS_MS)
-        self._timer.timeout.connect(self._draw_a_thumbnail)
+        self._timer.timeout.connect(self.draw_a_thumbnail)
         self._built_in = built_in_course()
         self._list(self._built_in)
         tree.viewport().installEventFilter(self)
@@ -118,7 +118,7 @@ class Library(QWidget):
             self._timer.start()
         return False
 
-    def _draw_a_thumbnail(self) -> None:
+    def draw_a_thumbnail(self) -> None:
         """One at a time, and only those in sight. Setting it repaints, which asks for the next."""
         sight = self.tree.viewport().rect()
         for entry, item in self.entries.items():

@@ -34,7 +34,7 @@ class WarmUp(TeachingView):
         self._work: Iterator[None] | None = None
         self._fault = ""
         self.timer = QTimer(self, interval=_EVERY_MS)
-        self.timer.timeout.connect(self._run_more)
+        self.timer.timeout.connect(self.run_more)
 
     def study(self, subject: Subject) -> str:
         model, name = subject.model, subject.name
@@ -60,7 +60,7 @@ class WarmUp(TeachingView):
         )
         return self._fault
 
-    def _run_more(self) -> None:
+    def run_more(self) -> None:
         deadline = perf_counter() + _SLICE
         try:
             if not any(perf_counter() > deadline for _ in self._work or ()):

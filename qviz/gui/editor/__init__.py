@@ -1,0 +1,1 @@
+"""The editor: a diagram, forms and text, all views of one draft."""

@@ -1,0 +1,87 @@
+"""The text that is being edited, what it reads as, and its history."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+
+from qviz.model.editing import nodes_of
+from qviz.model.errors import ModelError
+from qviz.model.loading import load_text
+from qviz.model.model import Model, Origin
+from qviz.model.toml import parse_toml
+
+_MOST_UNDONE = 500
+
+
+class Draft(QObject):
+    changed = Signal()
+
+    def __init__(self, origin: Origin, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.start(origin)
+
+    def start(self, origin: Origin, saved: str | None = None) -> None:
+        """`saved` is what the file holds, if that is not the origin's text."""
+        self.origin, self.text = origin, origin.text
+        self.saved = origin.text if saved is None else saved
+        self.past: list[str] = []
+        self.future: list[str] = []
+        self._read: tuple[object, Model | None, ModelError | None] = (None, None, None)
+        self._document: dict[str, Any] = {}
+        self.changed.emit()
+
+    @property
+    def dirty(self) -> bool:
+        return self.text != self.saved
+
+    def _reading(self) -> tuple[object, Model | None, ModelError | None]:
+        if self._read[0] != (key := (self.text, self.origin)):
+            try:
+                self._document = parse_toml(self.text)[0]
+                self._read = (key, load_text(self.text, self.origin), None)
+            except ModelError as error:
+                self._read = (key, None, error)
+        return self._read
+
+    @property
+    def model(self) -> Model | None:
+        return self._reading()[1]
+
+    @property
+    def error(self) -> ModelError | None:
+        return self._reading()[2]
+
+    @property
+    def document(self) -> dict[str, Any]:
+        """As it was when it was last valid TOML."""
+        self._reading()
+        return self._document
+
+    @property
+    def nodes(self) -> dict[str, dict[str, Any]]:
+        return nodes_of(self.document)
+
+    def edit(self, change: Callable[[str], str]) -> None:
+        """Raises `ModelError`, changing nothing, if the text is not TOML or `change` refuses."""
+        self.replace(change(parse_toml(self.text)[1]))
+
+    def replace(self, text: str) -> None:
+        if text != self.text:
+            self.past, self.future = [*self.past[-_MOST_UNDONE:], self.text], []
+            self.text = text
+            self.changed.emit()
+
+    def undo(self) -> None:
+        self._travel(self.past, self.future)
+
+    def redo(self) -> None:
+        self._travel(self.future, self.past)
+
+    def _travel(self, ahead: list[str], behind: list[str]) -> None:
+        if ahead:
+            behind.append(self.text)
+            self.text = ahead.pop()
+            self.changed.emit()

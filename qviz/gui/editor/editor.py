@@ -1,0 +1,203 @@
+"""The editor's page: what is done on the diagram or in the form becomes an edit of the text."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QPushButton, QSplitter, QVBoxLayout, QWidget
+
+from qviz.gui.canvas.geometry import Point
+from qviz.gui.editor.board import Board
+from qviz.gui.editor.cards import CARD, cards_of
+from qviz.gui.editor.draft import Draft
+from qviz.gui.editor.form import Form, Row
+from qviz.gui.editor.palette import PaletteButton
+from qviz.gui.editor.text import TextPane
+from qviz.gui.theme import Theme
+from qviz.gui.widgets import ElidedLabel, stacked
+from qviz.model import editing
+from qviz.model.errors import ModelError, dotted
+from qviz.model.rewriting import Path, drop, put
+from qviz.model.schema import NODE_TYPES
+
+_ACROSS, _DOWN = 220, 120
+
+
+def _whole(point: Point) -> list[int]:
+    return [round(point[0]), round(point[1])]
+
+
+class Editor(QWidget):
+    run_asked = Signal()
+
+    def __init__(self, draft: Draft, theme: Theme) -> None:
+        super().__init__()
+        self.draft = draft
+        self.board, self.form, self.text = Board(theme), Form(theme), TextPane(draft, theme)
+        self.status = ElidedLabel(lines=2)
+        self.status.setContentsMargins(8, 0, 8, 0)
+        self.buttons = {kind: PaletteButton(kind, self.board) for kind in NODE_TYPES}
+        self.run = QPushButton("▶ Run")
+        self.run.setToolTip("Play the model as it is now (F5)")
+        self.run.setStyleSheet("font-weight: bold; padding: 9px")
+        self._lay_out()
+        for kind, button in self.buttons.items():
+            button.dropped.connect(self.add)
+            button.clicked.connect(partial(self._append, kind))
+        self.run.clicked.connect(self.run_asked)
+        self.board.selected.connect(self._show_selection)
+        self.board.moved.connect(lambda: self._edit(self._pinned))
+        self.board.linked.connect(lambda a, b: self._edit(lambda t: editing.connect(t, a, b)))
+        self.board.opened.connect(self.rename)
+        self.form.entered.connect(self._enter)
+        self.form.slider_asked.connect(self._make_slider)
+        draft.changed.connect(self.refresh)
+        self.set_theme(theme)
+
+    def _lay_out(self) -> None:
+        palette = QVBoxLayout()
+        palette.setContentsMargins(6, 6, 0, 6)
+        palette.setSpacing(4)
+        for button in self.buttons.values():
+            palette.addWidget(button)
+        palette.addStretch()
+        palette.addWidget(self.run)
+        middle = QSplitter(Qt.Orientation.Vertical)
+        middle.addWidget(stacked(self.board, self.status, stretch=self.board))
+        middle.addWidget(self.text)
+        middle.setSizes([680, 320])
+        across = QSplitter()
+        across.addWidget(middle)
+        across.addWidget(self.form)
+        across.setSizes([730, 270])
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.addLayout(palette)
+        row.addWidget(across, 1)
+
+    @property
+    def node(self) -> str | None:
+        return self.board.selection if isinstance(self.board.selection, str) else None
+
+    def set_theme(self, theme: Theme) -> None:
+        self.board.theme = self.form.theme = self.text.colours.theme = theme
+        self.text.colours.rehighlight()
+        for button in self.buttons.values():
+            button.set_theme(theme)
+        self.refresh()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.refresh()
+        self.board.fit()
+
+    def commit(self) -> None:
+        """Takes whatever is half typed."""
+        self.text.commit()
+        self.form.commit()
+
+    def refresh(self) -> None:
+        if not self.isVisible():
+            return
+        draft, error = self.draft, self.draft.error
+        self.board.show_cards(cards_of(draft), list(editing.links_in(draft.nodes)))
+        self._show_selection()
+        troubled = [f"{c.name}: {c.trouble}" for c in self.board.cards.values() if c.trouble]
+        if error and (draft.nodes or not error.key):
+            line = f"Line {error.line}" if error.line and error.key != ("nodes",) else ""
+            where = dotted(error.key) if error.key != ("nodes",) else ""
+            self._say(": ".join(filter(None, [line, where, error.cause])), bad=True)
+        else:
+            self._say(
+                troubled[0] if troubled else "Ready to run." * (not error), bad=bool(troubled)
+            )
+
+    def _say(self, words: str, *, bad: bool = False) -> None:
+        self.status.setText("⚠ " * bad + words)
+        self.status.set_colour(self.board.theme.bad if bad else self.board.theme.muted)
+
+    def _show_selection(self) -> None:
+        self.text.commit()
+        self.form.show_node(self.draft, self.node)
+        self.text.refresh(self.node)
+
+    def _edit(self, change: Callable[[str], str]) -> str:
+        """Returns why it could not be done, if it could not."""
+        self.text.commit()
+        try:
+            self.draft.edit(change)
+        except ModelError as error:
+            self.refresh()
+            self._say(error.cause, bad=True)
+            return error.cause
+        return ""
+
+    def _create(self, make: Callable[[str], tuple[str, str]], after: str | None = None) -> None:
+        def change(text: str) -> str:
+            text, self.board.selection = made = make(self._pinned(text))
+            return editing.connect(text, after, made[1]) if after else text
+
+        self._edit(change)
+        self.board.setFocus()
+
+    def _pinned(self, text: str) -> str:
+        """With every card's place written down, so that moving one moves no other."""
+        return editing.move(text, {name: _whole(c.at) for name, c in self.board.cards.items()})
+
+    def _free(self, x: float, y: float) -> list[int]:
+        while any(CARD.moved((x, y)).grown(8).meets(c.box) for c in self.board.cards.values()):
+            y += _DOWN
+        return _whole((x, y))
+
+    def add(self, kind: str, at: Point) -> None:
+        self._create(lambda text: editing.add(text, kind, _whole(at)))
+
+    def _append(self, kind: str, checked: bool = False) -> None:
+        last = self.board.cards.get(self.node or "")
+        follows = last if last and last.port and kind != "source" else None
+        at = self._free(follows.at[0] + _ACROSS, follows.at[1]) if follows else self._free(0, 0)
+        self._create(lambda text: editing.add(text, kind, at), follows.name if follows else None)
+        self.board.fit()
+
+    def duplicate(self) -> None:
+        if name := self.node:
+            at = self._free(*self.board.cards[name].at)
+            self._create(lambda text: editing.duplicate(text, name, at))
+
+    def delete(self) -> None:
+        chosen = self.board.selection
+        if isinstance(chosen, editing.Link):
+            self._edit(lambda text: editing.disconnect(text, chosen))
+        elif chosen:
+            self._edit(lambda text: editing.remove(text, chosen))
+
+    def rename(self) -> None:
+        if self.node and isinstance(box := self.form.rows["name"].box, QLineEdit):
+            self.form.ensureWidgetVisible(box)
+            box.setFocus()
+            box.selectAll()
+
+    def select_next(self) -> None:
+        every: list[str | editing.Link | None] = [None, *self.board.cards, *self.board.links]
+        self.board.select(every[(every.index(self.board.selection) + 1) % len(every)])
+
+    def _enter(self, row: Row, value: object) -> None:
+        path, name = row.key.path, self.node
+
+        def change(text: str) -> str:
+            if path == ("name",) and name:
+                text = editing.renamed(text, name, str(value or ""))
+                self.board.selection = str(value)
+                return text
+            return drop(text, path) if value is None else put(text, path, value)
+
+        if cause := self._edit(change):
+            row.complain(cause)
+        elif path == ("name",):
+            self.board.setFocus()
+
+    def _make_slider(self, path: Path, number: editing.Number) -> None:
+        if not self._edit(lambda text: editing.make_slider(text, path, number)[0]):
+            self._say(f"{number.text} is now a parameter, and has a slider when the model runs.")

@@ -1,0 +1,236 @@
+"""The keys of the selected node, or of the model, made from the schema."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from pydantic.fields import FieldInfo
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import (
+    QComboBox,
+    QGridLayout,
+    QLabel,
+    QLineEdit,
+    QMenu,
+    QScrollArea,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from qviz.gui.editor.draft import Draft
+from qviz.gui.editor.preview import Preview
+from qviz.gui.theme import Theme
+from qviz.gui.widgets import ElidedLabel, tooltip
+from qviz.model import fields
+from qviz.model.editing import STARTERS, Number, kind_of, numbers_in
+from qviz.model.errors import ModelError
+from qviz.model.json_schema import default_of, keys_of, reader_of, unit_of
+from qviz.model.parameters import read_parameters, scope_of
+from qviz.model.rewriting import Path, literal, value_at
+from qviz.model.schema import NODE_TYPES, RunSpec
+from qviz.model.toml import parse_toml
+
+_NAME = ("name",)
+_NO_SLIDER = ("position", "file", "class", "trace", "overflow", "by_class", "label")
+
+
+class Key(NamedTuple):
+    path: Path
+    title: str
+    help: str
+    reader: fields.Reader | None = None
+    default: str = ""
+
+
+def _key(path: Path, field: FieldInfo) -> Key:
+    unit, default = unit_of(reader := reader_of(field)), default_of(field)
+    shown = (
+        "" if default is None else f"{default:g}" if isinstance(default, float) else str(default)
+    )
+    return Key(path, path[-1] + f" ({unit})" * bool(unit), field.description or "", reader, shown)
+
+
+def _keys(draft: Draft, name: str | None) -> list[Key]:
+    if name is None:
+        keys = [Key(("title",), "title", "Shown above the model", fields.Text())]
+        keys += [_key(("run", key), field) for key, field in keys_of(RunSpec).items()]
+        parameters = draft.document.get("parameters")
+        for each, given in parameters.items() if isinstance(parameters, dict) else ():
+            path = ("parameters", each, *["value"] * isinstance(given, dict))
+            keys.insert(len(keys) - len(keys_of(RunSpec)), Key(path, each, "A slider's value"))
+        return keys
+    kind = kind_of(draft.nodes[name])
+    own = keys_of(NODE_TYPES[kind]) if kind in NODE_TYPES else {}
+    main = STARTERS.get(kind, {})
+    order = sorted(own, key=lambda key: (key not in main, key in ("label", "position", "overflow")))
+    return [
+        Key(_NAME, "name", f"Of this {kind or 'node'}", fields.Text()),
+        *(_key(("nodes", name, key), own[key]) for key in order),
+    ]
+
+
+class Row(QWidget):
+    """One key: its name and help, its value, and beneath them a preview or a fault."""
+
+    entered = Signal(object, object)
+    slider_asked = Signal(object, object)
+
+    def __init__(self, key: Key, theme: Theme) -> None:
+        super().__init__()
+        self.key, self.shown, self.numbers = key, "", list[Number]()
+        self.box: QLineEdit | QComboBox
+        if isinstance(key.reader, fields.OneOf):
+            self.box = choices = QComboBox()
+            choices.addItems([*[""] * (not key.default), *key.reader.choices])
+            choices.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+            choices.activated.connect(self.commit)
+        else:
+            self.box = line = QLineEdit(placeholderText=key.default)
+            line.setMaxLength(2**24)
+            line.editingFinished.connect(self.commit)
+        self.box.setAccessibleName(key.title)
+        self.box.setToolTip(tooltip(key.help))
+        title, helping = (
+            QLabel(key.title, textFormat=Qt.TextFormat.PlainText),
+            ElidedLabel(muted=True),
+        )
+        title.setStyleSheet("font-weight: bold")
+        helping.setText(key.help)
+        self.slider = QToolButton()
+        self.slider.setText("Slider")
+        self.slider.setToolTip("Make a slider of a number here")
+        self.slider.setAccessibleName(f"Make a slider of {key.title}")
+        self.slider.setStyleSheet(f"padding: 0 3px; color: {theme.accent}")
+        self.slider.clicked.connect(self._choose_number)
+        self.preview = Preview(theme)
+        self.problem = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
+        self.problem.setObjectName("problem")
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setVerticalSpacing(1)
+        grid.setColumnStretch(1, 1)
+        grid.addWidget(title, 0, 0)
+        grid.addWidget(helping, 0, 1, 1, 2)
+        grid.addWidget(self.box, 1, 0, 1, 2)
+        grid.addWidget(self.slider, 1, 2)
+        grid.addWidget(self.preview, 2, 0, 1, 3)
+        grid.addWidget(self.problem, 3, 0, 1, 3)
+
+    def show_value(self, value: object, context: fields.Context) -> None:
+        reader, path = self.key.reader, self.key.path
+        self.shown = "" if value is None else value if isinstance(value, str) else literal(value)
+        if isinstance(self.box, QComboBox):
+            self.shown = self.shown.strip().lower() or self.key.default
+            self.box.setCurrentIndex(self.box.findText(self.shown))
+        elif self.box.text() != self.shown:
+            self.box.setText(self.shown)
+            self.box.setCursorPosition(0)
+        names = path[-1] == "to" and not isinstance(value, dict)
+        numeric = path[0] == "nodes" and path[-1] not in _NO_SLIDER and not names
+        self.numbers = list(numbers_in(value))[:30] if numeric else []
+        self.slider.setVisible(bool(self.numbers))
+        each = reader.each if isinstance(reader, fields.ByClass | fields.Listed) else reader
+        try:
+            if isinstance(each, fields.Random) and isinstance(value, str):
+                self.preview.show_distribution(each.read(value, context), each.dimension)
+            else:
+                self.preview.hide()
+        except ModelError:
+            self.preview.hide()
+
+    def complain(self, cause: str) -> None:
+        self.problem.setText(f"⚠ {cause[:400]}" if cause else "")
+        self.problem.setVisible(bool(cause))
+
+    def commit(self) -> None:
+        text = (
+            self.box.currentText() if isinstance(self.box, QComboBox) else self.box.text()
+        ).strip()
+        if text == self.shown.strip():
+            return
+        value: object = text or None
+        worded = isinstance(self.key.reader, fields.Text | fields.Routes)
+        numeral = re.fullmatch(r"-?(0|[1-9][0-9]{0,17})(\.[0-9]+)?", text) and not worded
+        if numeral or (text[:1] in ("[", "{") and not isinstance(self.key.reader, fields.Text)):
+            try:
+                value = parse_toml(f"value = {text}")[0]["value"]
+            except ModelError as error:
+                self.complain(error.cause)
+                return
+        self.entered.emit(self, value)
+
+    def _choose_number(self) -> None:
+        if len(self.numbers) == 1:
+            self.slider_asked.emit(self.key.path, self.numbers[0])
+            return
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        for each in self.numbers:
+            action = menu.addAction(f"{each.role} {each.text}".strip().replace("&", "&&"))
+            action.triggered.connect(
+                lambda _=False, n=each: self.slider_asked.emit(self.key.path, n)
+            )
+        menu.popup(self.slider.mapToGlobal(self.slider.rect().bottomLeft()))
+
+
+class Form(QScrollArea):
+    entered = Signal(object, object)
+    slider_asked = Signal(object, object)
+
+    def __init__(self, theme: Theme) -> None:
+        super().__init__(widgetResizable=True)
+        self.setAccessibleName("Properties")
+        self.setMinimumWidth(250)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.theme = theme
+        self.rows: dict[str, Row] = {}
+        self._listed: object = None
+
+    def show_node(self, draft: Draft, name: str | None) -> None:
+        if self._listed != (listed := (_keys(draft, name), self.theme)):
+            self._listed = listed
+            self._list(listed[0])
+        try:
+            scope = scope_of(read_parameters(draft.document.get("parameters", {}), {}))
+        except ModelError:
+            scope = {}
+        error = draft.error
+        for row in self.rows.values():
+            path = row.key.path
+            row.show_value(
+                name if path == _NAME else value_at(draft.document, path), fields.Context(scope)
+            )
+            wanted = ("nodes", name) if path == _NAME else path[: 2 + (path[0] == "nodes")]
+            at_fault = (
+                error and (error.key if path == _NAME else error.key[: len(wanted)]) == wanted
+            )
+            row.complain(error.cause if error and at_fault else "")
+
+    def _list(self, keys: list[Key]) -> None:
+        for row in self.rows.values():
+            row.blockSignals(True)
+        if old := self.takeWidget():
+            old.hide()
+            old.deleteLater()  # one of its boxes may be what is being typed in
+        page = QWidget()
+        page.setObjectName("panel")
+        column = QVBoxLayout(page)
+        column.setSpacing(7)
+        self.rows = {}
+        for key in keys:
+            self.rows[".".join(key.path[2 * (key.path[0] == "nodes") :])] = row = Row(
+                key, self.theme
+            )
+            row.entered.connect(self.entered)
+            row.slider_asked.connect(self.slider_asked)
+            column.addWidget(row)
+        column.addStretch()
+        self.setWidget(page)
+
+    def commit(self) -> None:
+        """Takes what has been typed but not yet entered."""
+        for row in list(self.rows.values()):
+            if row.box.hasFocus():
+                row.commit()

@@ -1,0 +1,57 @@
+"""A small picture of a distribution, with its mean and deviation."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
+
+from qviz.gui.canvas.pen import Pen
+from qviz.gui.theme import Theme, blend
+from qviz.model.display import amount
+from qviz.model.distributions import Distribution
+from qviz.model.laws import law_of
+from qviz.model.units import NUMBER, Dimension
+
+_WIDTH, _HEIGHT, _SLICES = 120, 34, 40
+
+
+class Preview(QWidget):
+    def __init__(self, theme: Theme) -> None:
+        super().__init__()
+        self.setFixedHeight(_HEIGHT + 4)
+        self.theme, self.words = theme, ("", "")
+        self.shares = np.zeros(_SLICES)
+        self.hide()
+
+    def show_distribution(self, distribution: object, dimension: Dimension = NUMBER) -> None:
+        """Anything else, or a constant, hides it."""
+        if not isinstance(distribution, Distribution) or not distribution.variance:
+            self.hide()
+            return
+        law = law_of(distribution)
+        end = 1.15 * float(law.quantile(0.98)) or 1.0
+        below = law.cdf(np.linspace(0, end, _SLICES + 1)[1:])
+        self.shares = np.nan_to_num(np.diff(below, prepend=0.0))
+        deviation = amount(math.sqrt(distribution.variance), dimension)
+        self.words = (f"mean {amount(distribution.mean, dimension)}", f"deviation {deviation}")
+        self.setAccessibleName(", ".join(self.words))
+        self.show()
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme, heights = self.theme, (_HEIGHT - 3) * self.shares / (self.shares.max() or 1.0)
+        steps = [
+            (_WIDTH * (n + side) / _SLICES + 1, _HEIGHT - height)
+            for n, height in enumerate(heights.tolist())
+            for side in (0, 1)
+        ]
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            pen, fill = Pen(painter, theme), blend(theme.surface, theme.accent, 0.6)
+            pen.polygon([(1, _HEIGHT), *steps, (_WIDTH + 1, _HEIGHT)], fill)
+            pen.line([(1, _HEIGHT), (_WIDTH + 1, _HEIGHT)], theme.line, 1)
+            for row, words in enumerate(self.words):
+                pen.text((_WIDTH + 12, 11 + 16 * row), words, 12, theme.muted, align=0)

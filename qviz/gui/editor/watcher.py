@@ -1,0 +1,49 @@
+"""Notices when another program changes a file."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from PySide6.QtCore import QFileSystemWatcher, QObject, QTimer, Signal
+
+from qviz.model.errors import ModelError
+from qviz.model.files import read_text
+from qviz.model.loading import MAX_MODEL_BYTES
+
+_QUIET_MS = 250  # editors save in several steps
+
+
+class Watcher(QObject):
+    changed = Signal(str)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.path: Path | None = None
+        self.text: str | None = None
+        self._files = QFileSystemWatcher(self)
+        self._quiet = QTimer(self, singleShot=True, interval=_QUIET_MS)
+        self._quiet.timeout.connect(self._look)
+        self._files.fileChanged.connect(lambda _: self._quiet.start())
+        self._files.directoryChanged.connect(lambda _: self._quiet.start())
+
+    def watch(self, path: Path | None) -> None:
+        """The folder too, because many editors replace a file rather than write to it."""
+        if watched := self._files.files() + self._files.directories():
+            self._files.removePaths(watched)
+        self.path, self.text = path, None
+        if path is not None:
+            self._files.addPaths(
+                [str(each) for each in (path, path.parent) if each.exists()] or ["."]
+            )
+            try:
+                self.text = read_text(path, MAX_MODEL_BYTES) if path.is_file() else None
+            except ModelError:
+                self.text = None
+
+    def _look(self) -> None:
+        before = self.text
+        self.watch(self.path)
+        if self.text is None:
+            self.text = before
+        elif self.text != before:
+            self.changed.emit(self.text)
