@@ -5,12 +5,13 @@ from __future__ import annotations
 import html
 from collections.abc import Mapping, Sequence
 
-from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent
+from PySide6.QtCore import QEvent, QSize, Qt, Signal
+from PySide6.QtGui import QAction, QColor, QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QHBoxLayout,
     QMenu,
+    QPushButton,
     QSizePolicy,
     QToolButton,
     QTreeWidget,
@@ -74,6 +75,21 @@ class ElidedLabel(QWidget):
                 painter.setPen(QColor(self._colour))
             flags = self._alignment | Qt.AlignmentFlag.AlignVCenter
             painter.drawText(area, flags, "\n".join(lines).rstrip())
+
+
+class Button(QPushButton):
+    """Reached by Tab, it takes Space, which otherwise plays the run. A click takes no focus."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+
+    def event(self, event: QEvent) -> bool:
+        claimed = event.type() == QEvent.Type.ShortcutOverride
+        if claimed and isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Space:
+            event.accept()
+            return True
+        return super().event(event)
 
 
 class Chooser(QToolButton):

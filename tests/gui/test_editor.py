@@ -1,13 +1,15 @@
 import errno
 import os
+from itertools import pairwise
 
 import pytest
 from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QPushButton
 
 from qviz.gui import dialogs
 from qviz.gui.canvas.geometry import along
+from qviz.gui.fitting import FitDialog
 from qviz.gui.playback import Mode
 from qviz.gui.theme import LIGHT
 from qviz.model.catalog import built_ins
@@ -68,7 +70,7 @@ def test_from_file_new_to_a_running_two_stage_network(show):
         button = editor.buttons[name.rstrip("2")]
         target = button.mapFromGlobal(board.mapToGlobal(QPoint(120 + 215 * place, 200)))
         drag(ui, button, button.rect().center(), target)
-    for sender, receiver in zip(names, names[1:], strict=False):
+    for sender, receiver in pairwise(names):
         drag(
             ui, board, spot(board, board.cards[sender].port), spot(board, board.cards[receiver].at)
         )
@@ -271,3 +273,15 @@ def test_every_built_in_is_drawn_with_a_form_for_each_node(show):
             editor.form.commit()
             assert set(editor.draft.nodes[card.name]) - {"type"} <= set(editor.form.rows)
         assert not editor.draft.dirty
+
+
+def test_a_fit_is_an_edit_that_can_be_undone(show):
+    ui = show("trace")
+    ui.window.commands["data"].trigger()
+    dialog = ui.window.findChild(FitDialog)
+    next(b for b in dialog.findChildren(QPushButton) if "Use this" in b.text()).click()
+    draft = ui.window.desk.draft
+    assert ui.window.desk.editing
+    assert draft.model.nodes["log"].interarrival
+    draft.undo()
+    assert draft.model.nodes["log"].trace

@@ -82,7 +82,7 @@ def test_further_links_share_evenly_unless_shares_were_typed():
         '[nodes]\na = { type = "source", to = "b" }\nb = { type = "sink" }\n',
         'nodes.a.type = "source"\nnodes.a.to = "b"\nnodes.b.type = "sink"\n',
         '[nodes.a]\ntype = "source"\n[run]\n[nodes.b]\ntype = "sink"\n[nodes.a.to]\nb = 1',
-        'notes = """\n[nodes.b]\n"""\n[nodes.a]\ntype = "source"\nto = "b"\n[nodes.b]\ntype = "sink"',
+        'notes = """\n[nodes.b]\n"""\n[nodes.a]\ntype="source"\nto="b"\n[nodes.b]\ntype="sink"',
     ],
 )
 def test_any_way_of_writing_tables_can_be_edited(text):

@@ -7,7 +7,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QPushButton, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QSplitter, QVBoxLayout, QWidget
 
 from qviz.gui.canvas.geometry import Point
 from qviz.gui.editor.board import Board
@@ -17,7 +17,7 @@ from qviz.gui.editor.form import Form, Row
 from qviz.gui.editor.palette import PaletteButton
 from qviz.gui.editor.text import TextPane
 from qviz.gui.theme import Theme
-from qviz.gui.widgets import ElidedLabel, stacked
+from qviz.gui.widgets import Button, ElidedLabel, stacked
 from qviz.model import editing
 from qviz.model.errors import ModelError, dotted
 from qviz.model.rewriting import Path, drop, put
@@ -40,7 +40,7 @@ class Editor(QWidget):
         self.status = ElidedLabel(lines=2)
         self.status.setContentsMargins(8, 0, 8, 0)
         self.buttons = {kind: PaletteButton(kind, self.board) for kind in NODE_TYPES}
-        self.run = QPushButton("▶ Run")
+        self.run = Button("▶ Run")
         self.run.setToolTip("Play the model as it is now (F5)")
         self.run.setStyleSheet("font-weight: bold; padding: 9px")
         self._lay_out()

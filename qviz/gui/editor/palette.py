@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QIcon, QMouseEvent, QPainter, QPixmap
-from PySide6.QtWidgets import QPushButton
 
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.editor.board import Board
 from qviz.gui.editor.cards import Card, paint_symbol, snapped
 from qviz.gui.theme import Theme
+from qviz.gui.widgets import Button
 
 _PURPOSES = {
     "source": "Makes jobs",
@@ -24,7 +24,7 @@ _PURPOSES = {
 }
 
 
-class PaletteButton(QPushButton):
+class PaletteButton(Button):
     dropped = Signal(str, object)
 
     def __init__(self, kind: str, board: Board) -> None:

@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtWidgets import QLabel, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QLabel, QVBoxLayout, QWidget
+
+from qviz.gui.widgets import Button
 
 
 class Cover(QWidget):
@@ -16,7 +18,7 @@ class Cover(QWidget):
         words = QLabel("Predict first: what will the numbers be?", wordWrap=True)
         words.setObjectName("muted")
         words.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.button = QPushButton("Reveal")
+        self.button = Button("Reveal")
         self.button.clicked.connect(reveal)
         column = QVBoxLayout(self)
         column.addStretch()

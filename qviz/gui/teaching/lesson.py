@@ -9,7 +9,6 @@ from PySide6.QtWidgets import (
     QCheckBox,
     QFormLayout,
     QLabel,
-    QPushButton,
     QScrollArea,
     QVBoxLayout,
     QWidget,
@@ -18,7 +17,7 @@ from PySide6.QtWidgets import (
 from qviz.gui.panels.notes import Notes
 from qviz.gui.teaching.formula import Formula
 from qviz.gui.theme import Theme, font
-from qviz.gui.widgets import tooltip
+from qviz.gui.widgets import Button, tooltip
 from qviz.model.errors import ModelError
 from qviz.model.model import Model, Settings, build_model, describe_settings
 from qviz.model.schema.lesson import LessonSpec, TrySpec
@@ -49,7 +48,7 @@ class LessonPanel(QScrollArea):
         self.predict = QCheckBox("Predict first")
         self.predict.setToolTip("Hide theory and results until they are revealed")
         self.tries = QFormLayout(verticalSpacing=3)
-        self.buttons: list[QPushButton] = []
+        self.buttons: list[Button] = []
         self._shown: object = None
         self._listed: object = None
         page = QWidget()
@@ -92,7 +91,7 @@ class LessonPanel(QScrollArea):
                 widget.deleteLater()
         self.buttons = []
         for each in tries:
-            button, says = QPushButton(each.label[:40].replace("&", "&&")), _words()
+            button, says = Button(each.label[:40].replace("&", "&&")), _words()
             button.setToolTip(
                 tooltip(f"Run with {describe_settings(each.settings) or 'no change'}")
             )
