@@ -23,10 +23,11 @@ from qviz.simulation.simulation import Simulation, goal_of, timeline_of
 def window(
     model: Annotated[str, typer.Argument(metavar="[MODEL]", help=options.MODEL_HELP)] = FIRST_MODEL,
     settings: options.Settings = None,
+    allow_python: options.AllowPython = False,
     seed: options.Seed = None,
 ) -> None:
     """Open the window. This is what `qviz [MODEL]` does."""
-    loaded = options.load_model(model, settings, seed=seed)
+    loaded = options.load_model(model, settings, allow_python, runs=False, seed=seed)
     prepare_qt(needs_display=True)
     from qviz.gui.application import open_window
 
@@ -51,10 +52,11 @@ def render(
         str | None, typer.Option(metavar="X", help="A film's speed, as in the window; 1 if absent.")
     ] = None,
     settings: options.Settings = None,
+    allow_python: options.AllowPython = False,
     seed: options.Seed = None,
 ) -> None:
     """Draw a model at one moment, or film it, with no display."""
-    loaded = options.load_model(model, settings, seed=seed)
+    loaded = options.load_model(model, settings, allow_python, seed=seed)
     sides = re.fullmatch(r"(\d{1,5})[xX×](\d{1,5})", size.strip())
     if not sides or any(int(side) not in SIDES for side in sides.groups()):
         raise ModelError(f"--size takes WIDTHxHEIGHT, each from 200 to 8000 pixels, not {size!r}")

@@ -46,6 +46,7 @@ def sweep(
         typer.Option(metavar="NAME=VALUES", help="first:last:step, or a,b,c. Once or twice."),
     ] = None,
     settings: options.Settings = None,
+    allow_python: options.AllowPython = False,
     until: options.Until = None,
     events: options.Events = None,
     precision: options.Precision = None,
@@ -66,7 +67,14 @@ def sweep(
 ) -> None:
     """Run a model over one or two parameters, in parallel."""
     loaded = options.load_model(
-        model, settings, until=until, events=events, precision=precision, warmup=warmup, seed=seed
+        model,
+        settings,
+        allow_python,
+        until=until,
+        events=events,
+        precision=precision,
+        warmup=warmup,
+        seed=seed,
     )
     metrics = [name for name in metrics or default_metrics(loaded) if split_metric(loaded, name)]
     paths = [path for path in (out, plot, *(export or ())) if path is not None]
@@ -115,6 +123,7 @@ def compare(
         list[str] | None, typer.Option("--b", metavar="NAME=VALUE", help="Of the second.")
     ] = None,
     settings: options.Settings = None,
+    allow_python: options.AllowPython = False,
     until: options.Until = None,
     events: options.Events = None,
     warmup: options.Warmup = None,
@@ -126,7 +135,7 @@ def compare(
 ) -> None:
     """Compare two settings on common random numbers, with an interval for the difference."""
     loaded = options.load_model(
-        model, settings, until=until, events=events, warmup=warmup, seed=seed
+        model, settings, allow_python, until=until, events=events, warmup=warmup, seed=seed
     )
     sides = [options.pairs("--a", a), options.pairs("--b", b)]
     first, second = (loaded.with_settings(side).parameters for side in sides)
@@ -185,6 +194,7 @@ def solve(
         str, typer.Option(metavar="CONDITION", help='Such as "line.blocking < 0.1".')
     ],
     settings: options.Settings = None,
+    allow_python: options.AllowPython = False,
     until: options.Until = None,
     events: options.Events = None,
     warmup: options.Warmup = None,
@@ -194,7 +204,7 @@ def solve(
     """Find the fewest circuits, servers or places, or the highest load, that meets a target."""
     events = str(dimensioning.SEARCH_EVENTS) if until is None and events is None else events
     loaded = options.load_model(
-        model, settings, until=until, events=events, warmup=warmup, seed=seed
+        model, settings, allow_python, until=until, events=events, warmup=warmup, seed=seed
     )
     answer = dimensioning.solve(loaded, name, target)
     if as_json:

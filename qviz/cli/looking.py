@@ -31,21 +31,30 @@ def schema() -> None:
 
 
 def theory(
-    model: options.ModelName, settings: options.Settings = None, as_json: options.Json = False
+    model: options.ModelName,
+    settings: options.Settings = None,
+    allow_python: options.AllowPython = False,
+    as_json: options.Json = False,
 ) -> None:
     """Print what theory predicts, without simulating."""
-    print_results(theory_results(options.load_model(model, settings)), as_json=as_json)
+    print_results(
+        theory_results(options.load_model(model, settings, allow_python, runs=False)),
+        as_json=as_json,
+    )
 
 
 def trace(
     model: options.ModelName,
     settings: options.Settings = None,
+    allow_python: options.AllowPython = False,
     until: options.Until = None,
     events: options.Events = None,
     seed: options.Seed = None,
 ) -> None:
     """Print one line for each event: the first 50, or all where the jobs run out."""
-    loaded = options.load_model(model, settings, until=until, events=events, seed=seed)
+    loaded = options.load_model(
+        model, settings, allow_python, until=until, events=events, seed=seed
+    )
     simulation = without_history(loaded)
     goal = goal_of(simulation)
     if until is None and events is None and not runs_dry(loaded.nodes):

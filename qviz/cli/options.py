@@ -45,12 +45,24 @@ Metrics = Annotated[
     list[str] | None,
     typer.Option("--metric", metavar="NODE.METRIC", help="What to plot. Repeatable."),
 ]
+AllowPython = Annotated[
+    bool, typer.Option("--allow-python", help="Let the model run the Python files that it names.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
 
 
-def load_model(name: str, settings: list[str] | None, **run: str | None) -> Model:
-    """The model, with `run` flags in place of its own."""
-    model = load(name, pairs("--set", settings))
+def load_model(
+    name: str,
+    settings: list[str] | None,
+    allow_python: bool,
+    *,
+    runs: bool = True,
+    **run: str | None,
+) -> Model:
+    """The model, with `run` flags in place of its own. One that `runs` needs consent."""
+    model = load(name, pairs("--set", settings), allow_python=allow_python)
+    if runs:
+        model.require_consent()
     given = {
         key: int(text) if text and text.isascii() and text.isdigit() and len(text) < 30 else text
         for key, text in run.items()

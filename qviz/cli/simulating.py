@@ -47,6 +47,7 @@ def _file(metavar: str, text: str) -> Any:
 def run(
     model: options.ModelName,
     settings: options.Settings = None,
+    allow_python: options.AllowPython = False,
     until: options.Until = None,
     events: options.Events = None,
     precision: options.Precision = None,
@@ -74,7 +75,14 @@ def run(
 ) -> None:
     """Simulate a model, and print its results beside theory."""
     loaded = options.load_model(
-        model, settings, until=until, events=events, precision=precision, warmup=warmup, seed=seed
+        model,
+        settings,
+        allow_python,
+        until=until,
+        events=events,
+        precision=precision,
+        warmup=warmup,
+        seed=seed,
     )
     exports, ending = export or [], _Ending()
     metrics = [name for name in metrics or default_metrics(loaded) if split_metric(loaded, name)]

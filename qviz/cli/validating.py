@@ -23,6 +23,7 @@ DISAGREEMENT = 1
 def validate(
     model: Annotated[str | None, typer.Argument(metavar="[MODEL]", help=options.MODEL_HELP)] = None,
     settings: options.Settings = None,
+    allow_python: options.AllowPython = False,
     events: options.Events = None,
     seed: options.Seed = None,
 ) -> None:
@@ -32,7 +33,11 @@ def validate(
     runs, status = {}, Console(stderr=True)
     for name in built_ins() if model is None else [model]:
         loaded = options.load_model(
-            name if model else str(built_ins()[name].path), settings, events=events, seed=seed
+            name if model else str(built_ins()[name].path),
+            settings,
+            allow_python,
+            events=events,
+            seed=seed,
         )
         with status.status(plain(f"Running {name}")):
             try:

@@ -30,4 +30,6 @@ class Package:
 
 def pack(model: Model, *, with_files: bool = False) -> Package:
     files = {name: path.read_bytes() for name, path in model.named_files.items() if with_files}
-    return Package(model.document, model.origin, model.settings, files)
+    model.require_consent()
+    origin = replace(model.origin, allow_python=True) if with_files else model.origin  # for copies
+    return Package(model.document, origin, model.settings, files)

@@ -99,7 +99,9 @@ def _named_like(left: Model, right: Model) -> Model:
     names = {
         theirs[0]: ours[0]
         for ours, theirs in groups
-        if len(ours) == len(theirs) == 1 and ours[0] not in right.nodes
+        if len(ours) == len(theirs) == 1
+        and ours[0] not in right.written
+        and "." not in ours[0] + theirs[0]
     }
     nodes = {}
     for name, given in as_table(right.document["nodes"]).items():

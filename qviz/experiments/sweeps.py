@@ -139,6 +139,7 @@ def sweep(
     """
     if not isinstance(model, Model):
         raise ModelError(f"expected a model from qviz.load(), not {quoted(model)}")
+    model.require_consent()
     model = model.with_plan(
         until=until, events=events, precision=precision, warmup=warmup, seed=seed
     )

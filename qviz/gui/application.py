@@ -7,6 +7,7 @@ import signal
 from PySide6.QtCore import QEvent, QSettings, QSize, Qt
 from PySide6.QtWidgets import QApplication, QWidget
 
+from qviz.gui.consent import consented
 from qviz.gui.theme import DARK, LIGHT, THEMES, Theme, font
 from qviz.gui.window import MainWindow
 from qviz.model.catalog import FIRST_MODEL
@@ -44,7 +45,15 @@ def dispose(widget: QWidget) -> None:
 
 def open_window(model: Model) -> int:
     app, settings = application(), user_settings()
-    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Qt's loop would not notice Python's handler
+    handler = signal.signal(signal.SIGINT, signal.SIG_DFL)  # Qt's loop would not notice Python's
+    try:
+        allowed = consented(model, None)
+        return 0 if allowed is None else _run_window(app, allowed, settings)
+    finally:
+        signal.signal(signal.SIGINT, handler)
+
+
+def _run_window(app: QApplication, model: Model, settings: QSettings) -> int:
     window = MainWindow(model, chosen_theme(settings), settings)
     room = window.screen().availableSize()
     window.resize(_FIRST_SIZE.boundedTo(room - QSize(0, 30)))

@@ -31,6 +31,7 @@ class Context:
     scope: Scope
     folder: Path | None = None
     files: tuple[tuple[str, Path], ...] = ()  # copies that stand in for the files so named
+    classes: tuple[tuple[str, type], ...] = ()  # likewise, classes that were given as objects
 
 
 class Reader(ABC):

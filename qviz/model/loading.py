@@ -4,40 +4,50 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
+from qviz.model.assembly import MAX_MODEL_BYTES
 from qviz.model.catalog import built_ins
-from qviz.model.errors import ModelError, suggest
+from qviz.model.dicts import Writer
+from qviz.model.errors import ModelError, quoted, suggest
 from qviz.model.files import read_text
 from qviz.model.kendall import is_kendall, kendall_text
 from qviz.model.model import Model, Origin, Settings, build_model
 from qviz.model.toml import parse_toml
 
-MAX_MODEL_BYTES = 10_000_000
 
-
-def load(model: str | os.PathLike[str], parameters: Settings | None = None) -> Model:
-    """Loads a model file, a built-in by name, or Kendall's notation such as "M/M/1".
+def load(
+    model: str | os.PathLike[str] | Mapping[str, object],
+    parameters: Settings | None = None,
+    *,
+    allow_python: bool = False,
+) -> Model:
+    """Loads a model file, a built-in by name, Kendall's notation such as "M/M/1", or a dict.
 
     `parameters` replaces the values that the model declares; each is a number or an expression
-    such as "5 /min". Raises `ModelError` for any bad input.
+    such as "5 /min". Python files that the model names are run only with `allow_python`.
+    Raises `ModelError` for any bad input.
     """
+    if isinstance(model, Mapping):
+        return _load_dict(model, parameters, allow_python)
+    if not isinstance(model, str | os.PathLike):
+        raise ModelError(f"expected a file, a name or a dict, not {quoted(model)}")
     name = os.fspath(model)
-    if os.path.isfile(name):
-        return _load_file(Path(name), name, parameters)
-    if name.lower() in built_ins():
-        return _load_file(built_ins()[name.lower()].path, name, parameters)
-    if is_kendall(name):
-        return _load_kendall(name, parameters)
-    if os.path.exists(name):
-        return _load_file(Path(name), name, parameters)
-    raise ModelError(_not_found(name), file=name)
+    if not os.path.isfile(name):
+        if name.lower() in built_ins():
+            return _load_file(built_ins()[name.lower()].path, name, parameters, allow_python)
+        if is_kendall(name):
+            return _load_kendall(name, parameters)
+        if not os.path.exists(name):
+            raise ModelError(_not_found(name), file=name)
+    return _load_file(Path(name), name, parameters, allow_python)
 
 
 def load_text(text: str, origin: Origin, parameters: Settings | None = None) -> Model:
     with origin.blamed():
         document, strict = parse_toml(text)
-    return build_model(document, Origin(origin.name, strict, origin.path), parameters)
+    return build_model(document, replace(origin, text=strict), parameters)
 
 
 def read_document(path: Path) -> Mapping[str, object]:
@@ -46,9 +56,25 @@ def read_document(path: Path) -> Mapping[str, object]:
         return parse_toml(read_text(path, MAX_MODEL_BYTES))[0]
 
 
-def _load_file(path: Path, name: str, parameters: Settings | None) -> Model:
+def _load_file(path: Path, name: str, parameters: Settings | None, allow_python: bool) -> Model:
     text = read_text(path, MAX_MODEL_BYTES)
-    return load_text(text, Origin(name, path=path.absolute()), parameters)
+    return load_text(
+        text, Origin(name, path=path.absolute(), allow_python=allow_python), parameters
+    )
+
+
+def _load_dict(
+    document: Mapping[str, object], parameters: Settings | None, allow_python: bool
+) -> Model:
+    writer = Writer()
+    text = writer.text(document)
+    origin = Origin("Untitled", allow_python=allow_python, classes=tuple(writer.classes.items()))
+    try:
+        return load_text(text, origin, parameters)
+    except ModelError as error:
+        if error.file == origin.name:  # a line would point into text that the user never wrote
+            error.file = error.line = None
+        raise
 
 
 def _load_kendall(notation: str, parameters: Settings | None) -> Model:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from qviz.model.display import PERCENT, Scale, scale_for
-from qviz.model.schema import CellularSpec, NodeSpec, PollingSpec, SinkSpec, StationSpec
+from qviz.model.schema import CellularSpec, NodeSpec, PollingSpec, PythonSpec, SinkSpec, StationSpec
 from qviz.model.units import NUMBER, RATE, SPEED, TIME, Dimension
 
 
@@ -21,7 +21,15 @@ class Metric:
         return PERCENT if self.share else scale_for(value, self.dimension)
 
 
-METRICS = {
+class _Metrics(dict[str, Metric]):
+    def __missing__(self, name: str) -> Metric:
+        """One that a Python node records."""
+        words = name.replace("_", " ")
+        return Metric(f"{words[:1].upper()}{words[1:]}, mean")
+
+
+METRICS = _Metrics()
+METRICS |= {
     "in_system": Metric("Number in system, N"),
     "in_queue": Metric("Number waiting"),
     "sojourn": Metric("Time in system, T", TIME),
@@ -69,6 +77,11 @@ _OF_CELLS = (
     *("blocking", "dropping", "handoff_failure", "handoffs_per_call", "utilization", "in_system"),
     *("crossing_rate", "speed", "mobiles", "arrived", "blocked", "handoffs", "dropped"),
 )
+_OF_PYTHON = (
+    *("in_system", "sojourn", "blocking", "abandonment", "throughput", "little", "sojourn_p50"),
+    *("sojourn_p95", "sojourn_p99", "max_sojourn", "max_in_system", "arrived", "departed"),
+    *("blocked", "abandoned"),
+)
 _OF_A_SINK = ("delay", "throughput", "delay_p95", "max_delay", "arrived")
 
 
@@ -78,6 +91,8 @@ def metrics_of(spec: NodeSpec, *, by_class: bool = False) -> list[str]:
         return list(_OF_A_SINK)
     if isinstance(spec, CellularSpec):
         return list(_OF_CELLS)
+    if isinstance(spec, PythonSpec):
+        return [*_OF_PYTHON[:2], *([] if by_class else spec.own_metrics), *_OF_PYTHON[2:]]
     station = spec if isinstance(spec, StationSpec) and not by_class else None
     optional = {
         "cycle": isinstance(spec, PollingSpec) and not by_class,

@@ -4,64 +4,29 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
+from qviz.model.assembly import Assembly, Shelf, check_document
 from qviz.model.distributions import Distribution
 from qviz.model.errors import ModelError, NeedsRestart, quoted, suggest
-from qviz.model.fields import Amount, Context, Count, Text, under
+from qviz.model.fields import Amount, Context, Text, under
+from qviz.model.origin import Origin
 from qviz.model.parameters import Parameter, declared_name, read_parameters, scope_of
 from qviz.model.ranges import read_vary
-from qviz.model.schema import NodeSpec, RunSpec, read_node
+from qviz.model.schema import BoxSpec, NodeSpec, PythonSpec, RunSpec
 from qviz.model.schema.lesson import LessonSpec
 from qviz.model.schema.run import MomentSpec, SweepSpec
-from qviz.model.structure import check_structure
 from qviz.model.tables import SomeTable, as_table, check_keys, read_table
-from qviz.model.toml import line_of
 from qviz.model.traffic import Traffic, class_names, origins, owner, traffic_at
 from qviz.model.units import TIME
 
-FORMAT = 1
-MAX_NODES = 5_000
+__all__ = ["Change", "Model", "Origin", "Settings", "build_model", "describe_settings"]
+
 Settings = Mapping[str, object]
 _ENDS = {"until", "events", "precision"}
-_KEYS = [
-    "format",
-    "title",
-    "notes",
-    "noun",
-    "parameters",
-    "run",
-    "nodes",
-    "changes",
-    "moment",
-    "sweep",
-    "lesson",
-]
-
-
-@dataclass(frozen=True)
-class Origin:
-    """Where a description came from, for messages and for finding files beside it."""
-
-    name: str
-    text: str = ""
-    path: Path | None = None
-    files: tuple[tuple[str, Path], ...] = ()
-
-    @contextmanager
-    def blamed(self) -> Iterator[None]:
-        """Adds this file, and the line of the key, to any `ModelError`."""
-        try:
-            yield
-        except ModelError as error:
-            if error.file is None:
-                error.file = self.name
-                error.line = error.line or line_of(self.text, error.key)
-            raise
 
 
 @dataclass(frozen=True)
@@ -76,7 +41,7 @@ class Model:
     notes: str
     noun: str
     parameters: Mapping[str, Parameter]
-    nodes: Mapping[str, NodeSpec]
+    nodes: Mapping[str, NodeSpec]  # flat: what a box holds is here as `box.node`
     run: RunSpec
     changes: tuple[Change, ...]
     moment: MomentSpec | None
@@ -85,6 +50,7 @@ class Model:
     settings: Settings
     origin: Origin = field(repr=False)
     document: Mapping[str, object] = field(repr=False)
+    assembly: Assembly = field(repr=False)
     changed: bool = False  # it holds from part-way through a run
 
     def with_settings(self, settings: Settings) -> Model:
@@ -141,6 +107,9 @@ class Model:
         return self.nodes[owner(self.nodes, place)]
 
     def label(self, place: str) -> str:
+        if place in self.boxes:
+            outer, _, name = place.rpartition(".")
+            return (outer and f"{self.label(outer)}.") + (self.boxes[place].label or name)
         name = owner(self.nodes, place)
         return (self.nodes[name].label or name) + place.removeprefix(name)
 
@@ -157,33 +126,51 @@ class Model:
 
     def cautions(self) -> list[str]:
         """What is legal, but is unlikely to be what its author meant."""
-        tables = as_table(self.document["nodes"])
         recorded = (getattr(spec, "paths", None) for spec in self.nodes.values())
-        return [caution for paths in recorded if paths for caution in paths.cautions()] + [
+        of_paths = [caution for paths in recorded if paths for caution in paths.cautions()]
+        constants = [
             f"At {name!r}, {key} = {value!r} is a constant, e to that power. For the distribution, "
             "write exponential(mean = …)."
-            for name, table in tables.items()
-            for key, value in as_table(table).items()
+            for name, table in self.assembly.tables.items()
+            for key, value in table.items()
             if isinstance(value, str)
             and re.fullmatch(r"\s*exp\s*\([^()]*\)\s*", value)
-            and isinstance(getattr(self.nodes[name], key, None), Distribution | tuple)
+            and isinstance(getattr(self.written[name], key, None), Distribution | tuple)
         ]
+        return self.assembly.cautions + of_paths + constants
 
     @property
     def named_files(self) -> dict[str, Path]:
-        """The traces that the model reads, by the names that it gives them."""
-        found = {}
-        for name, table in as_table(self.document["nodes"]).items():
-            for key, field_name in (("trace", "trace"), ("mobility", "paths")):
-                if read := getattr(self.nodes[name], field_name, None):
-                    given = as_table(table)[key]
-                    found[str(given["file"] if isinstance(given, Mapping) else given)] = read.path
-        return found
+        """The traces, models and code that the model reads, by the names that it gives them."""
+        return self.assembly.files
+
+    @property
+    def written(self) -> Mapping[str, NodeSpec]:
+        """Every node and box by its full name, as its own file has it."""
+        return self.assembly.written
+
+    @cached_property
+    def boxes(self) -> dict[str, BoxSpec]:
+        return {name: spec for name, spec in self.written.items() if isinstance(spec, BoxSpec)}
+
+    @cached_property
+    def unconsented(self) -> list[Path]:
+        """The Python files that it may not run yet. It can be drawn and analysed without them."""
+        codes = (spec.code for spec in self.nodes.values() if isinstance(spec, PythonSpec))
+        return list(dict.fromkeys(c.path.resolve() for c in codes if c.path and not c.loaded))
+
+    def require_consent(self) -> None:
+        if self.unconsented:
+            raise ModelError(
+                f"this model runs Python code from {', '.join(map(str, self.unconsented))}. If you "
+                "trust it, add --allow-python, or in Python pass allow_python=True to qviz.load",
+                file=self.origin.name,
+            )
 
     @property
     def files(self) -> list[Path]:
         """Every file that the model reads, its own included."""
-        return [*filter(None, [self.origin.path]), *self.named_files.values()]
+        return list(dict.fromkeys(filter(None, [self.origin.path, *self.named_files.values()])))
 
 
 def describe_settings(settings: Settings) -> str:
@@ -223,17 +210,26 @@ def _build(
     document: Mapping[str, object], origin: Origin, settings: Settings, running: Model | None = None
 ) -> Model:
     """A model that is already `running` keeps its plan: the end, the warm-up and the changes."""
-    under("format", _check_format, document.get("format", FORMAT))
-    check_keys(document, _KEYS)
+    check_document(document)
     parameters = under("parameters", read_parameters, document.get("parameters", {}), settings)
-    context = Context(scope_of(parameters), origin.path and origin.path.parent, origin.files)
-    nodes = under("nodes", _read_nodes, document.get("nodes", {}), context)
+    folder = origin.path and origin.path.parent
+    context = Context(scope_of(parameters), folder, origin.files, origin.classes)
+    shelf = running.assembly.shelf if running else Shelf()
+    assembly = under("nodes", Assembly, document.get("nodes", {}), context, origin, shelf)
+    nodes = assembly.nodes
     if running is not None:
         for name, spec in nodes.items():
             for key in spec.fixed:
                 if getattr(spec, key) != getattr(running.nodes[name], key):
                     raise NeedsRestart("this cannot change during a run", ("nodes", name, key))
-        return replace(running, parameters=parameters, nodes=nodes, settings=settings, changed=True)
+        return replace(
+            running,
+            parameters=parameters,
+            nodes=nodes,
+            settings=settings,
+            assembly=assembly,
+            changed=True,
+        )
     if sweep := _optional("sweep", SweepSpec, document, context):
         under("sweep", under, "vary", read_vary, sweep.vary, parameters)
     lesson = _optional("lesson", LessonSpec, document, context)
@@ -256,6 +252,7 @@ def _build(
         settings=settings,
         origin=origin,
         document=document,
+        assembly=assembly,
     )
 
 
@@ -263,26 +260,6 @@ def _optional(
     key: str, spec: type[SomeTable], document: Mapping[str, object], context: Context
 ) -> SomeTable | None:
     return under(key, read_table, spec, document[key], context) if key in document else None
-
-
-def _check_format(value: object) -> None:
-    version = Count(1).read(value, Context({}))
-    if version > FORMAT:
-        raise ModelError(f"format {version} needs a newer qviz; this one reads up to {FORMAT}")
-
-
-def _read_nodes(value: object, context: Context) -> dict[str, NodeSpec]:
-    tables = as_table(value)
-    if not tables:
-        raise ModelError("the model has no nodes: add a table such as [nodes.arrivals]")
-    if len(tables) > MAX_NODES:
-        raise ModelError(f"a model may have at most {MAX_NODES:,} nodes, not {len(tables):,}")
-    for name in tables:
-        if not name.strip() or "." in name or not name.isprintable():
-            raise ModelError("a node's name must be visible text without a dot", (name,))
-    nodes = {name: under(name, read_node, table, context) for name, table in tables.items()}
-    check_structure(nodes)
-    return nodes
 
 
 def _read_changes(

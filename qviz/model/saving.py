@@ -8,29 +8,36 @@ from typing import Any
 
 import tomlkit
 
-from qviz.model.files import replacing
+from qviz.model.assembly import file_named
+from qviz.model.files import refuse_to_overwrite, replacing
 from qviz.model.model import Change, Model
+from qviz.model.schema import PythonSpec
 
 
 def _point_to_files(document: Any, model: Model, folder: Path) -> None:
     """Files are found relative to the model, so in another folder they need other names."""
-    if model.origin.path is None or model.origin.path.parent == folder:
+    if model.origin.path is not None and model.origin.path.parent == folder:
         return
-    for name, spec in model.nodes.items():
-        if paths := getattr(spec, "paths", None):
-            document["nodes"][name]["mobility"]["file"] = paths.path.resolve().as_posix()
-        if trace := getattr(spec, "trace", None):
-            table = document["nodes"][name]
-            holder, key = (
-                (table, "trace") if isinstance(table["trace"], str) else (table["trace"], "file")
-            )
-            holder[key] = trace.path.resolve().as_posix()
+    for name, table in document["nodes"].items():
+        spec = model.written[name]
+        if not (named := file_named(spec, table)):
+            continue
+        path = named[1].resolve().as_posix()
+        if isinstance(spec, PythonSpec):
+            table["class"] = f"{path}:{spec.code.name}"
+            continue
+        key = next(key for key in ("file", "trace", "mobility") if key in table)
+        if isinstance(table[key], str):
+            table[key] = path
+        else:
+            table[key]["file"] = path
 
 
 def save(
     model: Model, changes: Sequence[Change], path: Path, moment: Mapping[str, object] | None = None
 ) -> None:
     """Saves the model as it is set, with `changes` after its own, so that a run can be repeated."""
+    refuse_to_overwrite(list(model.named_files.values()), path)
     document: Any = tomlkit.parse(model.origin.text)
     for name, value in model.settings.items():
         declared = document["parameters"]

@@ -10,6 +10,7 @@ from qviz.model.schema import (
     CellularSpec,
     FacilitySpec,
     PollingSpec,
+    PythonSpec,
     RouterSpec,
     SenderSpec,
     SourceSpec,
@@ -148,6 +149,8 @@ def _check_holding(nodes: Nodes, name: str) -> None:
         why = f"under {spec.discipline!r} a job has no server of its own"
     if isinstance(spec, CellularSpec):
         why = "a call that has ended has no channel"
+    if isinstance(spec, PythonSpec):
+        why = "a Python node has no server to keep"
     if isinstance(spec, StationSpec) and spec.propagation:
         why = "the job is already on its way, after 'propagation'"
     for holder in held_by(nodes, name) if why else ():

@@ -6,7 +6,14 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from qviz.model.graph import reachable, reversed_links
-from qviz.model.schema import CellularSpec, NodeSpec, SenderSpec, SourceSpec, StationSpec
+from qviz.model.schema import (
+    CellularSpec,
+    NodeSpec,
+    PythonSpec,
+    SenderSpec,
+    SourceSpec,
+    StationSpec,
+)
 
 Nodes = Mapping[str, NodeSpec]
 
@@ -27,6 +34,12 @@ class Traffic(NamedTuple):
 def owner(nodes: Nodes, place: str) -> str:
     """The node that a place such as `ring.2` is part of."""
     return place if place in nodes else place.rpartition(".")[0]
+
+
+def whole_of(place: str) -> str:
+    """As `owner`, from the name alone: parts are numbered."""
+    whole, _, last = place.rpartition(".")
+    return whole if whole and last.isdecimal() else place
 
 
 def links_of(nodes: Nodes) -> dict[str, list[str]]:
@@ -80,6 +93,8 @@ def measured_classes(traffic: list[Traffic]) -> list[str]:
 
 def runs_dry(nodes: Nodes) -> bool:
     """Whether every job is sure to be made and to leave in the end."""
+    if any(isinstance(spec, PythonSpec) for spec in nodes.values()):
+        return False
     if any(spec.endless for spec in sources(nodes).values()):
         return False
     if any(

@@ -9,6 +9,7 @@ from qviz.nodes import disciplines, interrupting, sharing
 from qviz.nodes.base import ModelNode
 from qviz.nodes.cellular.network import Cellular
 from qviz.nodes.polling import Polling
+from qviz.nodes.python.host import PythonHost
 from qviz.nodes.router import Router
 from qviz.nodes.sink import Sink
 from qviz.nodes.source import Source
@@ -22,6 +23,7 @@ BEHAVIOURS: dict[str, type[ModelNode]] = {
     "polling": Polling,
     "cellular": Cellular,
     "sink": Sink,
+    "python": PythonHost,
 }
 DISCIPLINES: dict[str, type[ModelNode]] = {
     "fifo": Station,

@@ -15,6 +15,8 @@ from qviz.model.distributions import Distribution
 from qviz.model.grid import Grid
 from qviz.model.model import Change, Model
 from qviz.model.tables import Table
+from qviz.nodes.python.copying import uncopyable
+from qviz.nodes.python.host import PythonHost
 from qviz.simulation.world import Epoch, World
 
 BUDGET = 110_000_000
@@ -29,6 +31,11 @@ def _shared(index: int) -> object:
     raise NotImplementedError
 
 
+def _is_foreign(kind: type) -> bool:
+    """A user's class is shared, since its name may not lead back to it."""
+    return kind.__module__.partition(".")[0] not in ("qviz", "builtins", "numpy")
+
+
 class _Freezer(pickle.Pickler):
     def __init__(self, stream: io.BytesIO) -> None:
         super().__init__(stream, pickle.HIGHEST_PROTOCOL)
@@ -39,7 +46,7 @@ class _Freezer(pickle.Pickler):
         kind = type(value)
         if kind not in self.immutable:
             self.immutable[kind] = issubclass(kind, _IMMUTABLE)
-        if not self.immutable[kind]:
+        if not (self.immutable[kind] or (isinstance(value, type) and _is_foreign(value))):
             return NotImplemented
         self.shared.append(value)
         return _shared, (len(self.shared) - 1,)
@@ -71,14 +78,20 @@ class Checkpoint:
 
 
 def freeze(world: World) -> Checkpoint | None:
-    """None if there are too many jobs for a copy to be worth its memory."""
+    """None if there are too many jobs for a copy to be worth its memory, or it cannot be made."""
     kernel = world.kernel
     if sum(node.population() for node in kernel.nodes) > MOST_JOBS:
         return None
     stream = io.BytesIO()
     freezer = _Freezer(stream)
-    with kernel.unwatched():
-        freezer.dump(world)
+    try:
+        with kernel.unwatched():
+            freezer.dump(world)
+    except Exception:
+        hosts = (node for node in kernel.nodes if isinstance(node, PythonHost))
+        if any(uncopyable(host.behaviour) for host in hosts):
+            return None  # the node's own next check says so, at the same event in every run
+        raise
     state = stream.getvalue()
     return (
         Checkpoint(kernel.count, kernel.now, state, tuple(freezer.shared))

@@ -18,6 +18,7 @@ from qviz.model.parameters import scope_of
 from qviz.model.syntax import MAX_LENGTH, Call, Chain, Name, Negative, Parser, Tree, names_in
 from qviz.model.traffic import owner
 from qviz.model.units import NUMBER, TIME
+from qviz.nodes.python.host import TIMER
 from qviz.simulation.gauges import gauges_of
 from qviz.simulation.world import World
 
@@ -36,6 +37,7 @@ _KINDS_BY_TYPE = {
     "router": ("arrival",),
     "polling": ("arrival", "departure", "poll"),
     "trunk": ("arrival", "departure"),
+    "python": ("arrival", "departure", "timer"),
     "station": (
         "arrival",
         "departure",
@@ -53,6 +55,7 @@ _DEEDS |= {"handoff": ("handoff",), "drop": ("dropped",)}
 _DEEDS_BY_TYPE = {
     "station": ("block", "start", "preemption"),
     "trunk": ("block", "start"),
+    "python": ("block",),
     "polling": ("block", "start"),
     "cellular": ("block", "start", "handoff", "drop"),
 }
@@ -234,7 +237,7 @@ class Condition:
         here = {name for name in self.world.nodes if place in (name, owner(nodes, name))}
         self._momentary = True
         deeds = _DEEDS.get(what, ())
-        if what == "departure" and place not in nodes:
+        if what == "departure" and (place not in nodes or nodes[place].type == "python"):
             deeds = ("served",)
         if what == "arrival" and place in nodes and nodes[place].type == "router":
             deeds = ("sent",)
@@ -244,7 +247,7 @@ class Condition:
         if deeds:
             self.needs_moves = True
             return lambda: any(move.what in deeds and move.node in here for move in latest.moves)
-        kind, whole = KIND_NAMES.index(what), place in nodes
+        kind, whole = TIMER if what == "timer" else KIND_NAMES.index(what), place in nodes
         self.needs_moves |= not whole
 
         def happened() -> bool:

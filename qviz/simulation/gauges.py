@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping
+from functools import partial
 from operator import attrgetter
 from typing import Any
 
@@ -10,6 +12,8 @@ from qviz.kernel.node import Node
 from qviz.nodes.cellular.network import Cell, Cellular
 from qviz.nodes.facility import Facility
 from qviz.nodes.polling import Polling
+from qviz.nodes.python.copying import state_of
+from qviz.nodes.python.host import PythonHost
 from qviz.nodes.sink import Sink
 from qviz.nodes.source import Source
 
@@ -50,6 +54,23 @@ _GAUGES: dict[type[Node], Mapping[str, Gauge]] = {
 }
 
 
+_OF_PYTHON: dict[str, Gauge] = {
+    "in_system": lambda host: len(host.held),
+    "arrived": attrgetter("arrived"),
+    **{name: _OF_A_FACILITY[name] for name in ("departed", "blocked", "abandoned")},
+}
+
+
+def _attribute(name: str, host: PythonHost) -> float:
+    value = getattr(host.behaviour, name, None)
+    return value if isinstance(value, int | float) else math.nan
+
+
 def gauges_of(node: Node) -> Mapping[str, Gauge]:
     """Counts of what has happened date, like all statistics, from when those last restarted."""
+    if isinstance(node, PythonHost):
+        taken = ("arrival", "departure", "timer", "block")
+        numbers = (k for k, v in state_of(node.behaviour).items() if isinstance(v, int | float))
+        own = {name: partial(_attribute, name) for name in numbers if name not in taken}
+        return {**own, **_OF_PYTHON}
     return next((gauges for kind, gauges in _GAUGES.items() if isinstance(node, kind)), {})

@@ -11,9 +11,16 @@ from qviz.kernel.observer import Move
 from qviz.model.display import duration
 from qviz.model.model import Change, Model, describe_settings
 from qviz.model.schema import FacilitySpec, TrunkSpec
+from qviz.nodes.python.host import TIMER, PythonHost, timer_sentence
 from qviz.simulation.world import World
 
 _MOST_JOBS_NAMED = 3
+_OF_PYTHON = {
+    "queued": "is held{}",
+    "served": "is let through{} {}",
+    "blocked": "is dropped{}",
+    "abandoned": "is dropped{} {}",
+}
 _OF_CALLS = {
     "started": ["takes a channel{}"],
     "blocked": ["finds no channel for new calls{}", "is blocked"],
@@ -46,6 +53,8 @@ def foretell(event: kernel_event.Event, model: Model, change: Change | None) -> 
     if change is not None:
         return _event(event, None, f"The parameters change: {describe_settings(change.settings)}.")
     who, where = f"{_capital(model.noun)} {job}", model.label(event.node.name)
+    if isinstance(event.node, PythonHost) and (due := event.node.due.get(event.order)):
+        return _event(event, job, timer_sentence(due[0], where))
     sentence = {
         kernel_event.ARRIVAL: f"The next {model.noun} arrives from {where}.",
         kernel_event.DEPARTURE: f"{who} finishes at {where}.",
@@ -102,7 +111,8 @@ def _narrate(
 
 
 def _event(event: kernel_event.Event, job: int | None, sentence: str) -> Event:
-    kind = kernel_event.KIND_NAMES[event.kind]
+    timer = event.kind == TIMER and isinstance(event.node, PythonHost)
+    kind = "timer" if timer else kernel_event.KIND_NAMES[event.kind]
     return Event(event.time, kind, event.node.name or None, job, sentence)
 
 
@@ -134,6 +144,10 @@ def _deeds(move: Move, at: str, model: Model) -> list[str]:
             deed.format(at.replace(" at ", " in "), duration(move.time - move.arrived))
             for deed in _OF_CALLS[move.what]
         ]
+    if spec.type == "python" and move.what in _OF_PYTHON:
+        stay = move.time - move.arrived
+        when = f"after {duration(stay)}" if stay else "at once"
+        return [] if move.target == "through" else [_OF_PYTHON[move.what].format(at, when)]
     match move.what:
         case "queued":
             return [f"finds {move.place:,} ahead{at}", "waits"]

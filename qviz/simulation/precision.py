@@ -16,7 +16,7 @@ _RARE = 0.001
 def leading_rows(nodes: Mapping[str, NodeResults]) -> Iterator[tuple[str, Row]]:
     """The estimates by which a run's length is judged: of whole nodes, and not of rare events."""
     for name, node in nodes.items():
-        for metric, row in node.rows.items() if "." not in name else ():
+        for metric, row in node.rows.items() if name.rpartition(".")[0] not in nodes else ():
             value = row.estimate.value or 0.0
             if (metric in _ALWAYS and value) or (metric in _IF_NOT_RARE and value >= _RARE):
                 yield f"{name}.{metric}", row

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from qviz.kernel.observer import Move
+from qviz.model.traffic import whole_of
 
 _ENDS = ("served", "lost", "blocked", "balked", "abandoned", "dropped", "absorbed")
 _FREES = ("served", "lost", "preempted", "dropped")
@@ -28,13 +29,13 @@ def visits_of(job: int, moves: Sequence[Move]) -> list[Visit]:
     waiting = False
     serving: dict[str, dict[int, None]] = {}  # by node; a ring's queues share one server
     for move in moves:
-        server = serving.setdefault(move.node.partition(".")[0], {})
+        server = serving.setdefault(whole_of(move.node), {})
         if move.what == "started":
             server[move.job] = None
         elif move.what in _FREES:
             server.pop(move.job, None)
         if move.job != job:
-            near = waiting and move.node.partition(".")[0] == visits[-1].node.partition(".")[0]
+            near = waiting and whole_of(move.node) == whole_of(visits[-1].node)
             if near and move.what in ("started", *_FREES) and move.job not in visits[-1].behind:
                 visits[-1].behind.append(move.job)
         elif move.what in ("queued", "started", "preempted", "held", "handoff", *_ENDS):

@@ -10,7 +10,7 @@ import numpy as np
 
 from qviz.model.graph import components, reachable
 from qviz.model.model import Model
-from qviz.model.schema import FacilitySpec, RouterSpec
+from qviz.model.schema import FacilitySpec, PythonSpec, RouterSpec
 from qviz.model.traffic import can_leave
 from qviz.theory import outflows
 from qviz.theory.case import BLIND, Case, class_of
@@ -24,6 +24,10 @@ Outcome = dict[str, tuple[NodeTheory, Flow]]
 
 _CONSERVED = ("throughput", "utilization", "service", "blocking", "abandonment")
 _NO_JOBS = (NodeTheory(unknown("No jobs come here.")), Flow())
+
+
+def opaque(name: str) -> str:
+    return f"{name!r} is Python code, so theory cannot know what it does to jobs."
 
 
 class Loop:
@@ -41,6 +45,8 @@ class Loop:
             return self.give_up(self.outside.unknown)
         for name in self.names:
             spec = self.model.nodes[name]
+            if isinstance(spec, PythonSpec):
+                return self.give_up(opaque(name))
             if spec.parts(name):
                 return self.give_up(f"{name!r} lies on a feedback loop; no formula covers that.")
             if isinstance(spec, RouterSpec) and spec.policy == "shortest-queue" and spec.to[1:]:

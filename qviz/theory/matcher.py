@@ -13,6 +13,7 @@ from qviz.model.schema import (
     CellularSpec,
     FacilitySpec,
     PollingSpec,
+    PythonSpec,
     RouterSpec,
     SenderSpec,
     SourceSpec,
@@ -23,7 +24,7 @@ from qviz.theory import outflows
 from qviz.theory.case import Case, class_of
 from qviz.theory.cellular import solve_cellular
 from qviz.theory.flows import Flow, merged, source_flow
-from qviz.theory.loops import Loop
+from qviz.theory.loops import Loop, opaque
 from qviz.theory.polling import solve_polling
 from qviz.theory.prediction import NodeTheory, exactly, unknown
 from qviz.theory.stations import solve
@@ -108,6 +109,9 @@ class _Walk:
             self.send(
                 name, Flow(unknown=f"No formula gives the flow of calls that end in {name!r}.")
             )
+        elif isinstance(spec, PythonSpec):
+            self.record(name, NodeTheory(unknown(opaque(name))))
+            self.send(name, Flow(unknown=opaque(name)))
         elif isinstance(spec, RouterSpec) or inflow.unknown or inflow.empty:
             self.record(name, NodeTheory(unknown(inflow.unknown or "No jobs keep coming here.")))
             self.send(name, inflow)

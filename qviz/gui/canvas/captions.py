@@ -35,7 +35,7 @@ class Captions:
         if self.fixed or playback.mode in _OF_MODES:
             return self.fixed or _OF_MODES[playback.mode]
         if fault := playback.timeline.fault:
-            cause = str(fault).partition(". ")[0]
+            cause = str(fault) if fault.__cause__ else str(fault).partition(". ")[0]
             return f"⚠ {cause[:1].upper()}{cause[1:]}."
         if playback.mode is Mode.PLAY:
             return self._readable_sentence()
@@ -62,7 +62,7 @@ class Captions:
         shade = theme.ink if self.title_shade is None else theme.series[self.title_shade]
         painter.setPen(QColor(shade))
         painter.setFont(font(round(size * 1.15), bold=True))
-        title = " ".join(scene.model.title.split())
+        title = " ".join(scene.title.split())
         title = QFontMetricsF(painter.font()).elidedText(title, Qt.TextElideMode.ElideRight, room)
         painter.drawText(area, Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignTop, title)
         painter.save()

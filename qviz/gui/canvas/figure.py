@@ -12,6 +12,7 @@ from qviz.gui.focus import Focus
 from qviz.kernel.job import Job
 from qviz.kernel.observer import Move
 from qviz.model.model import Model
+from qviz.simulation.world import World
 from qviz.theory.matcher import analyse
 from qviz.theory.prediction import NodeTheory
 
@@ -38,6 +39,13 @@ class Subject:
     crowded: bool  # it is one of so many that small print would only shrink them all
 
     @property
+    def title(self) -> str:
+        """Without the name of the box that it is in."""
+        model, box = self.model, self.name.rpartition(".")[0]
+        known = self.name in model.written
+        return model.label(self.name).removeprefix(box and f"{model.label(box)}.") if known else ""
+
+    @property
     def spec(self) -> Any:
         return self.model.nodes[self.name]
 
@@ -51,7 +59,7 @@ class Figure:
 
     def __init__(self, subject: Subject) -> None:
         self.name = subject.name
-        self.title = shortened(subject.model.label(subject.name))
+        self.title = shortened(subject.title)
         self.crowded = subject.crowded
         self.details: list[str] = []
         self.body = Box(0, 0, 0, 0)
@@ -87,6 +95,10 @@ class Figure:
         for line, text in enumerate(self.details):
             shade = pen.theme.bad if "⚠" in text else pen.theme.muted
             pen.text(self.detail_place(line), text, DETAIL_SIZE, shade)
+
+    def state_in(self, world: World) -> Any:
+        """What the methods below are given as `node`."""
+        return world.nodes[self.name]
 
     def paint_state(self, pen: Pen, node: Any) -> None:
         """What shows the node's present state, beneath the jobs."""

@@ -10,7 +10,6 @@ from qviz.gui.canvas.scene import Scene
 from qviz.gui.canvas.sprites import Sprites
 from qviz.gui.focus import Focus
 from qviz.gui.playback import Mode, Playback
-from qviz.model.traffic import owner
 
 
 class Marks:
@@ -44,5 +43,5 @@ class Marks:
 
 
 def _boxes(scene: Scene, places: Iterable[str]) -> list[Box]:
-    figures = (scene.figures.get(owner(scene.model.nodes, place)) for place in places)
+    figures = (scene.figure_of(place) for place in places)
     return [figure.box.moved(figure.origin) for figure in figures if figure]

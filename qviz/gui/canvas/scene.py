@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 
+from qviz.gui.canvas.boxes import BoxFigure, DoorFigure
 from qviz.gui.canvas.cellular import CellularFigure
+from qviz.gui.canvas.edges import WAY_IN, WAY_OUT, Edge, Level
 from qviz.gui.canvas.ends import RouterFigure, SinkFigure, SourceFigure
 from qviz.gui.canvas.facility import FacilityFigure
 from qviz.gui.canvas.figure import Figure, Seat, Subject
@@ -15,18 +16,16 @@ from qviz.gui.canvas.layout import Link
 from qviz.gui.canvas.pen import Pen, shortened, text_width
 from qviz.gui.canvas.placed import placed_layout
 from qviz.gui.canvas.polling import PollingFigure
+from qviz.gui.canvas.python import PythonFigure
 from qviz.gui.canvas.sharing import SharingFigure
 from qviz.gui.canvas.station import StationFigure
 from qviz.gui.canvas.trunk import TrunkFigure
 from qviz.gui.focus import Focus
 from qviz.kernel.job import Job
 from qviz.kernel.observer import Move
-from qviz.model.display import number
-from qviz.model.fields import leaving_share
 from qviz.model.model import Model
-from qviz.model.schema import FacilitySpec, PollingSpec, RouterSpec, SenderSpec
+from qviz.model.schema import BoxSpec, FacilitySpec, PollingSpec, PythonSpec
 from qviz.model.schema.station import SHARING
-from qviz.model.traffic import owner
 from qviz.simulation.world import World
 
 FIGURES: dict[str, Callable[[Subject], Figure]] = {
@@ -37,58 +36,53 @@ FIGURES: dict[str, Callable[[Subject], Figure]] = {
     "polling": PollingFigure,
     "cellular": CellularFigure,
     "sink": SinkFigure,
+    "model": BoxFigure,
+    "python": PythonFigure,
 }
 _EXIT = Box(0, -12, 6, 12)
 _CROWD = 6
 
 
-@dataclass
-class Edge:
-    sender: str
-    target: str  # empty for an edge that leaves the system
-    label: str = ""
-    overflow: bool = False
-    unused: bool = False
-    line: Line = field(default_factory=list, repr=False)
-
-
 class Scene:
-    def __init__(self, model: Model) -> None:
-        self.model = model
-        queues = sum(isinstance(spec, FacilitySpec | PollingSpec) for spec in model.nodes.values())
+    """The top of the model, or what is `inside` one of its boxes."""
+
+    def __init__(self, model: Model, inside: str = "") -> None:
+        self.model, self.inside = model, inside
+        self.level = level = Level(model, inside)
+        kinds = FacilitySpec | PollingSpec | PythonSpec | BoxSpec
+        queues = sum(isinstance(model.written[name], kinds) for name in level.names)
         self.compact = queues > 1
-        crowded = queues >= _CROWD or len(model.nodes) >= 2 * _CROWD
+        crowded = queues >= _CROWD or len(level.names) >= 2 * _CROWD
         self.figures = {
-            name: FIGURES[spec.type](Subject(model, name, self.compact, crowded))
-            for name, spec in model.nodes.items()
+            name: FIGURES[model.written[name].type](Subject(model, name, self.compact, crowded))
+            for name in level.names
         }
-        self.edges = {(e.sender, e.target, e.overflow): e for e in self._list_edges()}
+        spilling = {
+            n for n, f in self.figures.items() if isinstance(f, FacilityFigure) and f.refuses
+        }
+        self.edges = {(e.sender, e.target, e.overflow): e for e in level.edges(spilling)}
+        for door, beyond in level.neighbours.items():
+            subject = Subject(model, door, self.compact, False)
+            self.figures[door] = DoorFigure(subject, "in" if door == WAY_IN else "out", [*beyond])
         self._kinds = {job_class: index for index, job_class in enumerate(model.classes)}
         self._lay_out()
         boxes = [figure.box.moved(figure.origin) for figure in self.figures.values()]
         self.bounds = enclosing(boxes, (p for e in self.edges.values() for p in e.line)).grown(14)
 
-    def _owner(self, place: str) -> str:
-        return owner(self.model.nodes, place)
+    @property
+    def title(self) -> str:
+        return self.model.title + (self.inside and f" › {self.model.label(self.inside)}")
 
-    def _list_edges(self) -> Iterator[Edge]:
-        """All that a node sends to the queues of one ring goes along one edge."""
-        for name, spec in self.model.nodes.items():
-            shares: dict[str, float] = {}
-            if isinstance(spec, SenderSpec) and (spec.to or spec.type != "cellular"):
-                for target, share in (
-                    *spec.to,
-                    *[("", leaving_share(spec.to))] * (leaving_share(spec.to) > 0),
-                ):
-                    shares[self._owner(target)] = shares.get(self._owner(target), 0.0) + share
-            elif isinstance(spec, RouterSpec):
-                shares = {self._owner(target): 1.0 for _, target in spec.links()}
-            for target, share in shares.items():
-                label = number(share, trim=True) if share < 1 - 1e-9 else ""
-                yield Edge(name, target, label, unused=not share)
-            figure = self.figures[name]
-            if isinstance(figure, FacilityFigure) and figure.refuses and figure.spec.overflow:
-                yield Edge(name, self._owner(figure.spec.overflow), overflow=True)
+    def figure_of(self, place: str) -> Figure | None:
+        """Its own, or that of the box that it is in; None if it is outside what is shown."""
+        return self.figures.get(self.level.shown(place))
+
+    def box_at(self, point: Point) -> str | None:
+        """The box there, if it has anything to see inside."""
+        for name, figure in self.figures.items():
+            if isinstance(figure, BoxFigure) and figure.box.moved(figure.origin).holds(point):
+                return name if figure.inner else None
+        return None
 
     def _lay_out(self) -> None:
         boxes = {name: figure.box for name, figure in self.figures.items()}
@@ -102,7 +96,10 @@ class Scene:
             boxes.setdefault(receiver, _EXIT)
             links.append(Link(edge.sender, lead[-1], receiver, (-1, 0)))
             leads.append(lead[:-1])
-        positions = {n: s.position for n, s in self.model.nodes.items() if s.position is not None}
+        positions = {n: at for n in self.level.names if (at := self.model.written[n].position)}
+        if positions and WAY_IN in boxes:
+            x, y = min(positions.values())
+            positions[WAY_IN] = x - max((max(positions.values())[0] - x) / len(positions), 1), y
         layout = placed_layout(boxes, links, positions)
         for name, figure in self.figures.items():
             figure.origin = layout.origins[name]
@@ -118,7 +115,7 @@ class Scene:
 
     def paint_fixed(self, pen: Pen, selected: str | None) -> None:
         theme = pen.theme
-        chosen = self.figures.get(self._owner(selected or ""))
+        chosen = self.figure_of(selected or "")
         if chosen and (outline := chosen.outline(selected or "")):
             pen.box(outline.moved(chosen.origin).grown(4), None, theme.accent, 10, width=1.2)
         for edge in self.edges.values():
@@ -142,9 +139,9 @@ class Scene:
         for name, figure in self.figures.items():
             if figure.box.moved(figure.origin).meets(visible):
                 with self._at(pen, figure):
-                    figure.paint_state(pen, world.nodes[name])
-                    if focus and (focus.kind == "job" or self._owner(focus.name) == name):
-                        figure.paint_focus(pen, world.nodes[name], focus)
+                    figure.paint_state(pen, figure.state_in(world))
+                    if focus and (focus.kind == "job" or self.level.shown(focus.name) == name):
+                        figure.paint_focus(pen, figure.state_in(world), focus)
 
     def paint_legend(self, pen: Pen, width: float) -> None:
         """Along a line from the origin, as many classes as fit."""
@@ -162,9 +159,9 @@ class Scene:
         return self._kinds[job_class]
 
     def seats(self, world: World) -> Iterator[tuple[Job, Seat]]:
-        for name, figure in self.figures.items():
+        for figure in self.figures.values():
             x, y = figure.origin
-            for job, seat in figure.seats(world.nodes[name]):
+            for job, seat in figure.seats(figure.state_in(world)):
                 yield (
                     job,
                     Seat(seat.x + x, seat.y + y, seat.radius, seat.done, self.kind(job.job_class)),
@@ -172,17 +169,18 @@ class Scene:
 
     def way(self, move: Move, *, refused: bool) -> Line:
         """The points that a job passes as it makes `move`."""
-        name = self._owner(move.node)
         if move.what in ("sent", "exited"):
-            return self._way_between(name, self._owner(move.target), refused)
-        figure = self.figures[name]
-        return [shifted(point, figure.origin) for point in figure.way(move)]
+            ends = self.level.shown(move.node, WAY_IN), self.level.shown(move.target, WAY_OUT)
+            return self._way_between(*ends, refused)
+        figure = self.figure_of(move.node)
+        return [shifted(point, figure.origin) for point in figure.way(move)] if figure else []
 
     def _way_between(self, sender: str, target: str, overflow: bool) -> Line:
         """The move of a held job names only where it ends up, so a router between is found here."""
+        nodes = self.model.nodes
         if edge := self.edges.get((sender, target, overflow)):
             return edge.line
-        for _, router in () if overflow else self.model.nodes[sender].links():
+        for _, router in () if overflow or sender not in nodes else nodes[sender].links():
             if (
                 isinstance(self.figures.get(router), RouterFigure)
                 and (router, target, False) in self.edges
@@ -195,6 +193,6 @@ class Scene:
     def focus_at(self, point: Point, world: World) -> Focus | None:
         for figure in self.figures.values():
             own = (point[0] - figure.origin[0], point[1] - figure.origin[1])
-            if figure.box.holds(own):
-                return figure.focus_at(own, world.nodes[figure.name])
+            if figure.box.holds(own) and not isinstance(figure, DoorFigure):
+                return figure.focus_at(own, figure.state_in(world))
         return None

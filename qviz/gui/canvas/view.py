@@ -9,10 +9,11 @@ from PySide6.QtGui import (
     QPainter,
     QPaintEvent,
     QPixmap,
+    QResizeEvent,
     QTransform,
     QWheelEvent,
 )
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtWidgets import QApplication, QPushButton, QWidget
 
 from qviz.gui.canvas.captions import Captions
 from qviz.gui.canvas.figure import Seat
@@ -52,6 +53,11 @@ class Canvas(QWidget):
         self._last_glide = self.playback.watch()
         self._settling = QTimer(self, interval=_FRAME_MS)  # runs only while paused with glides left
         self._settling.timeout.connect(self._glide)
+        self.way_out = QPushButton("← Out of the box", self)
+        self.way_out.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.way_out.setToolTip("Or double-click the background")
+        self.way_out.clicked.connect(self.look_outside)
+        self._inside = ""
         self._start_afresh()
         playback.replaced.connect(self._start_afresh)
         playback.retuned.connect(self._rebuild)
@@ -66,12 +72,35 @@ class Canvas(QWidget):
 
     def _rebuild(self) -> None:
         before: Scene | None = getattr(self, "scene", None)
-        self.scene = Scene(self.playback.world.model)
+        model = self.playback.world.model
+        same = before is not None and before.model.name == model.name
+        if not (same and any(name.startswith(f"{self._inside}.") for name in model.nodes)):
+            self._inside = ""
+        self.scene = Scene(model, self._inside)
+        self.way_out.setVisible(bool(self._inside))
+        self._place_way_out()
         if before and any(
             figure.origin != getattr(before.figures.get(name), "origin", None)
             for name, figure in self.scene.figures.items()
         ):
             self.sprites.settle(self._seats())
+
+    def look_inside(self, box: str) -> None:
+        """An empty name is the top of the model."""
+        self._inside = box
+        self._rebuild()
+        self.sprites.settle(self._seats())
+        self.fit()
+
+    def look_outside(self) -> None:
+        self.look_inside(self._inside.rpartition(".")[0])
+
+    def _place_way_out(self) -> None:
+        self.way_out.adjustSize()
+        self.way_out.move(self._text_size(), round(self._stage().top()) + 6)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._place_way_out()
 
     def _seats(self) -> dict[int, Seat]:
         return {job.number: seat for job, seat in self.scene.seats(self.playback.world)}
@@ -209,10 +238,19 @@ class Canvas(QWidget):
             self.update()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        if not self._dragged(event) and event.button() == Qt.MouseButton.LeftButton:
+        if self._drag and not self._dragged(event) and event.button() == Qt.MouseButton.LeftButton:
             self.clicked.emit(self.focus_at(event.position()))
         self._drag = None
         self.unsetCursor()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        point = self.transform().inverted()[0].map(event.position())
+        if box := self.scene.box_at((point.x(), point.y())):
+            self.look_inside(box)
+        elif self._inside and self.focus_at(event.position()) is None:
+            self.look_outside()
+        else:
+            self.mousePressEvent(event)
 
     def focus_at(self, position: QPointF) -> Focus | None:
         point = self.transform().inverted()[0].map(position)

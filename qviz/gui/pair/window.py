@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QGridLayout, QMainWindow, QMenu, QToolButton, QWid
 from qviz.experiments.pairing import Pairing, classic, pair
 from qviz.gui.canvas.view import Canvas
 from qviz.gui.commands import PAIR_MENUS, build_menus, paint_icons
+from qviz.gui.consent import consented
 from qviz.gui.dialogs import ask_choice, ask_file
 from qviz.gui.focus import Focus
 from qviz.gui.pair.chart import PairChart
@@ -134,7 +135,13 @@ class PairWindow(QMainWindow):
             self.lockstep.set_mode(Mode.PLAY)
 
     def open_beside(self, name: str) -> None:
-        self.open(lambda: pair(self.present.tuned_model(), load(name)))
+        try:
+            other = consented(load(name), self)
+        except ModelError as error:
+            self.banner.warn(str(error))
+            return
+        if other is not None:
+            self.open(lambda: pair(self.present.tuned_model(), other))
 
     def show_pairing(self, pairing: Pairing) -> None:
         models = pairing.left, pairing.right

@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 import math
+import reprlib
 from collections.abc import Iterable, Iterator
+from heapq import nsmallest
 from itertools import chain, islice
 
 import numpy as np
 
 from qviz.kernel.job import Job
 from qviz.kernel.node import Node
+from qviz.model import python_node
 from qviz.model.display import amount, counted, duration, number
 from qviz.model.units import LENGTH, SIZE, SPEED
 from qviz.nodes.cellular.network import Cell, Cellular
 from qviz.nodes.facility import Facility
 from qviz.nodes.polling import PolledQueue, Polling
+from qviz.nodes.python.copying import state_of
+from qviz.nodes.python.host import PythonHost
 from qviz.nodes.router import Router
 from qviz.nodes.sharing import GeneralisedSharing, ProcessorSharing
 from qviz.nodes.sink import Sink
@@ -52,6 +57,34 @@ def node_facts(node: Node) -> Iterator[Fact]:
             yield "Cells", f"{len(node.cells)}, of radius {amount(node.spec.grid.radius, LENGTH)}"
         case Cell():
             yield from _cell_facts(node)
+        case PythonHost():
+            yield from _python_facts(node)
+
+
+def _python_facts(host: PythonHost) -> Iterator[Fact]:
+    now = host.now()
+    yield "Class", host.spec.code.name
+    for name, value in islice(state_of(host.behaviour).items(), _MOST_JOBS):
+        yield f"self.{name}", _BRIEF.repr(value)
+    for timer in nsmallest(_MOST_JOBS, host.timers, key=lambda timer: timer.time):
+        yield "Timer", f"{timer.name}, in {duration(timer.time - now)}"
+    for place, job in enumerate(islice(host.held.values(), _MOST_JOBS), 1):
+        yield f"Held {place}", job_text(job, f"here for {duration(now - job.arrived)}")
+
+
+class _Brief(reprlib.Repr):
+    def repr1(self, x: object, level: int) -> str:
+        match x:
+            case python_node.Job():
+                return f"#{x.number}"
+            case python_node.Timer():
+                return f"{x.name}, set for {duration(x.time, 6)}"
+            case float():
+                return f"{x:.6g}"
+        return super().repr1(x, level)
+
+
+_BRIEF = _Brief()
 
 
 def _polling_server(ring: Polling) -> str:

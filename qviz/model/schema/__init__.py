@@ -5,8 +5,10 @@ from __future__ import annotations
 from qviz.model.errors import ModelError
 from qviz.model.fields import Context, OneOf
 from qviz.model.schema.base import NodeSpec, SenderSpec, SinkSpec
+from qviz.model.schema.box import BoxSpec
 from qviz.model.schema.cellular import CellularSpec
 from qviz.model.schema.polling import PollingSpec
+from qviz.model.schema.python import PythonSpec
 from qviz.model.schema.router import RouterSpec
 from qviz.model.schema.run import MAX_SEED, RunSpec
 from qviz.model.schema.source import SourceSpec
@@ -16,10 +18,12 @@ from qviz.model.tables import as_table, read_table
 __all__ = [
     "MAX_SEED",
     "NODE_TYPES",
+    "BoxSpec",
     "CellularSpec",
     "FacilitySpec",
     "NodeSpec",
     "PollingSpec",
+    "PythonSpec",
     "RouterSpec",
     "RunSpec",
     "SenderSpec",
@@ -40,6 +44,8 @@ NODE_TYPES: dict[str, type[NodeSpec]] = {
         PollingSpec,
         CellularSpec,
         SinkSpec,
+        BoxSpec,
+        PythonSpec,
     )
 }
 

@@ -1,0 +1,87 @@
+"""Which figures and edges there are at one level of a model: the top, or inside a box."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from qviz.gui.canvas.geometry import Line
+from qviz.model.display import number
+from qviz.model.fields import leaving_share
+from qviz.model.model import Model
+from qviz.model.schema import NodeSpec, RouterSpec, SenderSpec
+from qviz.model.traffic import owner
+
+WAY_IN, WAY_OUT = "\0in", "\0out"
+"""The figures that stand for what is outside the box."""
+
+
+@dataclass
+class Edge:
+    sender: str
+    target: str  # empty for an edge that leaves the system
+    label: str = ""
+    overflow: bool = False
+    unused: bool = False
+    line: Line = field(default_factory=list, repr=False)
+
+
+class Level:
+    def __init__(self, model: Model, inside: str) -> None:
+        self.model = model
+        self.prefix = f"{inside}." if inside else ""
+        self.names = [
+            name
+            for name in model.written
+            if self.shown(name) == name and (name in model.nodes or name in model.boxes)
+        ]
+        self.neighbours: dict[str, dict[str, None]] = {}  # by door, the labels of those beyond it
+
+    def shown(self, place: str, outside: str = "") -> str:
+        """The figure that a place is in."""
+        if not place or not place.startswith(self.prefix):
+            return place and outside
+        return self.prefix + place.removeprefix(self.prefix).partition(".")[0]
+
+    def edges(self, spilling: set[str]) -> Iterator[Edge]:
+        """All that goes between two figures takes one edge. Those `spilling` draw an overflow."""
+        for name, spec in self.model.nodes.items():
+            sender = self.shown(name, WAY_IN)
+            shares: dict[str, float] = {}
+            for place, share in _shares(spec):
+                if (target := self._cross(name, place)) is not None:
+                    shares[target] = shares.get(target, 0.0) + share
+            for target, share in shares.items():
+                if sender != name:
+                    share = self._share_of_box(sender, target)
+                label = number(share, trim=True) if share < 1 - 1e-9 else ""
+                yield Edge(sender, target, label, unused=not share)
+            overflow = getattr(spec, "overflow", None)
+            drawn = overflow and (name in spilling or sender != name)
+            if drawn and (target := self._cross(name, str(overflow))) is not None:
+                yield Edge(sender, target, overflow=True)
+
+    def _cross(self, name: str, place: str) -> str | None:
+        """The figure at the far end of a link, unless the link is out of sight."""
+        sender, target = self.shown(name, WAY_IN), self.shown(place, WAY_OUT)
+        if (sender == WAY_IN and target in (WAY_OUT, "")) or sender == target != name:
+            return None
+        for door, beyond in ((sender, name), (target, place)):
+            if door in (WAY_IN, WAY_OUT):
+                label = self.model.label(owner(self.model.nodes, beyond))
+                self.neighbours.setdefault(door, {})[label] = None
+        return target
+
+    def _share_of_box(self, box: str, target: str) -> float:
+        """What the box's own `to` gives; 1, which has no label, for any other way out."""
+        routing = self.model.boxes[box].to if box in self.model.boxes else ()
+        shares = [share for place, share in routing if self.shown(self.prefix + place) == target]
+        return sum(shares) if shares else 1.0
+
+
+def _shares(spec: NodeSpec) -> list[tuple[str, float]]:
+    if isinstance(spec, RouterSpec):
+        return [(target, 1.0) for _, target in spec.links()]
+    if isinstance(spec, SenderSpec) and (spec.to or spec.type != "cellular"):
+        return [*spec.to, *[("", leaving_share(spec.to))] * (leaving_share(spec.to) > 0)]
+    return []

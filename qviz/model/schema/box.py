@@ -1,0 +1,47 @@
+"""The keys of a box: another model, nested as one node."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import Field
+
+from qviz.model.expressions import as_tree, evaluate
+from qviz.model.fields import Context, Reader, Text, under
+from qviz.model.schema.base import Name, SenderSpec
+from qviz.model.tables import as_table
+from qviz.model.traces import find_file
+from qviz.model.units import Quantity
+
+
+@dataclass(frozen=True)
+class ModelFile(Reader):
+    def read(self, value: object, context: Context) -> Path:
+        return find_file(Text().read(value, context), context)
+
+
+@dataclass(frozen=True)
+class BoxSettings(Reader):
+    def read(self, value: object, context: Context) -> Mapping[str, Quantity]:
+        return {
+            name: under(name, evaluate, under(name, as_tree, item), context.scope)
+            for name, item in as_table(value).items()
+        }
+
+
+class BoxSpec(SenderSpec):
+    """It is never among a model's `nodes`, which has what it holds instead."""
+
+    type = "model"
+
+    file: Annotated[Path, ModelFile()] = Field(description="The model file to nest")
+    settings: Annotated[Mapping[str, Quantity], BoxSettings()] = Field(
+        {}, alias="set", description="Its parameters, in terms of this model's"
+    )
+    entry: Name = Field(
+        None, description="The source whose place arriving jobs take, if it has several"
+    )
+    exit: Name = Field(None, description="The sink whose jobs go on to 'to', if it has several")

@@ -1,0 +1,76 @@
+"""The keys of a node written in Python. Reading them runs no code."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import Field
+
+from qviz.model.distributions import Distribution
+from qviz.model.errors import ModelError, quoted
+from qviz.model.expressions import FUNCTIONS, as_tree, evaluate
+from qviz.model.families import read_distribution
+from qviz.model.fields import Context, Reader, Text, under
+from qviz.model.python_node import Node
+from qviz.model.schema.base import SenderSpec
+from qviz.model.syntax import Call
+from qviz.model.tables import as_table
+from qviz.model.traces import find_file
+from qviz.model.units import BIT_RATE, LENGTH, NUMBER, RATE, SIZE, SPEED, TIME
+
+
+@dataclass(frozen=True)
+class Code:
+    file: str  # as the model names it
+    name: str
+    path: Path | None  # None for a class that was given as an object
+    loaded: type[Node] | None = None  # None until there is consent
+
+
+@dataclass(frozen=True)
+class ClassName(Reader):
+    def read(self, value: object, context: Context) -> Code:
+        text = Text().read(value, context)
+        file, _, name = text.strip().rpartition(":")
+        if text in dict(context.classes):
+            return Code(file, name, None)
+        if not file or not name.isidentifier():
+            raise ModelError(f'expected a file and a class, "file.py:Name", not {quoted(value)}')
+        return Code(file, name, find_file(file, context))
+
+
+@dataclass(frozen=True)
+class NodeSettings(Reader):
+    """Numbers and distributions, in any unit."""
+
+    def read(self, value: object, context: Context) -> Mapping[str, float | Distribution]:
+        return {key: under(key, _setting, item, context) for key, item in as_table(value).items()}
+
+
+def _setting(value: object, context: Context) -> float | Distribution:
+    tree = as_tree(value)
+    if not isinstance(tree, Call) or (tree.function in FUNCTIONS and not tree.named):
+        return evaluate(tree, context.scope).value
+    for dimension in (NUMBER, SIZE, RATE, BIT_RATE, LENGTH, SPEED):
+        with suppress(ModelError):
+            return read_distribution(value, dimension, context.scope)
+    return read_distribution(value, TIME, context.scope)
+
+
+class PythonSpec(SenderSpec):
+    type = "python"
+
+    code: Annotated[Code, ClassName()] = Field(
+        alias="class", description='A subclass of qviz.Node, as "file.py:Name"'
+    )
+    settings: Annotated[Mapping[str, float | Distribution], NodeSettings()] = Field(
+        {}, alias="set", description="Numbers and distributions for the class, by name"
+    )
+
+    @property
+    def own_metrics(self) -> list[str]:
+        return list(self.code.loaded.metrics) if self.code.loaded else []

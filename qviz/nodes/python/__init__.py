@@ -1,0 +1,1 @@
+"""Nodes that users write in Python."""
