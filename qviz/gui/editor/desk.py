@@ -47,7 +47,7 @@ class Desk(QObject):
         self.recovery = Recovery(Path(stored).parent / "unsaved") if stored else None
         self._editor: Editor | None = None
         self._keeping = QTimer(self, singleShot=True, interval=_KEEP_MS)
-        self._keeping.timeout.connect(self._keep)
+        self._keeping.timeout.connect(self.keep_a_copy)
         self.draft.changed.connect(self.show_state)
         self.draft.changed.connect(self._keeping.start)
         self.watcher.changed.connect(self._changed_elsewhere)
@@ -217,7 +217,7 @@ class Desk(QObject):
         elif draft.error is not None:
             window.banner.warn(f"The file has changed, but cannot run. {draft.error}")
 
-    def _keep(self) -> None:
+    def keep_a_copy(self) -> None:
         if self.recovery is not None and not self.draft.dirty:
             self.recovery.forget()
         elif self.recovery is not None:
@@ -244,5 +244,5 @@ class Desk(QObject):
         self._keeping.stop()
         self.watcher.watch(None)
         self.draft.saved = self.draft.text
-        self._keep()
+        self.keep_a_copy()
         return True
