@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import stdtrit
 
 from qviz.model.model import Model
 from qviz.simulation.gauges import gauges_of
@@ -38,6 +37,8 @@ class Ensemble:
 
     def estimate(self) -> tuple[Floats, Floats]:
         """The mean at each time, and half its 95 % interval. It needs two runs."""
+        from scipy.special import stdtrit  # slow to import
+
         runs = np.array(self.runs)
         error = runs.std(axis=0, ddof=1) / np.sqrt(len(runs))
         return runs.mean(axis=0), stdtrit(len(runs) - 1, 0.975) * error

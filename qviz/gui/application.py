@@ -8,6 +8,7 @@ from PySide6.QtCore import QEvent, QSettings, QSize, Qt
 from PySide6.QtWidgets import QApplication, QWidget
 
 from qviz.gui.consent import consented
+from qviz.gui.mishaps import reported_in
 from qviz.gui.theme import DARK, LIGHT, THEMES, Theme, font
 from qviz.gui.window import MainWindow
 from qviz.model.catalog import FIRST_MODEL
@@ -62,6 +63,7 @@ def _run_window(app: QApplication, model: Model, settings: QSettings) -> int:
     if model.origin.name != FIRST_MODEL:  # which opens on its results, and all its plots
         window.readouts.show_lesson()
     window.playback.begin()
-    status = app.exec()
+    with reported_in(window):
+        status = app.exec()
     dispose(window)
     return status

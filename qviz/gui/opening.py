@@ -10,6 +10,7 @@ from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QMenu
 
+from qviz.gui.consent import consented
 from qviz.gui.dialogs import ask_file, ask_text
 from qviz.gui.editor.desk import own_path
 from qviz.model.errors import ModelError
@@ -44,7 +45,7 @@ class Opener(QObject):
         window = self.window
         window.banner.hide()
         try:
-            model = load(name)
+            model = consented(load(name), window)
         except ModelError as error:
             window.banner.warn(str(error))
             model = None

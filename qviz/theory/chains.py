@@ -6,7 +6,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import gammaln, xlogy
 
 from qviz.model.model import Model
 from qviz.model.schema import SourceSpec
@@ -43,6 +42,8 @@ def chain_at(model: Model, name: str) -> Chain | str:
 
 def _at_times(after_ticks: Floats, rate: float, times: Floats) -> Floats:
     """Uniformization: a value known after each tick of a Poisson clock, averaged at given times."""
+    from scipy.special import gammaln, xlogy  # slow to import
+
     ticks, expected = np.arange(len(after_ticks)), rate * times[:, None]
     weights = np.exp(xlogy(ticks, expected) - expected - gammaln(ticks + 1))
     return np.asarray(weights @ after_ticks)

@@ -1,16 +1,21 @@
 import errno
+import json
 import os
+import sys
 from itertools import pairwise
 
 import pytest
-from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPoint, Qt, QTimer, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication, QPushButton
+from PySide6.QtWidgets import QApplication, QMessageBox, QPushButton
 
+import qviz
 from qviz.gui import dialogs
 from qviz.gui.canvas.geometry import along
 from qviz.gui.fitting import FitDialog
+from qviz.gui.mishaps import reported_in
 from qviz.gui.playback import Mode
+from qviz.gui.teaching.thumbnails import thumbnail
 from qviz.gui.theme import LIGHT
 from qviz.model.catalog import built_ins
 from tests.model.test_editing import COMMENTED
@@ -285,3 +290,36 @@ def test_a_fit_is_an_edit_that_can_be_undone(show):
     assert draft.model.nodes["log"].interarrival
     draft.undo()
     assert draft.model.nodes["log"].trace
+
+
+def test_code_runs_only_after_a_yes_from_the_list_the_editor_or_a_changed_file(
+    shop, tmp_path, monkeypatch
+):
+    ran, said = tmp_path / "ran", []
+    code = f"import qviz\nopen({str(ran)!r}, 'w').close()\nclass Mine(qviz.Node):\n"
+    shop.path.with_name("mine.py").write_text(code + "    def receive(self, job): self.send(job)\n")
+    text = COMMENTED + '\n[nodes.own]\ntype = "python"\nclass = "mine.py:Mine"\n'
+    monkeypatch.setattr(QMessageBox, "exec", lambda box: said.pop())
+    shop.path.write_text(text)
+    shop.wait(lambda: "own" in shop.editor.board.cards)
+    shop.window.classroom.show_folder(shop.path.parent)
+    with pytest.raises(qviz.ModelError, match="Python code"):
+        thumbnail(shop.path, LIGHT)
+    said += [QMessageBox.Yes, QMessageBox.No, QMessageBox.No]
+    shop.window.open(str(shop.path))
+    shop.click("play")
+    assert (shop.desk.editing, ran.exists()) == (True, False)
+    shop.click("play")
+    assert (shop.playback.mode, ran.exists(), said) == (Mode.PLAY, True, [])
+
+
+def test_an_unexpected_exception_is_shown_and_logged_and_edits_survive(shop, tmp_path, monkeypatch):
+    edited = edit(shop)
+    monkeypatch.setattr(sys, "excepthook", lambda *_: None)
+    with reported_in(shop.window):
+        for _ in range(2):
+            QTimer.singleShot(0, lambda: 1 / 0)
+        shop.wait(shop.window.banner.isVisible)
+    assert "ZeroDivisionError" in shop.window.banner.label.text()
+    assert (tmp_path / "errors.log").read_text().count("Traceback") == 1
+    assert json.loads(shop.desk.recovery.copy.read_text())["text"] == edited

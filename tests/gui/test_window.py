@@ -1,5 +1,6 @@
 import math
 import os
+import shutil
 
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
@@ -7,11 +8,12 @@ from PySide6.QtGui import QTextDocument, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
 import qviz
+from qviz.gui.application import chosen_theme
 from qviz.gui.playback import Mode
 from qviz.gui.theme import DARK, LIGHT
 from qviz.model.catalog import built_ins
 from tests.gui.driving import answer_dialog
-from tests.helpers import listed, run_python
+from tests.helpers import ROOT, listed, run_python
 from tests.theory.random_models import random_model
 
 Key, LEFT = Qt.Key, Qt.MouseButton.LeftButton
@@ -337,3 +339,11 @@ def test_any_model_plays_and_its_picture_settles_on_its_state(show, seed):
         ui.canvas.sprites.glide(ui.canvas._seats(), 0.05)
     shown = {job: sprite.at for job, sprite in ui.canvas.sprites.by_job.items()}
     assert shown == {job: seat[:2] for job, seat in ui.canvas._seats().items()}
+
+
+def test_settings_stored_by_a_release_still_hold(show, tmp_path):
+    shutil.copy(ROOT / "tests/compatibility/format-1/settings.ini", tmp_path)
+    window = show().window
+    assert chosen_theme(window.settings).name == "dark"
+    assert window.opener.recent() == ["a.toml", "b.toml"]
+    assert [name for name, dock in window.docks.docks.items() if dock.isHidden()] == ["Details"]

@@ -65,7 +65,11 @@ def _places(draft: Draft) -> dict[str, Point]:
 
 
 def _foretold(model: Model, name: str) -> tuple[tuple[str, ...], str]:
-    spec, theory = model.nodes.get(name), analyse(model).get(name)
+    """A box shows its most loaded node."""
+    spec, theories = model.nodes.get(name), analyse(model)
+    inside = [place for place in theories if spec is None and place.startswith(f"{name}.")]
+    name = max(inside, key=lambda place: theories[place].load or 0.0, default=name)
+    theory = theories.get(name)
     if isinstance(spec, SourceSpec):
         return (f"λ = {amount(spec.rate, RATE)}",) if spec.rate else (), ""
     if theory is None:

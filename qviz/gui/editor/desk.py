@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, QTimer
 
 from qviz.gui import dialogs
+from qviz.gui.consent import consented
 from qviz.gui.editor.draft import Draft
 from qviz.gui.editor.editor import Editor
 from qviz.gui.editor.recovery import Recovery
@@ -127,8 +128,15 @@ class Desk(QObject):
         model, running = self.draft.model, self.running
         if model is None or (model.origin.text, model.origin.path) == (running.text, running.path):
             return model is not None
-        self.running = model.origin
-        self.window.playback.load(model)
+        try:
+            if (model := consented(model, self.window)) is None:
+                return False
+            self.running = self.draft.origin = model.origin
+            self.window.playback.load(model)
+        except ModelError as error:
+            self.running = running
+            self.window.banner.warn(f"This cannot run yet. {error}")
+            return False
         return True
 
     def _follow(self) -> None:
@@ -187,7 +195,7 @@ class Desk(QObject):
 
     def _write(self, path: Path) -> str:
         model, origin = self.draft.model, self.draft.origin
-        if model and origin.path and origin.path.parent != path.parent and model.files[1:]:
+        if model and model.named_files and not (origin.path and origin.path.parent == path.parent):
             save(model, [], path)  # which points it at its files from the new folder
             return path.read_text(encoding="utf-8")
         with replacing(path) as scratch, scratch.open("w", encoding="utf-8") as stream:
