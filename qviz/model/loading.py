@@ -16,6 +16,8 @@ from qviz.model.kendall import is_kendall, kendall_text
 from qviz.model.model import Model, Origin, Settings, build_model
 from qviz.model.toml import parse_toml
 
+__all__ = ["MAX_MODEL_BYTES", "load", "load_text", "read_document"]
+
 
 def load(
     model: str | os.PathLike[str] | Mapping[str, object],

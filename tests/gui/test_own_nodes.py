@@ -71,6 +71,14 @@ def test_looking_inside_a_box_and_coming_out(show, qtbot):
     assert canvas.scene.inside == ""
 
 
+def test_the_edges_of_a_box_carry_its_shares(qtbot):
+    application()
+    hop = {"type": "model", "file": ROOT / "examples" / "hop.toml"}
+    model = qviz.load({"nodes": {"a": {**hop, "to": {"a": 0.1, "b": 0.7}}, "b": hop}})
+    labels = {edge.target: edge.label for edge in Scene(model).edges.values()}
+    assert labels == {"a": "0.1", "b": "0.7", "": "0.2"}
+
+
 def test_a_python_node_is_drawn_inspected_and_stepped_back(show):
     ui = show(qviz.load(ROOT / "examples" / "shaper.toml", allow_python=True))
     while not ui.playback.world.nodes["shaper"].held:

@@ -45,21 +45,40 @@ class Level:
 
     def edges(self, spilling: set[str]) -> Iterator[Edge]:
         """All that goes between two figures takes one edge. Those `spilling` draw an overflow."""
+        splits = {name: self._split(name, spec) for name, spec in self.model.nodes.items()}
+        kinds: dict[str, set[frozenset[tuple[str, float]]]] = {}  # of splits, by figure
+        for name, split in splits.items():
+            if split:
+                kinds.setdefault(self.shown(name, WAY_IN), set()).add(frozenset(split.items()))
+        for name in self.names:
+            if share := self._fed_back(name):
+                yield Edge(name, name, _label(share))
         for name, spec in self.model.nodes.items():
             sender = self.shown(name, WAY_IN)
-            shares: dict[str, float] = {}
-            for place, share in _shares(spec):
-                if (target := self._cross(name, place)) is not None:
-                    shares[target] = shares.get(target, 0.0) + share
-            for target, share in shares.items():
-                if sender != name:
-                    share = self._share_of_box(sender, target)
-                label = number(share, trim=True) if share < 1 - 1e-9 else ""
-                yield Edge(sender, target, label, unused=not share)
+            for target, share in splits[name].items():
+                share = share if len(kinds[sender]) == 1 else 1.0  # no one share holds for a box
+                yield Edge(sender, target, _label(share), unused=not share)
             overflow = getattr(spec, "overflow", None)
             drawn = overflow and (name in spilling or sender != name)
             if drawn and (target := self._cross(name, str(overflow))) is not None:
                 yield Edge(sender, target, overflow=True)
+
+    def _split(self, name: str, spec: NodeSpec) -> dict[str, float]:
+        """By figure. For a node that is out of sight, as shares of what comes into sight."""
+        shares: dict[str, float] = {}
+        for place, share in _shares(spec):
+            if (target := self._cross(name, place)) is not None:
+                shares[target] = shares.get(target, 0.0) + share
+        if self.shown(name) == name or isinstance(spec, RouterSpec):
+            return shares
+        total = sum(shares.values()) or 1.0
+        onward = 1 - self._fed_back(self.shown(name))
+        return {target: round(onward * share / total, 9) for target, share in shares.items()}
+
+    def _fed_back(self, box: str) -> float:
+        """The share that a box sends to itself."""
+        routing = self.model.boxes[box].to if box in self.model.boxes else ()
+        return sum(share for place, share in routing if self.shown(self.prefix + place) == box)
 
     def _cross(self, name: str, place: str) -> str | None:
         """The figure at the far end of a link, unless the link is out of sight."""
@@ -68,15 +87,18 @@ class Level:
             return None
         for door, beyond in ((sender, name), (target, place)):
             if door in (WAY_IN, WAY_OUT):
-                label = self.model.label(owner(self.model.nodes, beyond))
-                self.neighbours.setdefault(door, {})[label] = None
+                self.neighbours.setdefault(door, {})[self._neighbour(beyond)] = None
         return target
 
-    def _share_of_box(self, box: str, target: str) -> float:
-        """What the box's own `to` gives; 1, which has no label, for any other way out."""
-        routing = self.model.boxes[box].to if box in self.model.boxes else ()
-        shares = [share for place, share in routing if self.shown(self.prefix + place) == target]
-        return sum(shares) if shares else 1.0
+    def _neighbour(self, place: str) -> str:
+        """The label of the largest box, or else the node, that has the place but not this level."""
+        parts = owner(self.model.nodes, place).split(".")
+        names = (".".join(parts[:count]) for count in range(1, len(parts) + 1))
+        return self.model.label(next(n for n in names if not self.prefix.startswith(f"{n}.")))
+
+
+def _label(share: float) -> str:
+    return number(share, trim=True) if share < 1 - 1e-9 else ""
 
 
 def _shares(spec: NodeSpec) -> list[tuple[str, float]]:

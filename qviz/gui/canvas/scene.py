@@ -171,7 +171,8 @@ class Scene:
         """The points that a job passes as it makes `move`."""
         if move.what in ("sent", "exited"):
             ends = self.level.shown(move.node, WAY_IN), self.level.shown(move.target, WAY_OUT)
-            return self._way_between(*ends, refused)
+            within = ends[0] == ends[1] and ends[0] in self.model.boxes
+            return [] if within else self._way_between(*ends, refused)
         figure = self.figure_of(move.node)
         return [shifted(point, figure.origin) for point in figure.way(move)] if figure else []
 

@@ -141,7 +141,9 @@ class PlotPanel(QWidget):
             self._offered = offered
             titles = {m: METRICS[m].title for m in node.rows if m in reading.ratios}
             preferred = _PREFERRED_FOR_CELLS if "dropping" in titles else _PREFERRED
-            first = list(dict.fromkeys([*(m for m in preferred if m in telling), *titles]))
+            liked = [m for m in preferred if m in telling]
+            recorded = [m for m in titles if m not in METRICS]  # by a Python node
+            first = list(dict.fromkeys([*liked[:2], *recorded, *liked, *titles]))
             spec, whole = world.model.spec(name), name in world.model.nodes
             self.distribution.offer(spec, node, whole=whole)
             self.memory.offer(spec, node, whole=whole, first="memory")

@@ -21,7 +21,7 @@ from qviz.model.traffic import measured_classes
 from qviz.nodes.base import ModelNode
 from qviz.nodes.python.copying import uncopyable
 from qviz.nodes.routing import UNIT_UNIFORM, Route
-from qviz.stats.level import BLOCKED, OTHER, QUEUED, RENEGED
+from qviz.stats.level import BLOCKED, OTHER, QUEUED, RENEGED, SERVED_AT_ONCE
 from qviz.stats.meter import Meter
 from qviz.stats.readings import Reading, mean_amount
 from qviz.stats.tally import Tally
@@ -97,10 +97,10 @@ class PythonHost(ModelNode):
         try:
             result = method(*arguments)
         except (Exception, SystemExit) as error:
-            self._admit("")
+            self._admit()
             module = getattr(self.spec.code.loaded, "__module__", "")
             raise self._fault(what_was_raised(error, module)) from error
-        self._admit("")
+        self._admit()
         if hasattr(result, "close") and hasattr(result, "throw"):
             raise self._fault("met a method with yield or async; to wait, use schedule()")
         self.calls += 1
@@ -126,12 +126,15 @@ class PythonHost(ModelNode):
         for meter in self._meters(job):
             meter.change(self.kernel.now, change, 0, mark)
 
-    def _admit(self, how: str) -> None:
+    def _arrive(self, job: Job, change: int, mark: int) -> None:
+        self.arriving = None
+        self.arrived += 1
+        self._count(job, change, mark)
+
+    def _admit(self) -> None:
         if (job := self.arriving) is not None:
-            self.arriving = None
-            self.arrived += 1
-            self._count(job, 1, QUEUED)
-            self.report("queued", job, len(self.held), how)
+            self._arrive(job, 1, QUEUED)
+            self.report("queued", job, len(self.held))
             self.held[job.number] = job
 
     def _own(self, job: api.Job) -> Job:
@@ -153,11 +156,13 @@ class PythonHost(ModelNode):
 
     def send(self, job: api.Job) -> None:
         own = self._own(job)
-        if own is self.arriving:
-            self._admit("through")
-        del self.held[own.number]
+        if own is self.arriving:  # it passes through, and is never present
+            self._arrive(own, 0, SERVED_AT_ONCE)
+            self.report("queued", own, len(self.held), "through")
+        else:
+            del self.held[own.number]
+            self._count(own, -1, OTHER)
         self.departed += 1
-        self._count(own, -1, OTHER)
         for meter in self._meters(own):
             meter.visits.record(self.kernel.now, own.arrived, 0.0)
         self.report("served", own)
@@ -166,10 +171,8 @@ class PythonHost(ModelNode):
     def drop(self, job: api.Job) -> None:
         own = self._own(job)
         if own is self.arriving:
-            self.arriving = None
-            self.arrived += 1
+            self._arrive(own, 0, BLOCKED)
             self.refused += 1
-            self._count(own, 0, BLOCKED)
             self.report("blocked", own, len(self.held))
         else:
             del self.held[own.number]
