@@ -33,8 +33,10 @@ class Saver(QObject):
         super().__init__(window)
         self.window, self.playback, self.settings = window, playback, settings
 
-    def ask(self, name: str, kinds: str, write: Callable[[Path], object], remark: str = "") -> None:
-        """`write` returns False if the user cancelled it."""
+    def ask(
+        self, name: str, kinds: str, write: Callable[[Path], object], remark: str = ""
+    ) -> Path | None:
+        """The file, if it was written. `write` returns False if the user cancelled it."""
         self.playback.set_mode(Mode.PAUSED)
         if path := ask_file(self.window, self.settings, name, kinds):
             try:
@@ -42,13 +44,15 @@ class Saver(QObject):
                     refuse_to_overwrite(self.playback.model.files, path)
                 if write(path) is not False:
                     self.told.emit(f"Saved {path}. {remark}".strip())
+                    return path
             except ModelError as error:
                 self.failed.emit(str(error))
+        return None
 
-    def model(self) -> None:
+    def model(self) -> Path | None:
         model, live = self.playback.model, self.playback.timeline.live
         name = model.origin.path.name if model.origin.path else "model.toml"
-        self.ask(
+        return self.ask(
             name,
             MODELS,
             lambda path: save(model, live, path),

@@ -44,15 +44,16 @@ class Opener(QObject):
     def open(self, name: str) -> None:
         window = self.window
         window.banner.hide()
-        try:
-            model = consented(load(name), window)
+        try:  # ask first, for saving may change the very file
+            model = consented(load(name), window) if window.desk.may_discard() else None
+            if model is not None:
+                window.playback.load(model)
         except ModelError as error:
-            window.banner.warn(str(error))
             model = None
-        if model is None or not window.desk.may_discard():
+            window.desk.offer_to_mend(Path(name), str(error))
+        if model is None:
             window.library.mark(window.playback.model)
             return
-        window.playback.load(model)
         self.remember(own_path(model.origin))
         if window.stack.currentIndex() == 0:
             window.playback.begin()

@@ -39,6 +39,7 @@ _INTERVALS = {
 class Readouts(QObject):
     selection_changed = Signal(str)
     focus_changed = Signal(object)
+    concealment_changed = Signal()
 
     def __init__(self, playback: Playback, theme: Theme, parent: QObject) -> None:
         super().__init__(parent)
@@ -85,6 +86,7 @@ class Readouts(QObject):
             cover.setVisible(concealed)
             cover.raise_()
         self.refresh()
+        self.concealment_changed.emit()
 
     def reveal(self) -> None:
         self._conceal(False)

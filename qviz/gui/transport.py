@@ -31,12 +31,12 @@ class Transport(QToolBar):
         self.speed = QSlider(Qt.Orientation.Horizontal)
         self.speed.setRange(-3 * _STOPS_A_DOUBLING, 5 * _STOPS_A_DOUBLING)
         self.speed.setPageStep(_STOPS_A_DOUBLING)
-        self.speed.setFixedWidth(130)
+        self.speed.setFixedWidth(90)
         self.speed.setAccessibleName("Speed")
         self.speed.setToolTip("The speed of Play and Fast ([ and ])")
         self.speed.valueChanged.connect(self._set_speed)
         self.factor = QLabel()
-        self.factor.setFixedWidth(52)
+        self.factor.setFixedWidth(46)
         self.time = ElidedLabel(Qt.AlignmentFlag.AlignRight)
         self.time.setFont(font(16, bold=True))
         self.time.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
@@ -44,8 +44,8 @@ class Transport(QToolBar):
         self.count.setFont(font(14))
         self.count.setContentsMargins(16, 0, 0, 0)
         self.count.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
-        self.count.setFixedWidth(170)
-        for widget in (QLabel("    Speed "), self.speed, self.factor, self.time, self.count):
+        self.count.setFixedWidth(150)
+        for widget in (QLabel("  Speed "), self.speed, self.factor, self.time, self.count):
             self.addWidget(widget)
         if "sweep" in actions:
             self.insertActions(self.actions()[-2], [actions["sweep"], actions["edit"]])

@@ -156,7 +156,11 @@ def renamed(text: str, old: str, new: str) -> str:
             if isinstance(by_class := table.get(key), Mapping) and old in by_class:
                 value = {new if each == old else each: item for each, item in by_class.items()}
                 text = put(text, ("nodes", name, key), value)
-    document, term = tomllib.loads(text), re.compile(rf"(?<![\w.]){re.escape(old)}(?=[.\[]\w)")
+    follows = r"|\]\." * is_class  # as in port[voice].wait
+    document, term = (
+        tomllib.loads(text),
+        re.compile(rf"(?<![\w.]){re.escape(old)}(?=[.\[]\w{follows})"),
+    )
     if value_at(document, ("lesson", "node")) == old:
         text = put(text, ("lesson", "node"), new)
     for path in (("sweep", "metrics"), ("moment", "breakpoints")):

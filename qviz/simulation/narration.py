@@ -150,7 +150,8 @@ def _deeds(move: Move, at: str, model: Model) -> list[str]:
         return [] if move.target == "through" else [_OF_PYTHON[move.what].format(at, when)]
     match move.what:
         case "queued":
-            return [f"finds {move.place:,} ahead{at}", "waits"]
+            in_order = spec.type != "polling" and getattr(spec, "discipline", "fifo") == "fifo"
+            return [f"finds {move.place:,} {'ahead' if in_order else 'present'}{at}", "waits"]
         case "blocked" if move.target:
             return [f"is dropped early by RED{at}"]
         case "balked":

@@ -59,7 +59,9 @@ def test_a_stored_model_gives_its_stored_results():
     stored = dict(leaves(json.loads((STORED / "results.json").read_text(encoding="utf-8"))))
     assert stored.keys() <= now.keys()
     for path, value in stored.items():
-        if path[-1] in ("value", "theory", "fingerprint", "events") and value is not None:
+        if path[-1] in ("fingerprint", "events"):
+            assert now[path] == value
+        elif path[-1] in ("value", "theory") and value is not None:
             assert now[path] == pytest.approx(value, rel=1e-9, abs=1e-12), path
 
 
@@ -73,5 +75,5 @@ def test_a_stored_moment_opens_at_its_event_with_no_warning():
 def test_stored_unsaved_work_comes_back(tmp_path):
     shutil.copy(STORED / "unsaved.json", tmp_path)
     recovery = Recovery(tmp_path)
-    assert recovery.adopt().text == (STORED / "model.toml").read_text(encoding="utf-8")
+    assert recovery.adopt()[0].text == (STORED / "model.toml").read_text(encoding="utf-8")
     recovery.forget()

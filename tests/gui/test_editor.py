@@ -196,7 +196,10 @@ def test_saving_keeps_comments_and_a_failed_save_loses_nothing(shop, monkeypatch
         assert [p.read_text("utf-8") for p in shop.path.parent.iterdir()] == [COMMENTED]
         assert shop.window.windowTitle().startswith("•")
     key(shop, KEY.Key_S, CTRL)
-    assert (shop.path.read_text("utf-8"), shop.window.windowTitle()) == (edited, "Shop – qviz")
+    assert (shop.path.read_text("utf-8"), shop.window.windowTitle()) == (
+        edited,
+        "Shop – shop.toml – qviz",
+    )
 
 
 def test_a_built_in_is_saved_elsewhere_with_its_trace(show, tmp_path, monkeypatch):
@@ -323,3 +326,63 @@ def test_an_unexpected_exception_is_shown_and_logged_and_edits_survive(shop, tmp
     assert "ZeroDivisionError" in shop.window.banner.label.text()
     assert (tmp_path / "errors.log").read_text().count("Traceback") == 1
     assert json.loads(shop.desk.recovery.copy.read_text())["text"] == edited
+
+
+def test_reloading_after_saving_shows_what_was_saved(shop, answers):
+    edited = edit(shop)
+    answers.append("Save")
+    key(shop, KEY.Key_L, CTRL)
+    assert shop.desk.draft.text == shop.path.read_text("utf-8") == edited
+
+
+def test_a_saved_mistake_is_kept_and_can_be_opened_again(shop, show):
+    box = pick(shop, "door")["to"].box
+    box.setFocus()
+    box.setText("{ till = 0.3")
+    for keys in ((KEY.Key_S, CTRL), (KEY.Key_F3,), (KEY.Key_S, CTRL)):
+        key(shop, *keys)
+    assert shop.desk.editing
+    assert '"{ till = 0.3"' in shop.path.read_text("utf-8")
+    ui = show()
+    ui.window.open(str(shop.path))
+    ui.press(KEY.Key_F3)
+    assert ui.window.desk.editor.board.cards["door"].lines == ("⚠ check to",)
+
+
+def test_after_save_as_edits_go_to_the_new_file(shop, monkeypatch):
+    copy = shop.path.with_name("copy.toml")
+    monkeypatch.setattr("qviz.gui.files.ask_file", lambda *_: copy)
+    for command in ("edit", "save", "edit"):
+        shop.window.commands[command].trigger()
+    edited = edit(shop)
+    key(shop, KEY.Key_S, CTRL)
+    assert (shop.path.read_text("utf-8"), copy.read_text("utf-8")) == (COMMENTED, edited)
+
+
+def test_discarded_edits_stay_discarded(shop, answers):
+    edit(shop)
+    answers.append("Discard")
+    for command in ("step", "new", "edit"):
+        shop.window.commands[command].trigger()
+    assert (shop.desk.editing, shop.playback.model.origin.text) == (False, COMMENTED)
+
+
+def test_restoring_asks_if_the_file_has_moved_on(shop, show, answers):
+    edit(shop)
+    shop.desk.keep_a_copy()
+    shop.desk.recovery.release()
+    shop.desk.watcher.watch(None)
+    shop.path.write_text(COMMENTED + "# newer\n")
+    answers += ["Restore", "Reload"]
+    desk = show().window.desk
+    shop.wait(lambda: desk.editing)
+    assert desk.draft.text.endswith("# newer\n")
+
+
+def test_an_edit_leaves_the_sliders_where_they_were(show):
+    ui = show("mm1k")
+    ui.playback.change({"rho": 0.5, "K": 20})
+    ui.press(KEY.Key_F3)
+    ui.type_into(ui.window.desk.editor.form.rows["parameters.K.value"].box, "5")
+    ui.click("step")
+    assert [ui.playback.model.parameters[name].value for name in ("rho", "K")] == [0.5, 5]

@@ -61,7 +61,7 @@ def test_the_table_grows_as_it_would_by_hand(show):
         ("2", "2", "3", "5", "3", ""),
         ("3", "3", "", "", "", ""),
     ]
-    assert table.working == "delay of 2 = max(0, 0 + 4 − 1) = 3"
+    assert table.working == "delay = max(0, 0 + 4 − 1) = 3"
     run(ui, 100)
     assert [row[2] for row in table.rows] == ["0", "3", "5", "0", "1", "0"]
     little = look(ui, "little")

@@ -11,6 +11,7 @@ from qviz.model.catalog import built_ins
 from qviz.model.json_schema import json_schema
 from qviz.model.loading import load_text
 from qviz.model.rewriting import drop, put
+from qviz.theory.quoting import worked
 from tests.helpers import run_python
 
 COMMENTED = """\
@@ -110,7 +111,13 @@ def test_renaming_and_making_sliders_keep_a_built_ins_meaning(name):
     assert len({(run.run(events=100), run.results().fingerprint)[1] for run in runs}) == 1
     renamed = reread(editing.renamed(text, node, "other one"), system)
     assert list(renamed.nodes) == ["other one" if each == node else each for each in system.nodes]
-    assert f"<<{node}." not in renamed.origin.text
+    assert worked(renamed, renamed.lesson.formula)[0] == worked(system, system.lesson.formula)[0]
+
+
+def test_a_lesson_follows_a_class_that_is_renamed():
+    system = qviz.load("priority")
+    renamed = reread(editing.renamed(system.origin.text, "short", "quick"), system)
+    assert worked(renamed, renamed.lesson.formula) == worked(system, system.lesson.formula)
 
 
 def test_dropping_what_is_not_there_changes_nothing():

@@ -17,7 +17,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QWidget
 
-from qviz.gui.canvas.geometry import Line, Point, along, enclosing, length, rounded, sweep
+from qviz.gui.canvas.geometry import Box, Line, Point, along, enclosing, length, rounded, sweep
 from qviz.gui.canvas.pen import Pen, shortened
 from qviz.gui.editor.cards import CARD, GRID, Card, paint_card, snapped
 from qviz.gui.theme import Theme
@@ -91,9 +91,11 @@ class Board(QWidget):
         start, end = (sender.right + 7, sender.centre[1]), (receiver.left - 2, receiver.centre[1])
         if end[0] > start[0] + 8:
             return sweep(start, end)
-        apart = abs(start[1] - end[1]) > CARD.height + 10
-        lane = (start[1] + end[1]) / 2 if apart else max(sender.bottom, receiver.bottom) + 24
         out, back = start[0] + 16, end[0] - 24
+        lane, way = (start[1] + end[1]) / 2, -1 if start[1] < end[1] - GRID else 1
+        boxes = [card.box.grown(14) for card in self.cards.values()]
+        while any(box.meets(Box(back, lane, out, lane + 1)) for box in boxes):
+            lane += way * GRID / 2
         return rounded([start, (out, start[1]), (out, lane), (back, lane), (back, end[1]), end], 12)
 
     def _card_at(self, point: Point) -> Card | None:

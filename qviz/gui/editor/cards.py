@@ -84,11 +84,11 @@ def _foretold(model: Model, name: str) -> tuple[tuple[str, ...], str]:
     return (*load, "no formula" if model.traffic(name) else "no jobs come"), ""
 
 
-def cards_of(draft: Draft) -> dict[str, Card]:
+def cards_of(draft: Draft, *, theory: bool) -> dict[str, Card]:
     model, error, cards = draft.model, draft.error, {}
     for name, at in _places(draft).items():
         cards[name] = card = Card(name, kind_of(draft.nodes[name]), at)
-        if model is not None:
+        if model is not None and theory:
             card.lines, card.trouble = _foretold(model, name)
         elif error is not None and error.key[:2] == ("nodes", name):
             card.lines = (f"⚠ check {error.key[2]}" if error.key[2:] else "⚠ incomplete",)

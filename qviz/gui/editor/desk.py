@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -17,11 +18,12 @@ from qviz.gui.editor.editor import Editor
 from qviz.gui.editor.recovery import Recovery
 from qviz.gui.editor.watcher import Watcher
 from qviz.gui.playback import Mode
+from qviz.model.assembly import MAX_MODEL_BYTES
 from qviz.model.catalog import RESOURCES
 from qviz.model.editing import NEW_MODEL
 from qviz.model.errors import ModelError
-from qviz.model.files import replacing
-from qviz.model.model import Origin
+from qviz.model.files import read_text, replacing
+from qviz.model.model import Model, Origin
 from qviz.model.saving import save
 
 if TYPE_CHECKING:
@@ -29,6 +31,7 @@ if TYPE_CHECKING:
 
 _WHILE_EDITING = ("undo", "redo", "rename", "duplicate", "delete")
 _KEEP_MS = 500
+_MEND = "\nPress F3 to mend it."
 
 
 def own_path(origin: Origin) -> Path | None:
@@ -47,6 +50,9 @@ class Desk(QObject):
         stored = window.settings.fileName()
         self.recovery = Recovery(Path(stored).parent / "unsaved") if stored else None
         self._editor: Editor | None = None
+        self._broken: Origin | None = None
+        self._before = self.running
+        self._continues = True  # the draft is of the model that is running
         self._keeping = QTimer(self, singleShot=True, interval=_KEEP_MS)
         self._keeping.timeout.connect(self.keep_a_copy)
         self.draft.changed.connect(self.show_state)
@@ -58,6 +64,8 @@ class Desk(QObject):
     def editor(self) -> Editor:
         if self._editor is None:
             self._editor = Editor(self.draft, self.window.theme)
+            self._editor.concealed = lambda: self.window.readouts.concealed
+            self.window.readouts.concealment_changed.connect(self._editor.refresh)
             self._editor.run_asked.connect(self.window.commands["play"].trigger)
             self.window.add_page(self._editor)
         return self._editor
@@ -87,6 +95,8 @@ class Desk(QObject):
         window, draft, commands = self.window, self.draft, self.window.commands
         title = draft.document.get("title") if self.editing else window.playback.model.title
         words = " ".join(str(title or draft.origin.name).split())[:80]
+        if path := own_path(draft.origin):
+            words += f" – {path.name}"
         window.setWindowTitle(f"{'• ' * draft.dirty}{words} – qviz")
         commands["edit"].setChecked(self.editing)
         for name in _WHILE_EDITING:
@@ -100,15 +110,26 @@ class Desk(QObject):
         self._commit()
         move()
 
+    def offer_to_mend(self, path: Path, fault: str) -> None:
+        """A file that is text, but no sound model, can still be edited."""
+        self._broken = None
+        with suppress(ModelError):
+            if os.path.isfile(path):
+                self._broken = Origin(str(path), read_text(path, MAX_MODEL_BYTES), path.absolute())
+        self.window.banner.warn(fault[:800] + _MEND * bool(self._broken))
+
     def _toggle(self) -> None:
-        if not self.editing:
+        broken, self._broken, banner = self._broken, None, self.window.banner
+        self._commit()
+        if broken and banner.isVisible() and banner.label.text().endswith(_MEND):
+            self.begin(broken)
+        elif not self.editing:
             self.window.show_page(self.editor)
             self.editor.board.setFocus()
-            return
-        self._commit()
-        if self.draft.error and not self.draft.dirty:  # nothing is lost by going back
-            self._start(self.running)
-        self.leave()
+        else:
+            if self.draft.text == NEW_MODEL and not self.draft.past:  # back to what was open
+                self._start(self._before)
+            self.leave()
         self.show_state()
 
     def leave(self) -> bool:
@@ -132,20 +153,35 @@ class Desk(QObject):
             if (model := consented(model, self.window)) is None:
                 return False
             self.running = self.draft.origin = model.origin
-            self.window.playback.load(model)
+            self.window.playback.load(self._as_tuned(model))
+            self._continues = True
         except ModelError as error:
             self.running = running
             self.window.banner.warn(f"This cannot run yet. {error}")
             return False
         return True
 
+    def _as_tuned(self, model: Model) -> Model:
+        """Sliders stay where they were, but for those whose own values have been edited."""
+        old, new = self.window.playback.tuned_model(), model.parameters
+        kept = {
+            name: value
+            for name, value in old.settings.items()
+            if name in new and new[name].text == old.parameters[name].text
+        }
+        with suppress(ModelError):
+            return model.with_settings(kept) if kept and self._continues else model
+        return model
+
     def _follow(self) -> None:
         origin = self.window.playback.model.origin
         if origin is not self.running:
             self.running = origin
             self._start(origin)
+            self._continues = True
 
     def _start(self, origin: Origin, saved: str | None = None) -> None:
+        self._continues = False
         self.watcher.watch(own_path(origin))
         self.draft.start(origin, saved)
         if self.editing:
@@ -154,7 +190,10 @@ class Desk(QObject):
     def begin(self, origin: Origin, saved: str | None = None) -> None:
         """Edits a text that is not the running model's."""
         if self.may_discard():
+            if self.draft.saved not in ("", NEW_MODEL):
+                self._before = replace(self.draft.origin, text=self.draft.saved)
             self._start(origin, saved)
+            self.window.banner.hide()
             self.window.show_page(self.editor)
             self.editor.board.fit()
 
@@ -170,8 +209,10 @@ class Desk(QObject):
         """A run is saved with its slider moves, unless there are edits to save."""
         if self.editing or self.draft.dirty:
             self.save(ask=True)
-        else:
-            self.window.saver.model()
+        elif path := self.window.saver.model():
+            text, path = read_text(path, MAX_MODEL_BYTES), path.absolute()
+            self._start(replace(self.draft.origin, name=str(path), path=path, text=text))
+            self.window.opener.remember(path)
 
     def save(self, *, ask: bool = False) -> bool:
         self._commit()
@@ -230,19 +271,24 @@ class Desk(QObject):
             self.recovery.forget()
         elif self.recovery is not None:
             try:
-                self.recovery.keep(self.draft.text, self.draft.origin)
+                self.recovery.keep(
+                    replace(self.draft.origin, text=self.draft.text), self.draft.saved
+                )
             except ModelError as error:
                 self.window.banner.warn(f"No copy of your edits is being kept. {error}")
 
     def recover(self) -> None:
         """Offers the work that a crash left."""
-        if self.recovery is None or self.draft.dirty or not (origin := self.recovery.adopt()):
+        if self.recovery is None or self.draft.dirty or not (left := self.recovery.adopt()):
             return
+        origin, saved = left
         self._keeping.stop()
         question = f"qviz stopped with unsaved changes to {origin.name}."
         answer = dialogs.ask(self.window, question, ("Restore", "Discard", "Later"))
         if answer == "Restore":
-            self.begin(origin, saved="")
+            self.begin(origin, saved)
+            if self.watcher.text not in (None, saved):
+                self._changed_elsewhere(self.watcher.text or "")
         else:
             (self.recovery.forget if answer == "Discard" else self.recovery.release)()
 

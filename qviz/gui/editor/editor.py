@@ -36,6 +36,7 @@ class Editor(QWidget):
     def __init__(self, draft: Draft, theme: Theme) -> None:
         super().__init__()
         self.draft = draft
+        self.concealed: Callable[[], bool] = lambda: False
         self.board, self.form, self.text = Board(theme), Form(theme), TextPane(draft, theme)
         self.status = ElidedLabel(lines=2)
         self.status.setContentsMargins(8, 0, 8, 0)
@@ -102,7 +103,9 @@ class Editor(QWidget):
         if not self.isVisible():
             return
         draft, error = self.draft, self.draft.error
-        self.board.show_cards(cards_of(draft), list(editing.links_in(draft.nodes)))
+        self.board.show_cards(
+            cards_of(draft, theory=not self.concealed()), list(editing.links_in(draft.nodes))
+        )
         self._show_selection()
         troubled = [f"{c.name}: {c.trouble}" for c in self.board.cards.values() if c.trouble]
         if error and (draft.nodes or not error.key):

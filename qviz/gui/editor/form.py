@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from typing import NamedTuple
 
 from pydantic.fields import FieldInfo
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QGridLayout,
@@ -71,6 +73,11 @@ def _keys(draft: Draft, name: str | None) -> list[Key]:
     ]
 
 
+class _Choices(QComboBox):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # so that scrolling the form changes nothing
+
+
 class Row(QWidget):
     """One key: its name and help, its value, and beneath them a preview or a fault."""
 
@@ -82,7 +89,7 @@ class Row(QWidget):
         self.key, self.shown, self.numbers = key, "", list[Number]()
         self.box: QLineEdit | QComboBox
         if isinstance(key.reader, fields.OneOf):
-            self.box = choices = QComboBox()
+            self.box = choices = _Choices()
             choices.addItems([*[""] * (not key.default), *key.reader.choices])
             choices.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
             choices.activated.connect(self.commit)
@@ -154,11 +161,8 @@ class Row(QWidget):
         worded = isinstance(self.key.reader, fields.Text | fields.Routes)
         numeral = re.fullmatch(r"-?(0|[1-9][0-9]{0,17})(\.[0-9]+)?", text) and not worded
         if numeral or (text[:1] in ("[", "{") and not isinstance(self.key.reader, fields.Text)):
-            try:
+            with suppress(ModelError):  # else it is kept as text, and marked as any mistake is
                 value = parse_toml(f"value = {text}")[0]["value"]
-            except ModelError as error:
-                self.complain(error.cause)
-                return
         self.entered.emit(self, value)
 
     def _choose_number(self) -> None:

@@ -25,8 +25,8 @@ class Recovery:
         self.copy = folder / f"{uuid.uuid4().hex}.json"
         self._held: QLockFile | None = None
 
-    def keep(self, text: str, origin: Origin) -> None:
-        """Raises `ModelError` if the copy cannot be written."""
+    def keep(self, origin: Origin, saved: str) -> None:
+        """`saved` is the text that the edits began from. May raise `ModelError`."""
         with suppress(OSError):  # writing will say why
             self.folder.mkdir(parents=True, exist_ok=True)
         if self._held is None:
@@ -34,8 +34,8 @@ class Recovery:
             self._held.tryLock(0)
         path = origin.path and str(origin.path)
         with replacing(self.copy) as scratch:
-            kept = {"format": 1, "name": origin.name, "path": path, "text": text}
-            scratch.write_text(json.dumps(kept), encoding="utf-8")
+            kept = {"format": 1, "name": origin.name, "path": path, "text": origin.text}
+            scratch.write_text(json.dumps(kept | {"saved": saved}), encoding="utf-8")
 
     def forget(self) -> None:
         with suppress(OSError):
@@ -48,8 +48,8 @@ class Recovery:
             self._held.unlock()
         self._held, self.copy = None, self.folder / f"{uuid.uuid4().hex}.json"
 
-    def adopt(self) -> Origin | None:
-        """Takes over a copy whose window has gone."""
+    def adopt(self) -> tuple[Origin, str] | None:
+        """Takes over a copy whose window has gone, and returns what `keep` was given."""
         for copy in sorted(self.folder.glob("[!.]*.json")):
             if (lock := _lock(copy)).tryLock(0):
                 try:
@@ -60,5 +60,5 @@ class Recovery:
                     lock.unlock()
                     continue
                 self.copy, self._held = copy, lock
-                return origin
+                return origin, str(kept.get("saved", ""))
         return None

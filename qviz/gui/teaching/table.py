@@ -39,7 +39,7 @@ class HandTable(TeachingView):
         elif len(started) > 1:
             self.working = self._lindley(*started[-2:])
             self.note += (
-                " Lindley: delay = max(0, last delay + last service − gap)."
+                f" Lindley, for {started[-1].job}: max(0, last delay + last service − gap)."
                 if self.working
                 else " The server was held up or changed, so Lindley's recursion does not apply."
             )
@@ -66,7 +66,7 @@ class HandTable(TeachingView):
         if abs(visit.arrived + delay - visit.started) > 1e-9 * max(visit.started, self.scale.size):
             return ""
         terms = f"{self._time(waited)} + {self._time(before.service)} − {self._time(gap)}"
-        return f"delay of {visit.job} = max(0, {terms}) = {self._time(delay)}"
+        return f"delay = max(0, {terms}) = {self._time(delay)}"
 
     def draw(self, pen: Pen, box: Box) -> None:
         theme = pen.theme
