@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 from decimal import Decimal
 
@@ -12,13 +12,34 @@ from qviz.model.errors import ModelError, quoted
 UNIX_TIMES_FROM = 10**9
 """Times from here up are dates, and a file of them is shifted to start at 0."""
 
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
+_NUMBER = re.compile(r"[-+]?(?:\d++(?:\.\d*+)?|\.\d++)(?:[eE][-+]?\d{1,3})?", re.ASCII)
 _SPACE_GROUPED = re.compile(r"(?<=\d)[ '’\xa0\u202f](?=\d{3}(\D|$))")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DATE = r"(\d{1,4}|[a-z]{3,9})[-/. ]+(\d{1,2}|[a-z]{3,9})[-/., ]+(\d{1,4})"
 _CLOCK = r"(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([ap]m)?"
-_ZONE = r"z|utc|gmt|(?:utc|gmt)?([-+])(\d\d):?(\d\d)?"
+_ZONE = r"z|utc|gmt|(?:utc|gmt)?([-+])(\d\d?):?(\d\d)?"
 _MOMENT = re.compile(rf"(?:{_DATE})?[t_,: ]*(?:{_CLOCK})?\s*(?:{_ZONE})?", re.IGNORECASE | re.ASCII)
+_LONGEST_MOMENT = 100
+_DURATION = re.compile(r"(\d{1,9}):([0-5]\d):([0-5]\d(?:[.,]\d+)?)", re.ASCII)
+_ZONE_HOURS = {
+    "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3, "msk": 3,
+    "jst": 9, "kst": 9, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13,
+    "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7,
+}  # fmt: skip
+_RESPELLINGS: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
+    (r"^\[(.*)\]$", r"\1"),
+    (r"\s+", " "),
+    (r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[,. ]+", ""),
+    (r"(?<=\d)(?:st|nd|rd|th)\b| at(?= )| \([a-z ]+\)$", ""),
+    (r"([ap])\. ?m\.", r"\1m"),
+    (r"^([a-z]+ \d+) (\d+:.*) (\d{4})$", r"\1 \3 \2"),  # Mar 14 09:05:00 2024
+    (r"^(\d{4})(\d\d)(\d\d)[t_ ](\d\d):?(\d\d):?(\d\d)", r"\1-\2-\3 \4:\5:\6"),
+    (rf"\b(?:{'|'.join(_ZONE_HOURS)})$", lambda zone: f"{_ZONE_HOURS[zone[0]]:+03}"),
+]
+
+
+class AmbiguousDate(ModelError):
+    """Whoever reads the file adds how to settle it."""
 
 
 def decimal_mark(cells: Sequence[str], delimiter: str) -> str | None:
@@ -38,6 +59,23 @@ def decimal_mark(cells: Sequence[str], delimiter: str) -> str | None:
     return {",": ".", ";": ","}.get(delimiter)
 
 
+def plain_numbers(cells: Sequence[str], mark: str | None) -> list[Decimal] | None:
+    """A whole column at once, unless some cell needs `read_number`."""
+    if mark == "," and "." not in "".join(cells):
+        cells = [cell.replace(",", ".") for cell in cells]
+    elif mark != ".":
+        return None
+    return list(map(Decimal, cells)) if all(map(_NUMBER.fullmatch, cells)) else None
+
+
+def read_duration(cell: str) -> Decimal:
+    if not (found := _DURATION.fullmatch(cell)):
+        raise ModelError(
+            f"{quoted(cell)} is not hours:minutes:seconds" if cell else "this cell is empty"
+        )
+    return (int(found[1]) * 60 + int(found[2])) * 60 + Decimal(found[3].replace(",", "."))
+
+
 def read_number(cell: str, mark: str | None) -> Decimal:
     if mark == "." and _NUMBER.fullmatch(cell):
         return Decimal(cell)
@@ -54,14 +92,28 @@ def read_number(cell: str, mark: str | None) -> Decimal:
     return Decimal(text)
 
 
+def _moment(cell: str) -> re.Match[str] | None:
+    if len(cell) > _LONGEST_MOMENT:
+        return None
+    if found := _MOMENT.fullmatch(cell):
+        return found
+    cell = cell.lower()
+    for pattern, replacement in _RESPELLINGS:
+        cell = re.sub(pattern, replacement, cell)
+    return _MOMENT.fullmatch(cell)
+
+
 def is_moment(cell: str) -> bool:
-    found = _MOMENT.fullmatch(cell)
-    return bool(found and (found[4] or (found[1] and 4 in (len(found[1]), len(found[3])))))
+    found = _moment(cell)
+    if not found or not found[1]:
+        return bool(found and found[4])
+    short = re.fullmatch(r"\d\d?(/\d\d?/|-[A-Za-z]{3}-)\d\d", cell)  # as spreadsheets show dates
+    return bool(found[4] or short or 4 in (len(found[1]), len(found[3])))
 
 
 def date_order(cells: Sequence[str]) -> str | None:
     """ "dmy" or "mdy", if any date in the column settles it."""
-    for found in map(_MOMENT.fullmatch, cells):
+    for found in map(_moment, cells):
         if found and found[1] and found[1].isdigit() and found[2].isdigit() and len(found[1]) < 3:
             if int(found[1]) > 12 or found[0][len(found[1])] == ".":
                 return "dmy"
@@ -72,7 +124,7 @@ def date_order(cells: Sequence[str]) -> str | None:
 
 def read_moment(cell: str, order: str | None) -> Decimal:
     """Seconds from a fixed day, keeping every fractional digit."""
-    found = _MOMENT.fullmatch(cell)
+    found = _moment(cell)
     if not found or not (found[1] or found[4]):
         raise ModelError(
             f"{quoted(cell)} is not a date or a time" if cell else "this cell is empty"
@@ -96,10 +148,7 @@ def _day(cell: str, first: str, second: str, third: str, order: str | None) -> i
     elif order == "dmy" or not second.isdigit() or int(first) == int(second):
         day, month, year = first, second, third
     else:
-        raise ModelError(
-            f'{quoted(cell)} could have the day or the month first; add date_order = "dmy" or '
-            '"mdy" to the trace'
-        )
+        raise AmbiguousDate(f"{quoted(cell)} could have the day or the month first")
     try:
         number = int(month) if month.isdigit() else _MONTHS.index(month[:3].lower()) + 1
         return date(int(year) + 2000 * (len(year) < 3), number, int(day)).toordinal()

@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 
 from qviz.model.cells import is_moment
@@ -15,7 +16,8 @@ from qviz.model.errors import ModelError, suggest
 _DELIMITERS = ("\t", ";", ",", "|")
 _ROWS_SAMPLED = 60
 _NUMBER_LIKE = re.compile(r"[-+−.,']*\d[-+\d\s.,:'’/eT]*|nan|inf", re.IGNORECASE)
-_COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A|#*[,;\t|])")  # a spreadsheet's #DIV/0! is not one
+_COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A|#*[,;\t|])|```\w*$")  # #DIV/0! is not one
+_WIRESHARK = '"No.","'
 _DATE_THEN_TIME = re.compile(r"(\d[-/.]\d+[-/.]\d+) +(?=\d+:\d)")
 
 
@@ -61,10 +63,10 @@ def read_sheet(text: str) -> Sheet:
     if declared:
         lines[0] = ""
     delimiter = declared[1] if declared else _delimiter(lines)
-    rows = list(_rows(lines, delimiter))
+    rows = list(_packets(lines) if _is_packet_list(lines) else _rows(lines, delimiter))
     widths = Counter(_filled(row.cells) for row in rows[-_ROWS_SAMPLED:])
     usual = max(widths, key=lambda width: (widths[width], width), default=0)
-    first = next((i for i, row in enumerate(rows) if _is_data(row.cells, usual)), len(rows))
+    first = _first_of_data(rows, usual)
     header = rows[first - 1].cells if first else []
     for above in rows[: max(first - 1, 0)]:
         if _filled(above.cells) >= max(_filled(header), 2) or usual == 1:
@@ -74,7 +76,7 @@ def read_sheet(text: str) -> Sheet:
     rows = rows[first:]
     width = max(len(header), usual) if header else usual
     for row in rows:
-        if _filled(row.cells) > width:
+        if len(row.cells) > width and _filled(row.cells) > width:
             raise ModelError(
                 f"this row has {_filled(row.cells)} columns, where the others have {width}"
                 + ("; write numbers with a decimal point" if delimiter == "," else ""),
@@ -91,18 +93,28 @@ def _filled(cells: list[str]) -> int:
     return count
 
 
-def _is_data(cells: list[str], usual: int) -> bool:
-    """A heading such as 95th is not a number, but a short row that starts like one is no title."""
-    if _filled(cells) == 1 < usual:
-        return cells[0][:1].isdigit()
-    return any(_NUMBER_LIKE.fullmatch(cell) or is_moment(cell) for cell in cells)
+def _first_of_data(rows: list[Row], usual: int) -> int:
+    """A heading such as 95th is not a number. A lone cell that starts like one is a short row,
+    unless a header follows it: then it is a title, such as "2024 calls".
+    """
+    short = None
+    for index, (_, cells) in enumerate(rows):
+        if _filled(cells) == 1 < usual:
+            if short is None and cells[0][:1].isdigit():
+                short = index
+        elif any(_NUMBER_LIKE.fullmatch(cell) or is_moment(cell) for cell in cells):
+            return index if short is None else short
+        elif index > _ROWS_SAMPLED:
+            raise ModelError("this row holds no number or date", line=rows[index].line)
+        else:
+            short = None
+    return len(rows) if short is None else short
 
 
 def _delimiter(lines: list[str]) -> str:
     """The first that most of the last lines have outside quotes; failing that, spaces."""
-    sample = [re.sub('"[^"]*"', "", line).strip(" ") for line in lines if line.strip()][
-        -_ROWS_SAMPLED:
-    ]
+    last = list(islice(filter(str.strip, reversed(lines)), _ROWS_SAMPLED))
+    sample = [re.sub('"[^"]*"', "", line).strip(" ") for line in reversed(last)]
     for delimiter in _DELIMITERS:
         if 2 * sum(delimiter in line for line in sample) > len(sample):
             spaced = delimiter == "," and all(
@@ -112,15 +124,30 @@ def _delimiter(lines: list[str]) -> str:
     return " "
 
 
+def _is_packet_list(lines: list[str]) -> bool:
+    return lines[0].startswith(_WIRESHARK) and all(
+        line[0] == line[-1] == '"' for line in lines if line
+    )
+
+
+def _packets(lines: list[str]) -> Iterator[Row]:
+    """Wireshark quotes every cell, but its versions differ over quotation marks within one."""
+    commas = lines[0].count('","')
+    for number, line in enumerate(lines, 1):
+        if any(cells := [cell.strip() for cell in line[1:-1].split('","', commas)]):
+            yield Row(number, cells)
+
+
 def _rows(lines: list[str], delimiter: str) -> Iterator[Row]:
     if delimiter == " ":
-        lines = [_DATE_THEN_TIME.sub(r"\1T", " ".join(line.split())) for line in lines]
+        lines = [" ".join(line.split()) for line in lines]
+        lines = [_DATE_THEN_TIME.sub(r"\1T", line) if ":" in line else line for line in lines]
     reader = csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
     line = 1
     try:
         for cells in reader:
-            if any(cells := [cell.strip() for cell in cells]):
-                if any(
+            if any(cells := list(map(str.strip, cells))):
+                if (reader.line_num > line or line == len(lines)) and any(
                     cell.count("\n") > 3 or ("\n" in cell and delimiter in cell) for cell in cells
                 ):
                     raise ModelError("a quotation mark here is never closed", line=line)

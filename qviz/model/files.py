@@ -3,14 +3,24 @@
 from __future__ import annotations
 
 import codecs
+import gzip
+import io
 import os
 import unicodedata
+import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TextIO
 
 from qviz.model.errors import ModelError
 
+MAX_EXPANSION = 100
+"""Of a gzip file that is read as a stream."""
+
+_PIECE = 2**20
+_PIECES_JUDGED = 32
+_STRAY_BYTES = "qviz-stray-bytes"
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -20,38 +30,96 @@ _MARKS = [
 _CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030", "cp949", "cp950"]
 
 
-def read_text(path: Path, max_bytes: int) -> str:
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    """A byte that the file's encoding lacks was most likely typed in a Western code page."""
+    if not isinstance(error, UnicodeDecodeError):
+        raise error
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_STRAY_BYTES, _as_western)
+
+
+def read_text(path: Path, max_bytes: int, max_lines: int | None = None) -> str:
     """The file's text, with plain newlines and composed accents."""
-    try:
-        if path.exists() and not path.is_file() and not path.is_fifo():
-            raise ModelError("this is not a file", file=str(path))
-        with path.open("rb") as stream:
-            data = stream.read(max_bytes + 1)
-    except (OSError, ValueError) as error:
-        if isinstance(error, ModelError):
-            raise
-        raise ModelError(f"cannot read this file: {_reason(error)}", file=str(path)) from None
-    if len(data) > max_bytes:
-        raise ModelError(f"the file is larger than {max_bytes // 10**6} MB", file=str(path))
-    encoding = encoding_of(data)
-    if encoding is None:
-        raise ModelError("this is not a text file; save it as plain text in UTF-8", file=str(path))
-    text = data.decode(encoding, errors="replace")
+    data = bytearray()
+    feeds = returns = 0
+    with _opened(path) as stream:
+        while piece := stream.read(_PIECE):
+            data += piece
+            if len(data) > max_bytes:
+                raise ModelError(f"the file is larger than {max_bytes // 10**6} MB")
+            if max_lines is not None:
+                feeds, returns = feeds + piece.count(b"\n"), returns + piece.count(b"\r")
+                if max(feeds, returns) > max_lines:
+                    raise ModelError(f"the file has more than {max_lines:,} lines")
+        text = data.decode(_encoding(data), _STRAY_BYTES)
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     return unicodedata.normalize("NFC", text)
 
 
-def encoding_of(data: bytes) -> str | None:
-    """Of a file that starts with these bytes; None if it is not text."""
+@contextmanager
+def streaming_text(path: Path) -> Iterator[TextIO]:
+    """For a file too large to hold. A `ModelError` raised while it is open gains its name."""
+    with _opened(path) as stream:
+        if isinstance(stream, gzip.GzipFile):
+            _refuse_endless(stream)
+        encoding = _encoding(stream.read(_PIECE))
+        stream.seek(0)
+        with io.TextIOWrapper(stream, encoding, _STRAY_BYTES) as text:
+            yield text
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[io.BufferedReader | gzip.GzipFile]:
+    try:
+        if path.exists() and not path.is_file() and not path.is_fifo():
+            raise ModelError("this is not a file")
+        with path.open("rb") as raw:
+            yield gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
+    except ModelError as error:
+        error.file = str(path)
+        raise
+    except (OSError, ValueError, EOFError, zlib.error) as error:
+        raise ModelError(f"cannot read this file: {_reason(error)}", file=str(path)) from None
+
+
+def _refuse_endless(stream: gzip.GzipFile) -> None:
+    """Unpacking is far quicker than parsing, so the whole file is judged before it is parsed."""
+    packed = 0
+    while all(stream.read(_PIECE) for _ in range(_PIECES_JUDGED)):
+        before, packed = packed, os.lseek(stream.fileno(), 0, os.SEEK_CUR)
+        if (packed - before) * MAX_EXPANSION < _PIECE * _PIECES_JUDGED:
+            raise ModelError(
+                f"this gzip file expands more than {MAX_EXPANSION} times, and may never end; "
+                "if it is sound, unpack it first"
+            )
+    stream.seek(0)
+
+
+def _encoding(data: bytes | bytearray) -> str:
+    """Of a file that starts with these bytes."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     head = data[:1000]
     if encoding == "utf-8" and head.count(0) > len(head) // 4:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
-        text = codecs.getincrementaldecoder(encoding)().decode(data)
+        if "\0" not in codecs.getincrementaldecoder(encoding)().decode(data):
+            return encoding
     except UnicodeDecodeError:
-        return _code_page(data) if encoding == "utf-8" and b"\0" not in data else None
-    return None if "\0" in text else encoding
+        if encoding == "utf-8" and b"\0" not in data:
+            if _mostly_utf8(data):
+                return encoding
+            if page := _code_page(bytes(data)):
+                return page
+    raise ModelError("this is not a text file; save it as plain text in UTF-8")
+
+
+def _mostly_utf8(data: bytes | bytearray) -> bool:
+    """Text in a code page seldom forms UTF-8's sequences by chance."""
+    text = data.decode("utf-8", "replace")
+    strays = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - strays >= 2 * strays
 
 
 def _code_page(data: bytes) -> str | None:

@@ -56,7 +56,12 @@ def _values(
 
 
 def _range(first: float, last: float, step: float) -> tuple[float, ...]:
-    if not step or not math.isfinite(steps := (last - first) / step) or steps < 0:
+    if (
+        not step
+        or math.isinf(step)
+        or not math.isfinite(steps := (last - first) / step)
+        or steps < 0
+    ):
         raise ModelError(f"a step of {step:g} never gets from {first:g} to {last:g}")
     if steps >= MAX_POINTS:
         raise ModelError(f"a sweep may have at most {MAX_POINTS:,} points, not {steps + 1:,.0f}")

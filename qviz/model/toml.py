@@ -8,13 +8,19 @@ from collections import Counter
 
 from qviz.model.errors import Key, ModelError
 
+MAX_TABLES = 50_000
+MAX_KEY_PARTS = 100
+
 _PLACE = re.compile(r" \(at (?:line (\d+), column (\d+)|end of document)\)$")
 _PART = r"""(?:[\w-]+|"[^"\n]*"|'[^'\n]*')"""
 _DOTTED = rf"{_PART}(?:\s*\.\s*{_PART})*"
 _HEADER = re.compile(rf"\s*(\[\[?)\s*({_DOTTED})\s*\]\]?\s*(?:#.*)?$")
 _ASSIGNMENT = re.compile(rf"\s*({_DOTTED})\s*=")
-_BARE_KEY = re.compile(r"[\w-]+(?=\s*[=.\]])")
+_BARE_KEY = re.compile(r"(?<![\w-])[\w-]++(?=\s*[=.\]])")
+_LONG_KEY = re.compile(rf"(?:\.[ \t]*+(?>{_PART})[ \t]*+){{{MAX_KEY_PARTS}}}")
+_TABLE = re.compile(r"""\n[ \t]*+\[\[?[ \t]*+(?:[^\W\d]|["'])""")
 _MAX_REPAIRS = 500
+_MOST_REREAD = 1_500_000  # characters; each repair parses the text again
 
 
 def parse_toml(text: str) -> tuple[dict[str, object], str]:
@@ -24,7 +30,8 @@ def parse_toml(text: str) -> tuple[dict[str, object], str]:
     thing that it can mean, so each is quoted where the parser stumbles on it. Likewise for the
     no-break spaces and code fences that come with text copied from a web page.
     """
-    for _ in range(_MAX_REPAIRS):
+    _refuse_slow(text)
+    for _ in range(min(_MAX_REPAIRS, 4 + _MOST_REREAD // (len(text) + 1))):
         try:
             return tomllib.loads(text), text
         except RecursionError:
@@ -41,6 +48,15 @@ def parse_toml(text: str) -> tuple[dict[str, object], str]:
         lines[line - 1] = mended
         text = "\n".join(lines)
     raise ModelError("this is not valid TOML: quote keys that are not ASCII, and use plain spaces")
+
+
+def _refuse_slow(text: str) -> None:
+    """What the parser would take many seconds over, only for the model to be refused after."""
+    if found := _LONG_KEY.search(text):
+        line = text.count("\n", 0, found.start()) + 1
+        raise ModelError(f"a key may have at most {MAX_KEY_PARTS} parts", line=line)
+    if (tables := len(_TABLE.findall(f"\n{text}"))) > MAX_TABLES:
+        raise ModelError(f"a model may have at most {MAX_TABLES:,} tables, not {tables:,}")
 
 
 def _mend(line: str, column: int) -> str | None:

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import gc
+import unicodedata
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
@@ -23,7 +26,10 @@ from qviz.model.tables import Table, read_table
 from qviz.model.units import SIZE, TIME, UNITS, Dimension
 
 MAX_TRACE_BYTES = 200_000_000
+MAX_TRACE_LINES = 5_000_000
 MAX_CLASSES = 200
+_COUNTERS = {"", "#", "no", "no.", "nr", "id", "index", "job", "row", "frame.number"}
+_TIMES = ("arrival", "timestamp", "time", "frame.time_relative", "frame.time_epoch", "frame.time")
 _DAY = 86_400
 T = TypeVar("T")
 
@@ -54,7 +60,7 @@ class TraceSpec(Table):
     job_class: _Column = Field(None, alias="class", description="The column of classes")
     time_unit: Annotated[float, _UnitOrAmount(TIME)] = Field(1.0, description="What 1 stands for")
     service_unit: Annotated[float, _UnitOrAmount(TIME)] = Field(1.0, description="Likewise")
-    size_unit: Annotated[float, _UnitOrAmount(SIZE)] = Field(1.0, description="Likewise")
+    size_unit: Annotated[float | None, _UnitOrAmount(SIZE)] = Field(None, description="Likewise")
     decimal: Annotated[str | None, OneOf((".", ","))] = Field(None, description="The decimal mark")
     date_order: Annotated[str | None, OneOf(("dmy", "mdy"))] = Field(
         None, description="How to read 03/04/2024"
@@ -67,7 +73,20 @@ class TraceFile(Reader):
         spec = read_table(TraceSpec, {"file": value} if isinstance(value, str) else value, context)
         path = find_file(spec.file, context)
         status = path.stat()
-        return _read_trace(path, (status.st_mtime_ns, status.st_size), spec)
+        with _without_collection():
+            return _read_trace(path, (status.st_mtime_ns, status.st_size), spec)
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Rows hold no cycles, and searching millions of them for one costs more than reading them."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def find_file(name: str, context: Context) -> Path:
@@ -77,20 +96,32 @@ def find_file(name: str, context: Context) -> Path:
     folder = context.folder or Path.cwd()
     for path in (folder / name, folder / name.replace("\\", "/")):
         try:
-            if path.is_file():
-                return path
-            for other in path.parent.iterdir():
-                if other.name.casefold() == path.name.casefold() and other.is_file():
-                    return other
-        except (OSError, ValueError):
+            if (found := _however_spelled(path)).is_file():
+                return found
+        except (OSError, ValueError, RecursionError):
             continue
     raise ModelError(f"there is no file {quoted(name)} in {folder}")
 
 
-@lru_cache(maxsize=8)
+def _however_spelled(path: Path) -> Path:
+    """Windows and macOS ignore letter case in names, and macOS stores accents apart."""
+    if path.exists() or path.parent == path:
+        return path
+    folder = _however_spelled(path.parent)
+    if (folder / path.name).exists():
+        return folder / path.name
+    alike = (other for other in folder.iterdir() if _folded(other.name) == _folded(path.name))
+    return min(alike, default=path)
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+@lru_cache(maxsize=2)
 def _read_sheet(path: Path, version: tuple[int, int]) -> Sheet:
     try:
-        sheet = read_sheet(read_text(path, MAX_TRACE_BYTES))
+        sheet = read_sheet(read_text(path, MAX_TRACE_BYTES, MAX_TRACE_LINES))
         if not sheet.rows:
             raise ModelError("this file has no rows of numbers or dates")
     except ModelError as error:
@@ -102,10 +133,8 @@ def _read_sheet(path: Path, version: tuple[int, int]) -> Sheet:
 @lru_cache(maxsize=8)
 def _read_trace(path: Path, version: tuple[int, int], spec: TraceSpec) -> Arrivals:
     sheet = _read_sheet(path, version)
+    spec = _with_usual_columns(spec, sheet)
     reader = _Columns(path, sheet, spec)
-    unnamed = all(name is None for name in (spec.time, spec.service, spec.size, spec.job_class))
-    two_columns = any(any(row.cells[1:2]) for row in sheet.rows)
-    service = 2 if unnamed and two_columns else spec.service
     times = under("time", reader.times, spec.time or 1)
     order = sorted(range(len(times)), key=times.__getitem__)
 
@@ -115,15 +144,47 @@ def _read_trace(path: Path, version: tuple[int, int], spec: TraceSpec) -> Arriva
         if arguments[0] is None:
             return None
         values = under(key, read, *arguments)
-        return tuple(values[index] for index in order)
+        return tuple(map(values.__getitem__, order))
 
     return Arrivals(
-        tuple(times[index] for index in order),
-        in_order("service", reader.amounts, service, spec.service_unit),
-        in_order("size", reader.amounts, spec.size, spec.size_unit),
+        tuple(map(times.__getitem__, order)),
+        in_order("service", reader.durations, spec.service, spec.service_unit),
+        in_order("size", reader.amounts, spec.size, spec.size_unit or 1.0),
         in_order("class", reader.names, spec.job_class),
         path,
     )
+
+
+def _with_usual_columns(spec: TraceSpec, sheet: Sheet) -> TraceSpec:
+    """Time and service are the first two columns, unless the first only numbers the rows."""
+    headings = [heading.casefold() for heading in sheet.header]
+
+    def headed(*names: str) -> int | None:
+        return next((headings.index(name) + 1 for name in names if name in headings), None)
+
+    unnamed = all(name is None for name in (spec.time, spec.service, spec.size, spec.job_class))
+    counted = len(headings) > 1 and headings[0] in _COUNTERS
+    packet_bytes = headed("frame.len") or (headed("length") if headed("no.") else None)
+    usual: dict[str, object] = {}
+    if counted and spec.time is None:
+        if not headed(*_TIMES):
+            raise ModelError(
+                f"{sheet.describe(0)} seems to number the rows; say which column has the arrival "
+                f"times, such as time = {quoted(sheet.header[1])}"
+            )
+        usual["time"] = headed(*_TIMES)
+    if unnamed and (counted or packet_bytes):
+        usual |= {"service": headed("service"), "size": packet_bytes or headed("size")}
+    elif unnamed and any(any(row.cells[1:2]) for row in sheet.rows):
+        usual["service"] = 2
+    spec = spec.model_copy(update=usual)
+    if (
+        spec.size
+        and not spec.size_unit
+        and under("size", sheet.column, spec.size) + 1 == packet_bytes
+    ):
+        return spec.model_copy(update={"size_unit": 8.0})
+    return spec
 
 
 @dataclass(frozen=True)
@@ -145,16 +206,20 @@ class _Columns:
         except ModelError as error:
             where = self.sheet.describe(self.sheet.column(name))
             line = self.sheet.rows[len(values)].line
+            if isinstance(error, cells.AmbiguousDate):
+                error.cause += '; add date_order = "dmy" or "mdy" to the trace'
             raise ModelError(f"{where}: {error.cause}", file=str(self.path), line=line) from None
         return values
 
     def _numbers(self, name: str | int, unit: float) -> list[Decimal]:
         everything = (cell for row in self.sheet.rows[:200] for cell in row.cells)
         numeric = [cell for cell in everything if cell.replace(",", "").replace(".", "").isdigit()]
-        mark = self.spec.decimal or cells.decimal_mark(
-            numeric + self._texts(name), self.sheet.delimiter
-        )
+        texts = self._texts(name)
+        mark = self.spec.decimal or cells.decimal_mark(numeric + texts, self.sheet.delimiter)
         scale = Decimal(repr(unit))
+        plain = cells.plain_numbers(texts, mark)
+        if plain and min(plain) >= 0 and float(max(plain) * scale) <= LARGEST:
+            return [number * scale for number in plain]
 
         def read(text: str) -> Decimal:
             number = cells.read_number(text, mark) * scale
@@ -165,7 +230,12 @@ class _Columns:
         return self._each(name, read)
 
     def amounts(self, name: str | int, unit: float) -> list[float]:
-        return [float(number) for number in self._numbers(name, unit)]
+        return list(map(float, self._numbers(name, unit)))
+
+    def durations(self, name: str | int, unit: float) -> list[float]:
+        if ":" in self._texts(name)[0]:
+            return list(map(float, self._each(name, cells.read_duration)))
+        return self.amounts(name, unit)
 
     def times(self, name: str | int) -> list[float]:
         """Date-times and Unix times count from the earliest; other numbers stand as they are."""

@@ -12,8 +12,10 @@ from qviz.model.movement.paths import MAX_SAMPLES, Samples, finite
 
 _COMMAND = re.compile(
     r'(?:\$ns_?\s+at\s+(?P<at>\S+)\s+"?\s*)?\\?\$node_\((?P<node>[^)]+)\)\s+'
-    r'(?:set\s+(?P<axis>[XYZ])_\s+(?P<value>[^\s"]+)|setdest\s+(?P<to>[^"]+?))\s*"?\s*(?:;?\s*#.*)?'
+    r'(?:set\s+(?P<axis>[XYZ])_\s+(?P<value>[^\s"]+)|setdest\s+(?P<to>[^"]+?))\s*"?\s*(?:;?\s*#.*)?',
+    re.IGNORECASE,
 )
+_LONGEST_LEG = 1e30  # seconds
 Waypoint = tuple[float, float, float]
 
 
@@ -34,9 +36,9 @@ def read_ns2(lines: Iterable[str], samples: Samples) -> None:
 
     def read(line: str) -> None:
         nonlocal count
-        if not line or line.startswith("#") or "$god_" in line:
+        if not line or line.startswith("#") or "$god_" in line.lower():
             return
-        found, count = _COMMAND.fullmatch(line), count + 1
+        found, count = _COMMAND.fullmatch(" ".join(line.split())), count + 1
         if found is None or (found["to"] and (not found["at"] or len(found["to"].split()) != 3)):
             raise ModelError(
                 'expected $node_(0) set X_ 1.5, or $ns_ at 2 "$node_(0) setdest x y speed"'
@@ -45,12 +47,14 @@ def read_ns2(lines: Iterable[str], samples: Samples) -> None:
         at = finite(found["at"], "the time") if found["at"] else None
         if min(at or 0, values[-1] if found["to"] else 0) < 0 or count > MAX_SAMPLES:
             raise ModelError(
-                "the file is too long" if count > MAX_SAMPLES else "a time or a speed is negative"
+                f"a file may have {MAX_SAMPLES:,} samples"
+                if count > MAX_SAMPLES
+                else "a time or a speed is negative"
             )
         if at is None:
-            homes[found["node"]][found["axis"]] = values[0]
+            homes[found["node"]][found["axis"].upper()] = values[0]
         else:
-            orders[found["node"]].append((at, found["axis"] or "", values))
+            orders[found["node"]].append((at, (found["axis"] or "").upper(), values))
 
     _each_line(lines, read)
     paths = {}
@@ -80,6 +84,8 @@ def _follow(home: Waypoint, orders: list[tuple[float, str, list[float]]]) -> lis
         if axis in ("X", "Y"):
             path[len(path) - jumped :] = [(at, values[0], y) if axis == "X" else (at, x, values[0])]
         elif not axis and values[2] and (distance := math.dist((x, y), values[:2])):
+            if distance / values[2] > _LONGEST_LEG:
+                raise ModelError(f"at a speed of {values[2]:g}, a node would never arrive")
             path.append((at + distance / values[2], values[0], values[1]))
     return path
 

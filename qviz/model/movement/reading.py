@@ -2,25 +2,24 @@
 
 from __future__ import annotations
 
-import gzip
 import io
 import re
-import zlib
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import chain
 from pathlib import Path
 from typing import TextIO
 
+from qviz.model.cells import AmbiguousDate
 from qviz.model.errors import ModelError
-from qviz.model.files import encoding_of
+from qviz.model.files import streaming_text
 from qviz.model.movement import ns2, sumo
 from qviz.model.movement.paths import Paths, Samples
 
 _HEAD = 65_536
 _LONGEST_LINE = 20_000_000
 _MOST_BARREN = 50_000_000
-"""Characters in a row without a sample. This is what stops a gzip file that never ends."""
+"""Characters in a row without a sample."""
 
 
 def read_movement(path: Path, in_degrees: bool | None) -> Paths:
@@ -30,37 +29,44 @@ def read_movement(path: Path, in_degrees: bool | None) -> Paths:
 
 @lru_cache(maxsize=4)
 def _read(path: Path, version: tuple[int, int], in_degrees: bool | None) -> Paths:
-    samples = Samples()
     try:
-        with path.open("rb") as raw:
-            zipped = raw.peek(2)[:2] == b"\x1f\x8b"
-            stream = gzip.GzipFile(fileobj=raw) if zipped else raw
-            encoding = encoding_of(stream.read(_HEAD))
-            stream.seek(0)
-            if encoding is None:
-                raise ModelError("this is not a text file")
-            _parse(io.TextIOWrapper(stream, encoding, errors="replace"), samples)
+        return _read_dated(path, in_degrees, None)
+    except AmbiguousDate as error:
+        ambiguous = error
+    readings, errors = [], []
+    for order in ("dmy", "mdy"):
+        try:
+            readings.append(_read_dated(path, in_degrees, order))
+        except ModelError as error:
+            errors.append(error)
+    if not readings:
+        raise max(errors, key=lambda error: error.line or 0)
+    if not errors:
+        ambiguous.cause += "; write the year first, as in 2024-04-03"
+        raise ambiguous
+    return readings[0]
+
+
+def _read_dated(path: Path, in_degrees: bool | None, date_order: str | None) -> Paths:
+    samples = Samples()
+    with streaming_text(path) as text:
+        _parse(text, samples, date_order)
         return samples.paths(path, in_degrees)
-    except (OSError, EOFError, zlib.error) as error:
-        raise ModelError(f"cannot read this file: {error}", file=str(path)) from None
-    except ModelError as error:
-        error.file = str(path)
-        raise
 
 
-def _parse(text: TextIO, samples: Samples) -> None:
+def _parse(text: TextIO, samples: Samples, date_order: str | None) -> None:
     head = text.read(_HEAD).lstrip("\ufeff")
     if head.lstrip().startswith("<"):
         chunks = chain([head.lstrip()], iter(lambda: text.read(_HEAD), ""))
-        sumo.read_xml(_while_fruitful(chunks, samples), samples)
+        sumo.read_xml(_while_fruitful(chunks, samples), samples, date_order)
         return
     first = io.StringIO(head + text.readline(_LONGEST_LINE)).readlines()
     lines = chain(first, iter(lambda: text.readline(_LONGEST_LINE), ""))
     said = [line for line in first if line.strip() and not line.lstrip().startswith("#")]
-    if "$node_(" in head:
+    if "$node_(" in head.lower():
         ns2.read_ns2(_while_fruitful(lines, samples, "$node_("), samples)
     elif any(map(sumo.is_header, said[:10])):
-        sumo.read_table(_while_fruitful(lines, samples), samples)
+        sumo.read_table(_while_fruitful(lines, samples), samples, date_order)
     elif said and re.fullmatch(r"[-+\d.eE\s]+", said[0]):
         ns2.read_bonnmotion(_while_fruitful(lines, samples), samples)
     else:
@@ -70,10 +76,10 @@ def _parse(text: TextIO, samples: Samples) -> None:
         )
 
 
-def _while_fruitful(pieces: Iterator[str], samples: Samples, sign: str = "\0") -> Iterator[str]:
+def _while_fruitful(pieces: Iterator[str], samples: Samples, sign: str = "") -> Iterator[str]:
     barren = known = 0
     for piece in pieces:
-        fruit = len(samples.columns) > known or sign in piece
+        fruit = len(samples.columns) > known or (sign and sign in piece.lower())
         barren, known = len(piece) + (0 if fruit else barren + 100), len(samples.columns)
         if barren > _MOST_BARREN or len(piece) >= _LONGEST_LINE:
             raise ModelError("this file goes on and on without a position; it is not a trace")

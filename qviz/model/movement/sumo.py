@@ -5,14 +5,17 @@ from __future__ import annotations
 import csv
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from xml.parsers import expat
 
-from qviz.model.cells import is_moment, read_moment
+from qviz.model.cells import decimal_mark, is_moment, read_moment, read_number
 from qviz.model.errors import ModelError
 from qviz.model.movement.paths import Samples, finite
 
 _KINDS = ("vehicle", "person")
+_MOST_STRANGERS = 200_000  # other elements in one time step; the parser holds each that is open
 _HEADINGS = {
     "time": ("timestep_time", "time", "timestep", "t"),
     "id": ("id", "mobile", "node", "name"),
@@ -24,17 +27,21 @@ _HEADINGS = {
 
 def _name(kind: str, identity: str) -> str:
     """SUMO lets a person and a vehicle have the same id."""
+    identity = unicodedata.normalize("NFC", identity)
     return f"person {identity}" if kind == "person" else identity
 
 
-def read_xml(chunks: Iterable[str], samples: Samples) -> None:
+def read_xml(chunks: Iterable[str], samples: Samples, date_order: str | None) -> None:
     parser = expat.ParserCreate()
     time: float | None = None
+    strangers = 0
 
     def element(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal time
+        nonlocal time, strangers
+        if not (tag.islower() and "".join(attributes).islower()):
+            tag, attributes = tag.lower(), {key.lower(): text for key, text in attributes.items()}
         if tag == "timestep":
-            time = _seconds(attributes.get("time"))
+            time, strangers = _seconds(attributes.get("time", ""), date_order), 0
         elif tag in _KINDS:
             if time is None or "id" not in attributes:
                 raise ModelError(
@@ -45,6 +52,8 @@ def read_xml(chunks: Iterable[str], samples: Samples) -> None:
             )
             speed = finite(attributes["speed"], "speed") if "speed" in attributes else math.nan
             samples.add(_name(tag, attributes["id"]), time, x, y, speed)
+        elif (strangers := strangers + 1) > _MOST_STRANGERS:
+            raise ModelError("this is not floating-car data: it goes on and on without a timestep")
 
     def comment(text: str) -> None:
         if re.search(r'fcd-output\.geo\s+value="true"', text):
@@ -68,17 +77,22 @@ def read_xml(chunks: Iterable[str], samples: Samples) -> None:
         raise
 
 
-def _seconds(text: str | None) -> float:
+def _seconds(text: str, date_order: str | None) -> float:
     """With --human-readable-time, SUMO writes [days:]hours:minutes:seconds."""
-    if (
-        text
-        and ":" in text
-        and is_moment(text)
-        and not text.replace(":", "").replace(".", "").isdigit()
-    ):
-        return float(read_moment(text, None))
-    parts = [finite(part, "time") for part in (text or "").split(":")][::-1]
+    if text.strip("0123456789:.,") and is_moment(text):
+        return float(read_moment(text, date_order))
+    parts = [_number(part, "time") for part in text.split(":")][::-1]
     return sum(part * size for part, size in zip(parts, (1, 60, 3600, 86_400), strict=False))
+
+
+def _number(text: str, what: str) -> float:
+    """A lone comma or point is the decimal mark."""
+    try:
+        return finite(text.replace(",", "."), what)
+    except ModelError:
+        with suppress(ModelError):
+            text = str(read_number(text, decimal_mark([text], ",")))
+        return finite(text, what)
 
 
 def _heading(cell: str) -> str:
@@ -89,7 +103,7 @@ def is_header(line: str) -> bool:
     return any(_heading(cell) in _HEADINGS["time"] for cell in re.split("[;,\t|]", line))
 
 
-def read_table(lines: Iterator[str], samples: Samples) -> None:
+def read_table(lines: Iterator[str], samples: Samples, date_order: str | None) -> None:
     above, header = next((n, line) for n, line in enumerate(lines, 1) if is_header(line))
     delimiter = max(";,\t|", key=header.count)
     headings = [_heading(cell) for cell in header.split(delimiter)]
@@ -113,23 +127,25 @@ def read_table(lines: Iterator[str], samples: Samples) -> None:
             if any(cell.strip() for cell in row[len(headings) :]):
                 raise ModelError(f"this row has {len(row)} columns, and the header {len(headings)}")
             for kind, columns in groups.items():
-                _add(samples, kind, [_cell(row, index) for index in (time, *columns)])
-    except (ModelError, csv.Error) as error:
-        raise ModelError(
-            getattr(error, "cause", str(error)), line=above + reader.line_num
-        ) from None
+                _add(samples, kind, [_cell(row, index) for index in (time, *columns)], date_order)
+    except csv.Error as error:
+        raise ModelError(str(error), line=above + reader.line_num) from None
+    except ModelError as error:
+        error.line = above + reader.line_num
+        raise
 
 
 def _cell(row: list[str], index: int | None) -> str:
     return row[index].strip() if index is not None and index < len(row) else ""
 
 
-def _add(samples: Samples, kind: str, cells: list[str]) -> None:
-    time, _, x, y, speed = (cell.replace(",", ".") for cell in cells)
-    if cells[1]:
-        known = finite(speed, "speed") if speed else math.nan
-        samples.add(_name(kind, cells[1]), _seconds(time), finite(x, "x"), finite(y, "y"), known)
+def _add(samples: Samples, kind: str, cells: list[str], date_order: str | None) -> None:
+    time, identity, x, y, speed = cells
+    if identity:
+        known = _number(speed, "speed") if speed else math.nan
+        seconds = _seconds(time, date_order)
+        samples.add(_name(kind, identity), seconds, _number(x, "x"), _number(y, "y"), known)
     elif x or y:
         raise ModelError("this row has a position but no id")
     elif time:
-        _seconds(time)  # a time step with nobody in it
+        _seconds(time, date_order)  # a time step with nobody in it
