@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QMenu
 
 from qviz.gui.consent import consented
 from qviz.gui.dialogs import ask_file, ask_text
-from qviz.gui.editor.desk import own_path
+from qviz.gui.editor.keeper import own_path
 from qviz.model.errors import ModelError
 from qviz.model.loading import load
 from qviz.model.model import Origin
@@ -45,7 +45,7 @@ class Opener(QObject):
         window = self.window
         window.banner.hide()
         try:  # ask first, for saving may change the very file
-            model = consented(load(name), window) if window.desk.may_discard() else None
+            model = consented(load(name), window) if window.desk.keeper.may_discard() else None
             if model is not None:
                 window.playback.load(model)
         except ModelError as error:

@@ -315,11 +315,11 @@ class MainWindow(QMainWindow):
         self.canvas.setFocus()
         self.readouts.request()
         if not event.spontaneous():
-            QTimer.singleShot(0, self, self.desk.recover)
+            QTimer.singleShot(0, self, self.desk.keeper.recover)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.playback.set_mode(Mode.PAUSED)
-        if not self.desk.close():
+        if not self.desk.keeper.close():
             event.ignore()
             return
         self.sweep.cancel()

@@ -241,15 +241,15 @@ def test_a_change_by_another_editor_reloads_or_asks(shop, answers):
 
 
 def test_unsaved_work_comes_back_after_a_crash_but_not_from_a_live_window(shop, show, answers):
-    edited, recovery = edit(shop), shop.desk.recovery
+    edited, recovery = edit(shop), shop.desk.keeper.recovery
     shop.wait(recovery.copy.exists)
-    assert show().window.desk.recovery.adopt() is None
+    assert show().window.desk.keeper.recovery.adopt() is None
     recovery.release()  # as the end of its process does
     answers.append("Restore")
     desk = show().window.desk
     shop.wait(lambda: desk.editing)
     assert (desk.draft.text, desk.draft.origin.path, desk.draft.dirty) == (edited, shop.path, True)
-    desk.save()
+    desk.keeper.save()
     shop.wait(lambda: not list(recovery.folder.glob("*.json")))
 
 
@@ -325,7 +325,7 @@ def test_an_unexpected_exception_is_shown_and_logged_and_edits_survive(shop, tmp
         shop.wait(shop.window.banner.isVisible)
     assert "ZeroDivisionError" in shop.window.banner.label.text()
     assert (tmp_path / "errors.log").read_text().count("Traceback") == 1
-    assert json.loads(shop.desk.recovery.copy.read_text())["text"] == edited
+    assert json.loads(shop.desk.keeper.recovery.copy.read_text())["text"] == edited
 
 
 def test_reloading_after_saving_shows_what_was_saved(shop, answers):
@@ -369,9 +369,9 @@ def test_discarded_edits_stay_discarded(shop, answers):
 
 def test_restoring_asks_if_the_file_has_moved_on(shop, show, answers):
     edit(shop)
-    shop.desk.keep_a_copy()
-    shop.desk.recovery.release()
-    shop.desk.watcher.watch(None)
+    shop.desk.keeper.keep_a_copy()
+    shop.desk.keeper.recovery.release()
+    shop.desk.keeper.watcher.watch(None)
     shop.path.write_text(COMMENTED + "# newer\n")
     answers += ["Restore", "Reload"]
     desk = show().window.desk

@@ -1,0 +1,149 @@
+"""Keeps the draft and its file in step, so that no edit is lost."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, QTimer
+
+from qviz.gui import dialogs
+from qviz.gui.editor.recovery import Recovery
+from qviz.gui.editor.watcher import Watcher
+from qviz.gui.playback import Mode
+from qviz.model.assembly import MAX_MODEL_BYTES
+from qviz.model.catalog import RESOURCES
+from qviz.model.errors import ModelError
+from qviz.model.files import read_text, replacing
+from qviz.model.model import Origin
+from qviz.model.saving import save
+
+if TYPE_CHECKING:
+    from qviz.gui.editor.desk import Desk
+
+_KEEP_MS = 500
+
+
+def own_path(origin: Origin) -> Path | None:
+    """A built-in is never written to."""
+    return None if origin.path is None or origin.path.is_relative_to(RESOURCES) else origin.path
+
+
+class Keeper(QObject):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.desk, self.window, self.draft = desk, desk.window, desk.draft
+        self.watcher = Watcher(self)
+        self.watcher.watch(own_path(desk.running))
+        stored = self.window.settings.fileName()
+        self.recovery = Recovery(Path(stored).parent / "unsaved") if stored else None
+        self._keeping = QTimer(self, singleShot=True, interval=_KEEP_MS)
+        self._keeping.timeout.connect(self.keep_a_copy)
+        self.draft.changed.connect(self._keeping.start)
+        self.watcher.changed.connect(self._changed_elsewhere)
+
+    def may_discard(self) -> bool:
+        self.desk.commit()
+        if not self.draft.dirty:
+            return True
+        question = f"Save your changes to {Path(self.draft.origin.name).name}?"
+        answer = dialogs.ask(self.window, question, ("Save", "Discard", "Cancel"))
+        return self.save() if answer == "Save" else answer == "Discard"
+
+    def save_as(self) -> None:
+        """A run is saved with its slider moves, unless there are edits to save."""
+        if self.desk.editing or self.draft.dirty:
+            self.save(ask=True)
+        elif path := self.window.saver.model():
+            text, path = read_text(path, MAX_MODEL_BYTES), path.absolute()
+            self.desk.start(replace(self.draft.origin, name=str(path), path=path, text=text))
+            self.window.opener.remember(path)
+
+    def save(self, *, ask: bool = False) -> bool:
+        self.desk.commit()
+        window, draft = self.window, self.draft
+        path = None if ask else own_path(draft.origin)
+        name = draft.origin.path.name if draft.origin.path else "model.toml"
+        if (path := path or dialogs.ask_file(window, window.settings, name)) is None:
+            return False
+        try:
+            text = self._write(path := path.absolute())
+        except ModelError as error:
+            window.banner.warn(f"{error}. Your edits are still here; try Save as.")
+            return False
+        self.watcher.watch(path)
+        draft.origin = replace(draft.origin, name=str(path), path=path)
+        draft.text = draft.saved = text
+        draft.changed.emit()
+        window.opener.remember(path)
+        window.banner.tell(f"Saved {path}.")
+        return True
+
+    def _write(self, path: Path) -> str:
+        model, origin = self.draft.model, self.draft.origin
+        if model and model.named_files and not (origin.path and origin.path.parent == path.parent):
+            save(model, [], path)  # which points it at its files from the new folder
+            return path.read_text(encoding="utf-8")
+        with replacing(path) as scratch, scratch.open("w", encoding="utf-8") as stream:
+            stream.write(self.draft.text)
+            stream.flush()
+            os.fsync(stream.fileno())
+        return self.draft.text
+
+    def _changed_elsewhere(self, text: str) -> None:
+        self.desk.commit()
+        window, draft = self.window, self.draft
+        question = f"{draft.origin.name} has changed on disk, and you have unsaved edits here."
+        choices = ("Keep mine", "Reload", "Cancel")
+        if (
+            not (draft.dirty and text != draft.text)
+            or dialogs.ask(window, question, choices) == "Reload"
+        ):
+            draft.replace(text)
+        draft.saved = text
+        draft.changed.emit()
+        if draft.dirty or self.desk.editing:
+            return
+        mode = window.playback.mode
+        if self.desk.run_draft():
+            window.playback.set_mode(Mode.PAUSED if mode is Mode.SEEK else mode)
+            window.banner.tell("The file has changed, so the run has started again.")
+        elif draft.error is not None:
+            window.banner.warn(f"The file has changed, but cannot run. {draft.error}")
+
+    def keep_a_copy(self) -> None:
+        if self.recovery is not None and not self.draft.dirty:
+            self.recovery.forget()
+        elif self.recovery is not None:
+            try:
+                self.recovery.keep(
+                    replace(self.draft.origin, text=self.draft.text), self.draft.saved
+                )
+            except ModelError as error:
+                self.window.banner.warn(f"No copy of your edits is being kept. {error}")
+
+    def recover(self) -> None:
+        """Offers the work that a crash left."""
+        if self.recovery is None or self.draft.dirty or not (left := self.recovery.adopt()):
+            return
+        origin, saved = left
+        self._keeping.stop()
+        question = f"qviz stopped with unsaved changes to {origin.name}."
+        answer = dialogs.ask(self.window, question, ("Restore", "Discard", "Later"))
+        if answer == "Restore":
+            self.desk.begin(origin, saved)
+            if self.watcher.text not in (None, saved):
+                self._changed_elsewhere(self.watcher.text or "")
+        else:
+            (self.recovery.forget if answer == "Discard" else self.recovery.release)()
+
+    def close(self) -> bool:
+        if not self.may_discard():
+            return False
+        self._keeping.stop()
+        self.watcher.watch(None)
+        self.draft.saved = self.draft.text
+        self.keep_a_copy()
+        return True
