@@ -8,8 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from time import perf_counter
 
-from PySide6.QtCore import QEvent, Qt, QTimer, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
@@ -31,12 +30,11 @@ from qviz.experiments.sweeps import (
     split_metric,
     start_sweep,
 )
-from qviz.gui.canvas.geometry import Box, Point
-from qviz.gui.canvas.pen import Pen
 from qviz.gui.panels.slider_range import slider_range
 from qviz.gui.pictures import save_plots
 from qviz.gui.plots.experiments import LOGARITHMIC, SweepPlots
-from qviz.gui.plots.figure import Plot, paint_plots, round_step
+from qviz.gui.plots.figure import round_step
+from qviz.gui.plots.sheet import Sheet
 from qviz.gui.report import write_sweep_report
 from qviz.gui.theme import Theme
 from qviz.gui.widgets import Chooser, ElidedLabel
@@ -55,7 +53,6 @@ _PROGRESS_STYLE = """
 QProgressBar { background: rgba(128, 128, 128, 80); border: 0; border-radius: 4px; }
 QProgressBar::chunk { background: palette(link); border-radius: 4px; }
 """
-_STEPS: dict[int, int] = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}
 
 
 def _brief(line: str) -> str:
@@ -65,78 +62,6 @@ def _brief(line: str) -> str:
     if len(points) < 6:
         return line
     return f"{'; '.join(points[:3])}; and {len(points) - 3} more, up to {points[-1]}{colon}{cause}"
-
-
-class _Sheet(QWidget):
-    picked = Signal(object)
-    pointed = Signal()
-
-    def __init__(self, theme: Theme) -> None:
-        super().__init__()
-        self.setAccessibleName("Sweep plots")
-        self.setAccessibleDescription("Left and Right choose a point, and Enter opens it.")
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setMouseTracking(True)
-        self.theme = theme
-        self.plots: list[Plot] = []
-        self.drawn: list[tuple[Point, object]] = []
-        self.current: object = None
-        self.hint = ""
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(self.theme.surface))
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            pen, box = Pen(painter, self.theme), Box(0, 0, self.width(), self.height())
-            self.drawn = paint_plots(pen, self.plots, box)
-            for point, tag in self.drawn:
-                if tag is self.current:
-                    pen.circle(point, 9, None, self.theme.ink)
-            if not self.plots:
-                pen.text(box.centre, self.hint, 15, self.theme.muted)
-
-    def _under(self, event: QMouseEvent) -> object:
-        """Of marks that coincide, the one on top."""
-        at = (event.position().x(), event.position().y())
-        point, tag = min(
-            self.drawn[::-1], key=lambda each: math.dist(each[0], at), default=(at, None)
-        )
-        return tag if math.dist(point, at) < 10 else None
-
-    def _point_at(self, case: object) -> None:
-        if case is not self.current:
-            self.current = case
-            self.pointed.emit()
-            self.update()
-
-    def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        self._point_at(self._under(event))
-        self.setCursor(
-            Qt.CursorShape.PointingHandCursor if self.current else Qt.CursorShape.ArrowCursor
-        )
-
-    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        if event.button() == Qt.MouseButton.LeftButton and (case := self._under(event)):
-            self.picked.emit(case)
-
-    def event(self, event: QEvent) -> bool:
-        """The arrow keys are the window's shortcuts everywhere else."""
-        overridable = event.type() == QEvent.Type.ShortcutOverride
-        if overridable and isinstance(event, QKeyEvent) and event.key() in _STEPS:
-            event.accept()
-            return True
-        return super().event(event)
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        cases = {id(tag): tag for _, tag in self.drawn}
-        if event.key() in _STEPS and cases:
-            order, now = list(cases), id(self.current)
-            place = order.index(now) + _STEPS[event.key()] if now in cases else 0
-            self._point_at(cases[order[place % len(order)]])
-        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.current:
-            self.picked.emit(self.current)
-        else:
-            super().keyPressEvent(event)
 
 
 class SweepView(QWidget):
@@ -162,7 +87,7 @@ class SweepView(QWidget):
         self.until, self.replications = QLineEdit(), QSpinBox(minimum=1, maximum=1000)
         self.go, self.export = QPushButton("Run"), QPushButton("Export…")
         self.progress, self.status = QProgressBar(textVisible=False), ElidedLabel(muted=True)
-        self.sheet = _Sheet(theme)
+        self.sheet = Sheet(theme)
         self._timer = QTimer(self, interval=40)
         self._lay_out()
         self._connect()
