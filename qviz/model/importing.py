@@ -33,12 +33,16 @@ def _module(path: Path) -> ModuleType:
         source = path.read_bytes()
     except OSError as error:
         raise ModelError(f"cannot read {path}: {error.strerror}") from None
+    try:
+        text = decode_source(source)
+    except (SyntaxError, UnicodeError):
+        raise ModelError(f"Python cannot read {path.name}; save it as UTF-8") from None
     name = f"_qviz_{hashlib.sha256(bytes(path.absolute()) + source).hexdigest()[:16]}"
     if name not in sys.modules:
         module = sys.modules[name] = ModuleType(name)
         module.__file__ = str(path)
         try:
-            exec(compile(decode_source(source), str(path), "exec", dont_inherit=True), vars(module))
+            exec(compile(text, str(path), "exec", dont_inherit=True), vars(module))
         except (Exception, SystemExit) as error:
             del sys.modules[name]
             raise ModelError(f"running {path.name} {what_was_raised(error, name)}") from error

@@ -13,7 +13,7 @@ from qviz.gui.teaching.thumbnails import thumbnail
 from qviz.gui.theme import LIGHT
 from qviz.model.loading import load_text
 from qviz.model.schema.lesson import VIEWS
-from tests.helpers import ROOT
+from tests.helpers import ROOT, poisson
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -74,8 +74,9 @@ def test_looking_inside_a_box_and_coming_out(show, qtbot):
 def test_the_edges_of_a_box_carry_its_shares(qtbot):
     application()
     hop = {"type": "model", "file": ROOT / "examples" / "hop.toml"}
-    model = qviz.load({"nodes": {"a": {**hop, "to": {"a": 0.1, "b": 0.7}}, "b": hop}})
-    labels = {edge.target: edge.label for edge in Scene(model).edges.values()}
+    nodes = {"in": poisson(1, "a"), "a": {**hop, "to": {"a": 0.1, "b": 0.7}}, "b": hop}
+    edges = Scene(qviz.load({"nodes": nodes})).edges.values()
+    labels = {edge.target: edge.label for edge in edges if edge.sender == "a"}
     assert labels == {"a": "0.1", "b": "0.7", "": "0.2"}
 
 

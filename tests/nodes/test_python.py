@@ -244,6 +244,9 @@ def test_code_travels_and_a_run_ignores_later_edits(tmp_path):
     simulation.change({"rate": 2})
     with pytest.raises(qviz.ModelError, match=r"SyntaxError.*line 1"):
         qviz.load(folder / "shaper.toml", allow_python=True)
+    (folder / "token_bucket.py").write_text("import qviz\n", encoding="utf-16")
+    with pytest.raises(qviz.ModelError, match="save it as UTF-8"):
+        qviz.load(folder / "shaper.toml", allow_python=True)
     shutil.rmtree(folder)
     with package.opened() as copied:
         assert simulate(copied, until=50) == expected

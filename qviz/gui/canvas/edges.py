@@ -60,8 +60,8 @@ class Level:
                 yield Edge(sender, target, _label(share), unused=not share)
             overflow = getattr(spec, "overflow", None)
             drawn = overflow and (name in spilling or sender != name)
-            if drawn and (target := self._cross(name, str(overflow))) is not None:
-                yield Edge(sender, target, overflow=True)
+            if drawn and (spill := self._cross(name, str(overflow))) is not None:
+                yield Edge(sender, spill, overflow=True)
 
     def _split(self, name: str, spec: NodeSpec) -> dict[str, float]:
         """By figure. For a node that is out of sight, as shares of what comes into sight."""
