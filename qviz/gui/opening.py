@@ -15,7 +15,7 @@ from qviz.gui.dialogs import ask_file, ask_text
 from qviz.gui.editor.keeper import own_path
 from qviz.model.errors import ModelError
 from qviz.model.loading import load
-from qviz.model.model import Origin
+from qviz.model.model import Origin, build_model
 
 if TYPE_CHECKING:
     from qviz.gui.window import MainWindow
@@ -60,7 +60,11 @@ class Opener(QObject):
 
     def _reload(self) -> None:
         origin = self.window.desk.draft.origin
-        self.open(str(origin.path or origin.name))
+        if origin.path is not None:
+            self.open(str(origin.path))
+        else:  # it has no file, so its text is all there is
+            running = self.window.playback.model
+            self.window.playback.load(build_model(running.document, running.origin))
 
     def _ask_for_file(self) -> None:
         if path := ask_file(self.window, self.window.settings):

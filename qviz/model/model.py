@@ -218,6 +218,10 @@ def _build(
     assembly = under("nodes", Assembly, document.get("nodes", {}), context, origin, shelf)
     nodes = assembly.nodes
     if running is not None:
+        if running.run.generator is not None:
+            given = {"generator": as_table(document["run"])["generator"]}
+            if under("run", read_table, RunSpec, given, context).generator != running.run.generator:
+                raise NeedsRestart("this cannot change during a run", ("run", "generator"))
         for name, spec in nodes.items():
             for key in spec.fixed:
                 if getattr(spec, key) != getattr(running.nodes[name], key):

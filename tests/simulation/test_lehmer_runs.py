@@ -145,3 +145,10 @@ def test_the_seeds_of_replications_are_uncorrelated():
 def test_bad_generators_are_named(text, cause):
     with pytest.raises(qviz.ModelError, match=cause):
         mm1(text)
+
+
+def test_the_generator_cannot_change_in_mid_run():
+    simulation = qviz.Simulation(qviz.load("lehmer"))
+    simulation.run(events=10)
+    with pytest.raises(qviz.ModelError, match="cannot change during a run"):
+        simulation.change({"a": 16807})
