@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
@@ -23,7 +23,7 @@ _DATE_THEN_TIME = re.compile(r"(\d[-/.]\d+[-/.]\d+) +(?=\d+:\d)")
 
 class Row(NamedTuple):
     line: int
-    cells: list[str]
+    cells: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ def read_sheet(text: str) -> Sheet:
     widths = Counter(_filled(row.cells) for row in rows[-_ROWS_SAMPLED:])
     usual = max(widths, key=lambda width: (widths[width], width), default=0)
     first = _first_of_data(rows, usual)
-    header = rows[first - 1].cells if first else []
+    header = list(rows[first - 1].cells) if first else []
     for above in rows[: max(first - 1, 0)]:
         if _filled(above.cells) >= max(_filled(header), 2) or usual == 1:
             raise ModelError("this row holds no number or date", line=rows[first - 1].line)
@@ -85,7 +85,7 @@ def read_sheet(text: str) -> Sheet:
     return Sheet(header, rows, delimiter)
 
 
-def _filled(cells: list[str]) -> int:
+def _filled(cells: Sequence[str]) -> int:
     """The number of cells, less the empty ones at the end."""
     count = len(cells)
     while count and not cells[count - 1]:
@@ -134,7 +134,7 @@ def _packets(lines: list[str]) -> Iterator[Row]:
     """Wireshark quotes every cell, but its versions differ over quotation marks within one."""
     commas = lines[0].count('","')
     for number, line in enumerate(lines, 1):
-        if any(cells := [cell.strip() for cell in line[1:-1].split('","', commas)]):
+        if any(cells := tuple(map(str.strip, line[1:-1].split('","', commas)))):
             yield Row(number, cells)
 
 
@@ -145,8 +145,8 @@ def _rows(lines: list[str], delimiter: str) -> Iterator[Row]:
     reader = csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
     line = 1
     try:
-        for cells in reader:
-            if any(cells := list(map(str.strip, cells))):
+        for read in reader:
+            if any(cells := tuple(map(str.strip, read))):
                 if (reader.line_num > line or line == len(lines)) and any(
                     cell.count("\n") > 3 or ("\n" in cell and delimiter in cell) for cell in cells
                 ):

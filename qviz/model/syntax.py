@@ -207,7 +207,7 @@ class Parser:
         if token.kind == "name":
             self.at += 1
             if self.take("("):
-                return self.call(token.text)
+                return self.call(token.text.lower())
             if "/" in token.text:  # parameters that only look like a unit, such as B/s
                 top, bottom = token.text.split("/")
                 self.tokens[self.at : self.at] = [_Token("symbol", "/"), _Token("name", bottom)]
@@ -225,7 +225,7 @@ class Parser:
         positional, named = [], []
         for _ in self.separated(")"):
             if self.peek().kind == "name" and self.peek(1).text == "=":
-                keyword = self.peek().text
+                keyword = self.peek().text.lower()
                 self.at += 2
                 named.append((keyword, self.sum()))
             else:

@@ -219,7 +219,9 @@ class _Columns:
         scale = Decimal(repr(unit))
         plain = cells.plain_numbers(texts, mark)
         if plain and min(plain) >= 0 and float(max(plain) * scale) <= LARGEST:
-            return [number * scale for number in plain]
+            for row, number in enumerate(plain):  # in place, to hold one copy
+                plain[row] = number * scale
+            return plain
 
         def read(text: str) -> Decimal:
             number = cells.read_number(text, mark) * scale

@@ -10,6 +10,7 @@ from qviz.model.course import folder_course
 from qviz.model.fields import Context
 from qviz.model.files import read_text, streaming_text
 from qviz.model.movement.reading import read_movement
+from qviz.model.syntax import parse
 from qviz.model.traces import TraceFile
 
 PACKETS = """\
@@ -152,6 +153,11 @@ def test_whole_or_as_a_stream_a_file_has_one_text(saved, content, text):
 def test_movement_in_either_case(saved, text, case):
     paths = read_movement(saved(case(text)), None)
     assert (paths.times.tolist(), paths.extent) == ([0, 10], (1500, 0))
+
+
+def test_functions_and_their_keywords_in_any_case_but_not_parameters():
+    assert parse("Exponential(RATE = SQRT(K))") == parse("exponential(rate = sqrt(K))")
+    assert parse("sqrt(K)") != parse("sqrt(k)")
 
 
 def test_a_later_date_settles_the_order_in_movement(saved):
