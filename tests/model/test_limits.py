@@ -11,10 +11,11 @@ from qviz.model.toml import parse_toml
 from tests.helpers import ROOT, model, source, station
 
 CONSTANTS = {
-    "Bytes in a model file": "model.loading:MAX_MODEL_BYTES",
+    "Bytes in a model file": "model.assembly:MAX_MODEL_BYTES",
     "Tables in a model file": "model.toml:MAX_TABLES",
     "Parts of a dotted key": "model.toml:MAX_KEY_PARTS",
-    "Nodes": "model.model:MAX_NODES",
+    "Nodes": "model.assembly:MAX_NODES",
+    "Nesting of boxes": "model.assembly:MAX_DEPTH",
     "Copies of a source": "model.schema.source:MAX_COPIES",
     "Mean jobs in a batch": "model.schema.source:MAX_BATCH",
     "Servers": "model.schema.base:MAX_SERVERS",
