@@ -51,7 +51,7 @@ PHASES = tuple(phase for _, phase in _KINDS)
 
 
 class Event:
-    """The kernel makes these, and fills them in."""
+    """The event list makes these, and fills them in."""
 
     __slots__ = ("index", "job", "kind", "node", "order", "pending", "phase", "slack", "time")
 

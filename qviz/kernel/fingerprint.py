@@ -30,7 +30,7 @@ class Fingerprint:
         self.journal = Journal()
 
     def value(self) -> int:
-        times, tags, jobs, _ = self.journal.rows().T
+        times, tags, jobs = self.journal.rows().T
         words = np.empty(2 * len(times), dtype=np.uint64)
         words[::2] = times.view(np.uint64)
         words[1::2] = (jobs.astype(np.int64) << 32 | tags.astype(np.int64)).view(np.uint64)

@@ -1,17 +1,19 @@
 cimport cython
 
 from qviz.kernel.event cimport Event
+from qviz.kernel.job cimport Job
 
 
 @cython.final
 cdef class Heap:
-    cdef public list places
-    cdef public Py_ssize_t size
+    cdef list places
+    cdef Py_ssize_t size
+    cdef readonly long long added
 
-    @cython.locals(at=Py_ssize_t, above=Py_ssize_t, parent=Event)
-    cpdef push(self, Event event)
+    @cython.locals(at=Py_ssize_t, above=Py_ssize_t, event=Event, parent=Event)
+    cdef Event add(self, double time, double slack, int phase, int kind, object node, Job job)
 
     @cython.locals(
         at=Py_ssize_t, below=Py_ssize_t, first=Event, last=Event, child=Event, sibling=Event
     )
-    cpdef Event pop(self)
+    cdef Event pop(self)

@@ -1,12 +1,17 @@
+# cython: boundscheck=False, wraparound=False
 """The event list."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qviz.kernel.event import Event, firing_order
+from qviz.kernel.job import Job
+
+if TYPE_CHECKING:
+    from qviz.kernel.node import Node
 
 
 class Heap:
@@ -15,11 +20,12 @@ class Heap:
     `heapq` would do, but it compares through Python objects even when the kernel is compiled.
     """
 
-    __slots__ = ("places", "size")
+    __slots__ = ("added", "places", "size")
 
     def __init__(self) -> None:
         self.places: list[Any] = []  # events, then None: a list that shrinks keeps reallocating
         self.size = 0
+        self.added = 0
 
     def __len__(self) -> int:
         return self.size
@@ -28,7 +34,15 @@ class Heap:
         """In no useful order, and with any cancelled events that have not yet been dropped."""
         return islice(self.places, self.size)
 
-    def push(self, event: Event) -> None:
+    def add(
+        self, time: float, slack: float, phase: int, kind: int, node: Node, job: Job | None
+    ) -> Event:
+        event = Event()
+        event.time, event.slack, event.phase = time, slack, phase
+        event.kind, event.node, event.job = kind, node, job
+        event.index, event.pending = 0, True
+        event.order = self.added = self.added + 1
+
         places, at = self.places, self.size
         if at == len(places):
             places.append(None)
@@ -36,13 +50,15 @@ class Heap:
         while at:
             above = (at - 1) // 2
             parent = places[above]
-            if parent.precedes(event):
+            if parent.time < time or (parent.time == time and parent.precedes(event)):
                 break
             places[at] = parent
             at = above
         places[at] = event
+        return event
 
     def pop(self) -> Event:
+        """The heap must not be empty."""
         places = self.places
         self.size = size = self.size - 1
         first: Event = places[0]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 
 class Job:
-    """`Kernel.new_job` makes these."""
+    """`Kernel.new_job` makes these, and fills them in."""
 
     __slots__ = (
         "arrived",
@@ -22,18 +22,17 @@ class Job:
         "work",
     )
 
-    def begin(self, number: int, born: float, job_class: str, priority: int, size: float) -> None:
-        self.number = number
-        self.born = born
-        self.size = size
-        self.job_class = job_class
-        self.priority = priority
-        self.work = 0.0  # the service time that it brings, for nodes that have none of their own
-        # The rest describes the present visit.
-        self.arrived = born
-        self.started = -1.0
-        self.service = 0.0
-        self.server = -1
-        self.remaining = 0.0  # service still owed, beyond what its pending event covers
-        self.turn = 0  # its place in the order of joining, which settles ties
-        self.place = 0  # where the roll of those waiting keeps it
+    number: int
+    born: float
+    size: float
+    job_class: str
+    priority: int
+    work: float  # the service time that it brings, for nodes that have none of their own
+    # The rest describes the present visit.
+    arrived: float
+    started: float  # below 0 until it has
+    service: float
+    server: int
+    remaining: float  # service still owed, beyond what its pending event covers
+    turn: int  # its place in the order of joining, which settles ties
+    place: int  # where the roll of those waiting keeps it

@@ -1,11 +1,12 @@
 cimport cython
 
+from qviz.kernel.vector cimport Vector
+
 
 @cython.final
 cdef class Journal:
-    cdef double[::1] cells
-    cdef object store
-    cdef Py_ssize_t room, used
+    cdef Vector room
+    cdef Py_ssize_t used
 
-    @cython.locals(at=Py_ssize_t)
-    cpdef Py_ssize_t note(self, double time, double first, double second, double third) except -1
+    @cython.locals(at=Py_ssize_t, room=Vector)
+    cpdef note(self, double first, double second, double third)

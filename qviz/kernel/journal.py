@@ -1,51 +1,43 @@
-"""Rows of numbers, noted one at a time and read all at once."""
+"""Rows of three numbers, noted one at a time and read all at once."""
 
 from __future__ import annotations
 
-from array import array
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-_FIRST_ROOM = 32
+from qviz.kernel.vector import Vector
 
 
 class Journal:
-    """Each row is a time and three more numbers. Its room doubles as it is needed."""
-
-    __slots__ = ("cells", "room", "store", "used")
+    __slots__ = ("room", "used")
 
     def __init__(self, rows: bytes = b"") -> None:
         self.used = len(rows) // 8
-        self._move(rows)
+        self.room = Vector(self.used + 3, rows)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Journal, (self.rows().tobytes(),)
 
+    def __len__(self) -> int:
+        return self.used // 3
+
     def copy(self) -> Journal:
         return Journal(self.rows().tobytes())
 
-    def _move(self, rows: bytes) -> None:
-        self.room = max(1 << int(self.used).bit_length(), _FIRST_ROOM)
-        cells = array("d", rows.ljust(8 * self.room, b"\0"))
-        self.cells, self.store = cells, np.frombuffer(cells)  # two views of the same memory
-
-    def note(self, time: float, first: float, second: float, third: float) -> int:
-        """Returns how many rows there now are."""
-        at = self.used
-        if at == self.room:
-            self._move(self.store.tobytes())
-        self.cells[at] = time
-        self.cells[at + 1] = first
-        self.cells[at + 2] = second
-        self.cells[at + 3] = third
-        self.used = at = at + 4
-        return at // 4
+    def note(self, first: float, second: float, third: float) -> None:
+        room, at = self.room, self.used
+        if at == room.size:
+            self.room = room = room.widened(4 * at)
+        room.cells[at] = first
+        room.cells[at + 1] = second
+        room.cells[at + 2] = third
+        self.used = at + 3
 
     def rows(self) -> NDArray[np.float64]:
         """A view, which holds only until the next row is noted."""
-        return self.store[: self.used].reshape(-1, 4)
+        return self.room.array[: self.used].reshape(-1, 3)
 
     def clear(self) -> None:
         self.used = 0

@@ -15,7 +15,7 @@ cdef tuple PHASES
 @cython.final
 cdef class Kernel:
     cdef public double now, slack, scale, decade_start, decade_end, still_time
-    cdef public long long count, scheduled, cancelled, jobs_made, still_since
+    cdef public long long count, cancelled, jobs_made, still_since
     cdef public bint halted
     cdef public list nodes
     cdef public dict places
@@ -28,9 +28,6 @@ cdef class Kernel:
 
     @cython.locals(time=double)
     cpdef Event schedule(self, double delay, int kind, Node node, Job job)
-
-    @cython.locals(event=Event)
-    cdef Event _enlist(self, double time, double slack, int kind, Node node, Job job)
 
     cpdef cancel(self, Event event)
     cpdef hand_on(self, Job job, Node target)

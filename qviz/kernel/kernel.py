@@ -60,7 +60,6 @@ class Kernel:
         "observer",
         "places",
         "scale",
-        "scheduled",
         "seed",
         "slack",
         "still_since",
@@ -78,7 +77,6 @@ class Kernel:
         self.nodes: list[Node] = []
         self.places: dict[str, int] = {}
         self.heap = Heap()
-        self.scheduled = 0
         self.cancelled = 0  # still in the heap
         self.jobs_made = 0
         self.fingerprint = Fingerprint()
@@ -91,6 +89,11 @@ class Kernel:
         self.scale = 1.0
         self.still_time = -1.0
         self.still_since = 0
+
+    @property
+    def scheduled(self) -> int:
+        """The `order` of the latest event."""
+        return self.heap.added
 
     def add(self, node: Node) -> int:
         self.places.setdefault(node.name, len(self.nodes))
@@ -119,8 +122,13 @@ class Kernel:
 
     def new_job(self, job_class: str, priority: int, size: float) -> Job:
         self.jobs_made += 1
-        job = Job.__new__(Job)
-        job.begin(self.jobs_made, self.now, job_class, priority, size)
+        job = Job()
+        job.number = self.jobs_made
+        job.job_class, job.priority, job.size = job_class, priority, size
+        job.born = job.arrived = self.now
+        job.work = job.service = job.remaining = 0.0
+        job.started, job.server = -1.0, -1
+        job.turn = job.place = 0
         return job
 
     def schedule(self, delay: float, kind: int, node: Node, job: Job | None) -> Event:
@@ -133,19 +141,11 @@ class Kernel:
         time = (time * scale + _TO_WHOLE - _TO_WHOLE) / scale
         if time < now:
             time = now
-        return self._enlist(time, delay - (time - now), kind, node, job)
+        return self.heap.add(time, delay - (time - now), PHASES[kind], kind, node, job)
 
     def schedule_at(self, time: float, kind: int, node: Node, job: Job | None = None) -> Event:
-        return self._enlist(max(on_grid(time), self.now), time - on_grid(time), kind, node, job)
-
-    def _enlist(self, time: float, slack: float, kind: int, node: Node, job: Job | None) -> Event:
-        event = Event.__new__(Event)
-        event.time, event.slack, event.phase = time, slack, PHASES[kind]
-        event.kind, event.node, event.job = kind, node, job
-        event.index, event.pending = 0, True
-        event.order = self.scheduled = self.scheduled + 1
-        self.heap.push(event)
-        return event
+        rounded = on_grid(time)
+        return self.heap.add(max(rounded, self.now), time - rounded, PHASES[kind], kind, node, job)
 
     def _enter_decade(self, time: float) -> None:
         self.scale = tick_scale(time)
@@ -228,7 +228,7 @@ class Kernel:
             self.slack = event.slack
             self.count += 1
             node, job, kind = event.node, event.job, event.kind
-            journal.note(time, node.tag + kind, 0 if job is None else job.number, 0.0)
+            journal.note(time, node.tag + kind, 0 if job is None else job.number)
             try:
                 if job is not None and kind == TRANSFER:
                     node.receive(job)

@@ -26,9 +26,7 @@ class Line:
         self.jobs.append(job)
 
     def pop(self) -> Job:
-        job = self.jobs.first()
-        self.jobs.remove(job)
-        return job
+        return self.jobs.take_first()
 
     def remove(self, job: Job) -> None:
         self.jobs.remove(job)
@@ -42,9 +40,7 @@ class Stack(Line):
     __slots__ = ()
 
     def pop(self) -> Job:
-        job = self.jobs.last()
-        self.jobs.remove(job)
-        return job
+        return self.jobs.take_last()
 
     def in_order(self) -> Iterator[Job]:
         return reversed(self.jobs)

@@ -9,7 +9,7 @@ cdef class Roll:
     cdef public Py_ssize_t front, length
 
     cpdef append(self, Job job)
-    cpdef Job first(self)
-    cpdef Job last(self)
+    cpdef Job take_first(self)
+    cpdef Job take_last(self)
     cpdef remove(self, Job job)
     cdef _close_gaps(self)

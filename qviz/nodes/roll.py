@@ -34,18 +34,18 @@ class Roll:
         self.places.append(job)
         self.length += 1
 
-    def first(self) -> Job:
-        job = self.places[self.front]
+    def take_first(self) -> Job:
+        job = None
         while job is None:
-            self.front += 1
             job = self.places[self.front]
+            self.front += 1
+        self.remove(job)
         return job
 
-    def last(self) -> Job:
-        job = self.places[-1]
-        while job is None:
+    def take_last(self) -> Job:
+        while (job := self.places[-1]) is None:
             self.places.pop()
-            job = self.places[-1]
+        self.remove(job)
         return job
 
     def remove(self, job: Job) -> None:

@@ -1,6 +1,7 @@
 cimport cython
 
 from qviz.kernel.job cimport Job
+from qviz.kernel.kernel cimport Kernel
 from qviz.kernel.node cimport Node
 from qviz.kernel.streams cimport Stream
 
@@ -9,6 +10,7 @@ cdef Py_ssize_t EXIT
 
 @cython.final
 cdef class Route:
+    cdef public Kernel kernel
     cdef public Node sender
     cdef public Stream dice
     cdef public list targets, thresholds

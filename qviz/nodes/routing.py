@@ -15,10 +15,10 @@ UNIT_UNIFORM = uniform(0.0, 1.0)
 
 
 class Route:
-    __slots__ = ("dice", "sender", "targets", "thresholds")
+    __slots__ = ("dice", "kernel", "sender", "targets", "thresholds")
 
     def __init__(self, sender: Node, routing: Routing) -> None:
-        self.sender = sender
+        self.sender, self.kernel = sender, sender.kernel
         shares = [(sender.kernel.places[name], share) for name, share in routing if share]
         if leaving := leaving_share(routing):
             shares.append((EXIT, leaving))
@@ -29,15 +29,14 @@ class Route:
     def pick(self, job: Job) -> Node | None:
         """The job's next node, or None if it leaves the system."""
         target = self.targets[0 if self.dice is None else self._branch(self.dice.draw())]
-        sender = self.sender
-        kernel = sender.kernel
+        kernel = self.kernel
         if target == EXIT:
             if kernel.observer is not None:
-                sender.report("exited", job)
+                self.sender.report("exited", job)
             return None
         node = kernel.nodes[target]
         if kernel.observer is not None:
-            sender.report("sent", job, target=node.name)
+            self.sender.report("sent", job, target=node.name)
         return node
 
     def _branch(self, chance: float) -> int:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import math
 import pickle
 from bisect import bisect_right, insort
 from dataclasses import dataclass
@@ -106,7 +107,8 @@ class Checkpoints:
     def __init__(self) -> None:
         self.kept: list[Checkpoint] = []
         self.size = 0
-        self.cost = 0.0  # seconds that the last one took
+        self.cost = 0.0  # seconds that one takes
+        self._last_cost = math.inf
 
     def take(self, world: World) -> None:
         count = world.kernel.count
@@ -118,7 +120,9 @@ class Checkpoints:
             self.size += len(checkpoint.state)
             if self.size > BUDGET or len(self.kept) > _MOST_KEPT:
                 self._thin(count)
-        self.cost = perf_counter() - started
+        # The lesser of two, so that one hiccup of the machine leaves no long gap in the history.
+        spent = perf_counter() - started
+        self.cost, self._last_cost = min(spent, self._last_cost), spent
 
     def _thin(self, present: int) -> None:
         """Drops those whose loss leaves the smallest gap, for its distance from the present."""

@@ -18,7 +18,8 @@ class Counters:
         self.journal = Journal()
 
     def add(self, now: float, column: int, amount: float = 1.0) -> None:
-        if self.journal.note(now, column, amount, 0.0) >= _JOURNAL_ROWS:
+        self.journal.note(now, column, amount)
+        if len(self.journal) >= _JOURNAL_ROWS:
             self._fold(now)
 
     def add_run(self, since: float, now: float, first: int, amounts: Floats) -> None:
@@ -41,7 +42,7 @@ class Counters:
         return twin
 
     def _fold(self, now: float) -> None:
-        times, columns, amounts, _ = self.journal.rows().T
+        times, columns, amounts = self.journal.rows().T
         self.journal.clear()
         self.bins.cover(now)
         np.add.at(self.bins.sums, (columns.astype(np.intp), self.bins.index(times)), amounts)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from copy import copy
+
 import numpy as np
 
-from qviz.kernel.journal import Journal
-from qviz.stats.bins import BINS, Bins, Floats
+from qviz.kernel.vector import Vector
+from qviz.stats.bins import Bins, Floats
 
-# Marks say why the level was recorded. Each is also the column that counts it.
+# Marks say why the level was recorded. Each but OTHER is also the column that counts it.
 OTHER, SERVED_AT_ONCE, QUEUED, BLOCKED, BALKED, RENEGED = range(6)
 _MARKS = 6
 # Columns of integrals over time.
@@ -17,70 +19,125 @@ HIGHEST, MINUS_LOWEST = range(2)
 MAX_STATES = 2**17
 """Time spent with more jobs present than this is lumped into the last state."""
 
-_JOURNAL_ROWS = 4096
+_LAST_STATE = MAX_STATES - 1
+_MOST_STEPS_KEPT = 400
 
 
 class Level:
-    """The journal's first row is the state at the last fold."""
+    """Integrate, then change state. Totals build up for the open slice, and then go to `bins`.
 
-    __slots__ = ("bins", "journal", "state_times")
+    `since` and `slice_end` count from `start`, so that the edges of slices are exact.
+    """
+
+    __slots__ = (
+        "bins",
+        "busy",
+        "busy_area",
+        "empty_time",
+        "highest",
+        "lowest",
+        "marks",
+        "present",
+        "present_area",
+        "since",
+        "slice",
+        "slice_end",
+        "start",
+        "states",
+        "steps",
+    )
 
     def __init__(self, start: float, present: int, busy: float) -> None:
+        self.start, self.since, self.present, self.busy = start, 0.0, present, busy
         self.bins = Bins(start, _MARKS + 3, peaks=2)
-        self.state_times: Floats = np.zeros(1)
-        self.journal = Journal()
-        self.journal.note(start, present, busy, OTHER)
+        self.slice, self.slice_end = 0, self.bins.width
+        self.present_area = self.busy_area = self.empty_time = 0.0
+        self.highest = self.lowest = present
+        self.marks = Vector(_MARKS)
+        self.states = Vector(min(present + 1, MAX_STATES))  # the time spent with n present
+        self.steps: list[float] | None = [start, present]  # and so on, while they are few
 
     def record(self, now: float, present: int, busy: float, mark: int) -> None:
         """The state from `now` on."""
-        if self.journal.note(now, present, busy, mark) >= _JOURNAL_ROWS:
-            self._fold(now)
+        elapsed = now - self.start
+        if elapsed > self.since:
+            if elapsed >= self.slice_end:
+                self._change_slice(now)
+            span, self.since = elapsed - self.since, elapsed
+            before = self.present
+            self.busy_area += span * self.busy
+            if before:
+                self.present_area += span * before
+            else:
+                self.empty_time += span
+            state = before if before < _LAST_STATE else _LAST_STATE
+            self.states.cells[state] += span
+        self.present, self.busy = present, busy
+        if present > self.highest:
+            self.highest = present
+            if self.states.size <= min(present, _LAST_STATE):
+                self.states = self.states.widened(min(2 * present, MAX_STATES))
+        elif present < self.lowest:
+            self.lowest = present
+        if mark:
+            self.marks.cells[mark] += 1.0
+        if self.steps is not None:
+            self.steps += (now, present)
+            if len(self.steps) > 2 * _MOST_STEPS_KEPT:
+                self.steps = None
+
+    def _change_slice(self, now: float) -> None:
+        self._close_slice(self.slice_end)
+        bins = self.bins
+        bins.cover(now)
+        width = bins.width
+        first, self.slice = int(self.since / width), int((now - self.start) / width)
+        self.slice_end = width * (self.slice + 1)
+        if first < self.slice:
+            self._pass_over(first, width)
+
+    def _pass_over(self, first: int, width: float) -> None:
+        """Fills the slices before the open one, in which nothing happened."""
+        passed, present, bins = slice(first, self.slice), self.present, self.bins
+        spans = np.full(self.slice - first, width)
+        spans[0] = width * (first + 1) - self.since
+        bins.sums[PRESENT if present else EMPTY, passed] += spans * (present or 1)
+        bins.sums[BUSY, passed] += spans * self.busy
+        bins.peaks[:, passed] = np.maximum(bins.peaks[:, passed], [[present], [-present]])
+        self.states.array[min(present, _LAST_STATE)] += width * self.slice - self.since
+        self.since = width * self.slice
+
+    def _close_slice(self, end: float) -> None:
+        sums, peaks, at = self.bins.sums, self.bins.peaks, self.slice
+        rest, self.since = end - self.since, end
+        sums[:_MARKS, at] += self.marks.array
+        sums[PRESENT, at] += self.present_area + rest * self.present
+        sums[BUSY, at] += self.busy_area + rest * self.busy
+        sums[EMPTY, at] += self.empty_time + (0.0 if self.present else rest)
+        self.states.array[min(self.present, _LAST_STATE)] += rest
+        peaks[HIGHEST, at] = max(peaks[HIGHEST, at], self.highest)
+        peaks[MINUS_LOWEST, at] = max(peaks[MINUS_LOWEST, at], -self.lowest)
+        self.present_area = self.busy_area = self.empty_time = 0.0
+        self.marks.array[:] = 0.0
+        self.highest = self.lowest = self.present
 
     def settled(self, now: float) -> Level:
         """A copy whose totals are complete up to `now`."""
-        twin = Level(0.0, 0, 0)
-        twin.bins, twin.state_times = self.bins.copy(), self.state_times.copy()
-        twin.journal = self.journal.copy()
-        twin._fold(now)
+        twin = copy(self)
+        twin.bins, twin.steps = self.bins.copy(), None
+        twin.marks, twin.states = copy(self.marks), copy(self.states)
+        twin.record(now, self.present, self.busy, OTHER)
+        twin._close_slice(twin.since)
+        twin.bins.cover(now)
         return twin
 
+    @property
+    def state_times(self) -> Floats:
+        """Of a settled copy: the time spent with each number present, up to the highest."""
+        return self.states.array[: int(self.bins.peaks[HIGHEST].max()) + 1]
+
     def staircase(self) -> tuple[Floats, Floats] | None:
-        """Every step of the number present, while the journal still holds them all."""
-        if self.bins.end > self.bins.start:
+        """Every step of the number present, while they are few."""
+        if self.steps is None:
             return None
-        times, present, _, _ = self._rows()
-        return times, present
-
-    def _rows(self) -> Floats:
-        return self.journal.rows().T.copy()
-
-    def _fold(self, now: float) -> None:
-        times, present, busy, marks = self._rows()
-        self.journal.clear()
-        self.journal.note(now, present[-1], busy[-1], OTHER)
-        bins = self.bins
-        bins.cover(now)
-        index = bins.index(times)
-        counts = np.bincount(marks.astype(np.intp) * BINS + index, minlength=_MARKS * BINS)
-        bins.sums[:_MARKS] += counts.reshape(_MARKS, BINS)
-
-        # Cut the steps wherever they cross into another slice, so that each lies in just one.
-        first, last = int(index[0]), bins.used - 1
-        crossed = np.arange(first + 1, last + 1)
-        cuts = np.searchsorted(index, crossed)
-        times = np.insert(times, cuts, bins.start + bins.width * crossed)
-        present = np.insert(present, cuts, present[cuts - 1])
-        busy = np.insert(busy, cuts, busy[cuts - 1])
-        starts = np.append(0, cuts + np.arange(len(cuts)))
-        lengths = np.diff(times, append=now)
-
-        touched = slice(first, last + 1)
-        for column, height in ((PRESENT, present), (BUSY, busy), (EMPTY, present == 0)):
-            bins.sums[column, touched] += np.add.reduceat(lengths * height, starts)
-        for row, height in ((HIGHEST, present), (MINUS_LOWEST, -present)):
-            peaks = bins.peaks[row, touched]
-            np.maximum(peaks, np.maximum.reduceat(height, starts), out=peaks)
-        states = np.minimum(present, MAX_STATES - 1).astype(np.intp)
-        spent = np.bincount(states, lengths, len(self.state_times)).astype(np.float64, copy=False)
-        spent[: len(self.state_times)] += self.state_times
-        self.state_times = spent
+        return np.array(self.steps[::2], dtype=float), np.array(self.steps[1::2], dtype=float)

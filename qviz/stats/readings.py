@@ -45,9 +45,6 @@ class Reading:
         return self.ratios[metric].curve(self.edges)
 
 
-_MOST_STEPS_KEPT = 400
-
-
 def read_queue(live: lv.Level, visits: ty.Tally, servers: float, now: float) -> Reading:
     level, visits = live.settled(now), visits.settled(now)
     edges, column = level.bins.edges(), level.bins.column
@@ -84,7 +81,7 @@ def read_queue(live: lv.Level, visits: ty.Tally, servers: float, now: float) -> 
         "abandoned": int(abandoned.sum()),
     }
     trace = Trace(edges, -lowest, highest)
-    if (steps := live.staircase()) and len(steps[0]) <= _MOST_STEPS_KEPT:
+    if steps := live.staircase():
         trace = Trace(np.append(steps[0], now), steps[1], steps[1])
     states = level.state_times / elapsed if elapsed else None
     delays = _in_even_bins(visits.histogram, values["sojourn_p99"])

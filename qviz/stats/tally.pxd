@@ -1,13 +1,13 @@
 cimport cython
 
-from qviz.kernel.journal cimport Journal
-
-cdef Py_ssize_t _JOURNAL_ROWS
+from qviz.kernel.vector cimport Vector
 
 
 @cython.final
 cdef class Tally:
-    cdef public Journal journal
+    cdef public double start, slice_end, count, duration, wait, amount
+    cdef public Py_ssize_t slice, used
+    cdef public Vector block
     cdef public object bins, histogram
 
     cpdef record(self, double now, double since, double amount)

@@ -2,52 +2,84 @@
 
 from __future__ import annotations
 
-import numpy as np
+from copy import copy
 
-from qviz.kernel.journal import Journal
+from qviz.kernel.vector import Vector
 from qviz.stats.bins import Bins
 from qviz.stats.histogram import Histogram
 
 COUNT, DURATION, WAIT, AMOUNT = range(4)
 
-_JOURNAL_ROWS = 2048
+_FIRST_BLOCK = 16
+_LARGEST_BLOCK = 4096
 
 
 class Tally:
-    __slots__ = ("bins", "histogram", "journal")
+    """Totals build up for the open slice, and then go to `bins`.
+
+    Durations wait in `block`, and enter the histogram together.
+    """
+
+    __slots__ = (
+        "amount",
+        "bins",
+        "block",
+        "count",
+        "duration",
+        "histogram",
+        "slice",
+        "slice_end",
+        "start",
+        "used",
+        "wait",
+    )
 
     def __init__(self, start: float) -> None:
+        self.start = start
         self.bins = Bins(start, 4)
+        self.slice, self.slice_end = 0, self.bins.width  # its end counts from `start`
+        self.count = self.duration = self.wait = self.amount = 0.0
         self.histogram = Histogram()
-        self.journal = Journal()
+        self.block, self.used = Vector(_FIRST_BLOCK), 0
 
     def record(self, now: float, since: float, amount: float) -> None:
         """For a visit, `amount` is its service time. Where only it matters, `since` is `now`."""
-        if self.journal.note(now, since, amount, 0.0) >= _JOURNAL_ROWS:
-            self._fold(now)
+        if now - self.start >= self.slice_end:
+            self._change_slice(now)
+        duration = now - since
+        self.count += 1.0
+        self.duration += duration
+        self.amount += amount
+        wait = duration - amount
+        if wait > now * 2e-13:  # below the clock's resolution, the job did not wait
+            self.wait += wait
+        self.block.cells[self.used] = duration
+        self.used += 1
+        if self.used == self.block.size:
+            self._make_room()
+
+    def _change_slice(self, now: float) -> None:
+        sums, at = self.bins.sums, self.slice
+        sums[COUNT, at] += self.count
+        sums[DURATION, at] += self.duration
+        sums[WAIT, at] += self.wait
+        sums[AMOUNT, at] += self.amount
+        self.count = self.duration = self.wait = self.amount = 0.0
+        self.bins.cover(now)
+        self.slice = self.bins.used - 1
+        self.slice_end = self.bins.width * (self.slice + 1)
+
+    def _make_room(self) -> None:
+        if self.used < _LARGEST_BLOCK:
+            self.block = self.block.widened(2 * self.used)
+        else:
+            self.histogram.add(self.block.array)
+            self.used = 0
 
     def settled(self, now: float) -> Tally:
-        """A copy whose totals are complete up to `now`."""
-        twin = Tally(0.0)
+        """A copy, for reading only, whose totals are complete up to `now`."""
+        twin = copy(self)
         twin.bins, twin.histogram = self.bins.copy(), self.histogram.copy()
-        twin.journal = self.journal.copy()
-        twin._fold(now)
+        twin._change_slice(now)
+        twin.histogram.add(self.block.array[: self.used])
         return twin
-
-    def _fold(self, now: float) -> None:
-        times, since, amounts, _ = self.journal.rows().T.copy()
-        self.journal.clear()
-        self.bins.cover(now)
-        if not len(times):
-            return
-        durations = times - since
-        waits = durations - amounts
-        waits *= waits > times * 2e-13  # below the clock's resolution, the job did not wait
-        index = self.bins.index(times)
-        bounds = np.searchsorted(index, np.arange(index[0], index[-1] + 2))  # rows are in order
-        counts = bounds[1:] - bounds[:-1]
-        starts, slices = bounds[:-1][counts > 0], index[0] + counts.nonzero()[0]
-        self.bins.sums[COUNT, index[0] : index[-1] + 1] += counts
-        for column, values in ((DURATION, durations), (WAIT, waits), (AMOUNT, amounts)):
-            self.bins.sums[column][slices] += np.add.reduceat(values, starts)
-        self.histogram.add(durations)

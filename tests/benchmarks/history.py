@@ -3,12 +3,12 @@
 python tests/benchmarks/history.py
 """
 
-import resource
 import statistics
 import subprocess
 import sys
 import time
 
+import memory
 import qviz
 from qviz.simulation.simulation import without_history
 
@@ -49,6 +49,6 @@ def main():
 if __name__ == "__main__":
     if sys.argv[1:]:
         MAKERS[sys.argv[1]](qviz.load("M/M/1", {"lambda": sys.argv[2]})).run(events=sys.argv[3])
-        print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000)
+        print(memory.peak_megabytes())
     else:
         main()

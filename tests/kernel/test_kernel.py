@@ -81,7 +81,7 @@ def test_the_fingerprint_minds_order_but_not_where_it_was_folded():
         fingerprint = Fingerprint()
         for block in blocks:
             for time in block:
-                fingerprint.journal.note(time, 0, 0, 0)
+                fingerprint.journal.note(time, 0, 0)
             fingerprint.fold()
         return fingerprint.value()
 

@@ -12,8 +12,11 @@ def test_a_roll_behaves_as_a_list_and_stays_small(dice, joining):
         if not plain or dice.random() < joining:
             plain.append(kernel.new_job("a", 0, 0.0))
             roll.append(plain[-1])
+        elif (way := dice.randrange(3)) == 0:
+            assert roll.take_first() is plain.pop(0)
+        elif way == 1:
+            assert roll.take_last() is plain.pop()
         else:
-            assert (roll.first(), roll.last()) == (plain[0], plain[-1])
-            roll.remove(plain.pop(dice.choice([0, -1, dice.randrange(len(plain))])))
+            roll.remove(plain.pop(dice.randrange(len(plain))))
         assert (list(roll), list(reversed(roll)), len(roll)) == (plain, plain[::-1], len(plain))
         assert len(roll.places) <= 2 * len(plain) + 64
