@@ -7,6 +7,7 @@ import hashlib
 import numpy as np
 
 from qviz.kernel.observer import Tap
+from qviz.kernel.vector import Vector
 from qviz.model.distributions import Distribution
 
 _FIRST_BLOCK = 16
@@ -16,7 +17,7 @@ _LARGEST_BLOCK = 512
 class Stream:
     """Draws from one distribution. Blocks grow, so that a stream little used stays small."""
 
-    __slots__ = ("block_size", "distribution", "generator", "label", "ready", "tap")
+    __slots__ = ("block", "distribution", "generator", "label", "tap", "used")
 
     def __init__(
         self, seed: int, node: str, purpose: str, distribution: Distribution, tap: Tap
@@ -26,19 +27,25 @@ class Stream:
         sequence = np.random.SeedSequence(seed, spawn_key=(int.from_bytes(digest[:16], "little"),))
         self.generator = np.random.Generator(np.random.PCG64(sequence))
         self.distribution = distribution
-        self.block_size = _FIRST_BLOCK
-        self.ready: list[float] = []
+        self.block, self.used = Vector(0), 0
 
     def draw(self) -> float:
-        if not self.ready:
-            self.ready = self.distribution.sample(self.generator, self.block_size)[::-1].tolist()
-            self.block_size = min(2 * self.block_size, _LARGEST_BLOCK)
+        if self.used == self.block.size:
+            self._refill()
+        value = self.block.cells[self.used]
+        self.used += 1
         if self.tap.draws is not None:
-            self.tap.draws.append((*self.label, self.ready[-1]))
-        return self.ready.pop()
+            self.tap.draws.append((*self.label, value))
+        return value
+
+    def _refill(self) -> None:
+        size = min(2 * self.block.size or _FIRST_BLOCK, _LARGEST_BLOCK)
+        values = self.distribution.sample(self.generator, size)
+        if size != self.block.size:
+            self.block = Vector(size)
+        self.block.array[:], self.used = values, 0
 
     def retune(self, distribution: Distribution) -> None:
         if distribution != self.distribution:
             self.distribution = distribution
-            self.block_size = _FIRST_BLOCK
-            self.ready = []
+            self.block, self.used = Vector(0), 0

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import io
-import math
 import pickle
 from bisect import bisect_right, insort
+from collections import deque
 from dataclasses import dataclass
 from time import perf_counter
 from typing import Any
@@ -107,8 +107,12 @@ class Checkpoints:
     def __init__(self) -> None:
         self.kept: list[Checkpoint] = []
         self.size = 0
-        self.cost = 0.0  # seconds that one takes
-        self._last_cost = math.inf
+        self._costs: deque[float] = deque(maxlen=4)
+
+    @property
+    def cost(self) -> float:
+        """Seconds to take one: the least of late, so that a busy machine leaves no long gap."""
+        return min(self._costs, default=0.0)
 
     def take(self, world: World) -> None:
         count = world.kernel.count
@@ -120,9 +124,7 @@ class Checkpoints:
             self.size += len(checkpoint.state)
             if self.size > BUDGET or len(self.kept) > _MOST_KEPT:
                 self._thin(count)
-        # The lesser of two, so that one hiccup of the machine leaves no long gap in the history.
-        spent = perf_counter() - started
-        self.cost, self._last_cost = min(spent, self._last_cost), spent
+        self._costs.append(perf_counter() - started)
 
     def _thin(self, present: int) -> None:
         """Drops those whose loss leaves the smallest gap, for its distance from the present."""

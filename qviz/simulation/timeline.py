@@ -19,7 +19,7 @@ NO_LIMIT = sys.maxsize
 _STRIDE = 4096
 _MOST_EVENTS_APART = 8 * _STRIDE
 _MOST_SECONDS_APART = 0.06
-_WORK_FOR_EACH_COST = 20  # so that checkpoints take at most a twentieth of the time
+_WORK_FOR_EACH_COST = 16  # so that checkpoints take about a sixteenth of the time, at most
 _RUNGS = (4096, 512, 48)  # events before a target at which a seek leaves checkpoints
 
 
