@@ -7,8 +7,11 @@ import pickle
 from bisect import bisect_right, insort
 from collections import deque
 from dataclasses import dataclass
+from functools import lru_cache
 from time import perf_counter
 from typing import Any
+
+import numpy as np
 
 from qviz.model.arrivals import Arrivals
 from qviz.model.balking import Balking
@@ -24,7 +27,8 @@ BUDGET = 110_000_000
 """Bytes. Taking a checkpoint needs room of its own, so this is well below the 200 MB promised."""
 MOST_JOBS = 150_000
 _MOST_KEPT = 160
-_IMMUTABLE = (Model, Table, Distribution, Arrivals, Balking, Grid, Epoch, Change)
+# NumPy takes its fast paths only for its own dtype objects, and not for copies of them.
+_IMMUTABLE = (Model, Table, Distribution, Arrivals, Balking, Grid, Epoch, Change, np.dtype)
 
 
 def _shared(index: int) -> object:
@@ -37,20 +41,32 @@ def _is_foreign(kind: type) -> bool:
     return kind.__module__.partition(".")[0] not in ("qviz", "builtins", "numpy")
 
 
+@lru_cache(maxsize=256)
+def _is_immutable(kind: type) -> bool:
+    return issubclass(kind, _IMMUTABLE)
+
+
 class _Freezer(pickle.Pickler):
     def __init__(self, stream: io.BytesIO) -> None:
         super().__init__(stream, pickle.HIGHEST_PROTOCOL)
         self.shared: list[object] = []
-        self.immutable: dict[type, bool] = {}
 
     def reducer_override(self, value: Any) -> Any:
-        kind = type(value)
-        if kind not in self.immutable:
-            self.immutable[kind] = issubclass(kind, _IMMUTABLE)
-        if not (self.immutable[kind] or (isinstance(value, type) and _is_foreign(value))):
+        kind: type = type(value)
+        if not (_is_immutable(kind) or (isinstance(value, type) and _is_foreign(value))):
             return NotImplemented
         self.shared.append(value)
         return _shared, (len(self.shared) - 1,)
+
+
+class _Thawer(pickle.Unpickler):
+    def __init__(self, state: bytes, shared: tuple[object, ...]) -> None:
+        super().__init__(io.BytesIO(state))
+        self.shared = shared
+
+    def find_class(self, module: str, name: str) -> Any:
+        ours = (module, name) == (__name__, "_shared")
+        return self.shared.__getitem__ if ours else super().find_class(module, name)
 
 
 @dataclass(frozen=True)
@@ -66,14 +82,7 @@ class Checkpoint:
         return self
 
     def thaw(self) -> World:
-        shared = self.shared
-
-        class Thawer(pickle.Unpickler):
-            def find_class(self, module: str, name: str) -> Any:
-                ours = (module, name) == (__name__, "_shared")
-                return shared.__getitem__ if ours else super().find_class(module, name)
-
-        world = Thawer(io.BytesIO(self.state)).load()
+        world = _Thawer(self.state, self.shared).load()
         assert isinstance(world, World)
         return world
 

@@ -43,6 +43,7 @@ class Timeline:
         self.ghost: list[Epoch] = []  # the future that the last change in the past replaced
         self._tip: Checkpoint | None = None  # the state at `furthest`, while the run is behind it
         self._worked, self._checked = 0.0, 0
+        self._quick = False  # whether events, rather than seconds, bring checkpoints due
 
     def advance(self, goal: Goal, budget: int = NO_LIMIT, *, idle_on: bool = True) -> bool:
         """Runs toward `goal` for at most `budget` events, and says whether it has stopped short
@@ -56,7 +57,7 @@ class Timeline:
         last = min(goal.last, kernel.count + budget)
         try:
             while True:
-                stride = (kernel.count // _STRIDE + 1) * _STRIDE if self.checkpoints else last
+                stride = self._next_pause() if self.checkpoints else last
                 before, started = kernel.count, perf_counter()
                 self.world.advance(
                     goal.until, min(stride, last), idle_on=idle_on, replay=self.furthest.last
@@ -75,6 +76,10 @@ class Timeline:
             if kernel.count > self.furthest.last or kernel.now > self.furthest.until:
                 self.furthest, self._tip = Goal(kernel.now, kernel.count), None
 
+    def _next_pause(self) -> int:
+        soonest = self._checked + _MOST_EVENTS_APART - 1 if self._quick else 0
+        return (max(self.world.kernel.count, soonest) // _STRIDE + 1) * _STRIDE
+
     def _consider_checkpoint(self) -> None:
         if self.checkpoints is None:
             return
@@ -82,6 +87,7 @@ class Timeline:
         due = count - self._checked >= _MOST_EVENTS_APART or self._worked >= _MOST_SECONDS_APART
         if due and self._worked >= _WORK_FOR_EACH_COST * self.checkpoints.cost:
             self.checkpoints.take(self.world)
+            self._quick = self._worked < _MOST_SECONDS_APART
             self._worked, self._checked = 0.0, count
 
     def world_before(self, goal: Goal) -> World:

@@ -11,7 +11,7 @@ from qviz.stats.histogram import Histogram
 COUNT, DURATION, WAIT, AMOUNT = range(4)
 
 _FIRST_BLOCK = 16
-_LARGEST_BLOCK = 4096
+_LARGEST_BLOCK = 2048
 
 
 class Tally:

@@ -9,6 +9,7 @@ import sys
 import time
 
 import memory
+
 import qviz
 from qviz.simulation.simulation import without_history
 

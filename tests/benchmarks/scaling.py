@@ -18,9 +18,8 @@ from qviz.simulation.simulation import without_history
 
 def crowd(jobs, **keys):
     """That many jobs, which go round one station for ever."""
-    nodes = dict.fromkeys(
-        "abcd", {"type": "source", "interarrival": 0, "limit": jobs // 4, "to": "q"}
-    )
+    source = {"type": "source", "interarrival": 0, "limit": jobs // 4, "to": "q"}
+    nodes = dict.fromkeys("abcd", source)
     nodes["q"] = {"type": "station", "service": "exponential(mean = 1)", "to": "q", **keys}
     return build_model({"nodes": nodes}, Origin("benchmark"))
 
