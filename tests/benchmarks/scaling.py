@@ -48,7 +48,8 @@ def peak_megabytes(events):
 def main():
     for events in (10**7, 10**8):
         print(f"M/M/1, {events:,} events: {peak_megabytes(events):.1f} MB at the peak")
-    compare("pending events", lambda n: crowd(n, servers="inf"), (100, 100_000), 1_000_000)
+    for most in (10_000, 100_000):
+        compare("pending events", lambda n: crowd(n, servers="inf"), (100, most), 500_000)
     compare("nodes", ring, (10, 1000), 4_000_000)
     for name in ("fifo", "ps", "gps", "wfq"):
         compare(f"jobs, {name}", lambda n, d=name: crowd(n, discipline=d), (100, 100_000), 100_000)

@@ -15,7 +15,7 @@ import with_simpy
 from qviz.kernel import COMPILED
 
 ROUNDS = 5
-MODELS = {  # the title, the statistic, and the seconds that take about 0.4 s of SimPy's time
+MODELS = {  # the title, the statistic, and the simulated seconds of SimPy's run
     "mm1": ("M/M/1 at ρ = 0.8", "time in system, 5 in theory", 60_000),
     "erlang_b": ("Erlang B, 22.1 erlangs on 25 circuits", "blocking, 0.0855 in theory", 4_000),
     "network": ("a ring of ten stations at ρ = 0.8", "time in system, 50 in theory", 8_000),
