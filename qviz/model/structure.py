@@ -21,9 +21,13 @@ from qviz.model.schema.station import SHARING
 from qviz.model.traffic import Nodes, Traffic, class_names, links_of, origins, owner, traffic_at
 
 MAX_OVERFLOWS = 100
+MAX_COPIES_IN_ALL = 1_000_000
 
 
 def check_structure(nodes: Nodes) -> None:
+    copies = sum(spec.copies for spec in nodes.values() if isinstance(spec, SourceSpec))
+    if copies > MAX_COPIES_IN_ALL:
+        raise ModelError(f"sources may have {MAX_COPIES_IN_ALL:,} copies in all, not {copies:,}")
     for name, spec in nodes.items():
         for key, target in spec.links():
             _check_link(nodes, target, (name, *key))

@@ -6,6 +6,7 @@ import re
 import tomllib
 from collections import Counter
 
+from qviz.model.casing import in_lower_case
 from qviz.model.errors import Key, ModelError
 
 MAX_TABLES = 50_000
@@ -33,7 +34,7 @@ def parse_toml(text: str) -> tuple[dict[str, object], str]:
     _refuse_slow(text)
     for _ in range(min(_MAX_REPAIRS, 4 + _MOST_REREAD // (len(text) + 1))):
         try:
-            return tomllib.loads(text), text
+            return in_lower_case(tomllib.loads(text), text)
         except RecursionError:
             raise ModelError("this is not valid TOML: it is nested too deeply") from None
         except ValueError as error:

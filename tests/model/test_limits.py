@@ -16,6 +16,7 @@ CONSTANTS = {
     "Parts of a dotted key": "model.toml:MAX_KEY_PARTS",
     "Nodes": "model.assembly:MAX_NODES",
     "Nesting of boxes": "model.assembly:MAX_DEPTH",
+    "Copies in all": "model.structure:MAX_COPIES_IN_ALL",
     "Copies of a source": "model.schema.source:MAX_COPIES",
     "Mean jobs in a batch": "model.schema.source:MAX_BATCH",
     "Servers": "model.schema.base:MAX_SERVERS",

@@ -178,3 +178,22 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
     with pytest.raises(ModelError, match="no space left"):
         fill_the_disk()
     assert [(each.name, each.read_text()) for each in tmp_path.iterdir()] == [("kept.csv", "old")]
+
+
+def test_keys_may_be_in_any_case_and_names_stay_as_typed(tmp_path):
+    (path := tmp_path / "m.toml").write_text(
+        'Title = "Type A"  # Title\n[PARAMETERS]\nK = { Value = 3, MAX = 9 }\n'
+        '[Nodes.In]\nType = "Source"\nInterArrival = 1\nTO = { Port = 1 }\n'
+        '[Nodes.Port]\nTYPE = "station"\nService = { In = 2 }\nCapacity = "K"\n'
+        "[[Changes]]\nAt = 5\nSet = { K = 4 }\n"
+    )
+    system = qviz.load(path)
+    assert (system.title, system.nodes["Port"].capacity) == ("Type A", 3)
+    assert system.changes[0].settings == {"K": 4}
+    assert system.origin.text.startswith('title = "Type A"  # Title')
+
+
+def test_copies_are_limited_over_all_sources():
+    many = {"type": "source", "interarrival": 1, "copies": 100_000}
+    with pytest.raises(qviz.ModelError, match="copies in all"):
+        qviz.load({"nodes": {f"s{n}": many for n in range(11)}})
