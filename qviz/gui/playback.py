@@ -35,7 +35,9 @@ class Mode(Enum):
 
 FAST_FACTOR = 40
 _FRAME_MS = 16
-_PACED_SLICE, _EXPRESS_SLICE = 0.010, 0.050  # seconds of work between two looks at the window
+_PACED_SLICE, _EXPRESS_SLICE = 0.010, 0.025  # seconds of work between two looks at the window
+_EXPRESS_FRAME = 0.1
+_BRIEF = 0.001  # seconds: work as short as this can be done in larger pieces
 _LONGEST_FRAME = 0.1
 EVENTS_BETWEEN_LOOKS = 500
 MOST_NARRATED = 40  # events in one frame; beyond that nobody could follow them
@@ -65,6 +67,7 @@ class Playback(QObject):
         self._task: Iterator[object] = iter(())
         self._breakpoints: Breakpoints | None = None
         self._moves: list[Move] | None = []
+        self._announced, self._untold = 0.0, False
         self.load(model)
 
     @property
@@ -85,7 +88,7 @@ class Playback(QObject):
         return perf_counter()
 
     def load(self, model: Model, simulation: Simulation | None = None) -> None:
-        self.simulation = simulation or Simulation(model)
+        self.simulation, self._untold = simulation or Simulation(model), False
         self.model = model
         self.pace = natural_pace(model)
         self.journal = Journal()
@@ -138,6 +141,8 @@ class Playback(QObject):
             self._timer.stop()
         else:
             self._timer.start(_FRAME_MS if mode in (Mode.PLAY, Mode.FAST) else 0)
+        if self._untold and mode is not Mode.EXPRESS:
+            self._announce(None)
         self.mode_changed.emit()
 
     def set_conditions(self, conditions: list[str]) -> None:
@@ -248,6 +253,7 @@ class Playback(QObject):
         kernel, last, timeline = self.world.kernel, self._goal.last, self.timeline
         deadline = perf_counter() + (_EXPRESS_SLICE if self.mode is Mode.EXPRESS else _PACED_SLICE)
         to_narrate = MOST_NARRATED if self.mode is Mode.PLAY else 0
+        piece = _EVENTS_BETWEEN_LOOKS // 4
         with breakpoints.armed():
             while kernel.count < last and breakpoints.hit is None and not self._exhausted():
                 if kernel.next_time() > target:
@@ -292,9 +298,13 @@ class Playback(QObject):
             stop = Event(self.simulation.now, "fault", None, None, f"The run stops: {fault}.")
             self.journal.sentences[self.simulation.event_count] = stop
             self.failed.emit(f"The run stopped: {fault}. You can step back from here.")
-        self._announce(self._moves)
+        steady = self.mode is Mode.EXPRESS and self.world.model is self._shown_model
+        self._untold = steady and perf_counter() < self._announced + _EXPRESS_FRAME
+        if not self._untold:
+            self._announce(self._moves)
 
     def _announce(self, moves: list[Move] | None) -> None:
+        self._announced, self._untold = perf_counter(), False
         if self.world.model is not self._shown_model:
             self._shown_model = self.world.model
             self.retuned.emit()

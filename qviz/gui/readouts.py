@@ -30,7 +30,7 @@ from qviz.theory.matcher import analyse
 _INTERVALS = {
     Mode.PLAY: 0.25,
     Mode.FAST: 0.2,
-    Mode.EXPRESS: 0.33,
+    Mode.EXPRESS: 0.5,
     Mode.SEEK: 0.33,
     Mode.PAUSED: 0.0,
 }

@@ -18,7 +18,7 @@ from qviz.stats.bins import Floats
 from qviz.theory.chains import delay_density, departures_are_poisson
 
 _CURVE_POINTS = 90
-_GAP_EVENTS = 6000
+_GAP_EVENTS = 3000
 
 
 class _Histogram(TeachingView):
