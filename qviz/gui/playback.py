@@ -253,7 +253,7 @@ class Playback(QObject):
         kernel, last, timeline = self.world.kernel, self._goal.last, self.timeline
         deadline = perf_counter() + (_EXPRESS_SLICE if self.mode is Mode.EXPRESS else _PACED_SLICE)
         to_narrate = MOST_NARRATED if self.mode is Mode.PLAY else 0
-        piece = _EVENTS_BETWEEN_LOOKS // 4
+        piece = EVENTS_BETWEEN_LOOKS // 4
         with breakpoints.armed():
             while kernel.count < last and breakpoints.hit is None and not self._exhausted():
                 if kernel.next_time() > target:
@@ -265,7 +265,9 @@ class Playback(QObject):
                     return
                 else:
                     self._moves, idle_on = None, self._goal.until < math.inf
-                    timeline.advance(Goal(target, last), EVENTS_BETWEEN_LOOKS, idle_on=idle_on)
+                    started = perf_counter()
+                    timeline.advance(Goal(target, last), piece, idle_on=idle_on)
+                    piece *= 2 if perf_counter() - started < _BRIEF else 1
                 to_narrate -= 1
 
     def _step(self) -> None:
