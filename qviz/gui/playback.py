@@ -300,7 +300,8 @@ class Playback(QObject):
             stop = Event(self.simulation.now, "fault", None, None, f"The run stops: {fault}.")
             self.journal.sentences[self.simulation.event_count] = stop
             self.failed.emit(f"The run stopped: {fault}. You can step back from here.")
-        steady = self.mode is Mode.EXPRESS and self.world.model is self._shown_model
+        flat_out = self.mode is Mode.EXPRESS and self._timer.isActive()
+        steady = flat_out and self.world.model is self._shown_model
         self._untold = steady and perf_counter() < self._announced + _EXPRESS_FRAME
         if not self._untold:
             self._announce(self._moves)
