@@ -278,6 +278,7 @@ def look():
     [window] = [each for each in app.topLevelWidgets() if isinstance(each, MainWindow)]
     if window.playback.simulation.event_count:
         print(window.windowTitle(), window.playback.mode.value)
+        timer.stop()
         window.close()
 timer = QTimer(interval=50, timeout=look)
 timer.start()
