@@ -46,6 +46,7 @@ class LessonPanel(QScrollArea):
         self.question, self.remark = _words(), _words("muted")
         self.formula, self.notes = Formula(), Notes()
         self.predict = QCheckBox("Predict first")
+        self.predict.setStyleSheet("QCheckBox { margin: 0 8px 4px 0; }")
         self.predict.setToolTip("Hide theory and results until they are revealed")
         self.tries = QFormLayout(verticalSpacing=3)
         self.buttons: list[Button] = []
