@@ -66,8 +66,7 @@ def main() -> None:
             (wheel,) = (scratch / "dist").glob("*.whl")
             if wheel.stem.endswith("-any") and os.environ.get("QVIZ_COMPILE") != "0":
                 sys.exit("the kernel did not compile. Set QVIZ_COMPILE=0 to bundle it interpreted")
-            # Without psutil, loky needs the system's pgrep to stop its workers.
-            install(python, wheel, "psutil", "pyinstaller>=6.10,<7")
+            install(python, wheel, "pyinstaller>=6.10,<7")
             words = (*wheel.name.split("-")[:2], platform.system(), platform.machine())
             made.append(bundle(python, scratch, out / "-".join(words).lower()))
     for file in made:
