@@ -221,3 +221,13 @@ def test_the_lab_opens_from_the_menu_in_the_windows_theme(show):
     window.commands["dark"].trigger()
     assert window.classroom.lab.isVisible()
     assert window.classroom.lab.grab().toImage().pixelColor(3, 300).lightness() < 60
+
+
+def test_single_jobs_come_back_when_express_pauses(show):
+    ui = show()
+    view = look(ui, "gaps")
+    ui.click("express")
+    ui.wait(lambda: "Pause Express" in view.reason)
+    ui.wait(lambda: ui.simulation.event_count > 5000)
+    ui.click("stop")
+    ui.wait(lambda: "Burke" in view.note)

@@ -69,6 +69,8 @@ class DepartureGaps(_Histogram):
     title = "Gaps between departures"
 
     def study(self, subject: Subject) -> str:
+        if subject.too_fast:
+            return subject.too_fast
         visits, known_from = subject.visits(_GAP_EVENTS)
         since = max(known_from, subject.playback.world.since)
         ends = [v.left for v in visits if v.outcome in ("served", "lost") and v.left is not None]

@@ -18,7 +18,9 @@ class LittlesLaw(TeachingView):
 
     def study(self, subject: Subject) -> str:
         playback, rows = subject.playback, subject.node.rows
-        self.stairs = staircases(*subject.visits(400), subject.present, _STEPS)
+        self.stairs = (
+            None if subject.too_fast else staircases(*subject.visits(400), subject.present, _STEPS)
+        )
         self.now, self.pace = playback.simulation.now, playback.pace
         present, rate, stay, product = (
             rows[metric].estimate.value
@@ -28,7 +30,7 @@ class LittlesLaw(TeachingView):
         if rate is not None and stay is not None and product is not None:
             working = f"λT = {amount(rate, RATE)} × {duration(stay)} = {number(product)}"
             self.sums = (self.sums[0], working)
-        self.note = "Read upward, the area is N × time; across, jobs × T."
+        self.note = subject.too_fast or "Read upward, the area is N × time; across, jobs × T."
         if "abandoned" in rows and getattr(subject.model.spec(subject.name), "patience", None):
             self.note += " λT counts only served jobs, so it omits those who gave up."
         return ""
@@ -37,6 +39,8 @@ class LittlesLaw(TeachingView):
         theme, stairs = pen.theme, self.stairs
         for x, text, align in ((box.left, self.sums[0], 0), (box.right, self.sums[1], 1)):
             pen.text((x, box.top + 8), text, 13, theme.ink, align=align)
+        if stairs is None:
+            return
         end = max(self.now, stairs.start + 5 * self.pace)
         top = max(stairs.present + len(stairs.arrivals), 4) * 1.06
         scale = clock_scale(end, self.pace)

@@ -18,6 +18,8 @@ class HandTable(TeachingView):
     title = "By hand"
 
     def study(self, subject: Subject) -> str:
+        if subject.too_fast:
+            return subject.too_fast
         playback, spec = subject.playback, subject.model.spec(subject.name)
         self.scale = clock_scale(0.0, playback.pace)
         visits, known_from = subject.visits(400)

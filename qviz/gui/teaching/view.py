@@ -46,6 +46,11 @@ class Subject:
         )
 
     @property
+    def too_fast(self) -> str:
+        """Finding single jobs takes a replay, which would make Express stutter."""
+        return "Pause Express to see the latest jobs." * (self.playback.mode is Mode.EXPRESS)
+
+    @property
     def present(self) -> int:
         node = self.playback.world.nodes[self.name]
         return int(gauges_of(node)["in_system"](node))

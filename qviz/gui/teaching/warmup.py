@@ -22,7 +22,8 @@ from qviz.theory.chains import transient
 
 RUNS = 400
 _POINTS = 41
-_SLICE, _EVERY_MS = 0.008, 25
+_REDRAW = 0.2
+_SLICE, _EVERY_MS = 0.002, 16
 
 
 class WarmUp(TeachingView):
@@ -32,7 +33,7 @@ class WarmUp(TeachingView):
         super().__init__(theme)
         self._of: object = None
         self._work: Iterator[None] | None = None
-        self._fault = ""
+        self._fault, self._drawn = "", 0.0
         self.timer = QTimer(self, interval=_EVERY_MS)
         self.timer.timeout.connect(self.run_more)
 
@@ -70,7 +71,9 @@ class WarmUp(TeachingView):
             self.reason = self._fault
         if self._work is None:
             self.timer.stop()
-        self.update()
+        if self._work is None or perf_counter() > self._drawn + _REDRAW:
+            self._drawn = perf_counter()
+            self.update()
 
     def hideEvent(self, event: QHideEvent) -> None:
         self.timer.stop()
