@@ -224,7 +224,7 @@ def test_the_lab_opens_from_the_menu_in_the_windows_theme(show):
 
 
 def test_single_jobs_come_back_when_express_pauses(show):
-    ui = show()
+    ui = show(qviz.load("mm1").with_run(until="1e12 s"))
     view = look(ui, "gaps")
     ui.click("express")
     ui.wait(lambda: "Pause Express" in view.reason)
