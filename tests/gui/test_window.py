@@ -5,7 +5,18 @@ import shutil
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QTextDocument, QWheelEvent
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractItemView,
+    QAbstractSlider,
+    QAbstractSpinBox,
+    QApplication,
+    QComboBox,
+    QLineEdit,
+    QMenuBar,
+    QTabBar,
+    QToolBar,
+)
 
 import qviz
 from qviz.gui.application import chosen_theme
@@ -348,3 +359,36 @@ def test_settings_stored_by_a_release_still_hold(show, tmp_path):
     assert chosen_theme(window.settings).name == "dark"
     assert window.opener.recent() == ["a.toml", "b.toml"]
     assert [name for name, dock in window.docks.docks.items() if dock.isHidden()] == ["Details"]
+
+
+def test_every_control_has_a_name_for_screen_readers(show):
+    window = show("trace").window
+    for command in ("lab", "data", "solve", "breakpoints", "pair", "sweep", "edit", "next_node"):
+        window.commands[command].trigger()
+    kinds = (
+        QAbstractButton,
+        QLineEdit,
+        QAbstractSlider,
+        QComboBox,
+        QAbstractItemView,
+        QAbstractSpinBox,
+    )
+    holders = (
+        QComboBox,
+        QAbstractSpinBox,
+        QLineEdit,
+        QAbstractItemView,
+        QTabBar,
+        QMenuBar,
+        QToolBar,
+    )
+    nameless = [
+        (type(each).__name__, type(each.parent()).__name__)
+        for kind in kinds
+        for each in window.findChildren(kind)
+        if each.focusPolicy() & Qt.FocusPolicy.TabFocus
+        and not isinstance(each.parent(), holders)
+        and each.window().windowType() != Qt.WindowType.Popup
+        and not (each.accessibleName() or (kind is QAbstractButton and each.text()))
+    ]
+    assert not nameless
