@@ -5,10 +5,12 @@ from __future__ import annotations
 import html
 from collections.abc import Mapping, Sequence
 
-from PySide6.QtCore import QEvent, QSize, Qt, Signal
+from PySide6.QtCore import QEvent, QObject, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QColor, QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
+    QAbstractButton,
     QAbstractItemView,
+    QApplication,
     QHBoxLayout,
     QMenu,
     QPushButton,
@@ -78,18 +80,27 @@ class ElidedLabel(QWidget):
 
 
 class Button(QPushButton):
-    """Reached by Tab, it takes Space, which otherwise plays the run. A click takes no focus."""
+    """A click takes no focus, so Space goes on pausing the run."""
 
     def __init__(self, text: str) -> None:
         super().__init__(text)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
 
-    def event(self, event: QEvent) -> bool:
-        claimed = event.type() == QEvent.Type.ShortcutOverride
-        if claimed and isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Space:
+
+class SpaceForButtons(QObject):
+    """Space presses the button that has the focus, rather than playing the run."""
+
+    def __init__(self, window: QWidget) -> None:
+        super().__init__(window)
+        window.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() != QEvent.Type.ShortcutOverride or not isinstance(event, QKeyEvent):
+            return False
+        on_a_button = isinstance(QApplication.focusWidget(), QAbstractButton)
+        if claimed := on_a_button and event.key() == Qt.Key.Key_Space:
             event.accept()
-            return True
-        return super().event(event)
+        return claimed
 
 
 class Chooser(QToolButton):

@@ -38,7 +38,7 @@ from qviz.gui.sweep_view import SweepView
 from qviz.gui.teaching.classroom import Classroom
 from qviz.gui.theme import DARK, LIGHT, Theme, font, palette, style_sheet
 from qviz.gui.transport import Transport
-from qviz.gui.widgets import stacked
+from qviz.gui.widgets import SpaceForButtons, stacked
 from qviz.model.catalog import RESOURCES
 from qviz.model.errors import ModelError, dotted
 from qviz.model.model import Model
@@ -81,6 +81,7 @@ class MainWindow(QMainWindow):
         self.docks = Docks(self, panels, menus["&View"])
         self.docks.reset()
         self.presenter = Presenter(self)
+        SpaceForButtons(self)
         self.pair: PairWindow | None = None
         self._connect()
         self.set_theme(theme)

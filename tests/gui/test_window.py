@@ -392,3 +392,14 @@ def test_every_control_has_a_name_for_screen_readers(show):
         and not (each.accessibleName() or (kind is QAbstractButton and each.text()))
     ]
     assert not nameless
+
+
+def test_space_presses_a_focused_button_and_otherwise_plays(show):
+    ui = show()
+    box = ui.readouts.lesson.predict
+    box.setFocus()
+    ui.qtbot.keyClick(box, Qt.Key.Key_Space)
+    assert (box.isChecked(), ui.playback.mode) == (True, Mode.PAUSED)
+    ui.canvas.setFocus()
+    ui.press(Qt.Key.Key_Space)
+    assert ui.playback.mode is Mode.PLAY

@@ -47,6 +47,7 @@ class LessonPanel(QScrollArea):
         self.formula, self.notes = Formula(), Notes()
         self.predict = QCheckBox("Predict first")
         self.predict.setStyleSheet("QCheckBox { margin: 0 8px 4px 0; }")
+        self.predict.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.predict.setToolTip("Hide theory and results until they are revealed")
         self.tries = QFormLayout(verticalSpacing=3)
         self.buttons: list[Button] = []
