@@ -161,6 +161,8 @@ def replacing(path: Path) -> Iterator[Path]:
         scratch.touch()
         try:
             yield scratch
+            with scratch.open("rb+") as written:  # a full disk may show only now
+                os.fsync(written.fileno())
             if target.exists():
                 scratch.chmod(target.stat().st_mode)
             scratch.replace(target)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -86,10 +85,8 @@ class Keeper(QObject):
         if model and model.named_files and not (origin.path and origin.path.parent == path.parent):
             save(model, [], path)  # which points it at its files from the new folder
             return path.read_text(encoding="utf-8")
-        with replacing(path) as scratch, scratch.open("w", encoding="utf-8") as stream:
-            stream.write(self.draft.text)
-            stream.flush()
-            os.fsync(stream.fileno())
+        with replacing(path) as scratch:
+            scratch.write_text(self.draft.text, encoding="utf-8")
         return self.draft.text
 
     def _changed_elsewhere(self, text: str) -> None:
