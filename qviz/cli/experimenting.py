@@ -11,14 +11,21 @@ from typing import Annotated, Any
 import typer
 
 from qviz.cli import options
-from qviz.cli.outputs import DRAWN, EXPORTS, check_kinds, check_outputs, write_sweep
+from qviz.cli.outputs import (
+    DRAWN,
+    EXPORTS,
+    check_kinds,
+    check_outputs,
+    checked_metrics,
+    write_sweep,
+)
 from qviz.cli.progress import INTERRUPTED, wait_with_progress
 from qviz.cli.tables import console, plain, table
 from qviz.experiments import dimensioning
 from qviz.experiments.batches import Batch, Case, missing_lines
 from qviz.experiments.comparison import Difference, differences
 from qviz.experiments.exports import provenance
-from qviz.experiments.sweeps import Sweep, default_metrics, split_metric, start_sweep
+from qviz.experiments.sweeps import Sweep, split_metric, start_sweep
 from qviz.model.errors import ModelError
 from qviz.model.metrics import METRICS
 from qviz.model.model import describe_settings
@@ -76,7 +83,7 @@ def sweep(
         warmup=warmup,
         seed=seed,
     )
-    metrics = [name for name in metrics or default_metrics(loaded) if split_metric(loaded, name)]
+    metrics = checked_metrics(loaded, metrics)
     paths = [path for path in (out, plot, *(export or ())) if path is not None]
     check_kinds(paths, EXPORTS)
     check_kinds([plot] if plot else [], DRAWN)

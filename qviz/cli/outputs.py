@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from qviz.experiments.exports import TABLE_SUFFIXES, export_results
-from qviz.experiments.sweeps import Sweep
+from qviz.experiments.sweeps import Sweep, default_metrics, split_metric
 from qviz.gui.preflight import prepare_qt
 from qviz.model.errors import ModelError
 from qviz.model.files import refuse_to_overwrite
@@ -18,6 +18,11 @@ from qviz.simulation.world import World
 PICTURES = (".png", ".svg", ".pdf")
 DRAWN = (*PICTURES, ".html")
 EXPORTS = (*TABLE_SUFFIXES, *DRAWN)
+
+
+def checked_metrics(model: Model, names: list[str] | None) -> list[str]:
+    """Those asked for, or else the model's own. Raises `ModelError` for one that it lacks."""
+    return [name for name in names or default_metrics(model) if split_metric(model, name)]
 
 
 def check_outputs(model: Model, paths: Iterable[Path | None]) -> None:

@@ -10,7 +10,14 @@ from typing import Annotated, Any
 import typer
 
 from qviz.cli import options
-from qviz.cli.outputs import EXPORTS, PICTURES, check_kinds, check_outputs, write_run
+from qviz.cli.outputs import (
+    EXPORTS,
+    PICTURES,
+    check_kinds,
+    check_outputs,
+    checked_metrics,
+    write_run,
+)
 from qviz.cli.progress import INTERRUPTED, run_with_progress, wait_with_progress
 from qviz.cli.stops import describe_stop, print_stop
 from qviz.cli.tables import print_results
@@ -18,7 +25,6 @@ from qviz.experiments.batches import Batch
 from qviz.experiments.comparison import DOUBLING_LIMIT, doubling_check
 from qviz.experiments.omnet import writing_vectors
 from qviz.experiments.replications import combined
-from qviz.experiments.sweeps import default_metrics, split_metric
 from qviz.kernel.faults import RunStopped
 from qviz.model.errors import ModelError
 from qviz.model.files import replacing
@@ -85,7 +91,7 @@ def run(
         seed=seed,
     )
     exports, ending = export or [], _Ending()
-    metrics = [name for name in metrics or default_metrics(loaded) if split_metric(loaded, name)]
+    metrics = checked_metrics(loaded, metrics)
     check_kinds(exports, (*EXPORTS, ".vec"))
     check_outputs(loaded, [records, paths, moment, *exports])
     vectors = [path for path in exports if path.suffix.lower() == ".vec"]

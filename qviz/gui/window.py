@@ -211,7 +211,7 @@ class MainWindow(QMainWindow):
         self.presenter.leave()
 
     def _open_case(self, model: Model) -> None:
-        self.show_sweep(False)
+        self.show_canvas()
         self.playback.load(model)
         self.playback.set_mode(Mode.PLAY)
 
@@ -236,13 +236,13 @@ class MainWindow(QMainWindow):
             self.playback.load(self.playback.tuned_model())
 
     def _go(self, move: Callable[[], None]) -> None:
-        self.show_sweep(False)
+        self.show_canvas()
         with self._guarded():
             move()
 
     def _toggle(self, mode: Mode) -> None:
         """The button of the mode that is running pauses it."""
-        self.show_sweep(False)
+        self.show_canvas()
         self.banner.hide()
         self.playback.set_mode(Mode.PAUSED if self.playback.mode is mode else mode)
 

@@ -11,18 +11,13 @@ from qviz.model import fields
 from qviz.model.display import scale_for
 from qviz.model.schema import NODE_TYPES, RunSpec
 from qviz.model.schema.lesson import LessonSpec, TrySpec
-from qviz.model.schema.mobility import _MODELS, MobilityReader
+from qviz.model.schema.mobility import MOBILITY_MODELS, MobilityReader
 from qviz.model.schema.run import MomentSpec, SweepSpec
-from qviz.model.tables import Nested, Table
+from qviz.model.tables import Nested, Table, keys_of
 
 Schema = dict[str, Any]
 _VALUE: Schema = {"type": ["number", "string"]}
 _TEXT: Schema = {"type": "string"}
-
-
-def keys_of(spec: type[Table]) -> dict[str, FieldInfo]:
-    """By the names that a file uses."""
-    return {field.alias or name: field for name, field in spec.model_fields.items()}
 
 
 def reader_of(field: FieldInfo) -> fields.Reader | None:
@@ -85,7 +80,7 @@ def _shape(reader: fields.Reader | None) -> Schema:
         case Nested(spec):
             return _spec(spec)
         case MobilityReader():
-            return _one_of("model", _MODELS, "gauss-markov")
+            return _one_of("model", MOBILITY_MODELS, "gauss-markov")
     return {}
 
 

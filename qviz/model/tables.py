@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic.fields import FieldInfo
 
 from qviz.model.errors import ModelError, quoted, suggest
 from qviz.model.fields import Context, Reader
@@ -31,10 +32,15 @@ def check_keys(table: Mapping[str, object], known: list[str]) -> None:
             raise ModelError(f"there is no such key. {suggest(key, known)}", (key,))
 
 
+def keys_of(spec: type[Table]) -> dict[str, FieldInfo]:
+    """By the names that a file uses."""
+    return {field.alias or name: field for name, field in spec.model_fields.items()}
+
+
 def read_table(spec: type[SomeTable], value: object, context: Context) -> SomeTable:
     """Validates one table, turning pydantic's first complaint into a `ModelError`."""
     table = as_table(value)
-    fields = {field.alias or name: field for name, field in spec.model_fields.items()}
+    fields = keys_of(spec)
     check_keys(table, list(fields))
     try:
         return spec.model_validate(table, context=context)

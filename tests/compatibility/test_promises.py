@@ -12,8 +12,8 @@ import qviz
 from qviz.cli.app import app
 from qviz.gui.editor.recovery import Recovery
 from qviz.model.catalog import built_ins
-from qviz.model.json_schema import keys_of
 from qviz.model.schema import NODE_TYPES, RunSpec
+from qviz.model.tables import keys_of
 from qviz.simulation.moments import arrive_at_moment
 
 STORED = Path(__file__).parent / "format-1"

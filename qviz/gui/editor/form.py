@@ -28,10 +28,11 @@ from qviz.gui.widgets import ElidedLabel, tooltip
 from qviz.model import fields
 from qviz.model.editing import STARTERS, Number, kind_of, numbers_in
 from qviz.model.errors import ModelError
-from qviz.model.json_schema import default_of, keys_of, reader_of, unit_of
+from qviz.model.json_schema import default_of, reader_of, unit_of
 from qviz.model.parameters import read_parameters, scope_of
 from qviz.model.rewriting import Path, literal, value_at
 from qviz.model.schema import NODE_TYPES, RunSpec
+from qviz.model.tables import keys_of
 from qviz.model.toml import parse_toml
 
 _NAME = ("name",)

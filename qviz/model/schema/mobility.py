@@ -90,7 +90,7 @@ class RecordedSpec(MobilitySpec):
         return self.file.typical_speed
 
 
-_MODELS: dict[str, type[MobilitySpec]] = {
+MOBILITY_MODELS: dict[str, type[MobilitySpec]] = {
     "gauss-markov": GaussMarkovSpec,
     "random-waypoint": WaypointSpec,
     "trace": RecordedSpec,
@@ -102,7 +102,7 @@ class MobilityReader(Reader):
     def read(self, value: object, context: Context) -> MobilitySpec:
         table = dict(as_table(value))
         kind = under(
-            "model", OneOf(tuple(_MODELS)).read, table.pop("model", "gauss-markov"), context
+            "model", OneOf(tuple(MOBILITY_MODELS)).read, table.pop("model", "gauss-markov"), context
         )
         if kind == "trace" and "file" in table:
             geo = table.get("geo")
@@ -110,4 +110,4 @@ class MobilityReader(Reader):
                 raise ModelError(f"expected true or false, not {quoted(geo)}", ("geo",))
             name = under("file", Text().read, table["file"], context)
             table["file"] = read_movement(under("file", find_file, name, context), geo)
-        return read_table(_MODELS[kind], table, context)
+        return read_table(MOBILITY_MODELS[kind], table, context)
