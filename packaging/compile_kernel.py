@@ -9,6 +9,7 @@ changed. qviz uses the result if OUTPUT is on Python's path.
 from __future__ import annotations
 
 import os
+import re
 import runpy
 import shutil
 import sys
@@ -26,13 +27,25 @@ DIRECTIVES = {
 }
 # Each operation must round just as Python's does, or runs would differ: nothing fused or reordered.
 FLAGS = ["/fp:strict"] if os.name == "nt" else ["-O2", "-g0", "-ffp-contract=off", "-fno-fast-math"]
+_ALLOCATION = re.compile(r"((?:@cython\.(?:no_gc|freelist).*\n)+)cdef class (\w+)")
+
+
+def decorated(module: Path) -> str:
+    """Cython ignores `no_gc` and `freelist` in a `.pxd`, so they are put on the class itself."""
+    text, declared = module.read_text("utf-8"), module.with_suffix(".pxd").read_text("utf-8")
+    for decorators, name in _ALLOCATION.findall(declared):
+        head = f"\nclass {name}:"
+        text = text.replace(head, f"\nimport cython\n{decorators}@cython.cclass{head}")
+    return text
 
 
 def copy_sources(sources: list[Path], scratch: Path) -> None:
     for source in sources:
         copy = scratch / source.relative_to(ROOT)
         copy.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copy2(source, copy)
+        text = decorated(source) if source.suffix == ".py" else source.read_text("utf-8")
+        if not copy.exists() or copy.read_text("utf-8") != text:
+            copy.write_text(text, "utf-8")
         for package in (copy.parent, copy.parent.parent):
             (package / "__init__.py").touch()
 

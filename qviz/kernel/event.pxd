@@ -4,12 +4,13 @@ from qviz.kernel.job cimport Job
 
 
 @cython.final
+@cython.no_gc
+@cython.freelist(16)
 cdef class Event:
     cdef public double time, slack
     cdef public long long order, index
-    cdef public int phase, kind
+    cdef public int phase, kind, owner
     cdef public bint pending
-    cdef public object node
     cdef public Job job
 
     cdef bint precedes(self, Event other) noexcept

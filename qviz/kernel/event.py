@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from qviz.kernel.job import Job
-    from qviz.kernel.node import Node
 
 # These numbers enter the fingerprint, so a kind keeps its number for good.
 CHANGE = 0
@@ -51,16 +50,20 @@ PHASES = tuple(phase for _, phase in _KINDS)
 
 
 class Event:
-    """The event list makes these, and fills them in."""
+    """The event list makes these, and fills them in.
 
-    __slots__ = ("index", "job", "kind", "node", "order", "pending", "phase", "slack", "time")
+    Nothing that an event refers to may lead back to it: compiled, it is hidden from the garbage
+    collector, whose chain of objects would tie each event to two others far away in memory.
+    """
+
+    __slots__ = ("index", "job", "kind", "order", "owner", "pending", "phase", "slack", "time")
 
     time: float
     slack: float  # what rounding took off `time`
     phase: int
     order: int  # how many events had been scheduled, with this one
     kind: int
-    node: Node
+    owner: int  # the index of its node
     job: Job | None
     index: int  # for the node's own use, such as which copy of a source this is
     pending: bool

@@ -2,18 +2,28 @@ cimport cython
 
 from qviz.kernel.event cimport Event
 from qviz.kernel.job cimport Job
+from qviz.kernel.reserve cimport Reserve
 
 
 @cython.final
 cdef class Heap:
     cdef list places
-    cdef Py_ssize_t size
+    cdef readonly Py_ssize_t size, limit
+    cdef Reserve reserve
     cdef readonly long long added
 
-    @cython.locals(at=Py_ssize_t, above=Py_ssize_t, event=Event, parent=Event)
-    cdef Event add(self, double time, double slack, int phase, int kind, object node, Job job)
+    @cython.locals(event=Event)
+    cdef Event add(self, double time, double slack, int phase, int kind, int owner, Job job)
+
+    @cython.locals(at=Py_ssize_t, above=Py_ssize_t, parent=Event)
+    cdef _push(self, Event event)
 
     @cython.locals(
         at=Py_ssize_t, below=Py_ssize_t, first=Event, last=Event, child=Event, sibling=Event
     )
     cdef Event pop(self)
+
+    cdef _divide(self, list events)
+
+    @cython.locals(first=Event)
+    cdef _top_up(self, Reserve reserve)

@@ -4,46 +4,60 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import islice
-from typing import TYPE_CHECKING, Any
+from itertools import chain, islice
+from typing import Any
 
-from qviz.kernel.event import Event, firing_order
+from qviz.kernel.event import Event
 from qviz.kernel.job import Job
+from qviz.kernel.reserve import Reserve
 
-if TYPE_CHECKING:
-    from qviz.kernel.node import Node
+CROWDED = 2048
 
 
 class Heap:
     """A binary heap: the event at place i precedes those at 2i + 1 and 2i + 2.
 
     `heapq` would do, but it compares through Python objects even when the kernel is compiled.
+
+    A large heap outgrows the processor's cache, and then every level of it is a wait for memory.
+    So once it is crowded it keeps only the earliest events, and the rest wait in a reserve. The
+    next event of all is still at place 0.
     """
 
-    __slots__ = ("added", "places", "size")
+    __slots__ = ("added", "limit", "places", "reserve", "size")
 
     def __init__(self) -> None:
         self.places: list[Any] = []  # events, then None: a list that shrinks keeps reallocating
         self.size = 0
+        self.limit = CROWDED
+        self.reserve: Reserve | None = None
         self.added = 0
 
     def __len__(self) -> int:
-        return self.size
+        return self.size if self.reserve is None else self.size + self.reserve.size
 
     def __iter__(self) -> Iterator[Event]:
         """In no useful order, and with any cancelled events that have not yet been dropped."""
-        return islice(self.places, self.size)
+        return chain(islice(self.places, self.size), self.reserve or ())
 
     def add(
-        self, time: float, slack: float, phase: int, kind: int, node: Node, job: Job | None
+        self, time: float, slack: float, phase: int, kind: int, owner: int, job: Job | None
     ) -> Event:
         event = Event()
         event.time, event.slack, event.phase = time, slack, phase
-        event.kind, event.node, event.job = kind, node, job
+        event.kind, event.owner, event.job = kind, owner, job
         event.index, event.pending = 0, True
         event.order = self.added = self.added + 1
+        if self.reserve is not None and time > self.reserve.horizon:
+            self.reserve.keep(event)
+        elif self.size < self.limit:
+            self._push(event)
+        else:
+            self._divide([*self, event])
+        return event
 
-        places, at = self.places, self.size
+    def _push(self, event: Event) -> None:
+        places, at, time = self.places, self.size, event.time
         if at == len(places):
             places.append(None)
         self.size = at + 1
@@ -55,7 +69,6 @@ class Heap:
             places[at] = parent
             at = above
         places[at] = event
-        return event
 
     def pop(self) -> Event:
         """The heap must not be empty."""
@@ -77,8 +90,32 @@ class Heap:
             at, below = below, 2 * below + 1
         places[at] = last
         places[size] = None
+        if self.reserve is not None:
+            self._top_up(self.reserve)
         return first
 
     def drop_cancelled(self) -> None:
-        self.places = sorted([event for event in self if event.pending], key=firing_order)
-        self.size = len(self.places)
+        self._divide([event for event in self if event.pending])
+
+    def _divide(self, events: list[Event]) -> None:
+        """Starts afresh with these."""
+        self.places, self.size, self.reserve, self.limit = [], 0, None, CROWDED
+        if len(events) > CROWDED:
+            self.reserve = Reserve(events)
+            self._top_up(self.reserve)
+        else:
+            for event in events:
+                self._push(event)
+
+    def _top_up(self, reserve: Reserve) -> None:
+        """Takes from the reserve until all that is left there comes after the event at place 0."""
+        while reserve.size:
+            if self.size:
+                first = self.places[0]
+                if first.time < reserve.earliest:
+                    return
+            for event in reserve.take():
+                self._push(event)
+            # Dividing visits every event and cannot part ties, so it must not recur too soon.
+            self.limit = max(CROWDED, 2 * self.size, reserve.size // 8)
+        self.reserve = None

@@ -2,8 +2,9 @@ cimport cython
 
 
 @cython.final
+@cython.freelist(16)
 cdef class Job:
     cdef public long long number, priority, server, turn
-    cdef public Py_ssize_t place
+    cdef public Py_ssize_t place, timer
     cdef public double born, size, work, arrived, started, service, remaining
     cdef public str job_class

@@ -18,6 +18,7 @@ class Job:
         "service",
         "size",
         "started",
+        "timer",
         "turn",
         "work",
     )
@@ -36,3 +37,4 @@ class Job:
     remaining: float  # service still owed, beyond what its pending event covers
     turn: int  # its place in the order of joining, which settles ties
     place: int  # where the roll of those waiting keeps it
+    timer: int  # where the event at which it gives up is kept; below 0 if there is none

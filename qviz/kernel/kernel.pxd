@@ -19,6 +19,7 @@ cdef class Kernel:
     cdef public bint halted
     cdef public list nodes
     cdef public dict places
+    cdef public Event unspent
     cdef public Heap heap
     cdef public Tap tap
     cdef public object seed, fingerprint, observer, tracker, watch

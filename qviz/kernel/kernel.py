@@ -66,6 +66,7 @@ class Kernel:
         "still_time",
         "tap",
         "tracker",
+        "unspent",
         "watch",
     )
 
@@ -89,6 +90,7 @@ class Kernel:
         self.scale = 1.0
         self.still_time = -1.0
         self.still_since = 0
+        self.unspent: Event | None = None  # one that mattered when last asked, to spare a search
 
     @property
     def scheduled(self) -> int:
@@ -127,7 +129,7 @@ class Kernel:
         job.job_class, job.priority, job.size = job_class, priority, size
         job.born = job.arrived = self.now
         job.work = job.service = job.remaining = 0.0
-        job.started, job.server = -1.0, -1
+        job.started, job.server, job.timer = -1.0, -1, -1
         job.turn = job.place = 0
         return job
 
@@ -141,11 +143,12 @@ class Kernel:
         time = (time * scale + _TO_WHOLE - _TO_WHOLE) / scale
         if time < now:
             time = now
-        return self.heap.add(time, delay - (time - now), PHASES[kind], kind, node, job)
+        return self.heap.add(time, delay - (time - now), PHASES[kind], kind, node.index, job)
 
     def schedule_at(self, time: float, kind: int, node: Node, job: Job | None = None) -> Event:
         rounded = on_grid(time)
-        return self.heap.add(max(rounded, self.now), time - rounded, PHASES[kind], kind, node, job)
+        slack = time - rounded
+        return self.heap.add(max(rounded, self.now), slack, PHASES[kind], kind, node.index, job)
 
     def _enter_decade(self, time: float) -> None:
         self.scale = tick_scale(time)
@@ -160,7 +163,7 @@ class Kernel:
         self.cancelled += 1
         if self.tap.cancelled is not None:
             self.tap.cancelled.append(event)
-        if self.cancelled > 64 and 2 * self.cancelled > self.heap.size:
+        if self.cancelled > 64 and 2 * self.cancelled > len(self.heap):
             self.heap.drop_cancelled()
             self.cancelled = 0
 
@@ -188,9 +191,17 @@ class Kernel:
         event = self.next_event()
         return inf if event is None else event.time
 
+    def node_of(self, event: Event) -> Node:
+        return self.nodes[event.owner]
+
     def spent(self) -> bool:
         """Whether nothing is due but events that mark time, such as polls of empty queues."""
-        return all(not event.pending or event.node.idles(event) for event in self.heap)
+        if self.unspent is None or not self._matters(self.unspent):
+            self.unspent = next(filter(self._matters, self.heap), None)
+        return self.unspent is None
+
+    def _matters(self, event: Event) -> bool:
+        return event.pending and not self.node_of(event).idles(event)
 
     def pending(self, most: int | None = None) -> list[Event]:
         """In firing order."""
@@ -227,7 +238,7 @@ class Kernel:
             self.now = time = event.time
             self.slack = event.slack
             self.count += 1
-            node, job, kind = event.node, event.job, event.kind
+            node, job, kind = self.nodes[event.owner], event.job, event.kind
             journal.note(time, node.tag + kind, 0 if job is None else job.number)
             try:
                 if job is not None and kind == TRANSFER:
@@ -249,11 +260,12 @@ class Kernel:
         elif self.count - self.still_since >= MAX_EVENTS_AT_ONE_INSTANT and (
             event := self.next_event()
         ):
+            name = self.node_of(event).name
             raise RunStopped(
                 f"time has stalled at {self.now:.10g} s: {MAX_EVENTS_AT_ONE_INSTANT:,} events "
-                f"have fired without the clock moving, and the next is at {event.node.name!r}. "
+                f"have fired without the clock moving, and the next is at {name!r}. "
                 "Look for a gap of 0, or a loop of services that take no time",
-                (event.node.name,),
+                (name,),
             )
         self.check_population()
 

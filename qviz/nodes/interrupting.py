@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
-from heapq import heappop, heappush
+from heapq import heapify, heappop, heappush
 
 from qviz.kernel.event import DEPARTURE, SLICE, Event
 from qviz.kernel.job import Job
+from qviz.kernel.kernel import Kernel
+from qviz.model.model import Model
 from qviz.nodes.lines import Line, Ranking
 from qviz.nodes.station import Station
 from qviz.stats.level import OTHER
@@ -27,7 +29,7 @@ class Interrupting(Station):
 
     def serve(self, job: Job) -> None:
         owed, first = self.owed(job), job.started < 0
-        job.server = heappop(self.free) if self.free else self.busy - 1
+        job.server = self.take_server()
         job.started = self.kernel.now if first else job.started
         self.run(job, owed)
         self.report("started", job, job.server, "" if first else "again")
@@ -44,8 +46,8 @@ class Interrupting(Station):
         return max(event.time - kernel.now + (event.slack - kernel.slack), 0.0)
 
     def put_back(self, job: Job) -> None:
-        event = self.serving.pop(job.server)
-        if event.pending:
+        event, self.serving[job.server] = self.serving[job.server], None
+        if event is not None and event.pending:
             job.remaining += self.left(event)
             self.kernel.cancel(event)
         heappush(self.free, job.server)
@@ -58,7 +60,12 @@ class Interrupting(Station):
 class PreemptivePriority(Interrupting):
     """An arrival displaces the least urgent job in service, if it is itself more urgent."""
 
-    __slots__ = ()
+    __slots__ = ("running",)
+
+    def __init__(self, kernel: Kernel, name: str, model: Model) -> None:
+        super().__init__(kernel, name, model)
+        # A heap, with the least urgent on top and among equals the last to join. Some have ended.
+        self.running: list[tuple[float, int, int, Event]] = []
 
     def new_line(self) -> Line:
         return Ranking()
@@ -70,18 +77,30 @@ class PreemptivePriority(Interrupting):
         assert event.job is not None
         return event.job.priority
 
-    def enter(self, job: Job) -> None:
-        while self.busy >= self.servers and self.serving:
-            weakest = max(self.serving.values(), key=self._weakness)
-            assert weakest.job is not None
-            if self.rank(job) >= self.running_rank(weakest):
-                break
-            self.put_back(weakest.job)
-        super().enter(job)
+    def weakness(self, event: Event) -> float:
+        """Orders those in service as `running_rank` does, but stays the same as time passes."""
+        return self.running_rank(event)
 
-    def _weakness(self, event: Event) -> tuple[float, int]:
-        assert event.job is not None
-        return self.running_rank(event), event.job.turn
+    def run(self, job: Job, owed: float) -> None:
+        super().run(job, owed)
+        event = self.serving[job.server]
+        assert event is not None
+        heappush(self.running, (-self.weakness(event), -job.turn, event.order, event))
+        if len(self.running) > 2 * self.busy + 16:
+            self.running = [entry for entry in self.running if entry[-1].pending]
+            heapify(self.running)
+
+    def enter(self, job: Job) -> None:
+        while self.busy >= self.servers and self.running:
+            weakest = self.running[0][-1]
+            if not weakest.pending:
+                heappop(self.running)
+            elif self.rank(job) < self.running_rank(weakest):
+                assert weakest.job is not None
+                self.put_back(weakest.job)
+            else:
+                break
+        super().enter(job)
 
 
 class ShortestRemainingFirst(PreemptivePriority):
@@ -92,6 +111,9 @@ class ShortestRemainingFirst(PreemptivePriority):
 
     def running_rank(self, event: Event) -> float:
         return self.left(event) * (1 - ROUNDING)  # a tie on paper displaces nobody
+
+    def weakness(self, event: Event) -> float:
+        return event.time
 
 
 class RoundRobin(Interrupting):

@@ -7,6 +7,7 @@ from qviz.kernel.node cimport Node
 from qviz.kernel.streams cimport Stream
 from qviz.nodes.facility cimport Facility
 from qviz.nodes.lines cimport Line
+from qviz.nodes.timers cimport Timers
 
 cdef int ABANDONMENT, DEPARTURE, OTHER, QUEUED, RENEGED, SERVED_AT_ONCE
 cdef object heappop, heappush
@@ -16,8 +17,9 @@ cdef class Station(Facility):
     cdef public Line line
     cdef public long long turns
     cdef public double bits
-    cdef public dict serving, held, timers
-    cdef public list free
+    cdef public dict held
+    cdef public Timers timers
+    cdef public list free, serving
     cdef public Stream patience
     cdef public bint may_hold
 
@@ -28,8 +30,10 @@ cdef class Station(Facility):
     cpdef dispatch(self)
     cpdef call(self, Job job)
 
-    @cython.locals(server=object)
+    @cython.locals(server=Py_ssize_t)
     cpdef serve(self, Job job)
+
+    cpdef Py_ssize_t take_server(self) except -1
 
     @cython.locals(intact=bint)
     cpdef fire(self, Event event)

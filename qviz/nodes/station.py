@@ -16,6 +16,7 @@ from qviz.nodes.facility import Facility
 from qviz.nodes.holding import check_deadlock
 from qviz.nodes.lines import Line
 from qviz.nodes.router import beyond_routers
+from qviz.nodes.timers import Timers
 from qviz.stats.level import OTHER, QUEUED, RENEGED, SERVED_AT_ONCE
 
 
@@ -39,11 +40,11 @@ class Station(Facility):
         self.line = self.new_line()
         self.turns = 0
         self.bits = 0.0  # waiting
-        self.serving: dict[int, Event] = {}  # by server, the event that ends its present work
+        self.serving: list[Event | None] = []  # by server, the event that ends its present work
         self.held: dict[int, tuple[Job, int]] = {}  # by server, a finished job and its next node
         self.free: list[int] = []  # a heap of idle servers; all from busy + len(free) up are too
         self.patience: Stream | None = None
-        self.timers: dict[Job, Event] = {}
+        self.timers = Timers()
         self.may_hold = name in model.nodes and bool(held_by(model.nodes, name))
 
     def new_line(self) -> Line:
@@ -94,7 +95,7 @@ class Station(Facility):
         self.bits += job.size
         self.line.push(job, self.rank(job))
         if self.patience is not None:
-            self.timers[job] = self.kernel.schedule(self.patience.draw(), ABANDONMENT, self, job)
+            self.timers.put(job, self.kernel.schedule(self.patience.draw(), ABANDONMENT, self, job))
 
     def dispatch(self) -> None:
         while self.busy < self.servers and self.line.jobs.length:
@@ -103,18 +104,34 @@ class Station(Facility):
     def call(self, job: Job) -> None:
         """Starts a job that has just been taken from the line."""
         self.bits = self.bits - job.size if self.line.jobs.length else 0.0
-        if self.timers and job in self.timers:
+        if job.timer >= 0:
             self.kernel.cancel(self.timers.pop(job))
         self.count(job, 0, 1, OTHER)
         self.serve(job)
 
     def serve(self, job: Job) -> None:
         kernel = self.kernel
-        job.server = server = heappop(self.free) if self.free else self.busy - 1
+        job.server = server = self.take_server()
         job.started = kernel.now
         self.serving[server] = kernel.schedule(job.service, DEPARTURE, self, job)
         if kernel.observer is not None:
             self.report("started", job, server)
+
+    def take_server(self) -> int:
+        """The lowest that is idle, for a job that has already been counted as in service."""
+        if self.free:
+            return heappop(self.free)
+        if self.busy > len(self.serving):
+            self.serving.append(None)
+        return self.busy - 1
+
+    def work_of(self, server: int) -> Event | None:
+        return self.serving[server] if server < len(self.serving) else None
+
+    @property
+    def working(self) -> int:
+        """How many servers are neither idle nor holding a finished job."""
+        return self.busy - len(self.held)
 
     def fire(self, event: Event) -> None:
         job = event.job
@@ -122,7 +139,7 @@ class Station(Facility):
         if event.kind == ABANDONMENT:
             self._give_up(job)
             return
-        del self.serving[job.server]
+        self.serving[job.server] = None
         intact = self.errors is None or self.survives(job)
         if self.may_hold and intact:
             self._offer(job)
@@ -142,7 +159,7 @@ class Station(Facility):
                 self.door.knock()  # the buffer has room only now
 
     def _give_up(self, job: Job) -> None:
-        del self.timers[job]
+        self.timers.pop(job)
         self.line.remove(job)
         self.bits = self.bits - job.size if self.line.jobs.length else 0.0
         self.gave_up += 1
@@ -182,6 +199,6 @@ class Station(Facility):
         target.receive(job)
 
     def awaited(self) -> list[Node] | None:
-        if self.serving or self.timers or not self.held:
+        if self.working or self.timers or not self.held:
             return None
         return [self.kernel.nodes[index] for _, index in self.held.values()]

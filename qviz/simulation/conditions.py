@@ -254,7 +254,7 @@ class Condition:
             if latest.event is None or latest.event.kind != kind:
                 return False
             return (
-                latest.event.node.name in here
+                self.world.kernel.node_of(latest.event).name in here
                 if whole
                 else any(m.node == place for m in latest.moves)
             )

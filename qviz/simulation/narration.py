@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from qviz.kernel import event as kernel_event
+from qviz.kernel.node import Node
 from qviz.kernel.observer import Move
 from qviz.model.display import duration
 from qviz.model.model import Change, Model, describe_settings
@@ -45,16 +46,19 @@ class Event:
         return self.sentence
 
 
-def foretell(event: kernel_event.Event, model: Model, change: Change | None) -> Event:
+def foretell(event: kernel_event.Event, world: World, change: Change | None) -> Event:
     """An event that has not fired yet."""
+    model, node = world.model, world.kernel.node_of(event)
     job = event.job.number if event.job else None
     if change is None and event.kind == kernel_event.CHANGE:
-        return _event(event, None, "The parameters change.")
+        return _event(event, node, None, "The parameters change.")
     if change is not None:
-        return _event(event, None, f"The parameters change: {describe_settings(change.settings)}.")
-    who, where = f"{_capital(model.noun)} {job}", model.label(event.node.name)
-    if isinstance(event.node, PythonHost) and (due := event.node.due.get(event.order)):
-        return _event(event, job, timer_sentence(due[0], where))
+        return _event(
+            event, node, None, f"The parameters change: {describe_settings(change.settings)}."
+        )
+    who, where = f"{_capital(model.noun)} {job}", model.label(node.name)
+    if isinstance(node, PythonHost) and (due := node.due.get(event.order)):
+        return _event(event, node, job, timer_sentence(due[0], where))
     sentence = {
         kernel_event.ARRIVAL: f"The next {model.noun} arrives from {where}.",
         kernel_event.DEPARTURE: f"{who} finishes at {where}.",
@@ -74,7 +78,7 @@ def foretell(event: kernel_event.Event, model: Model, change: Change | None) -> 
         kernel_event.SAMPLE: f"The monitor looks at {where}.",
         kernel_event.POLL: f"The server of {where} reaches its next queue.",
     }[event.kind]
-    return _event(event, job, sentence)
+    return _event(event, node, job, sentence)
 
 
 def fire_and_narrate(world: World, fire: Callable[[], object]) -> Event:
@@ -85,19 +89,20 @@ def fire_and_narrate(world: World, fire: Callable[[], object]) -> Event:
     moves: list[Move] = []
     with world.kernel.watched_by(moves.append):
         fire()
-    return _narrate(event, moves, world.model, change)
+    return _narrate(event, moves, world, change)
 
 
 def _narrate(
-    event: kernel_event.Event, moves: Sequence[Move], model: Model, change: Change | None
+    event: kernel_event.Event, moves: Sequence[Move], world: World, change: Change | None
 ) -> Event:
     """An event that has fired, from the moves that it caused."""
+    model, node = world.model, world.kernel.node_of(event)
     notes = [m.target.replace("{}", model.label(m.node)) for m in moves if m.what == "noted"]
     moves = [move for move in moves if move.what != "noted"]
     order = {job: place for place, job in enumerate(dict.fromkeys(move.job for move in moves))}
     by_job = groupby(sorted(moves, key=lambda move: order[move.job]), lambda move: move.job)
     sentences = (
-        notes if (moves or notes) and change is None else [foretell(event, model, change).sentence]
+        notes if (moves or notes) and change is None else [foretell(event, world, change).sentence]
     )
     for job, own in by_job:
         if order[job] == _MOST_JOBS_NAMED and len(order) > _MOST_JOBS_NAMED + 1:
@@ -107,13 +112,13 @@ def _narrate(
     job_number = event.job.number if event.job else None
     if job_number is None and change is None and moves and event.kind != kernel_event.POLL:
         job_number = moves[0].job
-    return _event(event, job_number, " ".join(sentences))
+    return _event(event, node, job_number, " ".join(sentences))
 
 
-def _event(event: kernel_event.Event, job: int | None, sentence: str) -> Event:
-    timer = event.kind == TIMER and isinstance(event.node, PythonHost)
+def _event(event: kernel_event.Event, node: Node, job: int | None, sentence: str) -> Event:
+    timer = event.kind == TIMER and isinstance(node, PythonHost)
     kind = "timer" if timer else kernel_event.KIND_NAMES[event.kind]
-    return Event(event.time, kind, event.node.name or None, job, sentence)
+    return Event(event.time, kind, node.name or None, job, sentence)
 
 
 def _clauses(moves: list[Move], model: Model) -> list[str]:

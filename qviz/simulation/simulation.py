@@ -127,7 +127,7 @@ class Simulation:
         world = self._world
         changes = iter(world.changes[world.applied :])
         return [
-            foretell(event, world.model, next(changes) if event.kind == CHANGE else None)
+            foretell(event, world, next(changes) if event.kind == CHANGE else None)
             for event in world.kernel.pending(most)
         ]
 

@@ -4,6 +4,7 @@ python tests/benchmarks/scaling.py
 """
 
 import math
+import statistics
 import subprocess
 import sys
 import time
@@ -24,20 +25,58 @@ def crowd(jobs, **keys):
     return build_model({"nodes": nodes}, Origin("benchmark"))
 
 
+def impatient(jobs):
+    """About that many wait, each with a timer. Half of them give up, and half are served."""
+    source = {"type": "source", "interarrival": "exponential(mean = 0.5)", "to": "q"}
+    patience = f"exponential(mean = {jobs})"
+    station = {"type": "station", "service": "exponential(mean = 1)", "patience": patience}
+    return build_model({"nodes": {"in": source, "q": station}}, Origin("benchmark"))
+
+
+def sources(copies):
+    gap = f"exponential(mean = {copies})"
+    source = {"type": "source", "interarrival": gap, "copies": copies, "to": "q"}
+    station = {"type": "station", "service": "exponential(mean = 0.5)"}
+    return build_model({"nodes": {"in": source, "q": station}}, Origin("benchmark"))
+
+
+def in_flight(jobs):
+    return crowd(jobs, service=0, propagation="exponential(mean = 1)")
+
+
+def displacing(servers):
+    """Every server is always busy, so each arrival looks for a job to displace."""
+    return crowd(servers + 40, servers=servers, discipline="srpt")
+
+
+def monitored(size):
+    """Nearly every event is a monitor's look, after which the run asks whether it is spent."""
+    source = {"type": "source", "interarrival": "exponential(mean = 10)", "to": "q0"}
+    station = {"type": "station", "service": 1, "monitor": "exponential(mean = 1)"}
+    nodes = {f"q{number}": station | {"to": f"q{number + 1}"} for number in range(size)}
+    nodes |= {"in": source | {"to": f"q{size - 1}"}, f"q{size}": {"type": "sink"}}
+    return build_model({"nodes": nodes}, Origin("benchmark"))
+
+
 def compare(title, make, sizes, events):
-    """The best of five turns each, after as many events again to settle."""
+    """The two take turns, after six turns to settle. A machine's speed drifts, so each turn of the
+    large model is set against the small one's just before it, and the median is taken."""
     simulations = [without_history(make(size)) for size in sizes]
-    best = [math.inf, math.inf]
-    for turn in range(6):
-        for at, simulation in enumerate(simulations):
-            start = time.process_time()
-            simulation.run(events=events)
-            if turn:
-                best[at] = min(best[at], 1e6 * (time.process_time() - start) / events)
+    turns = [[cost(simulation, events) for simulation in simulations] for _ in range(6 + 21)][6:]
+    small, large = (statistics.median(costs) for costs in zip(*turns, strict=True))
+    low, middle, high = statistics.quantiles(second / first for first, second in turns)
     print(
-        f"{title:15} {best[0]:5.2f} µs with {sizes[0]}, {best[1]:5.2f} µs with {sizes[1]:,}: "
-        f"{best[1] / best[0]:.2f}×, where log n allows {math.log(sizes[1], sizes[0]):.2f}×"
+        f"{title:22} {small:5.2f} µs with {sizes[0]}, {large:5.2f} µs with {sizes[1]:,}: "
+        f"{middle:.2f}× (quartiles {low:.2f}, {high:.2f}), "
+        f"where log n allows {math.log(sizes[1], sizes[0]):.2f}×"
     )
+
+
+def cost(simulation, events):
+    """Microseconds of processor time for each event."""
+    start = time.process_time()
+    simulation.run(events=events)
+    return 1e6 * (time.process_time() - start) / events
 
 
 def peak_megabytes(events):

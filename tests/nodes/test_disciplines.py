@@ -116,3 +116,39 @@ def test_those_who_give_up_leave_any_line(discipline):
     q = simulate(mixed(discipline, patience=exp(1)))["q"]
     assert q["abandoned"]["value"] > 300
     assert q["abandoned"]["value"] + q["departed"]["value"] == 4500
+
+
+def preempting_by_ticks(jobs, servers, rank):
+    """When each of (arrival, work, priority) leaves, if the best are served in every whole tick."""
+    left, leave, running, now = [work for _, work, _ in jobs], {}, [], 0
+    while len(leave) < len(jobs):
+        order = {n: (rank(left[n], job[2]), n) for n, job in enumerate(jobs) if left[n]}
+        running = [n for n in running if left[n]]
+        waiting = sorted((n for n in order if jobs[n][0] < now and n not in running), key=order.get)
+        running += waiting[: servers - len(running)]
+        for n in (n for n in order if jobs[n][0] == now):
+            if len(running) == servers and order[n][0] < max(order[m][0] for m in running):
+                running.remove(max(running, key=order.get))
+            running += [n] * (len(running) < servers)
+        now += 1
+        for n in running:
+            left[n] -= 1
+            if not left[n]:
+                leave[n] = now
+    return [leave[n] for n in range(len(jobs))]
+
+
+@pytest.mark.parametrize("servers", [1, 3, 12])
+@pytest.mark.parametrize(
+    ("discipline", "rank"),
+    [("srpt", lambda left, priority: left), ("preemptive", lambda left, priority: priority)],
+)
+def test_an_arrival_displaces_the_least_urgent_of_many(discipline, rank, servers):
+    dice = np.random.default_rng(1)
+    jobs = [
+        (at, int(dice.integers(1, 2 * servers + 3)), int(dice.integers(3))) for at in range(150)
+    ]
+    classes = {f"c{p}": [[at, work] for at, work, own in jobs if own == p] for p in range(3)}
+    system = by_class(classes, discipline=discipline, servers=servers)
+    assert any(move.what == "preempted" for move in moves_of(system))
+    assert times_of("served", system) == preempting_by_ticks(jobs, servers, rank)

@@ -143,7 +143,7 @@ class StationFigure(QueueingFigure):
         super().paint_state(pen, node)
         self.bank.paint_gauge(pen, node.busy)
         for server in range(len(self.bank.centres)):
-            if event := node.serving.get(server):
+            if event := node.work_of(server):
                 self.bank.paint_busy(pen, server, progress(event, node.kernel.now))
             elif server in node.held:
                 self.bank.paint_held(pen, server)
@@ -167,7 +167,7 @@ class StationFigure(QueueingFigure):
             for job, seat in self.room.rows[""].seats(node.line.in_order(), len(node.line.jobs)):
                 yield job, self._sized(seat, job.remaining if job.started >= 0 else job.service)
         for server in range(len(self.bank.centres)):
-            event, place = node.serving.get(server), self.bank.seat(server)
+            event, place = node.work_of(server), self.bank.seat(server)
             if place and event and event.job:
                 yield event.job, place
             elif place and server in node.held:

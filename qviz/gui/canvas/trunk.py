@@ -58,19 +58,19 @@ class TrunkFigure(FacilityFigure):
 
     def paint_state(self, pen: Pen, node: Station) -> None:
         super().paint_state(pen, node)
-        lit = math.ceil(len(self.heights) * len(node.serving) / self.circuits)
+        lit = math.ceil(len(self.heights) * node.working / self.circuits)
         for circuit, y in enumerate(self.heights):
-            if circuit < lit if self.gauge else circuit in node.serving:
+            if circuit < lit if self.gauge else node.work_of(circuit):
                 ends = [(self.ends[0] + 3, y), (self.ends[1] - 3, y)]
                 pen.line(ends, pen.theme.good, self.stroke)
 
     def state(self, node: Station) -> str:
-        return f"{len(node.serving):,} of {self.circuits:,} circuits busy"
+        return f"{node.working:,} of {self.circuits:,} circuits busy"
 
     def seats(self, node: Station) -> Iterator[tuple[Job, Seat]]:
         left, right = self.ends[0] + self.radius + 1, self.ends[1] - self.radius - 1
         for circuit, y in enumerate(() if self.gauge else self.heights):
-            if (departure := node.serving.get(circuit)) and departure.job:
+            if (departure := node.work_of(circuit)) and departure.job:
                 x = left + (right - left) * progress(departure, node.kernel.now)
                 yield departure.job, Seat(x, y, self.radius)
 

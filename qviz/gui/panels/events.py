@@ -42,6 +42,7 @@ class EventList(Panel):
         )
         super().__init__([self.draws], self.table)
         self._due: list[Event] = []
+        self._kernel = playback.world.kernel  # whose events those are
         self.table.setMouseTracking(True)
         self.table.itemEntered.connect(self._hover)
         self.table.itemActivated.connect(self._run_to)
@@ -56,13 +57,13 @@ class EventList(Panel):
             if after and after.count == kernel.count and playback.mode is Mode.PAUSED
             else None
         )
-        self._due = kernel.pending(_MOST_ROWS)
+        self._due, self._kernel = kernel.pending(_MOST_ROWS), kernel
         new = [bool(after and event in after.scheduled) for event in self._due]
         marks = [("▶ next" * (not at) + " + new" * fresh).strip() for at, fresh in enumerate(new)]
         events = playback.simulation.pending(_MOST_ROWS)
         for event in after.cancelled[:_MOST_ROWS] if after else ():
             marks.append("✕ cancelled")
-            events.append(foretell(event, playback.world.model, None))
+            events.append(foretell(event, playback.world, None))
         rows = [
             (m, clock(e.time, playback.pace / 10), e.kind, str(e))
             for m, e in zip(marks, events, strict=True)
@@ -81,7 +82,8 @@ class EventList(Panel):
 
     def _hover(self, item: QTreeWidgetItem) -> None:
         event = self._event_of(item)
-        self.hovered.emit(event and (event.node.name, event.job.number if event.job else None))
+        job = event.job.number if event and event.job else None
+        self.hovered.emit(event and (self._kernel.node_of(event).name, job))
 
     def leaveEvent(self, event: QEvent) -> None:
         self.hovered.emit(None)
@@ -90,7 +92,7 @@ class EventList(Panel):
         self._run_to_event(self._event_of(item))
 
     def _run_to_event(self, event: Event | None) -> None:
-        if event and event.pending and event.node.kernel is self.playback.world.kernel:
+        if event and event.pending and event in self.playback.world.kernel.heap:
             self.playback.set_mode(Mode.EXPRESS, due=event)
 
     def _offer(self, at: QPoint) -> None:

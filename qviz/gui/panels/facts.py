@@ -112,11 +112,11 @@ def _facility_facts(node: Facility) -> Iterator[Fact]:
     waiting: Iterable[Job] = ()
     if isinstance(node, Station):
         waiting = node.line.in_order()
-        for server, event in islice(sorted(node.serving.items()), _MOST_JOBS):
+        for event in islice(filter(None, node.serving), _MOST_JOBS):
             assert event.job is not None
             left = duration(event.time - now + event.job.remaining)
             yield (
-                f"Server {server + 1}",
+                f"Server {event.job.server + 1}",
                 job_text(event.job, f"{left} of {duration(event.job.service)} left"),
             )
         for server, (job, target) in islice(node.held.items(), _MOST_JOBS):
