@@ -3,4 +3,4 @@
 from qviz.kernel.extensions import use_extensions
 
 COMPILED = use_extensions()
-"""Every module that can be compiled imports this package first."""
+"""Every package with modules that can be compiled imports this one first."""

@@ -16,7 +16,7 @@ cdef int BALKED, BLOCKED
 cdef class Facility(ModelNode):
     cdef public long long present, busy, departed, gave_up, inherited, refused
     cdef public double capacity, servers
-    cdef public bint guarded, refusing
+    cdef public bint classed, guarded, refusing
     cdef public dict by_class
     cdef public Level level
     cdef public Tally visits

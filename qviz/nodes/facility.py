@@ -30,6 +30,7 @@ class Facility(ModelNode):
         "busy",
         "by_class",
         "capacity",
+        "classed",
         "departed",
         "door",
         "errors",
@@ -70,6 +71,7 @@ class Facility(ModelNode):
         self.door = Door(self) if spec.holds else None
         self.holds = spec.holds
         self.by_class = {each: Meter(0.0) for each in measured_classes(model.traffic(name))}
+        self.classed = bool(self.by_class)
         self.restart_statistics()
 
     def configure(self, described: FacilitySpec) -> None:
@@ -160,7 +162,7 @@ class Facility(ModelNode):
         self.present += present
         self.busy += busy
         self.level.record(self.kernel.now, self.present, self.busy, mark)
-        if self.by_class:
+        if self.classed:
             meter = self.by_class[job.job_class]
             meter.change(self.kernel.now, present, busy, mark)
 
@@ -168,7 +170,7 @@ class Facility(ModelNode):
         kernel = self.kernel
         self.departed += 1
         self.visits.record(kernel.now, job.arrived, job.service)
-        if self.by_class:
+        if self.classed:
             meter = self.by_class[job.job_class]
             meter.visits.record(kernel.now, job.arrived, job.service)
         if self.door is not None:

@@ -13,9 +13,11 @@ cdef class Route:
     cdef public Kernel kernel
     cdef public Node sender
     cdef public Stream dice
+    cdef public Py_ssize_t first
+    cdef public double first_share
     cdef public list targets, thresholds
 
-    @cython.locals(target=Py_ssize_t, node=Node)
+    @cython.locals(target=Py_ssize_t, chance=double, node=Node)
     cpdef Node pick(self, Job job)
 
     @cython.locals(low=Py_ssize_t, high=Py_ssize_t, middle=Py_ssize_t, threshold=double)

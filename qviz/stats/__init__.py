@@ -3,3 +3,5 @@
 Each observation adds to running totals for one slice of time. Reading settles a copy, so that
 looking at a run never changes even the rounding of its results.
 """
+
+import qviz.kernel  # noqa: F401  (it puts the compiled modules of this package in place)

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import math
+from copy import copy
 
 import numpy as np
 from numpy.typing import NDArray
+
+from qviz.kernel.vector import Vector
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -16,19 +19,35 @@ BINS = 256
 class Bins:
     """A fixed number of slices, whose width is the least power of two that covers the run."""
 
-    __slots__ = ("end", "peaks", "start", "sums", "width")
+    __slots__ = ("end", "peaked", "start", "summed", "width")
 
     def __init__(self, start: float, columns: int, peaks: int = 0) -> None:
         self.start = start
         self.end = start
         self.width = 2.0**-900
-        self.sums: Floats = np.zeros((columns, BINS))
-        self.peaks: Floats = np.full((peaks, BINS), -np.inf)  # merged by maximum, not by sum
+        self.summed, self.peaked = Vector(columns * BINS), Vector(peaks * BINS)
+        self.peaked.array[:] = -np.inf
+
+    @property
+    def sums(self) -> Floats:
+        """A view, by column and slice."""
+        return self.summed.array.reshape(-1, BINS)
+
+    @property
+    def peaks(self) -> Floats:
+        """The same, of columns that are merged by their maximum."""
+        return self.peaked.array.reshape(-1, BINS)
+
+    def add(self, column: int, at: int, amount: float) -> None:
+        self.summed.cells[column * BINS + at] += amount
+
+    def reach(self, column: int, at: int, height: float) -> None:
+        if height > self.peaked.cells[column * BINS + at]:
+            self.peaked.cells[column * BINS + at] = height
 
     def copy(self) -> Bins:
-        twin = Bins(self.start, 0)
-        twin.end, twin.width = self.end, self.width
-        twin.sums, twin.peaks = self.sums.copy(), self.peaks.copy()
+        twin = copy(self)
+        twin.summed, twin.peaked = copy(self.summed), copy(self.peaked)
         return twin
 
     def cover(self, time: float) -> None:
@@ -38,11 +57,11 @@ class Bins:
             return
         width = math.ldexp(1.0, math.frexp((time - self.start) / BINS)[1])
         factor = int(min(width / self.width, BINS))
-        kept = BINS // factor
-        self.sums[:, :kept] = self.sums.reshape(len(self.sums), kept, factor).sum(axis=2)
-        self.sums[:, kept:] = 0
-        self.peaks[:, :kept] = self.peaks.reshape(len(self.peaks), kept, factor).max(axis=2)
-        self.peaks[:, kept:] = -np.inf
+        kept, sums, peaks = BINS // factor, self.sums, self.peaks
+        sums[:, :kept] = sums.reshape(len(sums), kept, factor).sum(axis=2)
+        sums[:, kept:] = 0
+        peaks[:, :kept] = peaks.reshape(len(peaks), kept, factor).max(axis=2)
+        peaks[:, kept:] = -np.inf
         self.width = width
 
     def index(self, times: Floats) -> Indices:

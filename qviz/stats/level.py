@@ -53,7 +53,7 @@ class Level:
         self.slice, self.slice_end = 0, self.bins.width
         self.present_area = self.busy_area = self.empty_time = 0.0
         self.highest = self.lowest = present
-        self.marks = Vector(_MARKS)
+        self.marks = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0]  # Cython can put these in the object itself
         self.states = Vector(min(present + 1, MAX_STATES))  # the time spent with n present
         self.steps: list[float] | None = [start, present]  # and so on, while they are few
 
@@ -80,7 +80,7 @@ class Level:
         elif present < self.lowest:
             self.lowest = present
         if mark:
-            self.marks.cells[mark] += 1.0
+            self.marks[mark] += 1.0
         if self.steps is not None:
             self.steps += (now, present)
             if len(self.steps) > 2 * _MOST_STEPS_KEPT:
@@ -98,27 +98,31 @@ class Level:
 
     def _pass_over(self, first: int, width: float) -> None:
         """Fills the slices before the open one, in which nothing happened."""
-        passed, present, bins = slice(first, self.slice), self.present, self.bins
-        spans = np.full(self.slice - first, width)
-        spans[0] = width * (first + 1) - self.since
-        bins.sums[PRESENT if present else EMPTY, passed] += spans * (present or 1)
-        bins.sums[BUSY, passed] += spans * self.busy
-        bins.peaks[:, passed] = np.maximum(bins.peaks[:, passed], [[present], [-present]])
-        self.states.array[min(present, _LAST_STATE)] += width * self.slice - self.since
+        present, bins = self.present, self.bins
+        span = width * (first + 1) - self.since
+        for at in range(first, self.slice):
+            bins.add(PRESENT if present else EMPTY, at, span * (present or 1))
+            bins.add(BUSY, at, span * self.busy)
+            bins.reach(HIGHEST, at, present)
+            bins.reach(MINUS_LOWEST, at, -present)
+            span = width
+        self.states.cells[min(present, _LAST_STATE)] += width * self.slice - self.since
         self.since = width * self.slice
 
     def _close_slice(self, end: float) -> None:
-        sums, peaks, at = self.bins.sums, self.bins.peaks, self.slice
+        bins, at = self.bins, self.slice
         rest, self.since = end - self.since, end
-        sums[:_MARKS, at] += self.marks.array
-        sums[PRESENT, at] += self.present_area + rest * self.present
-        sums[BUSY, at] += self.busy_area + rest * self.busy
-        sums[EMPTY, at] += self.empty_time + (0.0 if self.present else rest)
-        self.states.array[min(self.present, _LAST_STATE)] += rest
-        peaks[HIGHEST, at] = max(peaks[HIGHEST, at], self.highest)
-        peaks[MINUS_LOWEST, at] = max(peaks[MINUS_LOWEST, at], -self.lowest)
+        for mark in range(SERVED_AT_ONCE, _MARKS):
+            if self.marks[mark]:
+                bins.add(mark, at, self.marks[mark])
+                self.marks[mark] = 0.0
+        bins.add(PRESENT, at, self.present_area + rest * self.present)
+        bins.add(BUSY, at, self.busy_area + rest * self.busy)
+        bins.add(EMPTY, at, self.empty_time + (0.0 if self.present else rest))
+        self.states.cells[min(self.present, _LAST_STATE)] += rest
+        bins.reach(HIGHEST, at, self.highest)
+        bins.reach(MINUS_LOWEST, at, -self.lowest)
         self.present_area = self.busy_area = self.empty_time = 0.0
-        self.marks.array[:] = 0.0
         self.highest = self.lowest = self.present
 
     def settled(self, now: float) -> Level:

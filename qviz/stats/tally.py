@@ -59,15 +59,15 @@ class Tally:
             self._make_room()
 
     def _change_slice(self, now: float) -> None:
-        sums, at = self.bins.sums, self.slice
-        sums[COUNT, at] += self.count
-        sums[DURATION, at] += self.duration
-        sums[WAIT, at] += self.wait
-        sums[AMOUNT, at] += self.amount
+        bins, at = self.bins, self.slice
+        bins.add(COUNT, at, self.count)
+        bins.add(DURATION, at, self.duration)
+        bins.add(WAIT, at, self.wait)
+        bins.add(AMOUNT, at, self.amount)
         self.count = self.duration = self.wait = self.amount = 0.0
-        self.bins.cover(now)
-        self.slice = self.bins.used - 1
-        self.slice_end = self.bins.width * (self.slice + 1)
+        bins.cover(now)
+        self.slice = int((now - self.start) / bins.width)
+        self.slice_end = bins.width * (self.slice + 1)
 
     def _make_room(self) -> None:
         if self.used < _LARGEST_BLOCK:
