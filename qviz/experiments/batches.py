@@ -9,7 +9,7 @@ from typing import Any
 
 from qviz.experiments.packages import Package
 from qviz.experiments.replications import combined
-from qviz.experiments.workers import start_workers
+from qviz.experiments.workers import cancelled, start_workers
 from qviz.kernel.faults import RunStopped
 from qviz.model.errors import ModelError
 from qviz.model.fields import Context, Count, under
@@ -58,7 +58,8 @@ def run_case(package: Package, settings: Settings, seed: int) -> dict[str, Any]:
         simulation = without_history(model.with_settings(settings), seed)
         for goal in goals_of(simulation):
             while not advance(simulation, goal, _SLICE):
-                pass
+                if cancelled():
+                    raise RunStopped(CANCELLED)
         results = simulation.results()
         return {f.name: getattr(results, f.name) for f in fields(results) if f.name != "model"}
 

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import os
 import signal
+import sys
+import threading
+import time
 from collections import deque
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any
@@ -54,9 +57,32 @@ class Workers:
         return outcomes
 
 
-def _ignore_interrupts() -> None:
+def _serve(parent: int) -> None:
     """Ctrl-C reaches every process of a terminal, and it is for the parent to deal with."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":  # on Windows an orphan keeps its parent's number
+        threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+
+
+def _end_with(parent: int) -> None:
+    """A parent that is killed has no chance to stop its workers."""
+    while os.getppid() == parent:
+        time.sleep(0.5)
+    os._exit(1)
+
+
+def cancelled() -> bool:
+    """Asked by a task. Dask cannot interrupt one that has started, so it must stop by itself."""
+    if "distributed" not in sys.modules:
+        return False
+    from distributed import get_worker
+
+    try:
+        worker: Any = get_worker()
+    except ValueError:  # this is no Dask worker
+        return False
+    task = worker.state.tasks.get(worker.get_current_task())
+    return task is None or task.state == "cancelled"
 
 
 def processor_count() -> int:
@@ -91,7 +117,7 @@ class LocalWorkers(Workers):
             if self.pool is None:
                 quiet = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
                 self.pool = loky.ProcessPoolExecutor(
-                    self.count, initializer=_ignore_interrupts, env=quiet
+                    self.count, initializer=_serve, initargs=(os.getpid(),), env=quiet
                 )
             try:
                 future = self.pool.submit(self.function, self.package, *self.tasks[self.waiting[0]])

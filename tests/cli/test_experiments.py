@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from xml.etree import ElementTree
 
 import psutil
@@ -157,22 +158,11 @@ def test_bad_input(qviz_command, arguments, cause):
     assert (ran.status, cause in ran.err) == (2, True), ran.err
 
 
-@pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
-def test_ctrl_c_keeps_finished_points_and_leaves_no_process(tmp_path):
+@contextmanager
+def long_sweep(out):
     """The second point would take hours. Once a worker has spent a while, the first is done."""
-    out = tmp_path / "lab.csv"
-    command = [
-        sys.executable,
-        "-m",
-        "qviz",
-        "sweep",
-        "M/M/inf",
-        "--vary=lambda=1e-9,1",
-        "--until=1e10",
-        "--workers=1",
-        "--out",
-        out,
-    ]
+    flags = ["--vary=lambda=1e-9,1", "--until=1e10", "--workers=1", "--out", out]
+    command = [sys.executable, "-m", "qviz", "sweep", "M/M/inf", *flags]
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, start_new_session=True
     ) as process:
@@ -180,9 +170,26 @@ def test_ctrl_c_keeps_finished_points_and_leaves_no_process(tmp_path):
         while process.poll() is None and not any(each.cpu_times().user > 3 for each in family):
             time.sleep(0.1)
             family = psutil.Process(process.pid).children(recursive=True)
+        yield process
+    _, alive = psutil.wait_procs(family, timeout=10)
+    alive = [each for each in alive if each.status() != psutil.STATUS_ZOMBIE]
+    for each in alive:
+        each.kill()
+    assert alive == []
+
+
+@pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
+def test_ctrl_c_keeps_finished_points_and_leaves_no_process(tmp_path):
+    out = tmp_path / "lab.csv"
+    with long_sweep(out) as process:
         os.killpg(process.pid, signal.SIGINT)
         _, errors = process.communicate(timeout=60)
     assert (process.returncode, errors) == (130, "qviz: missing lambda = 1: cancelled\n")
     assert {row["lambda"] for row in csv.DictReader(out.read_text().splitlines())} == {"1e-09"}
-    _, alive = psutil.wait_procs(family, timeout=10)
-    assert [each for each in alive if each.status() != psutil.STATUS_ZOMBIE] == []
+
+
+@pytest.mark.skipif(os.name == "nt", reason="workers cannot tell there")
+def test_workers_end_with_a_command_that_is_killed(tmp_path):
+    with long_sweep(tmp_path / "lab.csv") as process:
+        process.kill()
+    assert process.returncode == -signal.SIGKILL

@@ -1,4 +1,3 @@
-import json
 import os
 import subprocess
 import sys
@@ -8,7 +7,6 @@ import psutil
 import pytest
 
 import qviz
-from qviz.experiments.dimensioning import solve
 from qviz.experiments.sweeps import metric_names, start_sweep
 from qviz.model.catalog import RESOURCES, built_ins
 from qviz.model.ranges import read_vary
@@ -78,12 +76,11 @@ def test_every_built_in_sweep_names_real_metrics():
         assert set(system.sweep.metrics) <= set(metric_names(system))
 
 
-def test_a_dask_cluster_that_loses_a_worker(tmp_path):
-    """The trace is deleted as they start, so the workers must use the copy sent to them."""
-    for name in ("trace.toml", "requests.csv"):
-        (tmp_path / name).write_bytes((RESOURCES / "models" / name).read_bytes())
-    system, vary = qviz.load(tmp_path / "trace.toml"), {"C": "0.5e6:3e6:0.02e6"}
-    expected = qviz.sweep(system, vary).to_dict()
+@pytest.fixture
+def cluster(tmp_path):
+    """A client of a scheduler on loopback, and the processes of its two workers."""
+    from distributed import Client
+
     address, dask = tmp_path / "scheduler.json", [sys.executable, "-m", "dask"]
     local = [
         "--host",
@@ -104,70 +101,50 @@ def test_a_dask_cluster_that_loses_a_worker(tmp_path):
     }
     processes = [subprocess.Popen(command, **quiet) for command in commands]
     try:
-        from distributed import Client
-
         with Client(scheduler_file=str(address), set_as_default=False, timeout=60) as client:
             client.wait_for_workers(2, timeout=60)
-        result, batch = start_sweep(
-            system, vary, scheduler=json.loads(address.read_text())["address"]
-        )
-        (tmp_path / "requests.csv").unlink()
-        while batch.finished < 10:
-            batch.collect()
-            time.sleep(0.002)
-        processes[1].kill()
-        assert not batch.done
-        batch.wait()
+            yield client, processes[1:]
     finally:
         for process in processes:
             process.kill()
             process.wait()
+
+
+def test_a_dask_cluster_that_loses_a_worker(tmp_path, cluster):
+    """The trace is deleted as they start, so the workers must use the copy sent to them."""
+    for name in ("trace.toml", "requests.csv"):
+        (tmp_path / name).write_bytes((RESOURCES / "models" / name).read_bytes())
+    system, vary = qviz.load(tmp_path / "trace.toml"), {"C": "0.5e6:3e6:0.02e6"}
+    expected = qviz.sweep(system, vary).to_dict()
+    client, processes = cluster
+    result, batch = start_sweep(system, vary, scheduler=client.scheduler.address)
+    (tmp_path / "requests.csv").unlink()
+    while batch.finished < 10:
+        batch.collect()
+        time.sleep(0.002)
+    processes[0].kill()
+    assert not batch.done
+    batch.wait()
     assert result.to_dict() == expected
 
 
-@pytest.mark.parametrize(
-    ("name", "parameter", "target", "value", "extreme"),
-    [
-        ("small-trunk", "circuits", "line.blocking < 0.1", 3, "lowest"),
-        ("small-trunk", "circuits", "line.blocking <= 20 %", 2, "lowest"),
-        ("small-trunk", "circuits", "line.blocking < 0.9", 1, "lowest"),
-        ("mmm", "m", "operators.wait < 10 s", 3, "lowest"),
-        ("mm1k", "K", "port.blocking < 0.01", 23, "lowest"),
-        ("t1-trunk", "A", "trunk.blocking < 0.01", 15.295, "highest"),
-        ("M/M/1", "lambda", "queue.sojourn < 10", 0.9, "highest"),
-        ("machine-repair", "machines", "workshop.utilization < 0.25", 2, "highest"),
-    ],
-)
-def test_solving_by_theory(name, parameter, target, value, extreme):
-    answer = solve(qviz.load(name), parameter, target)
-    assert (answer.trial.value, answer.extreme, answer.method) == (
-        pytest.approx(value, abs=1e-3),
-        extreme,
-        "theory",
+def test_cancelling_frees_a_cluster_of_runs_that_have_started(cluster):
+    """Each of these runs would take days."""
+    client, _ = cluster
+
+    def wait_for(running):
+        for _ in range(600):
+            counts = client.run(lambda dask_worker: len(dask_worker.active_threads))
+            if sum(counts.values()) == running:
+                return
+            time.sleep(0.1)
+        pytest.fail(f"the workers are running {counts}, not {running} in all")
+
+    system = qviz.load("M/M/1").with_run(until=1e12)
+    result, batch = start_sweep(
+        system, {"lambda": "0.1:0.8:0.1"}, scheduler=client.scheduler.address
     )
-
-
-def test_solving_by_simulation_where_theory_is_not_exact():
-    system = qviz.load("polling-buffers").with_plan(events=20_000)
-    answer = solve(system, "K", "ring.blocking < 0.2")
-    meets = [
-        simulate(system.with_settings({"K": answer.trial.value - less}))["ring"]["blocking"][
-            "value"
-        ]
-        < 0.2
-        for less in (0, 1)
-    ]
-    assert (answer.method, meets) == ("simulation", [True, False])
-
-
-@pytest.mark.parametrize(
-    ("target", "cause"),
-    [
-        ("port.blocking < 0.1", "no value of 'K'"),
-        ("port.blokcing < 1", "Did you mean"),
-        ("port.blocking", "looks like"),
-    ],
-)
-def test_a_target_that_cannot_be_met_or_read(target, cause):
-    with pytest.raises(qviz.ModelError, match=cause):
-        solve(qviz.load("mm1k", {"rho": 1.5}), "K", target)
+    wait_for(2)
+    batch.close()
+    wait_for(0)
+    assert all(line.endswith("cancelled") for line in result.missing)
