@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from qviz.experiments.exports import TABLE_SUFFIXES, export_results
@@ -45,19 +45,27 @@ def check_kinds(paths: Iterable[Path], suffixes: Sequence[str]) -> None:
 
 
 def write_run(
-    path: Path, model: Model, results: Results, world: World | None, metrics: Sequence[str]
+    path: Path,
+    model: Model,
+    results: Results,
+    ran: World | Mapping[int, Results],
+    metrics: Sequence[str],
 ) -> None:
-    """Replications have no one `world` to plot."""
+    """What `ran` is one world, or replications by their number."""
     if path.suffix.lower() in TABLE_SUFFIXES:
         export_results(path, model, results)
     elif path.suffix.lower() in DRAWN:
         from qviz.gui.application import application
         from qviz.gui.pictures import save_plots
-        from qviz.gui.plots.experiments import run_plots
+        from qviz.gui.plots.runs import replication_plots, run_plots
         from qviz.gui.report import write_run_report
 
         application()
-        plots = run_plots(world, metrics) if world else []
+        plots = (
+            run_plots(ran, results, metrics)
+            if isinstance(ran, World)
+            else replication_plots(ran, metrics)
+        )
         if path.suffix.lower() == ".html":
             write_run_report(path, model, results, plots)
         else:

@@ -12,7 +12,6 @@ import typer
 from qviz.cli import options
 from qviz.cli.outputs import (
     EXPORTS,
-    PICTURES,
     check_kinds,
     check_outputs,
     checked_metrics,
@@ -97,19 +96,12 @@ def run(
     vectors = [path for path in exports if path.suffix.lower() == ".vec"]
     simulation = None
     if replications.strip() != "1" or scheduler:
-        if (
-            records
-            or paths
-            or moment
-            or breaks
-            or doubling
-            or vectors
-            or any(p.suffix.lower() in PICTURES for p in exports)
-        ):
+        if records or paths or moment or breaks or doubling or vectors:
             raise ModelError(
                 "that output follows a single local run; leave out --replications and --scheduler"
             )
-        results = _replicate(Batch(loaded, [{}], replications, workers, scheduler), ending)
+        batch = Batch(loaded, [{}], replications, workers, scheduler)
+        results = _replicate(batch, ending)
     else:
         simulation = Simulation(loaded) if breaks else without_history(loaded)
         own_end = any(flag is not None for flag in (until, events, precision, breaks))
@@ -124,7 +116,8 @@ def run(
             save_moment(simulation, breaks or [], moment)
         results = simulation.results()
     for path in exports:
-        write_run(path, loaded, results, world_of(simulation) if simulation else None, metrics)
+        ran = world_of(simulation) if simulation else batch.cases[0].runs
+        write_run(path, loaded, results, ran, metrics)
     if doubling and simulation and ending.finished and not ending.fault:
         _check_length(simulation, results, ending)
     _report(model, results, ending, as_json=as_json)

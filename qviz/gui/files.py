@@ -15,7 +15,7 @@ from qviz.gui.dialogs import MODELS, ask_file
 from qviz.gui.exporting import export_by_replay
 from qviz.gui.pictures import save_plots
 from qviz.gui.playback import Mode, Playback
-from qviz.gui.plots.experiments import run_plots
+from qviz.gui.plots.runs import run_plots
 from qviz.gui.report import write_run_report
 from qviz.gui.sweep_view import KINDS, SweepView
 from qviz.model.errors import ModelError
@@ -88,7 +88,7 @@ class Saver(QObject):
     def _write_results(self, path: Path, metrics: list[str]) -> bool:
         playback, suffix = self.playback, path.suffix.lower()
         model, results = playback.model, playback.simulation.results()
-        plots = run_plots(playback.world, metrics or default_metrics(model))
+        plots = run_plots(playback.world, results, metrics or default_metrics(model))
         if suffix == ".vec":
             return export_by_replay(
                 self.window, playback, lambda run: writing_vectors(run, model, path)

@@ -3,11 +3,14 @@ from xml.etree import ElementTree
 import pytest
 
 import qviz
+from qviz.experiments.batches import Batch
 from qviz.gui.pictures import plots_bytes
 from qviz.gui.plots.experiments import finished_sweep_plots
 from qviz.gui.plots.figure import Mark, Plot, Trace
+from qviz.gui.plots.runs import replication_plots, run_plots
 from qviz.gui.report import write_sweep_report
 from qviz.gui.theme import LIGHT
+from qviz.simulation.simulation import world_of
 
 pytestmark = pytest.mark.usefixtures("qapp")
 
@@ -53,3 +56,27 @@ def test_servers_are_whole_and_an_unstable_point_says_so(tmp_path):
     page = (tmp_path / "lab.html").read_text(encoding="utf-8")
     assert "Each point is 2 runs, until 500 events." in page
     assert "<td>m</td><td>varied</td>" in page
+
+
+def test_a_plot_of_replications_ends_at_their_reported_interval():
+    batch = Batch(qviz.load("M/M/1").with_run(events=5000), [{}], 4, 1)
+    batch.wait()
+    [case] = batch.cases
+    [plot] = replication_plots(case.runs, ["queue.in_system"])
+    [trace], entry = plot.traces, case.results.to_dict()["nodes"]["queue"]["in_system"]
+    assert [mark.y for mark in trace.marks] == [
+        case.runs[r].to_dict()["nodes"]["queue"]["in_system"]["value"] for r in range(4)
+    ]
+    assert trace.curve[-1][:4] == pytest.approx((4, entry["value"], *entry["ci"]))
+    assert {y for _, y in trace.theory} == {entry["theory"]}
+    assert "Replication" in texts(plot)
+
+
+def test_a_metric_with_no_running_estimate_is_plotted_by_its_last_value():
+    simulation = qviz.Simulation(qviz.load("M/M/1"))
+    simulation.run(until=100)
+    results = simulation.results()
+    [plot] = run_plots(world_of(simulation), results, ["queue.max_in_system"])
+    most = results.to_dict()["nodes"]["queue"]["max_in_system"]["value"]
+    assert [mark[:2] for mark in plot.traces[0].marks] == [(100, most)]
+    assert "at the end" in texts(plot)

@@ -1,4 +1,4 @@
-"""Makes plots of a sweep, and of a finished run."""
+"""Makes plots of a sweep."""
 
 from __future__ import annotations
 
@@ -7,26 +7,23 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from qviz.experiments.sweeps import Sweep, metric_names, split_metric, theory_curve
+from qviz.experiments.sweeps import Sweep, split_metric, theory_curve
 from qviz.gui.plots.figure import Mark, Plot, Trace
-from qviz.gui.plots.series import Stretch, gather
 from qviz.model.display import Scale, amount, scale_for
 from qviz.model.metrics import METRICS
 from qviz.model.model import Model
-from qviz.model.units import TIME
-from qviz.simulation.world import World
 from qviz.theory.matcher import analyse
 from qviz.theory.prediction import NodeTheory
 
 LOGARITHMIC = ("blocking", "dropping", "handoff_failure", "loss")
 
 
-def _titled(text: str, scale: Scale) -> str:
+def titled(text: str, scale: Scale) -> str:
     return f"{text} ({scale.name})" if scale.name else text
 
 
-def _title(model: Model, place: str, metric: str, scale: Scale) -> str:
-    return _titled(f"{METRICS[metric].title} at {model.label(place)}", scale)
+def title_of(model: Model, place: str, metric: str, scale: Scale) -> str:
+    return titled(f"{METRICS[metric].title} at {model.label(place)}", scale)
 
 
 class SweepPlots:
@@ -77,9 +74,9 @@ class SweepPlots:
             parameter.symbol.lower() in parameter.help.lower().split() and len(parameter.symbol) > 1
         )
         words = [parameter.help, "" if said else parameter.symbol]
-        label = _titled(", ".join(filter(None, words)), dx)
+        label = titled(", ".join(filter(None, words)), dx)
         return Plot(
-            _title(model, place, metric, dy),
+            title_of(model, place, metric, dy),
             label,
             (min(xs) / dx.size, max(xs) / dx.size),
             traces,
@@ -137,42 +134,3 @@ def finished_sweep_plots(sweep: Sweep, metrics: Sequence[str]) -> list[Plot]:
     for _ in plots.work_out_theory():
         pass
     return [plots.plot(metric) for metric in metrics]
-
-
-def run_plots(world: World, metrics: Sequence[str]) -> list[Plot]:
-    """Each metric's running estimate, with its band and its theory."""
-    epochs, plots = world.all_epochs(), []
-    for name in (name for name in metrics if name in metric_names(world.model)):
-        place, metric = split_metric(world.model, name)
-        if metric in epochs[-1].readings[place].ratios:
-            series = gather(
-                [Stretch(e.readings[place], analyse(e.model)[place][metric]) for e in epochs],
-                metric,
-            )
-            curve, dx, dy = (
-                series.estimate,
-                scale_for(world.kernel.now / 4, TIME),
-                METRICS[metric].scale(series.top / 2),
-            )
-            columns = (
-                curve.times / dx.size,
-                *(each / dy.size for each in (curve.values, curve.low, curve.high)),
-            )
-            theory = list(
-                zip(
-                    (series.theory[0] / dx.size).tolist(),
-                    (series.theory[1] / dy.size).tolist(),
-                    strict=True,
-                )
-            )
-            trace = Trace(
-                curve=[
-                    Mark(*row) for row in zip(*(each.tolist() for each in columns), strict=True)
-                ],
-                theory=theory,
-            )
-            span = (epochs[0].start / dx.size, world.kernel.now / dx.size)
-            plots.append(
-                Plot(_title(world.model, place, metric, dy), _titled("Time", dx), span, [trace])
-            )
-    return plots

@@ -264,10 +264,11 @@ def _paint_legend(pen: Pen, plot: Plot, entries: Sequence[_Entry], at: Point) ->
     curved = any(trace.curve for trace in plot.traces)
     for entry in entries:
         middle, stroke = (x + 8, y), [(x - 2, y), (x + 14, y)]
-        if entry.kind is not None and curved:
-            pen.line(stroke, _shade(pen, entry.kind), 2)
-        elif entry.kind is not None:
-            pen.glyph(middle, 4.6, entry.kind)
+        if entry.kind is not None:
+            if curved:
+                pen.line(stroke, _shade(pen, entry.kind), 2)
+            if plot.traces[entry.kind].marks or not curved:
+                pen.glyph(middle, 4.6, entry.kind)
         elif entry.label == _NEVER_SEEN:
             _paint_arrow(pen, middle, theme.muted)
         elif entry.label == _UNSTABLE:

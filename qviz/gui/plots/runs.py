@@ -1,0 +1,85 @@
+"""Makes plots of a finished run, and of replications."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+
+from qviz.experiments.replications import t_estimate
+from qviz.experiments.sweeps import metric_names, split_metric
+from qviz.gui.plots.experiments import title_of, titled
+from qviz.gui.plots.figure import Mark, Plot, Trace
+from qviz.gui.plots.series import Stretch, gather
+from qviz.model.display import Scale, scale_for
+from qviz.model.metrics import METRICS
+from qviz.model.units import TIME
+from qviz.simulation.results import Results, Row
+from qviz.simulation.world import Epoch, World
+from qviz.theory.matcher import analyse
+
+_MOST_RUNS_DRAWN = 200
+
+
+def run_plots(world: World, results: Results, metrics: Sequence[str]) -> list[Plot]:
+    """Each metric's running estimate, with its band and its theory. Counts, maxima and percentiles
+    have none, and show their last value."""
+    epochs, plots, dx = world.all_epochs(), [], scale_for(world.kernel.now / 4, TIME)
+    span = (epochs[0].start / dx.size, world.kernel.now / dx.size)
+    for name in (name for name in metrics if name in metric_names(world.model)):
+        place, metric = split_metric(world.model, name)
+        if metric in epochs[-1].readings[place].ratios:
+            trace, dy = _running(epochs, place, metric, dx)
+        else:
+            trace, dy = _last(results.nodes[place].rows[metric], span)
+        title = title_of(world.model, place, metric, dy)
+        plots.append(Plot(title, titled("Time", dx), span, [trace]))
+    return plots
+
+
+def _running(epochs: Sequence[Epoch], place: str, metric: str, dx: Scale) -> tuple[Trace, Scale]:
+    stretches = [Stretch(e.readings[place], analyse(e.model)[place][metric]) for e in epochs]
+    series = gather(stretches, metric)
+    curve, dy = series.estimate, METRICS[metric].scale(series.top / 2)
+    heights = ((each / dy.size).tolist() for each in (curve.values, curve.low, curve.high))
+    marks = [Mark(*row) for row in zip((curve.times / dx.size).tolist(), *heights, strict=True)]
+    times, values = (series.theory[0] / dx.size).tolist(), (series.theory[1] / dy.size).tolist()
+    return Trace(curve=marks, theory=list(zip(times, values, strict=True))), dy
+
+
+def _last(row: Row, span: tuple[float, float]) -> tuple[Trace, Scale]:
+    value = row.estimate.value
+    dy = METRICS[row.metric].scale(value or 1.0)
+    marks = [] if value is None else [Mark(span[1], value / dy.size)]
+    return _with_theory(Trace("at the end", marks), row, span, dy), dy
+
+
+def replication_plots(runs: Mapping[int, Results], metrics: Sequence[str]) -> list[Plot]:
+    """Each run's value, and their mean so far with its Student-t band. `runs` count from 0."""
+    model, plots = next(iter(runs.values())).model, []
+    for place, metric in (split_metric(model, name) for name in metrics):
+        rows = {at + 1: runs[at].nodes[place].rows[metric] for at in sorted(runs)}
+        values = {n: y for n, row in rows.items() if (y := row.estimate.value) is not None}
+        dy, span = METRICS[metric].scale(max(values.values(), default=1.0)), (0.5, max(rows) + 0.5)
+        trace = _mean_so_far(list(values), [y / dy.size for y in values.values()])
+        traces = [_with_theory(trace, rows[max(rows)], span, dy)]
+        title = title_of(model, place, metric, dy)
+        plots.append(Plot(title, "Replication", span, traces, whole_x=True))
+    return plots
+
+
+def _mean_so_far(numbers: Sequence[int], heights: Sequence[float]) -> Trace:
+    """Of very many runs, only evenly spaced ones are drawn, back from the last."""
+    trace, step = Trace("each run, and the mean so far"), len(numbers) // _MOST_RUNS_DRAWN + 1
+    for at in reversed(range(len(numbers) - 1, -1, -step)):
+        estimate = t_estimate(heights[: at + 1])
+        low, high = estimate.interval or (math.nan, math.nan)
+        trace.curve.append(Mark(numbers[at], estimate.value or 0.0, low, high))
+        trace.marks.append(Mark(numbers[at], heights[at]))
+    return trace
+
+
+def _with_theory(trace: Trace, row: Row, span: tuple[float, float], dy: Scale) -> Trace:
+    if row.prediction and row.prediction.value is not None:
+        trace.theory = [(x, row.prediction.value / dy.size) for x in span]
+        trace.approximate = row.prediction.kind == "approximate"
+    return trace
