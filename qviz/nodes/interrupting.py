@@ -103,14 +103,19 @@ class PreemptivePriority(Interrupting):
         super().enter(job)
 
 
+def _as_on_paper(work: float) -> float:
+    """Work left is a difference of times, so amounts that should tie differ at the end."""
+    return float(f"{work:.9g}")
+
+
 class ShortestRemainingFirst(PreemptivePriority):
     __slots__ = ()
 
     def rank(self, job: Job) -> float:
-        return self.owed(job)
+        return _as_on_paper(self.owed(job))
 
     def running_rank(self, event: Event) -> float:
-        return self.left(event) * (1 - ROUNDING)  # a tie on paper displaces nobody
+        return _as_on_paper(self.left(event))
 
     def weakness(self, event: Event) -> float:
         return event.time

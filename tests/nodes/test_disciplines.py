@@ -138,17 +138,44 @@ def preempting_by_ticks(jobs, servers, rank):
     return [leave[n] for n in range(len(jobs))]
 
 
+@pytest.mark.parametrize("ticks_a_second", [1, 10])  # tenths must tie as they do on paper
 @pytest.mark.parametrize("servers", [1, 3, 12])
 @pytest.mark.parametrize(
     ("discipline", "rank"),
     [("srpt", lambda left, priority: left), ("preemptive", lambda left, priority: priority)],
 )
-def test_an_arrival_displaces_the_least_urgent_of_many(discipline, rank, servers):
+def test_an_arrival_displaces_the_least_urgent_of_many(discipline, rank, servers, ticks_a_second):
     dice = np.random.default_rng(1)
     jobs = [
         (at, int(dice.integers(1, 2 * servers + 3)), int(dice.integers(3))) for at in range(150)
     ]
-    classes = {f"c{p}": [[at, work] for at, work, own in jobs if own == p] for p in range(3)}
+    classes = {
+        f"c{p}": [
+            [at / ticks_a_second, work / ticks_a_second] for at, work, own in jobs if own == p
+        ]
+        for p in range(3)
+    }
     system = by_class(classes, discipline=discipline, servers=servers)
     assert any(move.what == "preempted" for move in moves_of(system))
-    assert times_of("served", system) == preempting_by_ticks(jobs, servers, rank)
+    expected = [tick / ticks_a_second for tick in preempting_by_ticks(jobs, servers, rank)]
+    assert times_of("served", system) == expected
+
+
+@pytest.mark.parametrize("discipline", DISCIPLINES)
+@pytest.mark.parametrize("seed", range(6))
+def test_tenths_and_thirds_tie_as_whole_numbers_do(discipline, seed):
+    dice = np.random.default_rng(seed)
+    jobs = [(at, int(dice.integers(1, 4)), int(dice.integers(3))) for at in range(0, 160, 2)]
+
+    def leaving(parts):
+        classes = {
+            f"c{n}": [[at / parts, work / parts] for at, work, own in jobs if own == n]
+            for n in range(3)
+        }
+        keys = {"quantum": 2 / parts} if discipline in ("rr", "tdm") else {}
+        keys |= {"weights": {"c0": 2}} if discipline in ("gps", "wfq") else {}
+        times = times_of("served", by_class(classes, discipline=discipline, **keys))
+        return [time * parts for time in times]
+
+    assert leaving(10) == pytest.approx(leaving(1))
+    assert leaving(3) == pytest.approx(leaving(1))
