@@ -12,7 +12,7 @@ from typing import Annotated
 
 import typer
 
-from qviz.cli import drawing, experimenting, looking, simulating, validating
+from qviz.cli import comparing, drawing, experimenting, looking, simulating, validating
 from qviz.cli.tables import plain
 from qviz.gui.preflight import CannotDraw
 from qviz.kernel import COMPILED
@@ -30,7 +30,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "trace": looking.trace,
     "schema": looking.schema,
     "sweep": experimenting.sweep,
-    "compare": experimenting.compare,
+    "compare": comparing.compare,
     "solve": experimenting.solve,
     "validate": validating.validate,
     "render": drawing.render,

@@ -86,4 +86,4 @@ def write_sweep(path: Path, sweep: Sweep, metrics: Sequence[str]) -> None:
     if path.suffix.lower() == ".html":
         write_sweep_report(path, sweep, metrics, plots)
     else:
-        save_plots(path, plots, sweep.model)
+        save_plots(path, plots, sweep.model, sweep.caption)

@@ -6,6 +6,7 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import count
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
@@ -20,20 +21,25 @@ _EVENTS_A_SLICE = 20_000
 
 
 @contextmanager
-def deferred_interrupt() -> Iterator[threading.Event]:
-    """Turns the first Ctrl-C into a flag, so that it never lands in the middle of an event."""
-    asked = threading.Event()
+def deferred_interrupt(*, firmly: bool = False) -> Iterator[threading.Event]:
+    """Turns the first Ctrl-C into a flag, so that it never lands in the middle of an event.
+
+    `firmly`, for work that runs no user's code, it takes three in that way, and `kill` too.
+    """
+    asked, presses = threading.Event(), count(1)
 
     def handle(*_: object) -> None:
-        if asked.is_set():
+        if next(presses) > (3 if firmly else 1):
             raise KeyboardInterrupt
         asked.set()
 
-    earlier = signal.signal(signal.SIGINT, handle)
+    signals = (signal.SIGINT, signal.SIGTERM) if firmly else (signal.SIGINT,)
+    earlier = {each: signal.signal(each, handle) for each in signals}
     try:
         yield asked
     finally:
-        signal.signal(signal.SIGINT, earlier)
+        for each, handler in earlier.items():
+            signal.signal(each, handler)
 
 
 def _bar() -> Progress:
@@ -55,7 +61,7 @@ def _bar() -> Progress:
 
 def wait_with_progress(batch: Batch) -> bool:
     """Says whether every run came to an end, rather than being interrupted."""
-    with _bar() as bar, deferred_interrupt() as interrupted:
+    with _bar() as bar, deferred_interrupt(firmly=True) as interrupted:
         task = bar.add_task("runs", total=batch.total)
 
         def carry_on(batch: Batch) -> bool:

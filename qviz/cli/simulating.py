@@ -17,11 +17,11 @@ from qviz.cli.outputs import (
     checked_metrics,
     write_run,
 )
-from qviz.cli.progress import INTERRUPTED, run_with_progress, wait_with_progress
+from qviz.cli.progress import INTERRUPTED, deferred_interrupt, run_with_progress, wait_with_progress
 from qviz.cli.stops import describe_stop, print_stop
 from qviz.cli.tables import print_results
 from qviz.experiments.batches import Batch
-from qviz.experiments.comparison import DOUBLING_LIMIT, doubling_check
+from qviz.experiments.doubling import doubling_check, doubling_sentence
 from qviz.experiments.omnet import writing_vectors
 from qviz.experiments.replications import combined
 from qviz.kernel.faults import RunStopped
@@ -96,10 +96,17 @@ def run(
     vectors = [path for path in exports if path.suffix.lower() == ".vec"]
     simulation = None
     if replications.strip() != "1" or scheduler:
-        if records or paths or moment or breaks or doubling or vectors:
-            raise ModelError(
-                "that output follows a single local run; leave out --replications and --scheduler"
-            )
+        single = {
+            "--records": records,
+            "--paths": paths,
+            "--moment": moment,
+            "--break": breaks,
+            "--check-length": doubling,
+            "a .vec file": vectors,
+        }
+        if asked := next((name for name, given in single.items() if given), None):
+            other = "--scheduler" if scheduler else "--replications"
+            raise ModelError(f"{asked} follows a single local run, so it cannot go with {other}")
         batch = Batch(loaded, [{}], replications, workers, scheduler)
         results = _replicate(batch, ending)
     else:
@@ -115,9 +122,10 @@ def run(
         if moment is not None:
             save_moment(simulation, breaks or [], moment)
         results = simulation.results()
-    for path in exports:
-        ran = world_of(simulation) if simulation else batch.cases[0].runs
-        write_run(path, loaded, results, ran, metrics)
+    with deferred_interrupt(firmly=True):
+        for path in exports:
+            ran = world_of(simulation) if simulation else batch.cases[0].runs
+            write_run(path, loaded, results, ran, metrics)
     if doubling and simulation and ending.finished and not ending.fault:
         _check_length(simulation, results, ending)
     _report(model, results, ending, as_json=as_json)
@@ -177,17 +185,7 @@ def _check_length(simulation: Simulation, results: Results, ending: _Ending) -> 
     ending.finished = run_with_progress(simulation, Goal(2 * simulation.now - (results.since or 0)))
     if ending.finished:
         ending.extra["doubling"] = check = doubling_check(results, simulation.results())
-        verdict = (
-            "so the run is long enough"
-            if check["passed"]
-            else f"not under {DOUBLING_LIMIT:.0%}: run for longer"
-        )
-        moved = (
-            f"moves {check['metric']} by {check['change']:.1%}, the most of any, {verdict}"
-            if check["metric"]
-            else "shows nothing"
-        )
-        ending.warnings.append(f"Doubling the run {moved}.")
+        ending.warnings.append(doubling_sentence(check, results))
 
 
 def _report(name: str, results: Results, ending: _Ending, *, as_json: bool) -> None:

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
+from itertools import product
+from operator import itemgetter
 from typing import Any
 
 from qviz.experiments.packages import Package
@@ -75,7 +77,11 @@ class Batch:
         replications: object = 1,
         workers: object = None,
         scheduler: str | None = None,
+        *,
+        abreast: bool = False,
     ) -> None:
+        """Cases finish one after another, unless they must keep `abreast`."""
+
         def whole(name: str, value: object, most: int) -> int:
             return int(under(name, Count(1, most).read, value, Context({})))
 
@@ -83,10 +89,10 @@ class Batch:
         self.replications = whole("replications", replications, MAX_RUNS // len(settings))
         count = None if workers is None else whole("workers", workers, 256)
         self._models = dict(self._checked())
+        keys = sorted(product(self._models, range(self.replications)), key=itemgetter(abreast))
         tasks: dict[Hashable, tuple[Any, ...]] = {
-            (index, r): (self.cases[index].settings, (own.run.seed + r) % (MAX_SEED + 1))
-            for index, own in self._models.items()
-            for r in range(self.replications)
+            (at, r): (self.cases[at].settings, (self._models[at].run.seed + r) % (MAX_SEED + 1))
+            for at, r in keys
         }
         self.total, self.finished = len(tasks), 0
         self._workers = start_workers(run_case, tasks, model, count, scheduler)
@@ -135,4 +141,10 @@ class Batch:
             self.close()
 
     def close(self) -> None:
+        """A case that was cut short keeps the replications that it has, and says so."""
         self._workers.close()
+        for case in self.cases:
+            if case.runs and not (case.results or case.problem):
+                results = combined([case.runs[r] for r in sorted(case.runs)])
+                note = f"Only {len(case.runs)} of {self.replications} replications finished."
+                case.results = replace(results, warnings=(note, *results.warnings))

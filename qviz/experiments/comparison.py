@@ -1,17 +1,21 @@
-"""Two settings on common random numbers, and the check that a run is long enough."""
+"""Two settings on common random numbers."""
 
 from __future__ import annotations
 
+import csv
 from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from qviz.experiments.batches import Case
-from qviz.experiments.replications import t_estimate
-from qviz.simulation.precision import leading_rows
-from qviz.simulation.results import Results, Row
+from qviz.experiments.exports import provenance, write_json, writing
+from qviz.experiments.replications import combined, t_estimate
+from qviz.model.model import Model, describe_settings
+from qviz.model.version import VERSION
+from qviz.simulation.records import as_text
+from qviz.simulation.results import FORMAT, Results, Row
 from qviz.stats.intervals import Estimate
-
-DOUBLING_LIMIT = 0.05
 
 
 @dataclass(frozen=True)
@@ -46,16 +50,20 @@ class Difference:
         }
 
 
+def paired(a: Case, b: Case) -> list[int]:
+    """The replications that both finished."""
+    return sorted(a.runs.keys() & b.runs.keys())
+
+
 def differences(a: Case, b: Case) -> list[Difference]:
     """Each replication of one is paired with that of the other which had the same seed."""
-    assert a.results is not None
-    assert b.results is not None
+    both = paired(a, b)
 
     def by_key(results: Results) -> dict[tuple[str, str], Row]:
         return {(place, row.metric): row for place, row in results.all_rows()}
 
-    firsts, seconds = by_key(a.results), by_key(b.results)
-    pairs = [(by_key(a.runs[r]), by_key(b.runs[r])) for r in sorted(a.runs)]
+    firsts, seconds = (by_key(combined([case.runs[r] for r in both])) for case in (a, b))
+    pairs = [(by_key(a.runs[r]), by_key(b.runs[r])) for r in both]
     found = []
     for key, row in firsts.items():
         if key in seconds and row.prediction is not None:
@@ -65,17 +73,55 @@ def differences(a: Case, b: Case) -> list[Difference]:
     return found
 
 
-def doubling_check(results: Results, doubled: Results) -> dict[str, Any]:
-    """How far the main estimates move when the same run goes on for twice as long."""
-    later = {f"{place}.{row.metric}": row.estimate.value for place, row in doubled.all_rows()}
-    moves = [
-        (abs((later[where] or 0.0) / row.estimate.value - 1), where)
-        for where, row in leading_rows(results.nodes)
-        if row.estimate.value
-    ]
-    change, where = max(moves, default=(None, None))
-    return {
-        "passed": change is not None and change < DOUBLING_LIMIT,
-        "change": change,
-        "metric": where,
-    }
+@dataclass(frozen=True)
+class Comparison:
+    model: Model
+    a: Case
+    b: Case
+
+    @property
+    def pairs(self) -> int:
+        return len(paired(self.a, self.b))
+
+    @cached_property
+    def differences(self) -> list[Difference]:
+        return differences(self.a, self.b)
+
+    def to_dict(self) -> dict[str, Any]:
+        nodes: dict[str, dict[str, Any]] = {}
+        for each in self.differences:
+            nodes.setdefault(each.place, {})[each.a.metric] = each.to_dict()
+        sides = {"a": self.a.settings, "b": self.b.settings, "replications": self.pairs}
+        return {"format": FORMAT, **provenance(self.model), **sides, "nodes": nodes}
+
+    def export(self, path: Path) -> None:
+        """As JSON, or else as CSV."""
+        with writing(path) as stream:
+            if path.suffix.lower() == ".json":
+                write_json(stream, self.model, self.to_dict())
+            else:
+                rows = [self._csv_row(each) for each in self.differences]
+                writer = csv.DictWriter(stream, rows[0] if rows else (), lineterminator="\n")
+                writer.writeheader()
+                writer.writerows(rows)
+
+    def _csv_row(self, each: Difference) -> dict[str, Any]:
+        entry, (low, high) = each.to_dict(), each.interval or (None, None)
+        settings = {
+            "settings": self.model.settings,
+            "settings_a": self.a.settings,
+            "settings_b": self.b.settings,
+        }
+        return {
+            "node": as_text(each.place),
+            "metric": each.a.metric,
+            **{key: entry[key] for key in ("a", "b", "difference")},
+            "ci_low": low,
+            "ci_high": high,
+            "theory": entry["theory"],
+            "model": as_text(self.model.name),
+            "seed": self.model.run.seed,
+            "version": VERSION,
+            **{key: as_text(describe_settings(own)) for key, own in settings.items()},
+            "replications": self.pairs,
+        }

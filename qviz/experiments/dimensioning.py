@@ -35,6 +35,7 @@ class Trial:
     metric: float | None = None
     interval: tuple[float, float] | None = None
     unstable: bool = False
+    believed: bool = True  # by theory, or by a run that was long enough for its interval
 
 
 @dataclass(frozen=True)
@@ -126,7 +127,10 @@ class _Search:
             return Trial(value, False, "simulation")
         estimate = simulation.results().nodes[self.place].rows[self.metric].estimate
         meets = estimate.value is not None and self.test(estimate.value, self.limit)
-        return Trial(value, meets, "simulation", estimate.value, estimate.interval)
+        believed = estimate.mature or estimate.half_width == 0
+        return Trial(
+            value, meets, "simulation", estimate.value, estimate.interval, believed=believed
+        )
 
     def _candidates(self, start: float) -> Iterator[float]:
         for doubling in range(1, _DOUBLINGS["theory"]):
@@ -200,7 +204,8 @@ class _Search:
     def _shown(self, trial: Trial) -> str:
         """Its metric. A share is a percentage only if the target is one."""
         metric, value = METRICS[self.metric], trial.metric or 0.0
-        scale = Scale() if metric.share and not self.percent else metric.scale(value)
+        rounded = float(f"{value:.4g}")
+        scale = Scale() if metric.share and not self.percent else metric.scale(rounded)
         return scale.show(value, 4, trim=True)
 
     def _middle(self, a: float, b: float) -> float | None:
@@ -240,26 +245,47 @@ class _Search:
             self.model.parameters[self.name].quantity.written,
             6 if method == "theory" else 3,
         )
-        sentence = (
-            f"{self.name} = {shown} is the {extreme} that meets {self.target}: "
-            f"by {method}, it gives {self._shown(good)}."
-        )
-        close = [
-            t
-            for t in (good, bad)
-            if t and t.interval and t.interval[0] <= self.limit <= t.interval[1]
-        ]
-        warnings = [
-            f"At {self.name} = {close[0].value:.4g} the target is within the run's 95 % interval, "
-            "so the answer could be a little off. A longer run narrows that."
-            for _ in close[:1]
-        ]
-        if bad and bad.unstable and good.method == "simulation" and not self.whole:
+        at_edge = bool(bad and bad.unstable and not self.whole)
+        if at_edge and method == "theory":
+            sentence = (
+                f"{self.name} meets {self.target} all the way to {shown}, but not there, where the "
+                f"system is unstable. Just short of that, theory gives {self._shown(good)}."
+            )
+        else:
+            verb = "is" if good.method == "theory" or good.interval else "may be"
+            sentence = (
+                f"{self.name} = {shown} {verb} the {extreme} that meets {self.target}: "
+                f"by {method}, it gives {self._shown(good)}."
+            )
+        warnings = list(self._doubts(good, bad))
+        if at_edge and good.method == "simulation":
             warnings.append(
                 "That is the very edge of stability, where a run of this length cannot settle, "
                 "so the answer is probably too hopeful. Try a longer run."
             )
         return Answer(self.name, self.target, good, extreme, method, sentence, warnings)
+
+    def _doubts(self, good: Trial, bad: Trial | None) -> Iterator[str]:
+        close = [
+            t
+            for t in (good, bad)
+            if t and t.interval and t.interval[0] <= self.limit <= t.interval[1]
+        ]
+        here = f"At {self.name} = {good.value:.4g}"
+        if good.method == "simulation" and good.metric == 0:
+            yield (
+                f"{here} the run saw no {self.metric} at all. That does not show that the target "
+                "is met, since a rare event needs a long run to be seen. Lengthen the run."
+            )
+        elif good.method == "simulation" and good.interval is None:
+            yield f"{here} the run gives no interval for {self.metric}, so the answer is rough."
+        elif close:
+            yield (
+                f"At {self.name} = {close[0].value:.4g} the target is within the run's 95 % "
+                "interval, so the answer could be a little off. A longer run narrows that."
+            )
+        elif not good.believed:
+            yield f"{here} the run is too short for its interval to be believed. Lengthen the run."
 
 
 def example_limit(name: str) -> str:

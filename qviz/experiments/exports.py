@@ -5,23 +5,40 @@ from __future__ import annotations
 import csv
 import json
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TextIO
 
 from qviz.experiments.omnet import write_scalars
 from qviz.model.errors import ModelError
 from qviz.model.files import replacing
-from qviz.model.model import Model, Settings
+from qviz.model.model import Model, Settings, describe_settings
 from qviz.model.version import VERSION
 from qviz.simulation.records import as_text
 from qviz.simulation.results import Results
 
 TABLE_SUFFIXES = (".csv", ".json", ".sca")
+_COLUMNS = (  # programs may count them, so a new one goes last
+    *("node", "metric", "value", "ci_low", "ci_high", "theory", "model", "seed", "version"),
+    *("theory_kind", "settings", "replications", "since", "time"),
+)
 Point = tuple[Settings, Results]
 
 
 def provenance(model: Model) -> dict[str, Any]:
     return {"model": model.name, "title": model.title, "seed": model.run.seed, "version": VERSION}
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[TextIO]:
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as stream:
+        yield stream
+
+
+def write_json(stream: TextIO, model: Model, content: dict[str, Any]) -> None:
+    settings = {name: str(value) for name, value in model.settings.items()}
+    source = {"source": model.origin.text, "settings": settings}
+    json.dump(content | source, stream, indent=2, allow_nan=False)
 
 
 def export_results(path: Path, model: Model, results: Results) -> None:
@@ -34,17 +51,16 @@ def export_sweep(
     varied: Sequence[str],
     points: Sequence[Point],
     to_dict: Callable[[], dict[str, Any]],
+    missing: Sequence[str] = (),
 ) -> None:
     suffix = path.suffix.lower()
     if suffix not in TABLE_SUFFIXES:
         raise ModelError(f"the name must end in {', '.join(TABLE_SUFFIXES)}", file=str(path))
-    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as stream:
+    with writing(path) as stream:
         if suffix == ".json":
-            settings = {name: str(value) for name, value in model.settings.items()}
-            source = {"source": model.origin.text, "settings": settings}
-            json.dump(to_dict() | source, stream, indent=2, allow_nan=False)
+            write_json(stream, model, to_dict())
         elif suffix == ".sca":
-            write_scalars(stream, model, points)
+            write_scalars(stream, points, missing)
         else:
             _write_csv(stream, model, varied, points)
 
@@ -53,34 +69,21 @@ def _write_csv(
     stream: TextIO, model: Model, varied: Sequence[str], points: Sequence[Point]
 ) -> None:
     writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(
-        [
-            *varied,
-            "node",
-            "metric",
-            "value",
-            "ci_low",
-            "ci_high",
-            "theory",
-            "model",
-            "seed",
-            "version",
-        ]
-    )
+    writer.writerow([*(f"set.{name}" if name in _COLUMNS else name for name in varied), *_COLUMNS])
     for settings, results in points:
-        made_by = (as_text(model.name), results.seed, VERSION)
-        writer.writerows(
-            [*(settings[name] for name in varied), *row, *made_by] for row in _rows(results)
-        )
-
-
-def _rows(results: Results) -> Iterator[list[object]]:
-    for place, row in results.all_rows():
-        entry = row.to_dict()
-        yield [
-            as_text(place),
-            row.metric,
-            entry["value"],
-            *(entry.get("ci") or (None, None)),
-            entry.get("theory"),
-        ]
+        fixed = {name: v for name, v in results.model.settings.items() if name not in varied}
+        of_point = {
+            "model": as_text(model.name),
+            "seed": results.seed,
+            "version": VERSION,
+            "settings": as_text(describe_settings(fixed)),
+            "replications": results.replications,
+            "since": results.since,
+            "time": results.time,
+        }
+        for place, row in results.all_rows():
+            entry = row.to_dict()
+            low, high = entry.get("ci") or (None, None)
+            cells = entry | of_point | {"node": as_text(place), "metric": row.metric}
+            cells |= {"ci_low": low, "ci_high": high}
+            writer.writerow([*(settings[name] for name in varied), *map(cells.get, _COLUMNS)])

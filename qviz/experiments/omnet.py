@@ -50,8 +50,11 @@ def _header(stream: TextIO, model: Model, number: int, seed: int | None, varied:
     stream.write("\n")
 
 
-def write_scalars(stream: TextIO, model: Model, points: Sequence[tuple[Settings, Results]]) -> None:
+def write_scalars(
+    stream: TextIO, points: Sequence[tuple[Settings, Results]], missing: Sequence[str]
+) -> None:
     _line(stream, "version", 3)
+    stream.writelines(f"# missing {' '.join(line.split())}\n" for line in missing)
     for number, (varied, results) in enumerate(points):
         _header(stream, results.model, number, results.seed, varied)
         for place, row in results.all_rows():
@@ -66,6 +69,8 @@ def write_scalars(stream: TextIO, model: Model, points: Sequence[tuple[Settings,
             for suffix, figure in figures.items():
                 if figure is not None:
                     _line(stream, "scalar", place, row.metric + suffix, figure)
+            if figures[":theory"] is not None:
+                _line(stream, "attr", "kind", entry["theory_kind"])
         stream.write("\n")
 
 
@@ -112,7 +117,7 @@ class _Vectors:
             if move.what != "abandoned":
                 self._put(node, "sojourn", time, time - move.arrived)
                 self._put(
-                    node, "wait", time, max(round(time - move.arrived - move.service, 12), 0.0)
+                    node, "wait", time, max(0.0, round(time - move.arrived - move.service, 12))
                 )
         if change and node in self.counts:
             self.counts[node] += change

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -60,6 +60,12 @@ class Sweep:
         parts = [counted(runs, "run"), planned_end(self.model), warmup and f"after {warmup}"]
         return f"Each point is {', '.join(filter(None, parts))}."
 
+    @property
+    def caption(self) -> str:
+        """What a picture of it must say."""
+        missing = f" Missing: {len(self.missing)} of {counted(len(self.cases), 'point')}."
+        return self.method + missing * bool(self.missing)
+
     def describe(self, case: Case) -> list[str]:
         """Its values, with their units."""
         values = ((self.model.parameters[name], value) for name, value in case.settings.items())
@@ -86,7 +92,7 @@ class Sweep:
     def export(self, path: str | os.PathLike[str]) -> None:
         """Writes a .csv, .json or .sca file."""
         points = [(case.settings, case.results) for case in self.cases if case.results]
-        export_sweep(Path(path), self.model, list(self.vary), points, self.to_dict)
+        export_sweep(Path(path), self.model, list(self.vary), points, self.to_dict, self.missing)
 
 
 def planned_end(model: Model) -> str:
@@ -113,7 +119,8 @@ def start_sweep(
         dict(zip(values, map(_tidy, point), strict=True)) for point in product(*values.values())
     ]
     batch = Batch(model, settings, replications, workers, scheduler)
-    return Sweep(model, values, batch.cases), batch
+    fixed = {name: value for name, value in model.settings.items() if name not in values}
+    return Sweep(replace(model, settings=fixed), values, batch.cases), batch
 
 
 def _tidy(value: float) -> float:

@@ -8,7 +8,8 @@ import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from qviz.experiments.packages import pack
@@ -55,6 +56,19 @@ class Workers:
                         raise
                     outcomes[key] = error
         return outcomes
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A process started meanwhile inherits the hold, so Ctrl-C cannot break into its start-up."""
+    if os.name != "posix":
+        yield
+        return
+    earlier = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, earlier)
 
 
 def _serve(parent: int) -> None:
@@ -120,7 +134,9 @@ class LocalWorkers(Workers):
                     self.count, initializer=_serve, initargs=(os.getpid(),), env=quiet
                 )
             try:
-                future = self.pool.submit(self.function, self.package, *self.tasks[self.waiting[0]])
+                with _interrupts_held():
+                    task = self.tasks[self.waiting[0]]
+                    future = self.pool.submit(self.function, self.package, *task)
             except loky.BrokenProcessPool:
                 self._recover(list(self.running), outcomes)
             else:

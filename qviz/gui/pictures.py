@@ -67,17 +67,19 @@ def write_bytes(path: Path, content: bytes) -> None:
         scratch.write_bytes(content)
 
 
-def plots_bytes(suffix: str, plots: Sequence[Plot], model: Model) -> bytes:
-    size = (640 if len(plots) < 2 else 1160, 24 + 440 * max(math.ceil(len(plots) / 2), 1))
+def plots_bytes(suffix: str, plots: Sequence[Plot], model: Model, caption: str = "") -> bytes:
+    foot = 34 if caption else 20
+    size = (640 if len(plots) < 2 else 1160, 4 + foot + 440 * max(math.ceil(len(plots) / 2), 1))
 
     def paint(painter: QPainter) -> None:
         painter.fillRect(0, 0, *size, QColor(LIGHT.surface))
         pen = Pen(painter, LIGHT)
-        paint_plots(pen, plots, Box(0, 4, size[0], size[1] - 20))
+        paint_plots(pen, plots, Box(0, 4, size[0], size[1] - foot))
+        pen.text((size[0] - 10, size[1] - 24), caption, 10, LIGHT.muted, align=1)
         pen.text((size[0] - 10, size[1] - 10), credit(model), 10, LIGHT.muted, align=1)
 
     return picture_bytes(suffix, size, paint, credit(model), density=2)
 
 
-def save_plots(path: Path, plots: Sequence[Plot], model: Model) -> None:
-    write_bytes(path, plots_bytes(path.suffix.lower(), plots, model))
+def save_plots(path: Path, plots: Sequence[Plot], model: Model, caption: str = "") -> None:
+    write_bytes(path, plots_bytes(path.suffix.lower(), plots, model, caption))

@@ -18,7 +18,7 @@ from qviz.gui.plots.figure import Plot
 from qviz.gui.theme import LIGHT
 from qviz.model.display import amount, counted, instant
 from qviz.model.metrics import METRICS
-from qviz.model.model import Model
+from qviz.model.model import Model, Settings, describe_settings
 from qviz.simulation.results import Results
 from qviz.simulation.wording import class_rows, row_text, telling_rows, theory_summary
 from qviz.simulation.world import World
@@ -77,7 +77,11 @@ def _write(
     plots: Sequence[Plot],
     results: Sequence[str],
     varied: Collection[str] = (),
+    drawn: Settings | None = None,
 ) -> None:
+    """The diagram of a sweep is `drawn` at one of its points."""
+    diagram = _diagram(model.with_settings(drawn) if drawn else model)
+    diagram += _note(f"Drawn with {describe_settings(drawn)}.") if drawn else ""
     parameters = [
         (name, "varied" if name in varied else amount(p.value, p.quantity.written, 6), p.help)
         for name, p in model.parameters.items()
@@ -87,7 +91,7 @@ def _write(
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
         f"<title>{escape(model.title)}</title><style>{_STYLE}</style></head><body>",
         f"<h1>{escape(model.title)}</h1>{_note(credit(model))}",
-        f"<h2>Model</h2>{_diagram(model)}",
+        f"<h2>Model</h2>{diagram}",
         _table(["Parameter", "Value", "Meaning"], parameters) * bool(parameters),
         "<h2>Plots</h2>" + _image(plots_bytes(".png", plots, model), "Plots", width)
         if plots
@@ -131,4 +135,5 @@ def write_sweep_report(
         ]
         table = _table([*sweep.vary, "Simulated ± 95 %", "Theory", "Verdict"], rows)
         parts.append(f"<h3>{escape(METRICS[metric].title)} at {escape(place)}</h3>{table}")
-    _write(path, sweep.model, plots, parts, sweep.vary)
+    first = next((case.settings for case in sweep.cases if case.results), None)
+    _write(path, sweep.model, plots, parts, sweep.vary, first)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,11 +10,8 @@ from time import perf_counter
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import (
     QHBoxLayout,
-    QLabel,
-    QLineEdit,
     QProgressBar,
     QPushButton,
-    QSpinBox,
     QVBoxLayout,
     QWidget,
 )
@@ -24,20 +20,16 @@ from qviz.experiments.batches import Batch, Case, missing_lines
 from qviz.experiments.exports import TABLE_SUFFIXES
 from qviz.experiments.sweeps import (
     Sweep,
-    default_metrics,
-    metric_names,
-    planned_end,
     split_metric,
     start_sweep,
 )
-from qviz.gui.panels.slider_range import slider_range
 from qviz.gui.pictures import save_plots
-from qviz.gui.plots.experiments import LOGARITHMIC, SweepPlots
-from qviz.gui.plots.figure import round_step
+from qviz.gui.plots.experiments import SweepPlots
 from qviz.gui.plots.sheet import Sheet
 from qviz.gui.report import write_sweep_report
+from qviz.gui.sweep_form import Answers, SweepForm
 from qviz.gui.theme import Theme
-from qviz.gui.widgets import Chooser, ElidedLabel
+from qviz.gui.widgets import ElidedLabel
 from qviz.model.display import counted
 from qviz.model.errors import ModelError
 from qviz.model.model import Model, describe_settings
@@ -47,8 +39,7 @@ KINDS = (
     "CSV (*.csv);;JSON (*.json);;OMNeT++ scalars (*.sca);;"
     "Lab report (*.html);;PNG (*.png);;SVG (*.svg);;PDF (*.pdf)"
 )
-_NOTHING = "(nothing)"
-_SCALES = {"linear": "linear", "log": "log"}
+_MOST_SET_ASIDE = 8
 _PROGRESS_STYLE = """
 QProgressBar { background: rgba(128, 128, 128, 80); border: 0; border-radius: 4px; }
 QProgressBar::chunk { background: palette(link); border-radius: 4px; }
@@ -62,6 +53,11 @@ def _brief(line: str) -> str:
     if len(points) < 6:
         return line
     return f"{'; '.join(points[:3])}; and {len(points) - 3} more, up to {points[-1]}{colon}{cause}"
+
+
+def _identity(model: Model) -> tuple[str, str]:
+    """The same when a file is opened again, unless it has been edited."""
+    return model.origin.name, model.origin.text
 
 
 class SweepView(QWidget):
@@ -80,11 +76,8 @@ class SweepView(QWidget):
         self.plots: SweepPlots | None = None
         self._theory: Iterator[None] = iter(())
         self._drawing = False
-        self.names = [Chooser("The parameter along the axis"), Chooser("A second parameter")]
-        self.values = [QLineEdit(placeholderText="first:last:step, or a, b, c") for _ in self.names]
-        self.metrics = [Chooser("The metric on the left"), Chooser("The metric on the right")]
-        self.scales = [Chooser(f"The {side} plot's axis") for side in ("left", "right")]
-        self.until, self.replications = QLineEdit(), QSpinBox(minimum=1, maximum=1000)
+        self._set_aside: dict[tuple[str, str], tuple[SweepPlots, Answers]] = {}
+        self.form = SweepForm(self)
         self.go, self.export = QPushButton("Run"), QPushButton("Export…")
         self.progress, self.status = QProgressBar(textVisible=False), ElidedLabel(muted=True)
         self.sheet = Sheet(theme)
@@ -93,49 +86,15 @@ class SweepView(QWidget):
         self._connect()
 
     def _lay_out(self) -> None:
-        named = {
-            self.values[0]: "Values",
-            self.values[1]: "Second values",
-            self.until: "Run length",
-            self.replications: "Replications",
-        }
-        for widget, name in named.items():
-            widget.setAccessibleName(name)
-        self.until.setFixedWidth(120)
-        self.replications.setToolTip("Independent runs at each point")
         self.progress.setFixedSize(140, 8)
         self.progress.setStyleSheet(_PROGRESS_STYLE)
-        lines: list[list[QWidget]] = [
-            [
-                QLabel("Vary"),
-                self.names[0],
-                self.values[0],
-                QLabel("for each"),
-                self.names[1],
-                self.values[1],
-                QLabel("until"),
-                self.until,
-                QLabel("runs"),
-                self.replications,
-                self.go,
-            ],
-            [
-                QLabel("Plot"),
-                self.metrics[0],
-                self.scales[0],
-                QLabel("and"),
-                self.metrics[1],
-                self.scales[1],
-                self.status,
-                self.progress,
-                self.export,
-            ],
-        ]
+        runs, plots = self.form.lines()
+        lines = ([*runs, self.go], [*plots, self.status, self.progress, self.export])
         column = QVBoxLayout(self)
         for widgets in lines:
             row = QHBoxLayout()
             for widget in widgets:
-                row.addWidget(widget, int(widget in (*self.values, self.status)))
+                row.addWidget(widget, int(widget in (*self.form.values, self.status)))
             column.addLayout(row)
         column.addWidget(self.sheet, 1)
 
@@ -145,71 +104,41 @@ class SweepView(QWidget):
         self.export.clicked.connect(self.export_asked)
         self.sheet.picked.connect(self._pick)
         self.sheet.pointed.connect(self._show_status)
-        self.until.returnPressed.connect(self.run)
-        self.replications.lineEdit().returnPressed.connect(self.run)
-        for place in range(2):
-            self.names[place].chosen.connect(lambda _, at=place: self._name_chosen(at))
-            self.metrics[place].chosen.connect(lambda _, at=place: self._metric_chosen(at))
-            self.scales[place].chosen.connect(self._redraw)
-            self.values[place].returnPressed.connect(self.run)
+        self.form.entered.connect(self.run)
+        self.form.plots_chosen.connect(self._redraw)
 
     def show_model(self, model: Model) -> None:
-        """A sweep of another model is dropped; one of the same model, tuned or not, stays."""
+        """A sweep of another model is stopped and set aside, until that model is shown again."""
         before, self.model = self.model, model
         if before is not None and before.origin is model.origin:
+            self.form.model = model
             self._show_status()
             return
+        if before is not None and self.plots is not None:
+            self._put_aside(before, self.plots)
         self._drop()
-        vary = (
-            dict(model.sweep.vary)
-            if model.sweep
-            else {name: self._usual_range(name, 0) for name in list(model.parameters)[:1]}
-        )
-        pairs = [*vary.items(), (_NOTHING, ""), (_NOTHING, "")]
-        metrics = [*default_metrics(model), _NOTHING, _NOTHING]
-        for place in range(2):
-            self.names[place].offer(
-                {n: n for n in [*[_NOTHING] * place, *model.parameters]}, pairs[place][0]
-            )
-            values = pairs[place][1]
-            self.values[place].setText(
-                ", ".join(map(str, values)) if isinstance(values, list) else str(values)
-            )
-            offered = [*[_NOTHING] * place, *metric_names(model)[:400], metrics[place]]
-            self.metrics[place].offer({name: name for name in offered}, metrics[place])
-            self._metric_chosen(place)
-        self.values[1].setEnabled(self.names[1].choice != _NOTHING)
-        self.until.clear()
-        end = planned_end(model).removeprefix("until ") or "a time"
-        self.until.setPlaceholderText(end.partition(" (")[0])
+        self.plots, answers = self._set_aside.pop(_identity(model), (None, None))
+        self.form.offer(model, answers)
         self.go.setEnabled(bool(model.parameters))
+        if self.plots is not None:
+            self._draw_theory(self.plots)
         self._show_progress()
+
+    def _put_aside(self, model: Model, plots: SweepPlots) -> None:
+        if self.batch is not None and self._running:
+            self.batch.close()
+            self.told.emit(
+                f"The sweep of {model.name} is stopped. Open it again to see its points."
+            )
+        self._set_aside[_identity(model)] = (plots, self.form.answers())
+        for oldest in list(self._set_aside)[:-_MOST_SET_ASIDE]:
+            del self._set_aside[oldest]
 
     def _drop(self) -> None:
         self._timer.stop()
         if self.batch is not None:
             self.batch.close()
         self.batch = self.plots = self.sheet.current = None
-
-    def _name_chosen(self, place: int) -> None:
-        name = self.names[place].choice
-        self.values[place].setText(self._usual_range(name, place))
-        self.values[place].setEnabled(name != _NOTHING)
-
-    def _usual_range(self, name: str, place: int) -> str:
-        if self.model is None or name == _NOTHING:
-            return ""
-        slider = slider_range(self.model, self.model.parameters[name])
-        step = max(round_step(slider.high - slider.low or 1, 3 if place else 12), slider.step)
-        first = math.ceil(slider.low / step - 1e-9) * step
-        return ":".join(slider.scale.label(f"{x:.10g}") for x in (first, slider.high, step))
-
-    def _metric_chosen(self, place: int) -> None:
-        name = self.metrics[place].choice
-        logarithmic = name.rpartition(".")[2] in LOGARITHMIC
-        self.scales[place].offer(_SCALES, "log" if logarithmic else "linear")
-        self.scales[place].setEnabled(name != _NOTHING)
-        self._redraw()
 
     @property
     def _running(self) -> bool:
@@ -223,26 +152,21 @@ class SweepView(QWidget):
 
     def run(self) -> None:
         """Bad input leaves the last sweep as it is."""
-        assert self.model is not None
-        vary = {
-            n.choice: v.text()
-            for n, v in zip(self.names, self.values, strict=True)
-            if n.choice != _NOTHING
-        }
+        form = self.form
         try:
-            if self.names[0].choice == self.names[1].choice != _NOTHING:
-                raise ModelError("the same parameter is varied twice")
-            model = self.model.with_plan(until=self.until.text().strip() or None)
-            sweep, batch = start_sweep(model, vary, self.replications.value())
+            sweep, batch = start_sweep(form.planned(), form.vary(), form.replications.value())
         except ModelError as error:
             self.failed.emit(str(error))
             return
         self._drop()
         self.told.emit("")
         self.batch, self.plots = batch, SweepPlots(sweep)
-        self._theory, self._drawing = self.plots.work_out_theory(), True
-        self._timer.start()
+        self._draw_theory(self.plots)
         self._show_progress()
+
+    def _draw_theory(self, plots: SweepPlots) -> None:
+        self._theory, self._drawing = plots.theory_to_come, True
+        self._timer.start()
 
     def cancel(self) -> None:
         """The theory curves go on being drawn."""
@@ -250,8 +174,7 @@ class SweepView(QWidget):
             self._finish()
 
     def _collect(self) -> None:
-        assert self.batch is not None
-        changed, deadline = self.batch.collect(), perf_counter() + 0.02
+        changed, deadline = bool(self.batch and self.batch.collect()), perf_counter() + 0.02
         working = next((True for _ in self._theory if perf_counter() > deadline), False)
         if changed and not self._running:
             self._finish()
@@ -313,19 +236,11 @@ class SweepView(QWidget):
         )
 
     def _chosen_metrics(self) -> list[str]:
-        return list(dict(self._chosen_plots()))
-
-    def _chosen_plots(self) -> list[tuple[str, bool]]:
-        """Each metric, and whether its axis is logarithmic."""
-        return [
-            (metric.choice, scale.choice == "log")
-            for metric, scale in zip(self.metrics, self.scales, strict=True)
-            if metric.choice not in ("", _NOTHING)
-        ]
+        return list(dict(self.form.plots()))
 
     def _redraw(self) -> None:
         plots = self.plots
-        self.sheet.plots = [plots.plot(*each) for each in self._chosen_plots()] if plots else []
+        self.sheet.plots = [plots.plot(*each) for each in self.form.plots()] if plots else []
         self.sheet.hint = (
             "Choose what to vary, and press Run."
             if self.model and self.model.parameters
@@ -347,7 +262,7 @@ class SweepView(QWidget):
         if suffix == ".html":
             write_sweep_report(path, self.sweep, self._chosen_metrics(), self.sheet.plots)
         elif suffix in (".png", ".svg", ".pdf"):
-            save_plots(path, self.sheet.plots, self.sweep.model)
+            save_plots(path, self.sheet.plots, self.sweep.model, self.sweep.caption)
         elif suffix in TABLE_SUFFIXES:
             self.sweep.export(path)
         else:

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
     QMessageBox,
     QSizePolicy,
     QStackedWidget,
+    QVBoxLayout,
     QWidget,
 )
 
@@ -181,8 +182,16 @@ class MainWindow(QMainWindow):
             unused = ["Plots", "Details"] if page is self.sweep else list(self.docks.docks)
             self.docks.set_aside(unused if page else [])
             self.stack.setCurrentIndex(index)
+            self._place_banner(below=page is self.sweep)
         self.commands["sweep"].setChecked(page is self.sweep)
         self.desk.show_state()
+
+    def _place_banner(self, *, below: bool) -> None:
+        """Above a form, it would move the controls from under the pointer as it came and went."""
+        column = (self.centralWidget() or self).layout()
+        assert isinstance(column, QVBoxLayout)
+        column.removeWidget(self.banner)
+        column.insertWidget(int(below), self.banner)
 
     def show_canvas(self) -> bool:
         """False if the editor must stay, because its model cannot run."""

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from qviz.kernel.kernel import on_grid
 from qviz.model.display import instant
 from qviz.model.metrics import METRICS, metrics_of
 from qviz.model.model import Model
@@ -183,7 +184,12 @@ def run_results(world: World, notes: list[str]) -> Results:
     nodes = {name: measured_results(world, name, read) for name, read in world.readings().items()}
     warnings = notes + theory_warnings(model)
     if world.applied:
-        warnings.append(f"Parameters changed, so statistics date from {instant(world.since)}.")
+        changed = world.changes[world.applied - 1].at
+        warnings.append(
+            f"Parameters changed at {instant(changed)}; statistics date from the warm-up's end."
+            if on_grid(changed) < world.since
+            else f"Parameters changed, so statistics date from {instant(world.since)}."
+        )
     if world.warming:
         warnings.append("The warm-up is not over, so these statistics include it.")
     return Results(

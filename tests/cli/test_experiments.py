@@ -47,7 +47,7 @@ def test_a_sweep_writes_tidy_csv_and_scalars(qviz_command, tmp_path):
     )
     assert (ran.status, "5.081 %" in ran.out) == (0, True)
     rows = list(csv.DictReader(out.read_text().splitlines()))
-    assert list(rows[0]) == [
+    assert list(rows[0])[:10] == [
         "rho",
         "node",
         "metric",
@@ -147,7 +147,9 @@ def test_solve(qviz_command):
         ("sweep mm1k --plot lab.csv", "must end in"),
         ("sweep mm1k --workers 0", "workers: must be at least 1"),
         ("run mm1 --precision 5", "--precision"),
-        ("run mm1 --replications 2 --records r.csv", "single local run"),
+        ("run mm1 --replications 2 --records r.csv", "--records follows a single local run"),
+        ("run mm1 --replications 2 --check-length", "--check-length follows"),
+        ("compare mmm --a m=2 --b m=3 --export c.png", "must end in"),
         ("compare mm1", "two settings"),
         ("compare mmm --a m=2 --b m=2.0", "two settings"),
         ("compare mmm --a m=2 --b m=3 --replications 1.0", "2 or more"),
@@ -156,6 +158,57 @@ def test_solve(qviz_command):
 def test_bad_input(qviz_command, arguments, cause):
     ran = qviz_command(*arguments.split())
     assert (ran.status, cause in ran.err) == (2, True), ran.err
+
+
+def test_exports_say_what_was_set_what_is_approximate_and_what_is_missing(qviz_command, tmp_path):
+    """The varied parameter is also set, to a value that no point uses."""
+    (tmp_path / "m.toml").write_text(
+        '[parameters]\nvalue = 1\nS = 1\n[nodes.in]\ntype = "source"\nto = "q"\n'
+        'interarrival = "uniform(0, 4)"\n[nodes.q]\ntype = "station"\nservers = "value"\n'
+        'service = "uniform(0, S)"\n'
+    )
+    flags = "--vary value=0,1 --set value=7 --set S=2 --until 50 --warmup 5 --replications 2"
+    files = {kind: tmp_path / f"out.{kind}" for kind in ("csv", "sca", "svg", "html")}
+    exports = [f"--export={path}" for path in files.values()]
+    ran = run_python("-m", "qviz", "sweep", "m.toml", *flags.split(), *exports, cwd=tmp_path)
+    assert (ran.returncode, "missing value = 0" in ran.stderr) == (2, True), ran.stderr
+    made = {kind: path.read_text(encoding="utf-8") for kind, path in files.items()}
+    row = next(row for row in csv.DictReader(made["csv"].splitlines()) if row["metric"] == "wait")
+    facts = ("set.value", "theory_kind", "settings", "replications", "since", "time")
+    assert [row[key] for key in facts] == ["1", "approximate", "S = 2", "2", "5.0", "50.0"]
+    assert f"wait:theory {row['theory']}\nattr kind approximate\n" in made["sca"]
+    assert made["sca"].startswith("version 3\n# missing value = 0: ")
+    assert "Missing: 1 of 2 points." in made["svg"]
+    assert all("m.toml (S = 2), seed 1" in made[kind] for kind in ("svg", "html"))
+
+
+def test_a_comparison_is_exported(qviz_command, tmp_path):
+    flags = "mmm --a m=2 --b m=3 --events 2000 --replications 3 --json"
+    exports = [f"--export={tmp_path / name}" for name in ("c.csv", "c.json")]
+    printed = json.loads(qviz_command("compare", *flags.split(), *exports).out)
+    assert printed.items() <= json.loads((tmp_path / "c.json").read_text()).items()
+    rows = csv.DictReader((tmp_path / "c.csv").read_text().splitlines())
+    row = next(row for row in rows if row["metric"] == "wait")
+    wait = printed["nodes"][row["node"]]["wait"]
+    assert [float(row[key]) for key in ("difference", "ci_low", "ci_high")] == [
+        wait["difference"],
+        *wait["ci"],
+    ]
+    assert (row["settings_b"], row["model"], row["seed"]) == ("m = 3", "mmm.toml", "1")
+
+
+def test_a_comparison_cut_short_keeps_its_finished_pairs(qviz_command, monkeypatch):
+    def until_five_runs(batch):
+        batch.wait(lambda _: batch.finished < 5)
+        return False
+
+    monkeypatch.setattr("qviz.cli.comparing.wait_with_progress", until_five_runs)
+    flags = ["mmm", "--a=m=2", "--b=m=3", "--events=20000", "--workers=1", "--json"]
+    ran = qviz_command("compare", *flags, "--replications=500")
+    pairs = json.loads(ran.out)["replications"]
+    assert (ran.status, f"missing {500 - pairs} of 500 pairs" in ran.err) == (130, True)
+    monkeypatch.undo()
+    assert ran.out == qviz_command("compare", *flags, f"--replications={pairs}").out
 
 
 @contextmanager
@@ -179,10 +232,11 @@ def long_sweep(out):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
-def test_ctrl_c_keeps_finished_points_and_leaves_no_process(tmp_path):
+@pytest.mark.parametrize("how", ["Ctrl-C", "kill"])
+def test_ctrl_c_keeps_finished_points_and_leaves_no_process(tmp_path, how):
     out = tmp_path / "lab.csv"
     with long_sweep(out) as process:
-        os.killpg(process.pid, signal.SIGINT)
+        os.killpg(process.pid, signal.SIGINT) if how == "Ctrl-C" else process.terminate()
         _, errors = process.communicate(timeout=60)
     assert (process.returncode, errors) == (130, "qviz: missing lambda = 1: cancelled\n")
     assert {row["lambda"] for row in csv.DictReader(out.read_text().splitlines())} == {"1e-09"}

@@ -48,3 +48,20 @@ def test_a_simulated_answer_at_the_edge_of_stability_is_doubted():
     """No run of 200 events lasts long enough to miss the target."""
     answer = solve(qviz.load("gg1").with_plan(events=200), "gap", "queue.sojourn < 1 d")
     assert "edge of stability" in answer.warnings[-1]
+
+
+def test_never_seeing_a_rare_event_does_not_meet_a_target():
+    system = qviz.load("handoff").with_plan(events=3000)
+    answer = solve(system, "channels", "city.dropping < 1e-6")
+    assert (answer.trial.metric, "may be the lowest" in answer.sentence) == (0, True)
+    assert "does not show that the target is met" in answer.warnings[0]
+
+
+def test_an_answer_is_not_rounded_onto_an_unstable_value():
+    answer = solve(qviz.load("link"), "rho", "port.blocking < 0.1")
+    assert 0.999 < answer.trial.value < 1
+    assert "all the way to 1, but not there" in answer.sentence
+
+
+def test_an_answer_is_shown_in_the_unit_of_its_rounded_value():
+    assert solve(qviz.load("mm1k"), "C", "port.sojourn < 1 ms").sentence.endswith("gives 1 ms.")

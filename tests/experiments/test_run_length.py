@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import qviz
-from qviz.experiments.comparison import doubling_check
+from qviz.experiments.doubling import doubling_check, doubling_sentence
 from qviz.experiments.replications import combined
 from qviz.simulation.warmup import mser5
 from tests.helpers import exp, half_width, model, poisson, station
@@ -61,3 +61,15 @@ def test_the_doubling_check(rate, passes):
         doubling_check(results(system, until=60_000), results(system, until=120_000))["passed"]
         == passes
     )
+
+
+@pytest.mark.parametrize(("until", "verdict"), [(2000, "may be luck"), (300_000, "long enough")])
+def test_a_run_is_long_enough_only_if_its_intervals_are_tight_too(until, verdict):
+    check = {"passed": True, "change": 0.01, "metric": "queue.in_system"}
+    run = results(qviz.load("M/M/1", {"lambda": 0.6}), until=until)
+    assert verdict in doubling_sentence(check, run)
+
+
+@pytest.mark.parametrize("text", ["2 %", "2%", "± 2 %", "0.02"])
+def test_a_precision_may_be_a_percentage(text):
+    assert qviz.load("M/M/1").with_run(precision=text).run.precision == 0.02

@@ -148,3 +148,13 @@ def test_cancelling_frees_a_cluster_of_runs_that_have_started(cluster):
     batch.close()
     wait_for(0)
     assert all(line.endswith("cancelled") for line in result.missing)
+
+
+def test_a_point_cut_short_keeps_its_finished_replications():
+    system = qviz.load("M/M/1").with_run(events=20_000)
+    result, batch = start_sweep(system, {"lambda": [0.5, 0.6]}, replications=500, workers=1)
+    batch.wait(lambda _: batch.finished < 2)
+    [point] = result.to_dict()["points"]
+    assert 2 <= point["replications"] == batch.finished < 500
+    assert result.notes[0] == f"Only {batch.finished} of 500 replications finished."
+    assert result.missing == ["lambda = 0.6: cancelled"]

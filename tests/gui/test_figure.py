@@ -80,3 +80,8 @@ def test_a_metric_with_no_running_estimate_is_plotted_by_its_last_value():
     most = results.to_dict()["nodes"]["queue"]["max_in_system"]["value"]
     assert [mark[:2] for mark in plot.traces[0].marks] == [(100, most)]
     assert "at the end" in texts(plot)
+
+
+def test_unstable_points_do_not_flatten_the_stable_ones():
+    marks = [Mark(0.5, 1), Mark(0.9, 9), Mark(1.3, 500, unstable=True)]
+    assert {"8", "500"} & set(texts(Plot("", "", (0.5, 1.3), [Trace(marks=marks)]))) == {"8"}

@@ -11,7 +11,7 @@ LEFT = Qt.MouseButton.LeftButton
 def start(ui, until):
     ui.click("sweep")
     view = ui.window.sweep
-    ui.qtbot.keyClicks(view.until, until)
+    ui.qtbot.keyClicks(view.form.until, until)
     ui.qtbot.mouseClick(view.go, LEFT)
     return view
 
@@ -40,7 +40,7 @@ def test_cancel_says_what_is_missing_and_a_bad_range_is_a_banner(show):
     ui.wait(lambda: view.sheet.plots)
     ui.qtbot.mouseClick(view.go, LEFT)
     assert "and 5 more, up to rho = 0.95: cancelled" in ui.window.banner.label.text()
-    ui.type_into(view.values[0], "1:0:1")
+    ui.type_into(view.form.values[0], "1:0:1")
     assert "never gets" in ui.window.banner.label.text()
 
 
@@ -69,7 +69,7 @@ def test_a_sweep_by_keys_alone(show):
     ui = show("link")
     ui.click("sweep")
     view = ui.window.sweep
-    ui.type_into(view.until, "1 s")
+    ui.type_into(view.form.until, "1 s")
     ui.wait(lambda: len(view.sheet.drawn) == 16)
     view.sheet.setFocus()
     ui.qtbot.keyClick(view.sheet, Qt.Key.Key_Right)
@@ -93,6 +93,42 @@ def test_one_parameter_cannot_be_varied_twice(show):
     ui = show("mm1k")
     ui.click("sweep")
     view = ui.window.sweep
-    view.names[1].menu().actions()[1].trigger()
+    view.form.names[1].menu().actions()[1].trigger()
     ui.qtbot.mouseClick(view.go, LEFT)
     assert "varied twice" in ui.window.banner.label.text()
+
+
+def test_a_banner_does_not_move_the_controls(show):
+    ui = show("link")
+    view = start(ui, "1e9")
+    place = view.go.mapTo(ui.window, view.go.rect().center())
+    ui.qtbot.mouseClick(view.go, LEFT)
+    ui.wait(lambda: ui.window.banner.isVisible() and ui.window.banner.y() > view.go.y())
+    assert view.go.mapTo(ui.window, view.go.rect().center()) == place
+
+
+def test_a_sweep_is_kept_while_another_model_is_open(show):
+    ui = show("link")
+    view = start(ui, "0.1 s")
+    ui.wait(lambda: view.go.text() == "Run")
+    view.form.scales[0].menu().actions()[1].trigger()
+    finished, answers = view.sweep, view.form.answers()
+    ui.window.open("mm1k")
+    assert (view.sweep, view.form.until.text()) == (None, "")
+    ui.type_into(view.form.until, "1e9")
+    ui.window.open("link")
+    assert "sweep of mm1k.toml is stopped" in ui.window.banner.label.text()
+    assert (view.sweep is finished, view.form.answers()) == (True, answers)
+    ui.wait(lambda: len(view.sheet.plots[0].traces[0].theory) == 72)
+    assert (view.sheet.plots[0].logarithmic, view.export.isEnabled()) == (True, True)
+
+
+def test_a_precision_and_a_warm_up(show):
+    ui = show("mm1k")
+    ui.click("sweep")
+    view = ui.window.sweep
+    view.form.values[0].setText("0.9")
+    ui.qtbot.keyClicks(view.form.warmup, "0.5 s")
+    ui.type_into(view.form.until, "20 %")
+    assert "until ± 20 %, after a warm-up of 0.5 s" in view.sweep.method
+    view.cancel()

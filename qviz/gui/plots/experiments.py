@@ -35,9 +35,10 @@ class SweepPlots:
         self.series = [{name: value} for name in rest for value in sweep.vary[name]] or [{}]
         self.whole = sweep.model.is_whole(self.along)
         self.curves: list[list[tuple[float, dict[str, NodeTheory]]]] = [[] for _ in self.series]
+        self.theory_to_come = self._work_out_theory()
+        """Fills in `curves` as it is run through: a little at a time, for a window's sake."""
 
-    def work_out_theory(self) -> Iterator[None]:
-        """A little at a time, for a window's sake."""
+    def _work_out_theory(self) -> Iterator[None]:
         for others, curve in zip(self.series, self.curves, strict=True):
             for x, model in theory_curve(self.sweep, others):
                 curve.append((x, analyse(model)))
@@ -55,7 +56,8 @@ class SweepPlots:
         expected = [
             y for pair in zip(self.series, traces, strict=True) for y in self._to_come(*pair)
         ]
-        heights = [m.y for t in traces for m in t.marks] + expected
+        marks = [mark for trace in traces for mark in trace.marks]
+        heights = ([m.y for m in marks if not m.unstable] or [m.y for m in marks]) + expected
         dx = scale_for(max(xs), parameter.quantity.written)
         dy = (
             Scale()
@@ -75,6 +77,7 @@ class SweepPlots:
         )
         words = [parameter.help, "" if said else parameter.symbol]
         label = titled(", ".join(filter(None, words)), dx)
+        label += "; ∞ is not drawn" * (math.inf in self.sweep.vary[self.along])
         return Plot(
             title_of(model, place, metric, dy),
             label,
@@ -131,6 +134,6 @@ class SweepPlots:
 
 def finished_sweep_plots(sweep: Sweep, metrics: Sequence[str]) -> list[Plot]:
     plots = SweepPlots(sweep)
-    for _ in plots.work_out_theory():
+    for _ in plots.theory_to_come:
         pass
     return [plots.plot(metric) for metric in metrics]

@@ -63,8 +63,11 @@ class _Axes:
         pad = 0.0 if any(trace.curve for trace in plot.traces) else 0.04 * (high - low)
         pad = pad if high > low else abs(low) / 2 or 1.0
         self.x0, self.x1 = low - pad, high + pad
-        seen = [m.y for t in plot.traces for m in (*t.marks, *t.curve[len(t.curve) // 10 :])]
-        seen += [m.high for t in plot.traces for m in (*t.marks, *t.curve[len(t.curve) // 3 :])]
+        marks = [mark for trace in plot.traces for mark in trace.marks]
+        marks = [mark for mark in marks if not mark.unstable] or marks  # those may be any height
+        seen = [y for mark in marks for y in (mark.y, mark.high)]
+        seen += [m.y for t in plot.traces for m in t.curve[len(t.curve) // 10 :]]
+        seen += [m.high for t in plot.traces for m in t.curve[len(t.curve) // 3 :]]
         seen = [y for y in seen if 0 < y < math.inf]
         expected = [y for y in plot.expected if 0 < y < math.inf]
         theory = [y for trace in plot.traces for _, y in trace.theory if 0 < y < math.inf]
@@ -166,15 +169,15 @@ def paint_plot(pen: Pen, plot: Plot, box: Box) -> list[tuple[Point, object]]:
     for kind, trace in enumerate(plot.traces):
         _paint_curves(pen, axes, trace, kind)
     drawn = []
-    unseen: Counter[float] = Counter()
+    unseen = Counter(mark.x for trace in plot.traces for mark in trace.marks if mark.y <= 0)
+    placed: Counter[float] = Counter()
     for kind, trace in enumerate(plot.traces):
         for mark in trace.marks:
-            if axes.log and mark.y <= 0:  # stacked, where several traces have one
-                point = (
-                    axes.at(mark.x, 1)[0],
-                    max(area.bottom - 6 - 10 * unseen[mark.x], area.top),
-                )
-                unseen[mark.x] += 1
+            if axes.log and mark.y <= 0:  # side by side: one above another would read as a value
+                pitch = min(9, 27 / unseen[mark.x])
+                aside = pitch * (placed[mark.x] - (unseen[mark.x] - 1) / 2)
+                point = (axes.at(mark.x, 1)[0] + aside, area.bottom - 6)
+                placed[mark.x] += 1
                 _paint_arrow(pen, point, _shade(pen, kind))
             else:
                 point = _paint_mark(pen, axes, mark, kind)
@@ -221,6 +224,9 @@ def _paint_mark(pen: Pen, axes: _Axes, mark: Mark, kind: int) -> Point:
                 pen.line([(x - 4, y), (x + 4, y)], shade, 1.3)
     if mark.unstable:
         pen.circle(point, 4.2, pen.theme.surface, shade)
+        if axes.at(mark.x, mark.y)[1] < axes.area.top:  # off the scale
+            x, y = point
+            pen.line([(x - 4, y - 6), (x, y - 10), (x + 4, y - 6)], shade, 1.4)
     else:
         pen.glyph(point, 4.6, kind)
     return point

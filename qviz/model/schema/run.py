@@ -29,9 +29,14 @@ class _Warmup(Reader):
 @dataclass(frozen=True)
 class _Precision(Reader):
     def read(self, value: object, context: Context) -> float:
-        share = Amount().read(value, context)
+        if isinstance(value, str) and value.rstrip().endswith("%"):
+            share = Amount().read(value.rstrip()[:-1].lstrip("± "), context) / 100
+        else:
+            share = Amount().read(value, context)
         if not 1e-4 <= share < 1:
-            raise ModelError(f"must be a share from 0.0001 up to 1, such as 0.01, not {share:g}")
+            raise ModelError(
+                f"must be a share from 0.0001 up to 1, such as 0.01 or 1 %, not {share:g}"
+            )
         return share
 
 

@@ -1,0 +1,94 @@
+"""The compare command."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from qviz.cli import options
+from qviz.cli.experimenting import end_for, print_json
+from qviz.cli.outputs import check_kinds, check_outputs
+from qviz.cli.progress import deferred_interrupt, wait_with_progress
+from qviz.cli.tables import console, plain, table
+from qviz.experiments.batches import Batch
+from qviz.experiments.comparison import Comparison, Difference, paired
+from qviz.model.errors import ModelError
+from qviz.model.metrics import METRICS
+from qviz.model.model import describe_settings
+from qviz.simulation.wording import telling_rows, with_error
+
+
+def compare(
+    model: options.ModelName,
+    a: Annotated[
+        list[str] | None, typer.Option("--a", metavar="NAME=VALUE", help="Of the first case.")
+    ] = None,
+    b: Annotated[
+        list[str] | None, typer.Option("--b", metavar="NAME=VALUE", help="Of the second.")
+    ] = None,
+    settings: options.Settings = None,
+    allow_python: options.AllowPython = False,
+    until: options.Until = None,
+    events: options.Events = None,
+    warmup: options.Warmup = None,
+    seed: options.Seed = None,
+    replications: options.Replications = "10",
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    as_json: options.Json = False,
+    export: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE.{csv,json}", help="Write the differences. Repeatable."),
+    ] = None,
+) -> None:
+    """Compare two settings on common random numbers, with an interval for the difference."""
+    loaded = options.load_model(
+        model, settings, allow_python, until=until, events=events, warmup=warmup, seed=seed
+    )
+    sides = [options.pairs("--a", a), options.pairs("--b", b)]
+    first, second = (loaded.with_settings(side).parameters for side in sides)
+    if all(first[name].value == second[name].value for name in first):
+        raise ModelError("give two settings that differ, such as --a K=10 --b K=12")
+    check_kinds(export or (), (".csv", ".json"))
+    check_outputs(loaded, export or ())
+    batch = Batch(loaded, sides, replications, workers, scheduler, abreast=True)
+    if batch.replications < 2:
+        batch.close()
+        raise ModelError("an interval for the difference takes 2 or more replications")
+    finished = wait_with_progress(batch)
+    with deferred_interrupt(firmly=True):
+        if len(paired(*batch.cases)) >= 2:
+            comparison = Comparison(loaded, *batch.cases)
+            for path in export or ():
+                comparison.export(path)
+            print_json(comparison.to_dict()) if as_json else _print(comparison)
+        if short := batch.replications - len(paired(*batch.cases)):
+            print(f"qviz: missing {short} of {batch.replications} pairs of runs", file=sys.stderr)
+    end_for(batch.cases, finished)
+
+
+def _print(comparison: Comparison) -> None:
+    cases = (comparison.a, comparison.b)
+    telling = {
+        (name, row.metric)
+        for case in cases
+        for name, node in (case.results or next(iter(case.runs.values()))).nodes.items()
+        for row in telling_rows(node)
+    }
+    rows = table("Metric", "A", "B", "B − A, ± 95 %", "")
+    for each in comparison.differences:
+        if (each.place, each.a.metric) in telling and each.change.value is not None:
+            rows.add_row(plain(f"{each.place}.{each.a.metric}"), *_difference_text(each))
+    a, b = (describe_settings(case.settings) or "as it stands" for case in cases)
+    console().print(plain(f"A: {a}. B: {b}. {comparison.pairs} pairs of runs."), rows, sep="\n")
+
+
+def _difference_text(each: Difference) -> list[str]:
+    values = [row.estimate.value or 0.0 for row in (each.a, each.b)]
+    scale, change = METRICS[each.a.metric].scale(max(values)), each.change.value or 0.0
+    size = with_error(abs(change), each.change.half_width, scale)
+    verdict = "unstable" if each.unstable else "differs" * each.clear
+    return [*(scale.show(value, 4) for value in values), "-" * (change < 0) + size, verdict]

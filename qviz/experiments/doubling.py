@@ -1,0 +1,41 @@
+"""The check that a run is long enough."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from qviz.simulation.precision import leading_rows, loosest
+from qviz.simulation.results import Results
+
+DOUBLING_LIMIT = 0.05
+
+
+def doubling_check(results: Results, doubled: Results) -> dict[str, Any]:
+    """How far the main estimates move when the same run goes on for twice as long."""
+    later = {f"{place}.{row.metric}": row.estimate.value for place, row in doubled.all_rows()}
+    moves = [
+        (abs((later[where] or 0.0) / row.estimate.value - 1), where)
+        for where, row in leading_rows(results.nodes)
+        if row.estimate.value
+    ]
+    change, where = max(moves, default=(None, None))
+    return {
+        "passed": change is not None and change < DOUBLING_LIMIT,
+        "change": change,
+        "metric": where,
+    }
+
+
+def doubling_sentence(check: dict[str, Any], results: Results) -> str:
+    """A short run can move little by luck, so it is long enough only if its intervals agree."""
+    if not check["metric"]:
+        return "Doubling the run shows nothing."
+    moved = f"Doubling the run moves {check['metric']} by {check['change']:.1%}, the most of any"
+    looseness, where = loosest(results.nodes)
+    if not check["passed"]:
+        return f"{moved}, not under {DOUBLING_LIMIT:.0%}: run for longer."
+    if looseness <= DOUBLING_LIMIT:
+        return f"{moved}, so the run is long enough."
+    state = f"is ± {looseness:.1%}" if math.isfinite(looseness) else "cannot yet be believed"
+    return f"{moved}. That may be luck, since the interval of {where} {state}: run for longer."
