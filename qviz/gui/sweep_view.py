@@ -57,7 +57,7 @@ def _brief(line: str) -> str:
 
 def _identity(model: Model) -> tuple[str, str]:
     """The same when a file is opened again, unless it has been edited."""
-    return model.origin.name, model.origin.text
+    return model.name, model.origin.text
 
 
 class SweepView(QWidget):
@@ -191,7 +191,9 @@ class SweepView(QWidget):
         self._show_progress()
         missing = [f"Missing: {_brief(line)}." for line in missing_lines(self.sweep.cases)]
         if notes := [*missing, *map(_brief, self.sweep.notes)]:
-            more = f" ({len(notes) - 3} more notes are in the lab report.)" * (len(notes) > 3)
+            more = f" (The lab report has {counted(len(notes) - 3, 'more note')}.)" * (
+                len(notes) > 3
+            )
             self.told.emit(" ".join(notes[:3]) + more)
 
     @property

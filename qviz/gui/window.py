@@ -22,6 +22,7 @@ from qviz.gui.commands import ON_THE_RUN, build_menus, keys_table, paint_icons
 from qviz.gui.debugger import Debugger
 from qviz.gui.dialogs import ask_text, show_about
 from qviz.gui.docks import Docks
+from qviz.gui.editor.board import Board
 from qviz.gui.editor.desk import Desk
 from qviz.gui.files import Saver
 from qviz.gui.film.menu import ask_to_export
@@ -122,9 +123,9 @@ class MainWindow(QMainWindow):
             "until": self._ask_to_run_until,
             "faster": lambda: self.transport.nudge_speed(1),
             "slower": lambda: self.transport.nudge_speed(-1),
-            "fit": lambda: (self.desk.editor.board if self.desk.editing else self.canvas).fit(),
-            "zoom_in": lambda: self.canvas.zoom_by(1.25),
-            "zoom_out": lambda: self.canvas.zoom_by(0.8),
+            "fit": lambda: self._diagram.fit(),
+            "zoom_in": lambda: self._diagram.zoom_by(1.25),
+            "zoom_out": lambda: self._diagram.zoom_by(0.8),
             "dark": self._switch_theme,
             "layout": lambda: self.docks.reset(),
             "dismiss": self._dismiss,
@@ -134,6 +135,10 @@ class MainWindow(QMainWindow):
             "keys": lambda: QMessageBox.about(self, "Keys", keys_table()),
             "about": lambda: show_about(self),
         }
+
+    @property
+    def _diagram(self) -> Board | Canvas:
+        return self.desk.editor.board if self.desk.editing else self.canvas
 
     def _connect(self) -> None:
         playback = self.playback

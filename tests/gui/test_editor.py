@@ -386,3 +386,12 @@ def test_an_edit_leaves_the_sliders_where_they_were(show):
     ui.type_into(ui.window.desk.editor.form.rows["parameters.K.value"].box, "5")
     ui.click("step")
     assert [ui.playback.model.parameters[name].value for name in ("rho", "K")] == [0.5, 5]
+
+
+def test_the_zoom_commands_act_on_the_editors_diagram(show):
+    ui = show("tandem")
+    ui.click("edit")
+    board = ui.window.desk.editor.board
+    scale = board.view.m11()
+    ui.window.commands["zoom_out"].trigger()
+    assert board.view.m11() == pytest.approx(0.8 * scale)

@@ -3,6 +3,7 @@ from PySide6.QtCore import QPointF, Qt
 from qviz.gui.panels.solver import SolveDialog
 from qviz.gui.playback import Mode
 from qviz.gui.theme import LIGHT
+from qviz.model.catalog import RESOURCES
 from tests.gui.driving import answer_dialog
 
 LEFT = Qt.MouseButton.LeftButton
@@ -116,7 +117,7 @@ def test_a_sweep_is_kept_while_another_model_is_open(show):
     ui.window.open("mm1k")
     assert (view.sweep, view.form.until.text()) == (None, "")
     ui.type_into(view.form.until, "1e9")
-    ui.window.open("link")
+    ui.window.open(str(RESOURCES / "models" / "link.toml"))  # as the Models list names it
     assert "sweep of mm1k.toml is stopped" in ui.window.banner.label.text()
     assert (view.sweep is finished, view.form.answers()) == (True, answers)
     ui.wait(lambda: len(view.sheet.plots[0].traces[0].theory) == 72)

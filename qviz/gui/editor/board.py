@@ -181,7 +181,10 @@ class Board(QWidget):
             self.opened.emit()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        (x, y), factor = self.in_scene(event.position()), 1.0015 ** event.angleDelta().y()
+        self.zoom_by(1.0015 ** event.angleDelta().y(), event.position())
+
+    def zoom_by(self, factor: float, about: QPointF | None = None) -> None:
+        x, y = self.in_scene(QPointF(self.rect().center()) if about is None else about)
         if 0.02 < self.view.m11() * factor < 4:
             self.view.translate(x, y).scale(factor, factor).translate(-x, -y)
             self.update()
