@@ -69,10 +69,8 @@ def test_a_stale_extension_never_shadows_edited_source(tmp_path):
 
 
 def test_a_missing_node_is_an_exception_and_not_a_crash():
-    kernel = Kernel(1)
-    kernel.schedule(1.0, ARRIVAL, None, None)
     with pytest.raises(AttributeError):
-        kernel.run(2.0, 1)
+        Kernel(1).schedule(1.0, ARRIVAL, None, None)
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows does not choose its compiler by CC")
