@@ -9,12 +9,12 @@ from typing import Annotated
 import typer
 
 from qviz.cli import options
-from qviz.cli.experimenting import end_for, print_json
+from qviz.cli.experimenting import end_for
 from qviz.cli.outputs import check_kinds, check_outputs
 from qviz.cli.progress import deferred_interrupt, wait_with_progress
-from qviz.cli.tables import console, plain, table
+from qviz.cli.tables import console, plain, print_json, table
 from qviz.experiments.batches import Batch
-from qviz.experiments.comparison import Comparison, Difference, paired
+from qviz.experiments.comparison import Comparison, Difference
 from qviz.model.errors import ModelError
 from qviz.model.metrics import METRICS
 from qviz.model.model import describe_settings
@@ -59,13 +59,13 @@ def compare(
         batch.close()
         raise ModelError("an interval for the difference takes 2 or more replications")
     finished = wait_with_progress(batch)
+    comparison = Comparison(loaded, *batch.cases)
     with deferred_interrupt(firmly=True):
-        if len(paired(*batch.cases)) >= 2:
-            comparison = Comparison(loaded, *batch.cases)
+        if comparison.pairs >= 2:
             for path in export or ():
                 comparison.export(path)
             print_json(comparison.to_dict()) if as_json else _print(comparison)
-        if short := batch.replications - len(paired(*batch.cases)):
+        if short := batch.replications - comparison.pairs:
             print(f"qviz: missing {short} of {batch.replications} pairs of runs", file=sys.stderr)
     end_for(batch.cases, finished)
 

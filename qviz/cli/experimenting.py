@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import json
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from qviz.cli import options
 from qviz.cli.outputs import (
-    DRAWN,
     EXPORTS,
     check_kinds,
     check_outputs,
@@ -20,17 +18,13 @@ from qviz.cli.outputs import (
     write_sweep,
 )
 from qviz.cli.progress import INTERRUPTED, deferred_interrupt, wait_with_progress
-from qviz.cli.tables import console, plain, table
+from qviz.cli.tables import console, plain, print_json, table
 from qviz.experiments import dimensioning
 from qviz.experiments.batches import Case, missing_lines
-from qviz.experiments.exports import provenance
+from qviz.experiments.exports import DRAWN, provenance
 from qviz.experiments.sweeps import Sweep, split_metric, start_sweep
 from qviz.model.errors import ModelError
 from qviz.simulation.wording import row_text
-
-
-def print_json(content: dict[str, Any]) -> None:
-    print(json.dumps(content, indent=2, allow_nan=False))
 
 
 def end_for(cases: Sequence[Case], finished: bool) -> None:

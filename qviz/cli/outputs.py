@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from qviz.experiments.exports import TABLE_SUFFIXES, export_results
+from qviz.experiments.exports import DRAWN, TABLE_SUFFIXES, export_results
 from qviz.experiments.sweeps import Sweep, default_metrics, split_metric
 from qviz.gui.preflight import prepare_qt
 from qviz.model.errors import ModelError
@@ -15,8 +15,6 @@ from qviz.model.model import Model
 from qviz.simulation.results import Results
 from qviz.simulation.world import World
 
-PICTURES = (".png", ".svg", ".pdf")
-DRAWN = (*PICTURES, ".html")
 EXPORTS = (*TABLE_SUFFIXES, *DRAWN)
 
 
@@ -56,9 +54,8 @@ def write_run(
         export_results(path, model, results)
     elif path.suffix.lower() in DRAWN:
         from qviz.gui.application import application
-        from qviz.gui.pictures import save_plots
         from qviz.gui.plots.runs import replication_plots, run_plots
-        from qviz.gui.report import write_run_report
+        from qviz.gui.report import draw_run
 
         application()
         plots = (
@@ -66,10 +63,7 @@ def write_run(
             if isinstance(ran, World)
             else replication_plots(ran, metrics)
         )
-        if path.suffix.lower() == ".html":
-            write_run_report(path, model, results, plots)
-        else:
-            save_plots(path, plots, model)
+        draw_run(path, model, results, plots)
 
 
 def write_sweep(path: Path, sweep: Sweep, metrics: Sequence[str]) -> None:
@@ -77,13 +71,8 @@ def write_sweep(path: Path, sweep: Sweep, metrics: Sequence[str]) -> None:
         sweep.export(path)
         return
     from qviz.gui.application import application
-    from qviz.gui.pictures import save_plots
     from qviz.gui.plots.experiments import finished_sweep_plots
-    from qviz.gui.report import write_sweep_report
+    from qviz.gui.report import draw_sweep
 
     application()
-    plots = finished_sweep_plots(sweep, metrics)
-    if path.suffix.lower() == ".html":
-        write_sweep_report(path, sweep, metrics, plots)
-    else:
-        save_plots(path, plots, sweep.model, sweep.caption)
+    draw_sweep(path, sweep, metrics, finished_sweep_plots(sweep, metrics))

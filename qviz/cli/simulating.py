@@ -23,10 +23,9 @@ from qviz.cli.tables import print_results
 from qviz.experiments.batches import Batch
 from qviz.experiments.doubling import doubling_check, doubling_sentence
 from qviz.experiments.omnet import writing_vectors
-from qviz.experiments.replications import combined
 from qviz.kernel.faults import RunStopped
 from qviz.model.errors import ModelError
-from qviz.model.files import replacing
+from qviz.model.files import writing
 from qviz.model.model import Model
 from qviz.simulation.breakpoints import Breakpoints
 from qviz.simulation.moments import arrive_at_moment, moment_goal, save_moment
@@ -142,8 +141,7 @@ def _attach_writers(
     if paths is not None:
         stack.enter_context(writing_paths(simulation, paths))
     if records is not None:
-        scratch = stack.enter_context(replacing(records))
-        stream = stack.enter_context(scratch.open("w", encoding="utf-8", newline=""))
+        stream = stack.enter_context(writing(records))
         stack.enter_context(watching(simulation, RecordWriter(stream)))
     for path in vectors:
         stack.enter_context(writing_vectors(simulation, model, path))
@@ -178,7 +176,7 @@ def _replicate(batch: Batch, ending: _Ending) -> Results:
             f"These replications are missing: {', '.join(missing)} ({case.why_missing})."
         )
         ending.fault = case.problem
-    return combined([case.runs[r] for r in sorted(case.runs)])
+    return case.combined()
 
 
 def _check_length(simulation: Simulation, results: Results, ending: _Ending) -> None:

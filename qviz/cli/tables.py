@@ -33,11 +33,15 @@ def table(*columns: str) -> Table:
     return Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
 
 
+def print_json(content: Mapping[str, object]) -> None:
+    print(json.dumps(content, indent=2, allow_nan=False))
+
+
 def print_results(
     results: Results, *, as_json: bool, extra: Mapping[str, object] | None = None
 ) -> None:
     if as_json:
-        print(json.dumps({**results.to_dict(), **(extra or {})}, indent=2, allow_nan=False))
+        print_json({**results.to_dict(), **(extra or {})})
         return
     out, model = console(), results.model
     out.print(plain(model.title, "bold"))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from itertools import product
 from operator import itemgetter
@@ -31,6 +31,11 @@ class Case:
     runs: dict[int, Results] = field(default_factory=dict)  # by replication
     results: Results | None = None
     problem: BaseException | None = None
+
+    def combined(self, replications: Iterable[int] | None = None) -> Results:
+        """Of those replications, or else of all that have finished."""
+        chosen = self.runs if replications is None else replications
+        return combined([self.runs[r] for r in sorted(chosen)])
 
     @property
     def why_missing(self) -> str:
@@ -89,7 +94,9 @@ class Batch:
         self.replications = whole("replications", replications, MAX_RUNS // len(settings))
         count = None if workers is None else whole("workers", workers, 256)
         self._models = dict(self._checked())
-        keys = sorted(product(self._models, range(self.replications)), key=itemgetter(abreast))
+        keys = list(product(self._models, range(self.replications)))
+        if abreast:
+            keys.sort(key=itemgetter(1))
         tasks: dict[Hashable, tuple[Any, ...]] = {
             (at, r): (self.cases[at].settings, (self._models[at].run.seed + r) % (MAX_SEED + 1))
             for at, r in keys
@@ -126,7 +133,7 @@ class Batch:
             applied = (change for change in model.changes if change.at <= outcome["since"])
             case.runs[key[1]] = Results(model.after_all(applied), **outcome)
             if len(case.runs) == self.replications:
-                case.results = combined([case.runs[r] for r in range(self.replications)])
+                case.results = case.combined()
         return bool(outcomes)
 
     def wait(self, carry_on: Callable[[Batch], bool] = lambda _: True) -> None:
@@ -145,6 +152,6 @@ class Batch:
         self._workers.close()
         for case in self.cases:
             if case.runs and not (case.results or case.problem):
-                results = combined([case.runs[r] for r in sorted(case.runs)])
+                results = case.combined()
                 note = f"Only {len(case.runs)} of {self.replications} replications finished."
                 case.results = replace(results, warnings=(note, *results.warnings))

@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from qviz.experiments.batches import Case
-from qviz.experiments.exports import provenance, write_json, writing
-from qviz.experiments.replications import combined, t_estimate
+from qviz.experiments.exports import provenance, write_json
+from qviz.experiments.replications import t_estimate
+from qviz.model.files import writing
 from qviz.model.model import Model, describe_settings
 from qviz.model.version import VERSION
 from qviz.simulation.records import as_text
@@ -62,7 +63,7 @@ def differences(a: Case, b: Case) -> list[Difference]:
     def by_key(results: Results) -> dict[tuple[str, str], Row]:
         return {(place, row.metric): row for place, row in results.all_rows()}
 
-    firsts, seconds = (by_key(combined([case.runs[r] for r in both])) for case in (a, b))
+    firsts, seconds = (by_key(case.combined(both)) for case in (a, b))
     pairs = [(by_key(a.runs[r]), by_key(b.runs[r])) for r in both]
     found = []
     for key, row in firsts.items():

@@ -4,20 +4,20 @@ from __future__ import annotations
 
 import csv
 import json
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TextIO
 
 from qviz.experiments.omnet import write_scalars
 from qviz.model.errors import ModelError
-from qviz.model.files import replacing
+from qviz.model.files import writing
 from qviz.model.model import Model, Settings, describe_settings
 from qviz.model.version import VERSION
 from qviz.simulation.records import as_text
 from qviz.simulation.results import Results
 
 TABLE_SUFFIXES = (".csv", ".json", ".sca")
+DRAWN = (".png", ".svg", ".pdf", ".html")
 _COLUMNS = (  # programs may count them, so a new one goes last
     *("node", "metric", "value", "ci_low", "ci_high", "theory", "model", "seed", "version"),
     *("theory_kind", "settings", "replications", "since", "time"),
@@ -27,12 +27,6 @@ Point = tuple[Settings, Results]
 
 def provenance(model: Model) -> dict[str, Any]:
     return {"model": model.name, "title": model.title, "seed": model.run.seed, "version": VERSION}
-
-
-@contextmanager
-def writing(path: Path) -> Iterator[TextIO]:
-    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as stream:
-        yield stream
 
 
 def write_json(stream: TextIO, model: Model, content: dict[str, Any]) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TextIO
 
 from qviz.kernel.observer import Move
-from qviz.model.files import replacing
+from qviz.model.files import writing
 from qviz.model.model import Model, Settings
 from qviz.model.traffic import INITIAL_CLASS
 from qviz.model.version import VERSION
@@ -126,7 +126,7 @@ class _Vectors:
 
 @contextmanager
 def writing_vectors(simulation: Simulation, model: Model, path: Path) -> Iterator[None]:
-    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as stream:
+    with writing(path) as stream:
         _line(stream, "version", 3)
         _header(stream, model, 0, world_of(simulation).kernel.seed, {})
         with watching(simulation, _Vectors(stream, simulation)):

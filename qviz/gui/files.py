@@ -8,15 +8,14 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QSettings, Signal
 from PySide6.QtWidgets import QWidget
 
-from qviz.experiments.exports import TABLE_SUFFIXES, export_results
+from qviz.experiments.exports import DRAWN, TABLE_SUFFIXES, export_results
 from qviz.experiments.omnet import writing_vectors
 from qviz.experiments.sweeps import default_metrics
 from qviz.gui.dialogs import MODELS, ask_file
 from qviz.gui.exporting import export_by_replay
-from qviz.gui.pictures import save_plots
 from qviz.gui.playback import Mode, Playback
 from qviz.gui.plots.runs import run_plots
-from qviz.gui.report import write_run_report
+from qviz.gui.report import draw_run
 from qviz.gui.sweep_view import KINDS, SweepView
 from qviz.model.errors import ModelError
 from qviz.model.files import refuse_to_overwrite
@@ -88,15 +87,13 @@ class Saver(QObject):
     def _write_results(self, path: Path, metrics: list[str]) -> bool:
         playback, suffix = self.playback, path.suffix.lower()
         model, results = playback.model, playback.simulation.results()
-        plots = run_plots(playback.world, results, metrics or default_metrics(model))
         if suffix == ".vec":
             return export_by_replay(
                 self.window, playback, lambda run: writing_vectors(run, model, path)
             )
-        if suffix == ".html":
-            write_run_report(path, model, results, plots)
-        elif suffix in (".png", ".svg", ".pdf"):
-            save_plots(path, plots, model)
+        if suffix in DRAWN:
+            plots = run_plots(playback.world, results, metrics or default_metrics(model))
+            draw_run(path, model, results, plots)
         elif suffix in TABLE_SUFFIXES:
             export_results(path, model, results)
         else:

@@ -13,7 +13,7 @@ from qviz.experiments.batches import missing_lines
 from qviz.experiments.sweeps import Sweep, split_metric
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.canvas.scene import Scene
-from qviz.gui.pictures import credit, picture_bytes, plots_bytes, write_bytes
+from qviz.gui.pictures import credit, picture_bytes, plots_bytes, save_plots, write_bytes
 from qviz.gui.plots.figure import Plot
 from qviz.gui.theme import LIGHT
 from qviz.model.display import amount, counted, instant
@@ -137,3 +137,18 @@ def write_sweep_report(
         parts.append(f"<h3>{escape(METRICS[metric].title)} at {escape(place)}</h3>{table}")
     first = next((case.settings for case in sweep.cases if case.results), None)
     _write(path, sweep.model, plots, parts, sweep.vary, first)
+
+
+def draw_run(path: Path, model: Model, results: Results, plots: Sequence[Plot]) -> None:
+    """A report, or the plots alone, as the name's ending asks."""
+    if path.suffix.lower() == ".html":
+        write_run_report(path, model, results, plots)
+    else:
+        save_plots(path, plots, model)
+
+
+def draw_sweep(path: Path, sweep: Sweep, metrics: Sequence[str], plots: Sequence[Plot]) -> None:
+    if path.suffix.lower() == ".html":
+        write_sweep_report(path, sweep, metrics, plots)
+    else:
+        save_plots(path, plots, sweep.model, sweep.caption)

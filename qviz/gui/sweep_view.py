@@ -17,16 +17,15 @@ from PySide6.QtWidgets import (
 )
 
 from qviz.experiments.batches import Batch, Case, missing_lines
-from qviz.experiments.exports import TABLE_SUFFIXES
+from qviz.experiments.exports import DRAWN, TABLE_SUFFIXES
 from qviz.experiments.sweeps import (
     Sweep,
     split_metric,
     start_sweep,
 )
-from qviz.gui.pictures import save_plots
 from qviz.gui.plots.experiments import SweepPlots
 from qviz.gui.plots.sheet import Sheet
-from qviz.gui.report import write_sweep_report
+from qviz.gui.report import draw_sweep
 from qviz.gui.sweep_form import Answers, SweepForm
 from qviz.gui.theme import Theme
 from qviz.gui.widgets import ElidedLabel
@@ -74,7 +73,6 @@ class SweepView(QWidget):
         self.model: Model | None = None
         self.batch: Batch | None = None
         self.plots: SweepPlots | None = None
-        self._theory: Iterator[None] = iter(())
         self._drawing = False
         self._set_aside: dict[tuple[str, str], tuple[SweepPlots, Answers]] = {}
         self.form = SweepForm(self)
@@ -121,7 +119,7 @@ class SweepView(QWidget):
         self.form.offer(model, answers)
         self.go.setEnabled(bool(model.parameters))
         if self.plots is not None:
-            self._draw_theory(self.plots)
+            self._draw_theory()
         self._show_progress()
 
     def _put_aside(self, model: Model, plots: SweepPlots) -> None:
@@ -161,11 +159,15 @@ class SweepView(QWidget):
         self._drop()
         self.told.emit("")
         self.batch, self.plots = batch, SweepPlots(sweep)
-        self._draw_theory(self.plots)
+        self._draw_theory()
         self._show_progress()
 
-    def _draw_theory(self, plots: SweepPlots) -> None:
-        self._theory, self._drawing = plots.theory_to_come, True
+    @property
+    def _theory(self) -> Iterator[None]:
+        return self.plots.theory_to_come if self.plots else iter(())
+
+    def _draw_theory(self) -> None:
+        self._drawing = True
         self._timer.start()
 
     def cancel(self) -> None:
@@ -261,10 +263,8 @@ class SweepView(QWidget):
         if self._drawing:
             deque(self._theory, maxlen=0)
             self._redraw()
-        if suffix == ".html":
-            write_sweep_report(path, self.sweep, self._chosen_metrics(), self.sheet.plots)
-        elif suffix in (".png", ".svg", ".pdf"):
-            save_plots(path, self.sheet.plots, self.sweep.model, self.sweep.caption)
+        if suffix in DRAWN:
+            draw_sweep(path, self.sweep, self._chosen_metrics(), self.sheet.plots)
         elif suffix in TABLE_SUFFIXES:
             self.sweep.export(path)
         else:

@@ -35,9 +35,9 @@ def tick_scale(time: float) -> float:
     return float(10.0 ** (DIGITS - 1 - floor(log10(max(time, _SHORTEST)))))
 
 
-def on_grid(time: float) -> float:
-    """`time` as the clock can show it."""
-    return float(f"{time:.{DIGITS}g}")
+def on_grid(time: float, digits: int = DIGITS) -> float:
+    """`time` as the clock can show it. One worked out from other times is good to fewer digits."""
+    return float(f"{time:.{digits}g}")
 
 
 def _tell_both(first: Observer, second: Observer, move: Move) -> None:

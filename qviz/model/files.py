@@ -170,3 +170,10 @@ def replacing(path: Path) -> Iterator[Path]:
             scratch.unlink(missing_ok=True)
     except OSError as error:
         raise ModelError(f"cannot write this file: {_reason(error)}", file=str(path)) from None
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[TextIO]:
+    """As `replacing`, for UTF-8 text whose line endings are left as written."""
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as stream:
+        yield stream

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from qviz.kernel.job import Job
-from qviz.kernel.kernel import Kernel
+from qviz.kernel.kernel import Kernel, on_grid
 from qviz.model.model import Model
 from qviz.nodes.fluid import Fluid
 from qviz.nodes.lines import Line, Lottery, Ranking, Stack
@@ -54,7 +54,7 @@ class FairQueueing(ShortestJobFirst):
     def rank(self, job: Job) -> float:
         now, weight = self.kernel.now, self.spec.weight(job.job_class)
         tag = self.fluid.add(now, job.job_class, weight, job.service)
-        return float(f"{tag:.12g}")  # it sums many of the clock's roundings, and must still tie
+        return on_grid(tag, 12)  # it sums many of the clock's roundings, and must still tie
 
     def enter(self, job: Job) -> None:
         if self.busy < self.servers:

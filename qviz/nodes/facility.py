@@ -71,7 +71,7 @@ class Facility(ModelNode):
         self.door = Door(self) if spec.holds else None
         self.holds = spec.holds
         self.by_class = {each: Meter(0.0) for each in measured_classes(model.traffic(name))}
-        self.classed = bool(self.by_class)
+        self.classed = bool(self.by_class)  # spares every event a visit to the dict
         self.restart_statistics()
 
     def configure(self, described: FacilitySpec) -> None:

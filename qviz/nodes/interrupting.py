@@ -7,13 +7,14 @@ from heapq import heapify, heappop, heappush
 
 from qviz.kernel.event import DEPARTURE, SLICE, Event
 from qviz.kernel.job import Job
-from qviz.kernel.kernel import Kernel
+from qviz.kernel.kernel import Kernel, on_grid
 from qviz.model.model import Model
 from qviz.nodes.lines import Line, Ranking
 from qviz.nodes.station import Station
 from qviz.stats.level import OTHER
 
 ROUNDING = 1e-9
+_WORK_DIGITS = 9  # work left is a difference of times, so equal amounts differ after these
 
 
 class Interrupting(Station):
@@ -103,19 +104,14 @@ class PreemptivePriority(Interrupting):
         super().enter(job)
 
 
-def _as_on_paper(work: float) -> float:
-    """Work left is a difference of times, so amounts that should tie differ at the end."""
-    return float(f"{work:.9g}")
-
-
 class ShortestRemainingFirst(PreemptivePriority):
     __slots__ = ()
 
     def rank(self, job: Job) -> float:
-        return _as_on_paper(self.owed(job))
+        return on_grid(self.owed(job), _WORK_DIGITS)
 
     def running_rank(self, event: Event) -> float:
-        return _as_on_paper(self.left(event))
+        return on_grid(self.left(event), _WORK_DIGITS)
 
     def weakness(self, event: Event) -> float:
         return event.time

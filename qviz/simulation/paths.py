@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TextIO
 
 from qviz.model.errors import ModelError
-from qviz.model.files import replacing
+from qviz.model.files import writing
 from qviz.nodes.cellular.network import Cellular
 from qviz.simulation.records import as_text
 from qviz.simulation.simulation import Simulation, world_of
@@ -71,7 +71,7 @@ def writing_paths(simulation: Simulation, path: Path) -> Iterator[None]:
         raise ModelError("this model has no cellular node, so it has no paths to write")
     if path.suffix.lower() not in (".csv", *NS2_SUFFIXES):
         raise ModelError("the name must end in .csv, or in .tcl for ns-2", file=str(path))
-    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as stream:
+    with writing(path) as stream:
         kind = _CsvWriter if path.suffix.lower() == ".csv" else _Ns2Writer
         world.kernel.tracker = kind(stream, len(networks) > 1)
         try:

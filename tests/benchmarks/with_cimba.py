@@ -63,24 +63,9 @@ class Trunk(cb.Model):
                 self.total += 1
 
 
-class Stop(cb.Model):
+class Stop(Queue):
     gap: cb.Input[float] = dist.exponential(mean=1 / 0.08)
-    service: cb.Input[float] = dist.exponential(mean=1)
-    line: cb.Store[float]
     following: cb.Ref["Stop"]
-    jobs: cb.Output[float]
-    total: cb.Output[float]
-
-    @cb.on_start
-    def begin(self):
-        self.jobs = 0.0
-        self.total = 0.0
-
-    @cb.process
-    def arrivals(self):
-        while True:
-            cb.hold(self.gap.next())
-            self.line.put(cb.now())
 
     @cb.process
     def server(self):

@@ -47,7 +47,7 @@ def test_a_sweep_writes_tidy_csv_and_scalars(qviz_command, tmp_path):
     )
     assert (ran.status, "5.081 %" in ran.out) == (0, True)
     rows = list(csv.DictReader(out.read_text().splitlines()))
-    assert list(rows[0])[:10] == [
+    assert list(rows[0]) == [
         "rho",
         "node",
         "metric",
@@ -58,6 +58,11 @@ def test_a_sweep_writes_tidy_csv_and_scalars(qviz_command, tmp_path):
         "model",
         "seed",
         "version",
+        "theory_kind",
+        "settings",
+        "replications",
+        "since",
+        "time",
     ]
     [row] = [
         row

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from qviz.experiments.sweeps import Sweep, split_metric, theory_curve
-from qviz.gui.plots.figure import Mark, Plot, Trace
+from qviz.gui.plots.figure import Mark, Plot, Trace, scaling_marks
 from qviz.model.display import Scale, amount, scale_for
 from qviz.model.metrics import METRICS
 from qviz.model.model import Model
@@ -56,8 +56,7 @@ class SweepPlots:
         expected = [
             y for pair in zip(self.series, traces, strict=True) for y in self._to_come(*pair)
         ]
-        marks = [mark for trace in traces for mark in trace.marks]
-        heights = ([m.y for m in marks if not m.unstable] or [m.y for m in marks]) + expected
+        heights = [mark.y for mark in scaling_marks(traces)] + expected
         dx = scale_for(max(xs), parameter.quantity.written)
         dy = (
             Scale()

@@ -56,6 +56,12 @@ class Plot:
     """Heights of marks still to come, so that the axis holds still as they fill in."""
 
 
+def scaling_marks(traces: Sequence[Trace]) -> list[Mark]:
+    """Those that set the scale. An unstable one may be any height, so counts only if all are."""
+    marks = [mark for trace in traces for mark in trace.marks]
+    return [mark for mark in marks if not mark.unstable] or marks
+
+
 class _Axes:
     def __init__(self, plot: Plot, area: Box) -> None:
         self.area, self.log = area, plot.logarithmic
@@ -63,9 +69,7 @@ class _Axes:
         pad = 0.0 if any(trace.curve for trace in plot.traces) else 0.04 * (high - low)
         pad = pad if high > low else abs(low) / 2 or 1.0
         self.x0, self.x1 = low - pad, high + pad
-        marks = [mark for trace in plot.traces for mark in trace.marks]
-        marks = [mark for mark in marks if not mark.unstable] or marks  # those may be any height
-        seen = [y for mark in marks for y in (mark.y, mark.high)]
+        seen = [y for mark in scaling_marks(plot.traces) for y in (mark.y, mark.high)]
         seen += [m.y for t in plot.traces for m in t.curve[len(t.curve) // 10 :]]
         seen += [m.high for t in plot.traces for m in t.curve[len(t.curve) // 3 :]]
         seen = [y for y in seen if 0 < y < math.inf]
