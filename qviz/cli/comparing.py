@@ -15,6 +15,7 @@ from qviz.cli.progress import deferred_interrupt, wait_with_progress
 from qviz.cli.tables import console, plain, print_json, table
 from qviz.experiments.batches import Batch
 from qviz.experiments.comparison import Comparison, Difference
+from qviz.model.display import Scale, readable_scale
 from qviz.model.errors import ModelError
 from qviz.model.metrics import METRICS
 from qviz.model.model import describe_settings
@@ -46,9 +47,17 @@ def compare(
 ) -> None:
     """Compare two settings on common random numbers, with an interval for the difference."""
     loaded = options.load_model(
-        model, settings, allow_python, until=until, events=events, warmup=warmup, seed=seed
+        model,
+        settings,
+        allow_python,
+        pin=True,
+        until=until,
+        events=events,
+        warmup=warmup,
+        seed=seed,
     )
     sides = [options.pairs("--a", a), options.pairs("--b", b)]
+    loaded = loaded.varying(name for side in sides for name in side)
     first, second = (loaded.with_settings(side).parameters for side in sides)
     if all(first[name].value == second[name].value for name in first):
         raise ModelError("give two settings that differ, such as --a K=10 --b K=12")
@@ -84,11 +93,19 @@ def _print(comparison: Comparison) -> None:
             rows.add_row(plain(f"{each.place}.{each.a.metric}"), *_difference_text(each))
     a, b = (describe_settings(case.settings) or "as it stands" for case in cases)
     console().print(plain(f"A: {a}. B: {b}. {comparison.pairs} pairs of runs."), rows, sep="\n")
+    for note in comparison.notes:
+        console().print(plain(f"Note: {note}"))
 
 
 def _difference_text(each: Difference) -> list[str]:
+    """The three values share a unit, unless one of them would be hard to read in it."""
     values = [row.estimate.value or 0.0 for row in (each.a, each.b)]
-    scale, change = METRICS[each.a.metric].scale(max(values)), each.change.value or 0.0
-    size = with_error(abs(change), each.change.half_width, scale)
+    metric, change = METRICS[each.a.metric], each.change.value or 0.0
+    shared, half = metric.scale(max(values)), each.change.half_width
+
+    def scale(value: float) -> Scale:
+        return readable_scale(shared, value, metric.dimension)
+
+    size = with_error(abs(change), half, scale(max(abs(change), half or 0.0)))
     verdict = "unstable" if each.unstable else "differs" * each.clear
-    return [*(scale.show(value, 4) for value in values), "-" * (change < 0) + size, verdict]
+    return [*(scale(value).show(value, 4) for value in values), "-" * (change < 0) + size, verdict]

@@ -27,7 +27,7 @@ def window(
     seed: options.Seed = None,
 ) -> None:
     """Open the window. This is what `qviz [MODEL]` does."""
-    loaded = options.load_model(model, settings, allow_python, runs=False, seed=seed)
+    loaded = options.load_model(model, settings, allow_python, runs=False, pin=True, seed=seed)
     prepare_qt(needs_display=True)
     from qviz.gui.application import open_window
 
@@ -73,6 +73,7 @@ def render(
     )
     plan.check()
     check_outputs(loaded, [out])
+    options.print_override_notes(loaded)
     simulation = Simulation(loaded)
     try:
         saved = moment_goal(simulation) if at is None else None

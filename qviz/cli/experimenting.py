@@ -68,6 +68,7 @@ def sweep(
         model,
         settings,
         allow_python,
+        pin=True,
         until=until,
         events=events,
         precision=precision,
@@ -131,7 +132,14 @@ def solve(
     """Find the fewest circuits, servers or places, or the highest load, that meets a target."""
     events = str(dimensioning.SEARCH_EVENTS) if until is None and events is None else events
     loaded = options.load_model(
-        model, settings, allow_python, until=until, events=events, warmup=warmup, seed=seed
+        model,
+        settings,
+        allow_python,
+        pin=True,
+        until=until,
+        events=events,
+        warmup=warmup,
+        seed=seed,
     )
     answer = dimensioning.solve(loaded, name, target)
     if as_json:

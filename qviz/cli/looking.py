@@ -55,6 +55,7 @@ def trace(
     loaded = options.load_model(
         model, settings, allow_python, until=until, events=events, seed=seed
     )
+    options.print_override_notes(loaded)
     simulation = without_history(loaded)
     goal = goal_of(simulation)
     if until is None and events is None and not runs_dry(loaded.nodes):

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from qviz.cli.tables import plain
 from qviz.model.errors import ModelError
 from qviz.model.loading import load
 from qviz.model.model import Model
@@ -57,10 +60,14 @@ def load_model(
     allow_python: bool,
     *,
     runs: bool = True,
+    pin: bool = False,
     **run: str | None,
 ) -> Model:
-    """The model, with `run` flags in place of its own. One that `runs` needs consent."""
-    model = load(name, pairs("--set", settings), allow_python=allow_python)
+    """The model, with `run` flags in place of its own. One that `runs` needs consent.
+
+    With `pin`, the settings hold throughout the run, whatever the model's changes say.
+    """
+    model = (_load_pinned if pin else _load)(name, pairs("--set", settings), allow_python)
     if runs:
         model.require_consent()
     given = {
@@ -71,6 +78,25 @@ def load_model(
         return model.with_plan(**given)
     except ModelError as error:
         raise ModelError(f"--{error.key[0]}: {error.cause}") from None
+
+
+def _load(name: str, settings: dict[str, str], allow_python: bool) -> Model:
+    return load(name, settings, allow_python=allow_python)
+
+
+def _load_pinned(name: str, settings: dict[str, str], allow_python: bool) -> Model:
+    try:
+        return _load(name, settings, allow_python).pinned(settings)
+    except ModelError:
+        with suppress(ModelError):  # the fault may lie with a change that pinning leaves out
+            return _load(name, {}, allow_python).pinned(settings)
+        raise
+
+
+def print_override_notes(model: Model) -> None:
+    """For a command that prints no results, which would carry these notes."""
+    for note in model.override_notes():
+        print(f"qviz: {plain(note)}", file=sys.stderr)
 
 
 def pairs(flag: str, texts: list[str] | None) -> dict[str, str]:

@@ -39,6 +39,7 @@ def validate(
             events=events,
             seed=seed,
         )
+        options.print_override_notes(loaded)
         with status.status(plain(f"Running {name}")):
             try:
                 runs[name] = run_for_validation(loaded)

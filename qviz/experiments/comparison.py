@@ -84,6 +84,11 @@ class Comparison:
     def pairs(self) -> int:
         return len(paired(self.a, self.b))
 
+    @property
+    def notes(self) -> list[str]:
+        """What a reader should know of the model, such as a change that was left out."""
+        return self.model.cautions()
+
     @cached_property
     def differences(self) -> list[Difference]:
         return differences(self.a, self.b)
@@ -93,7 +98,8 @@ class Comparison:
         for each in self.differences:
             nodes.setdefault(each.place, {})[each.a.metric] = each.to_dict()
         sides = {"a": self.a.settings, "b": self.b.settings, "replications": self.pairs}
-        return {"format": FORMAT, **provenance(self.model), **sides, "nodes": nodes}
+        about = {"format": FORMAT, **provenance(self.model), **sides}
+        return {**about, "warnings": self.notes, "nodes": nodes}
 
     def export(self, path: Path) -> None:
         """As JSON, or else as CSV."""

@@ -66,8 +66,8 @@ class _Search:
     """It takes the metric to move one way as the parameter does."""
 
     def __init__(self, model: Model, name: str, target: str) -> None:
-        self.model, self.target = model, target
-        self.name = declared_name(name, model.parameters)
+        self.name, self.target = declared_name(name, model.parameters), target
+        self.model = model = model.varying([self.name])
         self.whole = model.is_whole(self.name)
         found = re.fullmatch(
             r"\s*(.+?)\s*([<>]=?)\s*(.*?)\s*(%?)\s*", target.replace("≤", "<=").replace("≥", ">=")
@@ -257,7 +257,7 @@ class _Search:
                 f"{self.name} = {shown} {verb} the {extreme} that meets {self.target}: "
                 f"by {method}, it gives {self._shown(good)}."
             )
-        warnings = list(self._doubts(good, bad))
+        warnings = [*self.model.override_notes(), *self._doubts(good, bad)]
         if at_edge and good.method == "simulation":
             warnings.append(
                 "That is the very edge of stability, where a run of this length cannot settle, "

@@ -113,7 +113,8 @@ def _named_like(left: Model, right: Model) -> Model:
         nodes[names.get(name, name)] = table
     if names:
         with suppress(ModelError):  # something else refers to a name, so the names stay
-            return build_model({**right.document, "nodes": nodes}, right.origin, right.settings)
+            document = {**right.document, "nodes": nodes}
+            return build_model(document, right.origin, right.settings, right.pins)
     return right
 
 

@@ -41,11 +41,13 @@ class Sweep:
     def notes(self) -> list[str]:
         """The warnings of the runs, each once, with the points that it is true of."""
         finished = [(case.settings, case.results) for case in self.cases if case.results]
+        first = self.model.override_notes()
         points: dict[str, list[str]] = {}
         for settings, results in finished:
             for warning in results.warnings:
-                points.setdefault(warning, []).append(describe_settings(settings))
-        return [
+                if warning not in first:
+                    points.setdefault(warning, []).append(describe_settings(settings))
+        return first + [
             warning if len(names) == len(finished) else f"At {'; '.join(names)}: {warning}"
             for warning, names in points.items()
         ]
@@ -83,6 +85,7 @@ class Sweep:
             "format": FORMAT,
             **provenance(self.model),
             "vary": list(self.vary),
+            "warnings": self.notes,
             "points": [{"set": plain(c), **c.results.to_dict()} for c in self.cases if c.results],
             "missing": [
                 {"set": plain(c), "reason": c.why_missing} for c in self.cases if not c.results
@@ -118,6 +121,7 @@ def start_sweep(
     settings = [
         dict(zip(values, map(_tidy, point), strict=True)) for point in product(*values.values())
     ]
+    model = model.varying(values)
     batch = Batch(model, settings, replications, workers, scheduler)
     fixed = {name: value for name, value in model.settings.items() if name not in values}
     return Sweep(replace(model, settings=fixed), values, batch.cases), batch
@@ -142,7 +146,8 @@ def sweep(
 ) -> Sweep:
     """Runs a model at every combination of the values in `vary`, in parallel.
 
-    A point that fails, or that Ctrl-C cuts off, is listed in the result's `missing`.
+    A point that fails, or that Ctrl-C cuts off, is listed in the result's `missing`. Changes that
+    would override a varied or set value are left out, and the result's `notes` say so.
     """
     if not isinstance(model, Model):
         raise ModelError(f"expected a model from qviz.load(), not {quoted(model)}")

@@ -37,4 +37,4 @@ def consented(model: Model, parent: QWidget | None) -> Model | None:
     if not agreed:
         return None
     origin = replace(model.origin, trusted=model.origin.trusted | set(files))
-    return build_model(model.document, origin, model.settings)
+    return build_model(model.document, origin, model.settings, model.pins)

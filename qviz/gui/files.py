@@ -49,12 +49,12 @@ class Saver(QObject):
         return None
 
     def model(self) -> Path | None:
-        model, live = self.playback.model, self.playback.timeline.live
+        model, timeline = self.playback.model, self.playback.timeline
         name = model.origin.path.name if model.origin.path else "model.toml"
         return self.ask(
             name,
             MODELS,
-            lambda path: save(model, live, path),
+            lambda path: save(model, timeline.live, path, planned=timeline.planned),
             "It repeats this run, slider moves included.",
         )
 

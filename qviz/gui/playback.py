@@ -104,28 +104,49 @@ class Playback(QObject):
             self.set_mode(Mode.PLAY)
 
     def tuned_model(self) -> Model:
-        """The model with the sliders where the user left them."""
-        moved = {k: v for change in self.timeline.live for k, v in change.settings.items()}
-        return self.model.with_settings(moved) if moved else self.model
+        """The model with the sliders where the user left them, and pinned there."""
+        moved: dict[str, object] = {}
+        for change in self.timeline.live:
+            moved = {name: value for name, value in moved.items() if name not in change.settings}
+            moved |= {name: change.settings[name] for name in change.pinned or change.settings}
+        return self.model.pinned(moved)
 
     def change(self, settings: Settings) -> None:
-        """Acts on the running model. Raises `ModelError`, changing nothing, for a bad value."""
+        """Sets parameters of the running model from now on, whatever its later changes say.
+
+        Raises `ModelError`, changing nothing, for a bad value.
+        """
         if self.mode is Mode.SEEK:
             self.set_mode(Mode.PAUSED)
         if self.timeline.furthest == Goal(0.0, 0):
-            self.model = self.model.with_settings(settings)
+            self.model = self.model.pinned(settings)
             self.simulation, self.pace = Simulation(self.model), natural_pace(self.model)
             self._announce(None)
+            self._tell(self.model.override_notes())
             return
         count = self.simulation.event_count
         try:
-            self._work(lambda: self.simulation.change(settings))
+            self._work(lambda: self.timeline.change(settings, pin=True))
             self.journal.forget_after(count)
         except NeedsRestart:
             mode = self.mode
-            self.load(self.tuned_model().with_settings(settings))
+            self.load(self.tuned_model().pinned(settings))
             self.set_mode(mode)
-            self.ended.emit("That cannot change during a run, so the run has started again.")
+            restarted = "That cannot change during a run, so the run has started again."
+            self._tell([restarted, *self.model.override_notes()])
+            return
+        if self.timeline.fault is None:
+            latest = self.timeline.live[-1]
+            restored = [
+                f"{name} is again {formula}, so that it follows {' and '.join(latest.pinned)}."
+                for name, formula in latest.settings.items()
+                if name not in latest.pinned
+            ]
+            self._tell(restored + self.timeline.override_notes(latest.pinned))
+
+    def _tell(self, notes: list[str]) -> None:
+        if notes:
+            self.ended.emit(" ".join(notes))
 
     def set_mode(
         self, mode: Mode, until: str | None = None, due: KernelEvent | None = None

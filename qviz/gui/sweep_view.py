@@ -157,7 +157,7 @@ class SweepView(QWidget):
             self.failed.emit(str(error))
             return
         self._drop()
-        self.told.emit("")
+        self.told.emit(" ".join(sweep.model.override_notes()))
         self.batch, self.plots = batch, SweepPlots(sweep)
         self._draw_theory()
         self._show_progress()

@@ -55,7 +55,7 @@ class MainWindow(QMainWindow):
         self.settings = settings
         self.setFont(font(theme.text_size))
         self.setWindowIcon(QIcon(str(RESOURCES / "icons" / "qviz.svg")))
-        self.playback = playback = playback or Playback(model, self)
+        self.playback = playback = playback or Playback(model.pinned(model.settings), self)
         self.canvas = Canvas(playback, theme)
         self.banner = Banner()
         self.library = Library()

@@ -52,6 +52,13 @@ def scale_for(value: float, dimension: Dimension) -> Scale:
     return unit_scale([name for least, name in _LADDERS[dimension] if size >= least][-1])
 
 
+def readable_scale(usual: Scale, value: float, dimension: Dimension) -> Scale:
+    """The `usual` unit, unless the value is too large or too small for it; then its own."""
+    if dimension not in _LADDERS or not value or not math.isfinite(value):
+        return usual
+    return usual if 1e-3 <= abs(value) / usual.size < 1e5 else scale_for(value, dimension)
+
+
 def number(value: float, digits: int = 3, *, trim: bool = False) -> str:
     """`digits` significant digits. Trailing zeros stay unless trimmed, so that text holds still."""
     if not math.isfinite(value):

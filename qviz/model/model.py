@@ -10,29 +10,23 @@ from functools import cached_property
 from pathlib import Path
 
 from qviz.model.assembly import Assembly, Shelf, check_document
+from qviz.model.changes import Change, Settings, by_declared_name, read_changes
 from qviz.model.distributions import Distribution
-from qviz.model.errors import ModelError, NeedsRestart, quoted, suggest
-from qviz.model.fields import Amount, Context, Text, under
+from qviz.model.errors import ModelError, NeedsRestart, suggest
+from qviz.model.fields import Context, Text, under
 from qviz.model.origin import Origin
-from qviz.model.parameters import Parameter, declared_name, read_parameters, scope_of
+from qviz.model.overrides import Dependencies, Override, Pins, override_notes, without_overrides
+from qviz.model.parameters import Parameter, read_parameters, scope_of
 from qviz.model.ranges import read_vary
 from qviz.model.schema import BoxSpec, NodeSpec, PythonSpec, RunSpec
 from qviz.model.schema.lesson import LessonSpec
 from qviz.model.schema.run import MomentSpec, SweepSpec
-from qviz.model.tables import SomeTable, as_table, check_keys, read_table
+from qviz.model.tables import SomeTable, as_table, read_table
 from qviz.model.traffic import Traffic, class_names, origins, owner, traffic_at
-from qviz.model.units import TIME
 
 __all__ = ["Change", "Model", "Origin", "Settings", "build_model", "describe_settings"]
 
-Settings = Mapping[str, object]
 _ENDS = {"until", "events", "precision"}
-
-
-@dataclass(frozen=True)
-class Change:
-    at: float
-    settings: Settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,15 +46,55 @@ class Model:
     document: Mapping[str, object] = field(repr=False)
     assembly: Assembly = field(repr=False)
     changed: bool = False  # it holds from part-way through a run
+    pins: Pins = field(default_factory=Pins)
+    overrides: tuple[Override, ...] = ()  # of its settings; `changes` lacks those of pinned ones
 
     def with_settings(self, settings: Settings) -> Model:
         """This model with some parameters set anew from the start."""
-        return build_model(self.document, self.origin, {**self.settings, **settings})
+        return build_model(self.document, self.origin, {**self.settings, **settings}, self.pins)
+
+    def pinned(self, settings: Settings, varied: Iterable[str] = ()) -> Model:
+        """As `with_settings`, but these values, and any later given to `varied`, hold throughout.
+
+        Changes and earlier settings that would override them are left out, with a note.
+        """
+        with self.origin.blamed():
+            named = by_declared_name(settings, self.parameters)
+            names = [*named, *by_declared_name(dict.fromkeys(varied), self.parameters)]
+        if not names:
+            return self
+        restored = dict(self.dependencies.to_restore(names, self.settings))
+        kept = {key: value for key, value in self.settings.items() if key not in restored}
+        pins = Pins(
+            tuple(
+                name for name in dict.fromkeys([*self.pins.names, *names]) if name not in restored
+            ),
+            tuple(
+                pair
+                for pair in (dict(self.pins.restored) | restored).items()
+                if pair[0] not in names
+            ),
+        )
+        return build_model(self.document, self.origin, {**kept, **named}, pins)
+
+    def varying(self, names: Iterable[str]) -> Model:
+        """This model for an experiment on some parameters: they and its settings are pinned."""
+        return self.pinned(self.settings).pinned({}, names)
+
+    @cached_property
+    def dependencies(self) -> Dependencies:
+        return Dependencies(self.parameters, self.document.get("nodes", {}))
+
+    def override_notes(self) -> list[str]:
+        """What became of each value that was set or varied, and that a change also sets."""
+        end = math.inf if self.run.until is None else self.run.until
+        felt = (o for o in self.overrides if o.change.at <= end or o.name in self.pins.names)
+        return list(override_notes(felt, self.pins))
 
     def after(self, settings: Settings) -> Model:
         """The model that holds once a change has set some parameters."""
         with self.origin.blamed():
-            named = _by_declared_name(settings, self.parameters)
+            named = by_declared_name(settings, self.parameters)
             try:
                 return _build(self.document, self.origin, {**self.settings, **named}, self)
             except ModelError as error:
@@ -137,7 +171,7 @@ class Model:
             and re.fullmatch(r"\s*exp\s*\([^()]*\)\s*", value)
             and isinstance(getattr(self.written[name], key, None), Distribution | tuple)
         ]
-        return self.assembly.cautions + of_paths + constants
+        return self.override_notes() + self.assembly.cautions + of_paths + constants
 
     @property
     def named_files(self) -> dict[str, Path]:
@@ -177,20 +211,32 @@ def describe_settings(settings: Settings) -> str:
     return ", ".join(f"{name} = {value}" for name, value in settings.items())
 
 
-def build_model(document: object, origin: Origin, settings: Settings | None = None) -> Model:
+def build_model(
+    document: object, origin: Origin, settings: Settings | None = None, pins: Pins | None = None
+) -> Model:
     """Checks a whole description, including every state that its changes lead to."""
     with origin.blamed():
         table = as_table(document)
         declared = under("parameters", as_table, table.get("parameters", {}))
-        named = _by_declared_name(settings or {}, declared)
+        named = by_declared_name(settings or {}, declared)
         try:
             model = _build(table, origin, named)
         except ModelError as error:
             if named and not _same_error(error, table, origin):
                 error.cause += f" (with {describe_settings(named)})"
             raise
+        model = _with_pins(model, pins or Pins())
         model.after_all(model.changes)
     return model
+
+
+def _with_pins(model: Model, pins: Pins) -> Model:
+    """Leaves out the changes that override pinned values, and notes those that override others."""
+    find = model.dependencies.overrides
+    of_pinned = find(pins.names, model.settings, model.changes)
+    changes = tuple(without_overrides(model.changes, of_pinned))
+    of_others = find([n for n in model.settings if n not in pins.names], model.settings, changes)
+    return replace(model, changes=changes, pins=pins, overrides=(*of_pinned, *of_others))
 
 
 def _same_error(error: ModelError, document: Mapping[str, object], origin: Origin) -> bool:
@@ -200,10 +246,6 @@ def _same_error(error: ModelError, document: Mapping[str, object], origin: Origi
     except ModelError as unset:
         return (unset.key, unset.cause) == (error.key, error.cause)
     return False
-
-
-def _by_declared_name(settings: Settings, declared: Mapping[str, object]) -> Settings:
-    return {declared_name(str(name), declared): value for name, value in settings.items()}
 
 
 def _build(
@@ -249,7 +291,7 @@ def _build(
         parameters=parameters,
         nodes=nodes,
         run=under("run", read_table, RunSpec, document.get("run", {}), context),
-        changes=under("changes", _read_changes, document.get("changes", []), parameters, context),
+        changes=under("changes", read_changes, document.get("changes", []), parameters, context),
         moment=_optional("moment", MomentSpec, document, context),
         sweep=sweep,
         lesson=lesson,
@@ -264,23 +306,3 @@ def _optional(
     key: str, spec: type[SomeTable], document: Mapping[str, object], context: Context
 ) -> SomeTable | None:
     return under(key, read_table, spec, document[key], context) if key in document else None
-
-
-def _read_changes(
-    value: object, parameters: Mapping[str, Parameter], context: Context
-) -> tuple[Change, ...]:
-    def read(item: object) -> Change:
-        table = as_table(item)
-        check_keys(table, ["at", "set"])
-        if len(table) < 2:
-            raise ModelError("a change needs both 'at' and 'set'")
-        settings = under("set", as_table, table["set"])
-        return Change(
-            under("at", Amount(TIME).read, table["at"], context),
-            under("set", _by_declared_name, settings, parameters),
-        )
-
-    if not isinstance(value, list | tuple):
-        raise ModelError(f"write each change as a [[changes]] table, not {quoted(value)}")
-    changes = [under(index, read, item) for index, item in enumerate(value)]
-    return tuple(sorted(changes, key=lambda change: change.at))

@@ -125,6 +125,32 @@ def rename(text: str, path: Path, name: str) -> str:
     return candidate if _parsed(candidate) == wanted else put(drop(text, path), new, value)
 
 
+def cut_down(text: str, array: str, left: Mapping[int, Mapping[str, object]], why: str) -> str:
+    """Replaces some tables of an array, such as [[changes]], by what is `left` of each.
+
+    An empty one is removed. The old lines stay as comments, below one that says `why`.
+    """
+    wanted, lines = tomllib.loads(text), text.split("\n")
+    old = wanted.pop(array)
+    if new := [each for at, table in enumerate(old) if (each := left.get(at, table))]:
+        wanted[array] = new
+    tables = [(name, span) for name, span in _tables(lines) if name[:1] == (array,)]
+    at = -1
+    for name, span in tables:
+        at += name == (array,)
+        if at in left:
+            for number in span:
+                lines[number] = f"# {lines[number]}".rstrip()
+        if at in left and name == (array,):
+            keys = [f"{_dotted((key,))} = {literal(value)}" for key, value in left[at].items()]
+            rest = [f"[[{array}]]", *keys, ""] * bool(keys)
+            lines[span.start] = "\n".join([*rest, f"# {why}", lines[span.start]])
+    if _parsed(candidate := "\n".join(lines)) == wanted:
+        return candidate
+    text = put(text, (array,), new) if new else drop(text, (array,))  # it has no headers
+    return f"{text.rstrip()}\n\n# {why}\n" + "".join(f"# {literal(old[at])}\n" for at in left)
+
+
 def _without_empty(document: dict[str, Any] | None) -> object:
     return document and {key: value for key, value in document.items() if value != {}}
 

@@ -2,16 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, MutableMapping, Sequence
+import math
+import tomllib
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import tomlkit
 
 from qviz.model.assembly import file_named
+from qviz.model.display import unit_scale
+from qviz.model.expressions import as_tree, evaluate
 from qviz.model.files import refuse_to_overwrite, replacing
 from qviz.model.model import Change, Model
+from qviz.model.parameters import declared_name
+from qviz.model.rewriting import cut_down, put
 from qviz.model.schema import PythonSpec
+from qviz.model.syntax import names_in
+from qviz.model.units import UNITS
+
+_LEFT_OUT = "Left out, since it would override a value that was set:"
 
 
 def _point_to_files(document: Any, model: Model, folder: Path) -> None:
@@ -33,18 +43,54 @@ def _point_to_files(document: Any, model: Model, folder: Path) -> None:
             table[key]["file"] = path
 
 
+def as_declared(model: Model, name: str) -> object:
+    """A setting as [parameters] should hold it: a bare number gets the parameter's unit."""
+    given, parameter = model.settings[name], model.parameters[name]
+    tree, value = as_tree(given), parameter.value
+    if any(names_in(tree)) or not math.isfinite(value) or evaluate(tree, {}).possible is not None:
+        return given
+    scales = [unit_scale(u) for u in UNITS if UNITS[u].dimension == parameter.quantity.written]
+    for scale in sorted(scales, key=lambda each: (each.name != parameter.unit, each.size != 1)):
+        for digits in (f"{value / scale.size:.12g}", repr(value / scale.size)):
+            if evaluate(as_tree(text := scale.label(digits)), {}).value == value:
+                return text
+    if not isinstance(tree, float):  # arithmetic, such as 1/3
+        return given
+    return int(value) if value.is_integer() and abs(value) < 1e15 else value
+
+
+def with_values(text: str, model: Model, planned: Sequence[Change] | None = None) -> str:
+    """The model's `text`, with its settings as the declared values.
+
+    Whatever in its [[changes]] is no longer `planned` becomes a comment.
+    """
+    document: Any = tomllib.loads(text)
+    for name in model.settings:
+        inner = ("value",) * isinstance(document["parameters"][name], Mapping)
+        text = put(text, ("parameters", name, *inner), as_declared(model, name))
+    kept = {c.table: c.settings for c in (model.changes if planned is None else planned)}
+    left = {}
+    for index, table in enumerate(document.get("changes", [])):
+        given, own = table["set"], kept.get(index, {})
+        settings = {k: v for k, v in given.items() if declared_name(k, model.parameters) in own}
+        if len(settings) < len(given):
+            left[index] = {**table, "set": settings} if settings else {}
+    return cut_down(text, "changes", left, _LEFT_OUT) if left else text
+
+
 def save(
-    model: Model, changes: Sequence[Change], path: Path, moment: Mapping[str, object] | None = None
+    model: Model,
+    changes: Sequence[Change],
+    path: Path,
+    moment: Mapping[str, object] | None = None,
+    planned: Sequence[Change] | None = None,
 ) -> None:
-    """Saves the model as it is set, with `changes` after its own, so that a run can be repeated."""
+    """Saves the model as it is set, with `changes` after its own, so that a run can be repeated.
+
+    `planned` is what the run has kept of the model's own changes, if not all of them.
+    """
     refuse_to_overwrite(list(model.named_files.values()), path)
-    document: Any = tomlkit.parse(model.origin.text)
-    for name, value in model.settings.items():
-        declared = document["parameters"]
-        if isinstance(declared[name], MutableMapping):
-            declared[name]["value"] = value
-        else:
-            declared[name] = value
+    document: Any = tomlkit.parse(with_values(model.origin.text, model, planned))
     _point_to_files(document, model, path.absolute().parent)
     run: Any = model.document.get("run", {})
     for key in [key for key in document.get("run", {}) if key not in run]:

@@ -18,7 +18,7 @@ def save_moment(simulation: Simulation, breakpoints: Sequence[str], path: Path) 
         "fingerprint": simulation.fingerprint,
         "breakpoints": list(breakpoints),
     }
-    save(timeline.model.with_run(seed=timeline.seed), timeline.live, path, moment)
+    save(timeline.model.with_run(seed=timeline.seed), timeline.live, path, moment, timeline.planned)
 
 
 def moment_goal(simulation: Simulation) -> Goal | None:

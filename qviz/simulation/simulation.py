@@ -133,9 +133,8 @@ class Simulation:
 
     def results(self) -> Results:
         fault = self._timeline.fault
-        return run_results(
-            self._world, [f"The run stopped: {fault}."] * bool(fault) + list(self._notes.values())
-        )
+        notes = [*self._notes.values(), *self._timeline.override_notes()]
+        return run_results(self._world, [f"The run stopped: {fault}."] * bool(fault) + notes)
 
 
 # What follows is for the window and the command line, and is not part of the public interface.

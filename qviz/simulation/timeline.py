@@ -5,12 +5,15 @@ from __future__ import annotations
 import math
 import sys
 from bisect import insort
+from collections.abc import Collection
 from dataclasses import dataclass
 from time import perf_counter
 
 from qviz.kernel.faults import RunStopped
 from qviz.kernel.kernel import on_grid
+from qviz.model.changes import by_declared_name
 from qviz.model.model import Change, Model, Settings
+from qviz.model.overrides import Override, Pins, override_notes, without_overrides
 from qviz.simulation.checkpoints import Checkpoint, Checkpoints, freeze
 from qviz.simulation.world import Epoch, World
 
@@ -37,6 +40,7 @@ class Timeline:
         self.world = World(model, seed)
         self.changes = list(model.changes)
         self.live: list[Change] = []  # those of them that were made during the run
+        self.overrides: list[Override] = []  # of the values that those pinned
         self.fault: RunStopped | None = None
         self.checkpoints: Checkpoints | None = Checkpoints()
         self.furthest = Goal(0.0, 0)
@@ -128,23 +132,61 @@ class Timeline:
         self.approach(goal)
         self.pursue(goal)
 
-    def change(self, settings: Settings) -> None:
-        """In the past, this starts a new future: the changes made later in the old one go."""
+    @property
+    def planned(self) -> list[Change]:
+        """The model's own changes, less those that a pinned value has left out."""
+        return [change for change in self.changes if change.table is not None]
+
+    def override_notes(self, names: Collection[str] | None = None) -> list[str]:
+        """What was left out for values pinned during the run: all of them, or those named."""
+        pinned = [name for change in self.live for name in change.pinned]
+        chosen = [each for each in self.overrides if names is None or each.name in names]
+        return list(override_notes(chosen, Pins(tuple(pinned))))
+
+    def change(self, settings: Settings, *, pin: bool = False) -> None:
+        """Sets parameters from now on. With `pin`, no later change of the model overrides them.
+
+        In the past, this starts a new future: the changes made later in the old one go.
+        """
         if self.fault is not None:
             raise self.fault
         world, kernel = self.world, self.world.kernel
-        done, planned = self.changes[: world.applied], self.changes[world.applied :]
-        live = {id(change) for change in self.live}
-        planned = [change for change in planned if id(change) not in live]
-        change = Change(world.next_instant(), dict(settings))
+        done = self.changes[: world.applied]
+        change = self._pinning(settings) if pin else Change(world.next_instant(), dict(settings))
+        live = [*(each for each in done if each.table is None), change]
+        planned, overrides = self._still_planned(done, live)
         insort(planned, change, key=lambda each: on_grid(each.at))
         world.model.after_all(planned)  # refuses it now, rather than when it fires
         if kernel.count < self.furthest.last:
             self.ghost = self._tip.thaw().all_epochs() if self._tip else []
         if self.checkpoints:
             self.checkpoints.forget_after(kernel.count)
-        self.changes, self.live = done + planned, [*(c for c in done if id(c) in live), change]
+        self.changes, self.live, self.overrides = done + planned, live, overrides
         self.furthest, self._tip = Goal(kernel.now, kernel.count), None
         world.replan(self.changes)
         while not any(change is each for each in self.changes[: world.applied]):
             self.advance(Goal(on_grid(change.at), kernel.count + 1))
+
+    def _pinning(self, settings: Settings) -> Change:
+        """A change that pins its settings, and gives back the formulas that they act through."""
+        model = self.world.model
+        named = by_declared_name(settings, model.parameters)
+        restored = model.dependencies.to_restore(named, model.settings)
+        formulas = {key: model.parameters[key].text for key, _ in restored}
+        return Change(self.world.next_instant(), {**named, **formulas}, pinned=tuple(named))
+
+    def _still_planned(
+        self, done: list[Change], live: list[Change]
+    ) -> tuple[list[Change], list[Override]]:
+        """The model's changes yet to come after the last of `live`, and what is left out."""
+        model, now = self.world.model, on_grid(self.world.kernel.now)
+        applied = {change.table for change in done}
+        ahead = [c for c in self.model.changes if c.table not in applied and on_grid(c.at) >= now]
+        names: dict[str, None] = {}
+        for change in live:  # one that has been given its formula back is pinned no longer
+            names = {n: None for n in names if n not in change.settings}
+            names |= dict.fromkeys(change.pinned)
+        found = model.dependencies.overrides(names, {**model.settings, **live[-1].settings}, ahead)
+        tables = {change.table for change in ahead}
+        past = [each for each in self.overrides if each.change.table not in tables]
+        return without_overrides(ahead, found), past + found

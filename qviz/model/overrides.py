@@ -1,0 +1,155 @@
+"""Finds the changes that would override a value that was set or varied, and words the notes.
+
+A parameter is *pinned* when its value must hold throughout a run, as in a sweep. A change overrides
+it by setting it, or by replacing every formula through which it reaches the nodes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from qviz.model.changes import Change, Settings
+from qviz.model.display import instant
+from qviz.model.errors import ModelError
+from qviz.model.graph import reachable
+from qviz.model.parameters import Parameter
+from qviz.model.syntax import names_in, normal_name, parse
+
+_KEYS_OF_WORDS = {"type", "to", "label", "class", "overflow", "file", "entry", "exit", "policy"}
+
+
+@dataclass(frozen=True)
+class Pins:
+    """The parameters whose values hold throughout a run, whatever the model's changes say."""
+
+    names: tuple[str, ...] = ()
+    restored: tuple[tuple[str, str], ...] = ()
+    """Each parameter that was given its formula back, with the pinned one that it follows."""
+
+
+class Override(NamedTuple):
+    """One setting of a change that undoes the value given to the parameter `name`."""
+
+    name: str
+    change: Change
+    key: str  # what the change sets: `name`, or a parameter that is declared in terms of it
+    total: bool  # False if `name` still reaches some node by another way
+
+
+class Dependencies:
+    """Which parameters follow which, and which of them the nodes use."""
+
+    def __init__(self, parameters: Mapping[str, Parameter], nodes: object) -> None:
+        self._declared: Settings = {name: each.text for name, each in parameters.items()}
+        self._by_spelling = {normal_name(name): name for name in parameters}
+        self._nodes = nodes
+
+    def _read_by(self, value: object) -> set[str]:
+        """The parameters that a value's expressions name."""
+        if isinstance(value, Mapping | list | tuple):
+            items = value.values() if isinstance(value, Mapping) else value
+            return {name for item in items for name in self._read_by(item)}
+        try:
+            found = list(names_in(parse(value))) if isinstance(value, str) else []
+        except ModelError:  # it is no expression, as a file's name is not
+            return set()
+        return {self._by_spelling[name] for name in found if name in self._by_spelling}
+
+    @cached_property
+    def _used(self) -> set[str]:
+        assert isinstance(self._nodes, Mapping)
+        return self._read_by(
+            [
+                value
+                for table in self._nodes.values()
+                for key, value in table.items()
+                if not (key in _KEYS_OF_WORDS and isinstance(value, str | list))
+            ]
+        )
+
+    def _followers(self, name: str, settings: Settings) -> set[str]:
+        """The parameter, and all whose values are worked out from it."""
+        reads = {key: self._read_by(value) for key, value in {**self._declared, **settings}.items()}
+        return set(reachable([name], lambda each: (key for key in reads if each in reads[key])))
+
+    def _replaced(self, following: set[str], settings: Settings) -> list[str]:
+        """Those of a parameter's followers that the settings make independent of it."""
+        return [
+            key
+            for key, value in settings.items()
+            if key in following and not self._read_by(value) & following
+        ]
+
+    def _cut_off(self, following: set[str], name: str, settings: Settings) -> bool:
+        """Whether the parameter reached a node through `following`, and now reaches none."""
+        return bool(following & self._used) and not self._followers(name, settings) & self._used
+
+    def overrides(
+        self, names: Collection[str], settings: Settings, changes: Sequence[Change]
+    ) -> list[Override]:
+        """Where `changes` override the named parameters, in a run that begins with `settings`."""
+        found = []
+        for name in names if changes else ():
+            following, state = self._followers(name, settings), dict(settings)
+            indirect, total = [], False
+            for change in changes:
+                if name in change.settings:
+                    found.append(Override(name, change, name, True))
+                others = {k: v for k, v in change.settings.items() if k not in names}
+                state |= others
+                indirect += [(change, key) for key in self._replaced(following, others)]
+                total = total or (bool(indirect) and self._cut_off(following, name, state))
+            found += [Override(name, change, key, total) for change, key in indirect]
+        return found
+
+    def to_restore(self, names: Collection[str], settings: Settings) -> list[tuple[str, str]]:
+        """Each setting that leaves one of the named parameters with no effect, with that name."""
+        others = {key: value for key, value in settings.items() if key not in names}
+        found = []
+        for name in names if others else ():
+            following = self._followers(name, {})
+            keys = self._replaced(following, others)
+            if keys and self._cut_off(following, name, others):
+                found += [(key, name) for key in keys]
+        return found
+
+
+def without_overrides(changes: Iterable[Change], overrides: Iterable[Override]) -> list[Change]:
+    """The changes, less the settings that override. A change with nothing left is left out."""
+    gone = {(id(each.change), each.key) for each in overrides if each.total}
+    kept = []
+    for change in changes:
+        settings = {k: v for k, v in change.settings.items() if (id(change), k) not in gone}
+        if len(settings) == len(change.settings):
+            kept.append(change)
+        elif settings:
+            kept.append(replace(change, settings=settings))
+    return kept
+
+
+def override_notes(overrides: Iterable[Override], pins: Pins) -> Iterator[str]:
+    """A sentence for each parameter that is overridden, or that would be if it were not pinned."""
+    for key, name in pins.restored:
+        yield f"The value given to {key} is left out, so that {key} follows {name}."
+    groups: dict[tuple[str, str, bool], list[Change]] = {}
+    for name, change, key, total in overrides:
+        groups.setdefault((name, key, total), []).append(change)
+    for (name, key, total), changes in groups.items():
+        first = instant(changes[0].at)
+        if not total:
+            yield f"The change at {first} sets {key}, which then no longer follows {name}."
+        elif name not in pins.names:
+            yield (
+                f"The value set for {name} holds only until {first}, when a change overrides it "
+                f"with {key} = {changes[0].settings[key]}."
+            )
+        else:
+            which = (
+                f"The change of {key} at {first} is"
+                if len(changes) == 1
+                else f"The {len(changes):,} changes of {key} from {first} on are"
+            )
+            yield f"{which} left out, so as not to override the value chosen for {name}."
