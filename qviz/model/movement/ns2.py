@@ -10,6 +10,9 @@ from collections.abc import Callable, Iterable
 from qviz.model.errors import ModelError
 from qviz.model.movement.paths import MAX_SAMPLES, Samples, finite
 
+JUMP_MARK = "# qviz: instant"
+"""Ends a `setdest` that stands for an instant move, such as a wrap."""
+
 _COMMAND = re.compile(
     r'(?:\$ns_?\s+at\s+(?P<at>\S+)\s+"?\s*)?\\?\$node_\((?P<node>[^)]+)\)\s+'
     r'(?:set\s+(?P<axis>[XYZ])_\s+(?P<value>[^\s"]+)|setdest\s+(?P<to>[^"]+?))\s*"?\s*(?:;?\s*#.*)?',
@@ -53,6 +56,8 @@ def read_ns2(lines: Iterable[str], samples: Samples) -> None:
             )
         if at is None:
             homes[found["node"]][found["axis"].upper()] = values[0]
+        elif found["to"] and line.endswith(JUMP_MARK):
+            orders[found["node"]] += [(at, "X", values[:1]), (at, "Y", values[1:2])]
         else:
             orders[found["node"]].append((at, (found["axis"] or "").upper(), values))
 

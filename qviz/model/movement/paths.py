@@ -49,7 +49,7 @@ class Paths:
         flights = (
             f"{name} has {self.jumps:,} instant moves, such as wraps. Each is played as a flight"
         )
-        return [f"{flights} of 1 ms, which counts toward speed and crossings."] * bool(
+        return [f"{flights} of 1 ms or less, which counts toward speed and crossings."] * bool(
             self.jumps
         ) + [f"Nothing in {name} ever moves, so its mobiles leave at once."] * bool(
             self.times.max() == self.times.min()
