@@ -144,7 +144,7 @@ def _attach_writers(
         stream = stack.enter_context(writing(records))
         stack.enter_context(watching(simulation, RecordWriter(stream)))
     for path in vectors:
-        stack.enter_context(writing_vectors(simulation, model, path))
+        stack.enter_context(writing_vectors(simulation, path))
 
 
 def _run_once(

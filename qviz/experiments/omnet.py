@@ -2,21 +2,29 @@
 
 from __future__ import annotations
 
+import hashlib
 import re
+import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import TextIO
 
+import numpy as np
+
 from qviz.kernel.observer import Move
+from qviz.model.errors import ModelError
 from qviz.model.files import writing
-from qviz.model.model import Model, Settings
+from qviz.model.model import Settings
 from qviz.model.traffic import INITIAL_CLASS
 from qviz.model.version import VERSION
 from qviz.nodes.facility import Facility
 from qviz.nodes.sink import Sink
 from qviz.simulation.results import Results
 from qviz.simulation.simulation import Simulation, watching, world_of
+
+_TIME_LIMIT = 2.0**63  # seconds
 
 
 def _token(value: object) -> str:
@@ -30,8 +38,28 @@ def _line(stream: TextIO, *tokens: object) -> None:
     stream.write(" ".join(map(_token, tokens)) + "\n")
 
 
-def _header(stream: TextIO, model: Model, number: int, seed: int | None, varied: Settings) -> None:
-    _line(stream, "run", f"qviz-{number}-seed{seed}")
+def time_text(time: float) -> str:
+    """A time as a .vec file must have it: with no exponent, and digits that fit a 64-bit integer.
+
+    It has at most twelve decimals, and none beyond those that the clock itself can tell apart.
+    """
+    return np.format_float_positional(time, precision=12, trim="-")
+
+
+def run_id(results: Results, number: int, varied: Settings) -> str:
+    """The name by which OMNeT++ joins files: the same for one run, and different for any other."""
+    model = results.model
+    values = {name: parameter.value for name, parameter in model.parameters.items()}
+    what = (VERSION, model.name, model.title, model.assembly.tables, values, dict(varied))
+    course = (results.fingerprint, results.events, results.replications)
+    span = [float(time or 0) for time in (results.since, results.time)]
+    digest = hashlib.sha256(ascii((what, course, span)).encode()).hexdigest()
+    return f"qviz-{number}-seed{results.seed}-{digest[:16]}"
+
+
+def _header(stream: TextIO, results: Results, number: int, varied: Settings) -> None:
+    model, seed = results.model, results.seed
+    _line(stream, "run", run_id(results, number, varied))
     variables = ", ".join(f"${name}={value}" for name, value in varied.items())
     attributes = {
         "configname": model.title,
@@ -56,14 +84,16 @@ def write_scalars(
     _line(stream, "version", 3)
     stream.writelines(f"# missing {' '.join(line.split())}\n" for line in missing)
     for number, (varied, results) in enumerate(points):
-        _header(stream, results.model, number, results.seed, varied)
+        _header(stream, results, number, varied)
         for place, row in results.all_rows():
             entry = row.to_dict()
             low, high = entry.get("ci") or (None, None)
+            settled = entry.get("settled") if entry.get("ci") else None
             figures = {
                 "": entry["value"],
                 ":ci_low": low,
                 ":ci_high": high,
+                ":settled": None if settled is None else int(settled),
                 ":theory": entry.get("theory"),
             }
             for suffix, figure in figures.items():
@@ -100,8 +130,7 @@ class _Vectors:
 
     def _put(self, node: str, vector: str, time: float, value: float) -> None:
         if (node, vector) in self.ids:
-            fixed = f"{time:.12f}".rstrip("0").rstrip(".")  # its reader takes no exponents here
-            self.write(f"{self.ids[node, vector]} {fixed} {value}\n")
+            self.write(f"{self.ids[node, vector]} {time_text(time)} {value}\n")
 
     def __call__(self, move: Move) -> None:
         node, time, key = move.node, move.time, (move.node, move.job)
@@ -125,9 +154,18 @@ class _Vectors:
 
 
 @contextmanager
-def writing_vectors(simulation: Simulation, model: Model, path: Path) -> Iterator[None]:
-    with writing(path) as stream:
-        _line(stream, "version", 3)
-        _header(stream, model, 0, world_of(simulation).kernel.seed, {})
-        with watching(simulation, _Vectors(stream, simulation)):
+def writing_vectors(simulation: Simulation, path: Path) -> Iterator[None]:
+    """Writes a .vec file. Its header names the whole run, so the data wait until the run ends."""
+    folder = None if path.exists() and not path.is_file() else path.resolve().parent
+    with (
+        writing(path) as stream,
+        TemporaryFile("w+", encoding="utf-8", newline="", dir=folder) as data,
+    ):
+        with watching(simulation, _Vectors(data, simulation)):
             yield
+        if simulation.now >= _TIME_LIMIT:
+            raise ModelError(f"OMNeT++ cannot read times past {_TIME_LIMIT:.2g} s", file=str(path))
+        _line(stream, "version", 3)
+        _header(stream, simulation.results(), 0, {})
+        data.seek(0)
+        shutil.copyfileobj(data, stream)

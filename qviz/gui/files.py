@@ -88,9 +88,7 @@ class Saver(QObject):
         playback, suffix = self.playback, path.suffix.lower()
         model, results = playback.model, playback.simulation.results()
         if suffix == ".vec":
-            return export_by_replay(
-                self.window, playback, lambda run: writing_vectors(run, model, path)
-            )
+            return export_by_replay(self.window, playback, lambda run: writing_vectors(run, path))
         if suffix in DRAWN:
             plots = run_plots(playback.world, results, metrics or default_metrics(model))
             draw_run(path, model, results, plots)
