@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
-import io
 import os
 import sys
 from collections.abc import Callable, Sequence
 from difflib import get_close_matches
-from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from qviz.cli import comparing, drawing, experimenting, looking, simulating, validating
+from qviz.cli.encoding import use_fallbacks
 from qviz.cli.tables import plain
 from qviz.gui.preflight import CannotDraw
 from qviz.kernel import COMPILED
 from qviz.kernel.faults import RunStopped
 from qviz.model.catalog import built_ins
 from qviz.model.errors import ModelError
+from qviz.model.version import VERSION
 
 BAD_INPUT, STOPPED = 2, 3
 
@@ -53,7 +53,7 @@ def _root(
     """See and understand queues. `qviz [MODEL]` opens the window; nothing else needs a display."""
     if version:
         kernel = "compiled" if COMPILED else "interpreted"
-        print(f"qviz {import_module('qviz').__version__} ({kernel})")
+        print(f"qviz {VERSION} ({kernel})")
         raise typer.Exit
 
 
@@ -70,8 +70,7 @@ def _with_command(arguments: list[str]) -> list[str]:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a console may not be able to show ρ
+        use_fallbacks(stream)
     try:
         app(_with_command(list(sys.argv[1:] if arguments is None else arguments)), prog_name="qviz")
     except (ModelError, CannotDraw, RunStopped) as error:

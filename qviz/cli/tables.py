@@ -5,12 +5,14 @@ from __future__ import annotations
 import json
 import sys
 from collections.abc import Mapping
+from typing import Any
 
 from rich import box
-from rich.console import Console
+from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from qviz.cli.encoding import encodable
 from qviz.model.catalog import built_ins
 from qviz.model.display import amount, counted, instant
 from qviz.model.metrics import METRICS
@@ -29,8 +31,27 @@ def console() -> Console:
     return Console(highlight=False, width=None if sys.stdout.isatty() else 110)
 
 
+def _printable(cell: RenderableType | None) -> RenderableType | None:
+    if isinstance(cell, Text) and (text := encodable(cell.plain, sys.stdout)) != cell.plain:
+        return Text(text, cell.style)
+    return encodable(cell, sys.stdout) if isinstance(cell, str) else cell
+
+
+class _Table(Table):
+    """Spells out what standard output cannot encode before it is measured, so columns line up."""
+
+    def add_row(self, *renderables: RenderableType | None, **options: Any) -> None:
+        super().add_row(*map(_printable, renderables), **options)
+
+
 def table(*columns: str) -> Table:
-    return Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    rows = _Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    has_ellipsis = encodable("…", sys.stdout) == "…"
+    for heading in columns:
+        rows.add_column(
+            encodable(heading, sys.stdout), overflow="ellipsis" if has_ellipsis else "fold"
+        )
+    return rows
 
 
 def print_json(content: Mapping[str, object]) -> None:
