@@ -10,14 +10,18 @@ kernel into it.
 
 from __future__ import annotations
 
-import hashlib
-import os
-import runpy
-import shutil
-import subprocess
-import sys
-import sysconfig
-from pathlib import Path
+try:
+    import hashlib
+    import os
+    import runpy
+    import shutil
+    import signal
+    import subprocess
+    import sys
+    import sysconfig
+    from pathlib import Path
+except KeyboardInterrupt:
+    raise SystemExit(130) from None
 
 ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = Path(os.environ.get("QVIZ_ENV") or ROOT / ".venv").absolute()
@@ -34,11 +38,29 @@ def say(text: str) -> None:
 
 
 def succeeds(*command: str | Path, **environment: str) -> bool:
-    """Runs a set-up step. Its output goes to standard error, to keep `--json` clean."""
+    """Runs a set-up step. Its output goes to standard error, to keep `--json` clean.
+
+    Ctrl-C reaches the step too. What it says after that, such as a traceback, is not passed on.
+    """
     try:
-        return not subprocess.call(command, stdout=sys.stderr, env=os.environ | environment)
+        step = subprocess.Popen(
+            command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, env=os.environ | environment
+        )
     except OSError:
         return False
+    with step:
+        assert step.stdout is not None
+        try:
+            while said := os.read(step.stdout.fileno(), 4096):
+                sys.stderr.buffer.write(said)
+                sys.stderr.flush()
+        except KeyboardInterrupt:
+            try:
+                step.communicate(timeout=10)  # time to clean up after itself
+            except subprocess.TimeoutExpired:
+                step.terminate()
+            raise
+    return not step.returncode
 
 
 def install_debian_packages(packages: list[str]) -> bool:
@@ -129,6 +151,8 @@ def main(arguments: list[str]) -> int:
         command = [str(PYTHON), "-P", "-m", "qviz", *arguments]
         os.environ["QVIZ_LAUNCHER"] = f"{Path(sys.executable).stem} {sys.argv[0]}"
     if os.name != "nt":
+        if not testing:  # Ctrl-C waits while Python starts, until qviz is ready for it
+            signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
         os.execv(PYTHON, command)
     return subprocess.call(command)
 

@@ -3,26 +3,43 @@
 The names in `__all__` are the public interface. Every submodule is internal, and may change.
 """
 
-from qviz.experiments.sweeps import sweep
-from qviz.kernel.faults import RunStopped
-from qviz.model.errors import ModelError
-from qviz.model.loading import load
-from qviz.model.model import Model as _Model
-from qviz.model.python_node import Node
-from qviz.model.version import VERSION
-from qviz.simulation.simulation import Simulation
+# Each name is loaded when it is first used. The `qviz` command passes through this file before it
+# can catch Ctrl-C, so nothing is imported here, not even `typing`.
+TYPE_CHECKING = False
 
-__version__ = VERSION
 __all__ = ["ModelError", "Node", "RunStopped", "Simulation", "__version__", "load", "show", "sweep"]
 
+_HOMES = {
+    "ModelError": "qviz.model.errors:ModelError",
+    "Node": "qviz.model.python_node:Node",
+    "RunStopped": "qviz.kernel.faults:RunStopped",
+    "Simulation": "qviz.simulation.simulation:Simulation",
+    "__version__": "qviz.model.version:VERSION",
+    "load": "qviz.model.loading:load",
+    "show": "qviz.gui.showing:show",
+    "sweep": "qviz.experiments.sweeps:sweep",
+}
 
-def show(model: _Model) -> None:
-    """Opens the window on a model, and returns once it is closed."""
-    from qviz.gui.preflight import prepare_qt
+if TYPE_CHECKING:
+    from qviz.experiments.sweeps import sweep
+    from qviz.gui.showing import show
+    from qviz.kernel.faults import RunStopped
+    from qviz.model.errors import ModelError
+    from qviz.model.loading import load
+    from qviz.model.python_node import Node
+    from qviz.model.version import VERSION
+    from qviz.simulation.simulation import Simulation
 
-    if not isinstance(model, _Model):
-        raise ModelError(f"expected a model from qviz.load(), not a {type(model).__name__}")
-    prepare_qt(needs_display=True)
-    from qviz.gui.application import open_window
+    __version__ = VERSION
+else:
 
-    open_window(model)
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from pkgutil import resolve_name
+
+        globals()[name] = found = resolve_name(_HOMES[name])
+        return found
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -1,3 +1,6 @@
-from qviz.cli import main
+try:
+    from qviz.cli import main
+except KeyboardInterrupt:
+    raise SystemExit(130) from None
 
 main()

@@ -6,14 +6,17 @@ program, so it recognises those command lines.
 
 from __future__ import annotations
 
-import multiprocessing
-import os
-import re
-import runpy
-import sys
-from collections.abc import Callable
-from functools import partial
-from importlib import import_module
+try:
+    import multiprocessing
+    import os
+    import re
+    import runpy
+    import sys
+    from collections.abc import Callable
+    from functools import partial
+    from importlib import import_module
+except KeyboardInterrupt:
+    raise SystemExit(130) from None
 
 _WORKER = "loky.backend.popen_loky_posix"
 _TRACKER = re.compile(
@@ -57,4 +60,7 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    try:
+        main()
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -69,6 +69,7 @@ analysis = Analysis(
         "ziafont.fonts",
     ],
     excludes=LEFT_OUT,
+    runtime_hooks=[str(HERE / "hold_ctrl_c.py")],
 )
 binaries = [each for each in analysis.binaries if each[0] not in SYSTEM_ONLY]
 datas = [each for each in analysis.datas if not each[0].endswith(".qm")]  # Qt's translations

@@ -1,5 +1,19 @@
-"""The `qviz` command."""
+"""The `qviz` command. Importing this loads nothing, so that `main` is first to meet Ctrl-C."""
 
-from qviz.cli.app import main
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
 
 __all__ = ["main"]
+
+
+def main(arguments: "Sequence[str] | None" = None) -> None:
+    try:
+        from qviz.cli.interrupts import quiet_interrupt
+
+        with quiet_interrupt():
+            from qviz.cli import app
+
+            app.main(arguments)
+    except KeyboardInterrupt:
+        raise SystemExit(130) from None

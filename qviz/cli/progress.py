@@ -11,12 +11,12 @@ from itertools import count
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
+from qviz.cli.interrupts import INTERRUPTED as INTERRUPTED
 from qviz.experiments.batches import Batch
 from qviz.model.display import duration
 from qviz.simulation.simulation import Simulation, advance
 from qviz.simulation.timeline import NO_LIMIT, Goal
 
-INTERRUPTED = 130
 _EVENTS_A_SLICE = 20_000
 
 
