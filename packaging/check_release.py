@@ -1,10 +1,11 @@
 #!/usr/bin/env python3
 """Tries what packaging/release.py made, as a user would, away from the checkout. Linux only.
 
-    python3 packaging/check_release.py FILE... [--python PYTHON] [--pictures FOLDER]
+    python3 packaging/check_release.py FILE... [--python PYTHON] [--pictures FOLDER] [--no-lowest]
 
 Each FILE is a wheel, an sdist or a bundle's archive. A bundle needs Xvfb, xdotool, strace and
-ImageMagick.
+ImageMagick. A wheel is tried twice: with the newest versions of its dependencies, and with the
+lowest that it declares.
 """
 
 from __future__ import annotations
@@ -24,12 +25,15 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from release import environment
+from floors import NoFloor, floors_of_wheel
+from release import ROOT, environment, install
 
 PATIENCE = 180  # seconds, for any one step
 TOOLS = ("Xvfb", "xdotool", "strace", "import")
 SWEEP = ("sweep", "mm1k", "--vary", "rho=0.5:1.0:0.1", "--until", "2")
 LAZY_WINDOWS = {"Randomness lab": "ctrl+shift+l", "From data to model": "ctrl+shift+f"}
+TEST_TOOLS = ("ciw", "hypothesis", "jsonschema", "pytest", "pytest-qt", "simpy")
+READ_BY_TESTS = ("docs", "examples", "packaging", "resources", "tests")
 _OF_PYTHON = re.compile(r"libpython|site-packages|dist-packages|/lib/python\d|/bin/python")
 
 
@@ -196,12 +200,43 @@ def check_package(package: Path, scratch: Path, python: str) -> None:
     check_commands(Program(inside.with_name("qviz"), scratch, bundled=False))
 
 
+def check_lowest_versions(wheel: Path, scratch: Path, python: str) -> None:
+    """Checks the commands, the drawing and the tests, with every dependency at its floor."""
+    scratch.mkdir()
+    pins = floors_of_wheel(wheel, extras=("cluster", "video"))
+    print(f"{wheel.name}, with {' '.join(pins)}", flush=True)
+    inside = environment(scratch / "env", wheel, *pins, python=python)
+    qviz = Program(inside.with_name("qviz"), scratch, bundled=False)
+    check_commands(qviz)
+    check_drawing(qviz)
+    install(inside, *TEST_TOOLS, *pins)  # named again, so that no tool can raise them
+    check_tests(inside, scratch / "copy")
+
+
+def check_drawing(qviz: Program) -> None:
+    qviz.run("render", "erlang-b", "--window", "--at", "20", "--out", "window.png")
+    expect((qviz.home / "window.png").read_bytes().startswith(b"\x89PNG"), "draws the window")
+    qviz.run("run", "mm1k", "--until", "1", "--export", "report.html")
+    expect("<img" in (qviz.home / "report.html").read_text("utf-8"), "draws a report")
+
+
+def check_tests(python: Path, copy: Path) -> None:
+    """Runs the tests on the qviz that `python` has, in a copy of the checkout with no source."""
+    for name in READ_BY_TESTS:
+        shutil.copytree(ROOT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("README.md", "pyproject.toml"):
+        shutil.copy(ROOT / name, copy)
+    command = (python, "-m", "pytest", "-q", "--ignore", "tests/packaging")  # those need the source
+    expect(not subprocess.call(command, cwd=copy), "passes the tests")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("files", nargs="+", type=Path)
     parser.add_argument("--python", default=sys.executable, help="installs a wheel or an sdist")
     parser.add_argument("--pictures", type=Path, help="keeps the bundle's screenshots")
     parser.add_argument("--display", help="for Xvfb, such as :7; a free one if absent")
+    parser.add_argument("--no-lowest", action="store_true", help="skips the lowest versions")
     options = parser.parse_args()
     for file in map(Path.absolute, options.files):
         print(file.name, flush=True)
@@ -213,10 +248,12 @@ def main() -> None:
                 check_bundle(file, scratch, options.display, pictures)
             else:
                 check_package(file, scratch, options.python)
+            if file.suffix == ".whl" and not options.no_lowest:
+                check_lowest_versions(file, scratch / "lowest", options.python)
 
 
 if __name__ == "__main__":
     try:
         main()
-    except (Failed, OSError, subprocess.SubprocessError) as error:
+    except (Failed, NoFloor, OSError, subprocess.SubprocessError) as error:
         sys.exit(f"FAILED  {error}")
