@@ -59,14 +59,19 @@ class Interrupting(Station):
 
 
 class PreemptivePriority(Interrupting):
-    """An arrival displaces the least urgent job in service, if it is itself more urgent."""
+    """An arrival displaces the least urgent job in service, if it is itself more urgent.
 
-    __slots__ = ("running",)
+    While removed servers are finishing their jobs, displacing one would free no server. So urgent
+    jobs wait, and displace others once those servers have gone.
+    """
+
+    __slots__ = ("running", "shrinking")
 
     def __init__(self, kernel: Kernel, name: str, model: Model) -> None:
         super().__init__(kernel, name, model)
         # A heap, with the least urgent on top and among equals the last to join. Some have ended.
         self.running: list[tuple[float, int, int, Event]] = []
+        self.shrinking = False  # servers were removed, and urgent jobs may have had to wait
 
     def new_line(self) -> Line:
         return Ranking()
@@ -92,16 +97,39 @@ class PreemptivePriority(Interrupting):
             heapify(self.running)
 
     def enter(self, job: Job) -> None:
-        while self.busy >= self.servers and self.running:
-            weakest = self.running[0][-1]
-            if not weakest.pending:
-                heappop(self.running)
-            elif self.rank(job) < self.running_rank(weakest):
-                assert weakest.job is not None
-                self.put_back(weakest.job)
-            else:
-                break
+        if self.busy == self.servers and (weakest := self._displaced_by(job)):
+            self.put_back(weakest)
         super().enter(job)
+
+    def _displaced_by(self, job: Job) -> Job | None:
+        """The least urgent job in service, if `job` is more urgent."""
+        while self.running and not self.running[0][-1].pending:
+            heappop(self.running)
+        if self.running and self.rank(job) < self.running_rank(self.running[0][-1]):
+            return self.running[0][-1].job
+        return None
+
+    def dispatch(self) -> None:
+        super().dispatch()
+        if self.shrinking or self.busy > self.servers:
+            self._preempt_for_waiting()
+
+    def fire(self, event: Event) -> None:
+        super().fire(event)
+        if self.shrinking:  # a job that finishes may be held, and then nothing is dispatched
+            self._preempt_for_waiting()
+
+    def _preempt_for_waiting(self) -> None:
+        """Gives servers to the urgent jobs that had to wait, once no removed server is busy."""
+        self.shrinking = True
+        if self.busy > self.servers:
+            return
+        while (job := next(self.line.in_order(), None)) and (weakest := self._displaced_by(job)):
+            if any(event and event.time <= self.kernel.now for event in self.serving):
+                return  # a job finishes at this very instant, which may free a server anyway
+            self.put_back(weakest)
+            super().dispatch()
+        self.shrinking = False
 
 
 class ShortestRemainingFirst(PreemptivePriority):
@@ -118,7 +146,10 @@ class ShortestRemainingFirst(PreemptivePriority):
 
 
 class RoundRobin(Interrupting):
-    """Each job runs for a quantum, and then goes to the back if anyone is waiting."""
+    """Each job runs for a quantum, and then goes to the back if anyone is waiting.
+
+    While removed servers are finishing their jobs, no job gives up its turn.
+    """
 
     __slots__ = ()
 
@@ -129,7 +160,10 @@ class RoundRobin(Interrupting):
         job = event.job
         if event.kind != SLICE or job is None:
             super().fire(event)
-        elif self.line.jobs or self.busy > self.servers:
+        elif self.busy > self.servers:
+            self.run(job, job.remaining)
+            self.note(f"Servers are being removed at {{}}, so number {job.number} carries on.")
+        elif self.line.jobs:
             self.put_back(job)
             self.dispatch()
         else:
