@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from qviz.kernel.kernel import Kernel
 from qviz.model.model import Model
-from qviz.model.schema import StationSpec
+from qviz.model.schema import NodeSpec, RouterSpec, StationSpec
 from qviz.nodes import disciplines, interrupting, sharing
 from qviz.nodes.base import ModelNode
 from qviz.nodes.cellular.network import Cellular
 from qviz.nodes.polling import Polling
 from qviz.nodes.python.host import PythonHost
 from qviz.nodes.router import Router
+from qviz.nodes.router_chain import ChainedRouter
 from qviz.nodes.sink import Sink
 from qviz.nodes.source import Source
 from qviz.nodes.station import Station
@@ -42,14 +43,19 @@ DISCIPLINES: dict[str, type[ModelNode]] = {
 }
 
 
+def _behaviour(spec: NodeSpec, model: Model) -> type[ModelNode]:
+    if isinstance(spec, StationSpec):
+        return DISCIPLINES[spec.discipline]
+    onward = spec.to if isinstance(spec, RouterSpec) else ()
+    chained = any(isinstance(model.nodes.get(target), RouterSpec) for target in onward)
+    return ChainedRouter if chained else BEHAVIOURS[spec.type]
+
+
 def build_nodes(kernel: Kernel, model: Model) -> dict[str, ModelNode]:
     """Every node, each followed by its parts; configured, but not started."""
     nodes: dict[str, ModelNode] = {}
     for name, spec in model.nodes.items():
-        kind = (
-            DISCIPLINES[spec.discipline] if isinstance(spec, StationSpec) else BEHAVIOURS[spec.type]
-        )
-        nodes[name] = node = kind(kernel, name, model)
+        nodes[name] = node = _behaviour(spec, model)(kernel, name, model)
         nodes |= {part.name: part for part in node.parts()}
     for name, spec in model.nodes.items():
         nodes[name].configure(spec)

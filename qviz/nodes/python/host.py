@@ -20,6 +20,7 @@ from qviz.model.schema import PythonSpec
 from qviz.model.traffic import measured_classes
 from qviz.nodes.base import ModelNode
 from qviz.nodes.python.copying import uncopyable
+from qviz.nodes.python.delivery import Delivery
 from qviz.nodes.routing import UNIT_UNIFORM, Route
 from qviz.stats.level import BLOCKED, OTHER, QUEUED, RENEGED, SERVED_AT_ONCE
 from qviz.stats.meter import Meter
@@ -50,6 +51,11 @@ class PythonHost(ModelNode):
         self.arriving: Job | None = None  # not yet counted, since it may be refused
         self.outbox: list[Job] = []
         self.sending = self.started = False
+        others = (node for node in reversed(kernel.nodes[:-1]) if isinstance(node, PythonHost))
+        self.delivery: Delivery = (
+            other.delivery if (other := next(others, None)) else Delivery(model)
+        )
+        self.spillers: list[int] | None = None  # the stations whose overflow can reach it at once
         self.timers: dict[api.Timer, Event] = {}
         self.due: dict[int, tuple[api.Timer, float]] = {}  # by event, with when each was set
         self.calls = 0
@@ -108,11 +114,8 @@ class PythonHost(ModelNode):
         if checking and (cause := uncopyable(self.behaviour)):
             raise self._fault(f"found that {cause}")
         if self.outbox:
-            jobs, self.outbox, self.sending = self.outbox, [], True
-            for job in jobs:
-                if (target := self.route.pick(job)) is not None:
-                    self.kernel.hand_on(job, target)
-            self.sending = False
+            jobs, self.outbox = self.outbox, []
+            self.delivery.send(self, jobs)
 
     def _fault(self, words: str) -> Exception:
         if not self.started:
