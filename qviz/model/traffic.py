@@ -36,12 +36,6 @@ def owner(nodes: Nodes, place: str) -> str:
     return place if place in nodes else place.rpartition(".")[0]
 
 
-def whole_of(place: str) -> str:
-    """As `owner`, from the name alone: parts are numbered."""
-    whole, _, last = place.rpartition(".")
-    return whole if whole and last.isdecimal() else place
-
-
 def links_of(nodes: Nodes) -> dict[str, list[str]]:
     return {n: [owner(nodes, target) for _, target in spec.links()] for n, spec in nodes.items()}
 

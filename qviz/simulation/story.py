@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from qviz.kernel.observer import Move
-from qviz.model.traffic import whole_of
+from qviz.model.traffic import Nodes, owner
 
 _ENDS = ("served", "lost", "blocked", "balked", "abandoned", "dropped", "absorbed")
 _FREES = ("served", "lost", "preempted", "dropped")
@@ -24,18 +24,19 @@ class Visit:
     behind: list[int] = field(default_factory=list)  # the jobs that were served while it waited
 
 
-def visits_of(job: int, moves: Sequence[Move]) -> list[Visit]:
+def visits_of(job: int, moves: Sequence[Move], nodes: Nodes) -> list[Visit]:
+    """The job's visits, in order. The model's `nodes` tell which places share a server."""
     visits: list[Visit] = []
     waiting = False
     serving: dict[str, dict[int, None]] = {}  # by node; a ring's queues share one server
     for move in moves:
-        server = serving.setdefault(whole_of(move.node), {})
+        server = serving.setdefault(owner(nodes, move.node), {})
         if move.what == "started":
             server[move.job] = None
         elif move.what in _FREES:
             server.pop(move.job, None)
         if move.job != job:
-            near = waiting and whole_of(move.node) == whole_of(visits[-1].node)
+            near = waiting and owner(nodes, move.node) == owner(nodes, visits[-1].node)
             if near and move.what in ("started", *_FREES) and move.job not in visits[-1].behind:
                 visits[-1].behind.append(move.job)
         elif move.what in ("queued", "started", "preempted", "held", "handoff", *_ENDS):

@@ -240,8 +240,8 @@ def test_a_saved_moment_reopens_or_warns(tmp_path, edit):
 
 def test_a_jobs_story_and_the_gantt_chart():
     nodes = {"high": source(jobs=[[2, 2]]), "low": source(jobs=[[0, 5], [1, 1]], priority=1)}
-    moves = moves_of(model(nodes | {"q": station(discipline="preemptive")}))
-    [first], [second] = visits_of(1, moves), visits_of(2, moves)
+    moves = moves_of(system := model(nodes | {"q": station(discipline="preemptive")}))
+    [first], [second] = (visits_of(job, moves, system.nodes) for job in (1, 2))
     assert (first.interruptions, first.behind, first.left) == (1, [3], 7)
     assert (second.behind, second.started, second.outcome) == ([1, 3], 7, "served")
     spells = [(s.job, s.start, s.end) for s in spells_at({"q"}, moves, numbered=True)]

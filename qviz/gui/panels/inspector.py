@@ -59,7 +59,7 @@ class Inspector(Rows):
         if own is None or journal.last != playback.simulation.event_count:
             yield who, "has done nothing lately" if paused else "Pause to see its story."
             return
-        visits = visits_of(job, moves)
+        visits = visits_of(job, moves, model.nodes)
         yield who, f"of class {own.job_class}, made at {clock(own.born, playback.pace / 10)}"
         yield (
             "Path",
