@@ -15,6 +15,7 @@ from qviz.gui.consent import consented
 from qviz.gui.editor.draft import Draft
 from qviz.gui.editor.editor import Editor
 from qviz.gui.editor.keeper import Keeper, own_path
+from qviz.gui.editor.run_values import RunValues
 from qviz.model.assembly import MAX_MODEL_BYTES
 from qviz.model.editing import NEW_MODEL
 from qviz.model.errors import ModelError
@@ -34,11 +35,12 @@ class Desk(QObject):
         self.window = window
         self.running = window.playback.model.origin
         self.draft = Draft(self.running, self)
+        self.values = RunValues(window.playback)
         self.keeper = Keeper(self)
         self._editor: Editor | None = None
         self._broken: Origin | None = None
         self._before = self.running
-        self._continues = True  # the draft is of the model that is running
+        self.continues = True  # the draft is of the model that is running
         self.draft.changed.connect(self.show_state)
         window.playback.replaced.connect(self._follow)
 
@@ -129,14 +131,18 @@ class Desk(QObject):
 
     def run_draft(self) -> bool:
         model, running = self.draft.model, self.running
-        if model is None or (model.origin.text, model.origin.path) == (running.text, running.path):
-            return model is not None
+        if model is None:
+            return False
+        if self.values.is_of(model):
+            self.continues = True
+            return True
         try:
             if (model := consented(model, self.window)) is None:
                 return False
             self.running = self.draft.origin = model.origin
             self.window.playback.load(self._as_tuned(model))
-            self._continues = True
+            self.values.start_afresh()
+            self.continues = True
         except ModelError as error:
             self.running = running
             self.window.banner.warn(f"This cannot run yet. {error}")
@@ -144,26 +150,21 @@ class Desk(QObject):
         return True
 
     def _as_tuned(self, model: Model) -> Model:
-        """Sliders stay where they were, but for those whose own values have been edited."""
-        old, new = self.window.playback.tuned_model(), model.parameters
-        kept = {
-            name: value
-            for name, value in old.settings.items()
-            if name in new and new[name].text == old.parameters[name].text
-        }
+        """Sliders and the seed stay as they were, but for those that have been edited."""
         with suppress(ModelError):
-            return model.with_settings(kept) if kept and self._continues else model
+            return self.values.carried_to(model)[0] if self.continues else model
         return model
 
     def _follow(self) -> None:
         origin = self.window.playback.model.origin
         if origin is not self.running:
             self.running = origin
+            self.values.start_afresh()
             self.start(origin)
-            self._continues = True
+            self.continues = True
 
     def start(self, origin: Origin, saved: str | None = None) -> None:
-        self._continues = False
+        self.continues = False
         self.keeper.watcher.watch(own_path(origin))
         self.draft.start(origin, saved)
         if self.editing:

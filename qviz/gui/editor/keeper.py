@@ -10,12 +10,14 @@ from PySide6.QtCore import QObject, QTimer
 
 from qviz.gui import dialogs
 from qviz.gui.editor.recovery import Recovery
+from qviz.gui.editor.run_values import Saved, Values
 from qviz.gui.editor.watcher import Watcher
 from qviz.gui.playback import Mode
 from qviz.model.assembly import MAX_MODEL_BYTES
 from qviz.model.catalog import RESOURCES
 from qviz.model.errors import ModelError
 from qviz.model.files import read_text, replacing
+from qviz.model.loading import load_text
 from qviz.model.model import Origin
 from qviz.model.saving import save
 
@@ -48,8 +50,19 @@ class Keeper(QObject):
         if not self.draft.dirty:
             return True
         question = f"Save your changes to {Path(self.draft.origin.name).name}?"
+        saving = self._to_save()
+        if saving.values:
+            question += f" The run's {saving.values} will be saved too."
+        elif not saving.complete:
+            question += f" {saving.remark}"
         answer = dialogs.ask(self.window, question, ("Save", "Discard", "Cancel"))
         return self.save() if answer == "Save" else answer == "Discard"
+
+    def _to_save(self) -> Saved:
+        """The draft, with the run's values if it is a draft of the model that is running."""
+        if not self.desk.continues:
+            return Saved(self.draft.text, Values({}))
+        return self.desk.values.added_to(self.draft.text, self.draft.model)
 
     def save_as(self) -> None:
         """A run is saved with its slider moves, unless there are edits to save."""
@@ -58,36 +71,48 @@ class Keeper(QObject):
         elif path := self.window.saver.model():
             text, path = read_text(path, MAX_MODEL_BYTES), path.absolute()
             self.desk.start(replace(self.draft.origin, name=str(path), path=path, text=text))
+            self.desk.values.note_run_saved(text, path)
+            self.desk.continues = True
             self.window.opener.remember(path)
 
     def save(self, *, ask: bool = False) -> bool:
+        """Saves the draft, with the sliders' values and the seed. The run goes on as it was."""
         self.desk.commit()
         window, draft = self.window, self.draft
         path = None if ask else own_path(draft.origin)
         name = draft.origin.path.name if draft.origin.path else "model.toml"
         if (path := path or dialogs.ask_file(window, window.settings, name)) is None:
             return False
+        saving, values = self._to_save(), self.desk.values
+        unedited = self.desk.continues and values.is_of(draft.model)
         try:
-            text = self._write(path := path.absolute())
+            text = self._write(path := path.absolute(), saving.text)
         except ModelError as error:
             window.banner.warn(f"{error}. Your edits are still here; try Save as.")
             return False
         self.watcher.watch(path)
         draft.origin = replace(draft.origin, name=str(path), path=path)
+        draft.replace(saving.text)  # so that Undo brings back the values that it had
         draft.text = draft.saved = text
+        values.note_saved(saving.values)
+        if unedited and draft.model:
+            values.text, values.path = draft.model.origin.text, path
         draft.changed.emit()
         window.opener.remember(path)
-        window.banner.tell(f"Saved {path}.")
+        if saving.complete:
+            window.banner.tell(f"Saved {path}. {saving.remark}".strip())
+        else:
+            window.banner.warn(f"Only the text went into {path}. {saving.remark}")
         return True
 
-    def _write(self, path: Path) -> str:
+    def _write(self, path: Path, text: str) -> str:
         model, origin = self.draft.model, self.draft.origin
         if model and model.named_files and not (origin.path and origin.path.parent == path.parent):
-            save(model, [], path)  # which points it at its files from the new folder
+            save(load_text(text, origin), [], path)  # which points it at its files from there
             return path.read_text(encoding="utf-8")
         with replacing(path) as scratch:
-            scratch.write_text(self.draft.text, encoding="utf-8")
-        return self.draft.text
+            scratch.write_text(text, encoding="utf-8")
+        return text
 
     def _changed_elsewhere(self, text: str) -> None:
         self.desk.commit()
