@@ -12,7 +12,7 @@ from qviz.experiments.correlation import Correlation, correlation_of
 from qviz.experiments.estimators import ESTIMATORS
 from qviz.experiments.sampling import largest_gap, usual_gap
 from qviz.model.arrivals import Arrivals
-from qviz.model.display import PERCENT, Scale, counted, number, scale_for
+from qviz.model.display import PERCENT, Scale, counted, number, readable_scale, scale_for
 from qviz.model.distributions import Distribution, Samples
 from qviz.model.errors import ModelError
 from qviz.model.families import read_distribution
@@ -65,9 +65,14 @@ class Series:
             fits += sorted(self._continuous(), key=lambda fit: fit.score or 0)
         return fits or [self._measured("constant", f"constant({self._amount(self.mean, 12)})")]
 
+    def show(self, value: float) -> str:
+        """A value in the unit of the mean, or in its own if it is far from that."""
+        return readable_scale(self.scale, value, self.dimension).show(value, 4)
+
     def _amount(self, value: float, digits: int) -> str:
-        rounded = float(f"{value / self.scale.size:.{digits}g}")
-        return self.scale.label(f"{rounded:.15g}")
+        scale = readable_scale(self.scale, value, self.dimension)
+        rounded = float(f"{value / scale.size:.{digits}g}")
+        return scale.label(f"{rounded:.15g}")
 
     def _listed(self) -> Fit:
         values = ", ".join(self._amount(value, 12) for value in self.distinct)

@@ -22,6 +22,7 @@ class Scale(NamedTuple):
 
 
 PERCENT = Scale("%", 0.01)
+_CLOCK_DIGITS = 13
 # Each unit serves from its threshold up.
 _LADDERS: dict[Dimension, list[tuple[float, str]]] = {
     TIME: [
@@ -88,8 +89,13 @@ def instant(seconds: float) -> str:
 
 
 def clock_scale(seconds: float, pace: float) -> Scale:
-    """The unit of a model whose events are about `pace` apart, or a larger one up to seconds."""
-    return max(scale_for(pace, TIME), scale_for(min(seconds / 10, 1) or pace, TIME), key=_size)
+    """The unit of a model whose events are about `pace` apart, or a larger one up to seconds.
+
+    That keeps a running clock steady. A time far too small or too large for it gets its own unit.
+    """
+    usual = max(scale_for(pace, TIME), scale_for(min(seconds / 10, 1) or pace, TIME), key=_size)
+    least = 0.1 if usual.size > 1 else 0.01
+    return usual if not seconds or least <= seconds / usual.size < 1e7 else scale_for(seconds, TIME)
 
 
 def _size(scale: Scale) -> float:
@@ -99,8 +105,13 @@ def _size(scale: Scale) -> float:
 def clock(seconds: float, pace: float) -> str:
     """A clock reading fine enough to tell apart events that are about `pace` apart."""
     scale = clock_scale(seconds, pace)
-    decimals = min(max(2 - math.floor(math.log10(pace / scale.size) + 0.5), 0), 12)
-    return scale.label(f"{seconds / scale.size:,.{decimals}f}")
+    if not math.isfinite(seconds):
+        return scale.show(seconds)
+    if seconds and scale.size < scale_for(pace, TIME).size:
+        return scale.show(seconds)
+    decimals = 2 - math.floor(math.log10(pace / scale.size) + 0.5)
+    room = _CLOCK_DIGITS - len(f"{seconds / scale.size:.0f}")
+    return scale.label(f"{seconds / scale.size:,.{max(min(decimals, room), 0)}f}")
 
 
 def counted(count: float, noun: str) -> str:

@@ -203,7 +203,7 @@ class FitDialog(QDialog):
                         fit.text,
                         "–" if fit.score is None else f"{fit.score - best:,.1f}",
                         f"{fit.distance:.3f}",
-                        series.scale.show(fit.distribution.mean, 4),
+                        series.show(fit.distribution.mean),
                         number(fit.distribution.scv),
                     )
                     for fit in series.fits
@@ -216,7 +216,7 @@ class FitDialog(QDialog):
             self.table.setCurrentItem(items[series.fits.index(self.chosen[self._key])])
         self.table.viewport().update()
         self.summary.setText(
-            f"{len(series.values):,} {series.name}: mean {series.scale.show(series.mean, 4)}, "
+            f"{len(series.values):,} {series.name}: mean {series.show(series.mean)}, "
             f"SCV {number(series.scv)}"
         )
         self._fit_chosen()

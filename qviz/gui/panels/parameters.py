@@ -37,6 +37,7 @@ class ParameterControl(QWidget):
         super().__init__()
         self.name = parameter.name
         self.range = slider_range(model, parameter)
+        self._shown_scale = self.range.scale
         self.slider = _Slider(Qt.Orientation.Horizontal)
         self.slider.setMaximum(self.range.stops)
         self.slider.setPageStep(max(self.range.stops // 10, 1))
@@ -66,6 +67,7 @@ class ParameterControl(QWidget):
     def show_value(self, value: float) -> None:
         if self._pause.isActive() or self.box.isModified():
             return
+        self._shown_scale = self.range.shown_scale(value)
         self.box.setText(self.range.text(value))
         self.box.setCursorPosition(0)
         if not self.slider.isSliderDown():
@@ -74,6 +76,7 @@ class ParameterControl(QWidget):
             self.slider.blockSignals(False)
 
     def _slid(self, position: int) -> None:
+        self._shown_scale = self.range.scale
         self.box.setText(str(self.range.setting(position)))
         if not self.slider.isSliderDown():
             self._ask_for_position()
@@ -90,7 +93,7 @@ class ParameterControl(QWidget):
         self.box.setModified(False)
         text = self.box.text().strip()
         bare = re.fullmatch(r"[-+\d.eE*/^() ]+", text)
-        self.asked.emit(self.name, self.range.scale.label(text) if bare else text)
+        self.asked.emit(self.name, self._shown_scale.label(text) if bare else text)
 
 
 class ParameterPanel(QScrollArea):

@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from qviz.model.display import Scale, number, scale_for, unit_scale
+from qviz.model.display import Scale, readable_scale, scale_for, unit_scale
 from qviz.model.model import Model
 from qviz.model.parameters import Parameter
+from qviz.model.units import NUMBER, Dimension
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class SliderRange:
     high: float
     step: float
     base: float = 0.0
+    dimension: Dimension = NUMBER
 
     @property
     def first(self) -> int:
@@ -40,16 +42,20 @@ class SliderRange:
             return self.scale.label(text)
         return int(text) if text.lstrip("-").isdigit() else float(text)
 
+    def shown_scale(self, value: float) -> Scale:
+        """The slider's unit, unless the value is too far from it to be read there."""
+        return readable_scale(self.scale, value, self.dimension)
+
     def text(self, value: float) -> str:
         if not math.isfinite(value):
             return "inf"
-        return self.scale.label(number(value / self.scale.size, 4, trim=True).replace(",", ""))
+        return self.shown_scale(value).show(value, 4, trim=True).replace(",", "")
 
 
 def slider_range(model: Model, parameter: Parameter) -> SliderRange:
     """Where the model gives no range, the slider runs from near 0 to twice the value."""
-    unit = parameter.unit
-    scale = unit_scale(unit) if unit else scale_for(parameter.value, parameter.quantity.written)
+    unit, dimension = parameter.unit, parameter.quantity.written
+    scale = unit_scale(unit) if unit else scale_for(parameter.value, dimension)
     value = parameter.value / scale.size if math.isfinite(parameter.value) else 50.0
     whole = model.is_whole(parameter.name)
     reach = max(abs(value), 5.0 if whole else 0.0) or 1.0
@@ -58,6 +64,6 @@ def slider_range(model: Model, parameter: Parameter) -> SliderRange:
     low = min(usual_low, high) if parameter.low is None else parameter.low / scale.size
     high = max(high, low + (reach if parameter.high is None else 0))
     if parameter.step is not None:
-        return SliderRange(scale, low, high, parameter.step / scale.size, low)
+        return SliderRange(scale, low, high, parameter.step / scale.size, low, dimension)
     step = 10.0 ** math.floor(math.log10((high - low or 1.0) / 30))
-    return SliderRange(scale, low, high, max(step, 1.0) if whole else step)
+    return SliderRange(scale, low, high, max(step, 1.0) if whole else step, 0.0, dimension)

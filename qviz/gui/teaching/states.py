@@ -9,7 +9,7 @@ import numpy as np
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.teaching.view import Subject, TeachingView
-from qviz.model.display import number, scale_for
+from qviz.model.display import amount, number, readable_scale, scale_for
 from qviz.model.units import RATE
 from qviz.simulation.results import shares_in
 from qviz.theory.chains import chain_at
@@ -31,6 +31,12 @@ class StateDiagram(TeachingView):
         limit = "◆ pₙ" if self.predicted is not None else "no steady pₙ"
         self.note = f"Arrows: rates {self.scale.name}. Bars: shares of time. {limit.capitalize()}."
         return ""
+
+    def label(self, rate: float) -> str:
+        """An arrow's rate, with a unit of its own if the diagram's is far too small for it."""
+        if rate > self.scale.size and readable_scale(self.scale, rate, RATE) != self.scale:
+            return amount(rate, RATE)
+        return number(rate / self.scale.size, trim=True)
 
     def states(self, room: int) -> range:
         """The window moves only when the present state would leave it, or can go home."""
@@ -55,8 +61,7 @@ class StateDiagram(TeachingView):
                 xs = ends[0] + (ends[1] - ends[0]) * along
                 ys = level + side * (4 + 18 * np.sin(np.pi * along))
                 pen.arrow(list(zip(xs.tolist(), ys.tolist(), strict=True)), theme.line)
-                label = number(rate / self.scale.size, trim=True)
-                pen.text(((left + right) / 2, level + 33 * side), label, 11, theme.ink)
+                pen.text(((left + right) / 2, level + 33 * side), self.label(rate), 11, theme.ink)
         for n, x in zip(states, places, strict=True):
             lit = n == self.present
             fill, edge = (theme.accent, theme.ink) if lit else (theme.fill, theme.line)

@@ -5,13 +5,20 @@ from __future__ import annotations
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.teaching.view import Subject, TeachingView
-from qviz.model.display import clock_scale
+from qviz.model.display import Scale, clock, clock_scale, duration
 from qviz.model.schema import StationSpec
 from qviz.simulation.visits import Visit
 
 HEADINGS = ("job", "arrival", "delay", "start", "service", "departure")
 _WIDTHS = (0.11, 0.19, 0.15, 0.19, 0.16, 0.2)
 _ROW, _MOST_ROWS = 18, 60
+
+
+def _fit(visits: list[Visit], scale: Scale) -> bool:
+    """Whether the visits' times can all be read in one unit, to two decimals."""
+    latest = max((visit.left or visit.started or visit.arrived for visit in visits), default=0.0)
+    longest = max((visit.service or 0.0 for visit in visits), default=0.0)
+    return max(latest, longest) < 1e6 * scale.size and not 0 < longest < 0.05 * scale.size
 
 
 class HandTable(TeachingView):
@@ -21,12 +28,14 @@ class HandTable(TeachingView):
         if subject.too_fast:
             return subject.too_fast
         playback, spec = subject.playback, subject.model.spec(subject.name)
-        self.scale = clock_scale(0.0, playback.pace)
+        self.pace = playback.pace
         visits, known_from = subject.visits(400)
         visits = [visit for visit in visits if visit.arrived > known_from or visit.started]
         waiting = [at for at, v in enumerate(visits) if v.started is None and v.left is None]
         end = waiting[0] + 3 if waiting else len(visits)  # a long queue must not hide the server
         visits = visits[:end][-_MOST_ROWS:]
+        self.scale = clock_scale(0.0, self.pace)
+        self.one_unit = _fit(visits, self.scale)
         times = [t / self.scale.size for v in visits for t in (v.arrived, v.service or 0.0)]
         self.decimals = next(
             (d for d in (0, 1) if all(abs(round(t, d) - t) < 1e-7 for t in times)), 2
@@ -35,7 +44,7 @@ class HandTable(TeachingView):
         self.working = ""
         started = [visit for visit in visits if visit.started is not None]
         plain = isinstance(spec, StationSpec) and (spec.servers, spec.discipline) == (1, "fifo")
-        self.note = f"Times are in {self.scale.name}."
+        self.note = f"Times are in {self.scale.name}." * self.one_unit
         if not plain:
             self.note += " Lindley's recursion needs a station with one server, in FIFO order."
         elif len(started) > 1:
@@ -45,18 +54,28 @@ class HandTable(TeachingView):
                 if self.working
                 else " The server was held up or changed, so Lindley's recursion does not apply."
             )
+        self.note = self.note.strip()
         return ""
+
+    def _instant(self, seconds: float | None) -> str:
+        plain = seconds is None or self.one_unit
+        return self._time(seconds) if plain else clock(seconds or 0.0, self.pace)
 
     def _time(self, seconds: float | None) -> str:
         if seconds is None:
             return ""
+        if not self.one_unit:
+            return duration(seconds)
         return f"{seconds / self.scale.size:.{self.decimals}f}"
 
     def _cells(self, visit: Visit) -> tuple[str, ...]:
         delay = None if visit.started is None else visit.started - visit.arrived
-        times = map(self._time, (visit.arrived, delay, visit.started, visit.service))
+        times = (
+            *(self._instant(visit.arrived), self._time(delay)),
+            *(self._instant(visit.started), self._time(visit.service)),
+        )
         served = visit.outcome in ("served", "")
-        end = self._time(visit.left) if served else visit.outcome.replace("abandoned", "gave up")
+        end = self._instant(visit.left) if served else visit.outcome.replace("abandoned", "gave up")
         return (str(visit.job), *times, end)
 
     def _lindley(self, before: Visit, visit: Visit) -> str:
