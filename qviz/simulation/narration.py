@@ -16,6 +16,7 @@ from qviz.nodes.python.host import TIMER, PythonHost, timer_sentence
 from qviz.simulation.world import World
 
 _MOST_JOBS_NAMED = 3
+_MOST_NODES_NAMED = 8
 _OF_PYTHON = {
     "queued": "is held{}",
     "served": "is let through{} {}",
@@ -138,7 +139,16 @@ def _clauses(moves: list[Move], model: Model) -> list[str]:
             at = "" if move.node == here else f" at {model.label(move.node)}"
             clauses += _deeds(move, at, model)
             here = move.node
-    return clauses
+    return _shortened(clauses)
+
+
+def _shortened(clauses: list[str]) -> list[str]:
+    """Of a long way through many nodes, only the first two and the last."""
+    steps = [at for at, clause in enumerate(clauses) if clause.startswith(("goes on", "arrives"))]
+    if len(steps) <= _MOST_NODES_NAMED:
+        return clauses
+    skipped = f"passes through {len(steps) - 3:,} more nodes"
+    return [*clauses[: steps[2]], skipped, *clauses[steps[-1] :]]
 
 
 def _deeds(move: Move, at: str, model: Model) -> list[str]:

@@ -76,6 +76,13 @@ def test_a_long_chain_carries_on_from_a_checkpoint(kind):
     assert world.nodes["out"].absorbed == 3
 
 
+def test_the_sentence_for_a_long_way_names_only_its_ends():
+    assert str(qviz.Simulation(chain("python", 600)).step()) == (
+        "Job 1 arrives at n0, is let through at once, goes on to n1, is let through at once, "
+        "passes through 597 more nodes, goes on to n599, is let through at once and leaves."
+    )
+
+
 def test_each_job_goes_as_far_as_it_can_before_the_next_is_sent():
     nodes = {"in": source("a", jobs=[1, 2]), "a": python("b", Pairs), "b": python("c")}
     moves = moves_of(qviz.load({"nodes": nodes | {"c": python("out"), "out": SINK}}))
