@@ -87,7 +87,9 @@ def put(text: str, path: Path, value: object, *, table: bool = False) -> str:
         else:
             keys = value if table and isinstance(value, Mapping) else {path[-1]: value}
             kin = [span.stop for name, span in tables if name[:1] == path[:1]]
-            at = max(kin, default=len(lines) if path[0] == "nodes" else tables[0][1].stop)
+            top = tables[0][1].stop  # 0 if there is no key there; a heading comment must stay first
+            last = path[0] == "nodes" or (not top and text.lstrip().startswith("#"))
+            at = max(kin, default=len(lines) if last else top)
             added = ["", f"[{_dotted(path if table else path[:-1])}]"]
             added += [f"{_dotted((key,))} = {literal(item)}" for key, item in keys.items()]
         candidate = "\n".join([*lines[:at], *added, *lines[at:], ""]).lstrip("\n")

@@ -141,6 +141,12 @@ def test_saving_writes_sliders_settings_and_the_seed_and_leaves_the_run_alone(op
     assert ui.path.read_text(encoding="utf-8") == text
 
 
+def test_a_saved_seed_leaves_the_files_first_comment_first(opened):
+    ui = opened(text := f"#:schema ./qviz.json{STEADY}")
+    ui.playback.load(ui.playback.model.with_run(seed=7))
+    assert save(ui) == f"{text}\n[run]\nseed = 7\n"
+
+
 def test_saving_keeps_an_overridden_change_as_a_comment(opened):
     ui = opened(CLINIC)
     slide(ui, "doctors", "2")  # as declared, but now for the whole run
