@@ -22,7 +22,7 @@ class Scale(NamedTuple):
 
 
 PERCENT = Scale("%", 0.01)
-_CLOCK_DIGITS = 13
+_CLOCK_DIGITS = 9  # more would push the unit out of a table's column
 # Each unit serves from its threshold up.
 _LADDERS: dict[Dimension, list[tuple[float, str]]] = {
     TIME: [

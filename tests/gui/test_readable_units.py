@@ -24,12 +24,12 @@ from tests.helpers import exp, source, station
     [
         (412.0712, 1, "412.07 s"),
         (0, 10_000, "0.00 h"),
-        (5437.016469, 1e-4, "5,437.016469 s"),
-        (5_437_016_469, 1, "62,928.4313542 d"),
+        (5437.016469, 1e-4, "5,437.01647 s"),
+        (5_437_016_469, 1, "62,928.4314 d"),
         (0.004, 10_000, "4.00 ms"),
         (90, 10_000, "90.0 s"),
         (2e-6, 1, "2.00 μs"),
-        (987_654.321, 1e-9, "987,654.3210000 s"),
+        (987_654.321, 1e-9, "987,654.321 s"),
     ],
 )
 def test_the_clock(seconds, pace, shown):
@@ -61,7 +61,7 @@ def test_the_table_by_hand_with_services_far_longer_than_the_gaps(show):
     ui.simulation.run()
     table = view_of(ui, HandTable)
     assert [(row[2], row[4]) for row in table.rows] == [("0 s", "90 min"), ("90 min", "90 min")]
-    assert table.rows[1][5] == "10,800.0000200 s"
+    assert table.rows[1][5] == "180 min"
     assert table.working == "delay = max(0, 0 s + 90 min − 20 μs) = 90 min"
 
 

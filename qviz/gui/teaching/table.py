@@ -28,13 +28,13 @@ class HandTable(TeachingView):
         if subject.too_fast:
             return subject.too_fast
         playback, spec = subject.playback, subject.model.spec(subject.name)
-        self.pace = playback.pace
         visits, known_from = subject.visits(400)
         visits = [visit for visit in visits if visit.arrived > known_from or visit.started]
         waiting = [at for at, v in enumerate(visits) if v.started is None and v.left is None]
         end = waiting[0] + 3 if waiting else len(visits)  # a long queue must not hide the server
         visits = visits[:end][-_MOST_ROWS:]
-        self.scale = clock_scale(0.0, self.pace)
+        self.scale = clock_scale(0.0, playback.pace)
+        self.pace = max([playback.pace, *(visit.service or 0.0 for visit in visits)])
         self.one_unit = _fit(visits, self.scale)
         times = [t / self.scale.size for v in visits for t in (v.arrived, v.service or 0.0)]
         self.decimals = next(
@@ -92,7 +92,7 @@ class HandTable(TeachingView):
     def draw(self, pen: Pen, box: Box) -> None:
         theme = pen.theme
         rows = self.rows[-max(int(box.height / _ROW) - 2, 1) :]
-        size = 12 if all(len(row[1]) < 9 for row in rows) or box.width > 500 else 9
+        size = 12 if all(len(cell) < 9 for row in rows for cell in row) or box.width > 500 else 9
         for index, cells in enumerate([HEADINGS, *rows]):
             top, x = box.top + index * _ROW, box.left - 4
             if index % 2:
