@@ -44,6 +44,7 @@ def deferred_interrupt(*, firmly: bool = False) -> Iterator[threading.Event]:
 
 def _bar() -> Progress:
     console = Console(stderr=True)
+    console.quiet = not console.is_terminal  # an older Rich ends even a disabled bar with a newline
     columns = (
         BarColumn(),
         TaskProgressColumn(),

@@ -24,6 +24,7 @@ class Chart(QWidget):
         self.heading.chosen.connect(self.stale)
         self.readout = ElidedLabel(Qt.AlignmentFlag.AlignRight)
         self.note = ElidedLabel(muted=True, lines=2)
+        pg.setConfigOption("exitCleanup", False)  # it is for named views, and warns in PySide 6.8
         self.view: Any = pg.PlotWidget(enableMenu=False)
         self.view.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.view.setMinimumHeight(60)
