@@ -11,7 +11,7 @@ from qviz.kernel.kernel import Kernel, on_grid
 from qviz.model.model import Model
 from qviz.nodes.lines import Line, Ranking
 from qviz.nodes.station import Station
-from qviz.stats.level import OTHER
+from qviz.stats.level import OTHER, SERVED_AT_ONCE
 
 ROUNDING = 1e-9
 _WORK_DIGITS = 9  # work left is a difference of times, so equal amounts differ after these
@@ -61,8 +61,8 @@ class Interrupting(Station):
 class PreemptivePriority(Interrupting):
     """An arrival displaces the least urgent job in service, if it is itself more urgent.
 
-    While removed servers are finishing their jobs, displacing one would free no server. So urgent
-    jobs wait, and displace others once those servers have gone.
+    While removed servers are still busy, more jobs are in service than there are servers. An
+    arrival then displaces one only if it is urgent enough to deserve one of the servers that stay.
     """
 
     __slots__ = ("running", "shrinking")
@@ -97,17 +97,26 @@ class PreemptivePriority(Interrupting):
             heapify(self.running)
 
     def enter(self, job: Job) -> None:
-        if self.busy == self.servers and (weakest := self._displaced_by(job)):
-            self.put_back(weakest)
-        super().enter(job)
+        if self.busy < self.servers or (weakest := self._displaced_by(job)) is None:
+            super().enter(job)
+            return
+        self.put_back(weakest)
+        self.turns = job.turn = self.turns + 1
+        self.count(job, 1, 1, SERVED_AT_ONCE)
+        self.serve(job)
 
     def _displaced_by(self, job: Job) -> Job | None:
-        """The least urgent job in service, if `job` is more urgent."""
+        """The least urgent job in service, if `job` should have its server."""
         while self.running and not self.running[0][-1].pending:
             heappop(self.running)
-        if self.running and self.rank(job) < self.running_rank(self.running[0][-1]):
-            return self.running[0][-1].job
-        return None
+        rank = self.rank(job)
+        if not self.running or rank >= self.running_rank(self.running[0][-1]):
+            return None
+        if self.busy > self.servers:
+            weaker = sum(rank < self.running_rank(event) for event in filter(None, self.serving))
+            if self.busy - weaker >= self.servers:
+                return None
+        return self.running[0][-1].job
 
     def dispatch(self) -> None:
         super().dispatch()
@@ -120,16 +129,14 @@ class PreemptivePriority(Interrupting):
             self._preempt_for_waiting()
 
     def _preempt_for_waiting(self) -> None:
-        """Gives servers to the urgent jobs that had to wait, once no removed server is busy."""
+        """Gives servers to the urgent jobs that had to wait while removed servers were busy."""
         self.shrinking = True
-        if self.busy > self.servers:
-            return
         while (job := next(self.line.in_order(), None)) and (weakest := self._displaced_by(job)):
             if any(event and event.time <= self.kernel.now for event in self.serving):
                 return  # a job finishes at this very instant, which may free a server anyway
             self.put_back(weakest)
-            super().dispatch()
-        self.shrinking = False
+            self.call(self.line.pop())
+        self.shrinking = self.busy > self.servers
 
 
 class ShortestRemainingFirst(PreemptivePriority):

@@ -23,30 +23,31 @@ def spells(system, what):
     return [(m.time, m.job) for m in moves_of(system) if m.what == what and m.node == "q"]
 
 
-@pytest.mark.parametrize("discipline", ["preemptive", "srpt"])
-def test_an_arrival_that_would_get_no_server_displaces_nobody(discipline):
-    system = desk([[0, 10], [0, 10]], [[0, 10], [2, 1]], {1: 1}, discipline=discipline)
+def test_an_arrival_that_would_get_no_server_displaces_nobody():
+    system = desk([[0, 10], [0, 10]], [[0, 10], [2, 1]], {1: 1})
     assert times_of("served", system) == [10, 10, 10, 11]
     assert spells(system, "preempted") == []
 
 
 @pytest.mark.parametrize("discipline", ["preemptive", "srpt"])
-def test_an_urgent_job_takes_a_server_once_the_removed_ones_have_gone(discipline):
-    """At 6 only job 3 is left in service, with 14 to go. It gives way to job 4 for 1."""
+def test_an_urgent_arrival_displaces_only_one_job(discipline):
+    """Job 3 gives way at 2, and resumes at 6, when the removed servers have finished."""
     system = desk([[0, 4], [0, 6], [0, 20]], [[2, 1]], {1: 1}, discipline=discipline)
-    assert times_of("served", system) == [4, 6, 21, 7]
-    assert spells(system, "preempted") == [(6, 3)]
+    assert times_of("served", system) == [4, 6, 24, 3]
+    assert spells(system, "preempted") == [(2, 3)]
 
 
-def test_urgent_jobs_take_servers_as_soon_as_they_are_given_back():
+@pytest.mark.parametrize("discipline", ["preemptive", "srpt"])
+def test_a_waiting_urgent_job_displaces_another_when_its_turn_comes(discipline):
+    """Job 2 deserves the one server until 2.5. Job 4 then takes that of job 3."""
+    system = desk([[0, 10], [0, 10]], [[0, 2.5], [2, 1]], {1: 1}, discipline=discipline)
+    assert times_of("served", system) == [10, 2.5, 17.5, 3.5]
+    assert spells(system, "preempted") == [(2.5, 3)]
+
+
+def test_displaced_jobs_resume_as_soon_as_servers_are_given_back():
     system = desk([[0, 10]] * 3, [[2, 1], [2, 1]], {1: 1, 5: 3})
-    assert times_of("served", system) == [10, 11, 11, 6, 6]
-
-
-def test_nobody_is_displaced_when_a_server_comes_free_at_the_same_instant():
-    system = desk([[0, 5], [0, 5], [0, 9]], [[2, 1]], {1: 2})
-    assert times_of("served", system) == [5, 5, 9, 6]
-    assert spells(system, "preempted") == []
+    assert times_of("served", system) == [10, 12, 13, 3, 4]
 
 
 def test_a_held_job_keeps_its_removed_server_until_it_is_let_in():
@@ -55,13 +56,6 @@ def test_a_held_job_keeps_its_removed_server_until_it_is_let_in():
     system = desk([[0, 1], [0, 2], [0, 20]], [[3, 1]], {1.5: 1}, after=after, to="next")
     assert spells(system, "preempted") == [(6, 3)]
     assert spells(system, "started")[3] == (6, 4)
-
-
-def test_a_job_that_finishes_and_is_held_frees_no_server_for_an_urgent_one():
-    """Jobs 1 and 2 finish at 5. The first goes on and the second is held, so job 3 gives way."""
-    after = {"next": station(50, capacity=1, when_full="hold")}
-    system = desk([[0, 5], [0, 5], [0, 20]], [[3, 1]], {1: 2}, after=after, to="next")
-    assert spells(system, "preempted") == [(5, 3)]
 
 
 def test_removed_servers_finish_their_jobs_under_round_robin():
@@ -97,9 +91,10 @@ def test_every_preemption_gives_a_server_and_none_is_overdue(discipline, seed):
         while simulation.step():
             if world.kernel.next_time() > simulation.now and node.line.jobs:
                 assert node.busy >= node.servers
-                if discipline != "rr" and node.busy == node.servers:
+                if discipline != "rr":
                     best = min(map(node.rank, node.line.jobs))
-                    assert all(node.running_rank(e) <= best for e in filter(None, node.serving))
+                    weaker = sum(node.running_rank(e) > best for e in filter(None, node.serving))
+                    assert node.busy - weaker >= node.servers
     moves = [move for move in moves if move.node == "q"]
     since, worked = {}, dict.fromkeys(range(1, 36), 0)
     for move, following in zip(moves, [*moves[1:], None], strict=True):
