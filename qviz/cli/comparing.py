@@ -101,11 +101,15 @@ def _difference_text(each: Difference) -> list[str]:
     """The three values share a unit, unless one of them would be hard to read in it."""
     values = [row.estimate.value or 0.0 for row in (each.a, each.b)]
     metric, change = METRICS[each.a.metric], each.change.value or 0.0
-    shared, half = metric.scale(max(values)), each.change.half_width
+    shared, half = (
+        metric.scale(max(values)),
+        each.change.half_width if each.change.settled else None,
+    )
 
     def scale(value: float) -> Scale:
         return readable_scale(shared, value, metric.dimension)
 
     size = with_error(abs(change), half, scale(max(abs(change), half or 0.0)))
-    verdict = "unstable" if each.unstable else "differs" * each.clear
+    early = "too early" * ((each.change.length_needed or 0.0) > 1)
+    verdict = "unstable" if each.unstable else "differs" if each.clear else early
     return [*(scale(value).show(value, 4) for value in values), "-" * (change < 0) + size, verdict]

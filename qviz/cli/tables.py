@@ -92,7 +92,7 @@ def print_results(
             )
         if len(node.classes) > 1:
             out.print(_by_class(node, simulated=results.time is not None))
-    for warning in results.warnings:
+    for warning in results.notes:
         out.print(plain(f"\nNote: {warning}", "yellow"))
 
 

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import csv
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from qviz.experiments.batches import Case
-from qviz.experiments.exports import provenance, write_json
+from qviz.experiments.exports import csv_flag, provenance, write_json
 from qviz.experiments.replications import t_estimate
 from qviz.model.files import writing
 from qviz.model.model import Model, describe_settings
 from qviz.model.version import VERSION
 from qviz.simulation.records import as_text
 from qviz.simulation.results import FORMAT, Results, Row
+from qviz.simulation.settling import times_as_long
 from qviz.stats.intervals import Estimate
 
 
@@ -38,7 +39,9 @@ class Difference:
 
     @property
     def clear(self) -> bool:
-        return bool(self.interval and (self.interval[0] > 0 or self.interval[1] < 0))
+        """Whether the long-run values are shown to differ."""
+        interval = self.change.settled and self.interval
+        return bool(interval and (interval[0] > 0 or interval[1] < 0))
 
     def to_dict(self) -> dict[str, Any]:
         a, b = (row.prediction.value if row.prediction else None for row in (self.a, self.b))
@@ -47,6 +50,7 @@ class Difference:
             "b": self.b.estimate.value,
             "difference": self.change.value,
             "ci": self.interval and list(self.interval),
+            "settled": self.change.settled,
             "theory": None if a is None or b is None else b - a,
         }
 
@@ -70,7 +74,12 @@ def differences(a: Case, b: Case) -> list[Difference]:
         if key in seconds and row.prediction is not None:
             values = [(one[key].estimate.value, other[key].estimate.value) for one, other in pairs]
             changes = [y - x for x, y in values if x is not None and y is not None]
-            found.append(Difference(key[0], row, seconds[key], t_estimate(changes)))
+            lengths = [each.estimate.length_needed for each in (row, seconds[key])]
+            known = [length for length in lengths if length is not None]
+            change = replace(
+                t_estimate(changes), length_needed=max(known) if known == lengths else None
+            )
+            found.append(Difference(key[0], row, seconds[key], change))
     return found
 
 
@@ -86,8 +95,16 @@ class Comparison:
 
     @property
     def notes(self) -> list[str]:
-        """What a reader should know of the model, such as a change that was left out."""
-        return self.model.cautions()
+        """What a reader should know, such as a change that was left out, or runs too short."""
+        sides = (case.combined(paired(self.a, self.b)) for case in (self.a, self.b))
+        if not (unsettled := [each for side in sides for each in side.unsettled]):
+            return self.model.cautions()
+        length, where = max(unsettled)
+        return [
+            *self.model.cautions(),
+            "The runs are too short for some of the intervals to be believed, so they are not "
+            f"shown. For {where}, they need to be roughly {times_as_long(length)}.",
+        ]
 
     @cached_property
     def differences(self) -> list[Difference]:
@@ -131,4 +148,5 @@ class Comparison:
             "version": VERSION,
             **{key: as_text(describe_settings(own)) for key, own in settings.items()},
             "replications": self.pairs,
+            "settled": csv_flag(entry["settled"]),
         }

@@ -15,9 +15,12 @@ from qviz.kernel.faults import RunStopped
 from qviz.model.display import Scale, amount
 from qviz.model.errors import ModelError, quoted
 from qviz.model.fields import Amount, Context
+from qviz.model.graph import reachable, reversed_links
 from qviz.model.metrics import METRICS
 from qviz.model.model import Model
 from qviz.model.parameters import declared_name, scope_of
+from qviz.model.traffic import links_of
+from qviz.simulation.settling import times_as_long
 from qviz.simulation.simulation import without_history
 from qviz.theory.matcher import analyse
 
@@ -35,7 +38,11 @@ class Trial:
     metric: float | None = None
     interval: tuple[float, float] | None = None
     unstable: bool = False
-    believed: bool = True  # by theory, or by a run that was long enough for its interval
+    length_needed: float | None = None  # how many times as long a run its interval needs
+
+    @property
+    def settled(self) -> bool:
+        return self.length_needed is not None and self.length_needed <= 1
 
 
 @dataclass(frozen=True)
@@ -58,6 +65,7 @@ class Answer:
             "method": self.method,
             "metric": self.trial.metric,
             "ci": self.trial.interval and list(self.trial.interval),
+            "settled": self.trial.settled,
             "warnings": self.warnings,
         }
 
@@ -107,11 +115,12 @@ class _Search:
         return self.trials[value]
 
     def _judge(self, value: float, model: Model) -> Trial | None:
-        theory = analyse(model.after_all(model.changes)).get(self.place)
+        final = model.after_all(model.changes)
+        theory = analyse(final).get(self.place)
         if theory is None:
             return None
         prediction = theory[self.metric]
-        if prediction.kind == "unstable":
+        if prediction.kind == "unstable" or self._measures_an_unstable_queue(final):
             return Trial(value, False, "theory", unstable=True)
         if prediction.kind == "exact" and prediction.value is not None:
             exact = (
@@ -127,10 +136,18 @@ class _Search:
             return Trial(value, False, "simulation")
         estimate = simulation.results().nodes[self.place].rows[self.metric].estimate
         meets = estimate.value is not None and self.test(estimate.value, self.limit)
-        believed = estimate.mature or estimate.half_width == 0
+        needed = 0.0 if estimate.half_width == 0 else estimate.length_needed
         return Trial(
-            value, meets, "simulation", estimate.value, estimate.interval, believed=believed
+            value, meets, "simulation", estimate.value, estimate.interval, length_needed=needed
         )
+
+    def _measures_an_unstable_queue(self, model: Model) -> bool:
+        """Under LIFO the served jobs' delay stays short in overload, but that meets no target."""
+        places = [self.place]
+        if self.metric.startswith("delay"):
+            places = reachable(places, reversed_links(links_of(model.nodes)).__getitem__)
+        theories = analyse(model)
+        return any(theories[p].otherwise.kind == "unstable" for p in places if p in theories)
 
     def _candidates(self, start: float) -> Iterator[float]:
         for doubling in range(1, _DOUBLINGS["theory"]):
@@ -252,7 +269,7 @@ class _Search:
                 f"system is unstable. Just short of that, theory gives {self._shown(good)}."
             )
         else:
-            verb = "is" if good.method == "theory" or good.interval else "may be"
+            verb = "is" if good.method == "theory" or (good.interval and good.settled) else "may be"
             sentence = (
                 f"{self.name} = {shown} {verb} the {extreme} that meets {self.target}: "
                 f"by {method}, it gives {self._shown(good)}."
@@ -279,13 +296,15 @@ class _Search:
             )
         elif good.method == "simulation" and good.interval is None:
             yield f"{here} the run gives no interval for {self.metric}, so the answer is rough."
+        elif good.method == "simulation" and not good.settled:
+            length = good.length_needed or math.inf
+            advice = f" It needs roughly {times_as_long(length)}." if length < math.inf else ""
+            yield f"{here} the run is too short for its interval to be believed.{advice}"
         elif close:
             yield (
                 f"At {self.name} = {close[0].value:.4g} the target is within the run's 95 % "
                 "interval, so the answer could be a little off. A longer run narrows that."
             )
-        elif not good.believed:
-            yield f"{here} the run is too short for its interval to be believed. Lengthen the run."
 
 
 def example_limit(name: str) -> str:

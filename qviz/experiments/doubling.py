@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from qviz.simulation.precision import leading_rows, loosest
+from qviz.simulation.precision import loosest
 from qviz.simulation.results import Results
 
 DOUBLING_LIMIT = 0.05
@@ -16,7 +16,7 @@ def doubling_check(results: Results, doubled: Results) -> dict[str, Any]:
     later = {f"{place}.{row.metric}": row.estimate.value for place, row in doubled.all_rows()}
     moves = [
         (abs((later[where] or 0.0) / row.estimate.value - 1), where)
-        for where, row in leading_rows(results.nodes)
+        for where, row in results.leading_rows()
         if row.estimate.value
     ]
     change, where = max(moves, default=(None, None))
@@ -32,7 +32,7 @@ def doubling_sentence(check: dict[str, Any], results: Results) -> str:
     if not check["metric"]:
         return "Doubling the run shows nothing."
     moved = f"Doubling the run moves {check['metric']} by {check['change']:.1%}, the most of any"
-    looseness, where = loosest(results.nodes)
+    looseness, where = loosest(results)
     if not check["passed"]:
         return f"{moved}, not under {DOUBLING_LIMIT:.0%}: run for longer."
     if looseness <= DOUBLING_LIMIT:

@@ -20,13 +20,18 @@ TABLE_SUFFIXES = (".csv", ".json", ".sca")
 DRAWN = (".png", ".svg", ".pdf", ".html")
 _COLUMNS = (  # programs may count them, so a new one goes last
     *("node", "metric", "value", "ci_low", "ci_high", "theory", "model", "seed", "version"),
-    *("theory_kind", "settings", "replications", "since", "time"),
+    *("theory_kind", "settings", "replications", "since", "time", "settled"),
 )
 Point = tuple[Settings, Results]
 
 
 def provenance(model: Model) -> dict[str, Any]:
     return {"model": model.name, "title": model.title, "seed": model.run.seed, "version": VERSION}
+
+
+def csv_flag(value: bool | None) -> str:
+    """As spreadsheets, R and pandas all read a truth value."""
+    return "" if value is None else str(value).upper()
 
 
 def write_json(stream: TextIO, model: Model, content: dict[str, Any]) -> None:
@@ -79,5 +84,5 @@ def _write_csv(
             entry = row.to_dict()
             low, high = entry.get("ci") or (None, None)
             cells = entry | of_point | {"node": as_text(place), "metric": row.metric}
-            cells |= {"ci_low": low, "ci_high": high}
+            cells |= {"ci_low": low, "ci_high": high, "settled": csv_flag(entry.get("settled"))}
             writer.writerow([*(settings[name] for name in varied), *map(cells.get, _COLUMNS)])

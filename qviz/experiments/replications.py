@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import statistics
 import zlib
 from collections.abc import Sequence
@@ -14,38 +15,57 @@ from qviz.simulation.results import NodeResults, Results, Row
 from qviz.simulation.warmup import with_one_warmup_note
 from qviz.stats.intervals import Estimate
 
+_MOST_SAVED = 5
+"""Replications let each run be shorter by their number, but by no more than this factor."""
+_MOST_BIAS = 0.8  # standard errors
 
-def t_estimate(
-    values: Sequence[float], *, mature: bool = True, ceiling: float = math.inf
-) -> Estimate:
-    """Of the mean of independent values."""
+
+def t_estimate(values: Sequence[float], ceiling: float = math.inf) -> Estimate:
+    """The mean of independent values, with Student's interval."""
     from scipy.special import stdtrit
 
     if len(values) < 2:
         return Estimate(values[0] if values else None)
     t95, t999, t99999 = (float(stdtrit(len(values) - 1, p)) for p in (0.975, 0.9995, 0.999995))
     error = statistics.stdev(values) / math.sqrt(len(values))
-    return Estimate(statistics.fmean(values), error, mature, ceiling, (t95, t999, t99999))
+    return Estimate(statistics.fmean(values), error, None, ceiling, (t95, t999, t99999))
 
 
-def _row(rows: Sequence[Row]) -> Row:
-    first = rows[0]
-    values = [row.estimate.value for row in rows if row.estimate.value is not None]
-    if values and first.metric.startswith("max_"):
+def _usual_length_needed(estimates: Sequence[Estimate]) -> float | None:
+    known = [each.length_needed for each in estimates if each.length_needed is not None]
+    return statistics.median(known) if 2 * len(known) > len(estimates) else None
+
+
+def _length_needed(estimates: Sequence[Estimate], error: float) -> float | None:
+    """Runs from one starting state all lean the same way, and more of them only narrow the interval
+    around that error. So the lean that their openings show must be small beside the interval."""
+    if (usual := _usual_length_needed(estimates)) is None:
+        return None
+    within = math.hypot(*(each.error or 0.0 for each in estimates)) / len(estimates)
+    bias = abs(statistics.fmean(each.opening_bias for each in estimates))
+    bias *= bias > 1e-9 * abs(estimates[0].value or 0.0)
+    allowed = _MOST_BIAS * max(error, within)
+    return max(usual / min(len(estimates), _MOST_SAVED), (bias / allowed) ** 2 if allowed else 0.0)
+
+
+def mean_row(nodes: Sequence[NodeResults], metric: str) -> Row:
+    """One metric, over the same node in several runs."""
+    first, estimates = nodes[0].rows[metric], [node.rows[metric].estimate for node in nodes]
+    values = [each.value for each in estimates if each.value is not None]
+    if values and metric.startswith("max_"):
         return replace(first, estimate=Estimate(max(values)))
-    # Runs too short to settle all lean the same way, and no number of them can show that.
-    mature = 2 * sum(row.estimate.mature for row in rows) >= len(rows)
-    estimate = t_estimate(
-        values, mature=mature, ceiling=max(min(row.estimate.ceiling for row in rows), 0)
-    )
+    estimate = t_estimate(values, max(min(each.ceiling for each in estimates), 0))
     unbounded = first.prediction is not None and first.prediction.kind == "unstable"
-    if (
-        first.prediction is None
-        or not estimate.value
-        or (unbounded and first.estimate.error is None)
-    ):
-        estimate = Estimate(estimate.value)
-    return replace(first, estimate=estimate)
+    if first.prediction is None or (unbounded and first.estimate.error is None):
+        return replace(first, estimate=Estimate(estimate.value))
+    if not estimate.value or estimate.error is None:  # settled only if it cannot happen
+        needed = None if estimate.value else _usual_length_needed(estimates)
+        return replace(first, estimate=Estimate(estimate.value, None, needed))
+    if percentile := re.fullmatch(r"(sojourn|delay)_p\d+", metric):  # biased in any short run
+        needed = _usual_length_needed([node.rows[percentile[1]].estimate for node in nodes])
+    else:
+        needed = _length_needed(estimates, estimate.error)
+    return replace(first, estimate=replace(estimate, length_needed=needed))
 
 
 def _node(nodes: Sequence[NodeResults]) -> NodeResults:
@@ -53,7 +73,7 @@ def _node(nodes: Sequence[NodeResults]) -> NodeResults:
     if measured := [node.states for node in nodes if node.states is not None]:
         longest = max(map(len, measured))
         states = np.mean([np.pad(each, (0, longest - len(each))) for each in measured], axis=0)
-    rows = {metric: _row([node.rows[metric] for node in nodes]) for metric in first.rows}
+    rows = {metric: mean_row(nodes, metric) for metric in first.rows}
     classes = {name: _node([node.classes[name] for node in nodes]) for name in first.classes}
     return NodeResults(rows, first.theory, states, classes)
 

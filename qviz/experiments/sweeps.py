@@ -7,6 +7,7 @@ import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import product
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ from qviz.model.metrics import metrics_of
 from qviz.model.model import Model, describe_settings
 from qviz.model.ranges import Vary, read_vary
 from qviz.simulation.results import FORMAT
+from qviz.simulation.settling import times_as_long
 from qviz.theory.matcher import analyse
 
 _CURVE_POINTS = 72
@@ -47,10 +49,19 @@ class Sweep:
             for warning in results.warnings:
                 if warning not in first:
                     points.setdefault(warning, []).append(describe_settings(settings))
-        return first + [
+        notes = first + [
             warning if len(names) == len(finished) else f"At {'; '.join(names)}: {warning}"
             for warning, names in points.items()
         ]
+        short = [(max(r.unsettled)[0], each) for each, r in finished if r.unsettled]
+        if short:
+            length, settings = max(short, key=itemgetter(0))
+            notes.append(
+                f"At {len(short)} of {counted(len(finished), 'point')} the runs are too short for "
+                "some intervals to be believed, so they are not shown. The slowest, "
+                f"{describe_settings(settings)}, needs roughly {times_as_long(length)}."
+            )
+        return notes
 
     @property
     def method(self) -> str:

@@ -110,7 +110,7 @@ def write_run_report(path: Path, model: Model, results: Results, plots: Sequence
             f"{runs}; {counted(results.events or 0, 'event')}; fingerprint {results.fingerprint}."
         )
     ]
-    parts += map(_note, results.warnings)
+    parts += map(_note, results.notes)
     for name, node in results.nodes.items():
         rows: list[Sequence[str]] = [row_text(row) for row in telling_rows(node)]
         rows += [

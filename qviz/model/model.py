@@ -18,6 +18,7 @@ from qviz.model.origin import Origin
 from qviz.model.overrides import Dependencies, Override, Pins, override_notes, without_overrides
 from qviz.model.parameters import Parameter, read_parameters, scope_of
 from qviz.model.ranges import read_vary
+from qviz.model.restructuring import restructured
 from qviz.model.schema import BoxSpec, NodeSpec, PythonSpec, RunSpec
 from qviz.model.schema.lesson import LessonSpec
 from qviz.model.schema.run import MomentSpec, SweepSpec
@@ -48,6 +49,7 @@ class Model:
     changed: bool = False  # it holds from part-way through a run
     pins: Pins = field(default_factory=Pins)
     overrides: tuple[Override, ...] = ()  # of its settings; `changes` lacks those of pinned ones
+    restructured: frozenset[str] = frozenset()  # the nodes that any change so far altered in kind
 
     def with_settings(self, settings: Settings) -> Model:
         """This model with some parameters set anew from the start."""
@@ -275,6 +277,7 @@ def _build(
             settings=settings,
             assembly=assembly,
             changed=True,
+            restructured=running.restructured | restructured(running.nodes, nodes),
         )
     if sweep := _optional("sweep", SweepSpec, document, context):
         under("sweep", under, "vary", read_vary, sweep.vary, parameters)

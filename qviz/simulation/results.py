@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -14,17 +16,21 @@ from qviz.model.display import instant
 from qviz.model.metrics import METRICS, metrics_of
 from qviz.model.model import Model
 from qviz.model.traffic import measured_classes
-from qviz.simulation.verdict import DISAGREES, verdict
-from qviz.simulation.world import World
+from qviz.simulation.settling import Settling, judged, rounded_up, times_as_long
+from qviz.simulation.verdict import verdict
+from qviz.simulation.world import Epoch, World
 from qviz.stats.bins import Floats
 from qviz.stats.intervals import Estimate
 from qviz.stats.readings import Reading
 from qviz.theory.matcher import analyse
 from qviz.theory.prediction import NodeTheory, Prediction
+from qviz.theory.time_scales import time_scales
 
 FORMAT = 1
 _MOST_STATES_LISTED = 200
-_GROWING = ("in_system", "in_queue", "sojourn", "wait", "delay", "sampled_in_system")
+_LEADING = ("in_system", "sojourn", "delay", "crossing_rate")
+_IF_NOT_RARE = ("blocking", "dropping")
+_RARE = 0.001
 
 
 @dataclass(frozen=True)
@@ -45,6 +51,7 @@ class Row:
             return entry
         interval = self.estimate.interval
         entry["ci"] = interval and list(interval)
+        entry["settled"] = self.estimate.settled
         entry["theory"] = _finite(prediction.value)
         entry["theory_kind"] = prediction.kind
         entry["formula"] = prediction.formula or None
@@ -61,69 +68,63 @@ class NodeResults:
     states: Floats | None
     classes: Mapping[str, NodeResults]
 
-    def to_dict(self, *, judged: bool) -> dict[str, Any]:
+    def to_dict(self, *, simulated: bool) -> dict[str, Any]:
         entries = {metric: row.to_dict() for metric, row in self.rows.items()}
-        for entry in () if judged else entries.values():
+        for entry in () if simulated else entries.values():
             entry.update({"verdict": None} if "verdict" in entry else {})
         if self.classes:
-            entries["classes"] = {n: own.to_dict(judged=judged) for n, own in self.classes.items()}
+            entries["classes"] = {
+                n: own.to_dict(simulated=simulated) for n, own in self.classes.items()
+            }
         return entries
 
-    def unjudged(self) -> NodeResults:
-        """The same, with every disagreement put down to the run being too short."""
-        rows = {
-            metric: replace(row, estimate=replace(row.estimate, mature=False))
-            for metric, row in self.rows.items()
-            if row.verdict == DISAGREES
-        }
-        classes = {name: own.unjudged() for name, own in self.classes.items()}
-        return replace(self, rows={**self.rows, **rows}, classes=classes)
 
-    @property
-    def disagrees(self) -> bool:
-        own = any(row.verdict == DISAGREES for row in self.rows.values())
-        return own or any(each.disagrees for each in self.classes.values())
-
-
-def node_results(model: Model, name: str, reading: Reading | None) -> NodeResults:
-    """With no `reading`, theory alone."""
+def node_results(model: Model, name: str, measured: tuple[Reading, Settling] | None) -> NodeResults:
+    """With nothing `measured`, theory alone."""
     theory, spec = analyse(model)[name], model.spec(name)
-    classes = {
-        each: _results(
-            metrics_of(spec, by_class=True),
-            theory.of_class(each),
-            reading.classes[each] if reading else None,
-        )
-        for each in ([] if spec.type == "cellular" else measured_classes(model.traffic(name)))
-    }
-    return replace(_results(metrics_of(spec), theory, reading), classes=classes)
+
+    def part(job_class: str | None) -> NodeResults:
+        own = theory if job_class is None else theory.of_class(job_class)
+        metrics = metrics_of(spec, by_class=job_class is not None)
+        predictions = {m: None if METRICS[m].observed else own[m] for m in metrics}
+        if measured is None:
+            rows = {m: Row(m, Estimate(None), p) for m, p in predictions.items()}
+            return NodeResults(rows, own, None, {})
+        whole, settling = measured
+        reading = whole if job_class is None else whole.classes[job_class]
+        need = settling.need(name, whole, job_class)
+        rows = {
+            m: Row(m, judged(reading, m, p, need, endless=settling.endless), p)
+            for m, p in predictions.items()
+        }
+        return NodeResults(rows, own, reading.states, {})
+
+    classes = [] if spec.type == "cellular" else measured_classes(model.traffic(name))
+    return replace(part(None), classes={each: part(each) for each in classes})
 
 
-def _results(metrics: list[str], theory: NodeTheory, reading: Reading | None) -> NodeResults:
-    rows = {}
-    for metric in metrics:
-        estimate = reading.estimate(metric) if reading else Estimate(None)
-        prediction = None if METRICS[metric].observed else theory[metric]
-        if prediction and prediction.kind == "unstable" and metric in _GROWING:
-            estimate = replace(estimate, error=None)  # there is no mean for an interval to hold
-        rows[metric] = Row(metric, estimate, prediction)
-    return NodeResults(rows, theory, reading.states if reading else None, {})
+def settling_of(world: World) -> Settling:
+    """For the stretch of the run that is under way."""
+    present = (world.present_at_restart, world.populations())
+    read = cache(lambda name: world.nodes[name].reading())
+    return Settling(world.model, world.since, present, read)
 
 
 def measured_results(world: World, name: str, reading: Reading) -> NodeResults:
-    """A node of a live run. While any backlog is still draining, none is said to disagree."""
-    node = node_results(world.model, name, reading)
-    return node.unjudged() if node.disagrees and _drifting(world) else node
+    """The results of one node of a live run."""
+    return node_results(world.model, name, (reading, settling_of(world)))
 
 
-def _drifting(world: World) -> bool:
-    """Whether a queue that ought to settle has not yet."""
-    theories = analyse(world.model)
-    return any(
-        "in_system" in reading.ratios and reading.ratios["in_system"].drifts()
-        for name, reading in world.readings().items()
-        if theories[name].otherwise.kind != "unstable"
-    )
+def epoch_results(epoch: Epoch, name: str) -> NodeResults:
+    """The results of one node, as they stood when a stretch of the run ended."""
+    known = _EPOCH_RESULTS.setdefault(epoch, {})
+    if name not in known:
+        settling = Settling(epoch.model, epoch.start, epoch.present, epoch.readings.get)
+        known[name] = node_results(epoch.model, name, (epoch.readings[name], settling))
+    return known[name]
+
+
+_EPOCH_RESULTS: WeakKeyDictionary[Epoch, dict[str, NodeResults]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -145,6 +146,41 @@ class Results:
             for place, part in ((name, node), *classes):
                 yield from ((place, row) for row in part.rows.values())
 
+    def leading_rows(self) -> Iterator[tuple[str, Row]]:
+        """The estimates by which a run's length is judged: of whole nodes, and not rare ones."""
+        for name, node in self.nodes.items():
+            for metric, row in node.rows.items() if name in self.model.nodes else ():
+                value = row.estimate.value or 0.0
+                if (metric in _LEADING and value) or (metric in _IF_NOT_RARE and value >= _RARE):
+                    yield f"{name}.{metric}", row
+
+    @property
+    def unsettled(self) -> list[tuple[float, str]]:
+        """The length needed and the name, of each main estimate that a longer run would settle."""
+        lengths = ((row.estimate.length_needed, where) for where, row in self.leading_rows())
+        return [(length, where) for length, where in lengths if length and 1 < length < math.inf]
+
+    @property
+    def length_needed(self) -> dict[str, Any] | None:
+        """For the slowest of those: its name, how many times as long to run, and until when."""
+        if not (unsettled := self.unsettled):
+            return None
+        (length, where), since = max(unsettled), self.since or 0.0
+        end = since + length * ((self.time or 0.0) - since)
+        return {"metric": where, "times": rounded_up(length), "until": rounded_up(end)}
+
+    @property
+    def notes(self) -> list[str]:
+        """The warnings, and then how much longer the run must be for its intervals."""
+        if (needed := self.length_needed) is None:
+            return list(self.warnings)
+        longer = times_as_long(max(self.unsettled)[0])
+        return [
+            *self.warnings,
+            "The run is too short for some of its intervals to be believed, so they are not shown. "
+            f"For {needed['metric']}, run roughly {longer}: until {instant(needed['until'])}.",
+        ]
+
     def to_dict(self) -> dict[str, Any]:
         """What `qviz run --json` prints. What is unknown or infinite is None."""
         simulated = self.time is not None
@@ -158,7 +194,8 @@ class Results:
             "replications": self.replications if simulated else None,
             "parameters": {name: _finite(p.value) for name, p in self.model.parameters.items()},
             "warnings": list(self.warnings),
-            "nodes": {name: node.to_dict(judged=simulated) for name, node in self.nodes.items()},
+            "length_needed": self.length_needed,
+            "nodes": {name: node.to_dict(simulated=simulated) for name, node in self.nodes.items()},
             "distributions": {
                 name: _distribution(node.states, node.theory.states)
                 for name, node in self.nodes.items()
@@ -181,7 +218,9 @@ def theory_results(model: Model) -> Results:
 
 def run_results(world: World, notes: list[str]) -> Results:
     model, kernel = world.model, world.kernel
-    nodes = {name: measured_results(world, name, read) for name, read in world.readings().items()}
+    readings, present = world.readings(), (world.present_at_restart, world.populations())
+    settling = Settling(model, world.since, present, readings.get)
+    nodes = {name: node_results(model, name, (read, settling)) for name, read in readings.items()}
     warnings = notes + theory_warnings(model)
     if world.applied:
         changed = world.changes[world.applied - 1].at
@@ -209,10 +248,10 @@ def theory_warnings(model: Model) -> list[str]:
     for name, theory in analyse(model).items():
         if theory.otherwise.kind == "unstable":
             warnings.append(f"{name!r} is unstable. {theory.otherwise.reason}")
-        elif theory["utilization"].heavy_tailed:
+        elif name in model.nodes and time_scales(model)[name].heavy_tailed:
             warnings.append(
-                f"Times at {name!r} are heavy-tailed, so its estimates converge slowly and their "
-                "intervals are too narrow."
+                f"Times at {name!r} are heavy-tailed, so its estimates converge slowly, and no run "
+                "is long enough for some of their intervals to be believed."
             )
     return warnings
 

@@ -219,7 +219,7 @@ def goals_of(simulation: Simulation) -> Iterator[Goal]:
     while True:
         last = min(start + events, end.last)
         yield Goal(end.until, last)
-        looseness, where = loosest(simulation.results().nodes)
+        looseness, where = loosest(simulation.results(), MOST_EVENTS / events)
         if looseness <= precision:
             return
         if simulation.event_count < last or last == end.last:

@@ -22,13 +22,11 @@ def verdict(estimate: Estimate, prediction: Prediction, limit: float | None = No
     """
     if prediction.kind != "exact" or prediction.value is None:
         return None
-    if estimate.value is None:
+    if estimate.value is None or not estimate.settled:
         return TOO_EARLY
-    if prediction.value == estimate.value == 0:
+    if math.isclose(estimate.value, prediction.value, rel_tol=1e-7):
         return AGREES
-    if estimate.error is not None and math.isclose(estimate.value, prediction.value, rel_tol=1e-7):
-        return AGREES
-    if estimate.error is None or not estimate.mature:
+    if estimate.error is None:
         return TOO_EARLY
     miss = abs(estimate.value - prediction.value)
     # A run that has not yet met a long busy period has too low a mean, and too low an error too.
@@ -39,7 +37,7 @@ def verdict(estimate: Estimate, prediction: Prediction, limit: float | None = No
         miss > (limit or t_99_999) * estimate.error * shortfall**2
         and half_width <= _WIDEST_TO_DISAGREE
     ):
-        return TOO_EARLY if prediction.heavy_tailed else DISAGREES
+        return DISAGREES
     if miss <= t_99_9 * estimate.error and half_width <= _WIDEST:
         return AGREES
     return TOO_EARLY

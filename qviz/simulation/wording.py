@@ -5,9 +5,11 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from qviz.model.display import Scale, number
+from qviz.model.display import Scale, number, readable_scale
 from qviz.model.metrics import METRICS
 from qviz.simulation.results import NodeResults, Row
+from qviz.simulation.settling import times_as_long
+from qviz.stats.intervals import Estimate
 from qviz.theory.cellular import NO_CALLS
 
 
@@ -55,14 +57,34 @@ def _theory(row: Row) -> float | None:
 
 
 def row_text(row: Row) -> RowText:
-    metric, value, theory = METRICS[row.metric], row.estimate.value, _theory(row)
+    """An interval is shown only once it is settled."""
+    metric, estimate, theory = METRICS[row.metric], row.estimate, _theory(row)
+    kind, value = row.prediction.kind if row.prediction else "none", estimate.value
     scale = metric.scale(theory or value or 0.0)
-    kind = row.prediction.kind if row.prediction else "none"
     predicted = "unstable" if kind == "unstable" else ""
     if theory is not None:
         predicted = ("≈ " if kind == "approximate" else "") + scale.show(theory, 4)
-    simulated = with_error(value, row.estimate.half_width, scale)
-    return RowText(metric.title, simulated, predicted, _MARKS.get(row.verdict or "", ""))
+    scale = readable_scale(scale, value or 0.0, metric.dimension)
+    simulated = with_error(value, estimate.half_width if estimate.settled else None, scale)
+    if value and _too_early(estimate):
+        simulated = scale.show(value, 3)
+    mark = _MARKS.get(row.verdict or "", _MARKS["too early"] * _too_early(estimate))
+    if estimate.length_needed == math.inf:
+        mark = "… no interval"
+    return RowText(metric.title, simulated, predicted, mark)
+
+
+def _too_early(estimate: Estimate) -> bool:
+    return (estimate.length_needed or 0.0) > 1
+
+
+def settling_advice(estimate: Estimate) -> str:
+    """Why an estimate has no interval yet, in a sentence; or nothing."""
+    if estimate.length_needed == math.inf:
+        return "Rare long times weigh so much here that no run gives an interval to be believed."
+    if estimate.length_needed is None or estimate.settled:
+        return ""
+    return f"Its interval needs a run roughly {times_as_long(estimate.length_needed)}."
 
 
 def with_error(value: float | None, half_width: float | None, scale: Scale) -> str:

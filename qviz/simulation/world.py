@@ -15,7 +15,7 @@ from qviz.stats.readings import Reading
 _MOST_EPOCHS = 12
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Epoch:
     """A finished stretch of the run with one set of parameters, kept for the plots."""
 
@@ -23,6 +23,7 @@ class Epoch:
     end: float
     model: Model
     readings: dict[str, Reading]
+    present: tuple[dict[str, int], dict[str, int]]  # at each node, at its start and at its end
 
     def __deepcopy__(self, memo: object) -> Epoch:
         return self
@@ -45,6 +46,7 @@ class World(Node):
         self.replan(list(model.changes))
         for node in self.nodes.values():
             node.start()
+        self.present_at_restart = self.populations()
 
     def advance(self, until: float, last: int, *, idle_on: bool, replay: int = 0) -> None:
         """Fires events up to time `until` or event number `last`, whichever comes first.
@@ -119,7 +121,12 @@ class World(Node):
 
     def all_epochs(self) -> list[Epoch]:
         """With the one that is under way."""
-        return [*self.epochs, Epoch(self.since, self.kernel.now, self.model, self.readings())]
+        present = (self.present_at_restart, self.populations())
+        current = Epoch(self.since, self.kernel.now, self.model, self.readings(), present)
+        return [*self.epochs, current]
+
+    def populations(self) -> dict[str, int]:
+        return {name: node.population() for name, node in self.nodes.items()}
 
     def _close_epoch(self) -> None:
         if self.kernel.now > self.since:
@@ -128,6 +135,6 @@ class World(Node):
             self.epochs.remove(min(self.epochs, key=lambda epoch: epoch.end - epoch.start))
 
     def _restart_statistics(self) -> None:
-        self.since = self.kernel.now
+        self.since, self.present_at_restart = self.kernel.now, self.populations()
         for node in self.nodes.values():
             node.restart_statistics()

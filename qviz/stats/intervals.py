@@ -7,6 +7,7 @@ the variance is widened by (1 + r) / (1 − r), where r is their lag-one correla
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,18 +22,32 @@ T_99_999 = 5.9493533528
 
 _FINE_BATCHES = 60
 _MOST_CORRELATION = 0.8
-_MATURE_CORRELATION = 0.4
+_DRIFTING_CORRELATION = 0.4
 _FEWEST_OBSERVATIONS = 40
-_MATURE_OBSERVATIONS = 500
+_OBSERVATIONS_TO_SETTLE = 500
+EPISODES_TO_SETTLE = 60
+"""How often a rare event, such as a spell of blocking, must have been seen."""
+_ROUNDING = 1e-9
+_OPENING = 0.1  # the share of a run in which its starting state may still show
 
 
 @dataclass(frozen=True)
 class Estimate:
+    """A measured value, with its standard error if it has one."""
+
     value: float | None
-    error: float | None = None  # the standard error
-    mature: bool = False  # the run is long enough for `error` to be believed
+    error: float | None = None
+    length_needed: float | None = None
+    """How many times its present length the run must be, for `error` to be believed."""
     ceiling: float = np.inf
     t: tuple[float, float, float] = (T_95, T_99_9, T_99_999)  # for its degrees of freedom
+    opening_bias: float = 0.0
+    """By how much the first tenth of the run has moved the value."""
+
+    @property
+    def settled(self) -> bool:
+        """Whether the run is long enough for the interval to be believed."""
+        return self.length_needed is not None and self.length_needed <= 1
 
     @property
     def half_width(self) -> float | None:
@@ -44,6 +59,11 @@ class Estimate:
             return None
         half = self.t[0] * self.error
         return max(self.value - half, 0.0), min(self.value + half, self.ceiling)
+
+    @property
+    def settled_interval(self) -> tuple[float, float] | None:
+        """The interval, if it is fit to be shown."""
+        return self.interval if self.settled else None
 
 
 @dataclass(frozen=True)
@@ -65,37 +85,55 @@ class Ratio:
     observations: Floats
     ceiling: float = np.inf
 
+    @property
+    def value(self) -> float | None:
+        bottom = self.bottom.sum()
+        return float(self.top.sum() / bottom) if bottom else None
+
     def estimate(self) -> Estimate:
+        """Its `length_needed` is what these data alone ask for. The model may ask for more."""
         if not self.bottom.sum():
             return Estimate(None)
-        whole = np.array([len(self.top)])
-        values, errors = self._running(whole)
+        values, errors = self._running(np.array([len(self.top)]))
         value, error = min(float(values[0]), self.ceiling), float(errors[0])
-        if np.isnan(error):
+        if not value > 0:
             return Estimate(value)
-        mature = (
-            self.observations.sum() >= _MATURE_OBSERVATIONS
-            and not self.drifts()
-            and np.count_nonzero(self.top) >= 2 * BATCHES
-        )
-        return Estimate(value, error, bool(mature), self.ceiling)
+        needed = max(_OBSERVATIONS_TO_SETTLE / max(self.observations.sum(), 1), self._for_rarity())
+        if np.isnan(error):
+            return Estimate(value, None, max(float(needed), 2.0))
+        if error > _ROUNDING * value and self._drifts():
+            needed = max(needed, 2.0)
+        later = slice(round(_OPENING * len(self.top)), None)
+        bottom = self.bottom[later].sum()
+        bias = float(values[0] - self.top[later].sum() / bottom) if bottom else 0.0
+        return Estimate(value, error, float(needed), self.ceiling, opening_bias=bias)
 
-    def drifts(self) -> bool:
+    def _for_rarity(self) -> float:
+        """The length needed to see enough episodes. Several may have fallen in one slice."""
+        empty = 1 - np.count_nonzero(self.top) / len(self.top)
+        return EPISODES_TO_SETTLE / (-len(self.top) * math.log(empty)) if empty else 0.0
+
+    def _drifts(self) -> bool:
         """Whether neighbouring stretches of the run are still too alike to be independent."""
         _, residuals = self._batches(np.array([len(self.top)]), _FINE_BATCHES)
-        return bool(_correlation(residuals)[0] >= _MATURE_CORRELATION)
+        return bool(_correlation(residuals)[0] >= _DRIFTING_CORRELATION)
 
-    def curve(self, edges: Floats) -> Curve:
+    def fine_error(self) -> float:
+        """The standard error from 60 batches. It is steadier, but too small in a short run."""
+        return float(self._errors(np.array([len(self.top)]), _FINE_BATCHES)[1][0])
+
+    def curve(self, edges: Floats, length_needed: float | None) -> Curve:
+        """The running estimate. It has a band only from where it was settled, if it is now."""
         values, errors = self._running(np.arange(1, len(self.top) + 1))
+        elapsed = edges[1:] - edges[0]
+        settled = length_needed is not None and length_needed <= 1
+        errors[elapsed < (length_needed or 0.0) * elapsed[-1] if settled else slice(None)] = np.nan
         low, high = (np.clip(values + t * errors, 0, self.ceiling) for t in (-T_95, T_95))
         return Curve(edges[1:], values, low, high)
 
     def _running(self, lengths: Indices) -> tuple[Floats, Floats]:
         """The ratio and its standard error over the first slices, for each of `lengths`."""
-        values, residuals = self._batches(lengths, BATCHES)
-        r = np.clip(_correlation(residuals), 0, _MOST_CORRELATION)
-        variance = (residuals**2).sum(axis=1) * BATCHES / (BATCHES - 1) * (1 + r) / (1 - r)
-        errors = np.sqrt(variance) / _total_before(self.bottom, lengths, np.nan)
+        values, errors = self._errors(lengths, BATCHES)
         # Never having seen a thing is no evidence that its rate is exactly 0.
         informed = (
             (lengths >= BATCHES)
@@ -103,6 +141,12 @@ class Ratio:
             & (values > 0)
         )
         return values, np.where(informed, errors, np.nan)
+
+    def _errors(self, lengths: Indices, count: int) -> tuple[Floats, Floats]:
+        values, residuals = self._batches(lengths, count)
+        r = np.clip(_correlation(residuals), 0, _MOST_CORRELATION)
+        variance = (residuals**2).sum(axis=1) * count / (count - 1) * (1 + r) / (1 - r)
+        return values, np.sqrt(variance) / _total_before(self.bottom, lengths, np.nan)
 
     def _batches(self, lengths: Indices, count: int) -> tuple[Floats, Floats]:
         """The ratios, and by how much each of `count` batches departs from its ratio."""

@@ -41,8 +41,12 @@ class Reading:
             return self.ratios[metric].estimate()
         return Estimate(self.values[metric])
 
-    def curve(self, metric: str) -> Curve:
-        return self.ratios[metric].curve(self.edges)
+    def curve(self, metric: str, length_needed: float | None = None) -> Curve:
+        return self.ratios[metric].curve(self.edges, length_needed)
+
+    @property
+    def elapsed(self) -> float:
+        return float(self.edges[-1] - self.edges[0])
 
 
 def read_queue(live: lv.Level, visits: ty.Tally, servers: float, now: float) -> Reading:

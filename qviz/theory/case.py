@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from qviz.model.model import Model
 from qviz.model.schema import SourceSpec, StationSpec
 from qviz.model.traffic import INITIAL_CLASS
-from qviz.theory.flows import Flow
+from qviz.theory.flows import Flow, is_random
 from qviz.theory.markov import Steady
 from qviz.theory.work import Part, Work
 
@@ -145,14 +145,24 @@ class Case:
 
     @property
     def overloaded(self) -> bool:
-        """With no chance anywhere, a load of exactly 1 can be kept up."""
-        just_keeps_up = self.regular and self.load <= 1 / FULL
-        return self.lossless and self.load >= FULL and not just_keeps_up
+        """Whether it loses no jobs, and is offered more work than it can keep up with."""
+        return self.lossless and self.exceeds(self.load, self.inflow.rates)
 
-    @property
-    def regular(self) -> bool:
-        parts = self.work.parts.values()
-        return self.inflow.scv == 0 and not any(part.distribution.variance for part in parts)
+    def exceeds(self, load: float, origins: Iterable[str]) -> bool:
+        """Whether the jobs from `origins` pile up without bound at this load.
+
+        At a load of exactly 1 they do only if their work is random. Regular traffic can be kept up.
+        """
+        return load > 1 / FULL or (load >= FULL and any(map(self.brings_random_work, origins)))
+
+    def brings_random_work(self, origin: str) -> bool:
+        """Whether the work from a source is proved to stray ever further from its mean.
+
+        Random routing is no proof, since the branches of a split may join again.
+        """
+        part, source = self.work.parts[origin], self.model.nodes[origin]
+        random_times = isinstance(source, SourceSpec) and is_random(source)
+        return bool(part.distribution.variance or (part.mean and random_times))
 
     @property
     def quasi_reversible(self) -> bool:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
@@ -91,8 +90,6 @@ def _standing(name: str, spec: CellularSpec, inflows: Mapping[str, Flow]) -> dic
             busy / (spec.channels * cells) if spec.channels < math.inf else math.nan
         )
         predictions = exactly(formula, values) | exactly("nobody moves", _NO_HANDOFFS)
-        heavy = spec.holding is not None and spec.holding.tail_index <= 2
-        predictions = {metric: replace(p, heavy_tailed=heavy) for metric, p in predictions.items()}
         return NodeTheory(
             unknown("Nobody moves, so there are no handoffs."), predictions, states
         ).doubted(doubt)

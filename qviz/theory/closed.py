@@ -30,6 +30,8 @@ def solve_closed(cases: list[Case], jobs: int) -> dict[str, NodeTheory] | str:
     for case in cases:
         if case.spec.capacity < jobs:
             return f"{case.name!r} cannot hold every job, so this network has no product form."
+        if case.order == "tdm":
+            return f"Jobs at {case.name!r} wait for their slots, so there is no product form."
         roomy = replace(case, spec=case.spec.model_copy(update={"capacity": math.inf}))
         if not (roomy.quasi_reversible or case.servers >= jobs) or not case.work.mean:
             return f"Service at {case.name!r} is not exponential, so there is no product form."

@@ -12,12 +12,16 @@ from qviz.model.schema import SourceSpec
 from qviz.theory.prediction import Prediction
 
 _KINDS_WORST_FIRST = ("unstable", "none", "approximate", "exact")
+_EXACT = Prediction("exact")
 _GAPS_OF_DELAY_IGNORED = 10
 
 
 @dataclass(frozen=True)
 class Flow:
-    """Each text field is empty where all is well, and otherwise says why not, in a sentence."""
+    """The jobs on one link: their rates, and which of the formulas' assumptions they meet.
+
+    Each text field is empty where its assumption is proved, and otherwise says why it is not.
+    """
 
     rates: Mapping[str, float] = field(default_factory=dict)
     """Jobs a second, by the source that made them."""
@@ -41,8 +45,8 @@ class Flow:
     """Why their sizes no longer have the distribution that the source gave them."""
     ages: Mapping[str, float] = field(default_factory=dict)
     """By source, the rate times the mean time since a job was made."""
-    age_status: Prediction = Prediction("exact")  # noqa: RUF009 (it is frozen)
-    """How far `ages` can be trusted."""
+    age_statuses: Mapping[str, Prediction] = field(default_factory=dict)
+    """By source, how far `ages` can be trusted. It is exact for a source that is not here."""
 
     @property
     def rate(self) -> float:
@@ -53,8 +57,36 @@ class Flow:
         return not self.rates and not self.unknown
 
     @property
-    def heavy_tailed(self) -> bool:
-        return self.gaps is not None and self.gaps.tail_index <= 2
+    def age_status(self) -> Prediction:
+        """How far the mean age of all these jobs can be trusted."""
+        return worst([_EXACT, *(self.age_statuses.get(source, _EXACT) for source in self.rates)])
+
+    def with_age_statuses(self, statuses: Mapping[str, Prediction]) -> Flow:
+        """After a stay whose mean is known, for each source, only as well as `statuses` say."""
+        earlier = self.age_statuses
+        worse = {s: worst([earlier.get(s, _EXACT), statuses[s]]) for s in self.rates}
+        return replace(self, age_statuses=worse)
+
+    def ages_doubted(self, reason: str) -> Flow:
+        statuses = {s: self.age_statuses.get(s, _EXACT).doubted(reason) for s in self.rates}
+        return replace(self, age_statuses=statuses)
+
+    def picked_by_timing(self, how: str) -> Flow:
+        """What is still known of jobs that were picked out by when they came, as a full node does.
+
+        When a job comes depends on its earlier delays, and on its size if any service did. So the
+        picked jobs are no fair sample of either. `how` begins a sentence, such as "Loss at 'a'".
+        """
+        flow = self
+        if any(self.ages.values()) or self.age_status.kind != "exact":
+            flow = flow.ages_doubted(f"{how} may depend on a job's earlier delays.")
+        if self.sized_at and not self.biased:
+            reason = (
+                f"{how} may pick long jobs more or less often than short ones, since a job's size "
+                f"decided when it left {self.sized_at!r}."
+            )
+            flow = replace(flow, biased=reason)
+        return flow
 
     def thinned(self, share: float) -> Flow:
         """What is left when each job is kept with probability `share`."""
@@ -84,8 +116,6 @@ class Flow:
         if delay is None:
             return self
         flow = self.aged(dict.fromkeys(self.rates, delay.mean))
-        if delay.tail_index <= 2:
-            flow = replace(flow, age_status=replace(flow.age_status, heavy_tailed=True))
         return replace(flow, gaps=None, batch=None) if delay.variance else flow
 
     def disturbed(self, reason: str) -> Flow:
@@ -93,8 +123,7 @@ class Flow:
 
 
 def worst(statuses: Sequence[Prediction]) -> Prediction:
-    least = min(statuses, key=lambda status: _KINDS_WORST_FIRST.index(status.kind))
-    return replace(least, heavy_tailed=any(status.heavy_tailed for status in statuses))
+    return min(statuses, key=lambda status: _KINDS_WORST_FIRST.index(status.kind))
 
 
 def merged(flows: Sequence[Flow]) -> Flow:
@@ -112,6 +141,10 @@ def merged(flows: Sequence[Flow]) -> Flow:
     def first(name: str) -> str:
         return next(filter(None, (getattr(flow, name) for flow in flows)), "")
 
+    statuses: dict[str, Prediction] = {}
+    for flow in flows:
+        for source in flow.rates.keys() & flow.age_statuses.keys():
+            statuses[source] = worst([statuses.get(source, _EXACT), flow.age_statuses[source]])
     total = math.fsum(flow.rate for flow in flows)
     return Flow(
         rates=summed(lambda flow: flow.rates),
@@ -123,11 +156,17 @@ def merged(flows: Sequence[Flow]) -> Flow:
         sized_at=first("sized_at"),
         biased=first("biased"),
         ages=summed(lambda flow: flow.ages),
-        age_status=worst([flow.age_status for flow in flows]),
+        age_statuses=statuses,
     )
 
 
-def source_flow(name: str, spec: SourceSpec, warmup: float) -> Flow:
+def is_random(spec: SourceSpec) -> bool:
+    """Whether the number of jobs that a source has made strays ever further from its mean."""
+    periods = (spec.on, spec.off) if spec.off and spec.off.mean else ()
+    return any(each and each.variance for each in (spec.interarrival, spec.batch, *periods))
+
+
+def source_flow(name: str, spec: SourceSpec, warmup: float, *, restructured: bool) -> Flow:
     gaps, rate = spec.interarrival, spec.rate
     if gaps is None:
         return Flow(unknown=f"The jobs from {name!r} are a fixed list, which has no long run.")
@@ -142,10 +181,10 @@ def source_flow(name: str, spec: SourceSpec, warmup: float) -> Flow:
         flow = replace(flow, irregular=reason)
     if spec.off and spec.off.mean:
         reason = f"Arrivals from {name!r} come in bursts, so they are not Poisson."
-        heavy = min(period.tail_index for period in (spec.on or spec.off, spec.off)) <= 3
-        status = Prediction("exact", heavy_tailed=heavy)
-        return replace(flow, irregular=reason, gaps=None, scv=math.inf, age_status=status)
-    return _grouped(name, spec, flow, gaps)
+        return replace(flow, irregular=reason, gaps=None, scv=math.inf)
+    flow = _grouped(name, spec, flow, gaps)
+    out_of_step = restructured and spec.copies > 1 and gaps.letter == "D"
+    return replace(flow, gaps=None, batch=None) if out_of_step else flow
 
 
 def _grouped(name: str, spec: SourceSpec, flow: Flow, gaps: Distribution) -> Flow:

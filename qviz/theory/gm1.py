@@ -10,8 +10,11 @@ from qviz.theory.markov import MAX_STATES, Steady, erlang_c
 from qviz.theory.quadrature import Points
 
 
-def gm1(gaps: Points, rate: float, service: float) -> Steady:
-    """G/M/1 for ρ < 1. An arrival waits with chance σ, the root in (0, 1) of σ = A*(μ(1 − σ))."""
+def gm1(gaps: Points, rate: float, service: float) -> Steady | None:
+    """G/M/1 for ρ < 1. An arrival waits with chance σ, the root in (0, 1) of σ = A*(μ(1 − σ)).
+
+    None if σ is so near to 1 that it depends on gaps too rare for the points to hold.
+    """
     times, weights = gaps
     low, high = 0.0, 1.0  # bounds on 1 − σ
     for _ in range(200):
@@ -20,6 +23,8 @@ def gm1(gaps: Points, rate: float, service: float) -> Steady:
             low = spare
         else:
             high = spare
+    if spare < 1e-15:
+        return None
     sigma, rho = 1 - spare, rate * service
     length = min(math.ceil(-28 / math.log(sigma)), MAX_STATES) if 0 < sigma < 1 else 1
     states = np.append(1 - rho, rho * spare * sigma ** np.arange(length, dtype=float))

@@ -13,6 +13,7 @@ from qviz.theory.markov import Steady, birth_death
 from qviz.theory.prediction import Floats
 
 _MOST_STATES = 30_000
+_FAR_OUT = 10**9
 _NEGLIGIBLE = 45.0  # natural logarithms below the likeliest state
 
 
@@ -45,6 +46,8 @@ class Chain:
             balks.append((1 - drops[-1]) * self.balks(n))
             ratio = self.rate * (1 - drops[-1] - balks[-1]) / self.leaving(n + 1)
             if ratio <= 0 or (height < peak - _NEGLIGIBLE and ratio < 1):
+                if ratio > 0 and self.joining(_FAR_OUT) >= self.leaving(_FAR_OUT):
+                    return None  # balking wears off, so a long enough queue would run away
                 return self._measures(
                     birth_death(np.array(ratios)), np.array(drops), np.array(balks)
                 )

@@ -8,16 +8,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from qviz.model.graph import components, reachable
-from qviz.model.model import Model
-from qviz.model.schema import FacilitySpec, PythonSpec, RouterSpec
-from qviz.model.traffic import can_leave
+from qviz.model.graph import components, reachable, reversed_links
+from qviz.model.schema import RouterSpec
+from qviz.model.traffic import can_leave, links_of
 from qviz.theory import outflows
-from qviz.theory.case import BLIND, Case, class_of
+from qviz.theory.case import BLIND, Case
 from qviz.theory.closed import solve_closed, visit_ratios
-from qviz.theory.flows import Flow, merged, worst
-from qviz.theory.prediction import Floats, NodeTheory, Prediction, unknown
-from qviz.theory.stations import beyond_capacity, solve, survival
+from qviz.theory.flows import Flow, merged
+from qviz.theory.keys import not_understood
+from qviz.theory.loop_overload import proved_unstable
+from qviz.theory.loop_routing import LoopRouting
+from qviz.theory.prediction import NodeTheory, Prediction, unknown
+from qviz.theory.stability import beyond_capacity, overloaded_theory
+from qviz.theory.stations import solve, survival
 
 Outcome = dict[str, tuple[NodeTheory, Flow]]
 """For each node, its theory and all that leaves it. For a router, that is all that enters."""
@@ -26,27 +29,16 @@ _CONSERVED = ("throughput", "utilization", "service", "blocking", "abandonment")
 _NO_JOBS = (NodeTheory(unknown("No jobs come here.")), Flow())
 
 
-def opaque(name: str) -> str:
-    return f"{name!r} is Python code, so theory cannot know what it does to jobs."
-
-
-class Loop:
-    """`entering` has each node of the loop, with what comes to it from outside."""
-
-    def __init__(self, model: Model, entering: Mapping[str, Flow]) -> None:
-        self.model, self.entering, self.names = model, entering, list(entering)
-        specs = {name: model.nodes[name] for name in self.names}
-        self.stations = {n: s.as_station() for n, s in specs.items() if isinstance(s, FacilitySpec)}
-        self.routers = {n: s for n, s in specs.items() if isinstance(s, RouterSpec)}
-        self.outside = merged(list(entering.values()))
+class Loop(LoopRouting):
+    """Finds the theory of each node of a feedback loop, open or closed."""
 
     def solve(self) -> Outcome:
         if self.outside.unknown:
             return self.give_up(self.outside.unknown)
         for name in self.names:
             spec = self.model.nodes[name]
-            if isinstance(spec, PythonSpec):
-                return self.give_up(opaque(name))
+            if reason := not_understood(name, spec):
+                return self.give_up(reason)
             if spec.parts(name):
                 return self.give_up(f"{name!r} lies on a feedback loop; no formula covers that.")
             if isinstance(spec, RouterSpec) and spec.policy == "shortest-queue" and spec.to[1:]:
@@ -55,41 +47,8 @@ class Loop:
                 )
         return self._closed() if self.outside.empty else self._open()
 
-    def give_up(self, reason: str, kind: Prediction | None = None) -> Outcome:
-        return dict.fromkeys(
-            self.names, (NodeTheory(kind or unknown(reason)), Flow(unknown=reason))
-        )
-
-    def _case(self, name: str, flow: Flow) -> Case:
-        return Case(self.model, name, self.stations[name], flow)
-
-    def _shares(self, origin: str) -> Floats:
-        """The routing matrix for the jobs of one source."""
-        shares = np.zeros((len(self.names), len(self.names)))
-        place = {name: index for index, name in enumerate(self.names)}
-        for name, row in zip(self.names, shares, strict=True):
-            if name in self.routers:
-                targets = self.routers[name].targets(class_of(self.model, origin))
-                routing, kept = tuple((target, 1 / len(targets)) for target in targets), 1.0
-            else:
-                routing = self.stations[name].to
-                kept = survival(self._case(name, Flow()), origin)
-            for target, share in routing:
-                if target in place:
-                    row[place[target]] += share * kept
-        return shares
-
-    def _links(self, shares: Floats) -> dict[str, list[str]]:
-        return {
-            n: [self.names[j] for j in np.flatnonzero(row)]
-            for n, row in zip(self.names, shares, strict=True)
-        }
-
-    def _taking_turns(self) -> str:
-        for name, spec in self.routers.items():
-            if spec.policy == "round-robin" and spec.to[1:]:
-                return f"{name!r} deals jobs out in turn, so this network has no product form."
-        return ""
+    def give_up(self, reason: str) -> Outcome:
+        return dict.fromkeys(self.names, (NodeTheory(unknown(reason)), Flow(unknown=reason)))
 
     def _closed(self) -> Outcome:
         jobs = sum(spec.initial for spec in self.stations.values())
@@ -100,11 +59,17 @@ class Loop:
             return self.give_up(
                 "Initial jobs drift in from elsewhere, so the population is not fixed."
             )
+        feeding = reachable(self.names, reversed_links(links_of(self.model.nodes)).__getitem__)
+        if changed := next((name for name in feeding if name in self.model.restructured), ""):
+            return self.give_up(
+                f"An earlier setting of {changed!r} may have let jobs in or out, so the number "
+                "that go round is not known."
+            )
         if not jobs:
             return dict.fromkeys(self.names, _NO_JOBS)
         origin = next(name for name, spec in self.stations.items() if spec.initial)
-        shares = self._shares(origin)
-        visited = reachable([origin], self._links(shares).__getitem__)
+        shares = self.shares(origin)
+        visited = self.reached([origin], shares)
         inside = [self.names.index(name) for name in visited]
         shares = shares[np.ix_(inside, inside)]
         stations = {name: self.stations[name] for name in visited if name in self.stations}
@@ -121,8 +86,8 @@ class Loop:
                 "Not every job can reach every node, so this is not one closed network."
             )
         ratios = dict(zip(visited, visit_ratios(shares), strict=True))
-        cases = [self._case(name, Flow({origin: float(ratios[name])})) for name in stations]
-        solved = self._taking_turns() or solve_closed(cases, jobs)
+        cases = [self.case(name, Flow({origin: float(ratios[name])})) for name in stations]
+        solved = self.taking_turns() or solve_closed(cases, jobs)
         if isinstance(solved, str):
             return self.give_up(solved)
         return dict.fromkeys(self.names, _NO_JOBS) | {n: (t, Flow()) for n, t in solved.items()}
@@ -132,46 +97,54 @@ class Loop:
         for traffic in (each for name in self.names for each in self.model.traffic(name)):
             if getattr(nodes[traffic.origin], "initial", 0) and not can_leave(nodes, traffic):
                 return self.give_up("Initial jobs go round for ever among those that pass through.")
+            left_over = self.model.restructured and traffic.origin not in self.outside.rates
+            if left_over and not can_leave(nodes, traffic):
+                return self.give_up("Jobs that came before a change may still be going round.")
         for name, spec in self.stations.items():
             if spec.refuses or spec.impatient:
                 return self.give_up(
                     f"Loss at {name!r} lies on a feedback loop; no formula covers that."
                 )
-        visits = {origin: self._visits(origin) for origin in self.outside.rates}
+        visits = {origin: self.visits(origin) for origin in self.outside.rates}
         if any(matrix is None for matrix in visits.values()):
             reason = "Jobs enter this loop and can never leave it."
             if self.outside.ending:
                 return self.give_up(
                     f"{reason} For a closed network, give a station 'initial' jobs."
                 )
-            return self.give_up(reason, Prediction("unstable", reason=reason))
-        self.visits = {origin: matrix for origin, matrix in visits.items() if matrix is not None}
+            return self._overloaded(reason, None)
+        self._visits = {origin: matrix for origin, matrix in visits.items() if matrix is not None}
         rates = self._spread({name: flow.rates for name, flow in self.entering.items()})
         common = replace(self.outside, gaps=None, batch=None, ages={})
         flows = {name: replace(common, rates=own) for name, own in rates.items() if own}
-        cases = {name: self._case(name, flows[name]) for name in self.stations if name in flows}
-        for name, case in sorted(cases.items(), key=lambda item: -item[1].load):
-            if beyond_capacity(case):
-                reason = f"{name!r}, on the same feedback loop, is overloaded."
-                return self.give_up(reason) | {name: (solve(case).theory, Flow(unknown=reason))}
+        cases = {name: self.case(name, flows[name]) for name in self.stations if name in flows}
+        if any(map(beyond_capacity, cases.values())):
+            return self._overloaded("This feedback loop is offered more than it can serve.", cases)
         return self._stable(cases, flows)
 
-    def _visits(self, origin: str) -> Floats | None:
-        """Visits to each node for each job that enters at each; None if some never leave."""
-        shares = self._shares(origin)
-        starts = [name for name, flow in self.entering.items() if origin in flow.rates]
-        reached = set(reachable(starts, self._links(shares).__getitem__))
-        shares[[name not in reached for name in self.names]] = 0
-        if np.abs(np.linalg.eigvals(shares)).max() > 1 - 1e-9:
-            return None
-        visits = np.linalg.inv(np.eye(len(shares)) - shares.T)
-        visits[[name not in reached for name in self.names]] = 0
-        return np.asarray(visits)
+    def _overloaded(self, reason: str, on_paper: Mapping[str, Case] | None) -> Outcome:
+        """`on_paper` is what the traffic equations give, unless jobs can never leave."""
+        if self.outside.rough:
+            return self.give_up(f"{reason} But that is only an estimate. {self.outside.rough}")
+        proved = proved_unstable(self, on_paper)
+        names = ", ".join(repr(case.name) for case in proved)
+        outcome = self.give_up(
+            f"{reason} Jobs pile up at {names}, and no formula covers the rest."
+            if proved
+            else f"{reason} No formula says where the jobs pile up."
+        )
+        for case in proved:
+            looped = replace(case, inflow=case.inflow.disturbed("Jobs come back here."))
+            theory = overloaded_theory(looped)
+            if on_paper is None and theory.otherwise.kind == "unstable":
+                theory = NodeTheory(replace(theory.otherwise, reason=reason), theory.predictions)
+            outcome[case.name] = theory, outcome[case.name][1]
+        return outcome
 
     def _spread(self, given: Mapping[str, Mapping[str, float]]) -> dict[str, dict[str, float]]:
         """Solves x = b + Pᵀx for each source, where `given` holds b at each node."""
         spread: dict[str, dict[str, float]] = {name: {} for name in self.names}
-        for origin, visits in self.visits.items():
+        for origin, visits in self._visits.items():
             column = visits @ np.array([given[name].get(origin, 0.0) for name in self.names])
             for name, value in zip(self.names, column, strict=True):
                 if value > 0:
@@ -182,21 +155,25 @@ class Loop:
         outside = self.outside
         sized = outside.sized_at or next((name for name, c in cases.items() if c.uses_size), "")
         biased = next(filter(None, map(outflows.errors_pick_on_size, cases.values())), "")
+        if sized and self.taking_turns():
+            biased = biased or "A router on this loop may deal long and short jobs unevenly."
         spoiled = (
             outside.irregular
-            or self._taking_turns()
+            or self.taking_turns()
             or next((_spoiling(case) for case in cases.values() if not case.quasi_reversible), "")
         )
         cases = {n: replace(c, inflow=replace(c.inflow, sized_at=sized)) for n, c in cases.items()}
         dependence = next(filter(None, (case.dependence for case in cases.values())), "")
+        unproved = spoiled or (dependence and len(cases) > 1)
         common = replace(
             outside,
             irregular=spoiled,
             sized_at=sized,
-            rough=outside.rough or biased or (_may_not_settle(cases) if spoiled else ""),
+            rough=outside.rough or biased or (_may_not_settle(cases) if unproved else ""),
             gaps=None,
             batch=None,
             ages={},
+            age_statuses={},
         )
         outcome: Outcome = dict.fromkeys(self.names, _NO_JOBS)
         gains: dict[str, Mapping[str, float]] = {name: {} for name in self.names}
@@ -212,7 +189,7 @@ class Loop:
         # A job's age on leaving a node is its age on coming plus its stay: the same equations.
         given = {n: Counter(self.entering[n].ages) + Counter(gains[n]) for n in self.names}
         ages_at = self._spread(given)
-        status = worst([outside.age_status, *(flow.age_status for _, flow in outcome.values())])
+        statuses = self._age_statuses([flow for _, flow in outcome.values()])
         for name, arriving in flows.items():
             theory, leaving = outcome[name]
             rates = leaving.rates if name in cases else arriving.rates
@@ -220,10 +197,23 @@ class Loop:
                 o: ages_at[name].get(o, 0.0) * rate / arriving.rates[o] for o, rate in rates.items()
             }
             flow = replace(
-                common, rates=rates, ages=ages, age_status=status, biased=outside.biased or biased
+                common,
+                rates=rates,
+                ages=ages,
+                age_statuses=statuses,
+                biased=outside.biased or biased,
             )
             outcome[name] = theory, flow.disturbed(dependence)
         return outcome
+
+    def _age_statuses(self, leaving: list[Flow]) -> dict[str, Prediction]:
+        """By source, the worst anywhere on the loop. An infinite age must be all of its jobs'."""
+        statuses = dict(merged([self.outside, *leaving]).age_statuses)
+        for origin, status in statuses.items():
+            entries = sum(origin in flow.rates for flow in self.entering.values())
+            if status.kind == "unstable" and entries > 1:
+                statuses[origin] = status.doubted("Not all of these jobs need have come that way.")
+        return statuses
 
 
 def _may_not_settle(cases: Mapping[str, Case]) -> str:

@@ -13,9 +13,9 @@ from qviz.model.schema import (
     CellularSpec,
     FacilitySpec,
     PollingSpec,
-    PythonSpec,
     RouterSpec,
     SenderSpec,
+    SinkSpec,
     SourceSpec,
 )
 from qviz.model.structure import held_by
@@ -24,7 +24,8 @@ from qviz.theory import outflows
 from qviz.theory.case import Case, class_of
 from qviz.theory.cellular import solve_cellular
 from qviz.theory.flows import Flow, merged, source_flow
-from qviz.theory.loops import Loop, opaque
+from qviz.theory.keys import not_understood
+from qviz.theory.loops import Loop
 from qviz.theory.polling import solve_polling
 from qviz.theory.prediction import NodeTheory, exactly, unknown
 from qviz.theory.stations import solve
@@ -102,16 +103,17 @@ class _Walk:
         model, spec, inflow = self.model, self.model.nodes[name], self.arriving(name)
         if name in self.held:
             inflow = Flow(unknown=self.held[name])
-        if isinstance(spec, SourceSpec):
-            self.send(name, source_flow(name, spec, model.run.warmup))
+        if reason := not_understood(name, spec):
+            self.record(name, NodeTheory(unknown(reason)))
+            self.send(name, Flow(unknown=reason))
+        elif isinstance(spec, SourceSpec):
+            restructured = name in model.restructured
+            self.send(name, source_flow(name, spec, model.run.warmup, restructured=restructured))
         elif isinstance(spec, CellularSpec):
             self.theories |= solve_cellular(name, spec, self.by_part(name), changed=model.changed)
             self.send(
                 name, Flow(unknown=f"No formula gives the flow of calls that end in {name!r}.")
             )
-        elif isinstance(spec, PythonSpec):
-            self.record(name, NodeTheory(unknown(opaque(name))))
-            self.send(name, Flow(unknown=opaque(name)))
         elif isinstance(spec, RouterSpec) or inflow.unknown or inflow.empty:
             self.record(name, NodeTheory(unknown(inflow.unknown or "No jobs keep coming here.")))
             self.send(name, inflow)
@@ -128,6 +130,7 @@ class _Walk:
             if spec.overflow is not None:
                 self.inflows[spec.overflow].append(outflows.overflow(case, solved))
         else:
+            assert isinstance(spec, SinkSpec), "a type in `keys` needs its rule here"
             self.record(name, _sink(model, inflow))
 
     def loop(self, group: list[str]) -> None:
@@ -158,11 +161,7 @@ def _holding(model: Model) -> dict[str, str]:
 
 def _sink(model: Model, inflow: Flow, *, by_class: bool = True) -> NodeTheory:
     status = inflow.age_status
-    throughput = exactly("flow balance", {"throughput": inflow.rate})["throughput"]
-    predictions = {
-        "throughput": replace(throughput, heavy_tailed=status.heavy_tailed),
-        "delay": status,
-    }
+    predictions = exactly("flow balance", {"throughput": inflow.rate}) | {"delay": status}
     if status.kind in ("exact", "approximate"):
         delay = math.fsum(inflow.ages.values()) / inflow.rate
         predictions["delay"] = replace(status, value=delay, formula="sum of the stays on the way")
@@ -174,4 +173,7 @@ def _sink(model: Model, inflow: Flow, *, by_class: bool = True) -> NodeTheory:
         for name, origins in classes.items()
     }
     otherwise = unknown("Formulas are given for means and shares, not for percentiles.")
-    return NodeTheory(otherwise, predictions, classes=own).doubted(inflow.rough)
+    theory = NodeTheory(otherwise, predictions, arrivals=inflow.rates).doubted(inflow.rough)
+    if status.kind == "unstable":  # that was proved upstream, whatever the rate here may be
+        theory = replace(theory, predictions={**theory.predictions, "delay": status})
+    return replace(theory, classes=own)

@@ -38,7 +38,7 @@ def mg1_states(rate: float, mean: float, service: Points, count: int = _STATES_S
     return states
 
 
-def mg1k_states(rate: float, service: Points, capacity: int) -> Floats:
+def mg1k_states(rate: float, mean: float, service: Points, capacity: int) -> Floats:
     """pₙ in M/G/1/K, at any load: the same recursion, cut off at K − 1 and scaled."""
     from scipy.special import gammainc
 
@@ -52,6 +52,9 @@ def mg1k_states(rate: float, service: Points, capacity: int) -> Floats:
     offered, room = rate * service[0], capacity - np.maximum(np.arange(capacity), 1.0)[:, None]
     at_least = np.where(room > 0, gammainc(np.maximum(room, 1), offered), 1.0)
     lost = float(left @ ((offered * at_least - room * gammainc(room + 1, offered)) @ service[1]))
+    beyond = mean - float(service[0] @ service[1])
+    if beyond > 1e-12 * mean:  # services too long for the points lose all who arrive meanwhile
+        lost += rate * beyond
     return np.asarray(np.append(left, max(lost, 0.0)) / (1 + max(lost, 0.0)))
 
 

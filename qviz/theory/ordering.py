@@ -13,7 +13,7 @@ from qviz.theory import markov, priorities
 from qviz.theory.case import Case, Solution
 from qviz.theory.markov import Steady
 from qviz.theory.prediction import Floats
-from qviz.theory.quadrature import points
+from qviz.theory.quadrature import points, reaches_the_tail
 
 
 def _from_waits(case: Case, formula: str, waits: Mapping[str, float], steady: Steady) -> Solution:
@@ -70,9 +70,7 @@ def by_priority(case: Case) -> Solution | None:
 
 def shared(case: Case) -> Solution | None:
     """Processor sharing is insensitive: pₙ is M/M/m's, and every job is slowed by one factor."""
-    if case.order not in ("ps", "rr") or not case.poisson or case.capacity is None:
-        return None
-    if case.spec.impatient or case.spec.red or not case.erlangs:
+    if case.order not in ("ps", "rr") or not (case.poisson and case.capacity and case.erlangs):
         return None
     steady = markov.birth_death_queue(case.erlangs, int(case.servers), case.capacity)
     if case.order == "ps":
@@ -87,11 +85,11 @@ def slowed(case: Case, steady: Steady) -> dict[str, float]:
 
 
 def by_size(case: Case) -> Solution | None:
-    if case.order not in ("sjf", "srpt") or not (case.poisson and case.lossless):
+    if case.order not in ("sjf", "srpt") or not case.poisson:
         return None
     own = {origin: points(part.distribution) for origin, part in case.work.parts.items()}
     spreads = {o: (p[0] * case.work.parts[o].scale, p[1]) for o, p in own.items() if p is not None}
-    if case.servers != 1 or case.work.tail_index <= 2.5 or len(spreads) < len(own):
+    if case.servers != 1 or not reaches_the_tail(case.work.points(), case.work.second_moment):
         return None
     sizes, level = np.unique(np.concatenate([x for x, _ in spreads.values()]), return_inverse=True)
     rates = np.bincount(

@@ -11,7 +11,7 @@ from qviz.model.families import constant, gamma
 from qviz.model.model import Model
 from qviz.model.schema import RouterSpec
 from qviz.theory.case import BLIND, Case, class_of, size_of
-from qviz.theory.flows import Flow, worst
+from qviz.theory.flows import Flow
 from qviz.theory.prediction import Prediction, unknown
 from qviz.theory.stations import Solved, survival
 
@@ -24,12 +24,17 @@ def departures(case: Case, solved: Solved) -> Flow:
     if throughput.kind == "unstable" and case.overloaded and one_kind and case.order in BLIND:
         saturated = f"{name!r} is overloaded, so it sends on only what it can serve."
         endless = Prediction("unstable", reason=f"The queue at {name!r} grows without bound.")
-        flow = replace(inflow.thinned(min(1 / case.load, 1)), rough=saturated, age_status=endless)
+        status = endless if theory["wait"].kind == "unstable" else theory["wait"]
+        flow = replace(inflow.thinned(min(1 / case.load, 1)), rough=saturated)
+        flow = flow.with_age_statuses(dict.fromkeys(flow.rates, status))
     elif throughput.value is None or not (one_kind or solved.waits or not case.spec.patience):
         return Flow(unknown=f"No formula gives how many jobs get through {name!r}.")
     else:
-        kept = 1.0 if case.lossless else min(throughput.value / inflow.rate, 1)
-        flow = stayed(replace(inflow.thinned(kept), rough=throughput.reason), case, solved)
+        flow = replace(inflow, rough=throughput.reason)
+        if not case.lossless:
+            flow = flow.thinned(min(throughput.value / inflow.rate, 1))
+            flow = flow.picked_by_timing(f"Loss at {name!r}")
+        flow = stayed(flow, case, solved)
     in_step = case.clockwork and inflow.batch is None
     flow = (
         flow if in_step else replace(flow.disturbed(_disturbance(case)), scv=_departure_scv(case))
@@ -43,17 +48,24 @@ def stayed(flow: Flow, case: Case, solved: Solved) -> Flow:
     wait, waits = solved.theory["wait"], solved.waits
     if not waits and wait.value is not None and (len(flow.rates) == 1 or wait.value == 0):
         waits = case.alike(wait.value)
-    status = wait
-    if not waits or wait.value is None:
-        reason = f"The wait at {case.name!r} has no finite formula. {wait.reason}".strip()
-        status = replace(wait, reason=reason) if wait.value is None else unknown(reason)
-    elif not case.lossless and any(case.inflow.ages.values()):
-        status = wait.doubted(f"Loss at {case.name!r} may depend on a job's earlier delays.")
+
+    def status(origin: str) -> Prediction:
+        own = wait
+        if wait.value is None and math.isfinite(waits.get(origin, math.inf)):
+            own = solved.theory.of_class(class_of(case.model, origin))["wait"]
+            own = own if own.value is not None else unknown("")
+        if origin in waits and own.value is not None:
+            return own
+        reason = f"The wait at {case.name!r} has no finite formula. {own.reason}".strip()
+        infinite = own.kind == "unstable" and waits.get(origin) == math.inf
+        return replace(own, reason=reason) if infinite else unknown(reason)
+
+    statuses = {origin: status(origin) for origin in case.work.parts}
     stays = {
-        origin: (waits[origin] if status.value is not None else 0.0) + part.mean
+        origin: (0.0 if statuses[origin].value is None else waits[origin]) + part.mean
         for origin, part in case.work.parts.items()
     }
-    return replace(flow.aged(stays), age_status=worst([flow.age_status, status]))
+    return flow.aged(stays).with_age_statuses(statuses)
 
 
 def _disturbance(case: Case) -> str:
@@ -99,8 +111,7 @@ def errors_pick_on_size(case: Case) -> str:
 def _after_errors(case: Case, flow: Flow) -> Flow:
     flow = flow.thinned_by({origin: survival(case, origin) for origin in flow.rates})
     if reason := errors_pick_on_size(case):
-        flow = replace(flow, biased=reason, age_status=flow.age_status.doubted(reason))
-        flow = replace(flow, rough=flow.rough or case.inflow.biased)
+        flow = replace(flow.ages_doubted(reason), biased=reason, rough=flow.rough or flow.biased)
         return flow.disturbed(reason) if flow.sized_at else flow
     return flow
 
@@ -111,14 +122,9 @@ def overflow(case: Case, solved: Solved) -> Flow:
         return Flow()
     if blocking.value is None:
         return Flow(unknown=f"No formula gives how many jobs overflow from {case.name!r}.")
-    flow = case.inflow.thinned(blocking.value)
-    doubt = f"Loss at {case.name!r} may depend on a job's earlier delays."
-    return replace(
-        flow.disturbed(f"Overflow from {case.name!r} comes in bursts, so it is not Poisson."),
-        rough=blocking.reason,
-        scv=math.inf,
-        age_status=flow.age_status.doubted(doubt if any(flow.ages.values()) else ""),
-    )
+    flow = case.inflow.thinned(blocking.value).picked_by_timing(f"Loss at {case.name!r}")
+    flow = flow.disturbed(f"Overflow from {case.name!r} comes in bursts, so it is not Poisson.")
+    return replace(flow, rough=blocking.reason, scv=math.inf)
 
 
 def routed(model: Model, name: str, spec: RouterSpec, inflow: Flow) -> Mapping[str, list[Flow]]:
@@ -153,9 +159,8 @@ def _share(name: str, spec: RouterSpec, flow: Flow) -> Flow:
     # Sources take turns unevenly unless each job's source is independent of its place in line.
     uneven = reason if flow.irregular and len(flow.rates) > 1 and dealt is None else ""
     share = flow.thinned(1 / count)
-    if flow.irregular and any(flow.ages.values()):
-        patterned = f"{name!r} may always give one node the first of a batch, or the last."
-        share = replace(share, age_status=share.age_status.doubted(patterned))
+    if flow.irregular:  # one node may always get the first of a batch, or the last
+        share = share.picked_by_timing(f"The turn that a job gets at {name!r}")
     return replace(
         share, irregular=reason, gaps=dealt, scv=flow.scv / count, rough=flow.rough or uneven
     )

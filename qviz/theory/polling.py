@@ -15,6 +15,7 @@ from qviz.theory.case import FULL, Case
 from qviz.theory.flows import Flow, merged
 from qviz.theory.outflows import stayed
 from qviz.theory.prediction import NodeTheory, Prediction, exactly, unknown
+from qviz.theory.stability import BORDERLINE
 from qviz.theory.stations import Solved
 
 _BALANCE = "polling (work balance)"
@@ -43,17 +44,12 @@ def solve_polling(
         np.array([each.mean for each in spec.switchovers]),
         np.array([each.variance for each in spec.switchovers]),
     )
-    # With no chance anywhere, a server that only just keeps up does keep up.
-    regular = (
-        all(case.regular for case in cases if case.inflow.rates)
-        and not ring.switchover_variances.any()
-    )
-    cycle, unstable = _cycle(spec, replace(ring, rates=ring.rates * (1 - 1e-10 * regular)))
+    cycle, unstable = _stability(spec, cases, ring)
     theories = _theories(name, spec, cases, ring, cycle, unstable)
     doubt = everything.rough
     theories = {place: theory.doubted(doubt) for place, theory in theories.items()}
     if unstable:
-        return theories, Flow(unknown=f"Some queues of {name!r} are unstable.")
+        return theories, Flow(unknown=f"No formula gives how many jobs get through {name!r}.")
     leaving = [stayed(c.inflow, c, _solved(c, theories[c.name])) for c in cases if c.inflow.rates]
     return theories, merged(leaving).disturbed(
         f"{name!r} sends jobs on in runs, which are not Poisson."
@@ -61,8 +57,28 @@ def solve_polling(
 
 
 def _solved(case: Case, theory: NodeTheory) -> Solved:
-    wait = theory["wait"].value
+    wait = math.inf if theory["wait"].kind == "unstable" else theory["wait"].value
     return Solved(theory, {} if wait is None else case.alike(wait))
+
+
+def _stability(
+    spec: PollingSpec, cases: list[Case], ring: formulas.Ring
+) -> tuple[float, list[int]]:
+    """The mean cycle, or NaN, and the queues that are proved to be unstable.
+
+    A queue that the server only just keeps up with is unstable only if its own work is random.
+    """
+
+    def random(index: int) -> bool:
+        case = cases[index]
+        varies = ring.load < FULL and ring.switchover_variances.any()
+        return bool(varies) or any(map(case.brings_random_work, case.inflow.rates))
+
+    cycle, suspects = _cycle(spec, ring)
+    _, certain = _cycle(spec, replace(ring, rates=ring.rates * (1 - 1e-10)))
+    if spec.policy == "exhaustive":  # the server may stay for ever at a queue that it just empties
+        certain = [i for i in certain if not FULL <= cases[i].load <= 1 / FULL]
+    return cycle, [index for index in suspects if index in certain or random(index)]
 
 
 def _cycle(spec: PollingSpec, ring: formulas.Ring) -> tuple[float, list[int]]:
@@ -77,6 +93,8 @@ def _cycle(spec: PollingSpec, ring: formulas.Ring) -> tuple[float, list[int]]:
 
 def _waits(spec: PollingSpec, cases: list[Case], ring: formulas.Ring) -> tuple[list[float], str]:
     """Each queue's wait, or else why there is none to give."""
+    if _cycle(spec, ring)[1]:
+        return [], BORDERLINE
     if irregular := merged([case.inflow for case in cases]).irregular:
         return [], f"{irregular} Polling formulas need Poisson arrivals."
     if not np.isfinite([ring.second_moments, ring.switchover_variances]).all():
@@ -102,13 +120,11 @@ def _theories(
         ([], "Another queue on this ring is unstable.") if unstable else _waits(spec, cases, ring)
     )
     formula = f"polling, {'1-limited' if spec.policy == 'limited' else spec.policy}"
-    tails = [case.work.tail_index for case in cases if case.inflow.rates]
-    heavy = min(*tails, *(each.tail_index for each in spec.switchover)) <= 4
-    heavy = heavy or any(c.inflow.heavy_tailed or c.inflow.age_status.heavy_tailed for c in cases)
     cycles = exactly(_BALANCE, {"cycle": cycle}) if cycle > 0 else {}
 
     def theory(indices: list[int]) -> NodeTheory:
         rates, load = ring.rates[indices], float(ring.rates[indices] @ ring.services[indices])
+        arrivals = merged([cases[index].inflow for index in indices]).rates
         if any(index in unstable for index in indices):
             reason = _instability(spec, ring)
             ending = merged([case.inflow for case in cases]).ending
@@ -117,7 +133,13 @@ def _theories(
                 if ending
                 else Prediction("unstable", None, formula, reason)
             )
-            return NodeTheory(verdict, cycles, load=load)
+            own = NodeTheory(verdict, cycles, load=load, arrivals=arrivals)
+            everyone = len(indices) == 1 and not ending
+            return replace(
+                own, classes=dict.fromkeys(cases[indices[0]].classes if everyone else (), own)
+            )
+        if unstable and math.isnan(cycle) and spec.policy != "limited":
+            return NodeTheory(unknown(why))
         if not (rate := float(rates.sum())):
             return NodeTheory(unknown("No jobs come here."), cycles)
         values = {"throughput": rate, "utilization": load, "service": load / rate}
@@ -126,10 +148,8 @@ def _theories(
             queue = sum(ring.rates[index] * waits[index] for index in indices if ring.rates[index])
             means = {"in_queue": queue, "in_system": queue + load, "wait": queue / rate}
             predictions |= exactly(formula, means | {"sojourn": (queue + load) / rate})
-        predictions = {m: replace(p, heavy_tailed=heavy) for m, p in predictions.items()}
-        return NodeTheory(
-            unknown(why or "Polling formulas do not give this."), predictions, load=load
-        )
+        otherwise = unknown(why or "Polling formulas do not give this.")
+        return NodeTheory(otherwise, predictions, load=load, arrivals=arrivals)
 
     every = list(range(len(cases)))
     return {name: theory(every)} | {case.name: theory([i]) for i, case in enumerate(cases)}

@@ -20,12 +20,16 @@ class Prediction:
     value: float | None = None
     formula: str = ""
     reason: str = ""  # why it is not exact
-    heavy_tailed: bool = False  # the value holds, but a run's interval for it cannot be trusted
 
     def doubted(self, reason: str) -> Prediction:
-        """The same, demoted to an approximation if there is a `reason`."""
+        """The same, but claiming less if there is a `reason` to doubt its assumptions.
+
+        An exact value becomes approximate, and an unproved "unstable" becomes no prediction.
+        """
         if reason and self.kind == "exact":
             return replace(self, kind="approximate", reason=reason)
+        if reason and self.kind == "unstable":
+            return unknown(f"This may grow without bound, but that is not proved. {reason}")
         return self
 
 
@@ -52,11 +56,11 @@ class NodeTheory:
     states: Floats | None = None  # pₙ from n = 0, up to where the rest is negligible
     load: float | None = None  # ρ, offered to each server
     classes: Mapping[str, NodeTheory] = field(default_factory=dict)
+    arrivals: Mapping[str, float] = field(default_factory=dict)  # a second, by source, if known
 
     def of_class(self, name: str) -> NodeTheory:
-        lacking = (
-            self.otherwise if not self.predictions else unknown("No formula gives this by class.")
-        )
+        no_theory = self.otherwise.kind == "none" and not self.predictions
+        lacking = self.otherwise if no_theory else unknown("No formula gives this by class.")
         return self.classes.get(name, NodeTheory(lacking))
 
     def __getitem__(self, metric: str) -> Prediction:
@@ -67,4 +71,5 @@ class NodeTheory:
             return self
         predictions = {name: p.doubted(reason) for name, p in self.predictions.items()}
         classes = {name: theory.doubted(reason) for name, theory in self.classes.items()}
-        return replace(self, predictions=predictions, classes=classes)
+        otherwise = self.otherwise.doubted(reason)
+        return replace(self, otherwise=otherwise, predictions=predictions, classes=classes)

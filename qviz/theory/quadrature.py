@@ -1,4 +1,8 @@
-"""A distribution as weighted points, so that any expectation is a dot product."""
+"""A distribution as weighted points, so that an expectation is a dot product.
+
+The points leave out values rarer than about 1 in 10²⁵. That is nothing to a bounded function, but a
+heavy tail can hold much of a mean out there: 6 % of it, for a Pareto shape of 1.05.
+"""
 
 from __future__ import annotations
 
@@ -38,10 +42,14 @@ def points(distribution: d.Distribution) -> Points | None:
             return _quantiles(distribution), _WEIGHTS
 
 
-def _quantiles(distribution: d.Distribution) -> Floats:
-    from scipy import special
+def reaches_the_tail(spread: Points | None, second_moment: float) -> bool:
+    """Whether the points give this second moment, and so serve for functions that grow as x²."""
+    return spread is not None and math.isclose(
+        float(spread[0] ** 2 @ spread[1]), second_moment, rel_tol=1e-7
+    )
 
-    lower = _BELOW < 0.5
+
+def _quantiles(distribution: d.Distribution) -> Floats:
     values: Floats
     match distribution:
         case d.Exponential():
@@ -52,6 +60,18 @@ def _quantiles(distribution: d.Distribution) -> Floats:
             values = distribution.scale * (-np.log(_ABOVE)) ** (1 / distribution.shape)
         case d.Pareto():
             values = distribution.minimum * _ABOVE ** (-1 / distribution.shape)
+        case _:
+            values = _special_quantiles(distribution)
+    return np.asarray(values.clip(0.0))
+
+
+def _special_quantiles(distribution: d.Distribution) -> Floats:
+    """Those that need SciPy, which is slow to import."""
+    from scipy import special
+
+    lower = _BELOW < 0.5
+    values: Floats
+    match distribution:
         case d.Gamma():
             k = distribution.shape
             unit = np.where(lower, special.gammaincinv(k, _BELOW), special.gammainccinv(k, _ABOVE))
@@ -67,7 +87,7 @@ def _quantiles(distribution: d.Distribution) -> Floats:
             values = distribution.centre + distribution.spread * z
         case _:
             raise TypeError(f"no quantiles for {distribution}")
-    return np.asarray(values.clip(0.0))
+    return np.asarray(values)
 
 
 def _atoms(distribution: d.Geometric | d.Binomial | d.Poisson) -> Points | None:

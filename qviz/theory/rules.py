@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 from qviz.model.errors import ModelError
 from qviz.theory import markov, mg1
 from qviz.theory.case import BLIND, FULL, Case, Solution
 from qviz.theory.gm1 import allen_cunneen, gm1
 from qviz.theory.impatience import chain_of
+from qviz.theory.keys import ANY_STATION, DECLINING, FINITE_ROOM, keys_set
 from qviz.theory.markov import Steady
 from qviz.theory.ordering import by_priority, by_size, in_slots, shared
 from qviz.theory.quadrature import points
@@ -22,10 +24,6 @@ def _same_for_all(case: Case, formula: str, steady: Steady, doubt: str = "") -> 
     """Where no source's jobs are favoured, each has the mean wait that Little's law gives."""
     waits = case.alike(steady.in_queue / (case.inflow.rate * steady.served))
     return Solution(formula, steady, waits if case.order in (*BLIND, "rr") else {}, doubt)
-
-
-def _plain(case: Case) -> bool:
-    return not case.spec.impatient and case.spec.red is None and case.capacity is not None
 
 
 def _no_chance_in_it(case: Case) -> Solution | None:
@@ -43,7 +41,7 @@ def _no_chance_in_it(case: Case) -> Solution | None:
 
 
 def _no_queue(case: Case) -> Solution | None:
-    if not case.poisson or not _plain(case) or case.order == "tdm":
+    if not case.poisson or case.order == "tdm":
         return None
     if case.servers == math.inf:
         return _same_for_all(case, case.notation("G"), markov.mginf(case.erlangs))
@@ -54,7 +52,7 @@ def _no_queue(case: Case) -> Solution | None:
 
 
 def _markovian(case: Case) -> Solution | None:
-    if not (case.poisson and _plain(case) and case.memoryless):
+    if not (case.poisson and case.memoryless):
         return None
     steady = markov.birth_death_queue(case.erlangs, int(case.servers), case.capacity or math.inf)
     if case.order in ("preemptive", "gps"):  # an arrival may be served though others are present
@@ -65,7 +63,7 @@ def _markovian(case: Case) -> Solution | None:
 
 def _impatient(case: Case) -> Solution | None:
     spec, insensitive = case.spec, case.order == "ps" or case.servers == math.inf
-    if _plain(case) or not case.poisson or not (case.memoryless or insensitive):
+    if not (spec.impatient or spec.red) or not case.poisson or not (case.memoryless or insensitive):
         return None
     try:
         solved = chain.solve() if (chain := chain_of(case)) else None
@@ -85,7 +83,7 @@ def _impatient(case: Case) -> Solution | None:
 
 
 def _general_service(case: Case) -> Solution | None:
-    if not (case.poisson and _plain(case) and case.servers == 1 and case.order in BLIND):
+    if not (case.poisson and case.servers == 1 and case.order in BLIND):
         return None
     rate, work, service = case.inflow.rate, case.work, case.work.points()
     name = case.notation("D" if work.letter == "D" else "G")
@@ -97,13 +95,13 @@ def _general_service(case: Case) -> Solution | None:
     capacity = int(case.capacity or 0)
     if service is None or capacity > _LARGEST_EMBEDDED_CHAIN or not 0 < case.erlangs < 200:
         return None
-    states = mg1.mg1k_states(rate, service, capacity)
+    states = mg1.mg1k_states(rate, work.mean, service, capacity)
     return _same_for_all(case, f"{name} (embedded chain)", markov.finite_queue(states, 1))
 
 
 def _general_arrivals(case: Case) -> Solution | None:
     gaps, batch, work = case.inflow.gaps, case.inflow.batch, case.work
-    if not (gaps and case.lossless and case.servers == 1 and case.order in BLIND):
+    if not (gaps and case.servers == 1 and case.order in BLIND):
         return None
     rate = case.inflow.rate
     if batch and gaps.letter == "M":
@@ -112,11 +110,12 @@ def _general_arrivals(case: Case) -> Solution | None:
         return _same_for_all(case, f"{case.notation('G')} (batch arrivals)", steady)
     if batch or work.letter != "M" or (spread := points(gaps)) is None:
         return None
-    return _same_for_all(case, "G/M/1", gm1(spread, rate, work.mean))
+    solved = gm1(spread, rate, work.mean)
+    return None if solved is None else _same_for_all(case, "G/M/1", solved)
 
 
 def _two_moments(case: Case) -> Solution | None:
-    if not case.lossless or case.order not in BLIND or case.servers == math.inf:
+    if case.order not in BLIND or case.servers == math.inf:
         return None
     if case.load >= FULL:
         return None
@@ -129,20 +128,30 @@ def _two_moments(case: Case) -> Solution | None:
     return _same_for_all(case, "G/G/m (Allen-Cunneen)", Steady(in_queue, math.nan, math.nan), doubt)
 
 
-RULES: tuple[Callable[[Case], Solution | None], ...] = (
-    _no_chance_in_it,
-    _no_queue,
-    by_priority,
-    _impatient,
-    _markovian,
-    shared,
-    by_size,
-    in_slots,
-    _general_service,
-    _general_arrivals,
-    _two_moments,
+class Rule(NamedTuple):
+    """A formula, and the keys of a station that it understands. With any other, it is not tried."""
+
+    solve: Callable[[Case], Solution | None]
+    keys: frozenset[str]
+
+
+RULES = (
+    Rule(_no_chance_in_it, ANY_STATION | FINITE_ROOM),
+    Rule(_no_queue, ANY_STATION | FINITE_ROOM),
+    Rule(by_priority, ANY_STATION),
+    Rule(_markovian, ANY_STATION | FINITE_ROOM),
+    Rule(shared, ANY_STATION | FINITE_ROOM),
+    Rule(_impatient, ANY_STATION | FINITE_ROOM | DECLINING),
+    Rule(by_size, ANY_STATION),
+    Rule(in_slots, ANY_STATION),
+    Rule(_general_service, ANY_STATION | FINITE_ROOM),
+    Rule(_general_arrivals, ANY_STATION),
+    Rule(_two_moments, ANY_STATION),
 )
 
 
 def first_solution(case: Case) -> Solution | None:
-    return next(filter(None, (rule(case) for rule in RULES)), None)
+    if case.capacity is None:  # a buffer in bits, for jobs of many sizes
+        return None
+    keys = keys_set(case.spec).keys()
+    return next(filter(None, (rule.solve(case) for rule in RULES if keys <= rule.keys)), None)

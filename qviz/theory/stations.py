@@ -7,9 +7,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from qviz.theory.case import FULL, Case, Solution, size_of
-from qviz.theory.ordering import by_priority, in_slots, slot_loads, slowed
+from qviz.theory.ordering import by_priority, in_slots, slowed
 from qviz.theory.prediction import NodeTheory, Prediction, exactly, unknown
 from qviz.theory.rules import first_solution
+from qviz.theory.stability import (
+    BORDERLINE,
+    beyond_capacity,
+    is_starved,
+    offered_load,
+    overloaded_theory,
+)
 
 _NOT_GIVEN = unknown("The formula that holds here does not give this.")
 _CONSERVATION = "G/G/m (Little's law)"
@@ -23,7 +30,7 @@ class Solved:
 
 def solve(case: Case) -> Solved:
     if beyond_capacity(case):
-        return _overloaded(case)
+        return Solved(_with_shielded_classes(case, overloaded_theory(case)), {})
     return from_solution(case, first_solution(case))
 
 
@@ -34,7 +41,7 @@ def from_solution(case: Case, solution: Solution | None) -> Solved:
     classes = {name: _predict(case, solution, own) for name, own in case.classes.items()}
     if len(classes) == 1:
         classes = dict.fromkeys(classes, whole)
-    theory = replace(whole, load=case.load, classes=classes)
+    theory = replace(whole, load=case.load, classes=classes, arrivals=case.inflow.rates)
     return Solved(theory, solution.waits if solution else {})
 
 
@@ -58,16 +65,10 @@ def _predict(
     ).items():
         if theory[metric].kind != "exact":  # these hold even where the formula is in doubt
             predictions[metric] = prediction
-    if case.work.tail_index <= 4 or case.inflow.heavy_tailed or _long_bursts(case):
-        predictions = {name: replace(p, heavy_tailed=True) for name, p in predictions.items()}
     if case.spec.servers == math.inf:
         predictions["utilization"] = unknown("With no limit on servers, this has no meaning.")
     biased = case.inflow.biased if case.uses_size or case.spec.bit_error_rate else ""
     return replace(theory, predictions=predictions).doubted(case.inflow.rough or biased)
-
-
-def _long_bursts(case: Case) -> bool:
-    return case.inflow.scv == math.inf and case.inflow.age_status.heavy_tailed
 
 
 def _by_littles_law(
@@ -131,12 +132,12 @@ def _of_the_link(case: Case, theory: NodeTheory) -> dict[str, Prediction]:
     spec, predictions = case.spec, {}
     for metric, delay in (("processing", spec.processing), ("propagation", spec.propagation)):
         if delay is not None:
-            heavy = delay.tail_index <= 2
-            predictions[metric] = Prediction("exact", delay.mean, "its mean", heavy_tailed=heavy)
+            predictions[metric] = Prediction("exact", delay.mean, "its mean")
     if spec.has_errors:
         parts = case.work.parts.items()
         loss = math.fsum(part.share * (1 - survival(case, origin)) for origin, part in parts)
-        known = case.lossless or (theory["blocking"].kind == "exact" and not spec.patience)
+        fair = theory["blocking"].kind == "exact" and not (spec.patience or case.inflow.sized_at)
+        known = case.lossless or fair
         doubt = "" if known or not spec.bit_error_rate else "Which sizes get in is not known."
         predictions |= {
             m: p.doubted(doubt) for m, p in exactly("independent errors", {"loss": loss}).items()
@@ -151,52 +152,25 @@ def _of_the_link(case: Case, theory: NodeTheory) -> dict[str, Prediction]:
     return predictions
 
 
-def beyond_capacity(case: Case) -> bool:
-    if case.order == "tdm" and case.lossless:
-        load = max(slot_loads(case).values())
-        return load >= FULL and not (case.regular and load <= 1 / FULL)
-    spec = case.spec
-    if spec.balk and spec.balk.is_constant and not (spec.refuses or spec.patience):
-        return case.load * (1 - spec.balk.chance(0)) >= FULL
-    return case.overloaded
-
-
-def _overloaded(case: Case) -> Solved:
-    load = max(slot_loads(case).values()) if case.order == "tdm" else case.load
-    pace = "faster than" if load > 1 / FULL else "just as fast as"
-    where = " in one class's slots" if case.order == "tdm" else ""
-    reason = f"Work arrives {pace} it can be done{where} (ρ = {load:.4g})"
-    doubt = case.inflow.rough or (case.inflow.biased if case.uses_size else "")
-    if doubt and not case.inflow.ending:
-        return Solved(NodeTheory(unknown(f"{reason}, but that is only an estimate. {doubt}")), {})
-    if case.inflow.ending:
-        return Solved(
-            NodeTheory(
-                unknown(f"{reason}, but only for a time: {case.inflow.ending}"), load=case.load
-            ),
-            {},
-        )
-    unstable = Prediction(
-        "unstable", None, case.notation(), f"{reason}, so the queue grows without bound."
-    )
-    everyone = NodeTheory(unstable, load=case.load)
-    classes = dict.fromkeys(case.classes, everyone)
-    if len(classes) > 1 and case.order not in ("fifo", "random", "ps", "rr"):
-        shielded = NodeTheory(unknown(f"{reason}, though the discipline may shield this class."))
-        solution = by_priority(case) or in_slots(case)
-        for name, origins in case.classes.items():
-            if solution is None:
-                classes[name] = shielded
-            elif all(math.isfinite(solution.waits[origin]) for origin in origins):
-                alone = replace(
-                    solution, steady=replace(solution.steady, wait_probability=math.nan)
-                )
-                classes[name] = _predict(case, alone, origins)
-    return Solved(replace(everyone, classes=classes), {})
+def _with_shielded_classes(case: Case, theory: NodeTheory) -> NodeTheory:
+    """Adds to an unstable station's theory the formulas of classes that stay stable."""
+    shielding = theory.otherwise.kind == "unstable" and len(case.classes) > 1
+    if not shielding or (solution := by_priority(case) or in_slots(case)) is None:
+        return theory
+    alone = replace(solution, steady=replace(solution.steady, wait_probability=math.nan))
+    classes = dict(theory.classes)
+    for name, origins in case.classes.items():
+        if all(math.isfinite(solution.waits[origin]) for origin in origins):
+            classes[name] = _predict(case, alone, origins)
+        elif is_starved(case, origins):
+            classes[name] = NodeTheory(theory.otherwise, load=case.load)
+    return replace(theory, classes=classes)
 
 
 def _why_no_formula(case: Case) -> str:
     spec = case.spec
+    if case.lossless and offered_load(case) >= FULL:
+        return BORDERLINE
     if case.capacity is None:
         return "A buffer in bits admits small jobs where it refuses large ones; no formula fits."
     if spec.red and spec.red.weight < 1:

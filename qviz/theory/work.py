@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qviz.model.distributions import Distribution
+from qviz.model.distributions import Binomial, Distribution, Geometric, Poisson
 from qviz.theory.quadrature import Points, points
 
 
@@ -29,9 +29,18 @@ class Part:
         return self.distribution.second_moment * self.scale**2
 
     def generating(self, z: float) -> float:
-        """E[z^X], taken at the mean where the values are too many to list."""
-        values, weights = points(self.distribution) or (np.array([self.mean]), np.ones(1))
-        return float(np.power(z, values * self.scale) @ weights)
+        """E[z^X], the generating function."""
+        of, z = self.distribution, math.pow(z, self.scale)
+        match of:  # these may have too many values to list
+            case Geometric():
+                return of.p * z / (1 - (1 - of.p) * z)
+            case Binomial():
+                return math.exp(of.n * math.log1p(-of.p * (1 - z)))
+            case Poisson():
+                return math.exp(-of.mean * (1 - z))
+        spread = points(of)
+        assert spread is not None
+        return float(np.power(z, spread[0]) @ spread[1])
 
 
 @dataclass(frozen=True)
@@ -45,10 +54,6 @@ class Work:
     @property
     def second_moment(self) -> float:
         return math.fsum(part.share * part.second_moment for part in self.parts.values())
-
-    @property
-    def tail_index(self) -> float:
-        return min(part.distribution.tail_index for part in self.parts.values())
 
     @property
     def letter(self) -> str:

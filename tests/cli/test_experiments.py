@@ -63,6 +63,7 @@ def test_a_sweep_writes_tidy_csv_and_scalars(qviz_command, tmp_path):
         "replications",
         "since",
         "time",
+        "settled",
     ]
     [row] = [
         row

@@ -183,12 +183,13 @@ def test_a_draining_backlog_is_too_early_not_a_disagreement():
 @pytest.mark.parametrize(
     ("estimate", "kind", "expected"),
     [
-        (Estimate(4.1, 0.05, True), "exact", "agrees"),
-        (Estimate(4.5, 0.05, True), "exact", "disagrees"),
-        (Estimate(4.5, 0.05, False), "exact", "too early"),
-        (Estimate(4.1, 2.0, True), "exact", "too early"),
+        (Estimate(4.1, 0.05, 0.5), "exact", "agrees"),
+        (Estimate(4.5, 0.05, 0.5), "exact", "disagrees"),
+        (Estimate(4.5, 0.05, 2.0), "exact", "too early"),
+        (Estimate(4.0, 0.05, 2.0), "exact", "too early"),
+        (Estimate(4.1, 2.0, 0.5), "exact", "too early"),
         (Estimate(None), "exact", "too early"),
-        (Estimate(4.0, 0.05, True), "approximate", None),
+        (Estimate(4.0, 0.05, 0.5), "approximate", None),
     ],
 )
 def test_verdicts(estimate, kind, expected):

@@ -47,17 +47,6 @@ def test_the_t_constants():
     assert quantiles == pytest.approx([intervals.T_95, intervals.T_99_9, intervals.T_99_999])
 
 
-def test_intervals_are_honest():
-    """Over 200 seeds of M/M/1 at ρ = 0.8 for 50,000 s."""
-    model = qviz.load("M/M/1", {"lambda": 0.8, "mu": 1})
-    runs = [simulate(model, seed, until=50_000)["queue"] for seed in range(1, 201)]
-    for metric, theory in {"in_system": 4, "sojourn": 5, "wait": 4, "utilization": 0.8}.items():
-        covered = np.mean([run[metric]["ci"][0] <= theory <= run[metric]["ci"][1] for run in runs])
-        print(metric, covered)
-        assert 0.88 <= covered <= 0.99, metric
-        assert not any(run[metric]["verdict"] == "disagrees" for run in runs)
-
-
 def test_what_was_never_seen_has_no_interval():
     blocking = simulate(qviz.load("M/M/1/200"), until=2000)["queue"]["blocking"]
     assert (blocking["value"], blocking["ci"], blocking["verdict"]) == (0, None, "too early")

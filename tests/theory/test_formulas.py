@@ -73,7 +73,7 @@ def test_mg1_states():
 def test_mg1k_with_exponential_service_is_mm1k():
     for rho, capacity in [(0.3, 25), (1, 10), (1.5, 25)]:
         expected = markov.mmmk(rho, 1, capacity).states
-        states = mg1k_states(rho, points(exponential(mean=1.0)), capacity)
+        states = mg1k_states(rho, 1.0, points(exponential(mean=1.0)), capacity)
         assert states == pytest.approx(expected, rel=1e-6, abs=0)
 
 

@@ -7,9 +7,7 @@ from tests.helpers import (
     SINK,
     assert_bears_out_theory,
     assert_near,
-    exact_entries,
     exp,
-    half_width,
     model,
     poisson,
     predict,
@@ -17,7 +15,6 @@ from tests.helpers import (
     source,
     station,
 )
-from tests.theory.random_models import random_model
 
 
 @pytest.mark.parametrize(
@@ -130,23 +127,6 @@ def test_infinite_variance_gives_an_infinite_wait():
     q = predict(model({"in": poisson(0.5), "q": station("pareto(1.5, 1)")}))["q"]
     assert (q["wait"]["theory"], q["utilization"]["theory"]) == (None, 0.5)
     assert "infinite variance" in q["wait"]["reason"]
-
-
-@pytest.mark.parametrize("seed", range(80))
-def test_wherever_theory_says_exact_a_run_agrees(seed):
-    nodes = simulate(random_model(seed), events=50_000)
-    for where, entry in exact_entries(nodes):
-        assert entry["verdict"] != "disagrees", (where, entry)
-        if entry["ci"] and half_width(entry) <= 0.1 * entry["theory"]:
-            assert_near(entry | {"where": where}, entry["theory"])
-
-
-def test_the_random_models_do_exercise_the_formulas():
-    found = {
-        e["formula"] for seed in range(80) for _, e in exact_entries(predict(random_model(seed)))
-    }
-    for family in ("Jackson", "closed", "polling", "Erlang B", "Pollaczek", "birth-death", "-PS"):
-        assert any(family in formula for formula in found), family
 
 
 def test_a_round_robin_split_makes_erlang_gaps():

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen, shortened, text_width
-from qviz.gui.plots.series import Stretch
+from qviz.gui.plots.series import Stretch, stretches_of
 from qviz.gui.theme import Theme
 from qviz.model.metrics import METRICS
 from qviz.model.model import Model
@@ -65,17 +65,14 @@ def _measures(world: World, place: str) -> tuple[dict[str, Measure], set[str]]:
     if reading is None:
         return {}, set()
     node, found = measured_results(world, place, reading), {}
-    epochs = [*((e.readings[place], e.model) for e in world.epochs), (reading, world.model)]
     for metric in (m for m in _KEY_METRICS if m in node.rows and m in reading.ratios):
         title = METRICS[metric].title
-        history = [Stretch(seen, analyse(model)[place][metric]) for seen, model in epochs]
+        history = [*stretches_of(world.epochs, place, metric), Stretch(reading, node.rows[metric])]
         found[title] = Measure(node.rows[metric], history)
         if metric in ("sojourn", "delay") and 1 < len(node.classes) <= _MOST_CLASSES:
             for name, own in node.classes.items():
-                history = [
-                    Stretch(seen.classes[name], analyse(model)[place].of_class(name)[metric])
-                    for seen, model in epochs
-                ]
+                history = stretches_of(world.epochs, place, metric, name)
+                history.append(Stretch(reading.classes[name], own.rows[metric]))
                 short = "T" if metric == "sojourn" else "Delay"
                 found[f"{short}, class {name}"] = Measure(own.rows[metric], history)
     return found, {row.metric for row in telling_rows(node)}

@@ -7,7 +7,13 @@ from PySide6.QtGui import QColor
 from qviz.gui.theme import Theme
 from qviz.gui.widgets import Chooser, ElidedLabel, Panel, Rows, tooltip
 from qviz.simulation.results import NodeResults
-from qviz.simulation.wording import class_rows, row_text, telling_rows, theory_summary
+from qviz.simulation.wording import (
+    class_rows,
+    row_text,
+    settling_advice,
+    telling_rows,
+    theory_summary,
+)
 
 
 class ResultsPanel(Panel):
@@ -32,5 +38,7 @@ class ResultsPanel(Panel):
             item.setForeground(2, QColor(theme.theory))
             item.setForeground(3, QColor(shades.get(row.verdict or "", theme.muted)))
             item.setToolTip(0, row.metric)
+            for column in (1, 3):
+                item.setToolTip(column, tooltip(settling_advice(row.estimate)))
             if row.prediction:
                 item.setToolTip(2, tooltip(row.prediction.reason or row.prediction.formula))

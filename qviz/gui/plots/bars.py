@@ -14,7 +14,14 @@ from qviz.gui.theme import Theme, colour
 from qviz.model.metrics import METRICS
 from qviz.model.schema import CellularSpec, NodeSpec, PollingSpec
 from qviz.model.schema.mobility import GaussMarkovSpec
-from qviz.simulation.results import NodeResults, Row, node_results, shares_in, state_window
+from qviz.simulation.results import (
+    NodeResults,
+    Row,
+    node_results,
+    settling_of,
+    shares_in,
+    state_window,
+)
 from qviz.simulation.world import World
 from qviz.stats.bins import Floats
 from qviz.stats.readings import Reading
@@ -86,7 +93,9 @@ class BarChart(Chart):
         else:
             metric = "blocking" if view == "cells" else "wait"
             parts = model.nodes[name].parts(name)[:_MOST_BARS]
-            queues = (node_results(model, part, world.nodes[part].reading()) for part in parts)
+            settling = settling_of(world)
+            readings = {part: seen for part in parts if (seen := world.nodes[part].reading())}
+            queues = (node_results(model, part, (r, settling)) for part, r in readings.items())
             self._show_rows({str(n): queue.rows[metric] for n, queue in enumerate(queues, 1)})
 
     def _draw(
@@ -122,7 +131,7 @@ class BarChart(Chart):
         top = self._draw(
             x, values / scale.size, theory / scale.size, 0.6, shades or [self.theme.accent]
         )
-        spans = [row.estimate.interval or (0.0, 0.0) for row in rows.values()]
+        spans = [row.estimate.settled_interval or (0.0, 0.0) for row in rows.values()]
         self.whiskers.setData(np.repeat(x, 2), np.ravel(spans) / scale.size, connect="pairs")
         self.set_axes((-0.5, len(x) - 0.5), top, ("", scale.name), labels=tuple(rows))
         kinds = {prediction.kind for prediction in predictions}

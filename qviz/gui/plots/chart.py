@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from typing import Any
 
+import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor, QFontMetrics, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from qviz.gui.plots.figure import round_step
+from qviz.gui.plots.height_scale import HeightScale
 from qviz.gui.theme import Theme, font
 from qviz.gui.widgets import Chooser, ElidedLabel
 
@@ -89,28 +91,33 @@ class Chart(QWidget):
         whole: tuple[bool, bool] = (False, False),
         margin: int = 0,
         labels: tuple[str, ...] = (),
+        peak: float = 0.0,
     ) -> None:
         """The y axis runs from 0 to `top`, and `margin` pixels are left free past the end of x.
 
-        Ticks carry their units, to save a line of label.
+        With a higher `peak` it breaks at `top`, and goes on to that. Ticks carry their units, to
+        save a line of label.
         """
+        heights = HeightScale(top, peak)
         width = max(self.view.width() - self.plot.getAxis("left").width() - margin, 50)
         large = self.theme.stroke
         parts = (
             max(int(width / large) // 58, 2),
-            max(min(int(self.view.height() / large) // 28, 5), 2),
+            max(min(int(self.view.height() * top / heights.end / large) // 28, 5), 2),
         )
-        if self._axes == (axes := (x, top, units, parts, width, labels)):
+        if self._axes == (axes := (x, heights, units, parts, width, labels)):
             return
         self._axes = axes
         beyond = x[1] + (x[1] - x[0]) * margin / width
-        self.plot.setRange(xRange=(x[0], beyond), yRange=(-0.015 * top, top), padding=0)
+        self.plot.setRange(xRange=(x[0], beyond), yRange=(-0.015 * top, heights.end), padding=0)
         for side, (low, high), unit, most, integer in zip(
             ("bottom", "left"), (x, (0, top)), units, parts, whole, strict=True
         ):
             step = max(round_step(high - low, most), 1 if integer else 0)
             marks = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
             ticks = [(n * step, _tick_text(n * step, unit)) for n in marks]
+            if side == "left" and heights.broken:
+                ticks.append((float(heights.place(np.array(peak))), _tick_text(peak, unit)))
             self.plot.getAxis(side).setTicks([ticks])
         if labels:  # for bars at 0, 1, 2 …, as many as fit
             every = math.ceil(22 * large * len(labels) / width)

@@ -14,13 +14,16 @@ from PySide6.QtWidgets import QGraphicsPathItem, QWidget
 
 from qviz.gui.plots.chart import Chart
 from qviz.gui.plots.figure import round_step
+from qviz.gui.plots.height_scale import HeightScale, needs_break, round_peak
 from qviz.gui.plots.series import Series, Stretch, gather
 from qviz.gui.theme import Theme, colour, font
-from qviz.model.display import clock_scale
+from qviz.model.display import clock_scale, number
 from qviz.model.metrics import METRICS
 from qviz.simulation.results import Row
-from qviz.simulation.wording import row_text
+from qviz.simulation.settling import rounded_up
+from qviz.simulation.wording import row_text, settling_advice
 from qviz.stats.bins import Floats
+from qviz.stats.intervals import Curve
 
 FIRST_SECONDS_IN_VIEW = 18
 
@@ -30,7 +33,9 @@ class ConvergenceChart(Chart):
 
     def __init__(self, theme: Theme, parent: QWidget | None = None) -> None:
         super().__init__(theme, parent)
-        self.steps = self.add(pg.PlotCurveItem(fillLevel=0))
+        self.ranges = self.add(QGraphicsPathItem())
+        self.peaks = self.add(pg.PlotCurveItem())
+        self.axis_break = self.add(pg.PlotCurveItem(antialias=True))
         self.dots = self.add(pg.ScatterPlotItem(size=3, pen=None))
         self.band = self.add(QGraphicsPathItem())
         self.restarts = self.add(pg.PlotCurveItem(connect="pairs"))
@@ -42,7 +47,7 @@ class ConvergenceChart(Chart):
         self.view.setAntialiasing(True)
         self.view.scene().sigMouseClicked.connect(self._clicked)
         self.view.setToolTip("Click to go to that moment")
-        self._unit = 1.0
+        self._unit, self._broken = 1.0, False
         self.set_theme(theme)
 
     def _clicked(self, click: Any) -> None:
@@ -52,8 +57,10 @@ class ConvergenceChart(Chart):
 
     def set_theme(self, theme: Theme) -> None:
         super().set_theme(theme)
-        self.steps.setPen(pg.mkPen(colour(theme.line, 0.55), width=math.floor(theme.stroke)))
-        self.steps.setBrush(colour(theme.line, 0.16))
+        self.ranges.setPen(Qt.PenStyle.NoPen)
+        self.ranges.setBrush(colour(theme.line, 0.16))
+        self.peaks.setPen(pg.mkPen(colour(theme.line, 0.5), width=math.floor(theme.stroke)))
+        self.axis_break.setPen(pg.mkPen(theme.muted, width=theme.stroke))
         self.dots.setBrush(colour(theme.line, 0.55))
         self.dots.setSize(3 * theme.stroke)
         self.band.setPen(Qt.PenStyle.NoPen)
@@ -77,7 +84,8 @@ class ConvergenceChart(Chart):
         metric, text = METRICS[row.metric], row_text(row)
         series = gather(stretches, row.metric)
         old = gather(ghost, row.metric) if ghost else None
-        top = self.steady_top(max(series.top, old.top if old else 0), is_share=metric.share)
+        heights = self._heights(series, old.top if old else 0.0, is_share=metric.share)
+        top = heights.top
         start, now = float(stretches[0].reading.edges[0]), float(stretches[-1].reading.edges[-1])
         span = max(
             now, furthest, *(s.reading.edges[-1] for s in ghost), FIRST_SECONDS_IN_VIEW * pace
@@ -86,33 +94,51 @@ class ConvergenceChart(Chart):
         step = round_step(span / xs.size, 12)
         end = float(np.ceil(span / xs.size / step - 1e-9) * step)
         margin = round(5.9 * self.theme.text_size)
-        self.set_axes((start / xs.size, end), top / ys.size, (xs.name, ys.name), margin=margin)
-        self._draw(series, xs.size, ys.size, top, end, stepped=row.metric == "in_system")
+        shown, across = heights.in_units_of(ys.size), (start / xs.size, end)
+        self.set_axes(across, shown.top, (xs.name, ys.name), margin=margin, peak=shown.peak)
+        self._draw(series, xs.size, ys.size, heights, end)
+        self._mark_break(across, shown)
         self._unit = xs.size
-        faint = (old.estimate.times / xs.size, old.estimate.values / ys.size) if old else ([], [])
-        self.ghost.setData(*faint, connect="finite")
-        self.readout.setText(text.simulated)
+        faint = old.estimate if old else Curve(*np.zeros((4, 0)))
+        self.ghost.setData(
+            faint.times / xs.size, heights.place(faint.values) / ys.size, connect="finite"
+        )
+        self.readout.setText(text.simulated + _when_settled(stretches[-1], pace))
+        self.readout.setToolTip(settling_advice(row.estimate))
         prediction = row.prediction
         assert prediction is not None
         self.label.setVisible(prediction.value is not None)
         if prediction.value is not None:
             self.label.setText(f"theory\n{text.theory}".replace("theory\n≈ ", "approx.\n"))
-            height = prediction.value / top
+            height = prediction.value / heights.end
             self.label.setAnchor((-0.04, 0.1 if height > 0.85 else 1 if height < 0.15 else 0.5))
             self.label.setPos(end, prediction.value / ys.size)
         lead = {"unstable": "Unstable.", "none": "No theory.", "approximate": "Approximate."}
         self.set_note(f"{lead.get(prediction.kind, '')} {prediction.reason}".strip())
 
-    def _draw(
-        self, series: Series, dx: float, dy: float, top: float, end: float, *, stepped: bool
-    ) -> None:
-        def heights(values: Floats) -> Floats:
-            return np.minimum(values, 2 * top) / dy
+    def _heights(self, series: Series, least: float, *, is_share: bool) -> HeightScale:
+        """The axis takes in every peak, and breaks if that would flatten the estimate."""
+        wanted = max(series.top, least)
+        self._broken = needs_break(wanted * (0.8 if self._broken else 1.0), series.peak)
+        if not self._broken:
+            return HeightScale(self.steady_top(max(wanted, 1.02 * series.peak), is_share=is_share))
+        return HeightScale(self.steady_top(wanted, is_share=is_share), round_peak(series.peak))
 
-        raw = (series.raw[0] / dx, heights(series.raw[1]))
-        nothing = (np.zeros(0), np.zeros(0))
-        self.steps.setData(*(raw if stepped else nothing))
-        self.dots.setData(*(nothing if stepped else raw))
+    def _mark_break(self, across: tuple[float, float], heights: HeightScale) -> None:
+        """A zigzag right across the plot, where the scale changes."""
+        xs = np.linspace(*across, 41 * heights.broken)
+        teeth = 1.8 * heights.end / max(self.plot.getViewBox().height(), 1)
+        self.axis_break.setData(xs, heights.top + teeth * (-1.0) ** np.arange(len(xs)))
+
+    def _draw(self, series: Series, dx: float, dy: float, scale: HeightScale, end: float) -> None:
+        def heights(values: Floats) -> Floats:
+            return scale.place(values) / dy
+
+        at, lowest, highest = series.ranges[0] / dx, *map(heights, series.ranges[1:])
+        outline = (np.append(at, at[::-1]), np.append(lowest, highest[::-1]))
+        self.ranges.setPath(pg.arrayToQPath(*outline) if len(at) else QPainterPath())
+        self.peaks.setData(at, highest)
+        self.dots.setData(series.raw[0] / dx, heights(series.raw[1]))
         curve = series.estimate
         self.estimate.setData(curve.times / dx, heights(curve.values), connect="finite")
         self.band.setPath(band_path(curve.times / dx, heights(curve.low), heights(curve.high)))
@@ -120,7 +146,21 @@ class ConvergenceChart(Chart):
         times[-1] = end
         self.theory.setData(times, series.theory[1] / dy, connect="finite")
         marks = np.repeat(series.restarts, 2) / dx
-        self.restarts.setData(marks, np.tile([0, top / dy], len(series.restarts)), connect="pairs")
+        self.restarts.setData(
+            marks, np.tile([0, scale.end / dy], len(series.restarts)), connect="pairs"
+        )
+
+
+def _when_settled(stretch: Stretch, pace: float) -> str:
+    """What stands in place of an interval that cannot yet be believed."""
+    length, reading = stretch.row.estimate.length_needed, stretch.reading
+    if length is None or length <= 1:
+        return ""
+    if length == math.inf:
+        return " (no ±)"
+    end = float(reading.edges[0]) + length * reading.elapsed
+    unit = clock_scale(end, pace)
+    return f" (± after {unit.label(number(rounded_up(end / unit.size), 2, trim=True))})"
 
 
 def band_path(times: Floats, low: Floats, high: Floats) -> QPainterPath:

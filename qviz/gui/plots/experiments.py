@@ -112,7 +112,7 @@ class SweepPlots:
             if node and others.items() <= case.settings.items() and isinstance(x, int | float):
                 row = node.rows[metric]
                 if (value := row.estimate.value) is not None and math.isfinite(x):
-                    low, high = row.estimate.interval or (math.nan, math.nan)
+                    low, high = row.estimate.settled_interval or (math.nan, math.nan)
                     trace.marks.append(
                         Mark(
                             x,

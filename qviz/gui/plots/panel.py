@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QTabBar, QVBoxLayout, QWidget
 from qviz.gui.plots.bars import BarChart
 from qviz.gui.plots.chart import Chart
 from qviz.gui.plots.convergence import ConvergenceChart
-from qviz.gui.plots.series import Stretch
+from qviz.gui.plots.series import Stretch, stretches_of
 from qviz.gui.teaching.histograms import DelayHistogram, DepartureGaps
 from qviz.gui.teaching.little import LittlesLaw
 from qviz.gui.teaching.states import StateDiagram
@@ -18,7 +18,6 @@ from qviz.gui.teaching.warmup import WarmUp
 from qviz.gui.theme import Theme
 from qviz.model.metrics import METRICS
 from qviz.simulation.wording import telling_rows
-from qviz.theory.matcher import analyse
 
 _PREFERRED = (
     "in_system",
@@ -152,21 +151,12 @@ class PlotPanel(QWidget):
                 chart.heading.offer(titles, first[place % len(first)])
             self._apt = [chart for chart in self.every if not chart.isHidden()]
             self._arrange()
-        past = [(epoch.readings[name], epoch.model) for epoch in world.epochs]
         for chart in self.charts:
             if not chart.isHidden():
                 metric = chart.heading.choice
-                stretches = [
-                    Stretch(measured, analyse(model)[name][metric])
-                    for measured, model in (*past, (reading, world.model))
-                ]
-                ghost = [
-                    Stretch(epoch.readings[name], analyse(epoch.model)[name][metric])
-                    for epoch in timeline.ghost
-                ]
-                chart.show_metric(
-                    node.rows[metric], stretches, ghost, timeline.furthest.until, pace
-                )
+                row, ghost = node.rows[metric], stretches_of(timeline.ghost, name, metric)
+                stretches = [*stretches_of(world.epochs, name, metric), Stretch(reading, row)]
+                chart.show_metric(row, stretches, ghost, timeline.furthest.until, pace)
         for bars in (self.distribution, self.memory):
             if not bars.isHidden():
                 bars.show_node(world, name, node, reading)

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from statistics import fmean
 
-from qviz.experiments.replications import t_estimate
+from qviz.experiments.replications import mean_row
 from qviz.experiments.sweeps import metric_names, split_metric
 from qviz.gui.plots.experiments import title_of, titled
 from qviz.gui.plots.figure import Mark, Plot, Trace
-from qviz.gui.plots.series import Stretch, gather
+from qviz.gui.plots.series import gather, stretches_of
 from qviz.model.display import Scale, scale_for
 from qviz.model.metrics import METRICS
 from qviz.model.units import TIME
-from qviz.simulation.results import Results, Row
+from qviz.simulation.results import NodeResults, Results, Row
 from qviz.simulation.world import Epoch, World
-from qviz.theory.matcher import analyse
 
 _MOST_RUNS_DRAWN = 200
 
@@ -37,8 +37,7 @@ def run_plots(world: World, results: Results, metrics: Sequence[str]) -> list[Pl
 
 
 def _running(epochs: Sequence[Epoch], place: str, metric: str, dx: Scale) -> tuple[Trace, Scale]:
-    stretches = [Stretch(e.readings[place], analyse(e.model)[place][metric]) for e in epochs]
-    series = gather(stretches, metric)
+    series = gather(stretches_of(epochs, place, metric), metric)
     curve, dy = series.estimate, METRICS[metric].scale(series.top / 2)
     heights = ((each / dy.size).tolist() for each in (curve.values, curve.low, curve.high))
     marks = [Mark(*row) for row in zip((curve.times / dx.size).tolist(), *heights, strict=True)]
@@ -57,23 +56,29 @@ def replication_plots(runs: Mapping[int, Results], metrics: Sequence[str]) -> li
     """Each run's value, and their mean so far with its Student-t band. `runs` count from 0."""
     model, plots = next(iter(runs.values())).model, []
     for place, metric in (split_metric(model, name) for name in metrics):
-        rows = {at + 1: runs[at].nodes[place].rows[metric] for at in sorted(runs)}
-        values = {n: y for n, row in rows.items() if (y := row.estimate.value) is not None}
-        dy, span = METRICS[metric].scale(max(values.values(), default=1.0)), (0.5, max(rows) + 0.5)
-        trace = _mean_so_far(list(values), [y / dy.size for y in values.values()])
-        traces = [_with_theory(trace, rows[max(rows)], span, dy)]
+        nodes = {at + 1: runs[at].nodes[place] for at in sorted(runs)}
+        values = [node.rows[metric].estimate.value or 0.0 for node in nodes.values()]
+        dy, span = METRICS[metric].scale(max(values) or 1.0), (0.5, max(nodes) + 0.5)
+        trace = _mean_so_far(nodes, metric, dy)
+        traces = [_with_theory(trace, nodes[max(nodes)].rows[metric], span, dy)]
         title = title_of(model, place, metric, dy)
         plots.append(Plot(title, "Replication", span, traces, whole_x=True))
     return plots
 
 
-def _mean_so_far(numbers: Sequence[int], heights: Sequence[float]) -> Trace:
+def _mean_so_far(nodes: Mapping[int, NodeResults], metric: str, dy: Scale) -> Trace:
     """Of very many runs, only evenly spaced ones are drawn, back from the last."""
+    values = {
+        n: y for n, node in nodes.items() if (y := node.rows[metric].estimate.value) is not None
+    }
+    numbers, heights = list(values), [y / dy.size for y in values.values()]
     trace, step = Trace("each run, and the mean so far"), len(numbers) // _MOST_RUNS_DRAWN + 1
     for at in reversed(range(len(numbers) - 1, -1, -step)):
-        estimate = t_estimate(heights[: at + 1])
-        low, high = estimate.interval or (math.nan, math.nan)
-        trace.curve.append(Mark(numbers[at], estimate.value or 0.0, low, high))
+        so_far = mean_row([nodes[n] for n in numbers[: at + 1]], metric).estimate
+        low, high = so_far.settled_interval or (math.nan, math.nan)
+        trace.curve.append(
+            Mark(numbers[at], fmean(heights[: at + 1]), low / dy.size, high / dy.size)
+        )
         trace.marks.append(Mark(numbers[at], heights[at]))
     return trace
 

@@ -8,19 +8,29 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qviz.simulation.results import Row, epoch_results
+from qviz.simulation.world import Epoch
 from qviz.stats.bins import Floats
 from qviz.stats.intervals import Curve
 from qviz.stats.readings import Reading
-from qviz.theory.prediction import Prediction
 
 _BRIEF = 0.04
 
 
 class Stretch(NamedTuple):
-    """One node while one set of parameters held."""
+    """One metric at one node, while one set of parameters held."""
 
     reading: Reading
-    prediction: Prediction
+    row: Row
+
+
+def stretches_of(
+    epochs: Sequence[Epoch], place: str, metric: str, job_class: str | None = None
+) -> list[Stretch]:
+    parts = ((epoch.readings[place], epoch_results(epoch, place)) for epoch in epochs)
+    if job_class is not None:
+        parts = ((seen.classes[job_class], node.classes[job_class]) for seen, node in parts)
+    return [Stretch(reading, node.rows[metric]) for reading, node in parts]
 
 
 @dataclass(frozen=True)
@@ -31,47 +41,64 @@ class Series:
     raw: tuple[Floats, Floats]  # what each slice of time saw by itself
     theory: tuple[Floats, Floats]
     restarts: list[float]
-    top: float  # a height that shows what matters
+    ranges: tuple[Floats, Floats, Floats]  # times, and the fewest and most present in each slice
+    top: float  # a height that shows the estimate, its theory and most slices
+    peak: float  # the highest that anything reached
 
 
 def gather(stretches: Sequence[Stretch], metric: str) -> Series:
-    levels = [(s.reading.edges[[0, -1]], np.full(2, s.prediction.value, float)) for s in stretches]
-    # Dragging a slider leaves stretches too brief to estimate anything: only their theory shows.
+    levels = [(s.reading.edges[[0, -1]], np.full(2, _theory(s.row), float)) for s in stretches]
+    # Dragging a slider leaves stretches too brief to estimate anything: they have no curve.
     brief = _BRIEF * (stretches[-1].reading.edges[-1] - stretches[0].reading.edges[0])
-    stretches = [*(s for s in stretches[:-1] if np.ptp(s.reading.edges) > brief), stretches[-1]]
-    curves = [stretch.reading.curve(metric) for stretch in stretches]
-    for curve, stretch in zip(curves, stretches, strict=True):
-        if stretch.prediction.kind == "unstable":
-            curve.low[:] = curve.high[:] = np.nan
+    lasting = [*(s for s in stretches[:-1] if s.reading.elapsed > brief), stretches[-1]]
+    curves = [s.reading.curve(metric, s.row.estimate.length_needed) for s in lasting]
     columns = ("times", "values", "low", "high")
     estimate = Curve(*(_parted([getattr(c, name) for c in curves]) for name in columns))
-    raws = [_raw(stretch.reading, metric) for stretch in stretches]
+    raws = [_slice_means(stretch.reading, metric) for stretch in lasting]
     raw = (np.concatenate([x for x, _ in raws]), np.concatenate([y for _, y in raws]))
     theory = (_parted([x for x, _ in levels]), _parted([y for _, y in levels]))
-    settled = np.concatenate([curve.values[len(curve.values) // 10 :] for curve in curves])
-    trace = stretches[-1].reading.trace
-    every_step = metric == "in_system" and trace is not None and trace.lowest is trace.highest
-    heights = [
+    later = np.concatenate([curve.values[len(curve.values) // 10 :] for curve in curves])
+    ranges = [_range(s.reading) for s in stretches if metric == "in_system"] or [np.zeros((3, 0))]
+    times, lowest, highest = np.concatenate(ranges, axis=1)
+    top = max(
         1.5 * _highest(theory[1]),
-        1.2 * _highest(settled),
+        1.2 * _highest(later),
         1.1 * _highest(curves[-1].high[-1:]),
-        1.08 * _highest(raw[1], 1.0 if every_step else 0.9),
-    ]
-    restarts = [float(stretch.reading.edges[0]) for stretch in stretches]
+        1.08 * _highest(raw[1], 0.9),
+        1.08 * _highest(highest) * _every_step(stretches[-1].reading, metric),
+    )
+    peak = max(_highest(raw[1]), _highest(highest))
+    restarts = [float(stretch.reading.edges[0]) for stretch in lasting]
     restarts = [time for time in restarts if time > levels[0][0][0]]
-    return Series(estimate, raw, theory, restarts, max(heights))
+    return Series(estimate, raw, theory, restarts, (times, lowest, highest), top, peak)
 
 
-def _raw(reading: Reading, metric: str) -> tuple[Floats, Floats]:
-    """For the number present, a staircase; for the rest, a point for each slice with data."""
-    ratio, edges, trace = reading.ratios[metric], reading.edges, reading.trace
-    seen = ratio.bottom > 0
-    means = ratio.top / np.where(seen, ratio.bottom, 1)
-    if metric != "in_system":
-        return ((edges[:-1] + edges[1:]) / 2)[seen], means[seen]
-    if trace is not None and trace.lowest is trace.highest:
-        edges, means = trace.edges, trace.highest
-    return np.repeat(edges, 2)[1:-1], np.repeat(means, 2)
+def _theory(row: Row) -> float | None:
+    return row.prediction.value if row.prediction else None
+
+
+def _slice_means(reading: Reading, metric: str) -> tuple[Floats, Floats]:
+    """A point for each slice with data. There are none while every step is drawn instead."""
+    ratio, edges = reading.ratios[metric], reading.edges
+    seen = (ratio.bottom > 0) & (not _every_step(reading, metric))
+    return ((edges[:-1] + edges[1:]) / 2)[seen], ratio.top[seen] / ratio.bottom[seen]
+
+
+def _every_step(reading: Reading, metric: str) -> bool:
+    trace = reading.trace
+    return metric == "in_system" and trace is not None and trace.lowest is trace.highest
+
+
+def _range(reading: Reading) -> Floats:
+    """Three rows: times, and staircases of the fewest and the most present.
+
+    While every step is drawn, the lower one is 0, so that the area under the steps is filled.
+    """
+    if (trace := reading.trace) is None:
+        return np.zeros((3, 0))
+    times = np.repeat(trace.edges, 2)[1:-1]
+    lowest = trace.lowest * (trace.lowest is not trace.highest)
+    return np.array([times, np.repeat(lowest, 2), np.repeat(trace.highest, 2)])
 
 
 def _parted(arrays: list[Floats]) -> Floats:

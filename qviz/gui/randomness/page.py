@@ -21,6 +21,7 @@ from qviz.gui.theme import Theme, font
 from qviz.gui.widgets import ElidedLabel
 from qviz.model.display import number
 from qviz.model.distributions import Distribution, Samples
+from qviz.theory.time_scales import draws_needed
 
 _FRAME = 33  # milliseconds
 _CARDS = 92  # pixels
@@ -33,10 +34,10 @@ class Card(NamedTuple):
 
 
 def mean_card(title: str, values: Samples, expected: float, of: Distribution, unit: str) -> Card:
-    """With a 95 % interval, where the variance is finite and there are enough values for one."""
+    """With a 95 % interval, once there are enough values for one to be believed."""
     mean = float(values.mean()) if len(values) else math.nan
     shown, theory = number(mean, 4), number(expected, 4)
-    if len(values) >= 30 and 0 < of.variance < math.inf and np.ptp(values):
+    if of.variance and len(values) >= max(30, draws_needed(of)) and np.ptp(values):
         half = half_width(values)
         last = math.floor(math.log10(half)) - 1  # the interval's second digit
         theory = max(theory, _down_to(expected, last), key=len)
