@@ -224,7 +224,7 @@ def check_tests(python: Path, copy: Path) -> None:
     """Runs the tests on the qviz that `python` has, in a copy of the checkout with no source."""
     for name in READ_BY_TESTS:
         shutil.copytree(ROOT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__"))
-    for name in ("README.md", "pyproject.toml"):
+    for name in ("LICENSE", "README.md", "pyproject.toml"):
         shutil.copy(ROOT / name, copy)
     command = (python, "-m", "pytest", "-q", "--ignore", "tests/packaging")  # those need the source
     expect(not subprocess.call(command, cwd=copy), "passes the tests")
