@@ -1,3 +1,4 @@
+import math
 from xml.etree import ElementTree
 
 import pytest
@@ -59,7 +60,7 @@ def test_servers_are_whole_and_an_unstable_point_says_so(tmp_path):
 
 
 def test_a_plot_of_replications_ends_at_their_reported_interval():
-    batch = Batch(qviz.load("M/M/1").with_run(events=5000), [{}], 4, 1)
+    batch = Batch(qviz.load("M/M/1").with_run(events=20_000), [{}], 4, 1)
     batch.wait()
     [case] = batch.cases
     [plot] = replication_plots(case.runs, ["queue.in_system"])
@@ -68,6 +69,7 @@ def test_a_plot_of_replications_ends_at_their_reported_interval():
         case.runs[r].to_dict()["nodes"]["queue"]["in_system"]["value"] for r in range(4)
     ]
     assert trace.curve[-1][:4] == pytest.approx((4, entry["value"], *entry["ci"]))
+    assert math.isnan(trace.curve[0].low)
     assert {y for _, y in trace.theory} == {entry["theory"]}
     assert "Replication" in texts(plot)
 
