@@ -26,7 +26,6 @@ from qviz.experiments.omnet import writing_vectors
 from qviz.kernel.faults import RunStopped
 from qviz.model.errors import ModelError
 from qviz.model.files import writing
-from qviz.model.model import Model
 from qviz.simulation.breakpoints import Breakpoints
 from qviz.simulation.moments import arrive_at_moment, moment_goal, save_moment
 from qviz.simulation.paths import writing_paths
@@ -112,7 +111,7 @@ def run(
         simulation = Simulation(loaded) if breaks else without_history(loaded)
         own_end = any(flag is not None for flag in (until, events, precision, breaks))
         with ExitStack() as stack:
-            _attach_writers(stack, simulation, loaded, records, paths, vectors)
+            _attach_writers(stack, simulation, records, paths, vectors)
             _run_once(
                 simulation, breaks or [], ending, None if own_end else moment_goal(simulation)
             )
@@ -133,7 +132,6 @@ def run(
 def _attach_writers(
     stack: ExitStack,
     simulation: Simulation,
-    model: Model,
     records: Path | None,
     paths: Path | None,
     vectors: list[Path],

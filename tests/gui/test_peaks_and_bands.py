@@ -60,7 +60,7 @@ def test_the_band_starts_where_the_interval_settles(qtbot):
     system = model({"in": poisson(0.8), "q": station(exp(1))})
     early = chart_of(qtbot, stretches(system, 600))
     assert early.band.path().isEmpty()
-    assert early.readout.text().endswith("(± after 21,000 s)")
+    assert early.readout.text().endswith("(± after 5.6 h)")
     curve = gather(stretches(system, 60_000), "in_system").estimate
     assert curve.times[np.isfinite(curve.low)][0] == pytest.approx(20_000, abs=256)
 

@@ -17,8 +17,9 @@ from qviz.gui.plots.figure import round_step
 from qviz.gui.plots.height_scale import HeightScale, needs_break, round_peak
 from qviz.gui.plots.series import Series, Stretch, gather
 from qviz.gui.theme import Theme, colour, font
-from qviz.model.display import clock_scale, number
+from qviz.model.display import clock_scale, number, scale_for
 from qviz.model.metrics import METRICS
+from qviz.model.units import TIME
 from qviz.simulation.results import Row
 from qviz.simulation.settling import rounded_up
 from qviz.simulation.wording import row_text, settling_advice
@@ -160,6 +161,7 @@ def _when_settled(stretch: Stretch, pace: float) -> str:
         return " (no ±)"
     end = float(reading.edges[0]) + length * reading.elapsed
     unit = clock_scale(end, pace)
+    unit = unit if end < 1000 * unit.size else scale_for(end, TIME)  # there is little room
     return f" (± after {unit.label(number(rounded_up(end / unit.size), 2, trim=True))})"
 
 
