@@ -46,8 +46,8 @@ def copy_sources(sources: list[Path], scratch: Path) -> None:
         text = decorated(source) if source.suffix == ".py" else source.read_text("utf-8")
         if not copy.exists() or copy.read_text("utf-8") != text:
             copy.write_text(text, "utf-8")
-        for package in (copy.parent, copy.parent.parent):
-            (package / "__init__.py").touch()
+        for package in source.relative_to(ROOT).parents[:-1]:
+            (scratch / package / "__init__.py").touch()
 
 
 def build(extensions: list[Extension], workers: int) -> dict[str, Path]:

@@ -11,7 +11,7 @@ __all__ = ["ModelError", "Node", "RunStopped", "Simulation", "__version__", "loa
 
 _HOMES = {
     "ModelError": "qviz.model.errors:ModelError",
-    "Node": "qviz.model.python_node:Node",
+    "Node": "qviz.model.python.node:Node",
     "RunStopped": "qviz.kernel.faults:RunStopped",
     "Simulation": "qviz.simulation.simulation:Simulation",
     "__version__": "qviz.model.version:VERSION",
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from qviz.kernel.faults import RunStopped
     from qviz.model.errors import ModelError
     from qviz.model.loading import load
-    from qviz.model.python_node import Node
+    from qviz.model.python.node import Node
     from qviz.model.version import VERSION
     from qviz.simulation.simulation import Simulation
 

@@ -9,7 +9,7 @@ import pytest
 
 import qviz
 from qviz.model.model import Origin, build_model
-from qviz.simulation.results import theory_results
+from qviz.simulation.results.results import theory_results
 from qviz.simulation.simulation import watching
 from qviz.stats.intervals import T_95, T_99_999
 

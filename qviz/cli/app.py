@@ -10,7 +10,14 @@ from typing import Annotated
 
 import typer
 
-from qviz.cli import comparing, drawing, experimenting, looking, simulating, validating
+from qviz.cli import (
+    compare_command,
+    run_command,
+    sweep_commands,
+    text_commands,
+    validate_command,
+    window_commands,
+)
 from qviz.cli.encoding import use_fallbacks
 from qviz.cli.tables import plain
 from qviz.gui.preflight import CannotDraw
@@ -23,17 +30,17 @@ from qviz.model.version import VERSION
 BAD_INPUT, STOPPED = 2, 3
 
 COMMANDS: dict[str, Callable[..., None]] = {
-    "window": drawing.window,
-    "list": looking.list_models,
-    "run": simulating.run,
-    "theory": looking.theory,
-    "trace": looking.trace,
-    "schema": looking.schema,
-    "sweep": experimenting.sweep,
-    "compare": comparing.compare,
-    "solve": experimenting.solve,
-    "validate": validating.validate,
-    "render": drawing.render,
+    "window": window_commands.window,
+    "list": text_commands.list_models,
+    "run": run_command.run,
+    "theory": text_commands.theory,
+    "trace": text_commands.trace,
+    "schema": text_commands.schema,
+    "sweep": sweep_commands.sweep,
+    "compare": compare_command.compare,
+    "solve": sweep_commands.solve,
+    "validate": validate_command.validate,
+    "render": window_commands.render,
 }
 
 app = typer.Typer(

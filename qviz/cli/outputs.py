@@ -10,9 +10,9 @@ from qviz.experiments.exports import DRAWN, TABLE_SUFFIXES, export_results
 from qviz.experiments.sweeps import Sweep, default_metrics, split_metric
 from qviz.gui.preflight import prepare_qt
 from qviz.model.errors import ModelError
-from qviz.model.files import refuse_to_overwrite
+from qviz.model.files.text_files import refuse_to_overwrite
 from qviz.model.model import Model
-from qviz.simulation.results import Results
+from qviz.simulation.results.results import Results
 from qviz.simulation.world import World
 
 EXPORTS = (*TABLE_SUFFIXES, *DRAWN)
@@ -53,9 +53,9 @@ def write_run(
     if path.suffix.lower() in TABLE_SUFFIXES:
         export_results(path, model, results)
     elif path.suffix.lower() in DRAWN:
-        from qviz.gui.application import application
+        from qviz.gui.export.report import draw_run
         from qviz.gui.plots.runs import replication_plots, run_plots
-        from qviz.gui.report import draw_run
+        from qviz.gui.shell.application import application
 
         application()
         plots = (
@@ -70,9 +70,9 @@ def write_sweep(path: Path, sweep: Sweep, metrics: Sequence[str]) -> None:
     if path.suffix.lower() in TABLE_SUFFIXES:
         sweep.export(path)
         return
-    from qviz.gui.application import application
-    from qviz.gui.plots.experiments import finished_sweep_plots
-    from qviz.gui.report import draw_sweep
+    from qviz.gui.export.report import draw_sweep
+    from qviz.gui.shell.application import application
+    from qviz.gui.sweeps.plots import finished_sweep_plots
 
     application()
     draw_sweep(path, sweep, metrics, finished_sweep_plots(sweep, metrics))

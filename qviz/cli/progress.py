@@ -13,9 +13,9 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 
 from qviz.cli.interrupts import INTERRUPTED as INTERRUPTED
 from qviz.experiments.batches import Batch
-from qviz.model.display import duration
+from qviz.model.values.display import duration
+from qviz.simulation.history.timeline import NO_LIMIT, Goal
 from qviz.simulation.simulation import Simulation, advance
-from qviz.simulation.timeline import NO_LIMIT, Goal
 
 _EVENTS_A_SLICE = 20_000
 

@@ -14,10 +14,10 @@ from rich.text import Text
 
 from qviz.cli.encoding import encodable
 from qviz.model.catalog import built_ins
-from qviz.model.display import amount, counted, instant
 from qviz.model.metrics import METRICS
-from qviz.simulation.results import NodeResults, Results
-from qviz.simulation.wording import class_rows, row_text, telling_rows, theory_summary
+from qviz.model.values.display import amount, counted, instant
+from qviz.simulation.results.results import NodeResults, Results
+from qviz.simulation.results.wording import class_rows, row_text, telling_rows, theory_summary
 
 _VERDICT_STYLES = {"agrees": "green", "disagrees": "bold red"}
 

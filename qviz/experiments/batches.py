@@ -17,7 +17,7 @@ from qviz.model.errors import ModelError
 from qviz.model.fields import Context, Count, under
 from qviz.model.model import Model, Settings, describe_settings
 from qviz.model.schema import MAX_SEED
-from qviz.simulation.results import Results
+from qviz.simulation.results.results import Results
 from qviz.simulation.simulation import advance, goals_of, without_history
 
 MAX_RUNS = 100_000

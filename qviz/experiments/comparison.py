@@ -11,12 +11,12 @@ from typing import Any
 from qviz.experiments.batches import Case
 from qviz.experiments.exports import csv_flag, provenance, write_json
 from qviz.experiments.replications import t_estimate
-from qviz.model.files import writing
+from qviz.model.files.text_files import writing
 from qviz.model.model import Model, describe_settings
 from qviz.model.version import VERSION
-from qviz.simulation.records import as_text
-from qviz.simulation.results import FORMAT, Results, Row
-from qviz.simulation.settling import times_as_long
+from qviz.simulation.results.results import FORMAT, Results, Row
+from qviz.simulation.results.settling import times_as_long
+from qviz.simulation.writers.records import as_text
 from qviz.stats.intervals import Estimate
 
 

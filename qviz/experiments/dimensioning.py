@@ -12,17 +12,17 @@ from typing import Any
 from qviz.experiments.packages import Package
 from qviz.experiments.sweeps import split_metric
 from qviz.kernel.faults import RunStopped
-from qviz.model.display import Scale, amount
 from qviz.model.errors import ModelError, quoted
 from qviz.model.fields import Amount, Context
-from qviz.model.graph import reachable, reversed_links
 from qviz.model.metrics import METRICS
 from qviz.model.model import Model
-from qviz.model.parameters import declared_name, scope_of
-from qviz.model.traffic import links_of
-from qviz.simulation.settling import times_as_long
+from qviz.model.network.graph import reachable, reversed_links
+from qviz.model.network.traffic import links_of
+from qviz.model.values.display import Scale, amount
+from qviz.model.values.parameters import declared_name, scope_of
+from qviz.simulation.results.settling import times_as_long
 from qviz.simulation.simulation import without_history
-from qviz.theory.matcher import analyse
+from qviz.theory.matching.matcher import analyse
 
 SEARCH_EVENTS = 400_000
 _SIGNS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}

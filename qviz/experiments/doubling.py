@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from qviz.simulation.precision import loosest
-from qviz.simulation.results import Results
+from qviz.simulation.results.precision import loosest
+from qviz.simulation.results.results import Results
 
 DOUBLING_LIMIT = 0.05
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from qviz.model.model import Model
-from qviz.simulation.gauges import gauges_of
+from qviz.simulation.debugging.gauges import gauges_of
 from qviz.simulation.world import World
 from qviz.stats.bins import Floats
 

@@ -10,11 +10,11 @@ from typing import Any, TextIO
 
 from qviz.experiments.omnet import write_scalars
 from qviz.model.errors import ModelError
-from qviz.model.files import writing
+from qviz.model.files.text_files import writing
 from qviz.model.model import Model, Settings, describe_settings
 from qviz.model.version import VERSION
-from qviz.simulation.records import as_text
-from qviz.simulation.results import Results
+from qviz.simulation.results.results import Results
+from qviz.simulation.writers.records import as_text
 
 TABLE_SUFFIXES = (".csv", ".json", ".sca")
 DRAWN = (".png", ".svg", ".pdf", ".html")

@@ -15,13 +15,13 @@ import numpy as np
 
 from qviz.kernel.observer import Move
 from qviz.model.errors import ModelError
-from qviz.model.files import writing
+from qviz.model.files.text_files import writing
 from qviz.model.model import Settings
-from qviz.model.traffic import INITIAL_CLASS
+from qviz.model.network.traffic import INITIAL_CLASS
 from qviz.model.version import VERSION
-from qviz.nodes.facility import Facility
 from qviz.nodes.sink import Sink
-from qviz.simulation.results import Results
+from qviz.nodes.station.facility import Facility
+from qviz.simulation.results.results import Results
 from qviz.simulation.simulation import Simulation, watching, world_of
 
 _TIME_LIMIT = 2.0**63  # seconds

@@ -10,13 +10,13 @@ from dataclasses import dataclass
 from qviz.kernel.faults import RunStopped
 from qviz.kernel.observer import Move
 from qviz.model.catalog import RESOURCES, built_ins
-from qviz.model.display import number
 from qviz.model.errors import ModelError
 from qviz.model.loading import load
 from qviz.model.model import Model, build_model
+from qviz.model.network.traffic import links_of, sources
 from qviz.model.schema import SinkSpec, SourceSpec
 from qviz.model.tables import as_table
-from qviz.model.traffic import links_of, sources
+from qviz.model.values.display import number
 from qviz.simulation.simulation import watching, without_history
 
 CLASSICS = {

@@ -11,8 +11,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from qviz.simulation.results import NodeResults, Results, Row
-from qviz.simulation.warmup import with_one_warmup_note
+from qviz.simulation.results.results import NodeResults, Results, Row
+from qviz.simulation.results.warmup import with_one_warmup_note
 from qviz.stats.intervals import Estimate
 
 _MOST_SAVED = 5

@@ -15,14 +15,14 @@ import numpy as np
 
 from qviz.experiments.batches import Batch, Case
 from qviz.experiments.exports import export_sweep, provenance
-from qviz.model.display import amount, counted, instant
 from qviz.model.errors import ModelError, quoted, suggest
 from qviz.model.metrics import metrics_of
 from qviz.model.model import Model, describe_settings
-from qviz.model.ranges import Vary, read_vary
-from qviz.simulation.results import FORMAT
-from qviz.simulation.settling import times_as_long
-from qviz.theory.matcher import analyse
+from qviz.model.values.display import amount, counted, instant
+from qviz.model.values.ranges import Vary, read_vary
+from qviz.simulation.results.results import FORMAT
+from qviz.simulation.results.settling import times_as_long
+from qviz.theory.matching.matcher import analyse
 
 _CURVE_POINTS = 72
 

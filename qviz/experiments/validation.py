@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from qviz.model.model import Model
-from qviz.simulation.results import Results, Row
+from qviz.simulation.history.timeline import Goal
+from qviz.simulation.results.results import Results, Row
+from qviz.simulation.results.verdict import verdict
 from qviz.simulation.simulation import advance, planned_goal, without_history
-from qviz.simulation.timeline import Goal
-from qviz.simulation.verdict import verdict
 from qviz.stats.intervals import BATCHES
 
 EVENTS = 300_000

@@ -12,6 +12,6 @@ def show(model: Model) -> None:
     if not isinstance(model, Model):
         raise ModelError(f"expected a model from qviz.load(), not a {type(model).__name__}")
     prepare_qt(needs_display=True)
-    from qviz.gui.application import open_window
+    from qviz.gui.shell.application import open_window
 
     open_window(model)

@@ -19,7 +19,7 @@ _PACKAGE = Path(__file__).resolve().parent.parent
 
 def sources() -> list[Path]:
     """A module is compiled if a `.pxd` file beside it declares its types."""
-    declared = sorted(_PACKAGE.glob("*/*.pxd"), key=Path.as_posix)
+    declared = sorted(_PACKAGE.rglob("*.pxd"), key=Path.as_posix)
     return [path for pxd in declared for path in (pxd.with_suffix(".py"), pxd)]
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from qviz.kernel.journal import Journal
+from qviz.kernel.row_buffer import Journal
 
 BLOCK = 4096
 """The most events that may be noted between two folds."""

@@ -1,9 +1,9 @@
 cimport cython
 
 from qviz.kernel.event cimport Event
-from qviz.kernel.heap cimport Heap
+from qviz.kernel.event_list cimport Heap
 from qviz.kernel.job cimport Job
-from qviz.kernel.journal cimport Journal
+from qviz.kernel.row_buffer cimport Journal
 from qviz.kernel.node cimport Node
 from qviz.kernel.observer cimport Tap
 

@@ -15,9 +15,9 @@ from math import floor, inf, log10
 from operator import methodcaller
 
 from qviz.kernel.event import PHASES, POLL, SAMPLE, TRANSFER, Event, firing_order
+from qviz.kernel.event_list import Heap
 from qviz.kernel.faults import RunStopped, node_failure
 from qviz.kernel.fingerprint import BLOCK, Fingerprint
-from qviz.kernel.heap import Heap
 from qviz.kernel.job import Job
 from qviz.kernel.node import Node
 from qviz.kernel.observer import Move, Observer, Tap, Tracker

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 from qviz.kernel.observer import Tap
 from qviz.kernel.streams import Stream
-from qviz.model.distributions import Distribution
-from qviz.model.laws import law_of
-from qviz.model.lehmer import Lehmer
+from qviz.model.distributions.definitions import Distribution
+from qviz.model.distributions.distribution_functions import law_of
+from qviz.model.distributions.lehmer import Lehmer
 
 if TYPE_CHECKING:
     from qviz.kernel.node import Node

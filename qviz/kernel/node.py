@@ -13,7 +13,7 @@ from qviz.kernel.job import Job
 from qviz.kernel.lehmer_streams import new_stream
 from qviz.kernel.observer import Move
 from qviz.kernel.streams import Stream
-from qviz.model.distributions import Distribution
+from qviz.model.distributions.definitions import Distribution
 
 if TYPE_CHECKING:
     from qviz.kernel.kernel import Kernel

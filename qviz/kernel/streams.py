@@ -8,7 +8,7 @@ import numpy as np
 
 from qviz.kernel.observer import Tap
 from qviz.kernel.vector import Vector
-from qviz.model.distributions import Distribution
+from qviz.model.distributions.definitions import Distribution
 
 _FIRST_BLOCK = 16
 _LARGEST_BLOCK = 512

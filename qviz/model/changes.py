@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 
 from qviz.model.errors import ModelError, quoted
 from qviz.model.fields import Amount, Context, under
-from qviz.model.parameters import Parameter, declared_name
 from qviz.model.tables import as_table, check_keys
-from qviz.model.units import TIME
+from qviz.model.values.parameters import Parameter, declared_name
+from qviz.model.values.units import TIME
 
 Settings = Mapping[str, object]
 

@@ -15,11 +15,11 @@ from typing import Any, TypeVar
 from pydantic import GetCoreSchemaHandler
 from pydantic_core import core_schema
 
-from qviz.model.distributions import Distribution
+from qviz.model.distributions.definitions import Distribution
+from qviz.model.distributions.families import LARGEST, read_distribution
 from qviz.model.errors import ModelError, quoted, suggest
-from qviz.model.expressions import Scope, as_tree, evaluate
-from qviz.model.families import LARGEST, read_distribution
-from qviz.model.units import NUMBER, TIME, Dimension
+from qviz.model.values.expressions import Scope, as_tree, evaluate
+from qviz.model.values.units import NUMBER, TIME, Dimension
 
 T = TypeVar("T")
 

@@ -7,14 +7,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from qviz.model.assembly import MAX_MODEL_BYTES
 from qviz.model.catalog import built_ins
-from qviz.model.dicts import Writer
 from qviz.model.errors import ModelError, quoted, suggest
-from qviz.model.files import read_text
+from qviz.model.files.dicts import Writer
+from qviz.model.files.text_files import read_text
+from qviz.model.files.toml import parse_toml
 from qviz.model.kendall import is_kendall, kendall_text
 from qviz.model.model import Model, Origin, Settings, build_model
-from qviz.model.toml import parse_toml
+from qviz.model.network.assembly import MAX_MODEL_BYTES
 
 __all__ = ["MAX_MODEL_BYTES", "load", "load_text", "read_document"]
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from qviz.model.display import PERCENT, Scale, scale_for
 from qviz.model.schema import CellularSpec, NodeSpec, PollingSpec, PythonSpec, SinkSpec, StationSpec
-from qviz.model.units import NUMBER, RATE, SPEED, TIME, Dimension
+from qviz.model.values.display import PERCENT, Scale, scale_for
+from qviz.model.values.units import NUMBER, RATE, SPEED, TIME, Dimension
 
 
 @dataclass(frozen=True)

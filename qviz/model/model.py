@@ -9,21 +9,21 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
-from qviz.model.assembly import Assembly, Shelf, check_document
 from qviz.model.changes import Change, Settings, by_declared_name, read_changes
-from qviz.model.distributions import Distribution
+from qviz.model.distributions.definitions import Distribution
 from qviz.model.errors import ModelError, NeedsRestart, suggest
 from qviz.model.fields import Context, Text, under
+from qviz.model.network.assembly import Assembly, Shelf, check_document
+from qviz.model.network.restructuring import restructured
+from qviz.model.network.traffic import Traffic, class_names, origins, owner, traffic_at
 from qviz.model.origin import Origin
 from qviz.model.overrides import Dependencies, Override, Pins, override_notes, without_overrides
-from qviz.model.parameters import Parameter, read_parameters, scope_of
-from qviz.model.ranges import read_vary
-from qviz.model.restructuring import restructured
 from qviz.model.schema import BoxSpec, NodeSpec, PythonSpec, RunSpec
 from qviz.model.schema.lesson import LessonSpec
 from qviz.model.schema.run import MomentSpec, SweepSpec
 from qviz.model.tables import SomeTable, as_table, read_table
-from qviz.model.traffic import Traffic, class_names, origins, owner, traffic_at
+from qviz.model.values.parameters import Parameter, read_parameters, scope_of
+from qviz.model.values.ranges import read_vary
 
 __all__ = ["Change", "Model", "Origin", "Settings", "build_model", "describe_settings"]
 

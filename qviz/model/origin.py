@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from qviz.model.errors import ModelError
-from qviz.model.toml import line_of
+from qviz.model.files.toml import line_of
 
 
 @dataclass(frozen=True)

@@ -12,11 +12,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 from qviz.model.changes import Change, Settings
-from qviz.model.display import instant
 from qviz.model.errors import ModelError
-from qviz.model.graph import reachable
-from qviz.model.parameters import Parameter
-from qviz.model.syntax import names_in, normal_name, parse
+from qviz.model.network.graph import reachable
+from qviz.model.values.display import instant
+from qviz.model.values.parameters import Parameter
+from qviz.model.values.syntax import names_in, normal_name, parse
 
 _KEYS_OF_WORDS = {"type", "to", "label", "class", "overflow", "file", "entry", "exit", "policy"}
 

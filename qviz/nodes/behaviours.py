@@ -5,7 +5,6 @@ from __future__ import annotations
 from qviz.kernel.kernel import Kernel
 from qviz.model.model import Model
 from qviz.model.schema import NodeSpec, RouterSpec, StationSpec
-from qviz.nodes import disciplines, interrupting, sharing
 from qviz.nodes.base import ModelNode
 from qviz.nodes.cellular.network import Cellular
 from qviz.nodes.polling import Polling
@@ -14,8 +13,9 @@ from qviz.nodes.router import Router
 from qviz.nodes.router_chain import ChainedRouter
 from qviz.nodes.sink import Sink
 from qviz.nodes.source import Source
-from qviz.nodes.station import Station
-from qviz.nodes.tdm import TimeDivision
+from qviz.nodes.station import disciplines, preemption, sharing
+from qviz.nodes.station.station import Station
+from qviz.nodes.station.tdm import TimeDivision
 
 BEHAVIOURS: dict[str, type[ModelNode]] = {
     "source": Source,
@@ -34,9 +34,9 @@ DISCIPLINES: dict[str, type[ModelNode]] = {
     "priority": disciplines.Priority,
     "fq": disciplines.FairQueueing,
     "wfq": disciplines.FairQueueing,
-    "preemptive": interrupting.PreemptivePriority,
-    "srpt": interrupting.ShortestRemainingFirst,
-    "rr": interrupting.RoundRobin,
+    "preemptive": preemption.PreemptivePriority,
+    "srpt": preemption.ShortestRemainingFirst,
+    "rr": preemption.RoundRobin,
     "tdm": TimeDivision,
     "ps": sharing.ProcessorSharing,
     "gps": sharing.GeneralisedSharing,

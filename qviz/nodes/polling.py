@@ -9,11 +9,11 @@ from qviz.kernel.event import DEPARTURE, POLL, Event
 from qviz.kernel.job import Job
 from qviz.kernel.kernel import Kernel
 from qviz.model.model import Model
+from qviz.model.network.traffic import measured_classes
 from qviz.model.schema import FacilitySpec, PollingSpec
-from qviz.model.traffic import measured_classes
 from qviz.nodes.base import ModelNode
-from qviz.nodes.facility import Facility
 from qviz.nodes.routing import UNIT_UNIFORM
+from qviz.nodes.station.facility import Facility
 from qviz.stats.level import BLOCKED, OTHER, QUEUED, SERVED_AT_ONCE
 from qviz.stats.meter import Meter
 from qviz.stats.readings import Reading, mean_lap

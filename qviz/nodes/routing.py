@@ -7,7 +7,7 @@ from itertools import accumulate
 from qviz.kernel.job import Job
 from qviz.kernel.node import Node
 from qviz.kernel.streams import Stream
-from qviz.model.families import uniform
+from qviz.model.distributions.families import uniform
 from qviz.model.fields import Routing, leaving_share
 
 EXIT = -1

@@ -5,7 +5,7 @@ from __future__ import annotations
 from qviz.kernel.job import Job
 from qviz.kernel.kernel import Kernel
 from qviz.model.model import Model
-from qviz.model.traffic import measured_classes
+from qviz.model.network.traffic import measured_classes
 from qviz.nodes.base import ModelNode
 from qviz.stats.readings import Reading, read_sink
 from qviz.stats.tally import Tally

@@ -9,9 +9,9 @@ from qviz.kernel.faults import RunStopped
 from qviz.kernel.job import Job
 from qviz.kernel.kernel import MAX_JOBS_PRESENT, Kernel
 from qviz.kernel.streams import Stream
-from qviz.model.arrivals import Arrivals
 from qviz.model.model import Model
 from qviz.model.schema import SourceSpec
+from qviz.model.traces.arrivals import Arrivals
 from qviz.nodes.base import ModelNode
 from qviz.nodes.routing import Route
 

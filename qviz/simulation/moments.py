@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-from qviz.model.saving import save
+from qviz.model.files.saving import save
+from qviz.simulation.history.timeline import Goal
 from qviz.simulation.simulation import Simulation, timeline_of
-from qviz.simulation.timeline import Goal
 
 
 def save_moment(simulation: Simulation, breakpoints: Sequence[str], path: Path) -> None:

@@ -12,18 +12,18 @@ from qviz.kernel.observer import Observer
 from qviz.model.errors import ModelError, quoted
 from qviz.model.fields import Amount, Context, Count, under
 from qviz.model.model import Change, Model, Settings
-from qviz.model.parameters import scope_of
+from qviz.model.network.traffic import runs_dry
 from qviz.model.schema import MAX_SEED
-from qviz.model.traffic import runs_dry
-from qviz.model.units import TIME
-from qviz.simulation.breakpoints import Breakpoints, search_back
-from qviz.simulation.narration import Event, fire_and_narrate, foretell
-from qviz.simulation.precision import MOST_EVENTS, loosest
-from qviz.simulation.results import Results, run_results
-from qviz.simulation.timeline import NO_LIMIT, Goal, Timeline
-from qviz.simulation.warmup import automatic_warmup
+from qviz.model.values.parameters import scope_of
+from qviz.model.values.units import TIME
+from qviz.simulation.debugging.breakpoints import Breakpoints, search_back
+from qviz.simulation.history.timeline import NO_LIMIT, Goal, Timeline
+from qviz.simulation.narration.sentences import Event, fire_and_narrate, foretell
+from qviz.simulation.results.precision import MOST_EVENTS, loosest
+from qviz.simulation.results.results import Results, run_results
+from qviz.simulation.results.warmup import automatic_warmup
 from qviz.simulation.world import World
-from qviz.theory.matcher import analyse
+from qviz.theory.matching.matcher import analyse
 
 DEFAULT_EVENTS = 1_000_000
 _FIRST_LOOK = 20_000

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from qviz.kernel.journal import Journal
+from qviz.kernel.row_buffer import Journal
 from qviz.stats.bins import Bins, Floats
 
 _JOURNAL_ROWS = 2048

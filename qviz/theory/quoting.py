@@ -7,15 +7,15 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from qviz.model.display import PERCENT, Scale, scale_for, unit_scale
 from qviz.model.errors import ModelError, suggest
-from qviz.model.expressions import as_tree, evaluate
 from qviz.model.metrics import METRICS
 from qviz.model.model import Model
-from qviz.model.parameters import scope_of
-from qviz.model.syntax import normal_name
-from qviz.model.units import UNITS, Quantity
-from qviz.theory.matcher import analyse
+from qviz.model.values.display import PERCENT, Scale, scale_for, unit_scale
+from qviz.model.values.expressions import as_tree, evaluate
+from qviz.model.values.parameters import scope_of
+from qviz.model.values.syntax import normal_name
+from qviz.model.values.units import UNITS, Quantity
+from qviz.theory.matching.matcher import analyse
 from qviz.theory.prediction import Prediction
 
 BLANK = re.compile(r"<<([^<>]*)>>")

@@ -13,15 +13,15 @@ from functools import lru_cache
 
 import numpy as np
 
-from qviz.model.distributions import Distribution
+from qviz.model.distributions.definitions import Distribution
 from qviz.model.model import Model
+from qviz.model.network.traffic import sources
 from qviz.model.schema import CellularSpec, FacilitySpec, PollingSpec, SourceSpec, StationSpec
-from qviz.model.traffic import sources
-from qviz.theory.case import Case, class_of, size_of
-from qviz.theory.flows import Flow
-from qviz.theory.matcher import analyse
+from qviz.theory.formulas.quadrature import points
+from qviz.theory.matching.case import Case, class_of, size_of
+from qviz.theory.matching.flows import Flow
+from qviz.theory.matching.matcher import analyse
 from qviz.theory.prediction import NodeTheory
-from qviz.theory.quadrature import points
 
 SIGHTINGS = 25
 """How many of the largest values that matter a run must expect to have met."""

@@ -5,7 +5,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 
-from tests.stats.coverage_cases import cases, coverage
+from tests.simulation.results.coverage_cases import cases, coverage
 
 SEEDS = range(1, 201)
 LENGTHS = (60, 600, 2_400, 6_000, 24_000, 60_000, 240_000)

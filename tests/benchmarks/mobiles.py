@@ -13,10 +13,10 @@ os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 from PySide6.QtCore import QEventLoop, QSettings, QTimer
 
 import qviz
-from qviz.gui.application import application, dispose
-from qviz.gui.playback import Mode
+from qviz.gui.playback.playback import Mode
+from qviz.gui.shell.application import application, dispose
+from qviz.gui.shell.window import MainWindow
 from qviz.gui.theme import LIGHT
-from qviz.gui.window import MainWindow
 from qviz.model.model import Origin, build_model
 
 SECONDS = 10

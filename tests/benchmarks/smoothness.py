@@ -17,10 +17,10 @@ import numpy as np
 from PySide6.QtCore import QEventLoop, QSettings, QTimer
 
 import qviz
-from qviz.gui.application import application, dispose
-from qviz.gui.playback import Mode
+from qviz.gui.playback.playback import Mode
+from qviz.gui.shell.application import application, dispose
+from qviz.gui.shell.window import MainWindow
 from qviz.gui.theme import LIGHT
-from qviz.gui.window import MainWindow
 from qviz.model.catalog import built_ins
 
 FIRST_FRAME = """

@@ -13,8 +13,8 @@ from pathlib import Path
 
 from smoothness import open_window, spin
 
-from qviz.gui.application import application, dispose
-from qviz.gui.playback import Mode
+from qviz.gui.playback.playback import Mode
+from qviz.gui.shell.application import application, dispose
 from qviz.model.catalog import built_ins
 
 

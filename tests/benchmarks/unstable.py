@@ -24,10 +24,10 @@ def headless(model):
 def in_window(model):
     from PySide6.QtCore import QEventLoop, QSettings
 
-    from qviz.gui.application import application, dispose
-    from qviz.gui.playback import Mode
+    from qviz.gui.playback.playback import Mode
+    from qviz.gui.shell.application import application, dispose
+    from qviz.gui.shell.window import MainWindow
     from qviz.gui.theme import LIGHT
-    from qviz.gui.window import MainWindow
 
     application()
     window = MainWindow(model, LIGHT, QSettings("", QSettings.Format.IniFormat))

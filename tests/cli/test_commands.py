@@ -124,7 +124,7 @@ def test_validate_passes_a_right_formula_and_catches_a_wrong_one(qviz_command, m
     assert "0 are too early to tell, 0 disagree" in ran.out
     # The well-known misprint: the squared mean in place of the second moment.
     monkeypatch.setattr(
-        "qviz.theory.mg1.pollaczek_khinchine", lambda a, s, _: a * s * s / (2 - 2 * a * s)
+        "qviz.theory.formulas.mg1.pollaczek_khinchine", lambda a, s, _: a * s * s / (2 - 2 * a * s)
     )
     ran = qviz_command("validate", "mg1", "--set", "scv=0.5", "--events", 150_000)
     assert ran.status == 1

@@ -208,7 +208,7 @@ def test_a_comparison_cut_short_keeps_its_finished_pairs(qviz_command, monkeypat
         batch.wait(lambda _: batch.finished < 5)
         return False
 
-    monkeypatch.setattr("qviz.cli.comparing.wait_with_progress", until_five_runs)
+    monkeypatch.setattr("qviz.cli.compare_command.wait_with_progress", until_five_runs)
     flags = ["mmm", "--a=m=2", "--b=m=3", "--events=20000", "--workers=1", "--json"]
     ran = qviz_command("compare", *flags, "--replications=500")
     pairs = json.loads(ran.out)["replications"]

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 import qviz
 from qviz.experiments.exports import export_results
 from qviz.experiments.omnet import time_text, write_scalars, writing_vectors
-from qviz.simulation.results import Row
+from qviz.simulation.results.results import Row
 from qviz.simulation.simulation import live_changes
 from tests.helpers import exp, model, poisson, source, station
 

@@ -8,7 +8,7 @@ import qviz
 from qviz.experiments.dimensioning import solve
 from qviz.experiments.packages import pack
 from qviz.experiments.sweeps import theory_curve
-from qviz.model.saving import save
+from qviz.model.files.saving import save
 from qviz.simulation.moments import save_moment
 from qviz.simulation.simulation import timeline_of
 from tests.cli.conftest import qviz_command  # noqa: F401

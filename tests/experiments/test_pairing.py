@@ -7,8 +7,8 @@ import pytest
 
 import qviz
 from qviz.experiments.pairing import classic, pair
-from qviz.simulation.records import RecordWriter
 from qviz.simulation.simulation import watching
+from qviz.simulation.writers.records import RecordWriter
 
 
 def visits(model, until=3000):

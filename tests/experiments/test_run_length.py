@@ -5,7 +5,7 @@ from scipy import stats
 import qviz
 from qviz.experiments.doubling import doubling_check, doubling_sentence
 from qviz.experiments.replications import combined
-from qviz.simulation.warmup import mser5
+from qviz.simulation.results.warmup import mser5
 from tests.helpers import exp, half_width, model, poisson, station
 
 

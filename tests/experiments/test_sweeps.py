@@ -9,7 +9,7 @@ import pytest
 import qviz
 from qviz.experiments.sweeps import metric_names, start_sweep
 from qviz.model.catalog import RESOURCES, built_ins
-from qviz.model.ranges import read_vary
+from qviz.model.values.ranges import read_vary
 from tests.helpers import simulate
 
 

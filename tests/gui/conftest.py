@@ -4,9 +4,9 @@ from PySide6.QtCore import QPointF, QSettings, Qt
 from PySide6.QtGui import QColor, QImage
 
 import qviz
-from qviz.gui.application import application, dispose
+from qviz.gui.shell.application import application, dispose
+from qviz.gui.shell.window import MainWindow
 from qviz.gui.theme import LIGHT
-from qviz.gui.window import MainWindow
 
 
 class Driver:

@@ -11,7 +11,7 @@ import pytest
 import qviz
 from qviz.kernel import COMPILED
 from qviz.kernel.event import ARRIVAL, DEPARTURE, POLL, firing_order
-from qviz.kernel.heap import CROWDED
+from qviz.kernel.event_list import CROWDED
 from qviz.kernel.kernel import Kernel
 from qviz.kernel.node import Node
 from tests.helpers import assert_near, exp, model, poisson, simulate, station

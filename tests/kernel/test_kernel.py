@@ -10,7 +10,7 @@ from qviz.kernel.kernel import Kernel
 from qviz.kernel.node import Node
 from qviz.kernel.observer import Tap
 from qviz.kernel.streams import Stream
-from qviz.model.families import exponential
+from qviz.model.distributions.families import exponential
 
 
 class Recorder(Node):

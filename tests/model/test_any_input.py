@@ -11,13 +11,13 @@ from hypothesis import strategies as st
 
 import qviz
 from qviz.model.catalog import built_ins
-from qviz.model.expressions import as_tree, evaluate
 from qviz.model.fields import Context
+from qviz.model.files.toml import parse_toml
 from qviz.model.model import Origin, build_model
 from qviz.model.movement.reading import read_movement
-from qviz.model.ranges import MAX_POINTS, read_vary
-from qviz.model.toml import parse_toml
-from qviz.model.traces import TraceFile
+from qviz.model.traces.trace_file import TraceFile
+from qviz.model.values.expressions import as_tree, evaluate
+from qviz.model.values.ranges import MAX_POINTS, read_vary
 
 EXAMPLES = settings(max_examples=100)
 NUMBERS = ["0", "1", "-1", "2.5", "1e308", "1e-320", "1e999", "inf", "nan", "9^9^9", "1 ms"]

@@ -5,9 +5,9 @@ from pkgutil import resolve_name
 import pytest
 
 import qviz
-from qviz.model.files import read_text, streaming_text
-from qviz.model.ranges import read_vary
-from qviz.model.toml import parse_toml
+from qviz.model.files.text_files import read_text, streaming_text
+from qviz.model.files.toml import parse_toml
+from qviz.model.values.ranges import read_vary
 from tests.helpers import ROOT, model, source, station
 
 CONSTANTS = {

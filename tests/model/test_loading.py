@@ -3,8 +3,8 @@ import pytest
 import qviz
 from qviz import ModelError
 from qviz.model.catalog import RESOURCES, built_ins
-from qviz.model.files import replacing
-from qviz.model.saving import save
+from qviz.model.files.saving import save
+from qviz.model.files.text_files import replacing
 from qviz.simulation.simulation import live_changes
 
 TEXT = """\

@@ -62,7 +62,7 @@ def test_both_kernels_give_the_same_fingerprints_and_results_for_every_built_in(
 def test_a_stale_extension_never_shadows_edited_source(tmp_path):
     root = copy_of_checkout(tmp_path)
     assert output_of("-m", "qviz", "--version", cwd=root).endswith("(compiled)\n")
-    with open(root / "qviz" / "nodes" / "station.py", "a") as file:
+    with open(root / "qviz" / "nodes" / "station" / "station.py", "a") as file:
         file.write("print('edited')\n")
     edited, version = output_of("-m", "qviz", "--version", cwd=root).splitlines()
     assert (edited, version.split()[-1]) == ("edited", "(interpreted)")

@@ -37,7 +37,12 @@ def test_the_environment_is_made_once(launcher):
 def test_editing_a_compiled_file_builds_again_and_editing_another_does_not(launcher, tmp_path):
     launcher["ROOT"] = root = copy_of_checkout(tmp_path / "checkout")
     builds = []
-    for edited in ("nodes/station.py", "nodes/polling.py", "nodes/station.py", "kernel/job.pxd"):
+    for edited in (
+        "nodes/station/station.py",
+        "nodes/polling.py",
+        "nodes/station/station.py",
+        "kernel/job.pxd",
+    ):
         with open(root / "qviz" / edited, "a") as file:
             file.write("# edited\n")
         launcher["provide_packages"](testing=False)

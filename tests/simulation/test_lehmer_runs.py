@@ -6,9 +6,9 @@ import pytest
 
 import qviz
 from qviz.kernel.lehmer_streams import Uniforms
-from qviz.model.lehmer import Lehmer
-from qviz.model.saving import save
-from qviz.simulation.checkpoints import freeze
+from qviz.model.distributions.lehmer import Lehmer
+from qviz.model.files.saving import save
+from qviz.simulation.history.checkpoints import freeze
 from qviz.simulation.moments import save_moment
 from qviz.simulation.world import World
 from tests.helpers import (

@@ -10,8 +10,8 @@ import qviz
 from qviz.model.catalog import built_ins
 from qviz.model.errors import NeedsRestart
 from qviz.model.model import build_model
+from qviz.simulation.results.verdict import verdict
 from qviz.simulation.simulation import live_changes, watching
-from qviz.simulation.verdict import verdict
 from qviz.stats.intervals import Estimate
 from qviz.theory.prediction import Prediction
 from tests.helpers import exact_entries, exp, listed, model, moves_of, poisson, simulate, station

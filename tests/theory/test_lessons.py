@@ -8,7 +8,7 @@ import pytest
 
 import qviz
 from qviz.model.catalog import built_ins
-from qviz.model.lehmer import Lehmer, full_period_multipliers
+from qviz.model.distributions.lehmer import Lehmer, full_period_multipliers
 from qviz.theory.quoting import BLANK, filled, quote, worked
 from tests.helpers import (
     SINK,

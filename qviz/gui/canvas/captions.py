@@ -10,9 +10,9 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.canvas.scene import Scene
-from qviz.gui.playback import Mode, Playback
+from qviz.gui.playback.playback import Mode, Playback
 from qviz.gui.theme import Theme, font
-from qviz.model.display import clock
+from qviz.model.values.display import clock
 
 _READING_SECONDS = 0.7
 _OF_MODES = {

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from qviz.gui.canvas.geometry import Line
-from qviz.model.display import number
 from qviz.model.fields import leaving_share
 from qviz.model.model import Model
+from qviz.model.network.traffic import owner
 from qviz.model.schema import NodeSpec, RouterSpec, SenderSpec
-from qviz.model.traffic import owner
+from qviz.model.values.display import number
 
 WAY_IN, WAY_OUT = "\0in", "\0out"
 """The figures that stand for what is outside the box."""

@@ -12,7 +12,7 @@ from itertools import combinations, pairwise
 from statistics import fmean
 
 from qviz.gui.canvas.geometry import Box
-from qviz.model.graph import depth_first
+from qviz.model.network.graph import depth_first
 
 _ROW_GAP = 14
 _SPACER = Box(0, -4, 0, 4)

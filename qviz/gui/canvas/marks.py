@@ -9,7 +9,7 @@ from qviz.gui.canvas.pen import Pen
 from qviz.gui.canvas.scene import Scene
 from qviz.gui.canvas.sprites import Sprites
 from qviz.gui.focus import Focus
-from qviz.gui.playback import Mode, Playback
+from qviz.gui.playback.playback import Mode, Playback
 
 
 class Marks:

@@ -5,21 +5,21 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from qviz.gui.canvas.boxes import BoxFigure, DoorFigure
-from qviz.gui.canvas.cellular import CellularFigure
 from qviz.gui.canvas.edges import WAY_IN, WAY_OUT, Edge, Level
-from qviz.gui.canvas.ends import RouterFigure, SinkFigure, SourceFigure
-from qviz.gui.canvas.facility import FacilityFigure
-from qviz.gui.canvas.figure import Figure, Seat, Subject
+from qviz.gui.canvas.figures.boxes import BoxFigure, DoorFigure
+from qviz.gui.canvas.figures.cellular import CellularFigure
+from qviz.gui.canvas.figures.ends import RouterFigure, SinkFigure, SourceFigure
+from qviz.gui.canvas.figures.facility import FacilityFigure
+from qviz.gui.canvas.figures.figure import Figure, Seat, Subject
+from qviz.gui.canvas.figures.polling import PollingFigure
+from qviz.gui.canvas.figures.python import PythonFigure
+from qviz.gui.canvas.figures.sharing import SharingFigure
+from qviz.gui.canvas.figures.station import StationFigure
+from qviz.gui.canvas.figures.trunk import TrunkFigure
 from qviz.gui.canvas.geometry import Box, Line, Point, along, enclosing, length, shifted
+from qviz.gui.canvas.given_positions import placed_layout
 from qviz.gui.canvas.layout import Link
 from qviz.gui.canvas.pen import Pen, shortened, text_width
-from qviz.gui.canvas.placed import placed_layout
-from qviz.gui.canvas.polling import PollingFigure
-from qviz.gui.canvas.python import PythonFigure
-from qviz.gui.canvas.sharing import SharingFigure
-from qviz.gui.canvas.station import StationFigure
-from qviz.gui.canvas.trunk import TrunkFigure
 from qviz.gui.focus import Focus
 from qviz.kernel.job import Job
 from qviz.kernel.observer import Move

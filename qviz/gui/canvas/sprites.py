@@ -6,7 +6,7 @@ import math
 from collections import deque
 from collections.abc import Mapping, Sequence
 
-from qviz.gui.canvas.figure import JOB_RADIUS, Seat
+from qviz.gui.canvas.figures.figure import JOB_RADIUS, Seat
 from qviz.gui.canvas.geometry import Point, between, length
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.canvas.scene import Scene

@@ -16,14 +16,14 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QApplication, QPushButton, QWidget
 
 from qviz.gui.canvas.captions import Captions
-from qviz.gui.canvas.figure import Seat
+from qviz.gui.canvas.figures.figure import Seat
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.marks import Marks
 from qviz.gui.canvas.pen import Pen, draws_vectors
 from qviz.gui.canvas.scene import Scene
 from qviz.gui.canvas.sprites import Sprites
 from qviz.gui.focus import Focus
-from qviz.gui.playback import Mode, Playback
+from qviz.gui.playback.playback import Mode, Playback
 from qviz.gui.theme import Theme
 from qviz.kernel.observer import Move
 

@@ -6,19 +6,19 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from qviz.gui.canvas.geometry import Box, Point
+from qviz.gui.canvas.given_positions import placed_layout
 from qviz.gui.canvas.layout import Link as Wire
 from qviz.gui.canvas.pen import Pen, text_width
-from qviz.gui.canvas.placed import placed_layout
 from qviz.gui.editor.draft import Draft
-from qviz.model.display import amount, number
-from qviz.model.editing import kind_of, links_in
+from qviz.model.editing.operations import kind_of, links_in
 from qviz.model.errors import ModelError
 from qviz.model.fields import Context, Position
 from qviz.model.metrics import METRICS
 from qviz.model.model import Model
 from qviz.model.schema import SourceSpec
-from qviz.model.units import RATE
-from qviz.theory.matcher import analyse
+from qviz.model.values.display import amount, number
+from qviz.model.values.units import RATE
+from qviz.theory.matching.matcher import analyse
 
 CARD = Box(-72, -40, 72, 40)
 GRID = 20

@@ -7,11 +7,11 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from qviz.model.editing import nodes_of
+from qviz.model.editing.operations import nodes_of
 from qviz.model.errors import ModelError
+from qviz.model.files.toml import parse_toml
 from qviz.model.loading import load_text
 from qviz.model.model import Model, Origin
-from qviz.model.toml import parse_toml
 
 _MOST_UNDONE = 500
 

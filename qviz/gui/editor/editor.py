@@ -10,17 +10,17 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QSplitter, QVBoxLayout, QWidget
 
 from qviz.gui.canvas.geometry import Point
-from qviz.gui.editor.board import Board
 from qviz.gui.editor.cards import CARD, cards_of
+from qviz.gui.editor.diagram import Board
 from qviz.gui.editor.draft import Draft
 from qviz.gui.editor.form import Form, Row
 from qviz.gui.editor.palette import PaletteButton
 from qviz.gui.editor.text import TextPane
 from qviz.gui.theme import Theme
 from qviz.gui.widgets import Button, ElidedLabel, stacked
-from qviz.model import editing
+from qviz.model.editing import operations
+from qviz.model.editing.rewriting import Path, drop, put
 from qviz.model.errors import ModelError, dotted
-from qviz.model.rewriting import Path, drop, put
 from qviz.model.schema import NODE_TYPES
 
 _ACROSS, _DOWN = 220, 120
@@ -51,7 +51,7 @@ class Editor(QWidget):
         self.run.clicked.connect(self.run_asked)
         self.board.selected.connect(self._show_selection)
         self.board.moved.connect(lambda: self._edit(self._pinned))
-        self.board.linked.connect(lambda a, b: self._edit(lambda t: editing.connect(t, a, b)))
+        self.board.linked.connect(lambda a, b: self._edit(lambda t: operations.connect(t, a, b)))
         self.board.opened.connect(self.rename)
         self.form.entered.connect(self._enter)
         self.form.slider_asked.connect(self._make_slider)
@@ -104,7 +104,7 @@ class Editor(QWidget):
             return
         draft, error = self.draft, self.draft.error
         self.board.show_cards(
-            cards_of(draft, theory=not self.concealed()), list(editing.links_in(draft.nodes))
+            cards_of(draft, theory=not self.concealed()), list(operations.links_in(draft.nodes))
         )
         self._show_selection()
         troubled = [f"{c.name}: {c.trouble}" for c in self.board.cards.values() if c.trouble]
@@ -140,14 +140,14 @@ class Editor(QWidget):
     def _create(self, make: Callable[[str], tuple[str, str]], after: str | None = None) -> None:
         def change(text: str) -> str:
             text, self.board.selection = made = make(self._pinned(text))
-            return editing.connect(text, after, made[1]) if after else text
+            return operations.connect(text, after, made[1]) if after else text
 
         self._edit(change)
         self.board.setFocus()
 
     def _pinned(self, text: str) -> str:
         """With every card's place written down, so that moving one moves no other."""
-        return editing.move(text, {name: _whole(c.at) for name, c in self.board.cards.items()})
+        return operations.move(text, {name: _whole(c.at) for name, c in self.board.cards.items()})
 
     def _free(self, x: float, y: float) -> list[int]:
         while any(CARD.moved((x, y)).grown(8).meets(c.box) for c in self.board.cards.values()):
@@ -155,26 +155,26 @@ class Editor(QWidget):
         return _whole((x, y))
 
     def add(self, kind: str, at: Point) -> None:
-        self._create(lambda text: editing.add(text, kind, _whole(at)))
+        self._create(lambda text: operations.add(text, kind, _whole(at)))
 
     def _append(self, kind: str, checked: bool = False) -> None:
         last = self.board.cards.get(self.node or "")
         follows = last if last and last.port and kind != "source" else None
         at = self._free(follows.at[0] + _ACROSS, follows.at[1]) if follows else self._free(0, 0)
-        self._create(lambda text: editing.add(text, kind, at), follows.name if follows else None)
+        self._create(lambda text: operations.add(text, kind, at), follows.name if follows else None)
         self.board.fit()
 
     def duplicate(self) -> None:
         if name := self.node:
             at = self._free(*self.board.cards[name].at)
-            self._create(lambda text: editing.duplicate(text, name, at))
+            self._create(lambda text: operations.duplicate(text, name, at))
 
     def delete(self) -> None:
         chosen = self.board.selection
-        if isinstance(chosen, editing.Link):
-            self._edit(lambda text: editing.disconnect(text, chosen))
+        if isinstance(chosen, operations.Link):
+            self._edit(lambda text: operations.disconnect(text, chosen))
         elif chosen:
-            self._edit(lambda text: editing.remove(text, chosen))
+            self._edit(lambda text: operations.remove(text, chosen))
 
     def rename(self) -> None:
         if self.node and isinstance(box := self.form.rows["name"].box, QLineEdit):
@@ -183,7 +183,7 @@ class Editor(QWidget):
             box.selectAll()
 
     def select_next(self) -> None:
-        every: list[str | editing.Link | None] = [None, *self.board.cards, *self.board.links]
+        every: list[str | operations.Link | None] = [None, *self.board.cards, *self.board.links]
         self.board.select(every[(every.index(self.board.selection) + 1) % len(every)])
 
     def _enter(self, row: Row, value: object) -> None:
@@ -191,7 +191,7 @@ class Editor(QWidget):
 
         def change(text: str) -> str:
             if path == ("name",) and name:
-                text = editing.renamed(text, name, str(value or ""))
+                text = operations.renamed(text, name, str(value or ""))
                 self.board.selection = str(value)
                 return text
             return drop(text, path) if value is None else put(text, path, value)
@@ -201,6 +201,6 @@ class Editor(QWidget):
         elif path == ("name",):
             self.board.setFocus()
 
-    def _make_slider(self, path: Path, number: editing.Number) -> None:
-        if not self._edit(lambda text: editing.make_slider(text, path, number)[0]):
+    def _make_slider(self, path: Path, number: operations.Number) -> None:
+        if not self._edit(lambda text: operations.make_slider(text, path, number)[0]):
             self._say(f"{number.text} is now a parameter, and has a slider when the model runs.")

@@ -26,14 +26,14 @@ from qviz.gui.editor.preview import Preview
 from qviz.gui.theme import Theme
 from qviz.gui.widgets import ElidedLabel, tooltip
 from qviz.model import fields
-from qviz.model.editing import STARTERS, Number, kind_of, numbers_in
+from qviz.model.editing.operations import STARTERS, Number, kind_of, numbers_in
+from qviz.model.editing.rewriting import Path, literal, value_at
 from qviz.model.errors import ModelError
-from qviz.model.json_schema import default_of, reader_of, unit_of
-from qviz.model.parameters import read_parameters, scope_of
-from qviz.model.rewriting import Path, literal, value_at
+from qviz.model.files.toml import parse_toml
 from qviz.model.schema import NODE_TYPES, RunSpec
+from qviz.model.schema.json_schema import default_of, reader_of, unit_of
 from qviz.model.tables import keys_of
-from qviz.model.toml import parse_toml
+from qviz.model.values.parameters import read_parameters, scope_of
 
 _NAME = ("name",)
 _NO_SLIDER = ("position", "file", "class", "trace", "overflow", "by_class", "label")

@@ -6,8 +6,8 @@ from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QIcon, QMouseEvent, QPainter, QPixmap
 
 from qviz.gui.canvas.pen import Pen
-from qviz.gui.editor.board import Board
 from qviz.gui.editor.cards import Card, paint_symbol, snapped
+from qviz.gui.editor.diagram import Board
 from qviz.gui.theme import Theme
 from qviz.gui.widgets import Button
 

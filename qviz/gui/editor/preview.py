@@ -10,10 +10,10 @@ from PySide6.QtWidgets import QWidget
 
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.theme import Theme, blend
-from qviz.model.display import amount
-from qviz.model.distributions import Distribution
-from qviz.model.laws import law_of
-from qviz.model.units import NUMBER, Dimension
+from qviz.model.distributions.definitions import Distribution
+from qviz.model.distributions.distribution_functions import law_of
+from qviz.model.values.display import amount
+from qviz.model.values.units import NUMBER, Dimension
 
 _WIDTH, _HEIGHT, _SLICES = 120, 34, 40
 

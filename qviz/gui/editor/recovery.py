@@ -9,7 +9,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile
 
-from qviz.model.files import replacing
+from qviz.model.files.text_files import replacing
 from qviz.model.model import Origin
 
 

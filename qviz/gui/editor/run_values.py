@@ -5,13 +5,13 @@ from __future__ import annotations
 from pathlib import Path
 from typing import NamedTuple
 
-from qviz.gui.playback import Playback
+from qviz.gui.playback.playback import Playback
+from qviz.model.editing.rewriting import put, value_at
 from qviz.model.errors import ModelError
+from qviz.model.files.saving import as_declared, with_values
+from qviz.model.files.toml import parse_toml
 from qviz.model.model import Model, Settings, build_model, describe_settings
 from qviz.model.overrides import Pins
-from qviz.model.rewriting import put, value_at
-from qviz.model.saving import as_declared, with_values
-from qviz.model.toml import parse_toml
 
 _SEED = ("run", "seed")
 

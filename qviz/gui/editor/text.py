@@ -18,7 +18,7 @@ from PySide6.QtWidgets import QPlainTextEdit, QTextEdit
 
 from qviz.gui.editor.draft import Draft
 from qviz.gui.theme import Theme, blend
-from qviz.model.toml import line_of
+from qviz.model.files.toml import line_of
 
 _PAUSE_MS = 400
 _TOKEN = re.compile(r"""(?P<accent>^\s*\[.*\])|(?P<good>"[^"]*"|'[^']*')|(?P<muted>#.*)""")

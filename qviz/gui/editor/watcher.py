@@ -6,9 +6,9 @@ from pathlib import Path
 
 from PySide6.QtCore import QFileSystemWatcher, QObject, QTimer, Signal
 
-from qviz.model.assembly import MAX_MODEL_BYTES
 from qviz.model.errors import ModelError
-from qviz.model.files import read_text
+from qviz.model.files.text_files import read_text
+from qviz.model.network.assembly import MAX_MODEL_BYTES
 
 _QUIET_MS = 250  # editors save in several steps
 

@@ -8,11 +8,11 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QLineEdit, QWidget
 
-from qviz.model.arrivals import Arrivals
-from qviz.model.delimited import read_sheet
 from qviz.model.fields import Context
-from qviz.model.files import read_text
-from qviz.model.traces import MAX_TRACE_BYTES, TraceFile
+from qviz.model.files.text_files import read_text
+from qviz.model.traces.arrivals import Arrivals
+from qviz.model.traces.delimited import read_sheet
+from qviz.model.traces.trace_file import MAX_TRACE_BYTES, TraceFile
 
 # Each column's usual unit, and the headings that suggest it.
 _COLUMNS = {

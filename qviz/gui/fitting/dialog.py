@@ -22,17 +22,17 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from qviz.experiments.fitted_models import Draft, new_model, without_trace
-from qviz.experiments.fitting import Fit, Series, series_of
+from qviz.experiments.fitting.fits import Fit, Series, series_of
+from qviz.experiments.fitting.fitted_models import Draft, new_model, without_trace
 from qviz.gui.fitting.columns import ColumnChoice
 from qviz.gui.fitting.pictures import Pictures
 from qviz.gui.theme import Theme, palette, style_sheet
 from qviz.gui.widgets import ElidedLabel, Rows, tooltip
-from qviz.model.arrivals import Arrivals
-from qviz.model.display import number
 from qviz.model.errors import ModelError
 from qviz.model.model import Model
-from qviz.model.traffic import sources
+from qviz.model.network.traffic import sources
+from qviz.model.traces.arrivals import Arrivals
+from qviz.model.values.display import number
 
 _FIRST_SIZE = QSize(1320, 700)
 _HEADINGS = {

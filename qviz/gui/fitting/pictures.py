@@ -6,13 +6,13 @@ import numpy as np
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from qviz.experiments.fitting import Fit, Series
-from qviz.experiments.sampling import Bins
+from qviz.experiments.fitting.fits import Fit, Series
+from qviz.experiments.fitting.sampling import Bins
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.randomness.graph import Graph, Span, columns
 from qviz.gui.theme import Theme
-from qviz.model.laws import Listed, law_of
+from qviz.model.distributions.distribution_functions import Listed, law_of
 
 
 def _span(series: Series) -> Span:

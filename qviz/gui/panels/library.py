@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, QObject, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QIcon, QPixmap
 from PySide6.QtWidgets import QLabel, QLineEdit, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
-from qviz.gui.teaching.thumbnails import thumbnail
+from qviz.gui.lessons.thumbnails import thumbnail
 from qviz.gui.theme import LIGHT, Theme
 from qviz.gui.widgets import tooltip
 from qviz.model.course import Entry, built_in_course, folder_course

@@ -20,7 +20,7 @@ from qviz.gui.panels.slider_range import slider_range
 from qviz.gui.theme import font
 from qviz.gui.widgets import ElidedLabel
 from qviz.model.model import Model
-from qviz.model.parameters import Parameter
+from qviz.model.values.parameters import Parameter
 
 _DRAG_PAUSE_MS = 150
 

@@ -6,8 +6,8 @@ from PySide6.QtGui import QColor
 
 from qviz.gui.theme import Theme
 from qviz.gui.widgets import Chooser, ElidedLabel, Panel, Rows, tooltip
-from qviz.simulation.results import NodeResults
-from qviz.simulation.wording import (
+from qviz.simulation.results.results import NodeResults
+from qviz.simulation.results.wording import (
     class_rows,
     row_text,
     settling_advice,

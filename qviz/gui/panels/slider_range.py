@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from qviz.model.display import Scale, readable_scale, scale_for, unit_scale
 from qviz.model.model import Model
-from qviz.model.parameters import Parameter
-from qviz.model.units import NUMBER, Dimension
+from qviz.model.values.display import Scale, readable_scale, scale_for, unit_scale
+from qviz.model.values.parameters import Parameter
+from qviz.model.values.units import NUMBER, Dimension
 
 
 @dataclass(frozen=True)

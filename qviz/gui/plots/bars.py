@@ -14,7 +14,7 @@ from qviz.gui.theme import Theme, colour
 from qviz.model.metrics import METRICS
 from qviz.model.schema import CellularSpec, NodeSpec, PollingSpec
 from qviz.model.schema.mobility import GaussMarkovSpec
-from qviz.simulation.results import (
+from qviz.simulation.results.results import (
     NodeResults,
     Row,
     node_results,
@@ -25,7 +25,7 @@ from qviz.simulation.results import (
 from qviz.simulation.world import World
 from qviz.stats.bins import Floats
 from qviz.stats.readings import Reading
-from qviz.theory.cellular_formulas import normal_shares
+from qviz.theory.formulas.cellular import normal_shares
 
 _MOST_BARS = 48
 _DELAY_PARTS = {

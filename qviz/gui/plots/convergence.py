@@ -17,12 +17,12 @@ from qviz.gui.plots.figure import round_step
 from qviz.gui.plots.height_scale import HeightScale, needs_break, round_peak
 from qviz.gui.plots.series import Series, Stretch, gather
 from qviz.gui.theme import Theme, colour, font
-from qviz.model.display import clock_scale, number, scale_for
 from qviz.model.metrics import METRICS
-from qviz.model.units import TIME
-from qviz.simulation.results import Row
-from qviz.simulation.settling import rounded_up
-from qviz.simulation.wording import row_text, settling_advice
+from qviz.model.values.display import clock_scale, number, scale_for
+from qviz.model.values.units import TIME
+from qviz.simulation.results.results import Row
+from qviz.simulation.results.settling import rounded_up
+from qviz.simulation.results.wording import row_text, settling_advice
 from qviz.stats.bins import Floats
 from qviz.stats.intervals import Curve
 

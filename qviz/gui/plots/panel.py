@@ -5,19 +5,19 @@ from __future__ import annotations
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QTabBar, QVBoxLayout, QWidget
 
+from qviz.gui.lessons.hand_table import HandTable
+from qviz.gui.lessons.histograms import DelayHistogram, DepartureGaps
+from qviz.gui.lessons.little import LittlesLaw
+from qviz.gui.lessons.states import StateDiagram
+from qviz.gui.lessons.teaching_view import Subject
+from qviz.gui.lessons.warmup import WarmUp
 from qviz.gui.plots.bars import BarChart
 from qviz.gui.plots.chart import Chart
 from qviz.gui.plots.convergence import ConvergenceChart
 from qviz.gui.plots.series import Stretch, stretches_of
-from qviz.gui.teaching.histograms import DelayHistogram, DepartureGaps
-from qviz.gui.teaching.little import LittlesLaw
-from qviz.gui.teaching.states import StateDiagram
-from qviz.gui.teaching.table import HandTable
-from qviz.gui.teaching.view import Subject
-from qviz.gui.teaching.warmup import WarmUp
 from qviz.gui.theme import Theme
 from qviz.model.metrics import METRICS
-from qviz.simulation.wording import telling_rows
+from qviz.simulation.results.wording import telling_rows
 
 _PREFERRED = (
     "in_system",

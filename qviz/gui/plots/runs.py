@@ -8,13 +8,13 @@ from statistics import fmean
 
 from qviz.experiments.replications import mean_row
 from qviz.experiments.sweeps import metric_names, split_metric
-from qviz.gui.plots.experiments import title_of, titled
 from qviz.gui.plots.figure import Mark, Plot, Trace
 from qviz.gui.plots.series import gather, stretches_of
-from qviz.model.display import Scale, scale_for
+from qviz.gui.sweeps.plots import title_of, titled
 from qviz.model.metrics import METRICS
-from qviz.model.units import TIME
-from qviz.simulation.results import NodeResults, Results, Row
+from qviz.model.values.display import Scale, scale_for
+from qviz.model.values.units import TIME
+from qviz.simulation.results.results import NodeResults, Results, Row
 from qviz.simulation.world import Epoch, World
 
 _MOST_RUNS_DRAWN = 200

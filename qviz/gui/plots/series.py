@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qviz.simulation.results import Row, epoch_results
+from qviz.simulation.results.results import Row, epoch_results
 from qviz.simulation.world import Epoch
 from qviz.stats.bins import Floats
 from qviz.stats.intervals import Curve

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qviz.experiments.sampling import Bins, counts_each_second, poisson_arrivals
+from qviz.experiments.fitting.sampling import Bins, counts_each_second, poisson_arrivals
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.randomness.controls import Dial, Entry
@@ -15,13 +15,13 @@ from qviz.gui.randomness.graph import Graph, columns, headroom
 from qviz.gui.randomness.page import Card, Page
 from qviz.gui.theme import Theme
 from qviz.gui.widgets import Chooser
-from qviz.model.display import number
-from qviz.model.distributions import Samples
+from qviz.model.distributions.definitions import Samples
+from qviz.model.distributions.distribution_functions import law_of
+from qviz.model.distributions.families import poisson
 from qviz.model.errors import ModelError
-from qviz.model.families import poisson
 from qviz.model.fields import Amount, Context
-from qviz.model.laws import law_of
-from qviz.model.units import RATE
+from qviz.model.values.display import number
+from qviz.model.values.units import RATE
 
 SECONDS = 2000
 _IN_VIEW = 10

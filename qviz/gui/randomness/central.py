@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from qviz.experiments.sampling import even_bins, lattice_step
+from qviz.experiments.fitting.sampling import even_bins, lattice_step
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.randomness.controls import Dial, DistributionEntry, Refused
@@ -14,9 +14,9 @@ from qviz.gui.randomness.graph import Graph, columns, headroom
 from qviz.gui.randomness.page import Card, Page, labelled, mean_card
 from qviz.gui.randomness.subject import Subject
 from qviz.gui.theme import Theme
-from qviz.model.display import counted
-from qviz.model.distributions import Samples
-from qviz.model.laws import bell
+from qviz.model.distributions.definitions import Samples
+from qviz.model.distributions.distribution_functions import bell
+from qviz.model.values.display import counted
 
 MEANS = 4000
 SIZES = (1, 2, 3, 4, 5, 7, 10, 15, 20, 30, 50, 100, 200)

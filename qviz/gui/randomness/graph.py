@@ -9,13 +9,13 @@ from contextlib import contextmanager
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qviz.experiments.sampling import Bins
+from qviz.experiments.fitting.sampling import Bins
 from qviz.gui.canvas.geometry import Box, Point
 from qviz.gui.canvas.pen import Pen, rectangle, text_width
 from qviz.gui.plots.figure import round_step
 from qviz.gui.theme import blend
-from qviz.model.distributions import Samples
-from qviz.model.laws import AnyLaw
+from qviz.model.distributions.definitions import Samples
+from qviz.model.distributions.distribution_functions import AnyLaw
 
 Span = tuple[float, float]
 TEXT = 14

@@ -13,10 +13,15 @@ from qviz.gui.randomness.controls import Dial, Entry, Examples
 from qviz.gui.randomness.graph import Graph, columns, dots, fitted
 from qviz.gui.randomness.page import Card, Page
 from qviz.gui.theme import Theme
-from qviz.model.display import counted
-from qviz.model.distributions import Samples
+from qviz.model.distributions.definitions import Samples
+from qviz.model.distributions.lehmer import (
+    MAX_MODULUS,
+    Lehmer,
+    full_period_multipliers,
+    longest_period,
+)
 from qviz.model.errors import ModelError
-from qviz.model.lehmer import MAX_MODULUS, Lehmer, full_period_multipliers, longest_period
+from qviz.model.values.display import counted
 
 _POINTS = 3000
 _IN_CORNER = 400

@@ -11,7 +11,7 @@ from qviz.gui.randomness.graph import Graph, columns
 from qviz.gui.randomness.page import Card, Page, labelled, mean_card
 from qviz.gui.randomness.subject import Subject
 from qviz.gui.theme import Theme, blend
-from qviz.model.distributions import Exponential, Geometric, Samples
+from qviz.model.distributions.definitions import Exponential, Geometric, Samples
 
 DRAWS = 10_000
 _ROWS = 28

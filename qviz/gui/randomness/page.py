@@ -12,15 +12,15 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent, QPainter, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
 
-from qviz.experiments.sampling import half_width
+from qviz.experiments.fitting.sampling import half_width
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.randomness.controls import Entry, Refused
 from qviz.gui.randomness.graph import columns, fitted
 from qviz.gui.theme import Theme, font
 from qviz.gui.widgets import ElidedLabel
-from qviz.model.display import number
-from qviz.model.distributions import Distribution, Samples
+from qviz.model.distributions.definitions import Distribution, Samples
+from qviz.model.values.display import number
 from qviz.theory.time_scales import draws_needed
 
 _FRAME = 33  # milliseconds

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from qviz.experiments.sampling import largest_gap, usual_gap
+from qviz.experiments.fitting.sampling import largest_gap, usual_gap
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.randomness.controls import EXAMPLES, DistributionEntry, Entry
@@ -14,8 +14,8 @@ from qviz.gui.randomness.graph import Graph, columns
 from qviz.gui.randomness.page import Card, Page, labelled, mean_card
 from qviz.gui.randomness.subject import Subject
 from qviz.gui.theme import Theme
-from qviz.model.display import number
-from qviz.model.distributions import Samples, TruncatedNormal
+from qviz.model.distributions.definitions import Samples, TruncatedNormal
+from qviz.model.values.display import number
 
 MOST_DRAWS = 100_000
 

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from qviz.experiments.sampling import bins_for, typed_distribution
+from qviz.experiments.fitting.sampling import bins_for, typed_distribution
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.randomness.graph import Graph, headroom
 from qviz.gui.randomness.page import labelled
-from qviz.model.display import number
-from qviz.model.distributions import Samples
-from qviz.model.laws import law_of
+from qviz.model.distributions.definitions import Samples
+from qviz.model.distributions.distribution_functions import law_of
+from qviz.model.values.display import number
 
 
 class Subject:

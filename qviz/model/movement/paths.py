@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from qviz.model.cells import UNIX_TIMES_FROM
 from qviz.model.errors import ModelError, quoted
-from qviz.model.grid import Floats
+from qviz.model.movement.grid import Floats
+from qviz.model.traces.value_parsing import UNIX_TIMES_FROM
 
 MAX_SAMPLES = 20_000_000
 MAX_MOBILES = 100_000

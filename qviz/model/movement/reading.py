@@ -10,11 +10,11 @@ from itertools import chain
 from pathlib import Path
 from typing import TextIO
 
-from qviz.model.cells import AmbiguousDate
 from qviz.model.errors import ModelError
-from qviz.model.files import streaming_text
+from qviz.model.files.text_files import streaming_text
 from qviz.model.movement import ns2, sumo
 from qviz.model.movement.paths import Paths, Samples
+from qviz.model.traces.value_parsing import AmbiguousDate
 
 _HEAD = 65_536
 _LONGEST_LINE = 20_000_000

@@ -10,9 +10,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from xml.parsers import expat
 
-from qviz.model.cells import decimal_mark, is_moment, read_moment, read_number
 from qviz.model.errors import ModelError
 from qviz.model.movement.paths import Samples, finite
+from qviz.model.traces.value_parsing import decimal_mark, is_moment, read_moment, read_number
 
 _KINDS = ("vehicle", "person")
 _MOST_STRANGERS = 200_000  # other elements in one time step; the parser holds each that is open

@@ -7,11 +7,11 @@ from typing import Annotated, ClassVar
 
 from pydantic import Field
 
-from qviz.model.distributions import Distribution
+from qviz.model.distributions.definitions import Distribution
 from qviz.model.errors import Key
 from qviz.model.fields import Count, Position, Random, Routes, Routing, Text, leaving_share
 from qviz.model.tables import Table
-from qviz.model.units import TIME
+from qviz.model.values.units import TIME
 
 MAX_SERVERS = 1_000_000
 MAX_CAPACITY = 10_000_000

@@ -9,12 +9,12 @@ from typing import Annotated
 
 from pydantic import Field
 
-from qviz.model.expressions import as_tree, evaluate
 from qviz.model.fields import Context, Reader, Text, under
 from qviz.model.schema.base import Name, SenderSpec
 from qviz.model.tables import as_table
-from qviz.model.traces import find_file
-from qviz.model.units import Quantity
+from qviz.model.traces.trace_file import find_file
+from qviz.model.values.expressions import as_tree, evaluate
+from qviz.model.values.units import Quantity
 
 
 @dataclass(frozen=True)

@@ -10,11 +10,11 @@ from pydantic import Field, model_validator
 
 from qviz.model.errors import ModelError
 from qviz.model.fields import Amount, Count, OneOf
-from qviz.model.grid import Grid, covering
+from qviz.model.movement.grid import Grid, covering
 from qviz.model.movement.paths import MAX_MOBILES, Paths
 from qviz.model.schema.base import MAX_SERVERS, RandomTime, SenderSpec
 from qviz.model.schema.mobility import GaussMarkovSpec, MobilityReader, MobilitySpec, RecordedSpec
-from qviz.model.units import LENGTH
+from qviz.model.values.units import LENGTH
 
 MAX_CELLS = 900
 _USUAL_SIDE, _USUAL_RADIUS = 4, 500.0

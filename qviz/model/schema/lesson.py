@@ -10,8 +10,8 @@ from pydantic import Field
 
 from qviz.model.errors import ModelError, quoted
 from qviz.model.fields import Context, OneOf, Reader, Text, under
-from qviz.model.parameters import declared_name
 from qviz.model.tables import Table, as_table, read_table
+from qviz.model.values.parameters import declared_name
 
 VIEWS = ("states", "little", "delays", "gaps", "warm-up", "table")
 _MOST_TRIES = 12

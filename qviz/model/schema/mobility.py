@@ -7,16 +7,16 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from qviz.model.distributions import Distribution
+from qviz.model.distributions.definitions import Distribution
 from qviz.model.errors import ModelError, quoted
-from qviz.model.expressions import as_tree, evaluate
 from qviz.model.fields import Amount, Context, Given, OneOf, Random, Reader, Text, under
 from qviz.model.movement.paths import Paths
 from qviz.model.movement.reading import read_movement
 from qviz.model.schema.base import RandomTime
 from qviz.model.tables import Table, as_table, read_table
-from qviz.model.traces import find_file
-from qviz.model.units import ANGLE, SPEED, TIME
+from qviz.model.traces.trace_file import find_file
+from qviz.model.values.expressions import as_tree, evaluate
+from qviz.model.values.units import ANGLE, SPEED, TIME
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from qviz.model.distributions import Distribution
+from qviz.model.distributions.definitions import Distribution
+from qviz.model.distributions.families import constant
 from qviz.model.errors import ModelError
-from qviz.model.families import constant
 from qviz.model.fields import Count, Listed, OneOf, Random
 from qviz.model.schema.base import Capacity, SenderSpec
 from qviz.model.schema.station import StationSpec

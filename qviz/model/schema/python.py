@@ -10,17 +10,17 @@ from typing import Annotated
 
 from pydantic import Field
 
-from qviz.model.distributions import Distribution
+from qviz.model.distributions.definitions import Distribution
+from qviz.model.distributions.families import read_distribution
 from qviz.model.errors import ModelError, quoted
-from qviz.model.expressions import FUNCTIONS, as_tree, evaluate
-from qviz.model.families import read_distribution
 from qviz.model.fields import Context, Reader, Text, under
-from qviz.model.python_node import Node
+from qviz.model.python.node import Node
 from qviz.model.schema.base import SenderSpec
-from qviz.model.syntax import Call
 from qviz.model.tables import as_table
-from qviz.model.traces import find_file
-from qviz.model.units import BIT_RATE, LENGTH, NUMBER, RATE, SIZE, SPEED, TIME
+from qviz.model.traces.trace_file import find_file
+from qviz.model.values.expressions import FUNCTIONS, as_tree, evaluate
+from qviz.model.values.syntax import Call
+from qviz.model.values.units import BIT_RATE, LENGTH, NUMBER, RATE, SIZE, SPEED, TIME
 
 
 @dataclass(frozen=True)

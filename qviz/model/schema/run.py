@@ -8,13 +8,13 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from qviz.model.distributions.lehmer import Lehmer
 from qviz.model.errors import ModelError, quoted
-from qviz.model.expressions import as_tree, evaluate
 from qviz.model.fields import Amount, Context, Count, Given, Listed, Reader, Text
-from qviz.model.lehmer import Lehmer
-from qviz.model.syntax import Call, Name
 from qviz.model.tables import Table
-from qviz.model.units import NUMBER, TIME
+from qviz.model.values.expressions import as_tree, evaluate
+from qviz.model.values.syntax import Call, Name
+from qviz.model.values.units import NUMBER, TIME
 
 MAX_SEED = 2**63 - 1
 

@@ -7,13 +7,13 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from qviz.model.arrivals import Arrivals, InlineJobs
-from qviz.model.distributions import Distribution
+from qviz.model.distributions.definitions import Distribution
 from qviz.model.errors import ModelError
 from qviz.model.fields import Amount, Count, Random
 from qviz.model.schema.base import Name, RandomTime, SenderSpec
-from qviz.model.traces import TraceFile
-from qviz.model.units import NUMBER, SIZE, TIME
+from qviz.model.traces.arrivals import Arrivals, InlineJobs
+from qviz.model.traces.trace_file import TraceFile
+from qviz.model.values.units import NUMBER, SIZE, TIME
 
 MAX_COPIES = 100_000
 MAX_BATCH = 1_000_000

@@ -8,13 +8,13 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from qviz.model.balking import Balking, BalkingReader
-from qviz.model.distributions import Distribution
+from qviz.model.distributions.definitions import Distribution
 from qviz.model.errors import Key, ModelError
 from qviz.model.fields import Amount, ByClass, Count, OneOf, Probability, Random
+from qviz.model.schema.balking import Balking, BalkingReader
 from qviz.model.schema.base import MAX_SERVERS, Capacity, Name, RandomTime, SenderSpec
 from qviz.model.tables import Nested, Table
-from qviz.model.units import BIT_RATE, SIZE, TIME
+from qviz.model.values.units import BIT_RATE, SIZE, TIME
 
 DISCIPLINES = {
     "fifo": "first in, first out",

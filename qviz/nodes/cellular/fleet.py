@@ -7,7 +7,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from qviz.model.grid import WALL, Grid
+from qviz.model.movement.grid import WALL, Grid
 from qviz.stats.bins import Floats, Indices
 from qviz.stats.speeds import LAGS
 

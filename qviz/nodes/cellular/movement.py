@@ -10,9 +10,9 @@ from qviz.kernel.event import CROSSING, MOVE, WAYPOINT, Event
 from qviz.kernel.kernel import Kernel
 from qviz.kernel.node import Node
 from qviz.model.schema.cellular import CellularSpec
-from qviz.nodes.cellular.census import Census
 from qviz.nodes.cellular.fleet import TRAIL, Fleet
 from qviz.nodes.cellular.mobility import Recorded, mobility_for
+from qviz.nodes.cellular.statistics import Census
 from qviz.nodes.routing import UNIT_UNIFORM
 from qviz.stats.bins import Indices
 

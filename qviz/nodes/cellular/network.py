@@ -12,7 +12,7 @@ from qviz.kernel.kernel import Kernel
 from qviz.model.model import Model
 from qviz.model.schema.cellular import CellularSpec
 from qviz.nodes.base import ModelNode
-from qviz.nodes.cellular import census
+from qviz.nodes.cellular import statistics
 from qviz.nodes.cellular.movement import Movement
 from qviz.nodes.routing import UNIT_UNIFORM, Route
 from qviz.stats.bins import Floats
@@ -56,7 +56,7 @@ class Cell(ModelNode):
     def reading(self) -> Reading:
         network, now = self.network, self.kernel.now
         totals, seen = network.totals()[:, self.number], network.movement.census.seen[self.number]
-        return census.read_cells(self.level, totals, network.spec.channels, seen, now)
+        return statistics.read_cells(self.level, totals, network.spec.channels, seen, now)
 
 
 class Cellular(ModelNode):
@@ -178,14 +178,14 @@ class Cellular(ModelNode):
         now, count = self.kernel.now, self.movement.census.count
         cell = self.cells[self.movement.fleet.cell[slot]]
         if cell.busy < self.spec.channels:
-            count(now, census.HANDOFFS, cell.number)
+            count(now, statistics.HANDOFFS, cell.number)
             self._occupy(self.cells[left], -1)
             self._occupy(cell, 1)
             self._mark(slot, "handoff")
             cell.report("handoff", self.calls[slot].job)
             return
-        count(now, census.FAILURES, cell.number)
-        count(now, census.DROPS, self.calls[slot].origin)
+        count(now, statistics.FAILURES, cell.number)
+        count(now, statistics.DROPS, self.calls[slot].origin)
         self._mark(slot, "dropped")
         self._after(slot, self._release(slot, self.cells[left], "dropped"))
 
@@ -215,7 +215,7 @@ class Cellular(ModelNode):
 
     def reading(self) -> Reading:
         own, channels = self.movement.census, self.spec.channels * len(self.cells)
-        reading = census.read_cells(
+        reading = statistics.read_cells(
             self.level, self.totals().sum(axis=1), channels, own.mobiles, self.kernel.now
         )
         profile = own.profile

@@ -6,7 +6,7 @@ import io
 import pickle
 from typing import Any
 
-from qviz.model.python_node import Node
+from qviz.model.python.node import Node
 
 
 def state_of(node: Node) -> dict[str, object]:

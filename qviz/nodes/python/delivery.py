@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple, cast
 
 from qviz.kernel.job import Job
-from qviz.model.graph import reachable
 from qviz.model.model import Model
+from qviz.model.network.graph import reachable
 from qviz.model.schema import RouterSpec
-from qviz.nodes.facility import Facility
+from qviz.nodes.station.facility import Facility
 
 if TYPE_CHECKING:
     from qviz.nodes.python.host import PythonHost

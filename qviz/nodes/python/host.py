@@ -10,14 +10,14 @@ from qviz.kernel.event import DEPARTURE, TRANSFER, Event
 from qviz.kernel.faults import RunStopped
 from qviz.kernel.job import Job
 from qviz.kernel.kernel import Kernel
-from qviz.model import python_node as api
-from qviz.model.distributions import Distribution
+from qviz.model.distributions.definitions import Distribution
+from qviz.model.distributions.families import LARGEST
 from qviz.model.errors import ModelError, quoted, suggest
-from qviz.model.families import LARGEST
-from qviz.model.importing import what_was_raised
 from qviz.model.model import Model
+from qviz.model.network.traffic import measured_classes
+from qviz.model.python import node as api
+from qviz.model.python.importing import what_was_raised
 from qviz.model.schema import PythonSpec
-from qviz.model.traffic import measured_classes
 from qviz.nodes.base import ModelNode
 from qviz.nodes.python.copying import uncopyable
 from qviz.nodes.python.delivery import Delivery

@@ -1,0 +1,115 @@
+"""The compare command."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from qviz.cli import options
+from qviz.cli.outputs import check_kinds, check_outputs
+from qviz.cli.progress import deferred_interrupt, wait_with_progress
+from qviz.cli.sweep_commands import end_for
+from qviz.cli.tables import console, plain, print_json, table
+from qviz.experiments.batches import Batch
+from qviz.experiments.comparison import Comparison, Difference
+from qviz.model.errors import ModelError
+from qviz.model.metrics import METRICS
+from qviz.model.model import describe_settings
+from qviz.model.values.display import Scale, readable_scale
+from qviz.simulation.results.wording import telling_rows, with_error
+
+
+def compare(
+    model: options.ModelName,
+    a: Annotated[
+        list[str] | None, typer.Option("--a", metavar="NAME=VALUE", help="Of the first case.")
+    ] = None,
+    b: Annotated[
+        list[str] | None, typer.Option("--b", metavar="NAME=VALUE", help="Of the second.")
+    ] = None,
+    settings: options.Settings = None,
+    allow_python: options.AllowPython = False,
+    until: options.Until = None,
+    events: options.Events = None,
+    warmup: options.Warmup = None,
+    seed: options.Seed = None,
+    replications: options.Replications = "10",
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    as_json: options.Json = False,
+    export: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE.{csv,json}", help="Write the differences. Repeatable."),
+    ] = None,
+) -> None:
+    """Compare two settings on common random numbers, with an interval for the difference."""
+    loaded = options.load_model(
+        model,
+        settings,
+        allow_python,
+        pin=True,
+        until=until,
+        events=events,
+        warmup=warmup,
+        seed=seed,
+    )
+    sides = [options.pairs("--a", a), options.pairs("--b", b)]
+    loaded = loaded.varying(name for side in sides for name in side)
+    first, second = (loaded.with_settings(side).parameters for side in sides)
+    if all(first[name].value == second[name].value for name in first):
+        raise ModelError("give two settings that differ, such as --a K=10 --b K=12")
+    check_kinds(export or (), (".csv", ".json"))
+    check_outputs(loaded, export or ())
+    batch = Batch(loaded, sides, replications, workers, scheduler, abreast=True)
+    if batch.replications < 2:
+        batch.close()
+        raise ModelError("an interval for the difference takes 2 or more replications")
+    finished = wait_with_progress(batch)
+    comparison = Comparison(loaded, *batch.cases)
+    with deferred_interrupt(firmly=True):
+        if comparison.pairs >= 2:
+            for path in export or ():
+                comparison.export(path)
+            print_json(comparison.to_dict()) if as_json else _print(comparison)
+        if short := batch.replications - comparison.pairs:
+            print(f"qviz: missing {short} of {batch.replications} pairs of runs", file=sys.stderr)
+    end_for(batch.cases, finished)
+
+
+def _print(comparison: Comparison) -> None:
+    cases = (comparison.a, comparison.b)
+    telling = {
+        (name, row.metric)
+        for case in cases
+        for name, node in (case.results or next(iter(case.runs.values()))).nodes.items()
+        for row in telling_rows(node)
+    }
+    rows = table("Metric", "A", "B", "B − A, ± 95 %", "")
+    for each in comparison.differences:
+        if (each.place, each.a.metric) in telling and each.change.value is not None:
+            rows.add_row(plain(f"{each.place}.{each.a.metric}"), *_difference_text(each))
+    a, b = (describe_settings(case.settings) or "as it stands" for case in cases)
+    console().print(plain(f"A: {a}. B: {b}. {comparison.pairs} pairs of runs."), rows, sep="\n")
+    for note in comparison.notes:
+        console().print(plain(f"Note: {note}"))
+
+
+def _difference_text(each: Difference) -> list[str]:
+    """The three values share a unit, unless one of them would be hard to read in it."""
+    values = [row.estimate.value or 0.0 for row in (each.a, each.b)]
+    metric, change = METRICS[each.a.metric], each.change.value or 0.0
+    shared, half = (
+        metric.scale(max(values)),
+        each.change.half_width if each.change.settled else None,
+    )
+
+    def scale(value: float) -> Scale:
+        return readable_scale(shared, value, metric.dimension)
+
+    size = with_error(abs(change), half, scale(max(abs(change), half or 0.0)))
+    early = "too early" * ((each.change.length_needed or 0.0) > 1)
+    verdict = "unstable" if each.unstable else "differs" if each.clear else early
+    return [*(scale(value).show(value, 4) for value in values), "-" * (change < 0) + size, verdict]

@@ -1,0 +1,148 @@
+"""The sweep and solve commands."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from qviz.cli import options
+from qviz.cli.outputs import (
+    EXPORTS,
+    check_kinds,
+    check_outputs,
+    checked_metrics,
+    write_sweep,
+)
+from qviz.cli.progress import INTERRUPTED, deferred_interrupt, wait_with_progress
+from qviz.cli.tables import console, plain, print_json, table
+from qviz.experiments import dimensioning
+from qviz.experiments.batches import Case, missing_lines
+from qviz.experiments.exports import DRAWN, provenance
+from qviz.experiments.sweeps import Sweep, split_metric, start_sweep
+from qviz.model.errors import ModelError
+from qviz.simulation.results.wording import row_text
+
+
+def end_for(cases: Sequence[Case], finished: bool) -> None:
+    """Says what is missing, and exits with the status of its cause."""
+    missing = [case for case in cases if case.results is None]
+    for line in missing_lines(cases):
+        print(f"qviz: missing {plain(line)}", file=sys.stderr)
+    if missing or not finished:
+        bad_input = any(isinstance(case.problem, ModelError) for case in missing)
+        raise typer.Exit(INTERRUPTED if not finished else 2 if bad_input else 3)
+
+
+def sweep(
+    model: options.ModelName,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=VALUES", help="first:last:step, or a,b,c. Once or twice."),
+    ] = None,
+    settings: options.Settings = None,
+    allow_python: options.AllowPython = False,
+    until: options.Until = None,
+    events: options.Events = None,
+    precision: options.Precision = None,
+    warmup: options.Warmup = None,
+    seed: options.Seed = None,
+    replications: options.Replications = "1",
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    as_json: options.Json = False,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="Write every result.")
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE.{png,svg,pdf}", help="Draw the metrics.")
+    ] = None,
+    export: options.Exports = None,
+    metrics: options.Metrics = None,
+) -> None:
+    """Run a model over one or two parameters, in parallel."""
+    loaded = options.load_model(
+        model,
+        settings,
+        allow_python,
+        pin=True,
+        until=until,
+        events=events,
+        precision=precision,
+        warmup=warmup,
+        seed=seed,
+    )
+    metrics = checked_metrics(loaded, metrics)
+    paths = [path for path in (out, plot, *(export or ())) if path is not None]
+    check_kinds(paths, EXPORTS)
+    check_kinds([plot] if plot else [], DRAWN)
+    check_outputs(loaded, paths)
+    varied = options.pairs("--vary", vary)
+    if len(varied) < len(vary or ()):
+        raise ModelError("the same parameter is varied twice")
+    result, batch = start_sweep(loaded, varied, replications, workers, scheduler)
+    finished = wait_with_progress(batch)
+    with deferred_interrupt(firmly=True):
+        for path in paths:
+            if path.exists() and not any(case.results for case in result.cases):
+                print(
+                    f"qviz: no point finished, so {plain(str(path))} is left as it was",
+                    file=sys.stderr,
+                )
+            else:
+                write_sweep(path, result, metrics)
+        print_json(result.to_dict()) if as_json else _print_sweep(result, metrics)
+    end_for(result.cases, finished)
+
+
+def _print_sweep(result: Sweep, metrics: Sequence[str]) -> None:
+    out = console()
+    out.print(plain(result.model.title, "bold"))
+    if not any(case.results for case in result.cases):
+        return
+    out.print(plain(f"{result.method} Seed {result.model.run.seed}."))
+    for name in metrics:
+        place, metric = split_metric(result.model, name)
+        rows = table(*result.vary, "Simulated ± 95 %", "Theory", "Verdict")
+        for case in result.cases:
+            if node := case.results and case.results.nodes.get(place):
+                rows.add_row(*result.describe(case), *row_text(node.rows[metric])[1:])
+        out.print("", plain(name, "bold"), rows, sep="\n")
+    for note in result.notes:
+        out.print(plain(f"Note: {note}"))
+
+
+def solve(
+    model: options.ModelName,
+    name: Annotated[str, typer.Option("--for", metavar="NAME", help="The parameter to find.")],
+    target: Annotated[
+        str, typer.Option(metavar="CONDITION", help='Such as "line.blocking < 0.1".')
+    ],
+    settings: options.Settings = None,
+    allow_python: options.AllowPython = False,
+    until: options.Until = None,
+    events: options.Events = None,
+    warmup: options.Warmup = None,
+    seed: options.Seed = None,
+    as_json: options.Json = False,
+) -> None:
+    """Find the fewest circuits, servers or places, or the highest load, that meets a target."""
+    events = str(dimensioning.SEARCH_EVENTS) if until is None and events is None else events
+    loaded = options.load_model(
+        model,
+        settings,
+        allow_python,
+        pin=True,
+        until=until,
+        events=events,
+        warmup=warmup,
+        seed=seed,
+    )
+    answer = dimensioning.solve(loaded, name, target)
+    if as_json:
+        print_json(answer.to_dict() | provenance(loaded))
+    else:
+        console().print(plain("\n".join([answer.sentence, *answer.warnings])))

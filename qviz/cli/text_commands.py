@@ -1,0 +1,68 @@
+"""The commands that need no drawing: list, schema, theory and trace."""
+
+from __future__ import annotations
+
+import json
+
+from qviz.cli import options
+from qviz.cli.tables import plain, print_built_ins, print_results
+from qviz.model.catalog import built_ins
+from qviz.model.network.traffic import runs_dry
+from qviz.model.schema.json_schema import json_schema
+from qviz.simulation.history.timeline import Goal
+from qviz.simulation.results.results import theory_results
+from qviz.simulation.simulation import goal_of, without_history, world_of
+
+_TRACED_EVENTS = 50
+
+
+def list_models(as_json: options.Json = False) -> None:
+    """List the built-in models."""
+    if not as_json:
+        print_built_ins()
+        return
+    listed = [{"name": m.name, "title": m.title, "group": m.group} for m in built_ins().values()]
+    print(json.dumps(listed, indent=2))
+
+
+def schema() -> None:
+    """Print the JSON Schema of a model file, for completion in a text editor."""
+    print(json.dumps(json_schema(), indent=2))
+
+
+def theory(
+    model: options.ModelName,
+    settings: options.Settings = None,
+    allow_python: options.AllowPython = False,
+    as_json: options.Json = False,
+) -> None:
+    """Print what theory predicts, without simulating."""
+    print_results(
+        theory_results(options.load_model(model, settings, allow_python, runs=False)),
+        as_json=as_json,
+    )
+
+
+def trace(
+    model: options.ModelName,
+    settings: options.Settings = None,
+    allow_python: options.AllowPython = False,
+    until: options.Until = None,
+    events: options.Events = None,
+    seed: options.Seed = None,
+) -> None:
+    """Print one line for each event: the first 50, or all where the jobs run out."""
+    loaded = options.load_model(
+        model, settings, allow_python, until=until, events=events, seed=seed
+    )
+    options.print_override_notes(loaded)
+    simulation = without_history(loaded)
+    goal = goal_of(simulation)
+    if until is None and events is None and not runs_dry(loaded.nodes):
+        goal = Goal(goal.until, min(goal.last, _TRACED_EVENTS))
+    kernel = world_of(simulation).kernel
+    while kernel.count < goal.last and kernel.next_time() <= goal.until:
+        event = simulation.step()
+        if event is None:
+            return
+        print(f"{kernel.count:>6}  {event.time:>14.9g} s  {event.kind:<9}  {plain(str(event))}")

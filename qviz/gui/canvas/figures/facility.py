@@ -1,0 +1,107 @@
+"""What the figures of nodes that hold and refuse jobs have in common."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qviz.gui.canvas.figures.figure import DETAIL_SIZE, LINE_HEIGHT, Figure, Subject
+from qviz.gui.canvas.geometry import Box, Line, bezier, rounded
+from qviz.gui.canvas.pen import Pen, text_width
+from qviz.kernel.event import Event
+from qviz.kernel.observer import Move
+from qviz.model.network.graph import reachable
+from qviz.model.network.traffic import sources
+from qviz.model.schema import RouterSpec, SourceSpec, StationSpec
+from qviz.model.values.display import number
+
+
+class FacilityFigure(Figure):
+    def __init__(self, subject: Subject, spec: StationSpec) -> None:
+        super().__init__(subject)
+        self.spec = spec
+        drops = not spec.holds or _fed_by_a_source(subject)
+        self.refuses = spec.refuses and bool(drops or spec.overflow or spec.red)
+        self.bounce: Line = []
+
+    def frame_facility(self, body: Box, details: list[str], door: float = 0.0) -> None:
+        """Leaves a line for the state, and a place below for jobs that do not get through."""
+        self.frame(body, ["", *details])
+        if not (self.refuses or self.spec.impatient or self.spec.has_errors):
+            return
+        y = body.bottom + 18 + LINE_HEIGHT * len(self.details)
+        self.bounce = bezier([(door, 0), (door - 34, 4), (door - 30, y), (door - 12, y)], 12)
+        room = text_width(self._losses(99_999, 99_999, 99_999), DETAIL_SIZE, True)
+        below = y + 10 + 22 * bool(self.spec.overflow)
+        self.frame(body, ["", *details], Box(door - 30, y - 10, door + 10 + room, below))
+
+    def _losses(self, blocked: int, gave_up: int, lost: int) -> str:
+        kinds = (
+            (self.refuses, f"{blocked:,} blocked"),
+            (self.spec.impatient, f"{gave_up:,} gave up"),
+            (self.spec.has_errors, f"{lost:,} lost to errors"),
+        )
+        return " · ".join(text for happens, text in kinds if happens)
+
+    def overflow_line(self) -> Line:
+        """From where refused jobs land to the figure's right side, below its text."""
+        x, y = self.bounce[-1]
+        return rounded([(x + 7, y + 10), (x + 7, y + 22), (self.box.right, y + 22)], 10)
+
+    def paint_fixed(self, pen: Pen) -> None:
+        super().paint_fixed(pen)
+        if self.refuses or self.spec.balk:
+            pen.line(self.bounce[2:], pen.theme.bad, 1.2, dashed=True)
+        for x, y in self.bounce[-1:]:
+            for sign in (-1, 1):
+                pen.line([(x + 3, y - 4 * sign), (x + 11, y + 4 * sign)], pen.theme.bad, 2.2)
+
+    def paint_state(self, pen: Pen, node: Any) -> None:
+        self.paint_status(pen, self.state(node), pen.theme.ink)
+        for x, y in self.bounce[-1:]:
+            errors = getattr(node, "errors", None)
+            text = self._losses(
+                node.refused, getattr(node, "gave_up", 0), errors.lost if errors else 0
+            )
+            pen.text((x + 18, y), text, DETAIL_SIZE, pen.theme.bad, bold=True, align=0)
+
+    def state(self, node: Any) -> str:
+        raise NotImplementedError
+
+    def way(self, move: Move) -> Line:
+        if move.what in ("blocked", "balked"):
+            return self.bounce
+        return self.bounce[-1:] if move.what == "abandoned" else []
+
+
+def _fed_by_a_source(subject: Subject) -> bool:
+    """A source has no server to keep, so its jobs are dropped even by a station that holds."""
+    nodes = subject.model.nodes
+
+    def after(name: str) -> list[str]:
+        passes_on = isinstance(nodes.get(name), SourceSpec | RouterSpec)
+        return [target for _, target in nodes[name].links()] if passes_on else []
+
+    return subject.name in reachable(sources(nodes), after)
+
+
+def load_text(subject: Subject) -> str:
+    theory = subject.theory
+    if theory.otherwise.kind == "unstable":
+        return "⚠ unstable" + (f", ρ = {number(theory.load)}" if theory.load else "")
+    return f"ρ = {number(theory.load)}" if theory.load else ""
+
+
+def joined(*texts: str) -> list[str]:
+    """One line of detail, or none if there is nothing to say."""
+    line = " · ".join(filter(None, texts))
+    return [line] if line else []
+
+
+def progress(event: Event, now: float) -> float:
+    """How much of its service a job has had, given the event that ends its present turn."""
+    job = event.job
+    return 1 - (event.time - now + job.remaining) / job.service if job and job.service else 1.0
+
+
+def centred(count: int, pitch: float) -> list[float]:
+    return [(index - (count - 1) / 2) * pitch for index in range(count)]

@@ -1,0 +1,150 @@
+"""Queues like the spokes of a wheel, and a server that travels round the hub."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from qviz.gui.canvas.figures.facility import FacilityFigure, joined, load_text, progress
+from qviz.gui.canvas.figures.figure import Seat, Subject
+from qviz.gui.canvas.figures.queue_row import HALF_HEIGHT, SLOT, QueueRow
+from qviz.gui.canvas.geometry import Box, Line, Point, enclosing
+from qviz.gui.canvas.pen import Pen
+from qviz.gui.focus import Focus
+from qviz.kernel.event import POLL
+from qviz.kernel.job import Job
+from qviz.kernel.observer import Move
+from qviz.model.schema import PollingSpec
+from qviz.nodes.polling import Polling
+from qviz.theory.matching.matcher import analyse
+
+_SERVER = 17
+
+
+class PollingFigure(FacilityFigure):
+    """Jobs come round the rim to their queue, and leave from the hub, between two queues."""
+
+    def __init__(self, subject: Subject) -> None:
+        ring: PollingSpec = subject.spec
+        super().__init__(subject, ring.queue(0))
+        self.ring, self.parts = ring, ring.parts(self.name)
+        count = ring.queues
+        self.unstable = [analyse(subject.model)[p].otherwise.kind == "unstable" for p in self.parts]
+        self.track = max(36.0, count * (2 * HALF_HEIGHT + 8) / math.tau - _SERVER)
+        self.row = QueueRow(ring.capacity, 7 if count == 1 else 4)
+        self.tail = self.track + _SERVER + 4 + self.row.box.width
+        self.rim = self.tail + (16 if count > 1 else 0)
+        self.turn = math.pi + (math.pi / count if count % 2 == 0 else 0)
+        half = self.rim if count > 1 else self.track + _SERVER
+        policy = f"{ring.limit}-limited" if ring.policy == "limited" else ring.policy
+        details = joined(f"{policy} service", load_text(subject))
+        self.frame_facility(Box(0, -half, self.rim + half, half), details)
+
+    def _angle(self, queue: float) -> float:
+        return self.turn + math.tau * queue / self.ring.queues
+
+    def _at(self, angle: float, radius: float, aside: float = 0.0) -> Point:
+        cos, sin = math.cos(angle), math.sin(angle)
+        return self.rim + radius * cos - aside * sin, radius * sin + aside * cos
+
+    def _in_queue(self, queue: int, x: float, aside: float = 0.0) -> Point:
+        """`x` is along the row, from its back."""
+        return self._at(self._angle(queue), self.tail - x, aside)
+
+    def _way_in(self, queue: int) -> Line:
+        swing = (self._angle(queue) % math.tau) - math.pi
+        rim = [self._at(math.pi + swing * step / 24, self.rim) for step in range(25)]
+        return [*rim, self._in_queue(queue, 0)]
+
+    def paint_fixed(self, pen: Pen) -> None:
+        super().paint_fixed(pen)
+        theme, hub = pen.theme, (self.rim, 0)
+        pen.line([hub, self.exit], theme.line)
+        pen.circle(hub, self.track, None, theme.border, 7)
+        pen.circle(hub, 3, theme.line, None)
+        for queue in range(self.ring.queues):
+            if self.ring.queues > 1:
+                pen.arrow(self._way_in(queue), theme.line)
+            pen.painter.save()
+            pen.painter.translate(*self._in_queue(queue, 0))
+            pen.painter.rotate(math.degrees(self._angle(queue)) + 180)
+            self.row.paint_fixed(pen)
+            pen.painter.restore()
+            label = f"{queue + 1}{' ⚠' * self.unstable[queue]}" * (self.ring.queues > 1)
+            shade = theme.bad if self.unstable[queue] else theme.muted
+            aside = HALF_HEIGHT + 10 + 8 * self.unstable[queue]
+            pen.text(self._in_queue(queue, 14, aside), label, 13, shade, bold=True)
+
+    def _server(self, node: Polling) -> Point:
+        ahead, left, whole = node.at, 0.0, 0.0
+        if node.coasting is not None:
+            _, ahead, left, whole = node.coasted()
+        elif node.doing and node.doing.pending and node.doing.kind == POLL:
+            left, whole = node.doing.time - node.kernel.now, node.leg
+        return self._at(self._angle(ahead - (left / whole if whole else 0.0)), self.track)
+
+    def paint_state(self, pen: Pen, node: Polling) -> None:
+        super().paint_state(pen, node)
+        theme, server, event = pen.theme, self._server(node), node.doing
+        for index, queue in enumerate(node.queues):
+            self.row.paint_count(pen, len(queue.waiting), self._in_queue(index, SLOT))
+        serving = event is not None and event.pending and event.job is not None
+        pen.circle(server, _SERVER, theme.tint if serving else theme.fill, theme.ink, 2)
+        if event is not None and serving:
+            pen.ring(server, _SERVER - 3, progress(event, node.kernel.now), theme.good, 3.4)
+            self._paint_gate(pen, node)
+
+    def _paint_gate(self, pen: Pen, node: Polling) -> None:
+        """Behind the last job that this visit will serve. Its two leaves swing shut."""
+        if self.ring.policy != "gated" or node.doing is None or node.doing.job is None:
+            return
+        waiting = len(node.queues[node.at].waiting)
+        x = self.row.x_of(min(node.allowed, self.row.in_sight(waiting) + 2))
+        quarter = (self.ring.service[0].mean if self.ring.service else node.doing.job.service) / 4
+        shut = min((node.kernel.now - node.visit_began) / quarter, 1.0) if quarter else 1.0
+        swing = (1 - shut) * 1.2
+        for side in (-1, 1):
+            hinge = self._in_queue(node.at, x, side * (HALF_HEIGHT + 2))
+            reach = HALF_HEIGHT + 2
+            tip = self._in_queue(
+                node.at, x - reach * math.sin(swing), side * reach * (1 - math.cos(swing))
+            )
+            pen.line([hinge, tip], pen.theme.theory, 4)
+
+    def state(self, node: Polling) -> str:
+        return f"{node.meter.present:,} present"
+
+    def seats(self, node: Polling) -> Iterator[tuple[Job, Seat]]:
+        for index, queue in enumerate(node.queues):
+            for job, seat in self.row.seats(queue.waiting, len(queue.waiting)):
+                yield job, Seat(*self._in_queue(index, seat.x))
+        if node.doing and node.doing.pending and node.doing.job:
+            yield node.doing.job, Seat(*self._server(node))
+
+    def way(self, move: Move) -> Line:
+        if move.node not in self.parts:
+            return []
+        queue = self.parts.index(move.node)
+        parked = not any(each.mean for each in self.ring.switchover)
+        if move.what == "queued" or (
+            move.what == "started" and parked and move.arrived == move.time
+        ):
+            return self._way_in(queue)
+        if move.what == "served":
+            return [self._at(self._angle(queue), self.track), (self.rim, 0), self.exit]
+        return super().way(move)
+
+    def outline(self, place: str) -> Box:
+        if place not in self.parts:
+            return self.box
+        queue = self.parts.index(place)
+        ends = [
+            self._in_queue(queue, x, side * HALF_HEIGHT)
+            for x in (0, self.row.box.width)
+            for side in (-1, 1)
+        ]
+        return enclosing([], ends)
+
+    def focus_at(self, point: Point, node: Polling) -> Focus:
+        inside = (part for part in self.parts if self.outline(part).holds(point))
+        return Focus("node", next(inside, self.name) if len(self.parts) > 1 else self.name)

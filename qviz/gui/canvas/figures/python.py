@@ -1,0 +1,54 @@
+"""The figure of a node written in Python."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from qviz.gui.canvas.figures.figure import Figure, Seat, Subject
+from qviz.gui.canvas.figures.queue_row import QueueRow
+from qviz.gui.canvas.geometry import Box, Line, bezier
+from qviz.gui.canvas.pen import Pen, shortened
+from qviz.kernel.job import Job
+from qviz.kernel.observer import Move
+from qviz.model.schema import PythonSpec
+from qviz.nodes.python.host import PythonHost
+
+_HALF = 26
+
+
+class PythonFigure(Figure):
+    """The jobs that it holds, oldest in front, and a dial that runs to its next timer."""
+
+    def __init__(self, subject: Subject) -> None:
+        super().__init__(subject)
+        spec: PythonSpec = subject.spec
+        self.row = QueueRow(float("inf"), 5 if subject.compact else 8)
+        self.chip = Box(0, -_HALF, 2 * _HALF, _HALF).moved((self.row.box.right, 0))
+        self.frame(self.chip._replace(left=0), ["", shortened(spec.code.name)])
+
+    def paint_fixed(self, pen: Pen) -> None:
+        super().paint_fixed(pen)
+        self.row.paint_fixed(pen)
+        pen.box(self.chip, pen.theme.tint, pen.theme.ink, 9, width=2)
+        pen.text(self.chip.centre, "py", 16, pen.theme.ink, bold=True)
+
+    def paint_state(self, pen: Pen, node: PythonHost) -> None:
+        dropped = node.refused + node.gave_up
+        status = f"{len(node.held):,} held" + f" · {dropped:,} dropped" * bool(dropped)
+        self.paint_status(pen, status, pen.theme.ink)
+        self.row.paint_count(pen, len(node.held))
+        if node.due:
+            timer, since = min(node.due.values(), key=lambda due: due[0].time)
+            share = (node.now() - since) / (timer.time - since) if timer.time > since else 1.0
+            pen.ring(self.chip.centre, _HALF - 7, 1, pen.theme.border, 3)
+            pen.ring(self.chip.centre, _HALF - 7, share, pen.theme.good, 3)
+
+    def seats(self, node: PythonHost) -> Iterator[tuple[Job, Seat]]:
+        return self.row.seats(node.held.values(), len(node.held))
+
+    def way(self, move: Move) -> Line:
+        if move.what == "blocked":
+            return bezier([(0, 0), (-34, 4), (-30, 52), (-12, 52)], 12)
+        if move.what == "abandoned":
+            return [(-12, 52)]
+        return [self.chip.centre] if move.what == "served" else []

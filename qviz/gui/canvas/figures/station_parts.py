@@ -1,0 +1,88 @@
+"""The small parts that some stations have: a processor, a wire, a monitor, RED's marks, slots."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import islice
+
+from qviz.gui.canvas.figures.figure import Seat
+from qviz.gui.canvas.figures.queue_row import QueueRow
+from qviz.gui.canvas.geometry import Box, Point, bezier
+from qviz.gui.canvas.pen import Pen
+from qviz.kernel.job import Job
+from qviz.model.schema.station import RedSpec
+from qviz.nodes.station.link import Delay
+from qviz.nodes.station.monitor import Monitor
+from qviz.nodes.station.tdm import TimeDivision
+
+_MOST_IN_A_STRETCH = 40
+_FLASH = 0.3  # of the mean gap between samples
+
+
+class Stretch:
+    """A length that jobs move along as their delay runs down: a processor, or a wire."""
+
+    def __init__(self, left: float, length: float, caption: str, *, wire: bool) -> None:
+        half = 7 if wire else 15
+        self.box = Box(left, -half, left + length, half)
+        self.caption, self.wire = caption, wire
+
+    def paint_fixed(self, pen: Pen) -> None:
+        theme, box = pen.theme, self.box
+        pen.box(box, theme.fill, theme.line if self.wire else theme.ink, 7 if self.wire else 3)
+        for x in () if self.wire else range(int(box.left) + 7, int(box.right) - 3, 8):
+            for sign in (-1, 1):  # the pins of a chip
+                pen.line([(x, 15 * sign), (x, 19 * sign)], theme.ink, 1.3)
+        pen.text((box.centre[0], box.top - 11), self.caption, 10, theme.muted)
+
+    def seats(self, delay: Delay) -> Iterator[tuple[Job, Seat]]:
+        box, now = self.box, delay.kernel.now
+        for event, whole in islice(delay.under_way.items(), _MOST_IN_A_STRETCH):
+            done = 1 - (event.time - now) / whole if whole else 1.0
+            if event.job is not None:
+                yield event.job, Seat(box.left + 10 + (box.width - 20) * done, 0)
+
+
+def paint_monitor(pen: Pen, at: Point, monitor: Monitor) -> None:
+    """An eye, which lights up and says what it saw."""
+    x, y = at
+    seen = monitor.last_sample
+    fresh = seen and monitor.kernel.now - seen[0] <= _FLASH * monitor.gaps.distribution.mean
+    shade = pen.theme.theory if fresh else pen.theme.line
+    lids = [bezier([(x - 11, y), (x, y + 12 * sign), (x + 11, y)], 8) for sign in (-1, 1)]
+    pen.polygon(lids[0] + lids[1][::-1], pen.theme.surface, shade, 1.6)
+    pen.circle(at, 4.2 if fresh else 3, shade, None)
+    if seen:
+        pen.text((x + 16, y), f"saw {seen[1]:,}", 11, shade, bold=bool(fresh), align=0)
+
+
+def paint_red(pen: Pen, row: QueueRow, red: RedSpec, average: float) -> None:
+    """A gauge above the queue, from an empty queue at its head to past max at its back."""
+    y, reach = row.box.top - 7, 1.15 * red.max
+
+    def x(length: float) -> float:
+        return row.box.right - row.box.width * min(length / reach, 1)
+
+    theme = pen.theme
+    for low, high, shade in (
+        (0, red.min, theme.border),
+        (red.min, red.max, theme.theory),
+        (red.max, reach, theme.bad),
+    ):
+        pen.box(Box(x(high), y - 2, x(low), y + 2), shade, None)
+    pen.polygon([(x(average), y), (x(average) - 4, y - 8), (x(average) + 4, y - 8)], theme.ink)
+    label = min(max(x(average), row.box.left + 45), row.box.right - 45)
+    pen.text((label, y - 15), f"RED average {average:.1f}", 10, theme.muted)
+
+
+def paint_frame(pen: Pen, centre: Point, node: TimeDivision, kinds: list[str]) -> None:
+    """The slots of one frame, with a cursor for the clock."""
+    left, y, width = centre[0] - 30, centre[1], 60
+    for job_class, (offset, length) in islice(node.slots.items(), 30):
+        x = left + width * offset / node.frame
+        shade = pen.theme.series[kinds.index(job_class) % len(pen.theme.series)]
+        pen.box(
+            Box(x, y - 5, x + width * length / node.frame, y + 5), shade, pen.theme.surface, width=1
+        )
+    x = left + width * (node.kernel.now % node.frame) / node.frame
+    pen.polygon([(x, y - 4), (x - 4, y - 12), (x + 4, y - 12)], pen.theme.ink)

@@ -1,0 +1,84 @@
+"""A bundle of circuits between two exchanges, each lit while a call holds it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from qviz.gui.canvas.figures.facility import FacilityFigure, centred, joined, progress
+from qviz.gui.canvas.figures.figure import JOB_RADIUS, Seat, Subject
+from qviz.gui.canvas.geometry import Box, Line
+from qviz.gui.canvas.pen import Pen
+from qviz.kernel.job import Job
+from qviz.kernel.observer import Move
+from qviz.model.values.display import duration, number
+from qviz.nodes.station.station import Station
+
+_EXCHANGE = 26
+_MOST_DRAWN = 60
+
+
+class TrunkFigure(FacilityFigure):
+    """A call moves along its circuit as its holding time runs down."""
+
+    def __init__(self, subject: Subject) -> None:
+        super().__init__(subject, subject.spec.as_station())
+        self.circuits = int(self.spec.servers)
+        drawn = min(self.circuits, _MOST_DRAWN)
+        self.gauge = drawn < self.circuits
+        pitch = min(max((130 if subject.compact else 220) / drawn, 4.5), 30)
+        self.heights = centred(drawn, pitch)
+        self.radius = min(JOB_RADIUS, pitch * 0.52)
+        self.stroke = min(4.0, pitch * 0.36)
+        half = max(self.heights[-1] + max(pitch / 2, 8) + 2, 26)
+        self.ends = (_EXCHANGE, _EXCHANGE + (150 if subject.compact else 250))
+        details = []
+        if subject.spec.holding:
+            details.append(f"holding {duration(subject.spec.holding.mean)}")
+        if load := subject.theory.load:
+            details.append(f"offered {number(load * self.circuits, trim=True)} E")
+        body = Box(0, -half, self.ends[1] + _EXCHANGE, half)
+        self.frame_facility(body, joined(*details))
+
+    def paint_fixed(self, pen: Pen) -> None:
+        super().paint_fixed(pen)
+        theme, (left, right) = pen.theme, self.ends
+        for y in self.heights:
+            pen.line([(left, y), (right, y)], theme.line, 1, dashed=True)
+        for x in (0, right):
+            pen.box(
+                Box(x, self.body.top, x + _EXCHANGE, self.body.bottom),
+                theme.fill,
+                theme.ink,
+                6,
+                width=2,
+            )
+            for sign in (-1, 1):  # the crosspoint that stands for a switch
+                pen.line([(x + 7, -9 * sign), (x + _EXCHANGE - 7, 9 * sign)], theme.line)
+
+    def paint_state(self, pen: Pen, node: Station) -> None:
+        super().paint_state(pen, node)
+        lit = math.ceil(len(self.heights) * node.working / self.circuits)
+        for circuit, y in enumerate(self.heights):
+            if circuit < lit if self.gauge else node.work_of(circuit):
+                ends = [(self.ends[0] + 3, y), (self.ends[1] - 3, y)]
+                pen.line(ends, pen.theme.good, self.stroke)
+
+    def state(self, node: Station) -> str:
+        return f"{node.working:,} of {self.circuits:,} circuits busy"
+
+    def seats(self, node: Station) -> Iterator[tuple[Job, Seat]]:
+        left, right = self.ends[0] + self.radius + 1, self.ends[1] - self.radius - 1
+        for circuit, y in enumerate(() if self.gauge else self.heights):
+            if (departure := node.work_of(circuit)) and departure.job:
+                x = left + (right - left) * progress(departure, node.kernel.now)
+                yield departure.job, Seat(x, y, self.radius)
+
+    def way(self, move: Move) -> Line:
+        y = self.heights[move.place % len(self.heights)]
+        left, right = self.ends[0] - _EXCHANGE / 2, self.ends[1] + _EXCHANGE / 2
+        if move.what == "started":
+            return [(left, 0), (left, y), (self.ends[0], y)]
+        if move.what == "served":
+            return [(self.ends[1], y), (right, y), (right, 0), self.exit]
+        return super().way(move)

@@ -1,0 +1,159 @@
+"""The dialog in which breakpoints are typed, listed and searched for."""
+
+from __future__ import annotations
+
+import re
+
+from PySide6.QtCore import QStringListModel, Qt, Signal
+from PySide6.QtWidgets import (
+    QCompleter,
+    QDialog,
+    QGridLayout,
+    QLabel,
+    QLineEdit,
+    QListWidget,
+    QListWidgetItem,
+    QPushButton,
+    QWidget,
+)
+
+from qviz.gui.playback.playback import Playback
+from qviz.model.errors import ModelError
+from qviz.simulation.debugging.conditions import Condition, Latest, vocabulary
+
+_EXAMPLES = (
+    "Such as:  {}  ·  time >= 500 s  ·  event == 1000  ·  job == 42. Join them with and, or, not."
+)
+_LAST_WORD = re.compile(r"[^\s()<>=!+*/]*$")
+
+
+class _WordCompleter(QCompleter):
+    """Completes only the word being typed."""
+
+    def splitPath(self, path: str) -> list[str]:
+        return [path[_LAST_WORD.search(path).start() :] or "\0"]  # type: ignore[union-attr]
+
+
+class BreakpointDialog(QDialog):
+    changed = Signal()
+
+    def __init__(self, playback: Playback, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Breakpoints")
+        self.resize(560, 300)
+        self.playback = playback
+        self.box = QLineEdit(placeholderText="Stop when…")
+        self.box.setAccessibleName("Condition")
+        self.words = QStringListModel(self)
+        self.completer = _WordCompleter(self.words, self)
+        self.completer.setFilterMode(Qt.MatchFlag.MatchContains)
+        self.completer.setWidget(self.box)
+        self.completer.activated.connect(self._complete)
+        self.hint = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
+        self.hint.setMinimumHeight(40)
+        self.list = QListWidget()
+        self.list.setAccessibleName("Breakpoints")
+        grid = QGridLayout(self)
+        grid.addWidget(self.box, 0, 0)
+        grid.addWidget(self.hint, 1, 0, 1, 2)
+        grid.addWidget(self.list, 2, 0, 3, 1)
+        self.buttons = {text: QPushButton(text) for text in ("Add", "Find last time", "Remove")}
+        for row, (button, act) in zip(
+            (0, 2, 3),
+            zip(self.buttons.values(), (self._add_typed, self._find, self._remove), strict=True),
+            strict=True,
+        ):
+            button.setAutoDefault(False)
+            button.clicked.connect(act)
+            grid.addWidget(button, row, 1)
+        grid.setRowStretch(4, 1)
+        self.buttons["Add"].setDefault(True)
+        self.buttons["Find last time"].setToolTip(
+            "Go back to where the typed or selected one last held"
+        )
+        self.box.textEdited.connect(self._typing)
+        self.list.itemChanged.connect(self._publish)
+
+    def _items(self) -> list[QListWidgetItem]:
+        return [self.list.item(row) for row in range(self.list.count())]
+
+    def texts(self) -> list[str]:
+        return [item.text() for item in self._items() if item.checkState() == Qt.CheckState.Checked]
+
+    def problem_with(self, text: str) -> str:
+        try:
+            Condition(text, self.playback.world, Latest())
+        except ModelError as error:
+            return str(error)
+        return ""
+
+    def add(self, text: str) -> None:
+        item = next(
+            (item for item in self._items() if item.text() == text), None
+        ) or QListWidgetItem(text, self.list)
+        item.setCheckState(Qt.CheckState.Checked)
+        self.list.setCurrentItem(item)
+        self._publish()
+
+    def discard(self, text: str) -> None:
+        for item in self._items():
+            if item.text() == text:
+                self.list.takeItem(self.list.row(item))
+        self._publish()
+
+    def start_afresh(self, *, same_model: bool) -> list[str]:
+        """Keeps what still makes sense, and returns what is wrong with any of a saved moment's."""
+        moment, world = self.playback.model.moment, self.playback.world
+        words = vocabulary(world)
+        self.words.setStringList(words)
+        example = next((word for word in words if word.endswith(".in_system")), words[0])
+        self._examples = _EXAMPLES.format(f"{example} >= 20")
+        self._explain("")
+        for item in self._items():
+            if not same_model or self.problem_with(item.text()):
+                self.discard(item.text())
+        saved = (
+            {text: self.problem_with(text) for text in moment.breakpoints}
+            if moment and not same_model
+            else {}
+        )
+        for text in (text for text, problem in saved.items() if not problem):
+            self.add(text)
+        return list(filter(None, saved.values()))
+
+    def _publish(self) -> None:
+        self.playback.set_conditions(self.texts())
+        self.changed.emit()
+
+    def _explain(self, problem: str) -> None:
+        cause = problem.split("': ", 1)[-1]
+        self.hint.setText(f"⚠ {cause}" if problem else self._examples)
+        self.hint.setObjectName("problem" if problem else "muted")
+        self.hint.style().polish(self.hint)
+
+    def _typing(self, text: str) -> None:
+        self._explain("")
+        self.completer.setCompletionPrefix(text)
+        self.completer.complete()
+
+    def _complete(self, word: str) -> None:
+        self.box.setText(_LAST_WORD.sub(lambda _: word, self.box.text(), count=1))
+
+    def _checked(self, text: str) -> bool:
+        problem = self.problem_with(text)
+        self._explain(problem)
+        return not problem
+
+    def _add_typed(self) -> None:
+        if self._checked(text := self.box.text().strip()):
+            self.add(text)
+            self.box.clear()
+
+    def _find(self) -> None:
+        chosen = self.list.currentItem()
+        if self._checked(text := self.box.text().strip() or (chosen.text() if chosen else "")):
+            self.playback.find_last(text)
+
+    def _remove(self) -> None:
+        if chosen := self.list.currentItem():
+            self.discard(chosen.text())

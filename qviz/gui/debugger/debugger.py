@@ -1,0 +1,96 @@
+"""Breakpoints as the window offers them: a dialog, menus on the canvas, and marks on nodes."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import QObject, QPoint, QPointF, Qt
+from PySide6.QtWidgets import QMenu, QWidget
+
+from qviz.gui.canvas.view import Canvas
+from qviz.gui.debugger.breakpoints import BreakpointDialog
+from qviz.gui.focus import Focus
+from qviz.gui.playback.playback import Playback
+from qviz.simulation.debugging.conditions import Condition, Latest, happenings_of
+from qviz.simulation.debugging.gauges import gauges_of
+
+_OFFERED = ("arrival", "departure", "block", "abandonment", "preemption", "poll", "handoff", "drop")
+
+
+class Debugger(QObject):
+    def __init__(self, playback: Playback, canvas: Canvas, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.playback, self.canvas = playback, canvas
+        self.dialog = BreakpointDialog(playback, parent)
+        self._origin: object = None
+        self.dialog.changed.connect(self._mark_nodes)
+        canvas.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        canvas.customContextMenuRequested.connect(self._offer)
+
+    def start_afresh(self) -> list[str]:
+        origin, self._origin = self._origin, self.playback.model.origin
+        return self.dialog.start_afresh(same_model=origin is self._origin)
+
+    def show_dialog(self, text: str = "") -> None:
+        self.dialog.show()
+        self.dialog.activateWindow()
+        self.dialog.box.setFocus()
+        if text:
+            self.dialog.box.setText(text)
+
+    def find_last(self) -> None:
+        """Where any of the breakpoints last held."""
+        if conditions := self.playback.conditions:
+            several = len(conditions) > 1
+            self.playback.find_last(
+                " or ".join(f"({text})" if several else text for text in conditions)
+            )
+        else:
+            self.show_dialog()
+
+    def _mark_nodes(self) -> None:
+        world = self.playback.world
+        conditions = (
+            Condition(text, world, Latest())
+            for text in self.playback.conditions
+            if not self.dialog.problem_with(text)
+        )
+        self.canvas.marks.breakpoints = {
+            place for condition in conditions for place in condition.places
+        }
+        self.canvas.update()
+
+    def _suggestions(self, focus: Focus) -> list[str]:
+        if focus.kind == "job":
+            return [f"job == {focus.number}"]
+        name, world = focus.name, self.playback.world
+        happenings = happenings_of(world.model, name)
+        gauges = {
+            term: gauge(world.nodes[name]) for term, gauge in gauges_of(world.nodes[name]).items()
+        }
+        crowding = [
+            f"{name}.{term} >= {max(gauges[term] + 1, 5):.0f}"
+            for term in ("in_queue", "in_system")
+            if term in gauges
+        ]
+        return [f"{name}.{what}" for what in _OFFERED if what in happenings] + crowding[:1]
+
+    def _offer(self, at: QPoint) -> None:
+        focus = self.canvas.focus_at(QPointF(at))
+        menu = QMenu(self.canvas)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        suggestions = self._suggestions(focus) if focus else []
+        earlier = QMenu("Go back to the last", menu)
+        for text in suggestions:
+            action = menu.addAction(f"Break on {text}".replace("&", "&&"))
+            action.setCheckable(True)
+            action.setChecked(text in self.playback.conditions)
+            action.toggled.connect(
+                lambda on, t=text: (self.dialog.add if on else self.dialog.discard)(t)
+            )
+            search = earlier.addAction(text.replace("&", "&&"))
+            search.triggered.connect(lambda _=False, t=text: self.playback.find_last(t))
+        if suggestions:
+            menu.addSeparator()
+            menu.addMenu(earlier)
+        start = f"{focus.name}." if focus and focus.kind == "node" else ""
+        menu.addAction("Breakpoints…").triggered.connect(lambda: self.show_dialog(start))
+        menu.popup(self.canvas.mapToGlobal(at))

@@ -1,0 +1,120 @@
+"""Recent jobs at the selected node, by server."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
+
+from qviz.gui.canvas.geometry import Box
+from qviz.gui.canvas.pen import Pen, text_width
+from qviz.gui.focus import Focus
+from qviz.gui.playback.playback import Mode, Playback
+from qviz.gui.plots.figure import round_step
+from qviz.gui.theme import Theme
+from qviz.model.values.display import clock_scale, number
+from qviz.nodes.polling import PolledQueue, Polling
+from qviz.nodes.station.station import Station
+from qviz.simulation.narration.story import Spell, spells_at
+
+_MOST_ROWS = 30
+_SPELLS_A_ROW = 16
+_LEFT, _BOTTOM = 70, 20
+
+
+class Gantt(QWidget):
+    clicked = Signal(object)
+
+    def __init__(self, playback: Playback, theme: Theme) -> None:
+        super().__init__()
+        self.setAccessibleName("Gantt chart")
+        self.playback, self.theme, self.place = playback, theme, ""
+        self.spells: list[Spell] = []
+        self.bars: list[tuple[Box, Spell]] = []
+
+    def refresh(self, theme: Theme) -> None:
+        playback, self.theme = self.playback, theme
+        journal, node = playback.journal, playback.world.nodes.get(self.place)
+        if playback.mode is Mode.PAUSED:
+            journal.fill(playback.timeline)
+        places = {self.place, *playback.model.spec(self.place).parts(self.place)} if node else set()
+        current = journal.last == playback.simulation.event_count
+        numbered = isinstance(node, Station | Polling | PolledQueue)
+        spells = spells_at(
+            places, list(journal.moves)[-4000:] if current else [], numbered=numbered
+        )
+        self.spells = [spell for spell in spells if spell.row < _MOST_ROWS]
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(self.theme.surface))
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            pen, self.bars = Pen(painter, self.theme), []
+            if self.spells:
+                self._paint_chart(pen)
+            else:
+                hint = "Select a station, and step, play or pause, to see what its servers did."
+                pen.text((self.width() / 2, self.height() / 2), hint, 13, self.theme.muted)
+
+    def _paint_chart(self, pen: Pen) -> None:
+        theme, now, pace = self.theme, self.playback.simulation.now, self.playback.pace
+        rows = max(spell.row for spell in self.spells) + 1
+        start = min(
+            self.spells[-min(len(self.spells), _SPELLS_A_ROW * min(rows, 6))].start, now - pace
+        )
+        start = max(start, 0.0)
+        area = Box(_LEFT, 6, self.width() - 30, self.height() - _BOTTOM)
+        pitch, span = min(area.height / rows, 44), now - start or pace
+
+        def x(time: float) -> float:
+            return area.left + area.width * max(time - start, 0) / span
+
+        scale = clock_scale(now, pace)
+        step = round_step(span / scale.size, max(int(area.width / 110), 2))
+        for mark in range(-int(-start / scale.size // step), int(now / scale.size / step) + 1):
+            at = x(mark * step * scale.size)
+            pen.line([(at, area.top), (at, area.bottom)], theme.border, 1)
+            pen.text(
+                (at, area.bottom + 10),
+                scale.label(number(mark * step, 10, trim=True)),
+                11,
+                theme.muted,
+            )
+        for row in range(0, rows, int(13 // pitch) + 1):
+            pen.text(
+                (_LEFT - 8, area.top + (row + 0.5) * pitch),
+                f"server {row + 1}",
+                11,
+                theme.muted,
+                align=1,
+            )
+        for spell in self.spells:
+            end, top = now if spell.end is None else spell.end, area.top + spell.row * pitch
+            if end >= start:
+                box = Box(
+                    x(spell.start),
+                    top + 0.1 * pitch,
+                    max(x(end), x(spell.start) + 1),
+                    top + 0.9 * pitch,
+                )
+                self._paint_spell(
+                    pen, spell, box, None if spell.held_from is None else x(spell.held_from)
+                )
+
+    def _paint_spell(self, pen: Pen, spell: Spell, box: Box, held_from: float | None) -> None:
+        theme = self.theme
+        shade = theme.series[self.playback.model.classes.index(spell.job_class) % len(theme.series)]
+        pen.box(box, shade, theme.surface, 2, width=1)
+        if held_from is not None:
+            pen.box(box._replace(left=held_from).grown(-1), theme.surface, theme.bad, dashed=True)
+        label, solid = str(spell.job)[-3:], box._replace(right=held_from or box.right)
+        if solid.width > text_width(label, 11, True) + 4 and box.height > 11:
+            pen.text(solid.centre, label, 11, theme.on_accent, bold=True)
+        self.bars.append((box, spell))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        point = (event.position().x(), event.position().y())
+        spell = next((spell for box, spell in self.bars if box.holds(point)), None)
+        if spell and event.button() == Qt.MouseButton.LeftButton:
+            self.clicked.emit(Focus("job", self.place, spell.job))

@@ -1,0 +1,71 @@
+"""Events near the present, newest first. A click on one goes there."""
+
+from __future__ import annotations
+
+import re
+
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QLineEdit, QTreeWidgetItem
+
+from qviz.gui.playback.playback import Mode, Playback
+from qviz.gui.theme import Theme
+from qviz.gui.widgets import Panel, Rows, tooltip
+from qviz.model.values.display import clock
+from qviz.simulation.history.timeline import Goal
+from qviz.simulation.narration.sentences import Event
+
+_MOST_ROWS = {Mode.PAUSED: 300, Mode.PLAY: 40}
+_MOST_AHEAD = 100
+
+
+class EventLog(Panel):
+    def __init__(self, playback: Playback) -> None:
+        self.playback = playback
+        self.filter = QLineEdit(clearButtonEnabled=True)
+        self.filter.setPlaceholderText(
+            "Filter by words, a node, a kind of event, or a job's number"
+        )
+        self.filter.setAccessibleName("Log filter")
+        self.table = Rows("Log", {"Event": 11, "Time": 15, "What happened": 30}, [0, 1])
+        super().__init__([self.filter], self.table)
+        self._numbers: list[int] = []
+        self.table.itemClicked.connect(self._go)
+        self.table.itemActivated.connect(self._go)
+
+    def _wanted(self, event: Event) -> bool:
+        text = f"{event} {event.kind} {event.node}".casefold()
+        jobs = re.findall(rf"{re.escape(self.playback.model.noun.casefold())} (\d+)", text)
+        return all(
+            w in jobs if w.isdigit() else w in text for w in self.filter.text().casefold().split()
+        )
+
+    def refresh(self, theme: Theme) -> None:
+        playback, count = self.playback, self.playback.simulation.event_count
+        if playback.mode is Mode.PAUSED:
+            playback.journal.fill(playback.timeline)
+        known = playback.journal.sentences
+        near = (n for n in sorted(known, reverse=True) if n <= count + _MOST_AHEAD)
+        self._numbers = [n for n in near if self._wanted(known[n])][
+            : _MOST_ROWS.get(playback.mode, 0)
+        ]
+        rows = [
+            (f"{'▶ ' * (n == count)}{n:,}", clock(known[n].time, playback.pace / 10), str(known[n]))
+            for n in self._numbers
+        ]
+        hint = (
+            "Nothing near here matches."
+            if self.filter.text()
+            else "Step, play or pause to fill this in."
+        )
+        items = self.table.fill(rows or [("", "", hint)])
+        for number, item in zip(self._numbers, items, strict=False):
+            item.setToolTip(2, tooltip(item.text(2)))
+            for column in range(3):
+                item.setForeground(column, QColor(theme.line if number > count else theme.ink))
+            if number == count and playback.mode is Mode.PAUSED:
+                self.table.setCurrentItem(item)
+
+    def _go(self, item: QTreeWidgetItem) -> None:
+        row = self.table.indexOfTopLevelItem(item)
+        if row < len(self._numbers):
+            self.playback.seek(Goal(last=self._numbers[row]))

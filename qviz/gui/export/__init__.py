@@ -1,0 +1,1 @@
+"""Pictures, films and reports. Importing this package does not load Qt."""

@@ -1,1 +1,0 @@
-"""Pictures and films of the canvas or the window, the same on a fast machine or a slow."""

@@ -1,0 +1,1 @@
+"""Lessons, the course menu and the teaching views."""

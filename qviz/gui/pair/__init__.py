@@ -1,1 +1,0 @@
-"""Two models side by side, on one clock."""

@@ -1,0 +1,183 @@
+"""Keeps the plots and tables in step with the run, less often than the canvas and only if seen."""
+
+from __future__ import annotations
+
+from time import perf_counter
+
+from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtWidgets import QTabWidget
+
+from qviz.gui.debugger.events import EventList
+from qviz.gui.debugger.gantt import Gantt
+from qviz.gui.debugger.inspector import Inspector
+from qviz.gui.debugger.log import EventLog
+from qviz.gui.focus import Focus
+from qviz.gui.lessons.cover import Cover
+from qviz.gui.lessons.lesson import LessonPanel
+from qviz.gui.lessons.teaching_view import Subject
+from qviz.gui.panels.results import ResultsPanel
+from qviz.gui.playback.playback import Mode, Playback
+from qviz.gui.plots.panel import PlotPanel
+from qviz.gui.theme import Theme
+from qviz.model.model import Model, Origin
+from qviz.model.network.traffic import owner
+from qviz.model.schema import SinkSpec
+from qviz.model.values.display import clock
+from qviz.simulation.history.timeline import Goal
+from qviz.simulation.results.results import measured_results
+from qviz.theory.matching.matcher import analyse
+
+_INTERVALS = {
+    Mode.PLAY: 0.25,
+    Mode.FAST: 0.2,
+    Mode.EXPRESS: 0.5,
+    Mode.SEEK: 0.33,
+    Mode.PAUSED: 0.0,
+}
+
+
+class Readouts(QObject):
+    selection_changed = Signal(str)
+    focus_changed = Signal(object)
+    concealment_changed = Signal()
+
+    def __init__(self, playback: Playback, theme: Theme, parent: QObject) -> None:
+        super().__init__(parent)
+        self.playback = playback
+        self.theme = theme
+        self.selected = ""
+        self.plots = PlotPanel(theme)
+        self.results = ResultsPanel()
+        self.events, self.log, self.lesson = EventList(playback), EventLog(playback), LessonPanel()
+        self.inspector, self.gantt = Inspector(playback), Gantt(playback, theme)
+        self.tabs = QTabWidget(documentMode=True)
+        self.tabs.tabBar().setDrawBase(False)
+        pages = {"Lesson": self.lesson, "Results": self.results, "Event list": self.events}
+        pages |= {"Log": self.log, "Inspector": self.inspector, "Gantt": self.gantt}
+        for title, page in pages.items():
+            self.tabs.addTab(page, title)
+        self.tabs.setCurrentWidget(self.results)
+        self.tabs.setCornerWidget(self.lesson.predict)
+        self.covers = [Cover(p, self.reveal) for p in (self.plots, self.results, self.inspector)]
+        self.concealed = False
+        self._origin: Origin | None = None
+        self._refreshed = 0.0
+        self._due = QTimer(self, singleShot=True)
+        self._due.timeout.connect(self.refresh)
+        self.results.node.chosen.connect(self.select)
+        for signal in (playback.advanced, playback.mode_changed):
+            signal.connect(self.request)
+        self.plots.stale.connect(self.request)
+        self.plots.time_clicked.connect(self._go_to)
+        self.gantt.clicked.connect(self.inspect)
+        self.log.filter.textChanged.connect(self.request)
+        self.tabs.currentChanged.connect(self.refresh)
+        self.lesson.chosen.connect(self._try)
+        self.lesson.predict.toggled.connect(self._conceal)
+
+    def _try(self, model: Model) -> None:
+        self.playback.load(model)
+        self._conceal(self.lesson.predict.isChecked())
+        self.playback.set_mode(Mode.PLAY)
+
+    def _conceal(self, concealed: bool) -> None:
+        self.concealed = concealed
+        for cover in self.covers:
+            cover.setVisible(concealed)
+            cover.raise_()
+        self.refresh()
+        self.concealment_changed.emit()
+
+    def reveal(self) -> None:
+        self._conceal(False)
+
+    def show_lesson(self) -> None:
+        """Brings forward the lesson's words, and the one view that it asks for."""
+        model = self.playback.model
+        self.plots.open_view(model.lesson.view if model.lesson else "")
+        if model.lesson or model.notes:
+            self.tabs.setCurrentWidget(self.lesson)
+
+    def _go_to(self, time: float) -> None:
+        self.playback.seek(Goal(min(max(time, 0.0), self.playback.timeline.furthest.until)))
+
+    def measured_nodes(self) -> list[str]:
+        """Those that have results, with sinks last."""
+        model = self.playback.world.model
+        return sorted(analyse(model), key=lambda name: isinstance(model.spec(name), SinkSpec))
+
+    def plotted_metrics(self) -> list[str]:
+        return [
+            f"{self.selected}.{c.heading.choice}" for c in self.plots.charts if not c.isHidden()
+        ]
+
+    def start_afresh(self) -> None:
+        model = self.playback.model
+        before, self._origin = self._origin, model.origin
+        if model.origin is not before:
+            self.selected = model.lesson.node if model.lesson else ""
+        names = self.measured_nodes()
+        self.select(self.selected if self.selected in names else next(iter(names), ""))
+        if before is not None and before.name != model.origin.name:
+            self.show_lesson()
+            self._conceal(self.lesson.predict.isChecked())
+
+    def inspect(self, focus: Focus | None) -> None:
+        """A click on the background goes back from a part, such as a cell, to the whole."""
+        if focus is None:
+            self.select(owner(self.playback.model.nodes, self.selected))
+            return
+        if focus.kind == "node":
+            self.select(focus.name)
+        self._point_at(focus)
+        if focus.kind != "node" or focus.name not in self.measured_nodes():
+            self.tabs.setCurrentWidget(self.inspector)
+
+    def _point_at(self, focus: Focus | None) -> None:
+        self.inspector.target = focus
+        self.focus_changed.emit(focus)
+        self.refresh()
+
+    def select(self, name: str) -> None:
+        names, model = self.measured_nodes(), self.playback.model
+        if name in names or not names:
+            self.selected = self.gantt.place = name if names else ""
+            self.results.node.offer({each: model.label(each) for each in names}, self.selected)
+            self.selection_changed.emit(self.selected)
+            self._point_at(Focus("node", self.selected) if names else None)
+
+    def select_next(self) -> None:
+        if names := self.measured_nodes():
+            self.select(names[(names.index(self.selected) + 1) % len(names)])
+
+    def set_theme(self, theme: Theme) -> None:
+        self.theme = theme
+        self.plots.set_theme(theme)
+        self.request()
+
+    def request(self) -> None:
+        wait = self._refreshed + _INTERVALS[self.playback.mode] - perf_counter()
+        if not self._due.isActive() or self.playback.mode is Mode.PAUSED:
+            self._due.start(max(round(1000 * wait), 0))
+
+    def refresh(self) -> None:
+        self._due.stop()
+        playback, world, name = self.playback, self.playback.world, self.selected
+        for page in (self.events, self.log, self.inspector, self.gantt):
+            if page.isVisible():
+                page.refresh(self.theme)
+        if self.lesson.isVisible():
+            self.lesson.show_lesson(world.model, self.theme, concealed=self.concealed)
+        reading = world.nodes[name].reading() if name in world.nodes else None
+        if reading is None:
+            self.plots.show_nothing()
+            self.results.table.fill([])
+            self.results.summary.setText("Add a station or a sink to have results.")
+        else:
+            node = measured_results(world, name, reading)
+            if self.plots.isVisible() and not self.concealed:
+                self.plots.show_node(Subject(playback, name, reading, node))
+            if self.results.isVisible():
+                since = clock(world.since, playback.pace) if world.since else ""
+                self.results.show_node(node, since, self.theme)
+        self._refreshed = perf_counter()

@@ -1,0 +1,1 @@
+"""Playing a run in real time, and the controls for that."""

@@ -1,0 +1,90 @@
+"""What the window knows in detail of the events near the present."""
+
+from __future__ import annotations
+
+from collections import deque
+from dataclasses import dataclass
+
+from qviz.kernel.event import Event as KernelEvent
+from qviz.kernel.observer import Move
+from qviz.simulation.history.replay import events_since, recall
+from qviz.simulation.history.timeline import Timeline
+from qviz.simulation.narration.sentences import Event
+
+_MOST_MOVES = 20_000
+_MOST_SENTENCES = 1000
+_RECALLED, _NARRATED, _ENOUGH = 1500, 200, 60
+_LONGEST_LIFE = 60_000
+
+
+@dataclass(frozen=True)
+class Aftermath:
+    """What one stepped event did to the event list, and the random numbers that it used."""
+
+    count: int
+    scheduled: set[KernelEvent]
+    cancelled: list[KernelEvent]
+    draws: list[tuple[str, str, float]]
+
+
+class Journal:
+    """`moves` has no gaps, and covers the events after number `first` up to number `last`."""
+
+    def __init__(self) -> None:
+        self.sentences: dict[int, Event] = {}  # by number, some of them perhaps in the future
+        self.moves: deque[Move] = deque(maxlen=_MOST_MOVES)
+        self.first = self.last = 0
+        self.aftermath: Aftermath | None = None
+        self._sought = 0  # the job whose life was last looked for
+
+    def add(self, number: int, event: Event, moves: list[Move]) -> None:
+        self.rewind(number - 1)
+        self.moves.extend(moves)
+        self.last = number
+        self.sentences[number] = event
+        if len(self.sentences) > 2 * _MOST_SENTENCES:
+            nearest = sorted(self.sentences, key=lambda each: abs(each - number))[:_MOST_SENTENCES]
+            self.sentences = {each: self.sentences[each] for each in nearest}
+
+    def rewind(self, count: int) -> None:
+        """Keeps what leads up to event number `count`."""
+        if not self.first <= count <= self.last:
+            self.moves.clear()
+            self.first, self._sought = count, 0
+        while self.moves and self.moves[-1].event > count:
+            self.moves.pop()
+        self.last = count
+
+    def forget_after(self, count: int) -> None:
+        self.rewind(count)
+        self.sentences = {n: event for n, event in self.sentences.items() if n <= count}
+
+    def recent(self, count: int, most: int) -> list[Event]:
+        """Newest first."""
+        return [self.sentences[n] for n in range(count, count - most, -1) if n in self.sentences]
+
+    def fill(self, timeline: Timeline, events: int = _ENOUGH) -> None:
+        """Makes sure of so many `events` of the past, by replaying it if need be."""
+        count = timeline.world.kernel.count
+        self.rewind(count)
+        if count - self.first < min(count, events):
+            self._recall(timeline, events + _RECALLED)
+
+    def moves_of_life(self, timeline: Timeline, job: int) -> list[Move]:
+        """Moves that reach back to the job's making, if that is not too long ago."""
+        self.fill(timeline)
+        own = next((move for move in self.moves if move.job == job), None)
+        whole = own is not None and (own.time == own.born or self.first == 0)
+        if not whole and self._sought != job:
+            born = events_since(timeline, own.born) if own else _LONGEST_LIFE
+            self._sought = job
+            self._recall(timeline, min(born, _LONGEST_LIFE), job)
+        return list(self.moves)
+
+    def _recall(self, timeline: Timeline, events: int, job: int | None = None) -> None:
+        moves, sentences = recall(timeline, events, _NARRATED)
+        self.sentences |= dict(sentences)
+        if sentences:
+            start = next((at for at, move in enumerate(moves) if move.job == job), 0)
+            self.moves = deque(moves[start:], maxlen=max(len(moves) - start, _MOST_MOVES) + 5000)
+            self.first = moves[start].event - 1 if start else max(self.last - events, 0)

@@ -1,0 +1,1 @@
+"""Full-screen presenting, and two models side by side."""

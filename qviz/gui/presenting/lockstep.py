@@ -1,0 +1,144 @@
+"""Drives two runs so that, whenever they are drawn, their clocks read the same."""
+
+from __future__ import annotations
+
+import math
+from time import perf_counter
+
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+
+from qviz.gui.playback.follower import Follower
+from qviz.gui.playback.playback import FAST_FACTOR, Mode
+from qviz.model.model import Model
+from qviz.model.values.display import clock
+from qviz.simulation.history.timeline import Goal
+from qviz.simulation.simulation import Simulation, is_over, planned_goal
+
+_FRAME_MS = 16
+_LONGEST_FRAME = 0.1
+_SLICE = 0.04  # seconds of work between two looks at the window
+
+
+class Lockstep(QObject):
+    changed = Signal()
+    ended = Signal(str)
+    failed = Signal(str)
+
+    def __init__(self, left: Model, right: Model, parent: QObject) -> None:
+        super().__init__(parent)
+        self.sides = (Follower(left, self), Follower(right, self))
+        self.mode = Mode.PAUSED
+        self._timer = QTimer(self, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._tick)
+        self._last_tick, self._end = 0.0, math.inf
+        self._stride = math.inf  # the simulated time that fits in a slice
+
+    @property
+    def now(self) -> float:
+        return self.sides[0].simulation.now
+
+    @property
+    def pace(self) -> float:
+        return self.sides[0].pace
+
+    def load(self, left: Model, right: Model) -> None:
+        runs = Simulation(left), Simulation(right)  # either may refuse, before anything is lost
+        for side, model, run in zip(self.sides, (left, right), runs, strict=True):
+            side.load(model, run)
+        self.sides[1].pace = self.pace
+        self.set_mode(Mode.PAUSED)
+
+    def reset(self) -> None:
+        self.load(self.sides[0].model, self.sides[1].model)
+
+    def set_mode(self, mode: Mode) -> None:
+        """The pair stops at the earlier of its models' ends; started again there, it goes on."""
+        end = min(planned_goal(side.model).until for side in self.sides)
+        self._end = end if self.now < end else math.inf
+        self.mode, self._last_tick, self._stride = mode, perf_counter(), 8 * self.pace
+        for side in self.sides:
+            side.set_mode(mode)
+        if mode is Mode.PAUSED:
+            self._timer.stop()
+        else:
+            self._timer.start(0 if mode is Mode.EXPRESS else _FRAME_MS)
+        self.changed.emit()
+
+    def step(self) -> None:
+        """To the next instant at which anything happens on either side."""
+        self.set_mode(Mode.PAUSED)
+        live = [side for side in self.sides if not is_over(side.simulation)]
+        time = min((side.world.kernel.next_time() for side in live), default=math.inf)
+        if time < math.inf:
+            self._run_to(time)
+        if not self._report_fault() and time == math.inf:
+            self._finish("No events are left at {}. Reset starts again.")
+
+    def back(self) -> None:
+        """Undoes the last instant at which anything happened."""
+        self.set_mode(Mode.PAUSED)
+        goal = Goal(last=0)
+        if (undone := self._last_fired()) > 0:
+            for side in self.sides:
+                side.timeline.seek(Goal(math.nextafter(undone, 0)))
+            goal = Goal(self._last_fired()) if self._last_fired() >= 0 else goal
+        for side in self.sides:
+            side.return_to(goal, gliding=True)
+        self.changed.emit()
+
+    def frame(self, elapsed: float) -> None:
+        """Runs for as long as `elapsed` seconds of watching stand for in the present mode."""
+        speed = self.sides[1].speed = self.sides[0].speed
+        rate = self.pace * speed * (FAST_FACTOR if self.mode is Mode.FAST else 1)
+        span = self._stride if self.mode is Mode.EXPRESS else min(elapsed * rate, self._stride)
+        start, began = self.now, perf_counter()
+        self._run_to(min(start + span, self._end))
+        if perf_counter() - began > _SLICE:
+            self._stride = 0.7 * (self.now - start) or self._stride
+        elif span == self._stride:
+            self._stride *= 1.5
+        if self._report_fault():
+            return
+        if self.now >= self._end:
+            self._finish("The runs reached their end at {}. Play goes on from here.")
+        elif self._end == math.inf and all(is_over(side.simulation) for side in self.sides):
+            last = Goal(max(self._last_fired(), start))
+            for side in self.sides:  # idling on would water down the averages
+                side.return_to(last, gliding=self.mode is Mode.PLAY)
+            self._finish("No events are left at {}. Reset starts again.")
+
+    def _tick(self) -> None:
+        now = perf_counter()
+        elapsed, self._last_tick = min(now - self._last_tick, _LONGEST_FRAME), now
+        self.frame(elapsed)
+
+    def _last_fired(self) -> float:
+        return max(side.world.last_fired for side in self.sides)
+
+    def _run_to(self, time: float) -> None:
+        """Where a run falls short, for lack of time or by a fault, the other waits for it."""
+        if any(side.timeline.fault for side in self.sides):
+            return
+        for side in self.sides:
+            deadline = perf_counter() + 2 * _SLICE
+
+            def in_time(deadline: float = deadline) -> bool:
+                return perf_counter() < deadline
+
+            side.run_to(time, in_time)
+            time = side.simulation.now
+        if self.now > time:
+            self.sides[0].return_to(Goal(time))
+        self.changed.emit()
+
+    def _report_fault(self) -> bool:
+        for side, name in zip(self.sides, ("left", "right"), strict=True):
+            if fault := side.timeline.fault:
+                self.set_mode(Mode.PAUSED)
+                self.failed.emit(f"The run on the {name} stopped: {fault}. You can step back.")
+                return True
+        return False
+
+    def _finish(self, words: str) -> None:
+        self.set_mode(Mode.PAUSED)
+        self.ended.emit(words.format(clock(self.now, self.pace)))

@@ -1,0 +1,142 @@
+"""The figures that both sides have, and a table of them beside theory."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
+
+from qviz.gui.canvas.geometry import Box
+from qviz.gui.canvas.pen import Pen, shortened, text_width
+from qviz.gui.plots.series import Stretch, stretches_of
+from qviz.gui.theme import Theme
+from qviz.model.metrics import METRICS
+from qviz.model.model import Model
+from qviz.model.schema import SinkSpec
+from qviz.simulation.results.results import Row, measured_results
+from qviz.simulation.results.wording import row_text, telling_rows
+from qviz.simulation.world import World
+from qviz.theory.matching.matcher import analyse
+
+SHADES = (2, 3)  # of the theme's series; the first two are for classes of job
+_KEY_METRICS = (
+    *("sojourn", "delay", "wait", "blocking", "dropping", "abandonment", "loss", "in_system"),
+    *("utilization", "throughput", "crossing_rate"),
+)
+_MOST_CLASSES, _MOST_ROWS = 3, 6
+
+
+class Measure(NamedTuple):
+    """One figure on one side, and its history."""
+
+    row: Row
+    stretches: list[Stretch]
+
+
+Figures = dict[str, tuple[Measure, Measure]]
+
+
+def first_places(models: Sequence[Model]) -> list[str]:
+    """The station where each model has just one; else the sinks, for the whole journey."""
+    sinks = [_measured(model, sinks=True) for model in models]
+    others = [_measured(model, sinks=False) for model in models]
+    if all(sinks) and any(len(names) != 1 for names in others):
+        return [names[0] for names in sinks]
+    return [next(iter(first + second), "") for first, second in zip(others, sinks, strict=True)]
+
+
+def _measured(model: Model, *, sinks: bool) -> list[str]:
+    whole = (name for name in analyse(model) if name in model.nodes)
+    return [name for name in whole if isinstance(model.nodes[name], SinkSpec) == sinks]
+
+
+def common_figures(worlds: Sequence[World], places: Sequence[str]) -> Figures:
+    """By title. One that cannot happen on either side, such as blocking, is left out."""
+    (left, ours), (right, theirs) = (_measures(*each) for each in zip(worlds, places, strict=True))
+    return {
+        t: (left[t], right[t]) for t in left if t in right and left[t].row.metric in ours | theirs
+    }
+
+
+def _measures(world: World, place: str) -> tuple[dict[str, Measure], set[str]]:
+    reading = world.nodes[place].reading() if place else None
+    if reading is None:
+        return {}, set()
+    node, found = measured_results(world, place, reading), {}
+    for metric in (m for m in _KEY_METRICS if m in node.rows and m in reading.ratios):
+        title = METRICS[metric].title
+        history = [*stretches_of(world.epochs, place, metric), Stretch(reading, node.rows[metric])]
+        found[title] = Measure(node.rows[metric], history)
+        if metric in ("sojourn", "delay") and 1 < len(node.classes) <= _MOST_CLASSES:
+            for name, own in node.classes.items():
+                history = stretches_of(world.epochs, place, metric, name)
+                history.append(Stretch(reading.classes[name], own.rows[metric]))
+                short = "T" if metric == "sojourn" else "Delay"
+                found[f"{short}, class {name}"] = Measure(own.rows[metric], history)
+    return found, {row.metric for row in telling_rows(node)}
+
+
+class FigureTable(QWidget):
+    """Its type is as large as its room allows."""
+
+    def __init__(self, theme: Theme) -> None:
+        super().__init__()
+        self.setAccessibleName("Key figures")
+        self.setToolTip("Estimates ± 95 %.  ✓ agrees with theory,  … too early,  ✗ disagrees")
+        self.setMinimumSize(300, 150)
+        self.theme = theme
+        self.places: Sequence[str] = ("", "")
+        self.rows: list[tuple[str, tuple[Row, Row]]] = []
+
+    def show_figures(self, figures: Figures, places: Sequence[str]) -> None:
+        self.rows = [(title, (a.row, b.row)) for title, (a, b) in figures.items()][:_MOST_ROWS]
+        self.places = places
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme, width, height = self.theme, self.width(), self.height()
+        line = height / (max(len(self.rows), 4) + 2.2)
+        size = max(round(min(width / 45, line / 1.7)), 6)
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(theme.surface))
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            pen = Pen(painter, theme)
+            if not self.rows:
+                words = "These nodes have no figure in common. Click others."
+                pen.text((width / 2, height / 2), words, size, theme.muted)
+                return
+            for index, (title, _) in enumerate(self.rows):
+                y = (index + 2.4) * line
+                if index % 2 == 0:
+                    pen.bar(Box(0, y - line / 2, width, y + line / 2), theme.fill)
+                _cell(pen, (size, y), shortened(title, 22), size, theme.ink, 0.25 * width, align=0)
+            for side in (0, 1):
+                self._paint_side(pen, side, (0.28 + 0.36 * side) * width, 0.34 * width, line, size)
+
+    def _paint_side(
+        self, pen: Pen, side: int, left: float, width: float, line: float, size: int
+    ) -> None:
+        theme = self.theme
+        shade, small = theme.series[SHADES[side]], round(0.85 * size)
+        heading = f"{('Left', 'Right')[side]}: {shortened(self.places[side], 16)}"
+        pen.text((left + width / 2, 0.55 * line), heading, size, shade, bold=True)
+        pen.line([(left, line), (left + width, line)], shade, 2)
+        simulated, theory = left + 0.56 * width, left + 0.92 * width
+        pen.text((simulated, 1.45 * line), "simulated", small, theme.muted, align=1)
+        pen.text((theory, 1.45 * line), "theory", small, theme.muted, align=1)
+        for index, (_, rows) in enumerate(self.rows):
+            y, text = (index + 2.4) * line, row_text(rows[side])
+            _cell(pen, (simulated, y), text.simulated, size, theme.ink, 0.56 * width)
+            _cell(pen, (theory, y), text.theory or "none", size, theme.theory, 0.33 * width)
+            verdict = {"agrees": theme.good, "disagrees": theme.bad}.get(rows[side].verdict or "")
+            pen.text((left + 0.98 * width, y), text.verdict[:1], small, verdict or theme.muted)
+
+
+def _cell(
+    pen: Pen, at: tuple[float, float], text: str, size: int, shade: str, room: float, align: int = 1
+) -> None:
+    """A long number is set smaller, and never cut."""
+    fitting = min(size, int(size * room / max(text_width(text, size), 1)))
+    pen.text(at, text, max(fitting, 4), shade, align=align)

@@ -1,0 +1,243 @@
+"""The window in which two models play side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QSettings, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QResizeEvent
+from PySide6.QtWidgets import QGridLayout, QMainWindow, QMenu, QToolButton, QWidget
+
+from qviz.experiments.pairing import Pairing, classic, pair
+from qviz.gui.canvas.view import Canvas
+from qviz.gui.dialogs import ask_choice, ask_file
+from qviz.gui.focus import Focus
+from qviz.gui.playback.playback import Mode, Playback
+from qviz.gui.playback.toolbar import Transport
+from qviz.gui.presenting.lockstep import Lockstep
+from qviz.gui.presenting.pair_chart import PairChart
+from qviz.gui.presenting.pair_table import (
+    SHADES,
+    Figures,
+    FigureTable,
+    common_figures,
+    first_places,
+)
+from qviz.gui.presenting.presenter import set_full_screen
+from qviz.gui.shell.banner import Banner
+from qviz.gui.shell.commands import PAIR_MENUS, build_menus, paint_icons
+from qviz.gui.shell.consent import consented
+from qviz.gui.theme import Theme, font, style_sheet
+from qviz.gui.widgets import ElidedLabel, stacked
+from qviz.model.catalog import built_ins
+from qviz.model.errors import ModelError
+from qviz.model.loading import load
+from qviz.theory.matching.matcher import analyse
+
+if TYPE_CHECKING:
+    from qviz.gui.shell.window import MainWindow
+
+_REFRESH_MS = 250
+_USUAL_WIDTH = 1050  # at which type has its usual size
+
+
+def show_pair(main: MainWindow) -> None:
+    main.playback.set_mode(Mode.PAUSED)
+    if main.pair is None:
+        main.pair = PairWindow(main.playback, main.theme, main.settings, main)
+        main.pair.resize(main.size())
+        main.pair.lockstep.set_mode(Mode.PLAY)
+    main.pair.show()
+    main.pair.raise_()
+    main.pair.activateWindow()
+
+
+class PairWindow(QMainWindow):
+    """`present` is the main window's run, whose model any other can be set beside."""
+
+    def __init__(
+        self, present: Playback, theme: Theme, settings: QSettings, parent: QWidget
+    ) -> None:
+        super().__init__(parent)
+        self.present, self.settings, self.theme = present, settings, theme
+        self.pairing = classic("servers")
+        self.lockstep = lockstep = Lockstep(self.pairing.left, self.pairing.right, self)
+        self.canvases = [Canvas(side, theme) for side in lockstep.sides]
+        self.banner, self.account = Banner(), ElidedLabel(Qt.AlignmentFlag.AlignHCenter)
+        self.table, self.chart = FigureTable(theme), PairChart(theme)
+        self.figures: Figures = {}
+        self.commands, menus = build_menus(self, self._handlers(), PAIR_MENUS)
+        self.transport = Transport(lockstep.sides[0], self.commands)
+        self._add_chooser(menus["&Pair"])
+        self.addToolBar(self.transport)
+        self.setCentralWidget(self._centre())
+        self._due = QTimer(self, singleShot=True)
+        self._due.timeout.connect(self.refresh)
+        lockstep.changed.connect(self._request)
+        lockstep.ended.connect(self.banner.tell)
+        lockstep.failed.connect(self.banner.warn)
+        self.chart.stale.connect(self._request)
+        for side, canvas in enumerate(self.canvases):
+            canvas.captions.title_shade = SHADES[side]
+            canvas.clicked.connect(lambda focus, side=side: self._select(side, focus))
+        self.set_theme(theme)
+        self.show_pairing(self.pairing)
+        self.canvases[0].setFocus()
+
+    def _add_chooser(self, menu: QMenu) -> None:
+        """In place of the count of events, which the two sides do not share."""
+        self.transport.actions()[-1].setVisible(False)
+        self.transport.time.setContentsMargins(0, 0, 12, 0)
+        button = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        button.setObjectName("chooser")
+        button.setText("Choose the pair ▾")
+        button.setToolTip("A ready-made pair, or another model beside the main window's")
+        button.setMenu(menu)
+        self.transport.insertWidget(self.transport.actions()[-2], button)
+
+    def _centre(self) -> QWidget:
+        body = QWidget()
+        body.setObjectName("panel")
+        grid = QGridLayout(body)
+        grid.setContentsMargins(0, 0, 8, 4)
+        for column, widgets in enumerate(zip(self.canvases, (self.table, self.chart), strict=True)):
+            grid.setColumnStretch(column, 1)
+            for row, widget in enumerate(widgets):
+                grid.addWidget(widget, row, column)
+        grid.setRowStretch(0, 3)
+        grid.setRowStretch(1, 2)
+        return stacked(self.account, self.banner, body, stretch=body)
+
+    def _handlers(self) -> dict[str, Callable[[], object]]:
+        return {
+            "servers": lambda: self.open(lambda: classic("servers")),
+            "sharing": lambda: self.open(lambda: classic("sharing")),
+            "built_in": self._ask_for_built_in,
+            "file": self._ask_for_file,
+            "close": self.close,
+            "reset": lambda: self._go(self.lockstep.reset),
+            "back": lambda: self._go(self.lockstep.back),
+            "step": lambda: self._go(self.lockstep.step),
+            "play": lambda: self._toggle(Mode.PLAY),
+            "fast": lambda: self._toggle(Mode.FAST),
+            "express": lambda: self._toggle(Mode.EXPRESS),
+            "stop": lambda: self.lockstep.set_mode(Mode.PAUSED),
+            "faster": lambda: self.transport.nudge_speed(1),
+            "slower": lambda: self.transport.nudge_speed(-1),
+            "fit": self._fit,
+            "present": lambda: self._fill_screen(not self.isFullScreen()),
+            "next_plot": self._next_plot,
+            "dismiss": lambda: self._go(lambda: self._fill_screen(False)),
+        }
+
+    def open(self, make: Callable[[], Pairing]) -> None:
+        """Bad input becomes a banner, and the pair stays as it was."""
+        try:
+            self.show_pairing(make())
+        except ModelError as error:
+            self.banner.warn(str(error))
+        else:
+            self.lockstep.set_mode(Mode.PLAY)
+
+    def open_beside(self, name: str) -> None:
+        try:
+            other = consented(load(name), self)
+        except ModelError as error:
+            self.banner.warn(str(error))
+            return
+        if other is not None:
+            self.open(lambda: pair(self.present.tuned_model(), other))
+
+    def show_pairing(self, pairing: Pairing) -> None:
+        models = pairing.left, pairing.right
+        self.lockstep.load(*models)
+        self.pairing, self.places = pairing, first_places(models)
+        self.banner.hide()
+        titles = " against ".join(" ".join(model.title.split())[:50] for model in models)
+        self.setWindowTitle(f"{titles} – qviz")
+        self.refresh()
+
+    def _ask_for_built_in(self) -> None:
+        paths = {each.title: each.path for each in built_ins().values()}
+        prompt = "The built-in to set beside the main window's model:"
+        if title := ask_choice(self, "Side by side", prompt, list(paths)):
+            self.open_beside(str(paths[title]))
+
+    def _ask_for_file(self) -> None:
+        if path := ask_file(self, self.settings):
+            self.open_beside(str(path))
+
+    def _go(self, move: Callable[[], None]) -> None:
+        self.banner.hide()
+        move()
+
+    def _toggle(self, mode: Mode) -> None:
+        self.banner.hide()
+        self.lockstep.set_mode(Mode.PAUSED if self.lockstep.mode is mode else mode)
+
+    def _select(self, side: int, focus: Focus | None) -> None:
+        if focus and focus.name in analyse(self.lockstep.sides[side].world.model):
+            self.places[side] = focus.name
+            self.refresh()
+
+    def _fit(self) -> None:
+        for canvas in self.canvases:
+            canvas.fit()
+
+    def _next_plot(self) -> None:
+        if titles := list(self.figures):
+            following = titles.index(self.chart.heading.choice) + 1
+            self.chart.heading.choice = titles[following % len(titles)]
+            self.refresh()
+
+    def _fill_screen(self, on: bool) -> None:
+        set_full_screen(self, on)
+        self.commands["present"].setChecked(on)
+        self.menuBar().setVisible(not on)
+        self.transport.setVisible(not on)
+        self.canvases[1].captions.show_clock = on
+
+    def _request(self) -> None:
+        mode = self.lockstep.mode
+        for each in (Mode.PLAY, Mode.FAST, Mode.EXPRESS):
+            self.commands[each.value].setChecked(mode is each)
+        self.commands["stop"].setEnabled(mode is not Mode.PAUSED)
+        if mode is Mode.PAUSED or not self._due.isActive():
+            self._due.start(0 if mode is Mode.PAUSED else _REFRESH_MS)
+
+    def refresh(self) -> None:
+        lockstep, heading, same = self.lockstep, self.chart.heading, self.pairing.same_arrivals
+        worlds = [side.world for side in lockstep.sides]
+        self.account.setText(("" if same else "⚠ ") + self.pairing.account())
+        self.account.set_colour(self.theme.ink if same else self.theme.bad)
+        self.figures = figures = common_figures(worlds, self.places)
+        labels = [w.model.label(p) if p else "" for w, p in zip(worlds, self.places, strict=True)]
+        self.table.show_figures(figures, labels)
+        self.chart.setVisible(bool(figures))
+        if figures:
+            choice = heading.choice if heading.choice in figures else next(iter(figures))
+            heading.offer({title: title for title in figures}, choice)
+            self.chart.show_measures(figures[choice], lockstep.now, lockstep.pace)
+
+    def set_theme(self, theme: Theme) -> None:
+        self.theme = self.table.theme = theme
+        self.setStyleSheet(style_sheet(theme.enlarged(1)))
+        paint_icons(self.commands, theme)
+        self._scale()
+
+    def _scale(self) -> None:
+        theme = self.theme.enlarged(max(round(self.width() / _USUAL_WIDTH, 1), 1))
+        self.account.setFont(font(theme.text_size + 2))
+        self.account.setFixedHeight(2 * theme.text_size + 4)
+        self.chart.set_theme(theme)
+        for canvas in self.canvases:
+            canvas.set_theme(theme)
+        self._request()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._scale()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.lockstep.set_mode(Mode.PAUSED)
+        self._fill_screen(False)

@@ -1,0 +1,1 @@
+"""The main window, which assembles the features, and its menus and files."""

@@ -1,0 +1,69 @@
+"""Starts Qt, and runs the window until it closes."""
+
+from __future__ import annotations
+
+import signal
+
+from PySide6.QtCore import QEvent, QSettings, QSize, Qt
+from PySide6.QtWidgets import QApplication, QWidget
+
+from qviz.gui.shell.consent import consented
+from qviz.gui.shell.error_reporting import reported_in
+from qviz.gui.shell.window import MainWindow
+from qviz.gui.theme import DARK, LIGHT, THEMES, Theme, font
+from qviz.model.catalog import FIRST_MODEL
+from qviz.model.model import Model
+
+_FIRST_SIZE = QSize(1600, 900)
+
+
+def application() -> QApplication:
+    app = QApplication.instance()
+    if not isinstance(app, QApplication):
+        app = QApplication(["qviz"])
+    if app.applicationName() != "qviz" or app.style().name() != "fusion":
+        app.setApplicationName("qviz")
+        app.setStyle("fusion")  # the one style that obeys the palette on every system
+    app.setFont(font(LIGHT.text_size))
+    return app
+
+
+def user_settings() -> QSettings:
+    return QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, "qviz", "qviz")
+
+
+def chosen_theme(settings: QSettings) -> Theme:
+    """The user's choice, or else the desktop's."""
+    desktop = DARK if QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark else LIGHT
+    return THEMES.get(str(settings.value("theme")), desktop)
+
+
+def dispose(widget: QWidget) -> None:
+    """Destroys a widget now. Left to the interpreter's exit, Qt's objects die in any order."""
+    widget.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+def open_window(model: Model) -> int:
+    app, settings = application(), user_settings()
+    handler = signal.signal(signal.SIGINT, signal.SIG_DFL)  # Qt's loop would not notice Python's
+    try:
+        allowed = consented(model, None)
+        return 0 if allowed is None else _run_window(app, allowed, settings)
+    finally:
+        signal.signal(signal.SIGINT, handler)
+
+
+def _run_window(app: QApplication, model: Model, settings: QSettings) -> int:
+    window = MainWindow(model, chosen_theme(settings), settings)
+    room = window.screen().availableSize()
+    window.resize(_FIRST_SIZE.boundedTo(room - QSize(0, 30)))
+    window.docks.restore(settings)
+    window.show()
+    if model.origin.name != FIRST_MODEL:  # which opens on its results, and all its plots
+        window.readouts.show_lesson()
+    window.playback.begin()
+    with reported_in(window):
+        status = app.exec()
+    dispose(window)
+    return status

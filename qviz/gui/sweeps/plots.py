@@ -1,0 +1,138 @@
+"""Makes plots of a sweep."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from qviz.experiments.sweeps import Sweep, split_metric, theory_curve
+from qviz.gui.plots.figure import Mark, Plot, Trace, scaling_marks
+from qviz.model.metrics import METRICS
+from qviz.model.model import Model
+from qviz.model.values.display import Scale, amount, scale_for
+from qviz.theory.matching.matcher import analyse
+from qviz.theory.prediction import NodeTheory
+
+LOGARITHMIC = ("blocking", "dropping", "handoff_failure", "loss")
+
+
+def titled(text: str, scale: Scale) -> str:
+    return f"{text} ({scale.name})" if scale.name else text
+
+
+def title_of(model: Model, place: str, metric: str, scale: Scale) -> str:
+    return titled(f"{METRICS[metric].title} at {model.label(place)}", scale)
+
+
+class SweepPlots:
+    """The first parameter runs along x, and each value of the second has its own trace."""
+
+    def __init__(self, sweep: Sweep) -> None:
+        self.sweep = sweep
+        self.along, *rest = sweep.vary
+        self.series = [{name: value} for name in rest for value in sweep.vary[name]] or [{}]
+        self.whole = sweep.model.is_whole(self.along)
+        self.curves: list[list[tuple[float, dict[str, NodeTheory]]]] = [[] for _ in self.series]
+        self.theory_to_come = self._work_out_theory()
+        """Fills in `curves` as it is run through: a little at a time, for a window's sake."""
+
+    def _work_out_theory(self) -> Iterator[None]:
+        for others, curve in zip(self.series, self.curves, strict=True):
+            for x, model in theory_curve(self.sweep, others):
+                curve.append((x, analyse(model)))
+                yield
+
+    def plot(self, name: str, logarithmic: bool | None = None) -> Plot:
+        model = self.sweep.model
+        place, metric = split_metric(model, name)
+        traces = [self._trace(index, place, metric) for index in range(len(self.series))]
+        logarithmic = metric in LOGARITHMIC if logarithmic is None else logarithmic
+        parameter, xs = (
+            model.parameters[self.along],
+            [x for x in self.sweep.vary[self.along] if math.isfinite(x)] or [0.0],
+        )
+        expected = [
+            y for pair in zip(self.series, traces, strict=True) for y in self._to_come(*pair)
+        ]
+        heights = [mark.y for mark in scaling_marks(traces)] + expected
+        dx = scale_for(max(xs), parameter.quantity.written)
+        dy = (
+            Scale()
+            if logarithmic and METRICS[metric].share
+            else METRICS[metric].scale(max(heights, default=1.0))
+        )
+        for trace in traces:
+            trace.marks = [
+                m._replace(
+                    x=m.x / dx.size, y=m.y / dy.size, low=m.low / dy.size, high=m.high / dy.size
+                )
+                for m in trace.marks
+            ]
+            trace.theory = [(x / dx.size, y / dy.size) for x, y in trace.theory]
+        said = (
+            parameter.symbol.lower() in parameter.help.lower().split() and len(parameter.symbol) > 1
+        )
+        words = [parameter.help, "" if said else parameter.symbol]
+        label = titled(", ".join(filter(None, words)), dx)
+        label += "; ∞ is not drawn" * (math.inf in self.sweep.vary[self.along])
+        return Plot(
+            title_of(model, place, metric, dy),
+            label,
+            (min(xs) / dx.size, max(xs) / dx.size),
+            traces,
+            logarithmic,
+            self.whole and dx.size == 1,
+            [y / dy.size for y in expected],
+        )
+
+    def _to_come(self, others: Mapping[str, float], trace: Trace) -> list[float]:
+        """Roughly what theory expects of the points that have not finished."""
+        waiting = [
+            float(str(case.settings[self.along]))
+            for case in self.sweep.cases
+            if not (case.results or case.problem) and others.items() <= case.settings.items()
+        ]
+        if not (waiting and trace.theory):
+            return []
+        heights = np.interp(waiting, [x for x, _ in trace.theory], [y for _, y in trace.theory])
+        return [y for y in heights.tolist() if math.isfinite(y)]
+
+    def _trace(self, index: int, place: str, metric: str) -> Trace:
+        others, parameters = self.series[index], self.sweep.model.parameters
+        label = ", ".join(
+            f"{parameters[n].symbol} = {amount(v, parameters[n].quantity.written, 4)}"
+            for n, v in others.items()
+        )
+        trace = Trace(label)
+        for case in self.sweep.cases:
+            node = case.results and case.results.nodes.get(place)
+            x = case.settings[self.along]
+            if node and others.items() <= case.settings.items() and isinstance(x, int | float):
+                row = node.rows[metric]
+                if (value := row.estimate.value) is not None and math.isfinite(x):
+                    low, high = row.estimate.settled_interval or (math.nan, math.nan)
+                    trace.marks.append(
+                        Mark(
+                            x,
+                            value,
+                            low,
+                            high,
+                            case,
+                            bool(row.prediction and row.prediction.kind == "unstable"),
+                        )
+                    )
+        predictions = [
+            (x, theories[place][metric]) for x, theories in self.curves[index] if place in theories
+        ]
+        trace.theory = [(x, math.nan if p.value is None else p.value) for x, p in predictions]
+        trace.approximate = any(p.kind == "approximate" for _, p in predictions)
+        return trace
+
+
+def finished_sweep_plots(sweep: Sweep, metrics: Sequence[str]) -> list[Plot]:
+    plots = SweepPlots(sweep)
+    for _ in plots.theory_to_come:
+        pass
+    return [plots.plot(metric) for metric in metrics]

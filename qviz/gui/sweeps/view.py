@@ -1,0 +1,273 @@
+"""The Sweep view: points with error bars fill in over the theory curve."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterator
+from pathlib import Path
+from time import perf_counter
+
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtWidgets import (
+    QHBoxLayout,
+    QProgressBar,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from qviz.experiments.batches import Batch, Case, missing_lines
+from qviz.experiments.exports import DRAWN, TABLE_SUFFIXES
+from qviz.experiments.sweeps import (
+    Sweep,
+    split_metric,
+    start_sweep,
+)
+from qviz.gui.export.report import draw_sweep
+from qviz.gui.sweeps.form import Answers, SweepForm
+from qviz.gui.sweeps.plot_sheet import Sheet
+from qviz.gui.sweeps.plots import SweepPlots
+from qviz.gui.theme import Theme
+from qviz.gui.widgets import ElidedLabel
+from qviz.model.errors import ModelError
+from qviz.model.model import Model, describe_settings
+from qviz.model.values.display import counted
+from qviz.simulation.results.wording import row_text
+
+KINDS = (
+    "CSV (*.csv);;JSON (*.json);;OMNeT++ scalars (*.sca);;"
+    "Lab report (*.html);;PNG (*.png);;SVG (*.svg);;PDF (*.pdf)"
+)
+_MOST_SET_ASIDE = 8
+_PROGRESS_STYLE = """
+QProgressBar { background: rgba(128, 128, 128, 80); border: 0; border-radius: 4px; }
+QProgressBar::chunk { background: palette(link); border-radius: 4px; }
+"""
+
+
+def _brief(line: str) -> str:
+    """Of a long list of points, the first few and the last."""
+    head, colon, cause = line.partition(": ")
+    points = head.split("; ")
+    if len(points) < 6:
+        return line
+    return f"{'; '.join(points[:3])}; and {len(points) - 3} more, up to {points[-1]}{colon}{cause}"
+
+
+def _identity(model: Model) -> tuple[str, str]:
+    """The same when a file is opened again, unless it has been edited."""
+    return model.name, model.origin.text
+
+
+class SweepView(QWidget):
+    case_picked = Signal(object)
+    """With the model of the point that was clicked."""
+    export_asked = Signal()
+    told = Signal(str)
+    failed = Signal(str)
+
+    def __init__(self, theme: Theme) -> None:
+        super().__init__()
+        self.setObjectName("panel")
+        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+        self.model: Model | None = None
+        self.batch: Batch | None = None
+        self.plots: SweepPlots | None = None
+        self._drawing = False
+        self._set_aside: dict[tuple[str, str], tuple[SweepPlots, Answers]] = {}
+        self.form = SweepForm(self)
+        self.go, self.export = QPushButton("Run"), QPushButton("Export…")
+        self.progress, self.status = QProgressBar(textVisible=False), ElidedLabel(muted=True)
+        self.sheet = Sheet(theme)
+        self._timer = QTimer(self, interval=40)
+        self._lay_out()
+        self._connect()
+
+    def _lay_out(self) -> None:
+        self.progress.setFixedSize(140, 8)
+        self.progress.setStyleSheet(_PROGRESS_STYLE)
+        runs, plots = self.form.lines()
+        lines = ([*runs, self.go], [*plots, self.status, self.progress, self.export])
+        column = QVBoxLayout(self)
+        for widgets in lines:
+            row = QHBoxLayout()
+            for widget in widgets:
+                row.addWidget(widget, int(widget in (*self.form.values, self.status)))
+            column.addLayout(row)
+        column.addWidget(self.sheet, 1)
+
+    def _connect(self) -> None:
+        self._timer.timeout.connect(self._collect)
+        self.go.clicked.connect(self._run_or_cancel)
+        self.export.clicked.connect(self.export_asked)
+        self.sheet.picked.connect(self._pick)
+        self.sheet.pointed.connect(self._show_status)
+        self.form.entered.connect(self.run)
+        self.form.plots_chosen.connect(self._redraw)
+
+    def show_model(self, model: Model) -> None:
+        """A sweep of another model is stopped and set aside, until that model is shown again."""
+        before, self.model = self.model, model
+        if before is not None and before.origin is model.origin:
+            self.form.model = model
+            self._show_status()
+            return
+        if before is not None and self.plots is not None:
+            self._put_aside(before, self.plots)
+        self._drop()
+        self.plots, answers = self._set_aside.pop(_identity(model), (None, None))
+        self.form.offer(model, answers)
+        self.go.setEnabled(bool(model.parameters))
+        if self.plots is not None:
+            self._draw_theory()
+        self._show_progress()
+
+    def _put_aside(self, model: Model, plots: SweepPlots) -> None:
+        if self.batch is not None and self._running:
+            self.batch.close()
+            self.told.emit(
+                f"The sweep of {model.name} is stopped. Open it again to see its points."
+            )
+        self._set_aside[_identity(model)] = (plots, self.form.answers())
+        for oldest in list(self._set_aside)[:-_MOST_SET_ASIDE]:
+            del self._set_aside[oldest]
+
+    def _drop(self) -> None:
+        self._timer.stop()
+        if self.batch is not None:
+            self.batch.close()
+        self.batch = self.plots = self.sheet.current = None
+
+    @property
+    def _running(self) -> bool:
+        return self.batch is not None and not self.batch.done
+
+    def _run_or_cancel(self) -> None:
+        if self._running:
+            self.cancel()
+        else:
+            self.run()
+
+    def run(self) -> None:
+        """Bad input leaves the last sweep as it is."""
+        form = self.form
+        try:
+            sweep, batch = start_sweep(form.planned(), form.vary(), form.replications.value())
+        except ModelError as error:
+            self.failed.emit(str(error))
+            return
+        self._drop()
+        self.told.emit(" ".join(sweep.model.override_notes()))
+        self.batch, self.plots = batch, SweepPlots(sweep)
+        self._draw_theory()
+        self._show_progress()
+
+    @property
+    def _theory(self) -> Iterator[None]:
+        return self.plots.theory_to_come if self.plots else iter(())
+
+    def _draw_theory(self) -> None:
+        self._drawing = True
+        self._timer.start()
+
+    def cancel(self) -> None:
+        """The theory curves go on being drawn."""
+        if self._running:
+            self._finish()
+
+    def _collect(self) -> None:
+        changed, deadline = bool(self.batch and self.batch.collect()), perf_counter() + 0.02
+        working = next((True for _ in self._theory if perf_counter() > deadline), False)
+        if changed and not self._running:
+            self._finish()
+        elif changed or working or self._drawing:
+            self._show_progress()
+        self._drawing = working
+        if not (working or self._running):
+            self._timer.stop()
+
+    def _finish(self) -> None:
+        assert self.batch is not None
+        assert self.sweep is not None
+        self.batch.close()
+        self._show_progress()
+        missing = [f"Missing: {_brief(line)}." for line in missing_lines(self.sweep.cases)]
+        if notes := [*missing, *map(_brief, self.sweep.notes)]:
+            more = f" (The lab report has {counted(len(notes) - 3, 'more note')}.)" * (
+                len(notes) > 3
+            )
+            self.told.emit(" ".join(notes[:3]) + more)
+
+    @property
+    def sweep(self) -> Sweep | None:
+        return self.plots.sweep if self.plots else None
+
+    def _show_progress(self) -> None:
+        self.go.setText("Cancel" if self._running else "Run")
+        self.progress.setVisible(self._running)
+        self.progress.setRange(0, self.batch.total if self.batch else 1)
+        self.progress.setValue(self.batch.finished if self.batch else 0)
+        self.export.setEnabled(bool(self.sweep and any(case.results for case in self.sweep.cases)))
+        self._redraw()
+
+    def _show_status(self) -> None:
+        sweep, case = self.sweep, self.sheet.current
+        if sweep is None:
+            self.status.setText("")
+        elif isinstance(case, Case) and case.results:
+            places = (split_metric(sweep.model, name) for name in self._chosen_metrics())
+            nodes = case.results.nodes
+            values = [row_text(nodes[p].rows[m]).simulated for p, m in places if p in nodes]
+            self.status.setText(f"{describe_settings(case.settings)}: {' and '.join(values)}")
+        else:
+            done = sum(case.results is not None for case in sweep.cases)
+            advice = (
+                "Run again for the new settings."
+                if self._stale(sweep)
+                else "Click one to open it." * bool(done)
+            )
+            self.status.setText(f"{done} of {counted(len(sweep.cases), 'point')}. {advice}")
+
+    def _stale(self, sweep: Sweep) -> bool:
+        """Whether the seed, or a parameter that the sweep holds fixed, has changed since."""
+        assert self.model is not None
+        then, now = sweep.model, self.model
+        fixed = (
+            name for name in then.settings.keys() | now.settings.keys() if name not in sweep.vary
+        )
+        return then.run.seed != now.run.seed or any(
+            then.parameters[name].value != now.parameters[name].value for name in fixed
+        )
+
+    def _chosen_metrics(self) -> list[str]:
+        return list(dict(self.form.plots()))
+
+    def _redraw(self) -> None:
+        plots = self.plots
+        self.sheet.plots = [plots.plot(*each) for each in self.form.plots()] if plots else []
+        self.sheet.hint = (
+            "Choose what to vary, and press Run."
+            if self.model and self.model.parameters
+            else "This model has no parameters to vary."
+        )
+        self.sheet.update()
+        self._show_status()
+
+    def _pick(self, case: Case) -> None:
+        assert self.sweep is not None
+        self.case_picked.emit(self.sweep.model.with_settings(case.settings))
+
+    def save(self, path: Path) -> None:
+        assert self.sweep is not None
+        suffix = path.suffix.lower()
+        if self._drawing:
+            deque(self._theory, maxlen=0)
+            self._redraw()
+        if suffix in DRAWN:
+            draw_sweep(path, self.sweep, self._chosen_metrics(), self.sheet.plots)
+        elif suffix in TABLE_SUFFIXES:
+            self.sweep.export(path)
+        else:
+            raise ModelError(
+                "the name must end in .csv, .json, .sca, .html, .png, .svg or .pdf", file=str(path)
+            )

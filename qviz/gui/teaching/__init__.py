@@ -1,1 +1,0 @@
-"""Lessons, and the views that explain a model beside its canvas."""

@@ -1,0 +1,29 @@
+cimport cython
+
+from qviz.kernel.event cimport Event
+from qviz.kernel.job cimport Job
+from qviz.kernel.far_events cimport Reserve
+
+
+@cython.final
+cdef class Heap:
+    cdef list places
+    cdef readonly Py_ssize_t size, limit
+    cdef Reserve reserve
+    cdef readonly long long added
+
+    @cython.locals(event=Event)
+    cdef Event add(self, double time, double slack, int phase, int kind, int owner, Job job)
+
+    @cython.locals(at=Py_ssize_t, above=Py_ssize_t, parent=Event)
+    cdef _push(self, Event event)
+
+    @cython.locals(
+        at=Py_ssize_t, below=Py_ssize_t, first=Event, last=Event, child=Event, sibling=Event
+    )
+    cdef Event pop(self)
+
+    cdef _divide(self, list events)
+
+    @cython.locals(first=Event)
+    cdef _top_up(self, Reserve reserve)

@@ -1,0 +1,1 @@
+"""Probability distributions, and Lehmer's generator of random numbers."""

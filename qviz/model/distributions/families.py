@@ -1,0 +1,219 @@
+"""The distributions that a model can name, and the checks on their arguments.
+
+A special case becomes its simplest form (`erlang(1, m)` is exponential, `uniform(a, a)` is
+constant), so that theory sees what a distribution is rather than what it was called.
+"""
+
+from __future__ import annotations
+
+import inspect
+import math
+from collections.abc import Callable
+
+from qviz.model.distributions import definitions as d
+from qviz.model.errors import ModelError, suggest
+from qviz.model.values.expressions import FUNCTIONS, Scope, as_tree, evaluate
+from qviz.model.values.syntax import Call, Items, Tree
+from qviz.model.values.units import NUMBER, Dimension
+
+LARGEST = 1e30
+"""Bounds every argument, and the reciprocal bounds every mean, so that moments stay finite."""
+
+
+def _require(holds: bool, name: str, value: float, rule: str) -> None:
+    if not holds:
+        raise ModelError(f"{name} must be {rule}, not {value:g}")
+
+
+def _positive(**arguments: float) -> None:
+    for name, value in arguments.items():
+        _require(value > 0, name, value, "above 0")
+        _require(value >= 1 / LARGEST, name, value, f"at least {1 / LARGEST:g}")
+
+
+def _not_negative(**arguments: float) -> None:
+    for name, value in arguments.items():
+        _require(value >= 0, name, value, "0 or more")
+        if value:
+            _positive(**{name: value})
+
+
+def _probability(p: float) -> None:
+    _require(0 <= p <= 1, "p", p, "a probability, from 0 to 1")
+
+
+def constant(x: float) -> d.Distribution:
+    _not_negative(**{"the value": x})
+    return d.Constant(x, 0.0)
+
+
+def exponential(*, mean: float | None = None, rate: float | None = None) -> d.Distribution:
+    if rate is not None and mean is None:
+        _positive(rate=rate)
+        mean = 1 / rate
+    elif mean is None or rate is not None:
+        raise ModelError("give exactly one of mean= and rate=")
+    _positive(mean=mean)
+    return d.Exponential(mean, mean**2)
+
+
+def uniform(low: float, high: float) -> d.Distribution:
+    _not_negative(low=low)
+    _require(high >= low, "high", high, f"at least low, {low:g}")
+    _not_negative(high=high)
+    if low == high:
+        return constant(low)
+    return d.Uniform((low + high) / 2, (high - low) ** 2 / 12, low, high)
+
+
+def erlang(k: float, mean: float) -> d.Distribution:
+    _require(k >= 1 and k.is_integer(), "k", k, "a whole number from 1")
+    return gamma(k, mean)
+
+
+def gamma(shape: float, mean: float) -> d.Distribution:
+    _positive(shape=shape, mean=mean)
+    return exponential(mean=mean) if shape == 1 else d.Gamma(mean, mean**2 / shape, shape)
+
+
+def hyperexponential(mean: float, scv: float) -> d.Distribution:
+    _positive(mean=mean)
+    _require(scv >= 1, "scv", scv, "at least 1 (for less variation, use erlang or gamma)")
+    return exponential(mean=mean) if scv == 1 else d.Hyperexponential(mean, scv * mean**2)
+
+
+def weibull(
+    shape: float, *, scale: float | None = None, mean: float | None = None
+) -> d.Distribution:
+    _require(shape >= 0.05, "shape", shape, "at least 0.05")
+    first, second = math.gamma(1 + 1 / shape), math.gamma(1 + 2 / shape)
+    if mean is not None and scale is None:
+        _positive(mean=mean)
+        scale = mean / first
+    elif scale is None or mean is not None:
+        raise ModelError("give exactly one of scale= and mean=")
+    _positive(scale=scale)
+    if shape == 1:
+        return exponential(mean=scale)
+    return d.Weibull(scale * first, scale**2 * max(second - first**2, 0.0), shape, scale)
+
+
+def lognormal(mean: float, sd: float) -> d.Distribution:
+    _positive(mean=mean)
+    _not_negative(sd=sd)
+    return d.Lognormal(mean, sd**2) if sd else constant(mean)
+
+
+def normal(mean: float, sd: float) -> d.Distribution:
+    _not_negative(mean=mean, sd=sd)
+    if not sd:
+        return constant(mean)
+    z = mean / sd
+    hazard = math.sqrt(2 / math.pi) * math.exp(-z * z / 2) / math.erfc(-z / math.sqrt(2))
+    return d.TruncatedNormal(mean + sd * hazard, sd**2 * (1 - hazard * (z + hazard)), mean, sd)
+
+
+def pareto(shape: float, mean: float) -> d.Distribution:
+    _require(shape > 1, "shape", shape, "above 1 for the mean to exist")
+    _positive(mean=mean)
+    return d.Pareto(mean, mean**2 / (shape * (shape - 2)) if shape > 2 else math.inf, shape)
+
+
+def bernoulli(p: float) -> d.Distribution:
+    return binomial(1.0, p)
+
+
+def geometric(p: float) -> d.Distribution:
+    _probability(p)
+    _require(p >= 1e-12, "p", p, "at least 1e-12")
+    return d.Geometric(1 / p, (1 - p) / p**2, p) if p < 1 else constant(1.0)
+
+
+def binomial(n: float, p: float) -> d.Distribution:
+    _require(0 <= n <= 1e12 and n.is_integer(), "n", n, "a whole number from 0 to 1e12")
+    _probability(p)
+    _not_negative(p=p)
+    variance = n * p * (1 - p)
+    return d.Binomial(n * p, variance, int(n), p) if variance else constant(n * p)
+
+
+def poisson(mean: float) -> d.Distribution:
+    _not_negative(mean=mean)
+    _require(mean <= 1e12, "mean", mean, "at most 1e12")
+    return d.Poisson(mean, mean) if mean else constant(0.0)
+
+
+def choice(values: list[float], weights: list[float] | None = None) -> d.Distribution:
+    weights = [1.0] * len(values) if weights is None else weights
+    if len(weights) != len(values):
+        raise ModelError(f"there are {len(values)} values but {len(weights)} weights")
+    for value, weight in zip(values, weights, strict=True):
+        _not_negative(**{"each value": value, "each weight": weight})
+    total = math.fsum(weights)
+    if not total:
+        raise ModelError("at least one value needs a weight above 0")
+    pairs = [(x, weight / total) for x, weight in zip(values, weights, strict=True) if weight]
+    if len({x for x, _ in pairs}) == 1:
+        return constant(pairs[0][0])
+    mean = math.fsum(x * p for x, p in pairs)
+    variance = math.fsum((x - mean) ** 2 * p for x, p in pairs)
+    return d.Choice(mean, variance, tuple(x for x, _ in pairs), tuple(p for _, p in pairs))
+
+
+FAMILIES: dict[str, Callable[..., d.Distribution]] = {
+    family.__name__: family
+    for family in (
+        *(constant, exponential, uniform, erlang, hyperexponential, gamma, weibull, lognormal),
+        *(normal, pareto, bernoulli, geometric, binomial, poisson, choice),
+    )
+}
+_USAGE = {
+    "exponential": "exponential(mean = …) or exponential(rate = …); the keyword is required",
+    "weibull": "weibull(shape, scale = …) or weibull(shape, mean = …)",
+    "choice": "choice([values], [weights])",
+}
+_DIMENSIONLESS = {"k", "shape", "scv", "p", "n", "weights"}
+
+
+def read_distribution(value: object, dimension: Dimension, scope: Scope) -> d.Distribution:
+    """The distribution that a model's value describes. A bare value is a constant."""
+    tree = as_tree(value)
+    if not isinstance(tree, Call) or (tree.function in FUNCTIONS and not tree.named):
+        return constant(_number(tree, dimension, scope))
+    name = tree.function
+    if name not in FAMILIES:
+        hint = suggest("exponential" if name == "exp" else name, FAMILIES)
+        raise ModelError(f"there is no distribution {name!r}. {hint}")
+    signature = inspect.signature(FAMILIES[name])
+    usage = f"write {_USAGE.get(name) or name + '(' + ', '.join(signature.parameters) + ')'}"
+    named = dict(tree.named)
+    for keyword in named.keys() - signature.parameters.keys():
+        raise ModelError(f"{name}() has no argument {keyword!r}: {usage}")
+    try:
+        trees = signature.bind(*tree.positional, **named).arguments
+    except TypeError:
+        raise ModelError(usage) from None
+    if len(named) < len(tree.named):
+        raise ModelError(f"an argument is given twice: {usage}")
+    try:
+        return FAMILIES[name](**{k: _argument(k, t, dimension, scope) for k, t in trees.items()})
+    except ModelError as error:
+        raise ModelError(f"in {name}(), {error.cause}") from None
+
+
+def _argument(name: str, tree: Tree, dimension: Dimension, scope: Scope) -> float | list[float]:
+    if name in _DIMENSIONLESS:
+        dimension = NUMBER
+    elif name == "rate":
+        dimension = dimension.power(-1)
+    if name not in ("values", "weights"):
+        return _number(tree, dimension, scope)
+    if not isinstance(tree, Items):
+        raise ModelError(f"{name} must be a list in square brackets")
+    return [_number(item, dimension, scope) for item in tree.items]
+
+
+def _number(tree: Tree, dimension: Dimension, scope: Scope) -> float:
+    value = evaluate(tree, scope).expect(dimension)
+    _require(abs(value) <= LARGEST, "each number", value, f"finite and below {LARGEST:g}")
+    return value

@@ -1,0 +1,1 @@
+"""Changes to a model's text that keep its comments and order."""

@@ -1,0 +1,137 @@
+"""Joins the nodes of boxes to those around them, to make one flat network."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+
+from qviz.model.errors import ModelError, suggest
+from qviz.model.fields import Routing, leaving_share, under
+from qviz.model.network.traffic import Nodes, sources
+from qviz.model.schema import BoxSpec, NodeSpec, RouterSpec, SenderSpec, SinkSpec, SourceSpec
+
+Lookup = Callable[[str], Routing]
+
+
+def flatten(declared: Nodes, contents: Mapping[str, Nodes]) -> dict[str, NodeSpec]:
+    """`contents` has the nodes of each box among those `declared`, already flat."""
+    fed = {target for spec in declared.values() for _, target in spec.links()}
+    nodes: dict[str, NodeSpec] = {}
+    ways: dict[str, Routing] = {}  # where each name that is no node leads
+    for name, spec in declared.items():
+        if isinstance(spec, BoxSpec):
+            nodes |= under(name, _unpack, name, spec, contents[name], name in fed, ways)
+        else:
+            nodes[name] = spec
+    known: dict[str, Routing | None] = {}
+
+    def lookup(place: str) -> Routing:
+        if place not in ways:
+            return ((place, 1.0),)
+        if place not in known:
+            known[place] = None
+            known[place] = _through(ways[place], lookup)
+        if (found := known[place]) is None:
+            raise ModelError("jobs would go round through boxes for ever, meeting no node")
+        return found
+
+    try:
+        return {name: under(name, _rerouted, spec, lookup) for name, spec in nodes.items()}
+    except RecursionError:
+        raise ModelError("jobs would pass through too many boxes without meeting a node") from None
+
+
+def _unpack(
+    box: str, spec: BoxSpec, inner: Nodes, fed: bool, ways: dict[str, Routing]
+) -> dict[str, NodeSpec]:
+    """Its nodes under their full names, less its entry and its exit, which go into `ways`."""
+    entry = under("entry", _entry, spec, inner) if fed or spec.entry else None
+    sink = under("exit", _exit, spec, inner) if spec.to or spec.exit else None
+    entry, sink = entry if fed else None, sink if spec.to else None
+    unnamed = {name for name, own in sources(inner).items() if not own.job_class} - {entry}
+    nodes = {f"{box}.{name}": _moved(box, spec, name, own, unnamed) for name, own in inner.items()}
+    if spec.to:
+        way_out = f"{box}.{sink or ''}"
+        ways[way_out] = spec.to
+        if nodes.pop(way_out, None) is None:
+            nodes = {name: _leaving_by(way_out, own) for name, own in nodes.items()}
+    if entry is not None:
+        ways[box] = ((f"{box}.{entry}", 1.0),)
+        if isinstance(source := nodes.get(f"{box}.{entry}"), SourceSpec):
+            ways[box] = source.to
+            del nodes[f"{box}.{entry}"]
+    return nodes
+
+
+def _entry(spec: BoxSpec, inner: Nodes) -> str:
+    if spec.entry is not None:
+        if spec.entry not in inner:
+            hint = suggest(spec.entry, inner)
+            raise ModelError(f"{spec.file.name} has no node {spec.entry!r}. {hint}")
+        return spec.entry
+    found = list(sources(inner))
+    if len(found) != 1:
+        raise ModelError(
+            f"jobs are sent to this box, and {spec.file.name} has {len(found) or 'no'} sources, "
+            f"so 'entry' must say where they come in. {suggest('', found or inner)}"
+        )
+    return found[0]
+
+
+def _exit(spec: BoxSpec, inner: Nodes) -> str | None:
+    sinks = [name for name, own in inner.items() if isinstance(own, SinkSpec)]
+    if spec.exit is not None and spec.exit not in sinks:
+        hint = suggest(spec.exit, sinks)
+        raise ModelError(f"{spec.file.name} has no sink {spec.exit!r}. {hint}")
+    if spec.exit is None and len(sinks) > 1:
+        raise ModelError(
+            f"{spec.file.name} has {len(sinks)} sinks, so 'exit' must say whose jobs go on. "
+            + suggest("", sinks)
+        )
+    return spec.exit or next(iter(sinks), None)
+
+
+def _moved(box: str, outer: BoxSpec, name: str, spec: NodeSpec, unnamed: set[str]) -> NodeSpec:
+    """A source that names no class lends its own name, so tables by class follow it."""
+    spec = _rerouted(spec, lambda place: ((f"{box}.{place}", 1.0),))
+    update: dict[str, object] = {}
+    if spec.label or outer.label:
+        update["label"] = f"{outer.label or box}.{spec.label or name}"
+    for key in ("service", "weights", "by_class"):
+        if isinstance(table := getattr(spec, key, None), Mapping):
+            update[key] = {f"{box}.{k}" if k in unnamed else k: v for k, v in table.items()}
+    return spec.model_copy(update=update)
+
+
+def _leaving_by(way_out: str, spec: NodeSpec) -> NodeSpec:
+    if isinstance(spec, SenderSpec) and (share := leaving_share(spec.to)):
+        return spec.model_copy(update={"to": (*spec.to, (way_out, share))})
+    return spec
+
+
+def _through(routing: Routing, lookup: Lookup) -> Routing:
+    shares: dict[str, float] = {}
+    for place, share in routing:
+        for target, part in lookup(place):
+            shares[target] = shares.get(target, 0.0) + share * part
+    return tuple(shares.items())
+
+
+def _rerouted(spec: NodeSpec, lookup: Lookup) -> NodeSpec:
+    def one(place: str) -> str:
+        routing = lookup(place)
+        if len(routing) != 1 or leaving_share(routing):
+            raise ModelError(
+                f"a router or an overflow sends to one node, but the way through {place!r} splits "
+                "into shares. Split the jobs with a router instead"
+            )
+        return routing[0][0]
+
+    update: dict[str, object] = {}
+    if isinstance(spec, SenderSpec) and spec.to:
+        update["to"] = _through(spec.to, lookup)
+    if isinstance(spec, RouterSpec):
+        update["to"] = tuple(map(one, spec.to))
+        update["by_class"] = spec.by_class and {k: one(v) for k, v in spec.by_class.items()}
+    if overflow := getattr(spec, "overflow", None):
+        update["overflow"] = one(overflow)
+    return spec.model_copy(update=update)

@@ -1,0 +1,1 @@
+"""Arrivals that are listed in a model, or read from a file."""

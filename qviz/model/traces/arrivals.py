@@ -1,0 +1,52 @@
+"""Arrivals that are listed rather than drawn."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from qviz.model.errors import ModelError, quoted
+from qviz.model.fields import Amount, Context, Reader, under
+from qviz.model.values.units import TIME
+
+
+@dataclass(frozen=True)
+class Arrivals:
+    """Columns of equal length, in order of time. A column that was not given is None."""
+
+    times: tuple[float, ...]
+    services: tuple[float, ...] | None = None
+    sizes: tuple[float, ...] | None = None
+    classes: tuple[str, ...] | None = None
+    path: Path | None = None
+
+    @cached_property
+    def class_names(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.classes or ()))
+
+    def __deepcopy__(self, memo: object) -> Arrivals:
+        return self
+
+
+@dataclass(frozen=True)
+class InlineJobs(Reader):
+    """`[[arrival, service], ...]`, or arrival times alone."""
+
+    def read(self, value: object, context: Context) -> Arrivals:
+        if not isinstance(value, list | tuple):
+            raise ModelError(f"expected [[arrival, service], …], not {quoted(value)}")
+        rows = [under(index, _read_row, row, context) for index, row in enumerate(value)]
+        for index, row in enumerate(rows):
+            if len(row) != len(rows[0]):
+                raise ModelError("give a service time for every job or for none", (index,))
+        rows.sort(key=lambda row: row[0])
+        times, *services = zip(*rows, strict=True) if rows else ((), ())
+        return Arrivals(times, services[0] if services else None)
+
+
+def _read_row(row: object, context: Context) -> list[float]:
+    cells = row if isinstance(row, list | tuple) else [row]
+    if len(cells) not in (1, 2):
+        raise ModelError(f"expected [arrival, service], not {quoted(row)}")
+    return [Amount(TIME).read(cell, context) for cell in cells]

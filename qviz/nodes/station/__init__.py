@@ -1,0 +1,1 @@
+"""Stations and trunks: waiting jobs, servers, and the rules that join them."""

@@ -1,0 +1,166 @@
+"""Disciplines under which jobs are served together, each at a share of the speed.
+
+Both keep one virtual clock and a heap of the virtual times at which jobs finish. An arrival or a
+departure then moves one event, rather than every job's.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Iterator
+from heapq import heappop, heappush
+from itertools import chain
+
+from qviz.kernel.event import DEPARTURE, Event
+from qviz.kernel.job import Job
+from qviz.kernel.kernel import Kernel
+from qviz.model.model import Model
+from qviz.model.schema import FacilitySpec
+from qviz.nodes.station.facility import Facility
+from qviz.stats.level import OTHER, QUEUED, SERVED_AT_ONCE
+
+
+class ProcessorSharing(Facility):
+    """Every job present gets an equal share of the servers, though never more than one."""
+
+    __slots__ = ("active", "departure", "heap", "last", "speed", "turns", "virtual")
+
+    def __init__(self, kernel: Kernel, name: str, model: Model) -> None:
+        super().__init__(kernel, name, model)
+        self.virtual = self.speed = 0.0
+        self.last = (0.0, 0.0)  # the time and slack at which `virtual` was right
+        self.turns = 0
+        self.active: dict[Job, tuple[float, float]] = {}  # each with its tag and its weight
+        self.heap: list[tuple[float, int, Job]] = []
+        self.departure: Event | None = None
+
+    def configure(self, described: FacilitySpec) -> None:
+        self._advance()
+        super().configure(described)
+        if self.present:
+            self._reweigh()
+            self._replan()
+
+    def _reweigh(self) -> None:
+        """Gives the jobs in service their new weights."""
+
+    def _advance(self) -> None:
+        now, slack = self.kernel.now, self.kernel.slack
+        self.virtual += (now - self.last[0] + (slack - self.last[1])) * self.speed
+        self.last = (now, slack)
+
+    def _activate(self, job: Job, weight: float, owed: float) -> None:
+        tag = self.virtual + owed / weight
+        self.active[job] = (tag, weight)
+        heappush(self.heap, (tag, job.turn, job))
+
+    def _start(self, job: Job, weight: float) -> None:
+        job.started = self.kernel.now
+        self._activate(job, weight, job.service)
+        self.report("started", job, 0, "shared")
+
+    def _virtual_speed(self) -> float:
+        return min(self.servers / self.present, 1.0)
+
+    def _class_share(self, job_class: str) -> float:
+        return self.by_class[job_class].present * self.speed
+
+    def _replan(self) -> None:
+        kernel = self.kernel
+        if self.departure is not None:
+            kernel.cancel(self.departure)
+        self.busy = int(min(self.present, self.servers))
+        if self.present:
+            self.speed = self._virtual_speed()
+            tag, _, job = self.heap[0]
+            delay = max(tag - self.virtual, 0.0) / self.speed
+            self.departure = kernel.schedule(delay, DEPARTURE, self, job)
+        else:
+            self.virtual = self.speed = 0.0
+        self.level.record(kernel.now, self.present, self.busy, OTHER)
+        for name, meter in self.by_class.items():
+            if meter.present or meter.busy:
+                meter.busy = self._class_share(name)
+                meter.change(kernel.now, 0, 0)
+
+    def enter(self, job: Job) -> None:
+        self._advance()
+        self.turns = job.turn = self.turns + 1
+        self.count(job, 1, 0, SERVED_AT_ONCE if self._place(job) else QUEUED)
+        self._replan()
+
+    def _place(self, job: Job) -> bool:
+        """Says whether the job is served at once, and at full speed if that is possible."""
+        self._start(job, 1.0)
+        return self.present < self.servers
+
+    def _retire(self, job: Job) -> None:
+        del self.active[job]
+
+    def fire(self, event: Event) -> None:
+        self._advance()
+        self.virtual, _, job = heappop(self.heap)
+        intact = self.survives(job)
+        self.count(job, -1, 0, OTHER)
+        self.end_visit(job, intact)
+        self._retire(job)
+        self._replan()
+        if intact:
+            self.send_on(job)
+
+    def progress(self) -> Iterator[tuple[Job, float]]:
+        """Each job in service, oldest first, with the share of its work that is done."""
+        virtual = self.virtual + (self.kernel.now - self.last[0]) * self.speed
+        for job, (tag, weight) in self.active.items():
+            yield job, 1 - (tag - virtual) * weight / job.service if job.service else 1.0
+
+
+class GeneralisedSharing(ProcessorSharing):
+    """Classes share the server by weight, and each serves its own jobs in order."""
+
+    __slots__ = ("lanes", "weight")
+
+    def __init__(self, kernel: Kernel, name: str, model: Model) -> None:
+        super().__init__(kernel, name, model)
+        self.lanes: dict[str, deque[Job]] = {}  # for each class in service, those who wait
+        self.weight = 0.0  # of those classes
+
+    def configure(self, described: FacilitySpec) -> None:
+        before = (self.spec.service, self.spec.rate) if self.lanes else None
+        super().configure(described)
+        if before != (self.spec.service, self.spec.rate):
+            for job in chain.from_iterable(self.lanes.values()):
+                job.service = self.service_time(job)
+
+    def _reweigh(self) -> None:
+        owed = {job: (tag - self.virtual) * weight for job, (tag, weight) in self.active.items()}
+        self.heap.clear()
+        for job, work in owed.items():
+            self._activate(job, self.spec.weight(job.job_class), work)
+        self.weight = math.fsum(map(self.spec.weight, self.lanes))
+
+    def _virtual_speed(self) -> float:
+        return 1 / self.weight
+
+    def _class_share(self, job_class: str) -> float:
+        return self.spec.weight(job_class) * self.speed if job_class in self.lanes else 0.0
+
+    def _place(self, job: Job) -> bool:
+        if job.job_class in self.lanes:
+            self.report("queued", job, len(self.lanes[job.job_class]) + 1)
+            self.lanes[job.job_class].append(job)
+            return False
+        weight = self.spec.weight(job.job_class)
+        self.lanes[job.job_class] = deque()
+        self.weight += weight
+        self._start(job, weight)
+        return True
+
+    def _retire(self, job: Job) -> None:
+        _, weight = self.active.pop(job)
+        if lane := self.lanes[job.job_class]:
+            self._start(lane.popleft(), weight)
+        else:
+            del self.lanes[job.job_class]
+            self.weight = self.weight - weight if self.lanes else 0.0

@@ -1,0 +1,1 @@
+"""Breakpoints, and the conditions that they stop on."""

@@ -1,0 +1,94 @@
+"""Stops a run at the event where a condition comes to hold, or finds where one last did."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+
+from qviz.kernel.event import Event
+from qviz.simulation.debugging.conditions import Condition, Latest
+from qviz.simulation.history.timeline import Goal, Timeline
+from qviz.simulation.world import World
+
+_SEARCH_SLICE = 2000
+
+
+class Breakpoints:
+    """A condition on the state stops the run as it becomes true; one on events, every time."""
+
+    def __init__(self, texts: Sequence[str], world: World, due: Event | None = None) -> None:
+        self.world = world
+        self.latest = Latest()
+        self.conditions = [Condition(text, world, self.latest) for text in texts]
+        self.tests = [(each.text, *test) for each in self.conditions for test in each.tests]
+        started = world.kernel.count > 0
+        self.held = [
+            started and not momentary and bool(test()) for _, test, momentary in self.tests
+        ]
+        self.due = due  # an event to run to
+        self.hit: str | None = None
+
+    def __call__(self, event: Event) -> bool:
+        self.latest.event = event
+        hit = None
+        for index, (text, test, momentary) in enumerate(self.tests):
+            holds = bool(test())
+            if holds and not self.held[index]:
+                hit = hit or text
+            self.held[index] = holds and not momentary
+        self.latest.moves.clear()
+        if self.due is not None and not self.due.pending:
+            hit = hit or ("" if event is self.due else "that event was cancelled")
+            self.due = None
+        if hit is not None:
+            self.hit = hit
+        return hit is not None
+
+    @contextmanager
+    def armed(self) -> Iterator[None]:
+        kernel = self.world.kernel
+        with ExitStack() as stack:
+            if any(condition.needs_moves for condition in self.conditions):
+                stack.enter_context(kernel.watched_by(self.latest.moves.append))
+            kernel.watch = self if self.conditions or self.due else None
+            try:
+                yield
+            finally:
+                kernel.watch = None
+
+
+class _Sightings(Breakpoints):
+    """Notes the last event at which one condition held, and the last at which it came to."""
+
+    last_held = last_began = 0
+
+    def __call__(self, event: Event) -> bool:
+        began = super().__call__(event)
+        if began or any(self.held):
+            self.last_held = self.world.kernel.count
+        if began:
+            self.last_began = self.world.kernel.count
+        return False
+
+
+def search_back(timeline: Timeline, text: str) -> Iterator[int | None]:
+    """Yields None while it works, and then the event that it finds, if there is one.
+
+    That is the last event before this one at which the condition held. If it has held without a
+    break up to now, it is the event at which it came to.
+    """
+    present = timeline.world.kernel.count
+    holding = any(Breakpoints([text], timeline.world).held)
+    end, unbroken = present - 1, holding
+    while end > 0:
+        world = timeline.world_before(Goal(last=end - 1))
+        start, sightings = world.kernel.count, _Sightings([text], world)
+        with sightings.armed():
+            while world.kernel.count < end:
+                world.replay(min(world.kernel.count + _SEARCH_SLICE, end))
+                yield None
+        unbroken = unbroken and sightings.last_held == end
+        if found := sightings.last_began if unbroken else sightings.last_held:
+            yield found
+            return
+        end = start

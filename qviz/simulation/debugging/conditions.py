@@ -1,0 +1,282 @@
+"""Conditions such as `port.in_queue >= 20 and time > 5 s`, checked after each event."""
+
+from __future__ import annotations
+
+import operator
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+
+from qviz.kernel.event import KIND_NAMES, Event
+from qviz.kernel.observer import Move
+from qviz.model.errors import ModelError, quoted, suggest
+from qviz.model.metrics import METRICS
+from qviz.model.model import Model
+from qviz.model.network.traffic import owner
+from qviz.model.values.expressions import evaluate
+from qviz.model.values.parameters import scope_of
+from qviz.model.values.syntax import MAX_LENGTH, Call, Chain, Name, Negative, Parser, Tree, names_in
+from qviz.model.values.units import NUMBER, TIME
+from qviz.nodes.python.host import TIMER
+from qviz.simulation.debugging.gauges import gauges_of
+from qviz.simulation.world import World
+
+_COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_COMPARISONS |= {"==": operator.eq, "=": operator.eq, "!=": operator.ne}
+_ARITHMETIC: dict[str, Callable[[float, float], float]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": lambda a, b: a / b if b else float("nan"),
+}
+_WORDS = ("time", "event", "job")
+_KINDS_BY_TYPE = {
+    "source": ("arrival", "burst"),
+    "sink": ("arrival",),
+    "router": ("arrival",),
+    "polling": ("arrival", "departure", "poll"),
+    "trunk": ("arrival", "departure"),
+    "python": ("arrival", "departure", "timer"),
+    "station": (
+        "arrival",
+        "departure",
+        "abandonment",
+        "release",
+        "slice",
+        "processed",
+        "delivery",
+        "sample",
+    ),
+    "cellular": ("arrival", "departure", "call", "move", "crossing", "waypoint"),
+}
+_DEEDS = {"block": ("blocked",), "start": ("started",), "preemption": ("preempted",)}
+_DEEDS |= {"handoff": ("handoff",), "drop": ("dropped",)}
+_DEEDS_BY_TYPE = {
+    "station": ("block", "start", "preemption"),
+    "trunk": ("block", "start"),
+    "python": ("block",),
+    "polling": ("block", "start"),
+    "cellular": ("block", "start", "handoff", "drop"),
+}
+_ENTRIES = ("queued", "blocked", "balked", "absorbed")
+
+Value = Callable[[], float]
+
+
+def happenings_of(model: Model, place: str) -> list[str]:
+    kind, whole = model.spec(place).type, place in model.nodes
+    every = _KINDS_BY_TYPE[kind] + _DEEDS_BY_TYPE.get(kind, ())
+    return [what for what in every if whole or what not in ("move", "crossing", "waypoint")]
+
+
+def vocabulary(world: World) -> list[str]:
+    """Every name that a condition may use."""
+    terms = [
+        f"{name}.{term}"
+        for name, node in world.nodes.items()
+        for term in (*gauges_of(node), *happenings_of(world.model, name))
+    ]
+    return [*terms, *_WORDS]
+
+
+@dataclass
+class Latest:
+    """The event that has just fired, and its moves if any condition needs them."""
+
+    event: Event | None = None
+    moves: list[Move] = field(default_factory=list)
+
+
+class _ConditionParser(Parser):
+    def top(self) -> Tree:
+        return self.chain(lambda: self.chain(self.negation, "and"), "or")
+
+    def negation(self) -> Tree:
+        negated = False
+        while self.take("not"):
+            negated = not negated
+        tree = self.chain(self.sum, *_COMPARISONS)
+        return Call("not", (tree,), ()) if negated else tree
+
+
+class Condition:
+    """Bound to one world.
+
+    It has one test for each side of an `or`, and says of each whether it is momentary: about an
+    event, rather than a state.
+    """
+
+    def __init__(self, text: str, world: World, latest: Latest) -> None:
+        self.text, self.world, self.latest = text, world, latest
+        self._momentary = self.needs_moves = False
+        self.tests: list[tuple[Value, bool]] = []
+        self.places: list[str] = []
+        self._terms: dict[str, tuple[str, str]] = {}
+        try:
+            for side in _sides(self._parse()):
+                self._momentary = False
+                self.tests.append((self._truth(side), self._momentary))
+        except ModelError as error:
+            cause = re.sub(r"^cannot read (['\"]).*?(\1|…): ", "", error.cause)
+            cause = re.sub(r"_term\d+", lambda found: ".".join(self._terms[found[0]]), cause)
+            raise ModelError(f"in the condition {quoted(text)}: {cause}") from None
+
+    def _parse(self) -> Tree:
+        if not isinstance(self.text, str) or len(self.text) > MAX_LENGTH // 50:
+            raise ModelError("expected a line of text, such as 'port.in_queue >= 20'")
+
+        def stand_in(found: re.Match[str]) -> str:
+            key = f"_term{len(self._terms)}"
+            self._terms[key] = (found[1], found[2])
+            return key
+
+        names = "|".join(map(re.escape, sorted(self.world.nodes, key=len, reverse=True)))
+        dotted = rf"(?<![\w.])({names}|[^\W\d][\w.]*?)\.([^\W\d]\w*)"
+        return _ConditionParser(re.sub(dotted, stand_in, self.text)).whole()
+
+    def _truth(self, tree: Tree) -> Value:
+        match tree:
+            case Chain(first, rest) if rest[0][0] in ("and", "or"):
+                parts = [self._truth(part) for part in (first, *(part for _, part in rest))]
+                combine = all if rest[0][0] == "and" else any
+                return lambda: combine(part() for part in parts)
+            case Chain(first, rest) if rest[0][0] in _COMPARISONS:
+                lefts = (first, *(part for _, part in rest))
+                tests = [
+                    self._comparison(a, sign, b) for a, (sign, b) in zip(lefts, rest, strict=False)
+                ]
+                return tests[0] if len(tests) == 1 else lambda: all(test() for test in tests)
+            case Call("not", (inner,)):
+                holds = self._truth(inner)
+                return lambda: not holds()
+            case Name(key) if key in self._terms and self._term(key)[1] is None:
+                return self._happening(*self._terms[key])
+        self._number(tree)
+        raise ModelError("this is a number, not a condition; compare it with something, as in >= 1")
+
+    def _comparison(self, left: Tree, sign: str, right: Tree) -> Value:
+        compare, latest = _COMPARISONS[sign], self.latest
+        if right == Name("job"):
+            left, right, compare = right, left, lambda a, b: _COMPARISONS[sign](b, a)
+        timed = bool({"time", "t"} & {*names_in(left), *names_in(right)})
+        if left == Name("job"):
+            self._momentary = self.needs_moves = True
+            wanted = self._number(right)
+            return lambda: any(move.job and compare(move.job, wanted()) for move in latest.moves)
+        if timed and sign in ("=", "=="):
+            raise ModelError("an event seldom falls on an exact time; write time >= …")
+        self._momentary |= sign in ("=", "==") and Name("event") in (left, right)
+        a, b = self._number(left, timed), self._number(right, timed)
+        return lambda: compare(a(), b())
+
+    def _number(self, tree: Tree, timed: bool = False) -> Value:
+        kernel, scope = self.world.kernel, scope_of(self.world.model.parameters)
+        live = {*self._terms, *_WORDS} | ({"t"} - scope.keys())
+        for name in set(names_in(tree)) - live - scope.keys() - {"inf", "s", "min", "h"}:
+            own = [term for term in vocabulary(self.world) if term.rpartition(".")[0] == name]
+            hint = (
+                f"Add what of it, as in {own[0]}."
+                if own
+                else suggest(name, [*vocabulary(self.world), *scope])
+            )
+            raise ModelError(f"{name!r} has no value. {hint}")
+        if not live & set(names_in(tree)):
+            return self._fixed(tree, timed)
+        match tree:
+            case Name("time" | "t"):
+                return lambda: kernel.now
+            case Name("event"):
+                return lambda: kernel.count
+            case Name(key) if key in self._terms and (gauge := self._term(key)[1]):
+                return gauge
+            case Negative(inner):
+                value = self._number(inner, timed)
+                return lambda: -value()
+            case Chain(first, rest) if rest[0][0] in _ARITHMETIC:
+                start = self._number(first, timed)
+                steps = [(_ARITHMETIC[sign], self._number(part, timed)) for sign, part in rest]
+                return partial(_worked_out, start, steps)
+        raise ModelError(
+            "counts can be added, subtracted, multiplied and divided; events and 'job' cannot"
+        )
+
+    def _fixed(self, tree: Tree, timed: bool) -> Value:
+        """It depends only on parameters, so it is worked out again only when those change."""
+        world = self.world
+        known: dict[object, float] = {}
+
+        def value() -> float:
+            if world.model not in known:
+                quantity = evaluate(tree, scope_of(world.model.parameters))
+                known[world.model] = quantity.expect(
+                    TIME if timed and not quantity.fits(NUMBER) else NUMBER
+                )
+            return known[world.model]
+
+        value()
+        return value
+
+    def _term(self, key: str) -> tuple[str, Value | None]:
+        """The place, and its gauge; no gauge for something that happens there."""
+        place, term = self._terms[key]
+        if place not in self.world.nodes:
+            raise ModelError(f"there is no node {place!r}. {suggest(place, self.world.nodes)}")
+        node = self.world.nodes[place]
+        gauges, happenings = gauges_of(node), happenings_of(self.world.model, place)
+        if term not in (*gauges, *happenings):
+            estimate = " It is an estimate, which has no value at one event." * (term in METRICS)
+            raise ModelError(
+                f"{place!r} has no {term!r}.{estimate} {suggest(term, [*gauges, *happenings])}"
+            )
+        self.places.append(place)
+        return place, partial(gauges[term], node) if term in gauges else None
+
+    def _happening(self, place: str, what: str) -> Value:
+        latest, nodes = self.latest, self.world.model.nodes
+        here = {name for name in self.world.nodes if place in (name, owner(nodes, name))}
+        self._momentary = True
+        deeds = _DEEDS.get(what, ())
+        if what == "departure" and (place not in nodes or nodes[place].type == "python"):
+            deeds = ("served",)
+        if what == "arrival" and place in nodes and nodes[place].type == "router":
+            deeds = ("sent",)
+        elif what == "arrival" and nodes[owner(nodes, place)].type != "source":
+            self.needs_moves = True
+            return lambda: any(_enters(move, here) for move in latest.moves)
+        if deeds:
+            self.needs_moves = True
+            return lambda: any(move.what in deeds and move.node in here for move in latest.moves)
+        kind, whole = TIMER if what == "timer" else KIND_NAMES.index(what), place in nodes
+        self.needs_moves |= not whole
+
+        def happened() -> bool:
+            if latest.event is None or latest.event.kind != kind:
+                return False
+            return (
+                self.world.kernel.node_of(latest.event).name in here
+                if whole
+                else any(m.node == place for m in latest.moves)
+            )
+
+        return happened
+
+
+def _sides(tree: Tree) -> list[Tree]:
+    if isinstance(tree, Chain) and tree.rest[0][0] == "or":
+        return [
+            side for part in (tree.first, *(part for _, part in tree.rest)) for side in _sides(part)
+        ]
+    return [tree]
+
+
+def _enters(move: Move, here: set[str]) -> bool:
+    at_once = move.what == "started" and move.arrived == move.time and move.target != "again"
+    return move.node in here and (move.what in _ENTRIES or at_once)
+
+
+def _worked_out(start: Value, steps: list[tuple[Callable[[float, float], float], Value]]) -> float:
+    result = start()
+    for operation, operand in steps:
+        result = operation(result, operand())
+    return result

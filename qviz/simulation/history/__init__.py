@@ -1,0 +1,1 @@
+"""Going back in a run, by checkpoints and replay."""

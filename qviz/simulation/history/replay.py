@@ -1,0 +1,46 @@
+"""The recent past in detail. Nothing is recorded as a run goes: it is replayed when wanted."""
+
+from __future__ import annotations
+
+import math
+
+from qviz.kernel.observer import Move
+from qviz.simulation.history.timeline import Goal, Timeline
+from qviz.simulation.narration.sentences import Event, fire_and_narrate
+
+_LONGEST_REPLAY = 150_000
+
+
+def recall(
+    timeline: Timeline, events: int, narrated: int
+) -> tuple[list[Move], list[tuple[int, Event]]]:
+    """The moves of the last `events`, and the last few of those in words, each with its number.
+
+    Both are empty where the nearest checkpoint is so far back that it would take a long time.
+    """
+    present = timeline.world.kernel.count - (timeline.fault is not None)
+    first = max(present - events, 0)
+    nearest = timeline.checkpoints.before(first) if timeline.checkpoints else None
+    if present - (nearest.count if nearest else 0) > _LONGEST_REPLAY:
+        return [], []
+    world = timeline.world_before(Goal(last=first))
+    world.replay(first)
+    moves: list[Move] = []
+    with world.kernel.watched_by(moves.append):
+        world.replay(max(present - narrated, first))
+        numbers = range(world.kernel.count + 1, present + 1)
+        return moves, [
+            (n, fire_and_narrate(world, lambda: world.replay(world.kernel.count + 1)))
+            for n in numbers
+        ]
+
+
+def events_since(timeline: Timeline, time: float) -> int:
+    """At least as many events as have fired from `time` on."""
+    earlier = math.nextafter(time, -math.inf)
+    nearest = (
+        timeline.checkpoints.before(timeline.world.kernel.count, earlier)
+        if timeline.checkpoints
+        else None
+    )
+    return timeline.world.kernel.count - (nearest.count if nearest else 0)

@@ -1,0 +1,1 @@
+"""What happened in a run, in words and job by job."""

@@ -1,0 +1,1 @@
+"""A run's results beside theory, and how far they can be believed."""

@@ -1,0 +1,288 @@
+"""A run's metrics beside their theory, and their form as JSON."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from qviz.kernel.kernel import on_grid
+from qviz.model.metrics import METRICS, metrics_of
+from qviz.model.model import Model
+from qviz.model.network.traffic import measured_classes
+from qviz.model.values.display import instant
+from qviz.simulation.results.settling import Settling, judged, rounded_up, times_as_long
+from qviz.simulation.results.verdict import verdict
+from qviz.simulation.world import Epoch, World
+from qviz.stats.bins import Floats
+from qviz.stats.intervals import Estimate
+from qviz.stats.readings import Reading
+from qviz.theory.matching.matcher import analyse
+from qviz.theory.prediction import NodeTheory, Prediction
+from qviz.theory.time_scales import time_scales
+
+FORMAT = 1
+_MOST_STATES_LISTED = 200
+_LEADING = ("in_system", "sojourn", "delay", "crossing_rate")
+_IF_NOT_RARE = ("blocking", "dropping")
+_RARE = 0.001
+
+
+@dataclass(frozen=True)
+class Row:
+    """One metric at one node. A fact about the run, such as a count, has no prediction."""
+
+    metric: str
+    estimate: Estimate
+    prediction: Prediction | None
+
+    @property
+    def verdict(self) -> str | None:
+        return verdict(self.estimate, self.prediction) if self.prediction else None
+
+    def to_dict(self) -> dict[str, Any]:
+        entry: dict[str, Any] = {"value": _finite(self.estimate.value)}
+        if (prediction := self.prediction) is None:
+            return entry
+        interval = self.estimate.interval
+        entry["ci"] = interval and list(interval)
+        entry["settled"] = self.estimate.settled
+        entry["theory"] = _finite(prediction.value)
+        entry["theory_kind"] = prediction.kind
+        entry["formula"] = prediction.formula or None
+        entry["verdict"] = self.verdict
+        if prediction.reason:
+            entry["reason"] = prediction.reason
+        return entry
+
+
+@dataclass(frozen=True)
+class NodeResults:
+    rows: Mapping[str, Row]
+    theory: NodeTheory
+    states: Floats | None
+    classes: Mapping[str, NodeResults]
+
+    def to_dict(self, *, simulated: bool) -> dict[str, Any]:
+        entries = {metric: row.to_dict() for metric, row in self.rows.items()}
+        for entry in () if simulated else entries.values():
+            entry.update({"verdict": None} if "verdict" in entry else {})
+        if self.classes:
+            entries["classes"] = {
+                n: own.to_dict(simulated=simulated) for n, own in self.classes.items()
+            }
+        return entries
+
+
+def node_results(model: Model, name: str, measured: tuple[Reading, Settling] | None) -> NodeResults:
+    """With nothing `measured`, theory alone."""
+    theory, spec = analyse(model)[name], model.spec(name)
+
+    def part(job_class: str | None) -> NodeResults:
+        own = theory if job_class is None else theory.of_class(job_class)
+        metrics = metrics_of(spec, by_class=job_class is not None)
+        predictions = {m: None if METRICS[m].observed else own[m] for m in metrics}
+        if measured is None:
+            rows = {m: Row(m, Estimate(None), p) for m, p in predictions.items()}
+            return NodeResults(rows, own, None, {})
+        whole, settling = measured
+        reading = whole if job_class is None else whole.classes[job_class]
+        need = settling.need(name, whole, job_class)
+        rows = {
+            m: Row(m, judged(reading, m, p, need, endless=settling.endless), p)
+            for m, p in predictions.items()
+        }
+        return NodeResults(rows, own, reading.states, {})
+
+    classes = [] if spec.type == "cellular" else measured_classes(model.traffic(name))
+    return replace(part(None), classes={each: part(each) for each in classes})
+
+
+def settling_of(world: World) -> Settling:
+    """For the stretch of the run that is under way."""
+    present = (world.present_at_restart, world.populations())
+    read = cache(lambda name: world.nodes[name].reading())
+    return Settling(world.model, world.since, present, read)
+
+
+def measured_results(world: World, name: str, reading: Reading) -> NodeResults:
+    """The results of one node of a live run."""
+    return node_results(world.model, name, (reading, settling_of(world)))
+
+
+def epoch_results(epoch: Epoch, name: str) -> NodeResults:
+    """The results of one node, as they stood when a stretch of the run ended."""
+    known = _EPOCH_RESULTS.setdefault(epoch, {})
+    if name not in known:
+        settling = Settling(epoch.model, epoch.start, epoch.present, epoch.readings.get)
+        known[name] = node_results(epoch.model, name, (epoch.readings[name], settling))
+    return known[name]
+
+
+_EPOCH_RESULTS: WeakKeyDictionary[Epoch, dict[str, NodeResults]] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True)
+class Results:
+    model: Model
+    nodes: Mapping[str, NodeResults]
+    warnings: tuple[str, ...]
+    seed: int | None = None
+    time: float | None = None
+    since: float | None = None
+    events: int | None = None
+    fingerprint: str | None = None
+    replications: int = 1
+
+    def all_rows(self) -> Iterator[tuple[str, Row]]:
+        """Each with its place; a class at a node is `node[class]`."""
+        for name, node in self.nodes.items():
+            classes = ((f"{name}[{each}]", own) for each, own in node.classes.items())
+            for place, part in ((name, node), *classes):
+                yield from ((place, row) for row in part.rows.values())
+
+    def leading_rows(self) -> Iterator[tuple[str, Row]]:
+        """The estimates by which a run's length is judged: of whole nodes, and not rare ones."""
+        for name, node in self.nodes.items():
+            for metric, row in node.rows.items() if name in self.model.nodes else ():
+                value = row.estimate.value or 0.0
+                if (metric in _LEADING and value) or (metric in _IF_NOT_RARE and value >= _RARE):
+                    yield f"{name}.{metric}", row
+
+    @property
+    def unsettled(self) -> list[tuple[float, str]]:
+        """The length needed and the name, of each main estimate that a longer run would settle."""
+        lengths = ((row.estimate.length_needed, where) for where, row in self.leading_rows())
+        return [(length, where) for length, where in lengths if length and 1 < length < math.inf]
+
+    @property
+    def length_needed(self) -> dict[str, Any] | None:
+        """For the slowest of those: its name, how many times as long to run, and until when."""
+        if not (unsettled := self.unsettled):
+            return None
+        (length, where), since = max(unsettled), self.since or 0.0
+        end = since + length * ((self.time or 0.0) - since)
+        return {"metric": where, "times": rounded_up(length), "until": rounded_up(end)}
+
+    @property
+    def notes(self) -> list[str]:
+        """The warnings, and then how much longer the run must be for its intervals."""
+        if (needed := self.length_needed) is None:
+            return list(self.warnings)
+        longer = times_as_long(max(self.unsettled)[0])
+        return [
+            *self.warnings,
+            "The run is too short for some of its intervals to be believed, so they are not shown. "
+            f"For {needed['metric']}, run roughly {longer}: until {instant(needed['until'])}.",
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `qviz run --json` prints. What is unknown or infinite is None."""
+        simulated = self.time is not None
+        return {
+            "format": FORMAT,
+            "seed": self.seed,
+            "time": self.time,
+            "since": self.since,
+            "events": self.events,
+            "fingerprint": self.fingerprint,
+            "replications": self.replications if simulated else None,
+            "parameters": {name: _finite(p.value) for name, p in self.model.parameters.items()},
+            "warnings": list(self.warnings),
+            "length_needed": self.length_needed,
+            "nodes": {name: node.to_dict(simulated=simulated) for name, node in self.nodes.items()},
+            "distributions": {
+                name: _distribution(node.states, node.theory.states)
+                for name, node in self.nodes.items()
+                if node.states is not None or node.theory.states is not None
+            },
+        }
+
+
+def theory_results(model: Model) -> Results:
+    """Theory alone, for the parameters that hold when the model's run ends."""
+    end = math.inf if model.run.until is None else model.run.until
+    changes = [change for change in model.changes if change.at <= end]
+    model = model.after_all(changes)
+    nodes = {name: node_results(model, name, None) for name in analyse(model)}
+    warnings = theory_warnings(model)
+    if changes:
+        warnings.append(f"This is for the parameters from {instant(changes[-1].at)} on.")
+    return Results(model, nodes, tuple(warnings))
+
+
+def run_results(world: World, notes: list[str]) -> Results:
+    model, kernel = world.model, world.kernel
+    readings, present = world.readings(), (world.present_at_restart, world.populations())
+    settling = Settling(model, world.since, present, readings.get)
+    nodes = {name: node_results(model, name, (read, settling)) for name, read in readings.items()}
+    warnings = notes + theory_warnings(model)
+    if world.applied:
+        changed = world.changes[world.applied - 1].at
+        warnings.append(
+            f"Parameters changed at {instant(changed)}; statistics date from the warm-up's end."
+            if on_grid(changed) < world.since
+            else f"Parameters changed, so statistics date from {instant(world.since)}."
+        )
+    if world.warming:
+        warnings.append("The warm-up is not over, so these statistics include it.")
+    return Results(
+        model,
+        nodes,
+        tuple(warnings),
+        kernel.seed,
+        kernel.now,
+        world.since,
+        kernel.count,
+        f"{kernel.fingerprint.value():016x}",
+    )
+
+
+def theory_warnings(model: Model) -> list[str]:
+    warnings = model.cautions()
+    for name, theory in analyse(model).items():
+        if theory.otherwise.kind == "unstable":
+            warnings.append(f"{name!r} is unstable. {theory.otherwise.reason}")
+        elif name in model.nodes and time_scales(model)[name].heavy_tailed:
+            warnings.append(
+                f"Times at {name!r} are heavy-tailed, so its estimates converge slowly, and no run "
+                "is long enough for some of their intervals to be believed."
+            )
+    return warnings
+
+
+def state_window(*distributions: Floats | None, most: int, tail: float) -> range:
+    """The states worth showing: all but a `tail` at each end, and no more than `most`."""
+    spans = []
+    for shares in distributions:
+        if shares is not None and shares.any():
+            below = np.cumsum(shares)
+            spans.append(np.searchsorted(below, np.array([tail, 1 - tail]) * below[-1]))
+    if not spans:
+        return range(1)
+    first, last = int(min(span[0] for span in spans)), int(max(span[1] for span in spans))
+    first = first if first > last // 3 else 0
+    return range(first, min(last + 1, first + most))
+
+
+def shares_in(window: range, shares: Floats) -> Floats:
+    listed = shares[window.start : window.stop]
+    return np.pad(listed, (0, len(window) - len(listed)))
+
+
+def _distribution(measured: Floats | None, predicted: Floats | None) -> dict[str, Any]:
+    window = state_window(measured, predicted, most=_MOST_STATES_LISTED, tail=1e-6)
+    return {
+        "first": window.start,
+        "value": None if measured is None else shares_in(window, measured).tolist(),
+        "theory": None if predicted is None else shares_in(window, predicted).tolist(),
+    }
+
+
+def _finite(value: float | None) -> float | None:
+    return value if value is not None and math.isfinite(value) else None

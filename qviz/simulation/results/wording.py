@@ -1,0 +1,114 @@
+"""A row of results as text, the same in the terminal and in the window."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from qviz.model.metrics import METRICS
+from qviz.model.values.display import Scale, number, readable_scale
+from qviz.simulation.results.results import NodeResults, Row
+from qviz.simulation.results.settling import times_as_long
+from qviz.stats.intervals import Estimate
+from qviz.theory.matching.cellular import NO_CALLS
+
+
+class RowText(NamedTuple):
+    title: str
+    simulated: str
+    theory: str
+    verdict: str
+
+
+_SHARE_OF = {"blocked": "blocking", "abandoned": "abandonment", "dropped": "dropping"}
+_SHARE_OF |= dict.fromkeys(["handoffs", "handoff_failure"], "handoffs_per_call")
+_BY_CLASS = ("sojourn", "wait", "delay", "blocking", "abandonment", "throughput")
+_MARKS = {"agrees": "✓ agrees", "too early": "… too early", "disagrees": "✗ disagrees"}
+
+
+def telling_rows(node: NodeResults) -> list[Row]:
+    """Leaves out what cannot happen at this node, such as blocking where there is no limit."""
+
+    def impossible(metric: str) -> bool:
+        row = node.rows.get(metric)
+        return bool(row and row.prediction and row.prediction.value == 0 and not row.estimate.value)
+
+    def never_seen(metric: str) -> bool:
+        return metric == "abandonment" and not (
+            node.rows[metric].estimate.value or _theory(node.rows[metric])
+        )
+
+    if "dropping" in node.rows and node.theory["blocking"].reason == NO_CALLS:
+        return [node.rows[metric] for metric in ("crossing_rate", "speed", "mobiles")]
+    shares = {metric: _SHARE_OF.get(metric, metric) for metric in node.rows}
+    return [
+        row for m, row in node.rows.items() if not (impossible(shares[m]) or never_seen(shares[m]))
+    ]
+
+
+def class_rows(node: NodeResults) -> list[tuple[str, Row]]:
+    """The few metrics in which classes are compared."""
+    shown = [row.metric for row in telling_rows(node) if row.metric in _BY_CLASS]
+    return [(name, own.rows[metric]) for metric in shown for name, own in node.classes.items()]
+
+
+def _theory(row: Row) -> float | None:
+    return row.prediction.value if row.prediction else None
+
+
+def row_text(row: Row) -> RowText:
+    """An interval is shown only once it is settled."""
+    metric, estimate, theory = METRICS[row.metric], row.estimate, _theory(row)
+    kind, value = row.prediction.kind if row.prediction else "none", estimate.value
+    scale = metric.scale(theory or value or 0.0)
+    predicted = "unstable" if kind == "unstable" else ""
+    if theory is not None:
+        predicted = ("≈ " if kind == "approximate" else "") + scale.show(theory, 4)
+    scale = readable_scale(scale, value or 0.0, metric.dimension)
+    simulated = with_error(value, estimate.half_width if estimate.settled else None, scale)
+    if value and _too_early(estimate):
+        simulated = scale.show(value, 3)
+    mark = _MARKS.get(row.verdict or "", _MARKS["too early"] * _too_early(estimate))
+    if estimate.length_needed == math.inf:
+        mark = "… no interval"
+    return RowText(metric.title, simulated, predicted, mark)
+
+
+def _too_early(estimate: Estimate) -> bool:
+    return (estimate.length_needed or 0.0) > 1
+
+
+def settling_advice(estimate: Estimate) -> str:
+    """Why an estimate has no interval yet, in a sentence; or nothing."""
+    if estimate.length_needed == math.inf:
+        return "Rare long times weigh so much here that no run gives an interval to be believed."
+    if estimate.length_needed is None or estimate.settled:
+        return ""
+    return f"Its interval needs a run roughly {times_as_long(estimate.length_needed)}."
+
+
+def with_error(value: float | None, half_width: float | None, scale: Scale) -> str:
+    """The value ± its 95 % half-width, to the digits that the half-width makes worth giving."""
+    if value is None:
+        return "–"
+    if isinstance(value, int):
+        return f"{value:,}"
+    half = (half_width or 0.0) / scale.size
+    if half <= 1e-7 * value / scale.size:
+        return scale.show(value, 4)
+    decimals = max(1 - math.floor(math.log10(half)), 0)
+    if decimals > 8:
+        return scale.label(f"{number(value / scale.size)} ± {number(half, 2)}")
+    return scale.label(f"{value / scale.size:,.{decimals}f} ± {half:,.{decimals}f}")
+
+
+def theory_summary(node: NodeResults) -> str:
+    """One line: the formula that holds at a node, or why none does."""
+    theory = node.theory
+    leads = [theory[m] for m in ("delay", "wait", "blocking", "crossing_rate") if m in node.rows]
+    lead = leads[-1] if "crossing_rate" in node.rows and leads[0].value is None else leads[0]
+    parts = [lead.formula if lead.kind != "none" else ""]
+    if theory.load:
+        parts.append(f"ρ = {number(theory.load, 4, trim=True)}")
+    parts.append({"none": "no formula"}.get(lead.kind, lead.kind))
+    return f"{', '.join(filter(None, parts))}. {lead.reason}".strip()

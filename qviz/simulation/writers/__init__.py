@@ -1,0 +1,1 @@
+"""Files that are written while a run goes on."""

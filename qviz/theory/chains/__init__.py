@@ -1,0 +1,1 @@
+"""Markov chains that are built from a model."""

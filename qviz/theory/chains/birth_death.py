@@ -1,0 +1,95 @@
+"""A general birth-death queue: balking, early drops, a finite room, and Erlang A's reneging."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from qviz.theory.formulas.markov import Steady, birth_death
+from qviz.theory.matching.case import BLIND, Case
+from qviz.theory.prediction import Floats
+
+_MOST_STATES = 30_000
+_FAR_OUT = 10**9
+_NEGLIGIBLE = 45.0  # natural logarithms below the likeliest state
+
+
+@dataclass(frozen=True)
+class Chain:
+    """Poisson arrivals, with exponential service and patience."""
+
+    rate: float
+    service: float
+    servers: float
+    dropped: Callable[[int], float]
+    """The chance that an arrival who finds n present is refused."""
+    balks: Callable[[int], float]
+    """The chance that, not being refused, it declines to join."""
+    patience: float = math.inf
+
+    def joining(self, n: int) -> float:
+        return self.rate * (1 - self.dropped(n)) * (1 - self.balks(n))
+
+    def leaving(self, n: int) -> float:
+        return min(n, self.servers) / self.service + max(n - self.servers, 0) / self.patience
+
+    def solve(self) -> tuple[Steady, float] | None:
+        """With the mean wait of those who are served, in order. None if the states never end."""
+        drops, balks = [], []
+        ratios: list[float] = []
+        height = peak = 0.0
+        for n in range(_MOST_STATES):
+            drops.append(self.dropped(n))
+            balks.append((1 - drops[-1]) * self.balks(n))
+            ratio = self.rate * (1 - drops[-1] - balks[-1]) / self.leaving(n + 1)
+            if ratio <= 0 or (height < peak - _NEGLIGIBLE and ratio < 1):
+                if ratio > 0 and self.joining(_FAR_OUT) >= self.leaving(_FAR_OUT):
+                    return None  # balking wears off, so a long enough queue would run away
+                return self._measures(
+                    birth_death(np.array(ratios)), np.array(drops), np.array(balks)
+                )
+            ratios.append(ratio)
+            height += math.log(ratio)
+            peak = max(peak, height)
+        return None
+
+    def _measures(self, states: Floats, drops: Floats, balks: Floats) -> tuple[Steady, float]:
+        n = np.arange(len(states), dtype=float)
+        joining, waits = states * (1 - drops - balks), n >= self.servers
+        in_queue = float(states @ np.maximum(n - self.servers, 0))
+        # To be served, a job must outlast each of the places ahead of it, one after another.
+        places = np.maximum(n - self.servers + 1, 0)
+        pace = min(self.servers, len(states)) / self.service
+        step = 1 / (pace + places / self.patience)
+        served = joining * pace * step
+        accepted = float(served.sum())
+        steady = Steady(
+            in_queue=in_queue,
+            idle=float(states[0]),
+            wait_probability=float(joining[waits].sum()),
+            blocking=float(states @ drops),
+            states=states,
+            accepted=accepted,
+            abandonment=float(states @ balks) + in_queue / self.patience / self.rate,
+        )
+        return steady, float(served @ np.cumsum(step * waits)) / accepted if accepted else 0.0
+
+
+def chain_of(case: Case) -> Chain | None:
+    """None where joining or leaving depends on more than the number present."""
+    spec, capacity = case.spec, case.capacity
+    if capacity is None or not case.work.mean or (spec.red and spec.red.weight < 1):
+        return None
+    if spec.patience and (spec.patience.letter != "M" or case.order not in (*BLIND, "priority")):
+        return None
+
+    def dropped(n: int) -> float:
+        early = spec.red.chance(max(n - case.servers, 0)) if spec.red else 0.0
+        return 1.0 if n >= capacity else early
+
+    balks = spec.balk.chance if spec.balk else lambda _: 0.0
+    patience = spec.patience.mean if spec.patience else math.inf
+    return Chain(case.inflow.rate, case.work.mean, case.servers, dropped, balks, patience)

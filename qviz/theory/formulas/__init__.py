@@ -1,0 +1,1 @@
+"""The formulas of queueing theory, as pure functions."""

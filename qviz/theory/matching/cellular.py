@@ -1,0 +1,249 @@
+"""Finds what holds for a cellular network, and for each of its cells."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from qviz.model.movement.grid import WALL
+from qviz.model.schema.cellular import CellularSpec
+from qviz.model.schema.mobility import GaussMarkovSpec, WaypointSpec
+from qviz.theory.formulas import cellular as formulas
+from qviz.theory.formulas import markov
+from qviz.theory.formulas.quadrature import points
+from qviz.theory.matching.flows import Flow, merged
+from qviz.theory.prediction import Floats, NodeTheory, Prediction, exactly, unknown
+
+NO_CALLS = "No calls are made here."
+_FIXED_POINT = "guard-channel fixed point"
+_WHY_APPROXIMATE = (
+    "This takes handoffs to be Poisson, and a mobile's stay in a cell to be exponential."
+)
+_NO_HANDOFFS = dict.fromkeys(["dropping", "handoffs_per_call", "crossing_rate", "speed"], 0.0)
+
+
+def solve_cellular(
+    name: str, spec: CellularSpec, inflows: Mapping[str, Flow], *, changed: bool
+) -> dict[str, NodeTheory]:
+    """`inflows` is by cell. Gives the theory of the whole network and of each cell."""
+    everything = merged(list(inflows.values()))
+    if spec.mobility is None and not (reason := _obstacle(spec, everything)):
+        theories = _standing(name, spec, inflows)
+    else:
+        reason = _obstacle(spec, everything) or _obstacle_to_moving(spec, inflows)
+        theories = _moving(name, spec, inflows, reason)
+        theories = {
+            place: t.doubted(_lopsided(spec, inflows, changed)) for place, t in theories.items()
+        }
+    return {place: theory.doubted(everything.rough) for place, theory in theories.items()}
+
+
+def _lopsided(spec: CellularSpec, inflows: Mapping[str, Flow], changed: bool) -> str:
+    """Why moving mobiles may not be the even, stationary crowd that the formulas assume."""
+    rates, moving = [flow.rate for flow in inflows.values()], spec.mobility
+    if not math.isclose(min(rates), max(rates)):
+        return "Calls enter the cells unevenly, so their mobiles are not spread evenly."
+    if spec.users and isinstance(moving, GaussMarkovSpec) and moving.alpha == 1:
+        frozen = changed or moving.speed_sd or moving.direction_sd
+        return "With α = 1 each user keeps its first speed and heading for ever." if frozen else ""
+    return ""
+
+
+def _obstacle(spec: CellularSpec, inflow: Flow) -> str:
+    if not (inflow.rates or inflow.unknown or spec.idle):
+        return NO_CALLS
+    if spec.paths is not None:
+        return "Recorded movement has no formula; that is what a trace is for."
+    if inflow.unknown or inflow.irregular:
+        return inflow.unknown or f"{inflow.irregular} The formulas for cells need them to be."
+    if inflow.rates and spec.users:
+        return "No formula covers calls from a source and from persistent users together."
+    if not (inflow.rates or (spec.idle and spec.users)):
+        return NO_CALLS
+    return "" if spec.holding and spec.holding.mean else "The calls take no time."
+
+
+def _obstacle_to_moving(spec: CellularSpec, inflows: Mapping[str, Flow]) -> str:
+    rates = [flow.rate for flow in inflows.values()]
+    if not isinstance(spec.mobility, GaussMarkovSpec):
+        return "Random waypoint crowds mobiles into the middle, so the cells are not alike."
+    return "" if math.isclose(min(rates), max(rates)) else "The cells have unlike loads."
+
+
+def _standing(name: str, spec: CellularSpec, inflows: Mapping[str, Flow]) -> dict[str, NodeTheory]:
+    """Nobody moves, so the cells are independent, and guard channels are never used."""
+    assert spec.holding is not None
+    usable, holding, idle = spec.channels - spec.guard, spec.holding.mean, spec.idle
+    formula = "Engset" if spec.users else "M/G/m/m (Erlang B)"
+    loose = spec.users and idle and "M" not in (idle.letter, spec.holding.letter)
+    doubt = "Users with no exponential times may keep in step with each other." if loose else ""
+
+    def theory(
+        attempts: float, blocked: float, busy: float, cells: int, states: Floats | None
+    ) -> NodeTheory:
+        if not attempts:
+            return NodeTheory(unknown(NO_CALLS))
+        values = {"blocking": blocked / attempts, "in_system": busy}
+        values["utilization"] = (
+            busy / (spec.channels * cells) if spec.channels < math.inf else math.nan
+        )
+        predictions = exactly(formula, values) | exactly("nobody moves", _NO_HANDOFFS)
+        return NodeTheory(
+            unknown("Nobody moves, so there are no handoffs."), predictions, states
+        ).doubted(doubt)
+
+    theories, sums = {}, np.zeros(3)
+    for index, (part, flow) in enumerate(inflows.items()):
+        users = len(range(index, spec.users, len(inflows)))
+        attempts, blocking, states = flow.rate, 0.0, None
+        if users and idle:
+            states, blocking = formulas.engset(users, int(min(usable, users)), holding / idle.mean)
+            attempts = float(states @ (users - np.arange(len(states)))) / idle.mean
+        elif attempts:
+            load = attempts * holding
+            steady = (
+                markov.mginf(load)
+                if usable == math.inf
+                else markov.mmmk(load, int(usable), int(usable))
+            )
+            states, blocking = steady.states, steady.blocking
+        figures = (attempts, attempts * blocking, attempts * (1 - blocking) * holding)
+        theories[part] = theory(*figures, 1, states)
+        sums += figures
+    return {
+        name: theory(float(sums[0]), float(sums[1]), float(sums[2]), len(inflows), None)
+    } | theories
+
+
+def _moving(
+    name: str, spec: CellularSpec, inflows: Mapping[str, Flow], reason: str
+) -> dict[str, NodeTheory]:
+    grid, count = spec.grid, len(inflows)
+    open_sides = [
+        sum(beyond not in (WALL, cell) for beyond in row) / grid.sides
+        for cell, row in enumerate(grid.neighbours)
+    ]
+    rate = _crossings(spec)
+    cell = None
+    calls: dict[str, float] = {}
+    if not reason:
+        cell, calls = _calls(
+            spec, next(iter(inflows.values())).rate, rate * float(np.mean(open_sides))
+        )
+    undisturbed = not any(flow.rates or flow.unknown for flow in inflows.values())
+    undisturbed = (
+        undisturbed or spec.channels == math.inf or bool(cell and cell.handoff_failure < 1e-9)
+    )
+
+    def theory(share: float, cells: int) -> NodeTheory:
+        predictions = _motion(spec, rate * share, whole=cells == count, undisturbed=undisturbed)
+        if cell is not None and (cells == count or grid.wraps):  # at an edge, cells are not alike
+            values = calls | {"in_system": cell.busy * cells}
+            predictions |= {
+                m: p.doubted(_WHY_APPROXIMATE) for m, p in exactly(_FIXED_POINT, values).items()
+            }
+        elif reason == NO_CALLS:
+            lacking = unknown("The formula needs mobiles spread evenly, with all headings alike.")
+            predictions = {
+                "crossing_rate": lacking,
+                "speed": unknown("No formula gives this."),
+            } | predictions
+        states = cell.states if cell and cells == 1 and grid.wraps else None
+        return NodeTheory(
+            unknown(reason or "The fixed point does not give this."), predictions, states
+        )
+
+    own = {part: theory(share, 1) for part, share in zip(inflows, open_sides, strict=True)}
+    return {name: theory(float(np.mean(open_sides)), count)} | own
+
+
+def _crossings(spec: CellularSpec) -> float:
+    moving = spec.mobility
+    if not isinstance(moving, GaussMarkovSpec):
+        return math.nan
+    return formulas.crossing_rate(
+        formulas.mean_absolute(moving.speed, moving.speed_sd), spec.grid.apothem
+    )
+
+
+def _calls(
+    spec: CellularSpec, rate: float, crossings: float
+) -> tuple[formulas.GuardedCell, dict[str, float]]:
+    assert spec.holding is not None
+    holding, per_call = spec.holding.mean, 0.0
+    if spec.users and spec.idle:
+        per_call = 1 / spec.idle.mean
+        rate = spec.users / spec.grid.count * per_call
+    ample = math.ceil(rate * holding + 12 * math.sqrt(rate * holding) + 30) + spec.guard
+    cell = formulas.guard_channels(
+        rate, per_call, holding, crossings, int(min(spec.channels, ample)), spec.guard
+    )
+    failure = cell.handoff_failure if spec.channels <= ample else 0.0
+    ends = 1 / holding + crossings * failure
+    return cell, {
+        "blocking": cell.blocking if spec.channels <= ample else 0.0,
+        "handoff_failure": failure,
+        "dropping": crossings * failure / ends,
+        "handoffs_per_call": crossings * (1 - failure) / ends,
+        "utilization": cell.busy / spec.channels if spec.channels < math.inf else math.nan,
+    }
+
+
+def _motion(
+    spec: CellularSpec, rate: float, *, whole: bool, undisturbed: bool
+) -> dict[str, Prediction]:
+    moving = spec.mobility
+    if isinstance(moving, WaypointSpec):
+        return _waypoint_speed(spec, moving) if whole else {}
+    if not isinstance(moving, GaussMarkovSpec):
+        return {}
+    doubt = (
+        ""
+        if undisturbed
+        else "Calls are dropped as they cross, which takes away the faster mobiles."
+    )
+    doubt = doubt or (
+        "Steering gathers mobiles away from the edge."
+        if moving.border == "steer" and not whole
+        else ""
+    )
+    return {
+        "speed": Prediction("exact", moving.speed, "Gauss-Markov stationary mean").doubted(doubt),
+        "crossing_rate": Prediction("exact", rate, "speed × perimeter / (π × area)").doubted(
+            doubt or _not_isotropic(spec, moving, whole=whole)
+        ),
+    }
+
+
+def _not_isotropic(spec: CellularSpec, moving: GaussMarkovSpec, *, whole: bool) -> str:
+    if moving.direction is not None:
+        return "The mobiles share a mean direction, and the formula needs all headings alike."
+    if moving.border == "steer":
+        return "Steering gathers mobiles away from the edge."
+    if not spec.users:
+        return ""
+    if not spec.grid.wraps or min(spec.grid.rows, spec.grid.columns) == 1:
+        return "Users keep their own mean headings, and the edges do not treat all headings alike."
+    # Evenly spread headings cancel every harmonic of a cell's width up to this one.
+    harmonic = math.lcm(spec.users, spec.grid.sides)
+    bias = 2 / (harmonic**2 - 1) * math.exp(-((harmonic * moving.direction_sd) ** 2) / 2)
+    if bias > 1e-4 or not (whole or moving.direction_sd):
+        return "These few users keep their own headings, which do not cover all directions alike."
+    return ""
+
+
+def _waypoint_speed(spec: CellularSpec, moving: WaypointSpec) -> dict[str, Prediction]:
+    """Slow legs last longer, so the mean over time is the harmonic mean of the legs' speeds."""
+    spread = points(moving.speed)
+    if (
+        moving.pause
+        or not spec.users
+        or spread is None
+        or spread[0].min() < 1e-3 * moving.speed.mean
+    ):
+        return {}
+    return exactly(
+        "harmonic mean of the legs' speeds", {"speed": 1 / float(spread[1] @ (1 / spread[0]))}
+    )

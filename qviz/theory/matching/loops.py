@@ -1,0 +1,241 @@
+"""Nodes that feed back to each other: the traffic equations, and product forms."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from qviz.model.network.graph import components, reachable, reversed_links
+from qviz.model.network.traffic import can_leave, links_of
+from qviz.model.schema import RouterSpec
+from qviz.theory.matching import outflows
+from qviz.theory.matching.case import BLIND, Case
+from qviz.theory.matching.closed import solve_closed, visit_ratios
+from qviz.theory.matching.flows import Flow, merged
+from qviz.theory.matching.keys import not_understood
+from qviz.theory.matching.loop_overload import proved_unstable
+from qviz.theory.matching.loop_routing import LoopRouting
+from qviz.theory.matching.stability import beyond_capacity, overloaded_theory
+from qviz.theory.matching.stations import solve, survival
+from qviz.theory.prediction import NodeTheory, Prediction, unknown
+
+Outcome = dict[str, tuple[NodeTheory, Flow]]
+"""For each node, its theory and all that leaves it. For a router, that is all that enters."""
+
+_CONSERVED = ("throughput", "utilization", "service", "blocking", "abandonment")
+_NO_JOBS = (NodeTheory(unknown("No jobs come here.")), Flow())
+
+
+class Loop(LoopRouting):
+    """Finds the theory of each node of a feedback loop, open or closed."""
+
+    def solve(self) -> Outcome:
+        if self.outside.unknown:
+            return self.give_up(self.outside.unknown)
+        for name in self.names:
+            spec = self.model.nodes[name]
+            if reason := not_understood(name, spec):
+                return self.give_up(reason)
+            if spec.parts(name):
+                return self.give_up(f"{name!r} lies on a feedback loop; no formula covers that.")
+            if isinstance(spec, RouterSpec) and spec.policy == "shortest-queue" and spec.to[1:]:
+                return self.give_up(
+                    f"{name!r} looks at the queues before it chooses; no formula covers that."
+                )
+        return self._closed() if self.outside.empty else self._open()
+
+    def give_up(self, reason: str) -> Outcome:
+        return dict.fromkeys(self.names, (NodeTheory(unknown(reason)), Flow(unknown=reason)))
+
+    def _closed(self) -> Outcome:
+        jobs = sum(spec.initial for spec in self.stations.values())
+        elsewhere = (
+            t.origin for t in self.model.traffic(self.names[0]) if t.origin not in self.names
+        )
+        if any(getattr(self.model.nodes[origin], "initial", 0) for origin in elsewhere):
+            return self.give_up(
+                "Initial jobs drift in from elsewhere, so the population is not fixed."
+            )
+        feeding = reachable(self.names, reversed_links(links_of(self.model.nodes)).__getitem__)
+        if changed := next((name for name in feeding if name in self.model.restructured), ""):
+            return self.give_up(
+                f"An earlier setting of {changed!r} may have let jobs in or out, so the number "
+                "that go round is not known."
+            )
+        if not jobs:
+            return dict.fromkeys(self.names, _NO_JOBS)
+        origin = next(name for name, spec in self.stations.items() if spec.initial)
+        shares = self.shares(origin)
+        visited = self.reached([origin], shares)
+        inside = [self.names.index(name) for name in visited]
+        shares = shares[np.ix_(inside, inside)]
+        stations = {name: self.stations[name] for name in visited if name in self.stations}
+        if shares.sum(axis=1).min() < 1 - 1e-9 or any(
+            s.impatient or s.red for s in stations.values()
+        ):
+            return self.give_up("The initial jobs leave in the end, so there is no long run.")
+        links = {
+            n: [visited[j] for j in np.flatnonzero(row)]
+            for n, row in zip(visited, shares, strict=True)
+        }
+        if len(components(links)) > 1 or sum(spec.initial for spec in stations.values()) < jobs:
+            return self.give_up(
+                "Not every job can reach every node, so this is not one closed network."
+            )
+        ratios = dict(zip(visited, visit_ratios(shares), strict=True))
+        cases = [self.case(name, Flow({origin: float(ratios[name])})) for name in stations]
+        solved = self.taking_turns() or solve_closed(cases, jobs)
+        if isinstance(solved, str):
+            return self.give_up(solved)
+        return dict.fromkeys(self.names, _NO_JOBS) | {n: (t, Flow()) for n, t in solved.items()}
+
+    def _open(self) -> Outcome:
+        nodes = self.model.nodes
+        for traffic in (each for name in self.names for each in self.model.traffic(name)):
+            if getattr(nodes[traffic.origin], "initial", 0) and not can_leave(nodes, traffic):
+                return self.give_up("Initial jobs go round for ever among those that pass through.")
+            left_over = self.model.restructured and traffic.origin not in self.outside.rates
+            if left_over and not can_leave(nodes, traffic):
+                return self.give_up("Jobs that came before a change may still be going round.")
+        for name, spec in self.stations.items():
+            if spec.refuses or spec.impatient:
+                return self.give_up(
+                    f"Loss at {name!r} lies on a feedback loop; no formula covers that."
+                )
+        visits = {origin: self.visits(origin) for origin in self.outside.rates}
+        if any(matrix is None for matrix in visits.values()):
+            reason = "Jobs enter this loop and can never leave it."
+            if self.outside.ending:
+                return self.give_up(
+                    f"{reason} For a closed network, give a station 'initial' jobs."
+                )
+            return self._overloaded(reason, None)
+        self._visits = {origin: matrix for origin, matrix in visits.items() if matrix is not None}
+        rates = self._spread({name: flow.rates for name, flow in self.entering.items()})
+        common = replace(self.outside, gaps=None, batch=None, ages={})
+        flows = {name: replace(common, rates=own) for name, own in rates.items() if own}
+        cases = {name: self.case(name, flows[name]) for name in self.stations if name in flows}
+        if any(map(beyond_capacity, cases.values())):
+            return self._overloaded("This feedback loop is offered more than it can serve.", cases)
+        return self._stable(cases, flows)
+
+    def _overloaded(self, reason: str, on_paper: Mapping[str, Case] | None) -> Outcome:
+        """`on_paper` is what the traffic equations give, unless jobs can never leave."""
+        if self.outside.rough:
+            return self.give_up(f"{reason} But that is only an estimate. {self.outside.rough}")
+        proved = proved_unstable(self, on_paper)
+        names = ", ".join(repr(case.name) for case in proved)
+        outcome = self.give_up(
+            f"{reason} Jobs pile up at {names}, and no formula covers the rest."
+            if proved
+            else f"{reason} No formula says where the jobs pile up."
+        )
+        for case in proved:
+            looped = replace(case, inflow=case.inflow.disturbed("Jobs come back here."))
+            theory = overloaded_theory(looped)
+            if on_paper is None and theory.otherwise.kind == "unstable":
+                theory = NodeTheory(replace(theory.otherwise, reason=reason), theory.predictions)
+            outcome[case.name] = theory, outcome[case.name][1]
+        return outcome
+
+    def _spread(self, given: Mapping[str, Mapping[str, float]]) -> dict[str, dict[str, float]]:
+        """Solves x = b + Pᵀx for each source, where `given` holds b at each node."""
+        spread: dict[str, dict[str, float]] = {name: {} for name in self.names}
+        for origin, visits in self._visits.items():
+            column = visits @ np.array([given[name].get(origin, 0.0) for name in self.names])
+            for name, value in zip(self.names, column, strict=True):
+                if value > 0:
+                    spread[name][origin] = float(value)
+        return spread
+
+    def _stable(self, cases: dict[str, Case], flows: Mapping[str, Flow]) -> Outcome:
+        outside = self.outside
+        sized = outside.sized_at or next((name for name, c in cases.items() if c.uses_size), "")
+        biased = next(filter(None, map(outflows.errors_pick_on_size, cases.values())), "")
+        if sized and self.taking_turns():
+            biased = biased or "A router on this loop may deal long and short jobs unevenly."
+        spoiled = (
+            outside.irregular
+            or self.taking_turns()
+            or next((_spoiling(case) for case in cases.values() if not case.quasi_reversible), "")
+        )
+        cases = {n: replace(c, inflow=replace(c.inflow, sized_at=sized)) for n, c in cases.items()}
+        dependence = next(filter(None, (case.dependence for case in cases.values())), "")
+        unproved = spoiled or (dependence and len(cases) > 1)
+        common = replace(
+            outside,
+            irregular=spoiled,
+            sized_at=sized,
+            rough=outside.rough or biased or (_may_not_settle(cases) if unproved else ""),
+            gaps=None,
+            batch=None,
+            ages={},
+            age_statuses={},
+        )
+        outcome: Outcome = dict.fromkeys(self.names, _NO_JOBS)
+        gains: dict[str, Mapping[str, float]] = {name: {} for name in self.names}
+        for name, case in cases.items():
+            arriving = replace(common, rates=case.inflow.rates).delayed(case.spec.processing)
+            case = replace(case, inflow=arriving)
+            solved = solve(case)
+            solved = replace(solved, theory=_in_a_network(solved.theory, dependence))
+            outcome[name] = solved.theory, outflows.departures(case, solved)
+            kept = {origin: survival(case, origin) for origin in arriving.rates}
+            ages = outcome[name][1].ages
+            gains[name] = {o: ages[o] / kept[o] for o in ages}
+        # A job's age on leaving a node is its age on coming plus its stay: the same equations.
+        given = {n: Counter(self.entering[n].ages) + Counter(gains[n]) for n in self.names}
+        ages_at = self._spread(given)
+        statuses = self._age_statuses([flow for _, flow in outcome.values()])
+        for name, arriving in flows.items():
+            theory, leaving = outcome[name]
+            rates = leaving.rates if name in cases else arriving.rates
+            ages = {
+                o: ages_at[name].get(o, 0.0) * rate / arriving.rates[o] for o, rate in rates.items()
+            }
+            flow = replace(
+                common,
+                rates=rates,
+                ages=ages,
+                age_statuses=statuses,
+                biased=outside.biased or biased,
+            )
+            outcome[name] = theory, flow.disturbed(dependence)
+        return outcome
+
+    def _age_statuses(self, leaving: list[Flow]) -> dict[str, Prediction]:
+        """By source, the worst anywhere on the loop. An infinite age must be all of its jobs'."""
+        statuses = dict(merged([self.outside, *leaving]).age_statuses)
+        for origin, status in statuses.items():
+            entries = sum(origin in flow.rates for flow in self.entering.values())
+            if status.kind == "unstable" and entries > 1:
+                statuses[origin] = status.doubted("Not all of these jobs need have come that way.")
+        return statuses
+
+
+def _may_not_settle(cases: Mapping[str, Case]) -> str:
+    """Rybko and Stolyar's network is unstable though every load is below 1."""
+    for case in cases.values():
+        if len(case.inflow.rates) > 1 or case.order not in BLIND or case.uses_size:
+            return "A loop that treats its jobs unalike can be unstable even with every ρ below 1."
+    return ""
+
+
+def _spoiling(case: Case) -> str:
+    cause = outflows.why_not_reversible(case)
+    return f"Service at {case.name!r}, on a feedback loop, {cause}, so Jackson's theorem fails."
+
+
+def _in_a_network(theory: NodeTheory, doubt: str) -> NodeTheory:
+    """Credits Jackson for what assumed Poisson arrivals, and doubts just that if need be."""
+    predictions = {
+        metric: replace(p, formula=f"Jackson network, {p.formula}").doubted(doubt)
+        if p.formula.startswith(("M/", "Poisson")) and metric not in _CONSERVED
+        else p
+        for metric, p in theory.predictions.items()
+    }
+    classes = {name: _in_a_network(own, doubt) for name, own in theory.classes.items()}
+    return replace(theory, predictions=predictions, classes=classes)

@@ -1,0 +1,138 @@
+"""The rules for disciplines that favour some jobs over others."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from qviz.model.network.traffic import class_names
+from qviz.theory.formulas import markov, priorities
+from qviz.theory.formulas.markov import Steady
+from qviz.theory.formulas.quadrature import points, reaches_the_tail
+from qviz.theory.matching.case import Case, Solution
+from qviz.theory.prediction import Floats
+
+
+def _from_waits(case: Case, formula: str, waits: Mapping[str, float], steady: Steady) -> Solution:
+    in_queue = sum(case.inflow.rates[origin] * wait for origin, wait in waits.items())
+    return Solution(formula, replace(steady, in_queue=in_queue), waits)
+
+
+def _level_moments(case: Case) -> tuple[Floats, Floats, Floats]:
+    rates, parts = case.inflow.rates, case.work.parts
+    total, first, second = np.array(
+        [
+            np.sum(
+                [rates[o] * np.array([1, parts[o].mean, parts[o].second_moment]) for o in level], 0
+            )
+            for level in case.levels
+        ]
+    ).T
+    return total, first / total, second / total
+
+
+def by_priority(case: Case) -> Solution | None:
+    """With one server it holds in overload too, where the urgent levels are still stable."""
+    if case.order not in ("priority", "preemptive") or not (case.poisson and case.lossless):
+        return None
+    if case.servers > 1 and (case.overloaded or not case.memoryless):
+        return None
+    rates, means, seconds = _level_moments(case)
+    servers, preempts = int(case.servers), case.order == "preemptive"
+    steady = Steady(math.nan, 1 - case.load, case.load)
+    if case.memoryless and not case.overloaded:
+        steady = markov.mmm(case.erlangs, servers)
+    stretch = np.ones(len(rates))
+    if servers == 1 and preempts:
+        waits, stretch = priorities.preemptive_resume(rates, means, seconds)
+    elif servers == 1:
+        waits = priorities.cobham(rates * means, priorities.residual_work(rates, means, seconds))
+    elif preempts:  # the levels down to each are M/M/m by themselves
+        queues = [markov.mmm(load, servers).in_queue for load in np.cumsum(rates * means)]
+        waits = np.diff(queues, prepend=0.0) / rates
+    else:
+        waits = priorities.cobham(
+            rates * means / servers, steady.wait_probability * means[0] / servers
+        )
+    by_source = {
+        origin: float(waits[k]) + float(stretch[k] - 1) * (case.work.parts[origin].mean or 1e-300)
+        for k, level in enumerate(case.levels)
+        for origin in level
+    }
+    steady = replace(steady, wait_probability=math.nan) if preempts else steady
+    name = "preemptive-resume priority" if preempts else "priority (Cobham)"
+    letter, count = "M" if servers > 1 else "G", "m" if servers > 1 else "1"
+    return _from_waits(case, f"M/{letter}/{count}, {name}", by_source, steady)
+
+
+def shared(case: Case) -> Solution | None:
+    """Processor sharing is insensitive: pₙ is M/M/m's, and every job is slowed by one factor."""
+    if case.order not in ("ps", "rr") or not (case.poisson and case.capacity and case.erlangs):
+        return None
+    steady = markov.birth_death_queue(case.erlangs, int(case.servers), case.capacity)
+    if case.order == "ps":
+        return Solution(case.notation("G"), steady, slowed(case, steady))
+    doubt = "Round robin comes near to processor sharing only when the quantum is small."
+    return Solution("processor sharing", steady, slowed(case, steady), doubt)
+
+
+def slowed(case: Case, steady: Steady) -> dict[str, float]:
+    factor = steady.in_queue / (case.erlangs * steady.served) if case.erlangs else 0.0
+    return {origin: factor * part.mean for origin, part in case.work.parts.items()}
+
+
+def by_size(case: Case) -> Solution | None:
+    if case.order not in ("sjf", "srpt") or not case.poisson:
+        return None
+    own = {origin: points(part.distribution) for origin, part in case.work.parts.items()}
+    spreads = {o: (p[0] * case.work.parts[o].scale, p[1]) for o, p in own.items() if p is not None}
+    if case.servers != 1 or not reaches_the_tail(case.work.points(), case.work.second_moment):
+        return None
+    sizes, level = np.unique(np.concatenate([x for x, _ in spreads.values()]), return_inverse=True)
+    rates = np.bincount(
+        level, np.concatenate([w * case.inflow.rates[o] for o, (_, w) in spreads.items()])
+    )
+    if case.order == "sjf":
+        name, waits = "Phipps", priorities.shortest_job_first(rates.astype(float), sizes)
+    else:
+        name, waits = (
+            "Schrage-Miller",
+            priorities.shortest_remaining_first(rates.astype(float), sizes),
+        )
+    by_source = {o: float(waits[np.searchsorted(sizes, x)] @ w) for o, (x, w) in spreads.items()}
+    steady = Steady(math.nan, 1 - case.load, case.load if case.order == "sjf" else math.nan)
+    return _from_waits(case, f"{case.notation('G')} ({name})", by_source, steady)
+
+
+def frame_of(case: Case) -> float:
+    classes = {*(case.spec.weights or ()), *class_names(case.model.traffic(case.name))}
+    return (case.spec.quantum or 0.0) * math.fsum(map(case.spec.weight, classes))
+
+
+def slot_loads(case: Case) -> dict[str, float]:
+    """Under time division, the load that each class offers to its own slots."""
+    rates, parts, frame = case.inflow.rates, case.work.parts, frame_of(case)
+    return {
+        name: sum(rates[o] * parts[o].mean for o in origins)
+        * frame
+        / ((case.spec.quantum or 0.0) * case.spec.weight(name))
+        for name, origins in case.classes.items()
+    }
+
+
+def in_slots(case: Case) -> Solution | None:
+    """Where a job fills its slot exactly, a class is M/D/1 with vacations: W = F / (2(1 − λF))."""
+    if case.order != "tdm" or not (case.poisson and case.lossless):
+        return None
+    waits = {}
+    for name, load in slot_loads(case).items():
+        slot = (case.spec.quantum or 0.0) * case.spec.weight(name)
+        for origin in case.classes[name]:
+            part = case.work.parts[origin]
+            if part.distribution.variance or not math.isclose(part.mean, slot, rel_tol=1e-9):
+                return None
+            waits[origin] = frame_of(case) / (2 * (1 - load)) if load < 1 - 1e-12 else math.inf
+    return _from_waits(case, "slotted time division", waits, Steady(math.nan, math.nan, math.nan))

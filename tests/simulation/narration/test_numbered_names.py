@@ -1,0 +1,51 @@
+"""A node in a box may have a number for its name, and is still no part of another node."""
+
+import pytest
+
+import qviz
+from qviz.simulation.narration.story import visits_of
+from tests.helpers import model, moves_of, source
+
+INNER = """
+[nodes.1]
+type = "station"
+
+[nodes.2]
+type = "station"
+
+[nodes.a]
+type = "source"
+jobs = [[0, 5], [1, 1]]
+to = "1"
+
+[nodes.b]
+type = "source"
+jobs = [[0.5, 1], [2, 1]]
+to = "2"
+"""
+
+
+@pytest.fixture
+def boxed(tmp_path):
+    (tmp_path / "inner.toml").write_text(INNER, encoding="utf-8")
+    return qviz.load({"nodes": {"box": {"type": "model", "file": str(tmp_path / "inner.toml")}}})
+
+
+def test_a_job_waits_only_behind_those_at_its_own_station(boxed):
+    [visit] = visits_of(3, moves_of(boxed), boxed.nodes)
+    assert (visit.node, visit.started, visit.behind) == ("box.1", 5, [1])
+
+
+def test_the_queues_of_a_polling_station_do_share_a_server():
+    nodes = {"a": source("ring.1", jobs=[[0, 5]]), "b": source("ring.2", jobs=[[1, 1]])}
+    system = model(nodes | {"ring": {"type": "polling", "queues": 2}})
+    [visit] = visits_of(2, moves_of(system), system.nodes)
+    assert (visit.node, visit.started, visit.behind) == ("ring.2", 5, [1])
+
+
+def test_conditions_and_results_tell_them_apart(boxed):
+    simulation = qviz.Simulation(boxed)
+    assert simulation.run(stop_when="box.1.departure")
+    assert simulation.now == 5
+    nodes = simulation.results().to_dict()["nodes"]
+    assert [nodes[name]["departed"]["value"] for name in ("box.1", "box.2")] == [1, 2]
