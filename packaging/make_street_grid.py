@@ -16,26 +16,26 @@ LANE = 7  # metres to the right of the middle of the street
 OUT = Path(__file__).resolve().parent.parent / "resources" / "models" / "street-grid.xml.gz"
 
 
-def route(dice):
+def route(rng):
     """Junctions from one edge of the town until the car drives out again."""
-    dx, dy = dice.choice([(1, 0), (-1, 0), (0, 1), (0, -1)])
-    x = dice.randint(0, ACROSS) if dy else (0 if dx > 0 else ACROSS)
-    y = dice.randint(0, UP) if dx else (0 if dy > 0 else UP)
+    dx, dy = rng.choice([(1, 0), (-1, 0), (0, 1), (0, -1)])
+    x = rng.randint(0, ACROSS) if dy else (0 if dx > 0 else ACROSS)
+    y = rng.randint(0, UP) if dx else (0 if dy > 0 else UP)
     while 0 <= x <= ACROSS and 0 <= y <= UP:
         yield x * BLOCK, y * BLOCK
         x, y = x + dx, y + dy
         turns = [(dx, dy)] * 4 + [(-dy, dx), (dy, -dx)]
         inside = [(a, b) for a, b in turns if 0 <= x + a <= ACROSS and 0 <= y + b <= UP]
-        dx, dy = dice.choice(inside if inside and dice.random() < 0.7 else turns)
+        dx, dy = rng.choice(inside if inside and rng.random() < 0.7 else turns)
 
 
-def drive(dice):
+def drive(rng):
     """A position and a speed at each step."""
-    junctions, cruise = list(route(dice)), dice.uniform(9, 15)
+    junctions, cruise = list(route(rng)), rng.uniform(9, 15)
     for (x0, y0), (x1, y1) in pairwise(junctions):
         east, north = (x1 - x0) / BLOCK, (y1 - y0) / BLOCK
-        steps = math.ceil(BLOCK / (cruise * dice.uniform(0.85, 1.15) * STEP))
-        waits = dice.choice([0, 0, 0, 3, 7])
+        steps = math.ceil(BLOCK / (cruise * rng.uniform(0.85, 1.15) * STEP))
+        waits = rng.choice([0, 0, 0, 3, 7])
         for step in [0] * waits + list(range(steps)):
             along = BLOCK * step / steps
             speed = BLOCK / steps / STEP if step or not waits else 0.0
@@ -43,10 +43,10 @@ def drive(dice):
 
 
 def main():
-    dice, steps = random.Random(1), defaultdict(list)
+    rng, steps = random.Random(1), defaultdict(list)
     for car in range(CARS):
-        start = 0 if car < 25 else dice.randrange(LAST_ENTRY // STEP)
-        for step, (x, y, speed) in enumerate(drive(dice), start):
+        start = 0 if car < 25 else rng.randrange(LAST_ENTRY // STEP)
+        for step, (x, y, speed) in enumerate(drive(rng), start):
             steps[step].append(
                 f'<vehicle id="car{car}" x="{x:.0f}" y="{y:.0f}" speed="{speed:.0f}"/>'
             )

@@ -20,14 +20,14 @@ from qviz.cli.outputs import (
 from qviz.cli.progress import INTERRUPTED, deferred_interrupt, wait_with_progress
 from qviz.cli.tables import console, plain, print_json, table
 from qviz.experiments import dimensioning
-from qviz.experiments.batches import Case, missing_lines
+from qviz.experiments.batches import BatchCase, missing_lines
 from qviz.experiments.exports import DRAWN, provenance
 from qviz.experiments.sweeps import Sweep, split_metric, start_sweep
 from qviz.model.errors import ModelError
 from qviz.simulation.results.wording import row_text
 
 
-def end_for(cases: Sequence[Case], finished: bool) -> None:
+def end_for(cases: Sequence[BatchCase], finished: bool) -> None:
     """Says what is missing, and exits with the status of its cause."""
     missing = [case for case in cases if case.results is None]
     for line in missing_lines(cases):

@@ -12,7 +12,7 @@ import typer
 from qviz.cli import options
 from qviz.cli.outputs import check_outputs
 from qviz.cli.progress import INTERRUPTED, counting, run_with_progress
-from qviz.gui.export.film_plan import DEFAULT_SECONDS, SIDES, STILLS, Plan
+from qviz.gui.export.film_plan import DEFAULT_SECONDS, SIDES, STILLS, FilmPlan
 from qviz.gui.preflight import prepare_qt
 from qviz.model.catalog import FIRST_MODEL
 from qviz.model.errors import ModelError, suggest
@@ -64,7 +64,7 @@ def render(
         raise ModelError(f"--theme: {theme!r} is not known. {suggest(theme, ['light', 'dark'])}")
     if out.suffix.lower() in STILLS and (seconds, speed) != (None, None):
         raise ModelError("--seconds and --speed are for a .gif or an .mp4", file=str(out))
-    plan = Plan(
+    plan = FilmPlan(
         out.suffix.lower(),
         (int(sides[1]), int(sides[2])),
         whole_window,

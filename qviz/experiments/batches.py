@@ -26,7 +26,7 @@ _SLICE = 100_000  # between slices a worker's other threads, such as its heartbe
 
 
 @dataclass
-class Case:
+class BatchCase:
     settings: Settings
     runs: dict[int, Results] = field(default_factory=dict)  # by replication
     results: Results | None = None
@@ -50,7 +50,7 @@ class Case:
         )
 
 
-def missing_lines(cases: Sequence[Case]) -> list[str]:
+def missing_lines(cases: Sequence[BatchCase]) -> list[str]:
     """Every case without results, a line for each cause."""
     causes: dict[str, list[str]] = {}
     for case in cases:
@@ -90,7 +90,7 @@ class Batch:
         def whole(name: str, value: object, most: int) -> int:
             return int(under(name, Count(1, most).read, value, Context({})))
 
-        self.model, self.cases = model, [Case(each) for each in settings]
+        self.model, self.cases = model, [BatchCase(each) for each in settings]
         self.replications = whole("replications", replications, MAX_RUNS // len(settings))
         count = None if workers is None else whole("workers", workers, 256)
         self._models = dict(self._checked())

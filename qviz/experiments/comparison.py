@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from qviz.experiments.batches import Case
+from qviz.experiments.batches import BatchCase
 from qviz.experiments.exports import csv_flag, provenance, write_json
 from qviz.experiments.replications import t_estimate
 from qviz.model.files.text_files import writing
@@ -55,12 +55,12 @@ class Difference:
         }
 
 
-def paired(a: Case, b: Case) -> list[int]:
+def paired(a: BatchCase, b: BatchCase) -> list[int]:
     """The replications that both finished."""
     return sorted(a.runs.keys() & b.runs.keys())
 
 
-def differences(a: Case, b: Case) -> list[Difference]:
+def differences(a: BatchCase, b: BatchCase) -> list[Difference]:
     """Each replication of one is paired with that of the other which had the same seed."""
     both = paired(a, b)
 
@@ -86,8 +86,8 @@ def differences(a: Case, b: Case) -> list[Difference]:
 @dataclass(frozen=True)
 class Comparison:
     model: Model
-    a: Case
-    b: Case
+    a: BatchCase
+    b: BatchCase
 
     @property
     def pairs(self) -> int:

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from qviz.experiments.batches import Batch, Case
+from qviz.experiments.batches import Batch, BatchCase
 from qviz.experiments.exports import export_sweep, provenance
 from qviz.model.errors import ModelError, quoted, suggest
 from qviz.model.metrics import metrics_of
@@ -31,7 +31,7 @@ _CURVE_POINTS = 72
 class Sweep:
     model: Model
     vary: Vary
-    cases: list[Case]
+    cases: list[BatchCase]
 
     @property
     def missing(self) -> list[str]:
@@ -79,7 +79,7 @@ class Sweep:
         missing = f" Missing: {len(self.missing)} of {counted(len(self.cases), 'point')}."
         return self.method + missing * bool(self.missing)
 
-    def describe(self, case: Case) -> list[str]:
+    def describe(self, case: BatchCase) -> list[str]:
         """Its values, with their units."""
         values = ((self.model.parameters[name], value) for name, value in case.settings.items())
         return [
@@ -87,7 +87,7 @@ class Sweep:
         ]
 
     def to_dict(self) -> dict[str, Any]:
-        def plain(case: Case) -> dict[str, object]:
+        def plain(case: BatchCase) -> dict[str, object]:
             return {
                 name: value if value != math.inf else None for name, value in case.settings.items()
             }

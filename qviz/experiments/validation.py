@@ -18,7 +18,7 @@ FALSE_ALARMS = 0.001
 
 
 @dataclass(frozen=True)
-class Comparison:
+class TheoryCheck:
     where: str
     row: Row
     verdict: str
@@ -43,7 +43,7 @@ def _exact_rows(results: Results) -> Iterator[tuple[str, Row]]:
             yield f"{place}.{row.metric}", row
 
 
-def compare(runs: Sequence[Results]) -> list[list[Comparison]]:
+def compare(runs: Sequence[Results]) -> list[list[TheoryCheck]]:
     """For each run, its comparisons. Each gets an equal share of the false alarms (Bonferroni)."""
     from scipy.special import stdtrit
 
@@ -52,7 +52,7 @@ def compare(runs: Sequence[Results]) -> list[list[Comparison]]:
     limit = -float(stdtrit(BATCHES - 1, FALSE_ALARMS / count / 2))
     return [
         [
-            Comparison(
+            TheoryCheck(
                 where, row, (row.prediction and verdict(row.estimate, row.prediction, limit)) or ""
             )
             for where, row in own

@@ -2,14 +2,14 @@ cimport cython
 
 from qviz.kernel.event cimport Event
 from qviz.kernel.job cimport Job
-from qviz.kernel.far_events cimport Reserve
+from qviz.kernel.far_events cimport FarEvents
 
 
 @cython.final
-cdef class Heap:
+cdef class EventList:
     cdef list places
     cdef readonly Py_ssize_t size, limit
-    cdef Reserve reserve
+    cdef FarEvents reserve
     cdef readonly long long added
 
     @cython.locals(event=Event)
@@ -26,4 +26,4 @@ cdef class Heap:
     cdef _divide(self, list events)
 
     @cython.locals(first=Event)
-    cdef _top_up(self, Reserve reserve)
+    cdef _top_up(self, FarEvents reserve)

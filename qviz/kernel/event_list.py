@@ -8,13 +8,13 @@ from itertools import chain, islice
 from typing import Any
 
 from qviz.kernel.event import Event
-from qviz.kernel.far_events import Reserve
+from qviz.kernel.far_events import FarEvents
 from qviz.kernel.job import Job
 
 CROWDED = 2048
 
 
-class Heap:
+class EventList:
     """A binary heap: the event at place i precedes those at 2i + 1 and 2i + 2.
 
     `heapq` would do, but it compares through Python objects even when the kernel is compiled.
@@ -30,7 +30,7 @@ class Heap:
         self.places: list[Any] = []  # events, then None: a list that shrinks keeps reallocating
         self.size = 0
         self.limit = CROWDED
-        self.reserve: Reserve | None = None
+        self.reserve: FarEvents | None = None
         self.added = 0
 
     def __len__(self) -> int:
@@ -101,13 +101,13 @@ class Heap:
         """Starts afresh with these."""
         self.places, self.size, self.reserve, self.limit = [], 0, None, CROWDED
         if len(events) > CROWDED:
-            self.reserve = Reserve(events)
+            self.reserve = FarEvents(events)
             self._top_up(self.reserve)
         else:
             for event in events:
                 self._push(event)
 
-    def _top_up(self, reserve: Reserve) -> None:
+    def _top_up(self, reserve: FarEvents) -> None:
         """Takes from the reserve until all that is left there comes after the event at place 0."""
         while reserve.size:
             if self.size:

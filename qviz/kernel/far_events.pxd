@@ -9,7 +9,7 @@ cdef Py_ssize_t _HANDFUL
 
 
 @cython.final
-cdef class Reserve:
+cdef class FarEvents:
     cdef list slots
     cdef Vector batch, times, vacant
     cdef Py_ssize_t size, taken

@@ -18,7 +18,7 @@ _BATCHES = 16
 _SAMPLED = 16  # one time in this many helps to choose the horizon
 
 
-class Reserve:
+class FarEvents:
     """Gives its events up a handful at a time, earliest first, but with ties in any order.
 
     Only the batch of events up to `horizon` is in order, and only events after it may join. When

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from qviz.kernel.row_buffer import Journal
+from qviz.kernel.row_buffer import RowBuffer
 
 BLOCK = 4096
 """The most events that may be noted between two folds."""
@@ -27,7 +27,7 @@ class Fingerprint:
 
     def __init__(self) -> None:
         self.folded = 0xCBF29CE484222325
-        self.journal = Journal()
+        self.journal = RowBuffer()
 
     def value(self) -> int:
         times, tags, jobs = self.journal.rows().T

@@ -1,9 +1,9 @@
 cimport cython
 
 from qviz.kernel.event cimport Event
-from qviz.kernel.event_list cimport Heap
+from qviz.kernel.event_list cimport EventList
 from qviz.kernel.job cimport Job
-from qviz.kernel.row_buffer cimport Journal
+from qviz.kernel.row_buffer cimport RowBuffer
 from qviz.kernel.node cimport Node
 from qviz.kernel.observer cimport Tap
 
@@ -20,7 +20,7 @@ cdef class Kernel:
     cdef public list nodes
     cdef public dict places
     cdef public Event unspent
-    cdef public Heap heap
+    cdef public EventList heap
     cdef public Tap tap
     cdef public object seed, fingerprint, observer, tracker, watch
 
@@ -38,7 +38,7 @@ cdef class Kernel:
 
     cpdef double next_time(self) except? -1
 
-    @cython.locals(event=Event, kind=int, node=Node, journal=Journal)
+    @cython.locals(event=Event, kind=int, node=Node, journal=RowBuffer)
     cdef _fire(self, double until, long long last, bint idle_on)
 
     @cython.locals(node=Node, present=cython.longlong)

@@ -15,7 +15,7 @@ from math import floor, inf, log10
 from operator import methodcaller
 
 from qviz.kernel.event import PHASES, POLL, SAMPLE, TRANSFER, Event, firing_order
-from qviz.kernel.event_list import Heap
+from qviz.kernel.event_list import EventList
 from qviz.kernel.faults import RunStopped, node_failure
 from qviz.kernel.fingerprint import BLOCK, Fingerprint
 from qviz.kernel.job import Job
@@ -77,7 +77,7 @@ class Kernel:
         self.count = 0
         self.nodes: list[Node] = []
         self.places: dict[str, int] = {}
-        self.heap = Heap()
+        self.heap = EventList()
         self.cancelled = 0  # still in the heap
         self.jobs_made = 0
         self.fingerprint = Fingerprint()

@@ -4,7 +4,7 @@ from qviz.kernel.vector cimport Vector
 
 
 @cython.final
-cdef class Journal:
+cdef class RowBuffer:
     cdef Vector room
     cdef Py_ssize_t used
 

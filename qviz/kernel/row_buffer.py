@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from qviz.kernel.vector import Vector
 
 
-class Journal:
+class RowBuffer:
     __slots__ = ("room", "used")
 
     def __init__(self, rows: bytes = b"") -> None:
@@ -18,13 +18,13 @@ class Journal:
         self.room = Vector(self.used + 3, rows)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Journal, (self.rows().tobytes(),)
+        return RowBuffer, (self.rows().tobytes(),)
 
     def __len__(self) -> int:
         return self.used // 3
 
-    def copy(self) -> Journal:
-        return Journal(self.rows().tobytes())
+    def copy(self) -> RowBuffer:
+        return RowBuffer(self.rows().tobytes())
 
     def note(self, first: float, second: float, third: float) -> None:
         room, at = self.room, self.used

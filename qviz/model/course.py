@@ -15,7 +15,7 @@ MOST_LESSONS = 500
 
 
 @dataclass(frozen=True)
-class Entry:
+class CourseEntry:
     path: Path
     group: str
     title: str
@@ -30,20 +30,20 @@ class Entry:
         return all(word in words for word in search.casefold().split())
 
 
-def _entry(path: Path, group: str) -> Entry | None:
+def _entry(path: Path, group: str) -> CourseEntry | None:
     """Only the text is read, so that listing opens no trace. Other TOML files are no lessons."""
     try:
         document = read_document(path)
     except ModelError as error:
-        return Entry(path, group, path.stem, problem=str(error))
+        return CourseEntry(path, group, path.stem, problem=str(error))
     lesson = document.get("lesson")
     question = lesson.get("question", "") if isinstance(lesson, dict) else ""
     title = " ".join(str(document.get("title", "")).split()) or path.stem
     notes = str(document.get("notes", ""))
-    return Entry(path, group, title, str(question), notes) if "nodes" in document else None
+    return CourseEntry(path, group, title, str(question), notes) if "nodes" in document else None
 
 
-def built_in_course() -> list[Entry]:
+def built_in_course() -> list[CourseEntry]:
     return list(filter(None, (_entry(each.path, each.group) for each in built_ins().values())))
 
 
@@ -65,7 +65,7 @@ def _files(folder: Path, depth: int) -> Iterator[Path]:
                 continue  # a folder that is not the user's to read holds none of their lessons
 
 
-def folder_course(folder: Path) -> list[Entry]:
+def folder_course(folder: Path) -> list[CourseEntry]:
     """The models in a folder, and then those in each folder within it, in order of name."""
     try:
         paths = list(_files(folder, 1))

@@ -13,7 +13,7 @@ from qviz.model.changes import Change, Settings, by_declared_name, read_changes
 from qviz.model.distributions.definitions import Distribution
 from qviz.model.errors import ModelError, NeedsRestart, suggest
 from qviz.model.fields import Context, Text, under
-from qviz.model.network.assembly import Assembly, Shelf, check_document
+from qviz.model.network.assembly import Assembly, FileCache, check_document
 from qviz.model.network.restructuring import restructured
 from qviz.model.network.traffic import Traffic, class_names, origins, owner, traffic_at
 from qviz.model.origin import Origin
@@ -258,7 +258,7 @@ def _build(
     parameters = under("parameters", read_parameters, document.get("parameters", {}), settings)
     folder = origin.path and origin.path.parent
     context = Context(scope_of(parameters), folder, origin.files, origin.classes)
-    shelf = running.assembly.shelf if running else Shelf()
+    shelf = running.assembly.shelf if running else FileCache()
     assembly = under("nodes", Assembly, document.get("nodes", {}), context, origin, shelf)
     nodes = assembly.nodes
     if running is not None:

@@ -47,7 +47,7 @@ class PolledQueue(Facility):
 
     def count(self, job: Job, present: int, busy: int, mark: int) -> None:
         super().count(job, present, busy, mark)
-        self.ring.refused += mark == BLOCKED
+        self.ring.blocked += mark == BLOCKED
         for meter in self.ring.meters_of(job):
             meter.change(self.kernel.now, present, busy, mark)
 
@@ -77,6 +77,7 @@ class Polling(ModelNode):
     __slots__ = (
         "allowed",
         "at",
+        "blocked",
         "by_class",
         "coasting",
         "doing",
@@ -87,7 +88,6 @@ class Polling(ModelNode):
         "leg",
         "meter",
         "queues",
-        "refused",
         "spec",
         "visit_began",
     )
@@ -227,7 +227,7 @@ class Polling(ModelNode):
         return self.meter.present
 
     def restart_statistics(self) -> None:
-        self.refused = 0
+        self.blocked = 0
         self.laps = Tally(self.kernel.now)
         for meter in (self.meter, *self.by_class.values()):
             meter.restart(self.kernel.now)

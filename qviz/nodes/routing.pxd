@@ -12,7 +12,7 @@ cdef Py_ssize_t EXIT
 cdef class Route:
     cdef public Kernel kernel
     cdef public Node sender
-    cdef public Stream dice
+    cdef public Stream rng
     cdef public Py_ssize_t first
     cdef public double first_share
     cdef public list targets, thresholds

@@ -15,7 +15,7 @@ UNIT_UNIFORM = uniform(0.0, 1.0)
 
 
 class Route:
-    __slots__ = ("dice", "first", "first_share", "kernel", "sender", "targets", "thresholds")
+    __slots__ = ("first", "first_share", "kernel", "rng", "sender", "targets", "thresholds")
 
     def __init__(self, sender: Node, routing: Routing) -> None:
         self.sender, self.kernel = sender, sender.kernel
@@ -25,12 +25,12 @@ class Route:
         self.targets = [target for target, _ in shares]
         self.thresholds = list(accumulate(share for _, share in shares))[:-1]
         self.first, self.first_share = shares[0]  # the usual way, at hand without a search
-        self.dice: Stream | None = sender.stream("route", UNIT_UNIFORM) if self.thresholds else None
+        self.rng: Stream | None = sender.stream("route", UNIT_UNIFORM) if self.thresholds else None
 
     def pick(self, job: Job) -> Node | None:
         """The job's next node, or None if it leaves the system."""
         target = self.first
-        if self.dice is not None and (chance := self.dice.draw()) >= self.first_share:
+        if self.rng is not None and (chance := self.rng.draw()) >= self.first_share:
             target = self.targets[self._branch(chance)]
         kernel = self.kernel
         if target == EXIT:

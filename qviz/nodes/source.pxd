@@ -12,7 +12,7 @@ cdef double inf
 
 
 @cython.final
-cdef class Copy:
+cdef class SourceCopy:
     cdef public long long made, row
     cdef public double burst_left, gap_left
     cdef public bint on
@@ -28,5 +28,5 @@ cdef class Source(ModelNode):
     cdef public double limit
     cdef public object listed, spec
 
-    @cython.locals(copy=Copy, count=cython.longlong, gap=double, kind=int, following=Event)
+    @cython.locals(copy=SourceCopy, count=cython.longlong, gap=double, kind=int, following=Event)
     cpdef fire(self, Event event)

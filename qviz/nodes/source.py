@@ -16,7 +16,7 @@ from qviz.nodes.base import ModelNode
 from qviz.nodes.routing import Route
 
 
-class Copy:
+class SourceCopy:
     """One of the independent sources that a node stands for."""
 
     __slots__ = ("burst_left", "gap_left", "made", "next", "on", "row")
@@ -49,7 +49,7 @@ class Source(ModelNode):
 
     def __init__(self, kernel: Kernel, name: str, model: Model) -> None:
         super().__init__(kernel, name, model)
-        self.copies: list[Copy] = []
+        self.copies: list[SourceCopy] = []
         self.listed: Arrivals | None = None
         self.gaps: Stream | None = None
         self.sizes: Stream | None = None
@@ -72,7 +72,7 @@ class Source(ModelNode):
 
     def start(self) -> None:
         while len(self.copies) < self.spec.copies:
-            self.copies.append(Copy())
+            self.copies.append(SourceCopy())
             index, first = len(self.copies) - 1, self.copies[0]
             self.copies[index].row = first.row
             gaps = self.spec.interarrival
@@ -97,7 +97,7 @@ class Source(ModelNode):
         delay, kind = self._plan(copy, self.gaps.draw())
         self._await(index, kernel.schedule_at(max(spec.start, kernel.now) + delay, kind, self))
 
-    def _plan(self, copy: Copy, gap: float) -> tuple[float, int]:
+    def _plan(self, copy: SourceCopy, gap: float) -> tuple[float, int]:
         """The next event: the arrival after `gap`, unless the burst ends first."""
         left = copy.burst_left
         if gap <= left * (1 + 1e-9):
@@ -110,7 +110,7 @@ class Source(ModelNode):
         event.index = index
         self.copies[index].next = event
 
-    def _cancel(self, copy: Copy) -> None:
+    def _cancel(self, copy: SourceCopy) -> None:
         if copy.next is not None:
             self.kernel.cancel(copy.next)
 
@@ -177,7 +177,7 @@ class Source(ModelNode):
             if target is not None:
                 target.receive(job)  # every departure due at this instant has already fired
 
-    def _batch(self, copy: Copy, batches: Stream) -> int:
+    def _batch(self, copy: SourceCopy, batches: Stream) -> int:
         count = int(min(batches.draw(), self.limit - copy.made))
         if count > 100:  # large batches could fill the memory between the kernel's own checks
             self.kernel.check_population()
@@ -187,7 +187,7 @@ class Source(ModelNode):
             self.note("A batch from {} turns out empty.")
         return count
 
-    def _switch(self, index: int, copy: Copy) -> None:
+    def _switch(self, index: int, copy: SourceCopy) -> None:
         spec = self.spec
         assert spec.on is not None
         assert spec.off is not None

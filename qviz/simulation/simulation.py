@@ -18,7 +18,7 @@ from qviz.model.values.parameters import scope_of
 from qviz.model.values.units import TIME
 from qviz.simulation.debugging.breakpoints import Breakpoints, search_back
 from qviz.simulation.history.timeline import NO_LIMIT, Goal, Timeline
-from qviz.simulation.narration.sentences import Event, fire_and_narrate, foretell
+from qviz.simulation.narration.sentences import NarratedEvent, describe_pending, fire_and_narrate
 from qviz.simulation.results.precision import MOST_EVENTS, loosest
 from qviz.simulation.results.results import Results, run_results
 from qviz.simulation.results.warmup import automatic_warmup
@@ -60,7 +60,7 @@ class Simulation:
         """A hash of every event so far: runs that share it are the same run."""
         return f"{self._world.kernel.fingerprint.value():016x}"
 
-    def step(self) -> Event | None:
+    def step(self) -> NarratedEvent | None:
         """Fires the next event and returns it, or None if none is left."""
         if self._timeline.fault is not None:
             raise self._timeline.fault
@@ -122,12 +122,12 @@ class Simulation:
         """
         self._timeline.change(parameters)
 
-    def pending(self, most: int | None = None) -> list[Event]:
+    def pending(self, most: int | None = None) -> list[NarratedEvent]:
         """The events that are due, in the order in which they will fire."""
         world = self._world
         changes = iter(world.changes[world.applied :])
         return [
-            foretell(event, world, next(changes) if event.kind == CHANGE else None)
+            describe_pending(event, world, next(changes) if event.kind == CHANGE else None)
             for event in world.kernel.pending(most)
         ]
 

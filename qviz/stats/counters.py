@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from qviz.kernel.row_buffer import Journal
+from qviz.kernel.row_buffer import RowBuffer
 from qviz.stats.bins import Bins, Floats
 
 _JOURNAL_ROWS = 2048
@@ -15,7 +15,7 @@ class Counters:
 
     def __init__(self, start: float, columns: int) -> None:
         self.bins = Bins(start, columns)
-        self.journal = Journal()
+        self.journal = RowBuffer()
 
     def add(self, now: float, column: int, amount: float = 1.0) -> None:
         self.journal.note(now, column, amount)

@@ -15,7 +15,7 @@ from qviz.stats.intervals import Curve, Estimate, Ratio
 
 
 @dataclass(frozen=True)
-class Trace:
+class QueueLengths:
     """The number present through time: every step while they are few, then each slice's range."""
 
     edges: Floats  # one more than there are steps
@@ -31,7 +31,7 @@ class Reading:
     ratios: dict[str, Ratio]
     values: dict[str, float | None]
     states: Floats | None = None  # the share of time with n present
-    trace: Trace | None = None
+    trace: QueueLengths | None = None
     classes: dict[str, Reading] = field(default_factory=dict)
     speeds: tuple[Floats, Floats, Floats] | None = None  # edges, shares, autocorrelation by lag
     delays: tuple[Floats, Floats] | None = None  # even edges from 0, and the share between each
@@ -84,9 +84,9 @@ def read_queue(live: lv.Level, visits: ty.Tally, servers: float, now: float) -> 
         "blocked": int(blocked.sum()),
         "abandoned": int(abandoned.sum()),
     }
-    trace = Trace(edges, -lowest, highest)
+    trace = QueueLengths(edges, -lowest, highest)
     if steps := live.staircase():
-        trace = Trace(np.append(steps[0], now), steps[1], steps[1])
+        trace = QueueLengths(np.append(steps[0], now), steps[1], steps[1])
     states = level.state_times / elapsed if elapsed else None
     delays = _in_even_bins(visits.histogram, values["sojourn_p99"])
     return Reading(edges, ratios, values, states, trace, delays=delays)

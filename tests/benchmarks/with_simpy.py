@@ -5,10 +5,10 @@ import random
 import simpy
 
 
-def run(env, dice, rate, admit, until):
+def run(env, rng, rate, admit, until):
     def source():
         while True:
-            yield env.timeout(dice.expovariate(rate))
+            yield env.timeout(rng.expovariate(rate))
             admit(env.now)
 
     env.process(source())
@@ -17,40 +17,40 @@ def run(env, dice, rate, admit, until):
 
 def mm1(until):
     """One server process takes jobs from a Store."""
-    env, dice, totals = simpy.Environment(), random.Random(1), [0, 0.0]
+    env, rng, totals = simpy.Environment(), random.Random(1), [0, 0.0]
     queue = simpy.Store(env)
 
     def server():
         while True:
             arrived = yield queue.get()
-            yield env.timeout(dice.expovariate(1.0))
+            yield env.timeout(rng.expovariate(1.0))
             totals[0] += 1
             totals[1] += env.now - arrived
 
     env.process(server())
-    run(env, dice, 0.8, queue.put, until)
+    run(env, rng, 0.8, queue.put, until)
     return totals[0], totals[1] / totals[0]
 
 
 def mm1_by_resource(until):
     """A process for each job asks for a Resource, as in SimPy's tutorial."""
-    env, dice, totals = simpy.Environment(), random.Random(1), [0, 0.0]
+    env, rng, totals = simpy.Environment(), random.Random(1), [0, 0.0]
     server = simpy.Resource(env)
 
     def job(arrived):
         with server.request() as turn:
             yield turn
-            yield env.timeout(dice.expovariate(1.0))
+            yield env.timeout(rng.expovariate(1.0))
         totals[0] += 1
         totals[1] += env.now - arrived
 
-    run(env, dice, 0.8, lambda now: env.process(job(now)), until)
+    run(env, rng, 0.8, lambda now: env.process(job(now)), until)
     return totals[0], totals[1] / totals[0]
 
 
 def erlang_b(until):
     """Nobody waits, so the trunk is a counter, and a call is a timeout with a callback."""
-    env, dice = simpy.Environment(), random.Random(1)
+    env, rng = simpy.Environment(), random.Random(1)
     busy = served = blocked = 0
 
     def hang_up(_):
@@ -62,24 +62,24 @@ def erlang_b(until):
         nonlocal busy, blocked
         if busy < 25:
             busy += 1
-            env.timeout(dice.expovariate(1 / 1.3)).callbacks.append(hang_up)
+            env.timeout(rng.expovariate(1 / 1.3)).callbacks.append(hang_up)
         else:
             blocked += 1
 
-    run(env, dice, 17, dial, until)
+    run(env, rng, 17, dial, until)
     return served + blocked, blocked / (served + blocked)
 
 
 def network(until):
     """A server process and a Store for each station."""
-    env, dice, totals = simpy.Environment(), random.Random(1), [0, 0.0]
+    env, rng, totals = simpy.Environment(), random.Random(1), [0, 0.0]
     queues = [simpy.Store(env) for _ in range(10)]
 
     def server(queue, following):
         while True:
             born = yield queue.get()
-            yield env.timeout(dice.expovariate(1.0))
-            if dice.random() < 0.9:
+            yield env.timeout(rng.expovariate(1.0))
+            if rng.random() < 0.9:
                 following.put(born)
             else:
                 totals[0] += 1
@@ -87,5 +87,5 @@ def network(until):
 
     for number, queue in enumerate(queues):
         env.process(server(queue, queues[(number + 1) % 10]))
-    run(env, dice, 0.8, lambda now: dice.choice(queues).put(now), until)
+    run(env, rng, 0.8, lambda now: rng.choice(queues).put(now), until)
     return totals[0], totals[1] / totals[0]

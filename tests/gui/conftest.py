@@ -21,7 +21,7 @@ class Driver:
         return self.playback.simulation
 
     def click(self, command):
-        button = self.window.transport.widgetForAction(self.window.commands[command])
+        button = self.window.toolbar.widgetForAction(self.window.commands[command])
         self.qtbot.mouseClick(button, Qt.MouseButton.LeftButton)
 
     def press(self, key, modifier=Qt.KeyboardModifier.NoModifier):
@@ -70,6 +70,8 @@ def show(qtbot, tmp_path):
 
     yield show
     for window in windows:
-        window.desk.draft.saved = window.desk.draft.text  # or closing would wait for an answer
+        window.editor_controller.draft.saved = (
+            window.editor_controller.draft.text
+        )  # or closing would wait for an answer
         window.close()
         dispose(window)

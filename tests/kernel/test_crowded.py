@@ -18,14 +18,14 @@ from tests.helpers import assert_near, exp, model, poisson, simulate, station
 
 MANY = 4 * CROWDED
 DELAYS = {
-    "exponential": lambda dice, n: dice.expovariate(1),
-    "few ties": lambda dice, n: dice.randrange(500) / 10,
-    "many ties": lambda dice, n: dice.randrange(3),
-    "one instant": lambda dice, n: 0,
-    "rising": lambda dice, n: n,
-    "falling": lambda dice, n: 1e6 / (n + 1),
-    "near and far": lambda dice, n: dice.random() + (1e9 if n < MANY or n % 16 == 0 else 0),
-    "heavy tail": lambda dice, n: dice.paretovariate(0.5),
+    "exponential": lambda rng, n: rng.expovariate(1),
+    "few ties": lambda rng, n: rng.randrange(500) / 10,
+    "many ties": lambda rng, n: rng.randrange(3),
+    "one instant": lambda rng, n: 0,
+    "rising": lambda rng, n: n,
+    "falling": lambda rng, n: 1e6 / (n + 1),
+    "near and far": lambda rng, n: rng.random() + (1e9 if n < MANY or n % 16 == 0 else 0),
+    "heavy tail": lambda rng, n: rng.paretovariate(0.5),
 }
 
 
@@ -57,7 +57,7 @@ class Checker(Node):
 
 @pytest.mark.parametrize("delays", DELAYS)
 def test_events_fire_in_order_as_the_list_grows_holds_and_drains(delays):
-    dice, node, made = random.Random(1), Checker(), 0
+    rng, node, made = random.Random(1), Checker(), 0
     for added, cancelled, fired in [
         (9, 0, 1),
         (2, 0, 2),
@@ -68,10 +68,10 @@ def test_events_fire_in_order_as_the_list_grows_holds_and_drains(delays):
     ]:
         for _ in range(MANY // 8):
             for _ in range(added):
-                node.add(DELAYS[delays](dice, made), dice.choice([ARRIVAL, DEPARTURE, POLL]))
+                node.add(DELAYS[delays](rng, made), rng.choice([ARRIVAL, DEPARTURE, POLL]))
                 made += 1
             for _ in range(cancelled):
-                node.cancel(dice.randint(1, made))
+                node.cancel(rng.randint(1, made))
             node.advance(fired)
         kernel = node.kernel
         assert kernel.pending() == sorted(node.live.values(), key=firing_order)
@@ -83,11 +83,11 @@ def test_events_fire_in_order_as_the_list_grows_holds_and_drains(delays):
 
 
 def test_the_heap_itself_stays_small():
-    dice, node = random.Random(1), Checker()
+    rng, node = random.Random(1), Checker()
     for _ in range(10 * CROWDED):
-        node.add(dice.expovariate(1))
+        node.add(rng.expovariate(1))
     for _ in range(10 * CROWDED):
-        node.add(dice.expovariate(1))
+        node.add(rng.expovariate(1))
         node.advance(1)
         assert node.kernel.heap.size <= CROWDED
 

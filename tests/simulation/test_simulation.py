@@ -68,11 +68,11 @@ def test_a_model_with_no_end_still_ends(monkeypatch):
 
 @pytest.mark.parametrize("name", built_ins())
 def test_watching_stepping_and_copying_never_change_a_run(name):
-    system, dice = qviz.load(name), random.Random(name)
+    system, rng = qviz.load(name), random.Random(name)
     straight, watched = qviz.Simulation(system, seed=7), qviz.Simulation(system, seed=7)
     while watched.event_count < 4500 and watched.pending(1):
         with watching(watched, lambda move: None):
-            watched.run(events=dice.randrange(900))
+            watched.run(events=rng.randrange(900))
         watched.results()
         watched = copy.deepcopy(watched)
         watched.step()

@@ -12,7 +12,7 @@ from qviz.experiments.fitting.correlation import Correlation, correlation_of
 from qviz.experiments.fitting.estimators import ESTIMATORS
 from qviz.experiments.fitting.sampling import largest_gap, usual_gap
 from qviz.model.distributions.definitions import Distribution, Samples
-from qviz.model.distributions.distribution_functions import law_of
+from qviz.model.distributions.distribution_functions import functions_of
 from qviz.model.distributions.families import read_distribution
 from qviz.model.errors import ModelError
 from qviz.model.traces.arrivals import Arrivals
@@ -38,7 +38,7 @@ class Fit:
     score: float | None = None  # Schwarz's criterion (BIC); none for a list of the values
 
 
-class Series:
+class DataSeries:
     """One quantity of a trace, in order of arrival."""
 
     def __init__(self, name: str, values: Samples, dimension: Dimension) -> None:
@@ -83,7 +83,7 @@ class Series:
 
     def _measured(self, family: str, text: str, parameters: int = 0) -> Fit:
         distribution = read_distribution(text, self.dimension, {})
-        law, score = law_of(distribution), None
+        law, score = functions_of(distribution), None
         if parameters:
             edges, counts = self._cells
             chances = -np.diff(law.survival(edges), prepend=1, append=0)
@@ -174,16 +174,16 @@ class Series:
         return found
 
 
-def series_of(arrivals: Arrivals) -> dict[str, Series]:
+def series_of(arrivals: Arrivals) -> dict[str, DataSeries]:
     """By the key of a model that each is for."""
     times: Samples = np.array(arrivals.times)
     # Subtraction leaves noise in the last digits, which would hide equal gaps.
     gaps = np.round(np.diff(times), 14 - math.ceil(math.log10(times.max(initial=1e-30))))
-    found = {"interarrival": Series("gaps", gaps, TIME)}
+    found = {"interarrival": DataSeries("gaps", gaps, TIME)}
     if not gaps.any():
         raise ModelError("every job arrives at the same instant, so there are no gaps to fit")
     if arrivals.services is not None:
-        found["service"] = Series("service times", np.array(arrivals.services), TIME)
+        found["service"] = DataSeries("service times", np.array(arrivals.services), TIME)
     if arrivals.sizes is not None:
-        found["size"] = Series("sizes", np.array(arrivals.sizes), SIZE)
+        found["size"] = DataSeries("sizes", np.array(arrivals.sizes), SIZE)
     return found

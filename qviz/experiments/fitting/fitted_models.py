@@ -28,7 +28,7 @@ _JOBS = 100_000
 _LOAD = 0.8
 
 
-class Draft(NamedTuple):
+class FittedModel(NamedTuple):
     text: str  # of a valid model
     remarks: list[str]  # what was lost or assumed
 
@@ -37,7 +37,7 @@ def _written(value: float, dimension: Dimension, digits: int = 3) -> str:
     return amount(value, dimension, digits).replace(",", "")
 
 
-def new_model(file_name: str, fits: Fits) -> Draft:
+def new_model(file_name: str, fits: Fits) -> FittedModel:
     """A source, a station that can keep up with it, and a sink."""
     gap = fits["interarrival"].distribution.mean
     source = {key: fit.text for key, fit in fits.items() if key != "service"}
@@ -69,10 +69,10 @@ def new_model(file_name: str, fits: Fits) -> Draft:
         }
     )
     load_text(text, Origin("the fitted model"))
-    return Draft(text, [remark])
+    return FittedModel(text, [remark])
 
 
-def without_trace(model: Model, name: str, fits: Fits) -> Draft:
+def without_trace(model: Model, name: str, fits: Fits) -> FittedModel:
     """The model's own text, with one source's trace replaced."""
     spec = sources(model.nodes)[name]
     assert spec.trace is not None
@@ -96,7 +96,7 @@ def without_trace(model: Model, name: str, fits: Fits) -> Draft:
     document.pop("moment", None)
     text = tomlkit.dumps(document)
     load_text(text, Origin("the fitted model", path=model.origin.path))
-    return Draft(text, remarks)
+    return FittedModel(text, remarks)
 
 
 def _with_gaps(text: str, name: str, gaps: str) -> Any:

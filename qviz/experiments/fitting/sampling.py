@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from qviz.model.distributions.definitions import Distribution, Samples
-from qviz.model.distributions.distribution_functions import AnyLaw, Listed
+from qviz.model.distributions.distribution_functions import AnyFunctions, ListedValues
 from qviz.model.distributions.families import read_distribution
 from qviz.model.errors import ModelError
 from qviz.model.values.units import BIT_RATE, LENGTH, NUMBER, SIZE, SPEED, TIME
@@ -30,7 +30,7 @@ def typed_distribution(text: str) -> tuple[Distribution, str]:
 
 
 @dataclass(frozen=True)
-class Bins:
+class HistogramBins:
     """Bars of one width, whose heights are masses if `atoms`, and otherwise densities."""
 
     centres: Samples
@@ -54,13 +54,15 @@ class Bins:
             return np.asarray(counts / max(len(values), 1))
         return np.asarray(np.histogram(values, self.edges)[0] / max(len(values), 1) / self.width)
 
-    def expected(self, law: AnyLaw) -> Samples:
+    def expected(self, law: AnyFunctions) -> Samples:
         return (
             law.density(self.centres) if self.atoms else np.diff(law.cdf(self.edges)) / self.width
         )
 
 
-def even_bins(low: float, high: float, count: int, step: float = 0, origin: float = 0) -> Bins:
+def even_bins(
+    low: float, high: float, count: int, step: float = 0, origin: float = 0
+) -> HistogramBins:
     """For values that are `origin` plus multiples of `step`, each bar spans equally many."""
     if not (high - low > 1e-6 * high and high > 1e-100) and not step:
         raise ModelError("these values lie too close together to draw")
@@ -69,22 +71,24 @@ def even_bins(low: float, high: float, count: int, step: float = 0, origin: floa
         width = step * max(math.ceil(width / step), 1)
         low = origin + step * (math.floor((low - origin) / step + 1e-9) - 0.5)
         count = math.ceil((high - low) / width)
-    return Bins(low + width * (np.arange(count) + 0.5), width)
+    return HistogramBins(low + width * (np.arange(count) + 0.5), width)
 
 
-def bins_for(law: AnyLaw, count: int = 40) -> Bins:
+def bins_for(law: AnyFunctions, count: int = 40) -> HistogramBins:
     """They cover all but the far tails."""
-    if isinstance(law, Listed):
+    if isinstance(law, ListedValues):
         extent = float(np.ptp(law.values)) or float(law.values[0]) or 1.0
         if extent < 1e-6 * law.values[-1]:
             raise ModelError("these values lie too close together to draw")
         gap = float(np.diff(law.values).min(initial=extent))
-        return Bins(law.values, min(max(gap, extent / _MOST_ATOMS), extent / 10), atoms=True)
+        return HistogramBins(
+            law.values, min(max(gap, extent / _MOST_ATOMS), extent / 10), atoms=True
+        )
     least, low, upper, high, most = law.quantile([1e-12, 0.001, 0.9, 0.998, 1 - 1e-12]).tolist()
     if law.discrete:
         if high - low > _MOST_ATOMS:
             return even_bins(low, high, count, 1)
-        return Bins(np.arange(low, max(high, low + 1) + 1), 1, atoms=True)
+        return HistogramBins(np.arange(low, max(high, low + 1) + 1), 1, atoms=True)
     if not low:
         raise ModelError("many of these values are too close to 0 for a computer to hold")
     high = min(high, low + 3 * (upper - low))  # a heavy tail would squeeze the rest into one bar
@@ -94,9 +98,9 @@ def bins_for(law: AnyLaw, count: int = 40) -> Bins:
     )
 
 
-def lattice_step(law: AnyLaw) -> float:
+def lattice_step(law: AnyFunctions) -> float:
     """The spacing of the evenly spaced points on which all values lie; 0 if there is none."""
-    if not isinstance(law, Listed):
+    if not isinstance(law, ListedValues):
         return float(law.discrete)
     gaps = np.diff(law.values)
     for scale in (10.0**power for power in range(7)):
@@ -105,7 +109,7 @@ def lattice_step(law: AnyLaw) -> float:
     return 0.0
 
 
-def largest_gap(law: AnyLaw, values: Samples) -> float:
+def largest_gap(law: AnyFunctions, values: Samples) -> float:
     """Kolmogorov's distance between the sample's CDF and the law's."""
     points, counts = np.unique(values, return_counts=True)
     reached, cdf = np.cumsum(counts) / len(values), law.cdf(points)

@@ -26,7 +26,7 @@ class Edge:
     line: Line = field(default_factory=list, repr=False)
 
 
-class Level:
+class NestingLevel:
     def __init__(self, model: Model, inside: str) -> None:
         self.model = model
         self.prefix = f"{inside}." if inside else ""

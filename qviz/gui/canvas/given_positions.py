@@ -18,13 +18,13 @@ from qviz.gui.canvas.geometry import (
     shifted,
     sweep,
 )
-from qviz.gui.canvas.layout import Layout, Link, automatic_layout
+from qviz.gui.canvas.layout import Layout, LayoutLink, automatic_layout
 
 _CLEARANCE = 22
 
 
 def placed_layout(
-    boxes: Mapping[str, Box], links: Sequence[Link], positions: Mapping[str, Point]
+    boxes: Mapping[str, Box], links: Sequence[LayoutLink], positions: Mapping[str, Point]
 ) -> Layout:
     """Positions are spread apart until no figures touch, so any scale will do, even a grid of 1.
 
@@ -70,7 +70,7 @@ def _spread(boxes: Mapping[str, Box], positions: Mapping[str, Point]) -> float:
 
 
 def _route(
-    link: Link, origins: Mapping[str, Point], boxes: Mapping[str, Box], used: Counter[float]
+    link: LayoutLink, origins: Mapping[str, Point], boxes: Mapping[str, Box], used: Counter[float]
 ) -> Line:
     """The direct curve if it is clear, and otherwise the shortest clear way over or under."""
     start = shifted(link.start, origins[link.sender])

@@ -20,7 +20,7 @@ _MOST_CELLS_POLISHED = 1500
 
 
 @dataclass(eq=False)
-class Cell:
+class Slot:
     """A node or a spacer. `y` is where its axis lies."""
 
     box: Box
@@ -28,27 +28,27 @@ class Cell:
     weight: float = 1.0
     y: float = 0.0
     drop: float = 0.0  # how far below its sender's axis the link to it starts
-    left: list[Cell] = field(default_factory=list)
-    right: list[Cell] = field(default_factory=list)
-    beside: Cell | None = None  # the node that a link going back turns round
+    left: list[Slot] = field(default_factory=list)
+    right: list[Slot] = field(default_factory=list)
+    beside: Slot | None = None  # the node that a link going back turns round
 
 
 @dataclass(frozen=True)
 class Layers:
-    columns: list[list[Cell]]
-    nodes: dict[str, Cell]
-    spacers: list[list[Cell]]  # for each link, in the order travelled
+    columns: list[list[Slot]]
+    nodes: dict[str, Slot]
+    spacers: list[list[Slot]]  # for each link, in the order travelled
 
 
 def arrange(
     boxes: Mapping[str, Box], links: Sequence[tuple[str, str]], drops: Sequence[float]
 ) -> Layers:
     ranks = _ranks(list(boxes), links)
-    nodes = {name: Cell(box, ranks[name]) for name, box in boxes.items()}
+    nodes = {name: Slot(box, ranks[name]) for name, box in boxes.items()}
     spacers = [_join(nodes[sender], nodes[receiver]) for sender, receiver in links]
     for (_, receiver), chain, drop in zip(links, spacers, drops, strict=True):
         (chain[0] if chain else nodes[receiver]).drop += drop
-    columns: list[list[Cell]] = [[] for _ in range(max(ranks.values()) + 1)]
+    columns: list[list[Slot]] = [[] for _ in range(max(ranks.values()) + 1)]
     for cell in (*nodes.values(), *(cell for chain in spacers for cell in chain)):
         columns[cell.column].append(cell)
     small = sum(map(len, columns)) <= _MOST_CELLS_POLISHED
@@ -79,12 +79,12 @@ def _ranks(names: list[str], links: Sequence[tuple[str, str]]) -> dict[str, int]
     return ranks
 
 
-def _join(sender: Cell, receiver: Cell) -> list[Cell]:
+def _join(sender: Slot, receiver: Slot) -> list[Slot]:
     if receiver.column > sender.column:
-        spacers = [Cell(_SPACER, c, 0.3) for c in range(sender.column + 1, receiver.column)]
+        spacers = [Slot(_SPACER, c, 0.3) for c in range(sender.column + 1, receiver.column)]
         chain = [sender, *spacers, receiver]
     else:
-        spacers = [Cell(_SPACER, c, 1e-4) for c in range(sender.column, receiver.column - 1, -1)]
+        spacers = [Slot(_SPACER, c, 1e-4) for c in range(sender.column, receiver.column - 1, -1)]
         spacers[0].beside, spacers[-1].beside = sender, receiver
         chain = spacers[::-1]
     for left, right in pairwise(chain):
@@ -93,13 +93,13 @@ def _join(sender: Cell, receiver: Cell) -> list[Cell]:
     return spacers
 
 
-def _wanted(cell: Cell, neighbours: list[Cell]) -> float:
+def _wanted(cell: Slot, neighbours: list[Slot]) -> float:
     if cell.beside is not None:
         return cell.beside.y - 1
     return fmean(other.y for other in neighbours) if neighbours else cell.y
 
 
-def _order(columns: list[list[Cell]], rounds: int) -> None:
+def _order(columns: list[list[Slot]], rounds: int) -> None:
     """Sweeps to and fro, sorting each column by where its neighbours are, and keeps the best."""
 
     def sweep(rightward: bool) -> None:
@@ -118,7 +118,7 @@ def _order(columns: list[list[Cell]], rounds: int) -> None:
     columns[:] = best
 
 
-def _crossings(columns: list[list[Cell]]) -> int:
+def _crossings(columns: list[list[Slot]]) -> int:
     count = 0
     for column in columns:
         spans = [(cell.y, other.y) for cell in column for other in cell.right]
@@ -126,7 +126,7 @@ def _crossings(columns: list[list[Cell]]) -> int:
     return count
 
 
-def _place(column: list[Cell], wanted: list[float]) -> None:
+def _place(column: list[Slot], wanted: list[float]) -> None:
     """Puts cells as near to `wanted` as they can be in order, pooling those that collide."""
     offsets = [0.0]
     for above, below in pairwise(column):
@@ -144,10 +144,10 @@ def _place(column: list[Cell], wanted: list[float]) -> None:
         cell.y = position + offset
 
 
-def _straighten(columns: list[list[Cell]], spacers: list[list[Cell]]) -> None:
+def _straighten(columns: list[list[Slot]], spacers: list[list[Slot]]) -> None:
     """Takes out slight bends, wherever there is room to."""
 
-    def fits(cell: Cell, y: float) -> bool:
+    def fits(cell: Slot, y: float) -> bool:
         top, bottom = y + cell.box.top - _ROW_GAP / 2, y + cell.box.bottom + _ROW_GAP / 2
         return all(
             other is cell or other.y + other.box.bottom < top or bottom < other.y + other.box.top

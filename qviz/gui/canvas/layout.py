@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from qviz.gui.canvas.geometry import Box, Line, Point, enclosing, rounded, shifted, sweep, u_turn
-from qviz.gui.canvas.layers import Cell, Layers, arrange
+from qviz.gui.canvas.layers import Layers, Slot, arrange
 
 ASPECT = 1.8
 """Of a typical canvas. A long chain wraps into several bands to come nearer to it."""
@@ -20,7 +20,7 @@ _LANE = 10
 
 
 @dataclass(frozen=True)
-class Link:
+class LayoutLink:
     """Its ends are relative to the origins of the figures."""
 
     sender: str
@@ -35,7 +35,7 @@ class Layout:
     lines: list[Line]  # one for each link
 
 
-def automatic_layout(boxes: Mapping[str, Box], links: Sequence[Link]) -> Layout:
+def automatic_layout(boxes: Mapping[str, Box], links: Sequence[LayoutLink]) -> Layout:
     layers = arrange(
         boxes, [(link.sender, link.receiver) for link in links], [link.start[1] for link in links]
     )
@@ -94,7 +94,7 @@ class _Grid:
             widest = max(widest, x)
         return max(widest, y * ASPECT)
 
-    def origin(self, cell: Cell) -> Point:
+    def origin(self, cell: Slot) -> Point:
         middle = self.lefts[cell.column] + self.widths[cell.column] / 2
         return middle - cell.box.centre[0], cell.y + self.drops[cell.column]
 
@@ -113,7 +113,7 @@ class _Grid:
         y, out, back = self.gutters[column] + lane, a[0] + 2 * _TURN + lane, b[0] - 2 * _TURN - lane
         return rounded([a, (out, a[1]), (out, y), (back, y), (back, b[1]), b])
 
-    def line(self, start: Point, cells: list[Cell], end: Point) -> Line:
+    def line(self, start: Point, cells: list[Slot], end: Point) -> Line:
         heights = [start[1], *(self.origin(cell)[1] for cell in cells[1:-1]), end[1]]
         stops = [
             (cell.column, *self._sides(cell.column, y))
@@ -132,7 +132,7 @@ class _Grid:
         return [*line, end]
 
 
-def _gap_after(column: list[Cell]) -> float:
+def _gap_after(column: list[Slot]) -> float:
     rise = max((abs(cell.y - other.y) for cell in column for other in cell.right), default=0.0)
     turns = any(cell.beside and not cell.right for cell in column)
     return _COLUMN_GAP + max(min(0.45 * rise, 110), 2.2 * _TURN * turns)

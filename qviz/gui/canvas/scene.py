@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from qviz.gui.canvas.edges import WAY_IN, WAY_OUT, Edge, Level
-from qviz.gui.canvas.figures.boxes import BoxFigure, DoorFigure
+from qviz.gui.canvas.edges import WAY_IN, WAY_OUT, Edge, NestingLevel
+from qviz.gui.canvas.figures.boxes import BoxFigure, PortFigure
 from qviz.gui.canvas.figures.cellular import CellularFigure
 from qviz.gui.canvas.figures.ends import RouterFigure, SinkFigure, SourceFigure
 from qviz.gui.canvas.figures.facility import FacilityFigure
-from qviz.gui.canvas.figures.figure import Figure, Seat, Subject
+from qviz.gui.canvas.figures.figure import Figure, NodeToDraw, Seat
 from qviz.gui.canvas.figures.polling import PollingFigure
 from qviz.gui.canvas.figures.python import PythonFigure
 from qviz.gui.canvas.figures.sharing import SharingFigure
@@ -18,7 +18,7 @@ from qviz.gui.canvas.figures.station import StationFigure
 from qviz.gui.canvas.figures.trunk import TrunkFigure
 from qviz.gui.canvas.geometry import Box, Line, Point, along, enclosing, length, shifted
 from qviz.gui.canvas.given_positions import placed_layout
-from qviz.gui.canvas.layout import Link
+from qviz.gui.canvas.layout import LayoutLink
 from qviz.gui.canvas.pen import Pen, shortened, text_width
 from qviz.gui.focus import Focus
 from qviz.kernel.job import Job
@@ -28,7 +28,7 @@ from qviz.model.schema import BoxSpec, FacilitySpec, PollingSpec, PythonSpec
 from qviz.model.schema.station import SHARING
 from qviz.simulation.world import World
 
-FIGURES: dict[str, Callable[[Subject], Figure]] = {
+FIGURES: dict[str, Callable[[NodeToDraw], Figure]] = {
     "source": SourceFigure,
     "station": lambda s: (SharingFigure if s.spec.discipline in SHARING else StationFigure)(s),
     "trunk": TrunkFigure,
@@ -48,13 +48,13 @@ class Scene:
 
     def __init__(self, model: Model, inside: str = "") -> None:
         self.model, self.inside = model, inside
-        self.level = level = Level(model, inside)
+        self.level = level = NestingLevel(model, inside)
         kinds = FacilitySpec | PollingSpec | PythonSpec | BoxSpec
         queues = sum(isinstance(model.written[name], kinds) for name in level.names)
         self.compact = queues > 1
         crowded = queues >= _CROWD or len(level.names) >= 2 * _CROWD
         self.figures = {
-            name: FIGURES[model.written[name].type](Subject(model, name, self.compact, crowded))
+            name: FIGURES[model.written[name].type](NodeToDraw(model, name, self.compact, crowded))
             for name in level.names
         }
         spilling = {
@@ -62,8 +62,8 @@ class Scene:
         }
         self.edges = {(e.sender, e.target, e.overflow): e for e in level.edges(spilling)}
         for door, beyond in level.neighbours.items():
-            subject = Subject(model, door, self.compact, False)
-            self.figures[door] = DoorFigure(subject, "in" if door == WAY_IN else "out", [*beyond])
+            subject = NodeToDraw(model, door, self.compact, False)
+            self.figures[door] = PortFigure(subject, "in" if door == WAY_IN else "out", [*beyond])
         self._kinds = {job_class: index for index, job_class in enumerate(model.classes)}
         self._lay_out()
         boxes = [figure.box.moved(figure.origin) for figure in self.figures.values()]
@@ -94,7 +94,7 @@ class Scene:
                 lead = sender.overflow_line()
             receiver = edge.target or f"{edge.sender}\0exit"
             boxes.setdefault(receiver, _EXIT)
-            links.append(Link(edge.sender, lead[-1], receiver, (-1, 0)))
+            links.append(LayoutLink(edge.sender, lead[-1], receiver, (-1, 0)))
             leads.append(lead[:-1])
         positions = {n: at for n in self.level.names if (at := self.model.written[n].position)}
         if positions and WAY_IN in boxes:
@@ -194,6 +194,6 @@ class Scene:
     def focus_at(self, point: Point, world: World) -> Focus | None:
         for figure in self.figures.values():
             own = (point[0] - figure.origin[0], point[1] - figure.origin[1])
-            if figure.box.holds(own) and not isinstance(figure, DoorFigure):
+            if figure.box.holds(own) and not isinstance(figure, PortFigure):
                 return figure.focus_at(own, figure.state_in(world))
         return None

@@ -19,7 +19,7 @@ _FADE = 0.22
 _BOUNCE_SPEED = 150.0
 _MOST_IN_FLIGHT = 250
 _LONGEST_LAG = 2.5
-_MISHAPS = ("blocked", "balked", "abandoned", "lost")
+_REFUSALS = ("blocked", "balked", "abandoned", "lost")
 
 
 class Sprite:
@@ -89,7 +89,7 @@ class Sprites:
                 sprite = self.by_job[move.job] = Sprite(
                     move.job, scene.kind(move.job_class), way[0], 0.0
                 )
-            sprite.refused = move.what in _MISHAPS
+            sprite.refused = move.what in _REFUSALS
             sprite.way.extend((point, sprite.refused) for point in way)
             self.at_rest = False
 

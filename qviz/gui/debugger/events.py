@@ -12,7 +12,7 @@ from qviz.gui.widgets import ElidedLabel, Panel, Rows
 from qviz.kernel.event import Event
 from qviz.model.values.display import amount, clock, number
 from qviz.model.values.units import SIZE, TIME
-from qviz.simulation.narration.sentences import foretell
+from qviz.simulation.narration.sentences import describe_pending
 
 _MOST_ROWS = 100
 _MOST_DRAWS = 8
@@ -29,7 +29,7 @@ _PLAIN_NUMBERS = (
 )
 
 
-class EventList(Panel):
+class EventListPanel(Panel):
     hovered = Signal(object)
     """With the node and the job of the event under the pointer, or None."""
 
@@ -63,7 +63,7 @@ class EventList(Panel):
         events = playback.simulation.pending(_MOST_ROWS)
         for event in after.cancelled[:_MOST_ROWS] if after else ():
             marks.append("✕ cancelled")
-            events.append(foretell(event, playback.world, None))
+            events.append(describe_pending(event, playback.world, None))
         rows = [
             (m, clock(e.time, playback.pace / 10), e.kind, str(e))
             for m, e in zip(marks, events, strict=True)

@@ -12,7 +12,7 @@ from qviz.gui.theme import Theme
 from qviz.gui.widgets import Panel, Rows, tooltip
 from qviz.model.values.display import clock
 from qviz.simulation.history.timeline import Goal
-from qviz.simulation.narration.sentences import Event
+from qviz.simulation.narration.sentences import NarratedEvent
 
 _MOST_ROWS = {Mode.PAUSED: 300, Mode.PLAY: 40}
 _MOST_AHEAD = 100
@@ -32,7 +32,7 @@ class EventLog(Panel):
         self.table.itemClicked.connect(self._go)
         self.table.itemActivated.connect(self._go)
 
-    def _wanted(self, event: Event) -> bool:
+    def _wanted(self, event: NarratedEvent) -> bool:
         text = f"{event} {event.kind} {event.node}".casefold()
         jobs = re.findall(rf"{re.escape(self.playback.model.noun.casefold())} (\d+)", text)
         return all(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from qviz.gui.canvas.geometry import Box, Point
 from qviz.gui.canvas.given_positions import placed_layout
-from qviz.gui.canvas.layout import Link as Wire
+from qviz.gui.canvas.layout import LayoutLink as Wire
 from qviz.gui.canvas.pen import Pen, text_width
 from qviz.gui.editor.draft import Draft
 from qviz.model.editing.operations import kind_of, links_in

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
 
-from qviz.gui.editor.document_store import Keeper, own_path
+from qviz.gui.editor.document_store import DocumentStore, own_path
 from qviz.gui.editor.draft import Draft
 from qviz.gui.editor.editor import Editor
 from qviz.gui.editor.run_values import RunValues
@@ -29,14 +29,14 @@ _WHILE_EDITING = ("undo", "redo", "rename", "duplicate", "delete")
 _MEND = "\nPress F3 to mend it."
 
 
-class Desk(QObject):
+class EditorController(QObject):
     def __init__(self, window: MainWindow) -> None:
         super().__init__(window)
         self.window = window
         self.running = window.playback.model.origin
         self.draft = Draft(self.running, self)
         self.values = RunValues(window.playback)
-        self.keeper = Keeper(self)
+        self.store = DocumentStore(self)
         self._editor: Editor | None = None
         self._broken: Origin | None = None
         self._before = self.running
@@ -62,8 +62,8 @@ class Desk(QObject):
         return {
             "new": lambda: self.begin(Origin("New model", NEW_MODEL)),
             "edit": self._toggle,
-            "keep": self.keeper.save,
-            "save": self.keeper.save_as,
+            "save": self.store.save,
+            "save_as": self.store.save_as,
             "undo": lambda: self._travel(self.draft.undo),
             "redo": lambda: self._travel(self.draft.redo),
             "rename": lambda: self.editor.rename(),
@@ -109,7 +109,7 @@ class Desk(QObject):
             self.begin(broken)
         elif not self.editing:
             self.window.show_page(self.editor)
-            self.editor.board.setFocus()
+            self.editor.diagram.setFocus()
         else:
             if self.draft.text == NEW_MODEL and not self.draft.past:  # back to what was open
                 self.start(self._before)
@@ -165,17 +165,17 @@ class Desk(QObject):
 
     def start(self, origin: Origin, saved: str | None = None) -> None:
         self.continues = False
-        self.keeper.watcher.watch(own_path(origin))
+        self.store.watcher.watch(own_path(origin))
         self.draft.start(origin, saved)
         if self.editing:
-            self.editor.board.fit()
+            self.editor.diagram.fit()
 
     def begin(self, origin: Origin, saved: str | None = None) -> None:
         """Edits a text that is not the running model's."""
-        if self.keeper.may_discard():
+        if self.store.may_discard():
             if self.draft.saved not in ("", NEW_MODEL):
                 self._before = replace(self.draft.origin, text=self.draft.saved)
             self.start(origin, saved)
             self.window.banner.hide()
             self.window.show_page(self.editor)
-            self.editor.board.fit()
+            self.editor.diagram.fit()

@@ -35,7 +35,7 @@ _LARGEST = 1.15
 _HINT = "Drag nodes here from the left. Link them by dragging from a dot."
 
 
-class Board(QWidget):
+class Diagram(QWidget):
     selected = Signal()
     moved = Signal()
     linked = Signal(str, str)

@@ -22,7 +22,7 @@ from qviz.model.model import Origin
 from qviz.model.network.assembly import MAX_MODEL_BYTES
 
 if TYPE_CHECKING:
-    from qviz.gui.editor.controller import Desk
+    from qviz.gui.editor.controller import EditorController
 
 _KEEP_MS = 500
 
@@ -32,12 +32,16 @@ def own_path(origin: Origin) -> Path | None:
     return None if origin.path is None or origin.path.is_relative_to(RESOURCES) else origin.path
 
 
-class Keeper(QObject):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self.desk, self.window, self.draft = desk, desk.window, desk.draft
+class DocumentStore(QObject):
+    def __init__(self, editor_controller: EditorController) -> None:
+        super().__init__(editor_controller)
+        self.editor_controller, self.window, self.draft = (
+            editor_controller,
+            editor_controller.window,
+            editor_controller.draft,
+        )
         self.watcher = Watcher(self)
-        self.watcher.watch(own_path(desk.running))
+        self.watcher.watch(own_path(editor_controller.running))
         stored = self.window.settings.fileName()
         self.recovery = Recovery(Path(stored).parent / "unsaved") if stored else None
         self._keeping = QTimer(self, singleShot=True, interval=_KEEP_MS)
@@ -46,7 +50,7 @@ class Keeper(QObject):
         self.watcher.changed.connect(self._changed_elsewhere)
 
     def may_discard(self) -> bool:
-        self.desk.commit()
+        self.editor_controller.commit()
         if not self.draft.dirty:
             return True
         question = f"Save your changes to {Path(self.draft.origin.name).name}?"
@@ -60,31 +64,33 @@ class Keeper(QObject):
 
     def _to_save(self) -> Saved:
         """The draft, with the run's values if it is a draft of the model that is running."""
-        if not self.desk.continues:
+        if not self.editor_controller.continues:
             return Saved(self.draft.text, Values({}))
-        return self.desk.values.added_to(self.draft.text, self.draft.model)
+        return self.editor_controller.values.added_to(self.draft.text, self.draft.model)
 
     def save_as(self) -> None:
         """A run is saved with its slider moves, unless there are edits to save."""
-        if self.desk.editing or self.draft.dirty:
+        if self.editor_controller.editing or self.draft.dirty:
             self.save(ask=True)
         elif path := self.window.saver.model():
             text, path = read_text(path, MAX_MODEL_BYTES), path.absolute()
-            self.desk.start(replace(self.draft.origin, name=str(path), path=path, text=text))
-            self.desk.values.note_run_saved(text, path)
-            self.desk.continues = True
+            self.editor_controller.start(
+                replace(self.draft.origin, name=str(path), path=path, text=text)
+            )
+            self.editor_controller.values.note_run_saved(text, path)
+            self.editor_controller.continues = True
             self.window.opener.remember(path)
 
     def save(self, *, ask: bool = False) -> bool:
         """Saves the draft, with the sliders' values and the seed. The run goes on as it was."""
-        self.desk.commit()
+        self.editor_controller.commit()
         window, draft = self.window, self.draft
         path = None if ask else own_path(draft.origin)
         name = draft.origin.path.name if draft.origin.path else "model.toml"
         if (path := path or dialogs.ask_file(window, window.settings, name)) is None:
             return False
-        saving, values = self._to_save(), self.desk.values
-        unedited = self.desk.continues and values.is_of(draft.model)
+        saving, values = self._to_save(), self.editor_controller.values
+        unedited = self.editor_controller.continues and values.is_of(draft.model)
         try:
             text = self._write(path := path.absolute(), saving.text)
         except ModelError as error:
@@ -115,7 +121,7 @@ class Keeper(QObject):
         return text
 
     def _changed_elsewhere(self, text: str) -> None:
-        self.desk.commit()
+        self.editor_controller.commit()
         window, draft = self.window, self.draft
         question = f"{draft.origin.name} has changed on disk, and you have unsaved edits here."
         choices = ("Keep mine", "Reload", "Cancel")
@@ -126,10 +132,10 @@ class Keeper(QObject):
             draft.replace(text)
         draft.saved = text
         draft.changed.emit()
-        if draft.dirty or self.desk.editing:
+        if draft.dirty or self.editor_controller.editing:
             return
         mode = window.playback.mode
-        if self.desk.run_draft():
+        if self.editor_controller.run_draft():
             window.playback.set_mode(Mode.PAUSED if mode is Mode.SEEK else mode)
             window.banner.tell("The file has changed, so the run has started again.")
         elif draft.error is not None:
@@ -155,7 +161,7 @@ class Keeper(QObject):
         question = f"qviz stopped with unsaved changes to {origin.name}."
         answer = dialogs.ask(self.window, question, ("Restore", "Discard", "Later"))
         if answer == "Restore":
-            self.desk.begin(origin, saved)
+            self.editor_controller.begin(origin, saved)
             if self.watcher.text not in (None, saved):
                 self._changed_elsewhere(self.watcher.text or "")
         else:

@@ -11,9 +11,9 @@ from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QSplitter, QVBoxLayout, QW
 
 from qviz.gui.canvas.geometry import Point
 from qviz.gui.editor.cards import CARD, cards_of
-from qviz.gui.editor.diagram import Board
+from qviz.gui.editor.diagram import Diagram
 from qviz.gui.editor.draft import Draft
-from qviz.gui.editor.form import Form, Row
+from qviz.gui.editor.form import Form, FormRow
 from qviz.gui.editor.palette import PaletteButton
 from qviz.gui.editor.text import TextPane
 from qviz.gui.theme import Theme
@@ -37,10 +37,10 @@ class Editor(QWidget):
         super().__init__()
         self.draft = draft
         self.concealed: Callable[[], bool] = lambda: False
-        self.board, self.form, self.text = Board(theme), Form(theme), TextPane(draft, theme)
+        self.diagram, self.form, self.text = Diagram(theme), Form(theme), TextPane(draft, theme)
         self.status = ElidedLabel(lines=2)
         self.status.setContentsMargins(8, 0, 8, 0)
-        self.buttons = {kind: PaletteButton(kind, self.board) for kind in NODE_TYPES}
+        self.buttons = {kind: PaletteButton(kind, self.diagram) for kind in NODE_TYPES}
         self.run = Button("▶ Run")
         self.run.setToolTip("Play the model as it is now (F5)")
         self.run.setStyleSheet("font-weight: bold; padding: 9px")
@@ -49,10 +49,10 @@ class Editor(QWidget):
             button.dropped.connect(self.add)
             button.clicked.connect(partial(self._append, kind))
         self.run.clicked.connect(self.run_asked)
-        self.board.selected.connect(self._show_selection)
-        self.board.moved.connect(lambda: self._edit(self._pinned))
-        self.board.linked.connect(lambda a, b: self._edit(lambda t: operations.connect(t, a, b)))
-        self.board.opened.connect(self.rename)
+        self.diagram.selected.connect(self._show_selection)
+        self.diagram.moved.connect(lambda: self._edit(self._pinned))
+        self.diagram.linked.connect(lambda a, b: self._edit(lambda t: operations.connect(t, a, b)))
+        self.diagram.opened.connect(self.rename)
         self.form.entered.connect(self._enter)
         self.form.slider_asked.connect(self._make_slider)
         draft.changed.connect(self.refresh)
@@ -67,7 +67,7 @@ class Editor(QWidget):
         palette.addStretch()
         palette.addWidget(self.run)
         middle = QSplitter(Qt.Orientation.Vertical)
-        middle.addWidget(stacked(self.board, self.status, stretch=self.board))
+        middle.addWidget(stacked(self.diagram, self.status, stretch=self.diagram))
         middle.addWidget(self.text)
         middle.setSizes([680, 320])
         across = QSplitter()
@@ -81,10 +81,10 @@ class Editor(QWidget):
 
     @property
     def node(self) -> str | None:
-        return self.board.selection if isinstance(self.board.selection, str) else None
+        return self.diagram.selection if isinstance(self.diagram.selection, str) else None
 
     def set_theme(self, theme: Theme) -> None:
-        self.board.theme = self.form.theme = self.text.colours.theme = theme
+        self.diagram.theme = self.form.theme = self.text.colours.theme = theme
         self.text.colours.rehighlight()
         for button in self.buttons.values():
             button.set_theme(theme)
@@ -92,7 +92,7 @@ class Editor(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         self.refresh()
-        self.board.fit()
+        self.diagram.fit()
 
     def commit(self) -> None:
         """Takes whatever is half typed."""
@@ -103,11 +103,11 @@ class Editor(QWidget):
         if not self.isVisible():
             return
         draft, error = self.draft, self.draft.error
-        self.board.show_cards(
+        self.diagram.show_cards(
             cards_of(draft, theory=not self.concealed()), list(operations.links_in(draft.nodes))
         )
         self._show_selection()
-        troubled = [f"{c.name}: {c.trouble}" for c in self.board.cards.values() if c.trouble]
+        troubled = [f"{c.name}: {c.trouble}" for c in self.diagram.cards.values() if c.trouble]
         if error and (draft.nodes or not error.key):
             line = f"Line {error.line}" if error.line and error.key != ("nodes",) else ""
             where = dotted(error.key) if error.key != ("nodes",) else ""
@@ -119,7 +119,7 @@ class Editor(QWidget):
 
     def _say(self, words: str, *, bad: bool = False) -> None:
         self.status.setText("⚠ " * bad + words)
-        self.status.set_colour(self.board.theme.bad if bad else self.board.theme.muted)
+        self.status.set_colour(self.diagram.theme.bad if bad else self.diagram.theme.muted)
 
     def _show_selection(self) -> None:
         self.text.commit()
@@ -139,18 +139,18 @@ class Editor(QWidget):
 
     def _create(self, make: Callable[[str], tuple[str, str]], after: str | None = None) -> None:
         def change(text: str) -> str:
-            text, self.board.selection = made = make(self._pinned(text))
+            text, self.diagram.selection = made = make(self._pinned(text))
             return operations.connect(text, after, made[1]) if after else text
 
         self._edit(change)
-        self.board.setFocus()
+        self.diagram.setFocus()
 
     def _pinned(self, text: str) -> str:
         """With every card's place written down, so that moving one moves no other."""
-        return operations.move(text, {name: _whole(c.at) for name, c in self.board.cards.items()})
+        return operations.move(text, {name: _whole(c.at) for name, c in self.diagram.cards.items()})
 
     def _free(self, x: float, y: float) -> list[int]:
-        while any(CARD.moved((x, y)).grown(8).meets(c.box) for c in self.board.cards.values()):
+        while any(CARD.moved((x, y)).grown(8).meets(c.box) for c in self.diagram.cards.values()):
             y += _DOWN
         return _whole((x, y))
 
@@ -158,19 +158,19 @@ class Editor(QWidget):
         self._create(lambda text: operations.add(text, kind, _whole(at)))
 
     def _append(self, kind: str, checked: bool = False) -> None:
-        last = self.board.cards.get(self.node or "")
+        last = self.diagram.cards.get(self.node or "")
         follows = last if last and last.port and kind != "source" else None
         at = self._free(follows.at[0] + _ACROSS, follows.at[1]) if follows else self._free(0, 0)
         self._create(lambda text: operations.add(text, kind, at), follows.name if follows else None)
-        self.board.fit()
+        self.diagram.fit()
 
     def duplicate(self) -> None:
         if name := self.node:
-            at = self._free(*self.board.cards[name].at)
+            at = self._free(*self.diagram.cards[name].at)
             self._create(lambda text: operations.duplicate(text, name, at))
 
     def delete(self) -> None:
-        chosen = self.board.selection
+        chosen = self.diagram.selection
         if isinstance(chosen, operations.Link):
             self._edit(lambda text: operations.disconnect(text, chosen))
         elif chosen:
@@ -183,23 +183,23 @@ class Editor(QWidget):
             box.selectAll()
 
     def select_next(self) -> None:
-        every: list[str | operations.Link | None] = [None, *self.board.cards, *self.board.links]
-        self.board.select(every[(every.index(self.board.selection) + 1) % len(every)])
+        every: list[str | operations.Link | None] = [None, *self.diagram.cards, *self.diagram.links]
+        self.diagram.select(every[(every.index(self.diagram.selection) + 1) % len(every)])
 
-    def _enter(self, row: Row, value: object) -> None:
+    def _enter(self, row: FormRow, value: object) -> None:
         path, name = row.key.path, self.node
 
         def change(text: str) -> str:
             if path == ("name",) and name:
                 text = operations.renamed(text, name, str(value or ""))
-                self.board.selection = str(value)
+                self.diagram.selection = str(value)
                 return text
             return drop(text, path) if value is None else put(text, path, value)
 
         if cause := self._edit(change):
             row.complain(cause)
         elif path == ("name",):
-            self.board.setFocus()
+            self.diagram.setFocus()
 
     def _make_slider(self, path: Path, number: operations.Number) -> None:
         if not self._edit(lambda text: operations.make_slider(text, path, number)[0]):

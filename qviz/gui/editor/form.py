@@ -79,7 +79,7 @@ class _Choices(QComboBox):
         event.ignore()  # so that scrolling the form changes nothing
 
 
-class Row(QWidget):
+class FormRow(QWidget):
     """One key: its name and help, its value, and beneath them a preview or a fault."""
 
     entered = Signal(object, object)
@@ -190,7 +190,7 @@ class Form(QScrollArea):
         self.setMinimumWidth(250)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.theme = theme
-        self.rows: dict[str, Row] = {}
+        self.rows: dict[str, FormRow] = {}
         self._listed: object = None
 
     def show_node(self, draft: Draft, name: str | None) -> None:
@@ -225,7 +225,7 @@ class Form(QScrollArea):
         column.setSpacing(7)
         self.rows = {}
         for key in keys:
-            self.rows[".".join(key.path[2 * (key.path[0] == "nodes") :])] = row = Row(
+            self.rows[".".join(key.path[2 * (key.path[0] == "nodes") :])] = row = FormRow(
                 key, self.theme
             )
             row.entered.connect(self.entered)

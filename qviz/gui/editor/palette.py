@@ -7,7 +7,7 @@ from PySide6.QtGui import QIcon, QMouseEvent, QPainter, QPixmap
 
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.editor.cards import Card, paint_symbol, snapped
-from qviz.gui.editor.diagram import Board
+from qviz.gui.editor.diagram import Diagram
 from qviz.gui.theme import Theme
 from qviz.gui.widgets import Button
 
@@ -27,9 +27,9 @@ _PURPOSES = {
 class PaletteButton(Button):
     dropped = Signal(str, object)
 
-    def __init__(self, kind: str, board: Board) -> None:
+    def __init__(self, kind: str, board: Diagram) -> None:
         super().__init__(kind.capitalize())
-        self.kind, self.board = kind, board
+        self.kind, self.diagram = kind, board
         self.setStyleSheet("text-align: left; padding: 7px 10px")
         self.setToolTip(f"{_PURPOSES.get(kind, kind)}. Drag it in, or press to add it next.")
 
@@ -44,7 +44,7 @@ class PaletteButton(Button):
         self.setIconSize(picture.size() / 3)
 
     def _carried(self, event: QMouseEvent) -> Card | None:
-        board = self.board
+        board = self.diagram
         position = board.mapFromGlobal(self.mapToGlobal(event.position().toPoint()))
         at = snapped(board.in_scene(QPointF(position)))
         return Card(self.kind, self.kind, at) if board.rect().contains(position) else None
@@ -52,12 +52,12 @@ class PaletteButton(Button):
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         super().mouseMoveEvent(event)
         if event.buttons() & Qt.MouseButton.LeftButton:
-            self.board.ghost = self._carried(event)
-            self.board.update()
+            self.diagram.ghost = self._carried(event)
+            self.diagram.update()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         super().mouseReleaseEvent(event)
-        self.board.ghost = None
-        self.board.update()
+        self.diagram.ghost = None
+        self.diagram.update()
         if event.button() == Qt.MouseButton.LeftButton and (card := self._carried(event)):
             self.dropped.emit(self.kind, card.at)

@@ -21,8 +21,8 @@ from PySide6.QtWidgets import (
 )
 
 from qviz.gui.canvas.view import Canvas
-from qviz.gui.export.film_plan import DEFAULT_SECONDS, FILMS, SPEEDS, Plan
-from qviz.gui.export.film_renderer import Studio, save_still
+from qviz.gui.export.film_plan import DEFAULT_SECONDS, FILMS, SPEEDS, FilmPlan
+from qviz.gui.export.film_renderer import FilmRenderer, save_still
 from qviz.gui.export.pictures import credit
 from qviz.gui.playback.follower import Follower
 from qviz.gui.playback.playback import Mode
@@ -67,11 +67,11 @@ class PlanDialog(QDialog):
         form.addRow(self.buttons)
         self._review()
 
-    def plan(self) -> Plan:
+    def plan(self) -> FilmPlan:
         whole = self.subject.currentIndex() == 1
         size = self._window_size if whole else _SIZES[self.pixels.currentIndex()]
         suffix = list(_KINDS)[self.kind.currentIndex()]
-        return Plan(suffix, size, whole, self.seconds.value(), self.speed.value())
+        return FilmPlan(suffix, size, whole, self.seconds.value(), self.speed.value())
 
     def _review(self) -> None:
         plan = self.plan()
@@ -103,7 +103,7 @@ def ask_to_export(window: MainWindow) -> None:
         )
 
 
-def export(window: MainWindow, plan: Plan, path: Path) -> bool:
+def export(window: MainWindow, plan: FilmPlan, path: Path) -> bool:
     """Says whether it finished. A film is of a copy of the run, which stays where it is."""
     if path.suffix.lower() != plan.suffix:
         raise ModelError(f"the name must end in {plan.suffix}", file=str(path))
@@ -135,16 +135,16 @@ def export(window: MainWindow, plan: Plan, path: Path) -> bool:
         studio.widget.deleteLater()
 
 
-def _studio(window: MainWindow, plan: Plan) -> Studio:
+def _studio(window: MainWindow, plan: FilmPlan) -> FilmRenderer:
     model = window.playback.model
     playback = Follower(model)
     playback.film_time = 0.0
     playback.load(model, copy.deepcopy(window.playback.simulation))
     if not plan.whole_window:
-        return Studio(plan, playback, Canvas(playback, window.theme))
+        return FilmRenderer(plan, playback, Canvas(playback, window.theme))
     twin = type(window)(model, window.theme, QSettings("", QSettings.Format.IniFormat), playback)
-    twin.transport.show_speed(plan.speed)
-    studio = Studio(plan, playback, twin.canvas, twin.readouts)
+    twin.toolbar.show_speed(plan.speed)
+    studio = FilmRenderer(plan, playback, twin.canvas, twin.readouts)
     twin.restoreState(window.saveState())
     for dock in twin.docks.docks.values():
         dock.setVisible(dock.isVisible() and not dock.isFloating())

@@ -24,7 +24,7 @@ FILMS = {".gif": Limit(60, 1920, 1080), ".mp4": Limit(600, 3840, 2160)}
 
 
 @dataclass(frozen=True)
-class Plan:
+class FilmPlan:
     suffix: str
     size: tuple[int, int]
     whole_window: bool = False

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QApplication, QGraphicsView, QWidget
 from qviz.gui.canvas.pen import draws_vectors
 from qviz.gui.canvas.view import Canvas
 from qviz.gui.export.encoders import Frame, write_gif, write_mp4
-from qviz.gui.export.film_plan import FILMS, FRAMES_A_SECOND, Plan
+from qviz.gui.export.film_plan import FILMS, FRAMES_A_SECOND, FilmPlan
 from qviz.gui.export.pictures import credit, picture_bytes, write_bytes
 from qviz.gui.lessons.warmup import WarmUp
 from qviz.gui.panels.library import Library
@@ -49,11 +49,11 @@ def save_still(widget: QWidget, path: Path, description: str) -> None:
     write_bytes(path, picture_bytes(path.suffix.lower(), size, paint, description))
 
 
-class Studio:
+class FilmRenderer:
     """A canvas or a window that is never on a screen, and that no timer can reach."""
 
     def __init__(
-        self, plan: Plan, playback: Follower, canvas: Canvas, readouts: Readouts | None = None
+        self, plan: FilmPlan, playback: Follower, canvas: Canvas, readouts: Readouts | None = None
     ) -> None:
         self.plan, self.playback, self.canvas, self.readouts = plan, playback, canvas, readouts
         self.widget = canvas.window()

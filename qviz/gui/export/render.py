@@ -7,8 +7,8 @@ from pathlib import Path
 from PySide6.QtCore import QSettings
 
 from qviz.gui.canvas.view import Canvas
-from qviz.gui.export.film_plan import Plan
-from qviz.gui.export.film_renderer import Progress, Studio
+from qviz.gui.export.film_plan import FilmPlan
+from qviz.gui.export.film_renderer import FilmRenderer, Progress
 from qviz.gui.playback.follower import Follower
 from qviz.gui.shell.application import application, dispose
 from qviz.gui.shell.window import MainWindow
@@ -18,7 +18,7 @@ from qviz.simulation.simulation import Simulation
 
 
 def render(
-    model: Model, simulation: Simulation, path: Path, plan: Plan, theme: str, progress: Progress
+    model: Model, simulation: Simulation, path: Path, plan: FilmPlan, theme: str, progress: Progress
 ) -> bool:
     """Says whether it finished."""
     application()
@@ -28,11 +28,11 @@ def render(
     if plan.whole_window:
         settings = QSettings("", QSettings.Format.IniFormat)
         window = MainWindow(model, THEMES[theme], settings, playback)
-        window.transport.show_speed(plan.speed)
-        studio = Studio(plan, playback, window.canvas, window.readouts)
+        window.toolbar.show_speed(plan.speed)
+        studio = FilmRenderer(plan, playback, window.canvas, window.readouts)
         window.docks.reset()
     else:
-        studio = Studio(plan, playback, Canvas(playback, THEMES[theme]))
+        studio = FilmRenderer(plan, playback, Canvas(playback, THEMES[theme]))
     try:
         return studio.save(path, progress)
     finally:

@@ -22,8 +22,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from qviz.experiments.fitting.fits import Fit, Series, series_of
-from qviz.experiments.fitting.fitted_models import Draft, new_model, without_trace
+from qviz.experiments.fitting.fits import DataSeries, Fit, series_of
+from qviz.experiments.fitting.fitted_models import FittedModel, new_model, without_trace
 from qviz.gui.fitting.columns import ColumnChoice
 from qviz.gui.fitting.pictures import Pictures
 from qviz.gui.theme import Theme, palette, style_sheet
@@ -55,9 +55,9 @@ class FitDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.model, self.theme = model, theme
         self.replaces_model = False
-        self.series: dict[str, Series] = {}
+        self.series: dict[str, DataSeries] = {}
         self.chosen: dict[str, Fit] = {}
-        self.draft: Draft | None = None
+        self.draft: FittedModel | None = None
         self._traces = {n: spec.trace for n, spec in sources(model.nodes).items() if spec.trace}
         self._path = Path()
         self.data, self.columns, self.tabs = QComboBox(), ColumnChoice(), QTabBar()

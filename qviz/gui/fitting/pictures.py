@@ -6,16 +6,16 @@ import numpy as np
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from qviz.experiments.fitting.fits import Fit, Series
-from qviz.experiments.fitting.sampling import Bins
+from qviz.experiments.fitting.fits import DataSeries, Fit
+from qviz.experiments.fitting.sampling import HistogramBins
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.randomness.graph import Graph, Span, columns
 from qviz.gui.theme import Theme
-from qviz.model.distributions.distribution_functions import Listed, law_of
+from qviz.model.distributions.distribution_functions import ListedValues, functions_of
 
 
-def _span(series: Series) -> Span:
+def _span(series: DataSeries) -> Span:
     """All but a far tail, in the unit shown."""
     low, upper, high = np.quantile(series.rising, [0, 0.9, 0.998]) / series.scale.size
     high = min(high, low + 3 * (upper - low)) if upper > low else high
@@ -26,7 +26,7 @@ def _span(series: Series) -> Span:
     return (0 if low < (high - low) / 5 else low), high
 
 
-def _bins(series: Series, span: Span) -> Bins:
+def _bins(series: DataSeries, span: Span) -> HistogramBins:
     """Rounded values get bars that each span equally many of their steps."""
     low, high = np.array(span) * series.scale.size
     width = (high - low) / np.clip(round(len(series.values) ** 0.5), 6, 36)
@@ -34,7 +34,9 @@ def _bins(series: Series, span: Span) -> Bins:
     if width / 20 < step < high:
         width = step * max(round(width / step), 1)
         low = series.distinct[0] - step / 2
-    return Bins(low + width * (np.arange(np.ceil((high - low) / width)) + 0.5), float(width))
+    return HistogramBins(
+        low + width * (np.arange(np.ceil((high - low) / width)) + 0.5), float(width)
+    )
 
 
 class Pictures(QWidget):
@@ -43,9 +45,9 @@ class Pictures(QWidget):
         self.setAccessibleName("Histogram, CDF and autocorrelation")
         self.setMinimumSize(900, 250)
         self.theme = theme
-        self.shown: tuple[Series, Fit] | None = None
+        self.shown: tuple[DataSeries, Fit] | None = None
 
-    def display(self, shown: tuple[Series, Fit] | None) -> None:
+    def display(self, shown: tuple[DataSeries, Fit] | None) -> None:
         self.shown = shown
         self.setAccessibleDescription(shown[0].verdict(shown[1]) if shown else "")
         self.update()
@@ -64,11 +66,11 @@ class Pictures(QWidget):
             self._cdf(pen, middle, *self.shown)
             self._correlation(pen, right, self.shown[0])
 
-    def _histogram(self, pen: Pen, box: Box, series: Series, fit: Fit) -> None:
-        theme, law, span = self.theme, law_of(fit.distribution), _span(series)
+    def _histogram(self, pen: Pen, box: Box, series: DataSeries, fit: Fit) -> None:
+        theme, law, span = self.theme, functions_of(fit.distribution), _span(series)
         unit, size = series.scale
-        if isinstance(law, Listed):
-            bins = Bins(series.distinct / size, (span[1] - span[0]) / 25, atoms=True)
+        if isinstance(law, ListedValues):
+            bins = HistogramBins(series.distinct / size, (span[1] - span[0]) / 25, atoms=True)
             heights, title = (
                 series.counts / len(series.values),
                 "Share of values",
@@ -77,7 +79,7 @@ class Pictures(QWidget):
         else:
             bins = _bins(series, span)
             heights, title = bins.heights(series.rising) * size, f"Density, per {unit}"
-            bins = Bins(bins.centres / size, bins.width / size)
+            bins = HistogramBins(bins.centres / size, bins.width / size)
             xs = np.linspace(*span, 400)[1:]
             ys = law.density(xs * size) * size
         top = 1.12 * max(heights.max(), min(ys.max(), 1.5 * heights.max())) or 1
@@ -93,17 +95,17 @@ class Pictures(QWidget):
         kind = "ring" if law.discrete else "dashes"
         graph.legend(("data", theme.accent, "bar"), (fit.family, theme.theory, kind))
 
-    def _cdf(self, pen: Pen, box: Box, series: Series, fit: Fit) -> None:
+    def _cdf(self, pen: Pen, box: Box, series: DataSeries, fit: Fit) -> None:
         theme, (unit, size) = self.theme, series.scale
         graph = Graph(pen, box, _span(series), (0, 1))
         graph.frame("Share at or below (CDF)", f"{series.name} ({unit})")
         xs = graph.grid(600)
         reached = series.rising.searchsorted(xs * size, "right") / len(series.values)
         graph.steps(xs, reached, theme.accent)
-        graph.curve(xs, law_of(fit.distribution).cdf(xs * size), theme.theory, dashed=True)
+        graph.curve(xs, functions_of(fit.distribution).cdf(xs * size), theme.theory, dashed=True)
         graph.legend(("data", theme.accent, "line"), (fit.family, theme.theory, "dashes"))
 
-    def _correlation(self, pen: Pen, box: Box, series: Series) -> None:
+    def _correlation(self, pen: Pen, box: Box, series: DataSeries) -> None:
         theme, values, limit = self.theme, series.correlation.values, series.correlation.threshold
         if not len(values):
             pen.text(box.centre, "Too few differing values to judge correlation", 14, theme.muted)

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from qviz.gui.shell.window import MainWindow
 
 
-class Classroom:
+class CourseMenu:
     def __init__(self, window: MainWindow) -> None:
         self.window = window
         self.lab: RandomnessLab | None = None

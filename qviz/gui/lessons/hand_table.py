@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
-from qviz.gui.lessons.teaching_view import Subject, TeachingView
+from qviz.gui.lessons.teaching_view import SelectedNode, TeachingView
 from qviz.model.schema import StationSpec
 from qviz.model.values.display import Scale, clock, clock_scale, duration
 from qviz.simulation.narration.visits import Visit
@@ -24,7 +24,7 @@ def _fit(visits: list[Visit], scale: Scale) -> bool:
 class HandTable(TeachingView):
     title = "By hand"
 
-    def study(self, subject: Subject) -> str:
+    def study(self, subject: SelectedNode) -> str:
         if subject.too_fast:
             return subject.too_fast
         playback, spec = subject.playback, subject.model.spec(subject.name)

@@ -8,7 +8,7 @@ import numpy as np
 
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
-from qviz.gui.lessons.teaching_view import Frame, Subject, TeachingView
+from qviz.gui.lessons.teaching_view import Frame, SelectedNode, TeachingView
 from qviz.gui.plots.figure import round_step
 from qviz.gui.theme import blend
 from qviz.model.model import Model
@@ -53,7 +53,7 @@ def _density(model: Model, name: str, end: float) -> Floats | None:
 class DelayHistogram(_Histogram):
     title = "Spread of the time in system"
 
-    def study(self, subject: Subject) -> str:
+    def study(self, subject: SelectedNode) -> str:
         if subject.reading.delays is None:
             return "No job has spent any time here and left, so far."
         self.edges, self.shares = subject.reading.delays
@@ -68,7 +68,7 @@ class DelayHistogram(_Histogram):
 class DepartureGaps(_Histogram):
     title = "Gaps between departures"
 
-    def study(self, subject: Subject) -> str:
+    def study(self, subject: SelectedNode) -> str:
         if subject.too_fast:
             return subject.too_fast
         visits, known_from = subject.visits(_GAP_EVENTS)

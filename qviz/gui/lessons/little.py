@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qviz.gui.canvas.geometry import Box, Point
 from qviz.gui.canvas.pen import Pen
-from qviz.gui.lessons.teaching_view import Frame, Subject, TeachingView
+from qviz.gui.lessons.teaching_view import Frame, SelectedNode, TeachingView
 from qviz.gui.theme import blend
 from qviz.model.values.display import amount, clock_scale, duration, number
 from qviz.model.values.units import RATE
@@ -16,7 +16,7 @@ _STEPS = 44
 class LittlesLaw(TeachingView):
     title = "Little's law"
 
-    def study(self, subject: Subject) -> str:
+    def study(self, subject: SelectedNode) -> str:
         playback, rows = subject.playback, subject.node.rows
         self.stairs = (
             None if subject.too_fast else staircases(*subject.visits(400), subject.present, _STEPS)

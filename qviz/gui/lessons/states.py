@@ -8,7 +8,7 @@ import numpy as np
 
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
-from qviz.gui.lessons.teaching_view import Subject, TeachingView
+from qviz.gui.lessons.teaching_view import SelectedNode, TeachingView
 from qviz.model.values.display import amount, number, readable_scale, scale_for
 from qviz.model.values.units import RATE
 from qviz.simulation.results.results import shares_in
@@ -21,7 +21,7 @@ class StateDiagram(TeachingView):
     title = "Birth-death states"
     first = 0  # the leftmost state on show
 
-    def study(self, subject: Subject) -> str:
+    def study(self, subject: SelectedNode) -> str:
         chain = chain_at(subject.model, subject.name)
         if isinstance(chain, str):
             return chain

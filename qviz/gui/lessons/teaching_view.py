@@ -27,7 +27,7 @@ _NATURAL = (640, 400)  # beyond this size, a view is magnified
 
 
 @dataclass(frozen=True)
-class Subject:
+class SelectedNode:
     """The selected node, as it is now."""
 
     playback: Playback
@@ -79,14 +79,14 @@ class TeachingView(QWidget):
         self._rested = 0.0
         self._shown: object = None
 
-    def study(self, subject: Subject) -> str:
+    def study(self, subject: SelectedNode) -> str:
         """Gathers what `draw` needs. Returns why the view does not apply, or nothing."""
         raise NotImplementedError
 
     def draw(self, pen: Pen, box: Box) -> None:
         raise NotImplementedError
 
-    def refresh(self, subject: Subject) -> None:
+    def refresh(self, subject: SelectedNode) -> None:
         mode, started = subject.playback.mode, perf_counter()
         same, self._shown = self._shown == (key := (subject.model, subject.name)), key
         if mode is Mode.SEEK or (same and mode is not Mode.PAUSED and started < self._rested):

@@ -12,7 +12,7 @@ from PySide6.QtGui import QHideEvent
 from qviz.experiments.ensemble import Ensemble
 from qviz.gui.canvas.geometry import Box, Point
 from qviz.gui.canvas.pen import Pen
-from qviz.gui.lessons.teaching_view import Frame, Subject, TeachingView
+from qviz.gui.lessons.teaching_view import Frame, SelectedNode, TeachingView
 from qviz.gui.theme import Theme, blend
 from qviz.kernel.faults import RunStopped
 from qviz.model.values.display import number, scale_for
@@ -37,7 +37,7 @@ class WarmUp(TeachingView):
         self.timer = QTimer(self, interval=_EVERY_MS)
         self.timer.timeout.connect(self.run_more)
 
-    def study(self, subject: Subject) -> str:
+    def study(self, subject: SelectedNode) -> str:
         model, name = subject.model, subject.name
         if self._of != (model, name):
             self._of, self._fault = (model, name), ""

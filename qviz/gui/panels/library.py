@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QLabel, QLineEdit, QTreeWidget, QTreeWidgetItem, Q
 from qviz.gui.lessons.thumbnails import thumbnail
 from qviz.gui.theme import LIGHT, Theme
 from qviz.gui.widgets import tooltip
-from qviz.model.course import Entry, built_in_course, folder_course
+from qviz.model.course import CourseEntry, built_in_course, folder_course
 from qviz.model.errors import ModelError
 from qviz.model.model import Model
 
@@ -42,8 +42,8 @@ class Library(QWidget):
         column.setSpacing(2)
         for widget in (self.search, self.nothing, tree):
             column.addWidget(widget)
-        self.entries: dict[Entry, QTreeWidgetItem] = {}
-        self._pictured: set[Entry] = set()
+        self.entries: dict[CourseEntry, QTreeWidgetItem] = {}
+        self._pictured: set[CourseEntry] = set()
         self._timer = QTimer(self, singleShot=True, interval=_BETWEEN_THUMBNAILS_MS)
         self._timer.timeout.connect(self.draw_a_thumbnail)
         self._built_in = built_in_course()
@@ -60,7 +60,7 @@ class Library(QWidget):
         self._list([*own, *self._built_in])
         self.tree.scrollToTop()
 
-    def _list(self, course: list[Entry]) -> None:
+    def _list(self, course: list[CourseEntry]) -> None:
         self.entries, self._pictured = {}, set()
         self.tree.clear()
         blank, headings = QPixmap(_ICON), dict[str, QTreeWidgetItem]()

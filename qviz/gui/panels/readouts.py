@@ -7,14 +7,14 @@ from time import perf_counter
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QTabWidget
 
-from qviz.gui.debugger.events import EventList
+from qviz.gui.debugger.events import EventListPanel
 from qviz.gui.debugger.gantt import Gantt
 from qviz.gui.debugger.inspector import Inspector
 from qviz.gui.debugger.log import EventLog
 from qviz.gui.focus import Focus
 from qviz.gui.lessons.cover import Cover
 from qviz.gui.lessons.lesson import LessonPanel
-from qviz.gui.lessons.teaching_view import Subject
+from qviz.gui.lessons.teaching_view import SelectedNode
 from qviz.gui.panels.results import ResultsPanel
 from qviz.gui.playback.playback import Mode, Playback
 from qviz.gui.plots.panel import PlotPanel
@@ -48,7 +48,11 @@ class Readouts(QObject):
         self.selected = ""
         self.plots = PlotPanel(theme)
         self.results = ResultsPanel()
-        self.events, self.log, self.lesson = EventList(playback), EventLog(playback), LessonPanel()
+        self.events, self.log, self.lesson = (
+            EventListPanel(playback),
+            EventLog(playback),
+            LessonPanel(),
+        )
         self.inspector, self.gantt = Inspector(playback), Gantt(playback, theme)
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.tabBar().setDrawBase(False)
@@ -176,7 +180,7 @@ class Readouts(QObject):
         else:
             node = measured_results(world, name, reading)
             if self.plots.isVisible() and not self.concealed:
-                self.plots.show_node(Subject(playback, name, reading, node))
+                self.plots.show_node(SelectedNode(playback, name, reading, node))
             if self.results.isVisible():
                 since = clock(world.since, playback.pace) if world.since else ""
                 self.results.show_node(node, since, self.theme)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from qviz.gui.playback.playback import EVENTS_BETWEEN_LOOKS, MOST_NARRATED, Mode, Playback
 from qviz.kernel.event import Event as KernelEvent
 from qviz.simulation.history.timeline import Goal
-from qviz.simulation.narration.sentences import Event
+from qviz.simulation.narration.sentences import NarratedEvent
 from qviz.simulation.simulation import is_over
 
 
@@ -21,7 +21,7 @@ class Follower(Playback):
         return super().watch() if self.film_time is None else self.film_time
 
     @property
-    def last_event(self) -> Event | None:
+    def last_event(self) -> NarratedEvent | None:
         """Only if it fired at this very instant, since the clock moves on between events."""
         return super().last_event if self.world.last_fired == self.simulation.now else None
 

@@ -10,7 +10,7 @@ from time import perf_counter
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from qviz.gui.playback.pace import natural_pace
-from qviz.gui.playback.recent_events import Aftermath, Journal
+from qviz.gui.playback.recent_events import RecentEvents, StepEffects
 from qviz.kernel.event import Event as KernelEvent
 from qviz.kernel.faults import RunStopped
 from qviz.kernel.observer import Move
@@ -20,7 +20,7 @@ from qviz.model.values.display import clock, counted
 from qviz.simulation.debugging.breakpoints import Breakpoints, search_back
 from qviz.simulation.history.timeline import NO_LIMIT, Goal, Timeline
 from qviz.simulation.moments import arrive_at_moment, moment_goal
-from qviz.simulation.narration.sentences import Event
+from qviz.simulation.narration.sentences import NarratedEvent
 from qviz.simulation.simulation import Simulation, goal_of, is_over, planned_goal, timeline_of
 from qviz.simulation.world import World
 
@@ -79,7 +79,7 @@ class Playback(QObject):
         return self.timeline.world
 
     @property
-    def last_event(self) -> Event | None:
+    def last_event(self) -> NarratedEvent | None:
         """The event that fired last, if it has been put into words."""
         return self.journal.sentences.get(self.simulation.event_count)
 
@@ -91,7 +91,7 @@ class Playback(QObject):
         self.simulation, self._untold = simulation or Simulation(model), False
         self.model = model
         self.pace = natural_pace(model)
-        self.journal = Journal()
+        self.journal = RecentEvents()
         self._shown_model = self.world.model
         self.set_mode(Mode.PAUSED)
         self.replaced.emit()
@@ -307,7 +307,7 @@ class Playback(QObject):
         try:
             self._step()
             fresh = {event for event in kernel.heap if event.order > mark}
-            self.journal.aftermath = Aftermath(kernel.count, fresh, tap.cancelled, tap.draws)
+            self.journal.aftermath = StepEffects(kernel.count, fresh, tap.cancelled, tap.draws)
         finally:
             tap.draws = tap.cancelled = None
 
@@ -318,7 +318,9 @@ class Playback(QObject):
         except RunStopped as fault:
             self._moves = None
             self.set_mode(Mode.PAUSED)
-            stop = Event(self.simulation.now, "fault", None, None, f"The run stops: {fault}.")
+            stop = NarratedEvent(
+                self.simulation.now, "fault", None, None, f"The run stops: {fault}."
+            )
             self.journal.sentences[self.simulation.event_count] = stop
             self.failed.emit(f"The run stopped: {fault}. You can step back from here.")
         flat_out = self.mode is Mode.EXPRESS and self._timer.isActive()

@@ -9,7 +9,7 @@ from qviz.kernel.event import Event as KernelEvent
 from qviz.kernel.observer import Move
 from qviz.simulation.history.replay import events_since, recall
 from qviz.simulation.history.timeline import Timeline
-from qviz.simulation.narration.sentences import Event
+from qviz.simulation.narration.sentences import NarratedEvent
 
 _MOST_MOVES = 20_000
 _MOST_SENTENCES = 1000
@@ -18,7 +18,7 @@ _LONGEST_LIFE = 60_000
 
 
 @dataclass(frozen=True)
-class Aftermath:
+class StepEffects:
     """What one stepped event did to the event list, and the random numbers that it used."""
 
     count: int
@@ -27,17 +27,19 @@ class Aftermath:
     draws: list[tuple[str, str, float]]
 
 
-class Journal:
+class RecentEvents:
     """`moves` has no gaps, and covers the events after number `first` up to number `last`."""
 
     def __init__(self) -> None:
-        self.sentences: dict[int, Event] = {}  # by number, some of them perhaps in the future
+        self.sentences: dict[
+            int, NarratedEvent
+        ] = {}  # by number, some of them perhaps in the future
         self.moves: deque[Move] = deque(maxlen=_MOST_MOVES)
         self.first = self.last = 0
-        self.aftermath: Aftermath | None = None
+        self.aftermath: StepEffects | None = None
         self._sought = 0  # the job whose life was last looked for
 
-    def add(self, number: int, event: Event, moves: list[Move]) -> None:
+    def add(self, number: int, event: NarratedEvent, moves: list[Move]) -> None:
         self.rewind(number - 1)
         self.moves.extend(moves)
         self.last = number
@@ -59,7 +61,7 @@ class Journal:
         self.rewind(count)
         self.sentences = {n: event for n, event in self.sentences.items() if n <= count}
 
-    def recent(self, count: int, most: int) -> list[Event]:
+    def recent(self, count: int, most: int) -> list[NarratedEvent]:
         """Newest first."""
         return [self.sentences[n] for n in range(count, count - most, -1) if n in self.sentences]
 

@@ -18,10 +18,10 @@ BUTTONS = ("reset", "back", "step", "play", "fast", "express", "stop")
 _STOPS_A_DOUBLING = 4
 
 
-class Transport(QToolBar):
+class PlaybackToolbar(QToolBar):
     def __init__(self, playback: Playback, actions: Mapping[str, QAction]) -> None:
         super().__init__("Run controls")
-        self.setObjectName("transport")
+        self.setObjectName("toolbar")
         self.setMovable(False)
         self.toggleViewAction().setVisible(False)
         self.setIconSize(QSize(20, 20))

@@ -34,7 +34,7 @@ class Mark(NamedTuple):
 
 
 @dataclass
-class Trace:
+class PlotSeries:
     """One colour: simulated marks, or a simulated curve with its band; and theory's curve."""
 
     label: str = ""
@@ -49,14 +49,14 @@ class Plot:
     title: str
     x_label: str
     x_range: tuple[float, float]
-    traces: list[Trace]
+    traces: list[PlotSeries]
     logarithmic: bool = False
     whole_x: bool = False
     expected: Sequence[float] = ()
     """Heights of marks still to come, so that the axis holds still as they fill in."""
 
 
-def scaling_marks(traces: Sequence[Trace]) -> list[Mark]:
+def scaling_marks(traces: Sequence[PlotSeries]) -> list[Mark]:
     """Those that set the scale. An unstable one may be any height, so counts only if all are."""
     marks = [mark for trace in traces for mark in trace.marks]
     return [mark for mark in marks if not mark.unstable] or marks
@@ -199,7 +199,7 @@ def _shade(pen: Pen, kind: int) -> str:
     return pen.theme.series[kind % len(pen.theme.series)]
 
 
-def _paint_curves(pen: Pen, axes: _Axes, trace: Trace, kind: int) -> None:
+def _paint_curves(pen: Pen, axes: _Axes, trace: PlotSeries, kind: int) -> None:
     theme, shade = pen.theme, _shade(pen, kind)
     curve = [mark[:4] for mark in trace.curve]
     for run in _unbroken(curve, 2):

@@ -9,7 +9,7 @@ from qviz.gui.lessons.hand_table import HandTable
 from qviz.gui.lessons.histograms import DelayHistogram, DepartureGaps
 from qviz.gui.lessons.little import LittlesLaw
 from qviz.gui.lessons.states import StateDiagram
-from qviz.gui.lessons.teaching_view import Subject
+from qviz.gui.lessons.teaching_view import SelectedNode
 from qviz.gui.lessons.warmup import WarmUp
 from qviz.gui.plots.bars import BarChart
 from qviz.gui.plots.chart import Chart
@@ -131,7 +131,7 @@ class PlotPanel(QWidget):
         self.open_view("")
         self._arrange()
 
-    def show_node(self, subject: Subject) -> None:
+    def show_node(self, subject: SelectedNode) -> None:
         name, reading, node = subject.name, subject.reading, subject.node
         timeline, world = subject.playback.timeline, subject.playback.world
         pace = subject.playback.pace

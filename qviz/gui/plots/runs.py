@@ -8,7 +8,7 @@ from statistics import fmean
 
 from qviz.experiments.replications import mean_row
 from qviz.experiments.sweeps import metric_names, split_metric
-from qviz.gui.plots.figure import Mark, Plot, Trace
+from qviz.gui.plots.figure import Mark, Plot, PlotSeries
 from qviz.gui.plots.series import gather, stretches_of
 from qviz.gui.sweeps.plots import title_of, titled
 from qviz.model.metrics import METRICS
@@ -36,20 +36,22 @@ def run_plots(world: World, results: Results, metrics: Sequence[str]) -> list[Pl
     return plots
 
 
-def _running(epochs: Sequence[Epoch], place: str, metric: str, dx: Scale) -> tuple[Trace, Scale]:
+def _running(
+    epochs: Sequence[Epoch], place: str, metric: str, dx: Scale
+) -> tuple[PlotSeries, Scale]:
     series = gather(stretches_of(epochs, place, metric), metric)
     curve, dy = series.estimate, METRICS[metric].scale(series.top / 2)
     heights = ((each / dy.size).tolist() for each in (curve.values, curve.low, curve.high))
     marks = [Mark(*row) for row in zip((curve.times / dx.size).tolist(), *heights, strict=True)]
     times, values = (series.theory[0] / dx.size).tolist(), (series.theory[1] / dy.size).tolist()
-    return Trace(curve=marks, theory=list(zip(times, values, strict=True))), dy
+    return PlotSeries(curve=marks, theory=list(zip(times, values, strict=True))), dy
 
 
-def _last(row: Row, span: tuple[float, float]) -> tuple[Trace, Scale]:
+def _last(row: Row, span: tuple[float, float]) -> tuple[PlotSeries, Scale]:
     value = row.estimate.value
     dy = METRICS[row.metric].scale(value or 1.0)
     marks = [] if value is None else [Mark(span[1], value / dy.size)]
-    return _with_theory(Trace("at the end", marks), row, span, dy), dy
+    return _with_theory(PlotSeries("at the end", marks), row, span, dy), dy
 
 
 def replication_plots(runs: Mapping[int, Results], metrics: Sequence[str]) -> list[Plot]:
@@ -66,13 +68,13 @@ def replication_plots(runs: Mapping[int, Results], metrics: Sequence[str]) -> li
     return plots
 
 
-def _mean_so_far(nodes: Mapping[int, NodeResults], metric: str, dy: Scale) -> Trace:
+def _mean_so_far(nodes: Mapping[int, NodeResults], metric: str, dy: Scale) -> PlotSeries:
     """Of very many runs, only evenly spaced ones are drawn, back from the last."""
     values = {
         n: y for n, node in nodes.items() if (y := node.rows[metric].estimate.value) is not None
     }
     numbers, heights = list(values), [y / dy.size for y in values.values()]
-    trace, step = Trace("each run, and the mean so far"), len(numbers) // _MOST_RUNS_DRAWN + 1
+    trace, step = PlotSeries("each run, and the mean so far"), len(numbers) // _MOST_RUNS_DRAWN + 1
     for at in reversed(range(len(numbers) - 1, -1, -step)):
         so_far = mean_row([nodes[n] for n in numbers[: at + 1]], metric).estimate
         low, high = so_far.settled_interval or (math.nan, math.nan)
@@ -83,7 +85,7 @@ def _mean_so_far(nodes: Mapping[int, NodeResults], metric: str, dy: Scale) -> Tr
     return trace
 
 
-def _with_theory(trace: Trace, row: Row, span: tuple[float, float], dy: Scale) -> Trace:
+def _with_theory(trace: PlotSeries, row: Row, span: tuple[float, float], dy: Scale) -> PlotSeries:
     if row.prediction and row.prediction.value is not None:
         trace.theory = [(x, row.prediction.value / dy.size) for x in span]
         trace.approximate = row.prediction.kind == "approximate"

@@ -14,7 +14,7 @@ from qviz.gui.canvas.view import Canvas
 from qviz.gui.dialogs import ask_choice, ask_file
 from qviz.gui.focus import Focus
 from qviz.gui.playback.playback import Mode, Playback
-from qviz.gui.playback.toolbar import Transport
+from qviz.gui.playback.toolbar import PlaybackToolbar
 from qviz.gui.presenting.lockstep import Lockstep
 from qviz.gui.presenting.pair_chart import PairChart
 from qviz.gui.presenting.pair_table import (
@@ -68,9 +68,9 @@ class PairWindow(QMainWindow):
         self.table, self.chart = FigureTable(theme), PairChart(theme)
         self.figures: Figures = {}
         self.commands, menus = build_menus(self, self._handlers(), PAIR_MENUS)
-        self.transport = Transport(lockstep.sides[0], self.commands)
+        self.toolbar = PlaybackToolbar(lockstep.sides[0], self.commands)
         self._add_chooser(menus["&Pair"])
-        self.addToolBar(self.transport)
+        self.addToolBar(self.toolbar)
         self.setCentralWidget(self._centre())
         self._due = QTimer(self, singleShot=True)
         self._due.timeout.connect(self.refresh)
@@ -87,14 +87,14 @@ class PairWindow(QMainWindow):
 
     def _add_chooser(self, menu: QMenu) -> None:
         """In place of the count of events, which the two sides do not share."""
-        self.transport.actions()[-1].setVisible(False)
-        self.transport.time.setContentsMargins(0, 0, 12, 0)
+        self.toolbar.actions()[-1].setVisible(False)
+        self.toolbar.time.setContentsMargins(0, 0, 12, 0)
         button = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
         button.setObjectName("chooser")
         button.setText("Choose the pair ▾")
         button.setToolTip("A ready-made pair, or another model beside the main window's")
         button.setMenu(menu)
-        self.transport.insertWidget(self.transport.actions()[-2], button)
+        self.toolbar.insertWidget(self.toolbar.actions()[-2], button)
 
     def _centre(self) -> QWidget:
         body = QWidget()
@@ -123,8 +123,8 @@ class PairWindow(QMainWindow):
             "fast": lambda: self._toggle(Mode.FAST),
             "express": lambda: self._toggle(Mode.EXPRESS),
             "stop": lambda: self.lockstep.set_mode(Mode.PAUSED),
-            "faster": lambda: self.transport.nudge_speed(1),
-            "slower": lambda: self.transport.nudge_speed(-1),
+            "faster": lambda: self.toolbar.nudge_speed(1),
+            "slower": lambda: self.toolbar.nudge_speed(-1),
             "fit": self._fit,
             "present": lambda: self._fill_screen(not self.isFullScreen()),
             "next_plot": self._next_plot,
@@ -195,7 +195,7 @@ class PairWindow(QMainWindow):
         set_full_screen(self, on)
         self.commands["present"].setChecked(on)
         self.menuBar().setVisible(not on)
-        self.transport.setVisible(not on)
+        self.toolbar.setVisible(not on)
         self.canvases[1].captions.show_clock = on
 
     def _request(self) -> None:

@@ -102,7 +102,7 @@ class Presenter(QObject):
         for name, key in CLICKER.items():  # at other times, these keys turn the pages of lists
             keys = [each for each in commands[name].shortcuts() if each != QKeySequence(key)]
             commands[name].setShortcuts(keys + [QKeySequence(key)] * on)
-        for widget in (window.menuBar(), window.transport, window.scrubber):
+        for widget in (window.menuBar(), window.toolbar, window.scrubber):
             widget.setVisible(not on)
         window.docks.docks["Plots"].setTitleBarWidget(self.bar if on else None)  # type: ignore[arg-type]
         self.bar.setVisible(on)

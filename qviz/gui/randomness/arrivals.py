@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qviz.experiments.fitting.sampling import Bins, counts_each_second, poisson_arrivals
+from qviz.experiments.fitting.sampling import HistogramBins, counts_each_second, poisson_arrivals
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
-from qviz.gui.randomness.controls import Dial, Entry
+from qviz.gui.randomness.controls import Dial, TextEntry
 from qviz.gui.randomness.graph import Graph, columns, headroom
-from qviz.gui.randomness.page import Card, Page
+from qviz.gui.randomness.page import Page, ValueCard
 from qviz.gui.theme import Theme
 from qviz.gui.widgets import Chooser
 from qviz.model.distributions.definitions import Samples
-from qviz.model.distributions.distribution_functions import law_of
+from qviz.model.distributions.distribution_functions import functions_of
 from qviz.model.distributions.families import poisson
 from qviz.model.errors import ModelError
 from qviz.model.fields import Amount, Context
@@ -42,7 +42,7 @@ _WORDS = {
 }
 
 
-class Flow(NamedTuple):
+class ArrivalStream(NamedTuple):
     name: str
     rate: float
     times: Samples
@@ -58,8 +58,10 @@ def _rate(text: str) -> float:
     return rate
 
 
-def _plain(name: str, rate: float, times: Samples, kind: int, is_poisson: bool = True) -> Flow:
-    return Flow(name, rate, times, np.full(len(times), kind, float), kind, is_poisson)
+def _plain(
+    name: str, rate: float, times: Samples, kind: int, is_poisson: bool = True
+) -> ArrivalStream:
+    return ArrivalStream(name, rate, times, np.full(len(times), kind, float), kind, is_poisson)
 
 
 class ArrivalsPage(Page):
@@ -70,7 +72,10 @@ class ArrivalsPage(Page):
         super().__init__(theme)
         self.mode = Chooser("What to do with the arrivals")
         self.mode.offer(_MODES, "merge")
-        self.rate, self.other = Entry("Rate (/s)", "3", 70), Entry("Second rate (/s)", "2", 70)
+        self.rate, self.other = (
+            TextEntry("Rate (/s)", "3", 70),
+            TextEntry("Second rate (/s)", "2", 70),
+        )
         self.share = Dial("Share to A", 1, 19, 8)
         self.mode.chosen.connect(self.restart)
         self.rate.changed.connect(self.restart)
@@ -92,7 +97,7 @@ class ArrivalsPage(Page):
             flows = [_plain("A", rate, times, 0), _plain("B", other, second, 2)]
             both, kinds = np.append(times, second), np.append(flows[0].kinds, flows[1].kinds)
             order = both.argsort()
-            flows.append(Flow("Merged", rate + other, both[order], kinds[order], 3))
+            flows.append(ArrivalStream("Merged", rate + other, both[order], kinds[order], 3))
         else:
             tossed = mode == "split"
             share = self.share.value / 20 if tossed else 0.5
@@ -100,7 +105,7 @@ class ArrivalsPage(Page):
                 generator.random(len(times)) < share if tossed else np.arange(len(times)) % 2 == 0
             )
             flows = [
-                Flow("All", rate, times, np.where(first, 0.0, 2.0), 3),
+                ArrivalStream("All", rate, times, np.where(first, 0.0, 2.0), 3),
                 _plain("A", rate * share, times[first], 0, tossed),
                 _plain("B", rate * (1 - share), times[~first], 2, tossed),
             ]
@@ -113,14 +118,14 @@ class ArrivalsPage(Page):
             return 2 * _IN_VIEW * self.progress
         return float(_IN_VIEW * (SECONDS / _IN_VIEW) ** (2 * self.progress - 1))
 
-    def counts(self, flow: Flow) -> Samples:
+    def counts(self, flow: ArrivalStream) -> Samples:
         return counts_each_second(flow.times, int(self.now + 1e-9))
 
     def explanation(self) -> str:
         return _WORDS[self._mode].format(share=self.share.value / 20)
 
-    def cards(self) -> list[Card]:
-        cards = [Card(f"Seconds counted, from seed {self.seed}", f"{int(self.now + 1e-9):,}")]
+    def cards(self) -> list[ValueCard]:
+        cards = [ValueCard(f"Seconds counted, from seed {self.seed}", f"{int(self.now + 1e-9):,}")]
         for flow in self.flows:
             counts, rate = self.counts(flow), flow.rate
             mean, spread = (
@@ -128,7 +133,7 @@ class ArrivalsPage(Page):
             )
             by_turns = rate / 2 + (1 - math.exp(-4 * rate)) / 8
             cards.append(
-                Card(
+                ValueCard(
                     f"{flow.name}: mean and variance",
                     f"{number(mean)} and {number(spread)}",
                     f"theory {number(rate)} and {number(rate if flow.is_poisson else by_turns)}",
@@ -141,9 +146,9 @@ class ArrivalsPage(Page):
         self._paint_times(pen, box._replace(bottom=cut + 14))
         places = columns(box._replace(top=cut), *[1] * len(self.flows))
         for flow, place in zip(self.flows, places, strict=True):
-            law, shade = law_of(poisson(flow.rate)), self.theme.series[flow.kind]
+            law, shade = functions_of(poisson(flow.rate)), self.theme.series[flow.kind]
             low, high = law.quantile([0.0005, 0.9995]).tolist()
-            bins = Bins(np.arange(low, high + 2), 1, atoms=True)
+            bins = HistogramBins(np.arange(low, high + 2), 1, atoms=True)
             final = bins.heights(counts_each_second(flow.times, SECONDS))
             heights = bins.heights(self.counts(flow))
             top = headroom(1.15 * max(*bins.expected(law), *final), heights)

@@ -11,8 +11,8 @@ from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.randomness.controls import Dial, DistributionEntry, Refused
 from qviz.gui.randomness.graph import Graph, columns, headroom
-from qviz.gui.randomness.page import Card, Page, labelled, mean_card
-from qviz.gui.randomness.subject import Subject
+from qviz.gui.randomness.page import Page, ValueCard, labelled, mean_card
+from qviz.gui.randomness.subject import TypedDistribution
 from qviz.gui.theme import Theme
 from qviz.model.distributions.definitions import Samples
 from qviz.model.distributions.distribution_functions import bell
@@ -35,7 +35,7 @@ class CentralLimitPage(Page):
         self.lay_out([self.entry, self.dial])
 
     def prepare(self, generator: np.random.Generator) -> None:
-        subject, size = self.entry.read(Subject), SIZES[self.dial.value]
+        subject, size = self.entry.read(TypedDistribution), SIZES[self.dial.value]
         of = subject.distribution
         if not of.variance:
             raise Refused(self.entry, "a constant has no spread, so its means make no bell")
@@ -69,20 +69,20 @@ class CentralLimitPage(Page):
             "the left, as n grows the means approach a normal with standard deviation σ/√n."
         )
 
-    def cards(self) -> list[Card]:
+    def cards(self) -> list[ValueCard]:
         subject, means = self.subject, self.drawn
         of, finite = subject.distribution, self.error < math.inf
         spread = float(means.std(ddof=1)) if len(means) > 1 else math.nan
         inside = float(np.mean(np.abs(means - of.mean) <= 1.96 * self.error))
         return [
-            Card(f"Means, from seed {self.seed}", f"{len(means):,}", f"n = {self.n}"),
+            ValueCard(f"Means, from seed {self.seed}", f"{len(means):,}", f"n = {self.n}"),
             mean_card("Their mean", means, of.mean, of, subject.unit),
-            Card(
+            ValueCard(
                 "Their standard deviation",
                 subject.show(spread),
                 f"σ/√n = {subject.show(self.error)}",
             ),
-            Card(
+            ValueCard(
                 "Within 1.96 σ/√n of the true mean",
                 f"{100 * inside:.1f} %" if finite else "–",
                 "a normal has 95.0 %" if finite else "σ is infinite",

@@ -36,7 +36,7 @@ EXAMPLES = (
 class Refused(Exception):
     """What was typed into `entry` cannot be used."""
 
-    def __init__(self, entry: Entry, cause: str) -> None:
+    def __init__(self, entry: TextEntry, cause: str) -> None:
         super().__init__(f"{entry.name}: {cause}")
         self.entry = entry
 
@@ -57,7 +57,7 @@ class Control(QWidget):
         self.row.addWidget(editor)
 
 
-class Entry(Control):
+class TextEntry(Control):
     def __init__(self, name: str, text: str, width: int) -> None:
         self.box = QLineEdit(text)
         super().__init__(name, self.box)
@@ -102,7 +102,7 @@ class Examples(Chooser):
         self.setText("Examples ▾")
 
 
-class DistributionEntry(Entry):
+class DistributionEntry(TextEntry):
     def __init__(self, text: str) -> None:
         super().__init__("Distribution", text, 290)
         self.box.setToolTip("As in a model file. Press Enter to draw from it")

@@ -9,13 +9,13 @@ from contextlib import contextmanager
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qviz.experiments.fitting.sampling import Bins
+from qviz.experiments.fitting.sampling import HistogramBins
 from qviz.gui.canvas.geometry import Box, Point
 from qviz.gui.canvas.pen import Pen, rectangle, text_width
 from qviz.gui.plots.figure import round_step
 from qviz.gui.theme import blend
 from qviz.model.distributions.definitions import Samples
-from qviz.model.distributions.distribution_functions import AnyLaw
+from qviz.model.distributions.distribution_functions import AnyFunctions
 
 Span = tuple[float, float]
 TEXT = 14
@@ -122,7 +122,7 @@ class Graph:
         across = np.append(np.repeat(xs[moves], 2)[1:], xs[-1])
         self.curve(across, np.repeat(ys[moves], 2), shade, dashed=dashed)
 
-    def bars(self, bins: Bins, heights: Samples, shade: str) -> None:
+    def bars(self, bins: HistogramBins, heights: Samples, shade: str) -> None:
         half = bins.width * (0.36 if bins.atoms else 0.5)
         lefts, rights = (self.points(bins.centres + by, heights) for by in (-half, half))
         with self.clipped():
@@ -131,7 +131,7 @@ class Graph:
                     bar = Box(left, top, right, self.area.bottom)
                     self.pen.box(bar, self._pale(shade), shade, width=1)
 
-    def density(self, law: AnyLaw, bins: Bins) -> None:
+    def density(self, law: AnyFunctions, bins: HistogramBins) -> None:
         """Theory's curve, or a ring at each mass."""
         if bins.atoms:
             for point in self.points(bins.centres, bins.expected(law)):

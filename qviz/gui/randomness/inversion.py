@@ -10,8 +10,8 @@ from qviz.gui.canvas.geometry import Box, along, length
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.randomness.controls import DistributionEntry
 from qviz.gui.randomness.graph import Graph, columns
-from qviz.gui.randomness.page import Card, Page, mean_card
-from qviz.gui.randomness.subject import Subject
+from qviz.gui.randomness.page import Page, ValueCard, mean_card
+from qviz.gui.randomness.subject import TypedDistribution
 from qviz.gui.theme import Theme, blend
 from qviz.model.distributions.definitions import Exponential, Uniform
 
@@ -47,7 +47,7 @@ class InversionPage(Page):
         )
 
     def prepare(self, generator: np.random.Generator) -> None:
-        self.subject = self.entry.read(lambda text: Subject(text, 30))
+        self.subject = self.entry.read(lambda text: TypedDistribution(text, 30))
         self.uniforms = generator.integers(1, 10**4, DRAWS) / 10**4  # exactly as they are shown
         self.values = self.subject.law.quantile(self.uniforms)
 
@@ -71,7 +71,7 @@ class InversionPage(Page):
             "CDF, the more values of u it catches, so the more often x lands there."
         )
 
-    def cards(self) -> list[Card]:
+    def cards(self) -> list[ValueCard]:
         subject, (index, share) = self.subject, self._current
         of = subject.distribution
         rule = "the least x with F(x) ≥ u"
@@ -80,9 +80,9 @@ class InversionPage(Page):
         elif isinstance(of, Uniform):
             rule = f"x = {of.low:.6g} + {of.high - of.low:.6g} · u"
         return [
-            Card(f"Draw, from seed {self.seed}", f"{index + 1:,}"),
-            Card("Uniform number u", f"{self.uniforms[index]:.4f}"),
-            Card("x = F⁻¹(u)", subject.show(self.values[index]) if share >= 1 else "…", rule),
+            ValueCard(f"Draw, from seed {self.seed}", f"{index + 1:,}"),
+            ValueCard("Uniform number u", f"{self.uniforms[index]:.4f}"),
+            ValueCard("x = F⁻¹(u)", subject.show(self.values[index]) if share >= 1 else "…", rule),
             mean_card("Mean", self.values[: self.landed], of.mean, of, subject.unit),
         ]
 

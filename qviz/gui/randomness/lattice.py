@@ -9,9 +9,9 @@ import numpy as np
 
 from qviz.gui.canvas.geometry import Box, Point
 from qviz.gui.canvas.pen import Pen
-from qviz.gui.randomness.controls import Dial, Entry, Examples
+from qviz.gui.randomness.controls import Dial, Examples, TextEntry
 from qviz.gui.randomness.graph import Graph, columns, dots, fitted
-from qviz.gui.randomness.page import Card, Page
+from qviz.gui.randomness.page import Page, ValueCard
 from qviz.gui.theme import Theme
 from qviz.model.distributions.definitions import Samples
 from qviz.model.distributions.lehmer import (
@@ -43,9 +43,9 @@ class LatticePage(Page):
 
     def __init__(self, theme: Theme) -> None:
         super().__init__(theme)
-        self.multiplier = Entry("Multiplier a", "16807", 110)
-        self.modulus = Entry("Modulus m", "2^31 - 1", 120)
-        self.start = Entry("Start", "1", 110)
+        self.multiplier = TextEntry("Multiplier a", "16807", 110)
+        self.modulus = TextEntry("Modulus m", "2^31 - 1", 120)
+        self.start = TextEntry("Start", "1", 110)
         self.examples = Examples("Example generators", {name: name for name in _EXAMPLES})
         self.turn = Dial("Turn the cube", -90, 90, 0)
         for entry in (self.multiplier, self.modulus, self.start):
@@ -84,25 +84,25 @@ class LatticePage(Page):
         rule = f"x ← {lehmer.multiplier} · x mod {lehmer.modulus}, and u = x / m"
         return f"{rule}. The states are {states} {end}"
 
-    def cards(self) -> list[Card]:
+    def cards(self) -> list[ValueCard]:
         lehmer, modulus = self.lehmer, self.lehmer.modulus
         full, best = full_period_multipliers(modulus), longest_period(modulus)
         entry = f"after a lead-in of {counted(lehmer.lead_in, 'step')}" if lehmer.lead_in else ""
         return [
-            Card(
+            ValueCard(
                 "Period",
                 f"{lehmer.period:,}",
                 f"stuck at 0 {entry}"
                 if lehmer.dies
                 else entry or f"the best for this m is {best:,}",
             ),
-            Card(
+            ValueCard(
                 "Full period, m − 1?",
                 "Yes" if lehmer.full else "No",
                 f"{full:,} of the multipliers give it" if full else "none can: m is not prime",
             ),
             *(
-                Card(
+                ValueCard(
                     f"All {things} lie on at most",
                     counted(lehmer.layers(dimensions), layer),
                     f"{1 / math.hypot(*lehmer.normal(dimensions)):.3g} apart"

@@ -8,8 +8,8 @@ from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.randomness.controls import Dial, DistributionEntry, Refused
 from qviz.gui.randomness.graph import Graph, columns
-from qviz.gui.randomness.page import Card, Page, labelled, mean_card
-from qviz.gui.randomness.subject import Subject
+from qviz.gui.randomness.page import Page, ValueCard, labelled, mean_card
+from qviz.gui.randomness.subject import TypedDistribution
 from qviz.gui.theme import Theme, blend
 from qviz.model.distributions.definitions import Exponential, Geometric, Samples
 
@@ -29,7 +29,7 @@ class MemoryPage(Page):
         self.lay_out([self.entry, self.dial])
 
     def prepare(self, generator: np.random.Generator) -> None:
-        subject = self.entry.read(Subject)
+        subject = self.entry.read(TypedDistribution)
         longest = float(subject.law.quantile(0.92)) or subject.distribution.mean
         waited = float(f"{longest * self.dial.value / 101:.3g}")
         if subject.distribution.whole:
@@ -63,12 +63,12 @@ class MemoryPage(Page):
             "for a fresh wait. This distribution remembers how long it has lasted."
         )
 
-    def cards(self) -> list[Card]:
+    def cards(self) -> list[ValueCard]:
         subject, values, left = self.subject, self.drawn, self.remaining
         of, law = subject.distribution, subject.law
         return [
-            Card(f"Waits, from seed {self.seed}", f"{len(values):,}"),
-            Card(
+            ValueCard(f"Waits, from seed {self.seed}", f"{len(values):,}"),
+            ValueCard(
                 f"Longer than {subject.show(self.waited, 3)}",
                 f"{100 * len(left) / len(values):.1f} %",
                 f"theory {100 * law.survival(self.waited):.1f} %",

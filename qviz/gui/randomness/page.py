@@ -15,7 +15,7 @@ from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
 from qviz.experiments.fitting.sampling import half_width
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
-from qviz.gui.randomness.controls import Entry, Refused
+from qviz.gui.randomness.controls import Refused, TextEntry
 from qviz.gui.randomness.graph import columns, fitted
 from qviz.gui.theme import Theme, font
 from qviz.gui.widgets import ElidedLabel
@@ -27,13 +27,15 @@ _FRAME = 33  # milliseconds
 _CARDS = 92  # pixels
 
 
-class Card(NamedTuple):
+class ValueCard(NamedTuple):
     title: str
     value: str
     theory: str = ""
 
 
-def mean_card(title: str, values: Samples, expected: float, of: Distribution, unit: str) -> Card:
+def mean_card(
+    title: str, values: Samples, expected: float, of: Distribution, unit: str
+) -> ValueCard:
     """With a 95 % interval, once there are enough values for one to be believed."""
     mean = float(values.mean()) if len(values) else math.nan
     shown, theory = number(mean, 4), number(expected, 4)
@@ -43,7 +45,7 @@ def mean_card(title: str, values: Samples, expected: float, of: Distribution, un
         theory = max(theory, _down_to(expected, last), key=len)
         shown = _down_to(mean, last)
         title, shown = f"{title}, with 95 % interval", f"{shown} ± {_down_to(half, last)}"
-    return Card(title, f"{shown} {unit}".strip(), f"theory {theory} {unit}".strip())
+    return ValueCard(title, f"{shown} {unit}".strip(), f"theory {theory} {unit}".strip())
 
 
 def _down_to(value: float, power: int) -> str:
@@ -56,7 +58,7 @@ def labelled(name: str, unit: str) -> str:
     return f"{name} ({unit})" if unit else name
 
 
-class Sheet(QWidget):
+class PagePicture(QWidget):
     def __init__(self, page: Page) -> None:
         super().__init__()
         self._page = page
@@ -96,16 +98,16 @@ class Page(QWidget):
         self.setObjectName("panel")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.theme, self.seed, self.progress = theme, 1, 0.0
-        self.shown_cards: list[Card] = []
+        self.shown_cards: list[ValueCard] = []
         self._paused, self._last_frame = False, 0.0
         self.timer = QTimer(self, interval=_FRAME)
         self.timer.timeout.connect(self._frame)
-        self.sentence, self.sheet = ElidedLabel(lines=2), Sheet(self)
+        self.sentence, self.sheet = ElidedLabel(lines=2), PagePicture(self)
         self.sentence.setFont(font(16))
         self.sentence.setContentsMargins(16, 0, 16, 0)
         self.sheet.setAccessibleName(f"{self.topic}: picture")
         self.problem = ""
-        self._culprit: Entry | None = None
+        self._culprit: TextEntry | None = None
         self.buttons: dict[str, QToolButton] = {}
         self._row = QHBoxLayout()
         self._row.setSpacing(8)
@@ -124,7 +126,7 @@ class Page(QWidget):
     def paint(self, pen: Pen, box: Box) -> None:
         raise NotImplementedError
 
-    def cards(self) -> list[Card]:
+    def cards(self) -> list[ValueCard]:
         raise NotImplementedError
 
     def explanation(self) -> str:

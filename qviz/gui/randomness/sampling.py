@@ -9,10 +9,10 @@ import numpy as np
 from qviz.experiments.fitting.sampling import largest_gap, usual_gap
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
-from qviz.gui.randomness.controls import EXAMPLES, DistributionEntry, Entry
+from qviz.gui.randomness.controls import EXAMPLES, DistributionEntry, TextEntry
 from qviz.gui.randomness.graph import Graph, columns
-from qviz.gui.randomness.page import Card, Page, labelled, mean_card
-from qviz.gui.randomness.subject import Subject
+from qviz.gui.randomness.page import Page, ValueCard, labelled, mean_card
+from qviz.gui.randomness.subject import TypedDistribution
 from qviz.gui.theme import Theme
 from qviz.model.distributions.definitions import Samples, TruncatedNormal
 from qviz.model.values.display import number
@@ -25,7 +25,7 @@ class SamplingPage(Page):
 
     def __init__(self, theme: Theme) -> None:
         super().__init__(theme)
-        self.entry, self.count = DistributionEntry(EXAMPLES[0]), Entry("Draws", "1000", 90)
+        self.entry, self.count = DistributionEntry(EXAMPLES[0]), TextEntry("Draws", "1000", 90)
         self.entry.changed.connect(self.restart)
         self.count.changed.connect(self.restart)
         self.lay_out([self.entry, self.count])
@@ -33,7 +33,7 @@ class SamplingPage(Page):
     def prepare(self, generator: np.random.Generator) -> None:
         count = self.count.whole(2, MOST_DRAWS)
         bars = min(max(round(math.sqrt(count)), 10), 80)
-        self.subject = self.entry.read(lambda text: Subject(text, bars))
+        self.subject = self.entry.read(lambda text: TypedDistribution(text, bars))
         self.values = self.subject.distribution.sample(generator, count)
 
     @property
@@ -64,7 +64,7 @@ class SamplingPage(Page):
             + cut * isinstance(of, TruncatedNormal)
         )
 
-    def cards(self) -> list[Card]:
+    def cards(self) -> list[ValueCard]:
         subject, values = self.subject, self.drawn
         of, count = subject.distribution, len(values)
         spread = float((values - values[0]).var(ddof=1)) if count > 1 else math.nan
@@ -72,12 +72,12 @@ class SamplingPage(Page):
             f"({subject.unit})²" if "/" in subject.unit else subject.unit and f"{subject.unit}²"
         )
         return [
-            Card(f"Draws, from seed {self.seed}", f"{count:,}"),
+            ValueCard(f"Draws, from seed {self.seed}", f"{count:,}"),
             mean_card("Mean", values, of.mean, of, subject.unit),
-            Card(
+            ValueCard(
                 labelled("Variance", squared), number(spread, 4), f"theory {number(of.variance, 4)}"
             ),
-            Card(
+            ValueCard(
                 "Largest gap between the CDFs",
                 f"{largest_gap(subject.law, values):.4f}",
                 f"95 % bound {usual_gap(count):.4f}",

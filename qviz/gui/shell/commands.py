@@ -26,8 +26,8 @@ MENUS: dict[str, list[Command | None]] = {
         Command("open", "&Open…", ("Ctrl+O",), "Open a model file"),
         Command("notation", "Open &Kendall's notation…", ("Ctrl+K",), "Such as M/M/3/10"),
         None,
-        Command("keep", "&Save", ("Ctrl+S",), "Save the model as it is written"),
-        Command("save", "Save &as…", ("Ctrl+Shift+S",), "Save the model, with the slider moves"),
+        Command("save", "&Save", ("Ctrl+S",), "Save the model as it is written"),
+        Command("save_as", "Save &as…", ("Ctrl+Shift+S",), "Save the model, with the slider moves"),
         Command(
             "moment", "Save this &moment…", ("Ctrl+M",), "Save a file that opens at this event"
         ),

@@ -48,7 +48,7 @@ def reported_in(window: MainWindow) -> Iterator[None]:
         where = f" The details are in {path}." * seen[details]
         words = f"qviz has a fault: {kind.__name__}: {error}. Your edits are safe.{where}"
         with suppress(Exception):
-            window.desk.keeper.keep_a_copy()
+            window.editor_controller.store.keep_a_copy()
         if not (window.banner.isVisible() and words[:200] in window.banner.label.text()):
             window.banner.warn(words)
         if window.playback.mode is not Mode.PAUSED:

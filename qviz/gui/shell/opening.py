@@ -45,12 +45,16 @@ class Opener(QObject):
         window = self.window
         window.banner.hide()
         try:  # ask first, for saving may change the very file
-            model = consented(load(name), window) if window.desk.keeper.may_discard() else None
+            model = (
+                consented(load(name), window)
+                if window.editor_controller.store.may_discard()
+                else None
+            )
             if model is not None:
                 window.playback.load(model)
         except ModelError as error:
             model = None
-            window.desk.offer_to_mend(Path(name), str(error))
+            window.editor_controller.offer_to_mend(Path(name), str(error))
         if model is None:
             window.library.mark(window.playback.model)
             return
@@ -59,7 +63,7 @@ class Opener(QObject):
             window.playback.begin()
 
     def _reload(self) -> None:
-        origin = self.window.desk.draft.origin
+        origin = self.window.editor_controller.draft.origin
         if origin.path is not None:
             self.open(str(origin.path))
         else:  # it has no file, so its text is all there is
@@ -78,15 +82,17 @@ class Opener(QObject):
     def _fit_a_trace(self) -> None:
         from qviz.gui.fitting import FitDialog  # SciPy's optimisers load slowly
 
-        window, desk = self.window, self.window.desk
-        dialog = FitDialog(desk.draft.model or window.playback.model, window.theme, window)
+        window, editor_controller = self.window, self.window.editor_controller
+        dialog = FitDialog(
+            editor_controller.draft.model or window.playback.model, window.theme, window
+        )
 
         def use(text: str) -> None:
-            if dialog.replaces_model and desk.draft.model:
-                desk.draft.replace(text)
-                window.show_page(desk.editor)
+            if dialog.replaces_model and editor_controller.draft.model:
+                editor_controller.draft.replace(text)
+                window.show_page(editor_controller.editor)
             else:
-                desk.begin(Origin("Fitted model", text), saved="")
+                editor_controller.begin(Origin("Fitted model", text), saved="")
 
         dialog.used.connect(use)
         dialog.open()
@@ -120,6 +126,6 @@ class Opener(QObject):
 
     def _take(self, path: Path) -> None:
         if path.is_dir():
-            self.window.classroom.show_folder(path)
+            self.window.course_menu.show_folder(path)
         else:
             self.open(str(path))

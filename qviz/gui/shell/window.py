@@ -20,16 +20,16 @@ from PySide6.QtWidgets import (
 from qviz.gui.canvas.view import Canvas
 from qviz.gui.debugger.debugger import Debugger
 from qviz.gui.dialogs import ask_text, show_about
-from qviz.gui.editor.controller import Desk
-from qviz.gui.editor.diagram import Board
+from qviz.gui.editor.controller import EditorController
+from qviz.gui.editor.diagram import Diagram
 from qviz.gui.export.film_dialog import ask_to_export
-from qviz.gui.lessons.course_menu import Classroom
+from qviz.gui.lessons.course_menu import CourseMenu
 from qviz.gui.panels.library import Library
 from qviz.gui.panels.parameters import ParameterPanel
 from qviz.gui.panels.readouts import Readouts
 from qviz.gui.playback.playback import Mode, Playback
 from qviz.gui.playback.scrubber import Scrubber
-from qviz.gui.playback.toolbar import Transport
+from qviz.gui.playback.toolbar import PlaybackToolbar
 from qviz.gui.presenting.pair_window import PairWindow, show_pair
 from qviz.gui.presenting.presenter import Presenter
 from qviz.gui.shell.banner import Banner
@@ -64,15 +64,15 @@ class MainWindow(QMainWindow):
         self.saver, self.sweep = Saver(self, playback, settings), SweepView(theme)
         self.scrubber = Scrubber(playback)
         self.debugger = Debugger(playback, self.canvas, self)
-        self.classroom = Classroom(self)
-        self.desk, self.opener = Desk(self), Opener(self)
-        handlers = self._handlers() | self.classroom.handlers()
+        self.course_menu = CourseMenu(self)
+        self.editor_controller, self.opener = EditorController(self), Opener(self)
+        handlers = self._handlers() | self.course_menu.handlers()
         handlers |= {name: self._then(handlers[name]) for name in ON_THE_RUN}
-        handlers |= self.desk.handlers() | self.opener.handlers()
+        handlers |= self.editor_controller.handlers() | self.opener.handlers()
         self.commands, menus = build_menus(self, handlers)
         menus["&File"].insertMenu(self.commands["notation"], self.opener.menu)
-        self.transport = Transport(playback, self.commands)
-        self.addToolBar(self.transport)
+        self.toolbar = PlaybackToolbar(playback, self.commands)
+        self.addToolBar(self.toolbar)
         self.setCentralWidget(self._centre())
         panels = {
             "Models": self.library,
@@ -88,7 +88,7 @@ class MainWindow(QMainWindow):
         self._connect()
         self.set_theme(theme)
         self._show_new_run()
-        self.classroom.start()
+        self.course_menu.start()
 
     def _centre(self) -> QWidget:
         self.stack = QStackedWidget()
@@ -103,7 +103,7 @@ class MainWindow(QMainWindow):
             "quit": self.close,
             "seed": self._ask_for_seed,
             "next_node": lambda: (
-                self.desk.editor if self.desk.editing else self.readouts
+                self.editor_controller.editor if self.editor_controller.editing else self.readouts
             ).select_next(),
             "reset": self._reset,
             "moment": self.saver.moment,
@@ -121,8 +121,8 @@ class MainWindow(QMainWindow):
             "express": lambda: self._toggle(Mode.EXPRESS),
             "stop": lambda: self.playback.set_mode(Mode.PAUSED),
             "until": self._ask_to_run_until,
-            "faster": lambda: self.transport.nudge_speed(1),
-            "slower": lambda: self.transport.nudge_speed(-1),
+            "faster": lambda: self.toolbar.nudge_speed(1),
+            "slower": lambda: self.toolbar.nudge_speed(-1),
             "fit": lambda: self._diagram.fit(),
             "zoom_in": lambda: self._diagram.zoom_by(1.25),
             "zoom_out": lambda: self._diagram.zoom_by(0.8),
@@ -137,8 +137,10 @@ class MainWindow(QMainWindow):
         }
 
     @property
-    def _diagram(self) -> Board | Canvas:
-        return self.desk.editor.board if self.desk.editing else self.canvas
+    def _diagram(self) -> Diagram | Canvas:
+        return (
+            self.editor_controller.editor.diagram if self.editor_controller.editing else self.canvas
+        )
 
     def _connect(self) -> None:
         playback = self.playback
@@ -189,7 +191,7 @@ class MainWindow(QMainWindow):
             self.stack.setCurrentIndex(index)
             self._place_banner(below=page is self.sweep)
         self.commands["sweep"].setChecked(page is self.sweep)
-        self.desk.show_state()
+        self.editor_controller.show_state()
 
     def _place_banner(self, *, below: bool) -> None:
         """Above a form, it would move the controls from under the pointer as it came and went."""
@@ -200,7 +202,7 @@ class MainWindow(QMainWindow):
 
     def show_canvas(self) -> bool:
         """False if the editor must stay, because its model cannot run."""
-        if ready := self.desk.leave():
+        if ready := self.editor_controller.leave():
             self.show_page(None)
         return ready
 
@@ -214,7 +216,7 @@ class MainWindow(QMainWindow):
         """A command about the run applies to what is in the editor, if that is showing."""
 
         def command() -> None:
-            if self.desk.leave():
+            if self.editor_controller.leave():
                 act()
             self._show_mode()
 
@@ -272,7 +274,7 @@ class MainWindow(QMainWindow):
         self._show_parameters()
 
     def _show_new_run(self) -> None:
-        self.desk.show_state()
+        self.editor_controller.show_state()
         self.commands["paths"].setEnabled(
             any(s.type == "cellular" for s in self.playback.model.nodes.values())
         )
@@ -320,8 +322,8 @@ class MainWindow(QMainWindow):
         paint_icons(self.commands, theme)
         self.canvas.set_theme(theme)
         self.readouts.set_theme(theme)
-        self.classroom.set_theme(theme)
-        self.desk.set_theme()
+        self.course_menu.set_theme(theme)
+        self.editor_controller.set_theme()
         self.sweep.sheet.theme = theme
         if self.pair is not None:
             self.pair.set_theme(theme)
@@ -330,11 +332,11 @@ class MainWindow(QMainWindow):
         self.canvas.setFocus()
         self.readouts.request()
         if not event.spontaneous():
-            QTimer.singleShot(0, self, self.desk.keeper.recover)
+            QTimer.singleShot(0, self, self.editor_controller.store.recover)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.playback.set_mode(Mode.PAUSED)
-        if not self.desk.keeper.close():
+        if not self.editor_controller.store.close():
             event.ignore()
             return
         self.sweep.cancel()

@@ -18,7 +18,7 @@ from qviz.gui.theme import Theme
 _STEPS: dict[int, int] = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}
 
 
-class Sheet(QWidget):
+class PlotSheet(QWidget):
     picked = Signal(object)
     pointed = Signal()
 

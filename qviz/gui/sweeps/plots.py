@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from qviz.experiments.sweeps import Sweep, split_metric, theory_curve
-from qviz.gui.plots.figure import Mark, Plot, Trace, scaling_marks
+from qviz.gui.plots.figure import Mark, Plot, PlotSeries, scaling_marks
 from qviz.model.metrics import METRICS
 from qviz.model.model import Model
 from qviz.model.values.display import Scale, amount, scale_for
@@ -87,7 +87,7 @@ class SweepPlots:
             [y / dy.size for y in expected],
         )
 
-    def _to_come(self, others: Mapping[str, float], trace: Trace) -> list[float]:
+    def _to_come(self, others: Mapping[str, float], trace: PlotSeries) -> list[float]:
         """Roughly what theory expects of the points that have not finished."""
         waiting = [
             float(str(case.settings[self.along]))
@@ -99,13 +99,13 @@ class SweepPlots:
         heights = np.interp(waiting, [x for x, _ in trace.theory], [y for _, y in trace.theory])
         return [y for y in heights.tolist() if math.isfinite(y)]
 
-    def _trace(self, index: int, place: str, metric: str) -> Trace:
+    def _trace(self, index: int, place: str, metric: str) -> PlotSeries:
         others, parameters = self.series[index], self.sweep.model.parameters
         label = ", ".join(
             f"{parameters[n].symbol} = {amount(v, parameters[n].quantity.written, 4)}"
             for n, v in others.items()
         )
-        trace = Trace(label)
+        trace = PlotSeries(label)
         for case in self.sweep.cases:
             node = case.results and case.results.nodes.get(place)
             x = case.settings[self.along]

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from qviz.experiments.batches import Batch, Case, missing_lines
+from qviz.experiments.batches import Batch, BatchCase, missing_lines
 from qviz.experiments.exports import DRAWN, TABLE_SUFFIXES
 from qviz.experiments.sweeps import (
     Sweep,
@@ -25,7 +25,7 @@ from qviz.experiments.sweeps import (
 )
 from qviz.gui.export.report import draw_sweep
 from qviz.gui.sweeps.form import Answers, SweepForm
-from qviz.gui.sweeps.plot_sheet import Sheet
+from qviz.gui.sweeps.plot_sheet import PlotSheet
 from qviz.gui.sweeps.plots import SweepPlots
 from qviz.gui.theme import Theme
 from qviz.gui.widgets import ElidedLabel
@@ -78,7 +78,7 @@ class SweepView(QWidget):
         self.form = SweepForm(self)
         self.go, self.export = QPushButton("Run"), QPushButton("Export…")
         self.progress, self.status = QProgressBar(textVisible=False), ElidedLabel(muted=True)
-        self.sheet = Sheet(theme)
+        self.sheet = PlotSheet(theme)
         self._timer = QTimer(self, interval=40)
         self._lay_out()
         self._connect()
@@ -214,7 +214,7 @@ class SweepView(QWidget):
         sweep, case = self.sweep, self.sheet.current
         if sweep is None:
             self.status.setText("")
-        elif isinstance(case, Case) and case.results:
+        elif isinstance(case, BatchCase) and case.results:
             places = (split_metric(sweep.model, name) for name in self._chosen_metrics())
             nodes = case.results.nodes
             values = [row_text(nodes[p].rows[m]).simulated for p, m in places if p in nodes]
@@ -253,7 +253,7 @@ class SweepView(QWidget):
         self.sheet.update()
         self._show_status()
 
-    def _pick(self, case: Case) -> None:
+    def _pick(self, case: BatchCase) -> None:
         assert self.sweep is not None
         self.case_picked.emit(self.sweep.model.with_settings(case.settings))
 

@@ -28,7 +28,7 @@ def bell(z: ArrayLike) -> Any:
     return np.exp(-np.square(z) / 2) / math.sqrt(2 * math.pi)
 
 
-class Law(ABC, Generic[D]):
+class DistributionFunctions(ABC, Generic[D]):
     """Subclasses give their formulas for x ≥ 0 only."""
 
     discrete = False
@@ -74,7 +74,7 @@ class Law(ABC, Generic[D]):
         """E[X; X > t]."""
 
 
-class _Exponential(Law[d.Exponential]):
+class _Exponential(DistributionFunctions[d.Exponential]):
     def _survival(self, x: Any) -> Any:
         return np.exp(-x / self.of.mean)
 
@@ -88,7 +88,7 @@ class _Exponential(Law[d.Exponential]):
         return (t + self.of.mean) * self._survival(t)
 
 
-class _Uniform(Law[d.Uniform]):
+class _Uniform(DistributionFunctions[d.Uniform]):
     def _survival(self, x: Any) -> Any:
         return np.clip((self.of.high - x) / (self.of.high - self.of.low), 0, 1)
 
@@ -102,7 +102,7 @@ class _Uniform(Law[d.Uniform]):
         return (max(t, self.of.low) + self.of.high) / 2 * self._survival(t)
 
 
-class _Gamma(Law[d.Gamma]):
+class _Gamma(DistributionFunctions[d.Gamma]):
     def _survival(self, x: Any) -> Any:
         return _special().gammaincc(self.of.shape, x * self.of.shape / self.of.mean)
 
@@ -118,7 +118,7 @@ class _Gamma(Law[d.Gamma]):
         return mean * _special().gammaincc(k + 1, t * k / mean)
 
 
-class _Hyperexponential(Law[d.Hyperexponential]):
+class _Hyperexponential(DistributionFunctions[d.Hyperexponential]):
     def _survival(self, x: Any) -> Any:
         return sum(p * np.exp(-x / mean) for p, mean in self.of.branches)
 
@@ -140,7 +140,7 @@ class _Hyperexponential(Law[d.Hyperexponential]):
         return sum(p * (t + mean) * np.exp(-t / mean) for p, mean in self.of.branches)
 
 
-class _Weibull(Law[d.Weibull]):
+class _Weibull(DistributionFunctions[d.Weibull]):
     def _survival(self, x: Any) -> Any:
         return np.exp(-((x / self.of.scale) ** self.of.shape))
 
@@ -156,7 +156,7 @@ class _Weibull(Law[d.Weibull]):
         return self.of.mean * _special().gammaincc(1 + 1 / k, (t / self.of.scale) ** k)
 
 
-class _Lognormal(Law[d.Lognormal]):
+class _Lognormal(DistributionFunctions[d.Lognormal]):
     def _z(self, x: Any) -> Any:
         return np.log(x / self.of.median) / self.of.sigma
 
@@ -173,7 +173,7 @@ class _Lognormal(Law[d.Lognormal]):
         return self.of.mean * _special().ndtr(self.of.sigma - self._z(t))
 
 
-class _TruncatedNormal(Law[d.TruncatedNormal]):
+class _TruncatedNormal(DistributionFunctions[d.TruncatedNormal]):
     @property
     def _kept(self) -> float:
         return math.erfc(-self.of.centre / self.of.spread / math.sqrt(2)) / 2
@@ -192,7 +192,7 @@ class _TruncatedNormal(Law[d.TruncatedNormal]):
         return self.of.centre * self._survival(t) + self.of.spread**2 * self._density(t)
 
 
-class _Pareto(Law[d.Pareto]):
+class _Pareto(DistributionFunctions[d.Pareto]):
     def _survival(self, x: Any) -> Any:
         return (self.of.minimum / np.maximum(x, self.of.minimum)) ** self.of.shape
 
@@ -210,7 +210,7 @@ _TIE = 1e-13
 """So that u = 0.3 meets a step of F at 0.1 + 0.2 as it does on paper."""
 
 
-class _Whole(Law[D]):
+class _Whole(DistributionFunctions[D]):
     discrete = True
 
     def _density(self, x: Any) -> Any:
@@ -255,7 +255,7 @@ class _Poisson(_Whole[d.Poisson]):
         return self.of.mean * self.survival(t - 1)
 
 
-class Listed(Law[d.Constant | d.Choice]):
+class ListedValues(DistributionFunctions[d.Constant | d.Choice]):
     """A few values, in rising order."""
 
     discrete = True
@@ -281,9 +281,9 @@ class Listed(Law[d.Constant | d.Choice]):
         return np.sum(self.values * self.masses, where=self.values > t)
 
 
-_LAWS: dict[type[d.Distribution], type[Law[Any]]] = {
-    d.Constant: Listed,
-    d.Choice: Listed,
+_LAWS: dict[type[d.Distribution], type[DistributionFunctions[Any]]] = {
+    d.Constant: ListedValues,
+    d.Choice: ListedValues,
     d.Exponential: _Exponential,
     d.Uniform: _Uniform,
     d.Gamma: _Gamma,
@@ -296,9 +296,9 @@ _LAWS: dict[type[d.Distribution], type[Law[Any]]] = {
     d.Binomial: _Binomial,
     d.Poisson: _Poisson,
 }
-AnyLaw = Law[d.Distribution]
+AnyFunctions = DistributionFunctions[d.Distribution]
 
 
 @lru_cache(maxsize=256)
-def law_of(distribution: d.Distribution) -> AnyLaw:
+def functions_of(distribution: d.Distribution) -> AnyFunctions:
     return _LAWS[type(distribution)](distribution)

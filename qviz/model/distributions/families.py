@@ -13,7 +13,7 @@ from collections.abc import Callable
 from qviz.model.distributions import definitions as d
 from qviz.model.errors import ModelError, suggest
 from qviz.model.values.expressions import FUNCTIONS, Scope, as_tree, evaluate
-from qviz.model.values.syntax import Call, Items, Tree
+from qviz.model.values.syntax import FunctionCall, Items, Tree
 from qviz.model.values.units import NUMBER, Dimension
 
 LARGEST = 1e30
@@ -178,7 +178,7 @@ _DIMENSIONLESS = {"k", "shape", "scv", "p", "n", "weights"}
 def read_distribution(value: object, dimension: Dimension, scope: Scope) -> d.Distribution:
     """The distribution that a model's value describes. A bare value is a constant."""
     tree = as_tree(value)
-    if not isinstance(tree, Call) or (tree.function in FUNCTIONS and not tree.named):
+    if not isinstance(tree, FunctionCall) or (tree.function in FUNCTIONS and not tree.named):
         return constant(_number(tree, dimension, scope))
     name = tree.function
     if name not in FAMILIES:

@@ -27,7 +27,7 @@ _KEYS = "format title notes noun parameters run nodes changes moment sweep lesso
 
 
 @dataclass(frozen=True)
-class Shelf:
+class FileCache:
     """What has been read from files. A run keeps it, so that editing them cannot disturb it."""
 
     documents: dict[Path, tuple[Mapping[str, object], str]] = field(default_factory=dict)
@@ -37,7 +37,7 @@ class Shelf:
 class Assembly:
     """Names are in full, as `box.node`. The name of a file within a box is `box\\0file`."""
 
-    def __init__(self, value: object, context: Context, origin: Origin, shelf: Shelf) -> None:
+    def __init__(self, value: object, context: Context, origin: Origin, shelf: FileCache) -> None:
         self.origin, self.shelf = origin, shelf
         self.written: dict[str, NodeSpec] = {}  # boxes and nodes alike, before they are joined
         self.tables: dict[str, Mapping[str, object]] = {}

@@ -19,7 +19,7 @@ from qviz.model.schema.base import SenderSpec
 from qviz.model.tables import as_table
 from qviz.model.traces.trace_file import find_file
 from qviz.model.values.expressions import FUNCTIONS, as_tree, evaluate
-from qviz.model.values.syntax import Call
+from qviz.model.values.syntax import FunctionCall
 from qviz.model.values.units import BIT_RATE, LENGTH, NUMBER, RATE, SIZE, SPEED, TIME
 
 
@@ -53,7 +53,7 @@ class NodeSettings(Reader):
 
 def _setting(value: object, context: Context) -> float | Distribution:
     tree = as_tree(value)
-    if not isinstance(tree, Call) or (tree.function in FUNCTIONS and not tree.named):
+    if not isinstance(tree, FunctionCall) or (tree.function in FUNCTIONS and not tree.named):
         return evaluate(tree, context.scope).value
     for dimension in (NUMBER, SIZE, RATE, BIT_RATE, LENGTH, SPEED):
         with suppress(ModelError):

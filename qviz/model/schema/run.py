@@ -13,7 +13,7 @@ from qviz.model.errors import ModelError, quoted
 from qviz.model.fields import Amount, Context, Count, Given, Listed, Reader, Text
 from qviz.model.tables import Table
 from qviz.model.values.expressions import as_tree, evaluate
-from qviz.model.values.syntax import Call, Name
+from qviz.model.values.syntax import FunctionCall, Name
 from qviz.model.values.units import NUMBER, TIME
 
 MAX_SEED = 2**63 - 1
@@ -47,7 +47,7 @@ class _Generator(Reader):
         tree = as_tree(Text().read(value, context))
         if isinstance(tree, Name) and tree.text.lower() == "lehmer":
             return Lehmer()
-        if not isinstance(tree, Call) or tree.function.lower() != "lehmer":
+        if not isinstance(tree, FunctionCall) or tree.function.lower() != "lehmer":
             raise ModelError(f"{quoted(value)} is not known: {usage}, or leave this key out")
         if tree.positional:
             raise ModelError(f"each number needs its keyword: {usage}")

@@ -21,15 +21,15 @@ _WIRESHARK = '"No.","'
 _DATE_THEN_TIME = re.compile(r"(\d[-/.]\d+[-/.]\d+) +(?=\d+:\d)")
 
 
-class Row(NamedTuple):
+class TextRow(NamedTuple):
     line: int
     cells: tuple[str, ...]
 
 
 @dataclass(frozen=True)
-class Sheet:
+class TextTable:
     header: list[str]  # empty if there is none
-    rows: list[Row]
+    rows: list[TextRow]
     delimiter: str
 
     def column(self, name: str | int) -> int:
@@ -53,7 +53,7 @@ class Sheet:
         return f"column {column + 1}" + (f" ({heading})" if heading else "")
 
 
-def read_sheet(text: str) -> Sheet:
+def read_sheet(text: str) -> TextTable:
     """Blank lines and # comments are passed over, and so are titles above a header.
 
     Every other line is a row: one that does not fit is an error, and is never dropped.
@@ -82,7 +82,7 @@ def read_sheet(text: str) -> Sheet:
                 + ("; write numbers with a decimal point" if delimiter == "," else ""),
                 line=row.line,
             )
-    return Sheet(header, rows, delimiter)
+    return TextTable(header, rows, delimiter)
 
 
 def _filled(cells: Sequence[str]) -> int:
@@ -93,7 +93,7 @@ def _filled(cells: Sequence[str]) -> int:
     return count
 
 
-def _first_of_data(rows: list[Row], usual: int) -> int:
+def _first_of_data(rows: list[TextRow], usual: int) -> int:
     """A heading such as 95th is not a number. A lone cell that starts like one is a short row,
     unless a header follows it: then it is a title, such as "2024 calls".
     """
@@ -130,15 +130,15 @@ def _is_packet_list(lines: list[str]) -> bool:
     )
 
 
-def _packets(lines: list[str]) -> Iterator[Row]:
+def _packets(lines: list[str]) -> Iterator[TextRow]:
     """Wireshark quotes every cell, but its versions differ over quotation marks within one."""
     commas = lines[0].count('","')
     for number, line in enumerate(lines, 1):
         if any(cells := tuple(map(str.strip, line[1:-1].split('","', commas)))):
-            yield Row(number, cells)
+            yield TextRow(number, cells)
 
 
-def _rows(lines: list[str], delimiter: str) -> Iterator[Row]:
+def _rows(lines: list[str], delimiter: str) -> Iterator[TextRow]:
     if delimiter == " ":
         lines = [" ".join(line.split()) for line in lines]
         lines = [_DATE_THEN_TIME.sub(r"\1T", line) if ":" in line else line for line in lines]
@@ -151,7 +151,7 @@ def _rows(lines: list[str], delimiter: str) -> Iterator[Row]:
                     cell.count("\n") > 3 or ("\n" in cell and delimiter in cell) for cell in cells
                 ):
                     raise ModelError("a quotation mark here is never closed", line=line)
-                yield Row(line, cells)
+                yield TextRow(line, cells)
             line = reader.line_num + 1
     except csv.Error:
         raise ModelError("a quotation mark here is never closed", line=line) from None

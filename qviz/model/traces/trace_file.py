@@ -21,7 +21,7 @@ from qviz.model.files.text_files import read_text
 from qviz.model.tables import Table, read_table
 from qviz.model.traces import value_parsing
 from qviz.model.traces.arrivals import Arrivals
-from qviz.model.traces.delimited import Sheet, read_sheet
+from qviz.model.traces.delimited import TextTable, read_sheet
 from qviz.model.values.syntax import normal_name
 from qviz.model.values.units import SIZE, TIME, UNITS, Dimension
 
@@ -119,7 +119,7 @@ def _folded(name: str) -> str:
 
 
 @lru_cache(maxsize=2)
-def _read_sheet(path: Path, version: tuple[int, int]) -> Sheet:
+def _read_sheet(path: Path, version: tuple[int, int]) -> TextTable:
     try:
         sheet = read_sheet(read_text(path, MAX_TRACE_BYTES, MAX_TRACE_LINES))
         if not sheet.rows:
@@ -155,7 +155,7 @@ def _read_trace(path: Path, version: tuple[int, int], spec: TraceSpec) -> Arriva
     )
 
 
-def _with_usual_columns(spec: TraceSpec, sheet: Sheet) -> TraceSpec:
+def _with_usual_columns(spec: TraceSpec, sheet: TextTable) -> TraceSpec:
     """Time and service are the first two columns, unless the first only numbers the rows."""
     headings = [heading.casefold() for heading in sheet.header]
 
@@ -190,7 +190,7 @@ def _with_usual_columns(spec: TraceSpec, sheet: Sheet) -> TraceSpec:
 @dataclass(frozen=True)
 class _Columns:
     path: Path
-    sheet: Sheet
+    sheet: TextTable
     spec: TraceSpec
 
     def _texts(self, name: str | int) -> list[str]:

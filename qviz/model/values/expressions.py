@@ -6,7 +6,16 @@ import math
 from collections.abc import Callable, Mapping
 
 from qviz.model.errors import ModelError, quoted, suggest
-from qviz.model.values.syntax import Call, Chain, Items, Name, Negative, Tree, WithUnit, parse
+from qviz.model.values.syntax import (
+    FunctionCall,
+    Items,
+    Name,
+    Negative,
+    OperatorChain,
+    Tree,
+    WithUnit,
+    parse,
+)
 from qviz.model.values.units import NUMBER, UNITS, Quantity
 
 Scope = Mapping[str, Quantity]
@@ -46,12 +55,12 @@ def _evaluate(tree: Tree, scope: Scope) -> Quantity:
         case Negative(operand):
             inner = _evaluate(operand, scope)
             return inner.alike(inner, -inner.value)
-        case Chain(first, rest):
+        case OperatorChain(first, rest):
             result = _evaluate(first, scope)
             for operator, operand in rest:
                 result = _apply(operator, result, operand, scope)
             return result
-        case Call():
+        case FunctionCall():
             return _call(tree, scope)
         case Items():
             raise ModelError("expected one number, not a list")
@@ -92,7 +101,7 @@ def _power(base: Quantity, exponent: float) -> Quantity:
     return base.power(exponent)
 
 
-def _call(call: Call, scope: Scope) -> Quantity:
+def _call(call: FunctionCall, scope: Scope) -> Quantity:
     name = call.function
     if name not in FUNCTIONS:
         raise ModelError(

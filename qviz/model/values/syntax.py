@@ -34,7 +34,7 @@ class WithUnit:
 
 
 @dataclass(frozen=True)
-class Chain:
+class OperatorChain:
     """Operators applied left to right. Flat, so that a long sum is not a deep tree."""
 
     first: Tree
@@ -47,7 +47,7 @@ class Negative:
 
 
 @dataclass(frozen=True)
-class Call:
+class FunctionCall:
     function: str
     positional: tuple[Tree, ...]
     named: tuple[tuple[str, Tree], ...]
@@ -58,7 +58,7 @@ class Items:
     items: tuple[Tree, ...]
 
 
-Tree = float | Name | WithUnit | Chain | Negative | Call | Items
+Tree = float | Name | WithUnit | OperatorChain | Negative | FunctionCall | Items
 
 _TOKEN = re.compile(
     r"""\s*(?:
@@ -107,10 +107,10 @@ def names_in(tree: Tree) -> Iterator[str]:
             yield text
         case WithUnit(operand) | Negative(operand):
             yield from names_in(operand)
-        case Chain(first, rest):
+        case OperatorChain(first, rest):
             for part in (first, *(operand for _, operand in rest)):
                 yield from names_in(part)
-        case Call(_, positional, named):
+        case FunctionCall(_, positional, named):
             for part in (*positional, *(argument for _, argument in named)):
                 yield from names_in(part)
         case Items(items):
@@ -157,7 +157,7 @@ class Parser:
         rest = []
         while operator := self.take(*operators):
             rest.append((operator, operand()))
-        return Chain(first, tuple(rest)) if rest else first
+        return OperatorChain(first, tuple(rest)) if rest else first
 
     def top(self) -> Tree:
         """What a whole text, or a pair of brackets, holds."""
@@ -176,7 +176,7 @@ class Parser:
         else:
             tree = self.unit(self.atom())
             if self.take("^", "**"):
-                tree = Chain(tree, (("^", self.signed()),))
+                tree = OperatorChain(tree, (("^", self.signed()),))
         self.depth -= 1
         return tree
 
@@ -221,7 +221,7 @@ class Parser:
             return Items(tuple(self.sum() for _ in self.separated("]")))
         raise self.unexpected("a number or a name")
 
-    def call(self, function: str) -> Call:
+    def call(self, function: str) -> FunctionCall:
         positional, named = [], []
         for _ in self.separated(")"):
             if self.peek().kind == "name" and self.peek(1).text == "=":
@@ -230,7 +230,7 @@ class Parser:
                 named.append((keyword, self.sum()))
             else:
                 positional.append(self.sum())
-        return Call(function, tuple(positional), tuple(named))
+        return FunctionCall(function, tuple(positional), tuple(named))
 
     def separated(self, closing: str) -> Iterator[None]:
         """Yields once before each comma-separated item, for the caller to parse it."""

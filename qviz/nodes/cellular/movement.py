@@ -12,7 +12,7 @@ from qviz.kernel.node import Node
 from qviz.model.schema.cellular import CellularSpec
 from qviz.nodes.cellular.fleet import TRAIL, Fleet
 from qviz.nodes.cellular.mobility import Recorded, mobility_for
-from qviz.nodes.cellular.statistics import Census
+from qviz.nodes.cellular.statistics import CellStatistics
 from qviz.nodes.routing import UNIT_UNIFORM
 from qviz.stats.bins import Indices
 
@@ -20,7 +20,7 @@ _ENTRANCE = -1
 _TRAIL_RADII = 1.3
 
 
-class Passenger(Protocol):
+class MovementListener(Protocol):
     """What travels with mobiles: their calls."""
 
     def entered(self, slot: int) -> None: ...
@@ -31,13 +31,15 @@ class Passenger(Protocol):
 class Movement(Node):
     """A mobile has an event only if it reaches a side or a waypoint before the next update."""
 
-    def __init__(self, kernel: Kernel, name: str, spec: CellularSpec, passenger: Passenger) -> None:
+    def __init__(
+        self, kernel: Kernel, name: str, spec: CellularSpec, passenger: MovementListener
+    ) -> None:
         super().__init__(kernel, name)
         self.passenger = passenger
         self.fleet = Fleet(spec.grid)
         self.mobility = mobility_for(spec.mobility)(self, self.fleet)
         self.mobility.configure(spec.mobility)
-        self.census = Census(self.fleet, self.mobility, kernel.now)
+        self.census = CellStatistics(self.fleet, self.mobility, kernel.now)
         self.made = 0
         self.update: Event | None = None
         self.updates = 0
@@ -67,11 +69,9 @@ class Movement(Node):
 
     def spawn(self, cells: list[int], points: list[tuple[float, float]] | None = None) -> Indices:
         """New mobiles in these cells: at `points` about their centres, or else anywhere."""
-        fleet, now, dice = self.fleet, self.kernel.now, self.stream("place", UNIT_UNIFORM)
+        fleet, now, rng = self.fleet, self.kernel.now, self.stream("place", UNIT_UNIFORM)
         slots = np.array([fleet.take_slot() for _ in cells], np.intp)
-        anywhere = (
-            fleet.grid.point_in_a_cell(dice.draw(), dice.draw(), dice.draw()) for _ in cells
-        )
+        anywhere = (fleet.grid.point_in_a_cell(rng.draw(), rng.draw(), rng.draw()) for _ in cells)
         fleet.cell[slots], fleet.place[slots] = cells, points or list(anywhere)
         fleet.number[slots] = self.made + 1 + np.arange(len(cells))
         fleet.since[slots] = fleet.counted[slots] = now

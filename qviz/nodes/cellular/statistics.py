@@ -17,7 +17,7 @@ HANDOFFS, FAILURES, DROPS, CROSSINGS, MOBILE_TIME, DISTANCE = range(6)
 _COLUMNS = 6
 
 
-class Census:
+class CellStatistics:
     """A handoff counts in the cell that it enters, and a drop in the cell where the call began."""
 
     def __init__(self, fleet: Fleet, mobility: Mobility, now: float) -> None:

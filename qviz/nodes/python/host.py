@@ -175,11 +175,11 @@ class PythonHost(ModelNode):
         own = self._own(job)
         if own is self.arriving:
             self._arrive(own, 0, BLOCKED)
-            self.refused += 1
+            self.blocked += 1
             self.report("blocked", own, len(self.held))
         else:
             del self.held[own.number]
-            self.gave_up += 1
+            self.abandoned += 1
             self._count(own, -1, RENEGED)
             self.report("abandoned", own)
 
@@ -218,7 +218,7 @@ class PythonHost(ModelNode):
         return len(self.held)
 
     def restart_statistics(self) -> None:
-        self.arrived = self.departed = self.refused = self.gave_up = 0
+        self.arrived = self.departed = self.blocked = self.abandoned = 0
         self.tallies = {metric: Tally(self.kernel.now) for metric in self.spec.own_metrics}
         for meter in (self.meter, *self.by_class.values()):
             meter.restart(self.kernel.now)

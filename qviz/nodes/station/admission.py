@@ -14,12 +14,12 @@ _MOST_REMEMBERED = 10_000
 class Admission:
     """Balking, and random early detection on a moving average of the number waiting."""
 
-    __slots__ = ("average", "balk", "chances", "dice", "name", "red")
+    __slots__ = ("average", "balk", "chances", "name", "red", "rng")
 
     def __init__(self, node: Node, spec: StationSpec, before: Admission | None) -> None:
         self.name = node.name
         self.balk, self.red = spec.balk, spec.red
-        self.dice = node.stream("admission", UNIT_UNIFORM)
+        self.rng = node.stream("admission", UNIT_UNIFORM)
         self.average: float = before.average if before else 0.0
         self.chances: dict[int, float] = {}
 
@@ -27,7 +27,7 @@ class Admission:
         if self.red is None:
             return False
         self.average += self.red.weight * (waiting - self.average)
-        return self.dice.draw() < self.red.chance(self.average)
+        return self.rng.draw() < self.red.chance(self.average)
 
     def balks(self, present: int) -> bool:
         if self.balk is None:
@@ -39,4 +39,4 @@ class Admission:
                 self.chances[present] = self.balk.chance(present)
             except ModelError as error:
                 raise RunStopped(f"'balk' at {self.name!r} fails: {error}", (self.name,)) from None
-        return self.dice.draw() < self.chances[present]
+        return self.rng.draw() < self.chances[present]

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from qviz.nodes.station.station import Station
 
 
-class Door(Node):
+class BlockedJobs(Node):
     """Lets held jobs into a station, one event each, in the order that they finished."""
 
     __slots__ = ("held", "opening", "station")
@@ -34,7 +34,7 @@ class Door(Node):
         kernel = self.kernel
         return not self.held and self._facility().has_room(job) and kernel.next_time() > kernel.now
 
-    def knock(self) -> None:
+    def try_admit(self) -> None:
         if self.opening is None and self.held and self._facility().has_room(self.held[0][1]):
             self.opening = self.kernel.schedule(0.0, RELEASE, self, self.held[0][1])
 
@@ -44,7 +44,7 @@ class Door(Node):
         if self._facility().has_room(job):
             self.held.popleft()
             cast("Station", self.kernel.nodes[sender]).release(job, self._facility())
-            self.knock()
+            self.try_admit()
         for waiting in dict.fromkeys(index for index, _ in self.held):
             check_deadlock(cast("Facility", self.kernel.nodes[waiting]))
 
@@ -57,7 +57,9 @@ def check_deadlock(start: Facility) -> None:
         node = frontier.pop()
         if node not in waits:
             awaited = cast("list[Facility] | None", node.awaited())
-            if awaited is None or any(each.door and each.door.opening for each in awaited):
+            if awaited is None or any(
+                each.blocked_jobs and each.blocked_jobs.opening for each in awaited
+            ):
                 return
             waits[node] = awaited
             frontier += awaited

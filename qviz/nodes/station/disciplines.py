@@ -6,30 +6,30 @@ from qviz.kernel.job import Job
 from qviz.kernel.kernel import Kernel, on_grid
 from qviz.model.model import Model
 from qviz.nodes.routing import UNIT_UNIFORM
-from qviz.nodes.station.queues import Line, Lottery, Ranking, Stack
+from qviz.nodes.station.queues import FifoQueue, LifoQueue, PriorityQueue, RandomQueue
 from qviz.nodes.station.station import Station
-from qviz.nodes.station.virtual_clock import Fluid
+from qviz.nodes.station.virtual_clock import VirtualClock
 
 
 class LastInFirstOut(Station):
     __slots__ = ()
 
-    def new_line(self) -> Line:
-        return Stack()
+    def new_line(self) -> FifoQueue:
+        return LifoQueue()
 
 
 class RandomOrder(Station):
     __slots__ = ()
 
-    def new_line(self) -> Line:
-        return Lottery(self.stream("order", UNIT_UNIFORM))
+    def new_line(self) -> FifoQueue:
+        return RandomQueue(self.stream("order", UNIT_UNIFORM))
 
 
 class ShortestJobFirst(Station):
     __slots__ = ()
 
-    def new_line(self) -> Line:
-        return Ranking()
+    def new_line(self) -> FifoQueue:
+        return PriorityQueue()
 
     def rank(self, job: Job) -> float:
         return job.service
@@ -49,7 +49,7 @@ class FairQueueing(ShortestJobFirst):
 
     def __init__(self, kernel: Kernel, name: str, model: Model) -> None:
         super().__init__(kernel, name, model)
-        self.fluid = Fluid()
+        self.fluid = VirtualClock()
 
     def rank(self, job: Job) -> float:
         now, weight = self.kernel.now, self.spec.weight(job.job_class)
@@ -62,5 +62,5 @@ class FairQueueing(ShortestJobFirst):
         super().enter(job)
 
     def line_up_again(self) -> None:
-        self.fluid = Fluid()
+        self.fluid = VirtualClock()
         super().line_up_again()

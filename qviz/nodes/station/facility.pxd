@@ -14,7 +14,7 @@ cdef int BALKED, BLOCKED
 
 
 cdef class Facility(ModelNode):
-    cdef public long long present, busy, departed, gave_up, inherited, refused
+    cdef public long long present, busy, departed, abandoned, inherited, blocked
     cdef public double capacity, servers
     cdef public bint classed, guarded, refusing
     cdef public dict by_class
@@ -22,7 +22,7 @@ cdef class Facility(ModelNode):
     cdef public Tally visits
     cdef public Route route, overflow
     cdef public Stream services
-    cdef public object admission, door, errors, monitor, processing, propagation, spec
+    cdef public object admission, blocked_jobs, errors, monitor, processing, propagation, spec
 
     cpdef double service_time(self, Job job) except? -1
     cpdef receive(self, Job job)

@@ -13,7 +13,7 @@ from qviz.model.schema import FacilitySpec, StationSpec
 from qviz.nodes.base import ModelNode
 from qviz.nodes.routing import Route
 from qviz.nodes.station.admission import Admission
-from qviz.nodes.station.blocking import Door
+from qviz.nodes.station.blocking import BlockedJobs
 from qviz.nodes.station.link import Errors, Processing, Propagation
 from qviz.nodes.station.monitor import Monitor
 from qviz.stats.level import BALKED, BLOCKED, Level
@@ -26,15 +26,16 @@ class Facility(ModelNode):
     """A job's service time is drawn as it arrives, so that every design sees the same work."""
 
     __slots__ = (
+        "abandoned",
         "admission",
+        "blocked",
+        "blocked_jobs",
         "busy",
         "by_class",
         "capacity",
         "classed",
         "departed",
-        "door",
         "errors",
-        "gave_up",
         "guarded",
         "inherited",
         "level",
@@ -43,7 +44,6 @@ class Facility(ModelNode):
         "present",
         "processing",
         "propagation",
-        "refused",
         "refusing",
         "route",
         "servers",
@@ -68,7 +68,7 @@ class Facility(ModelNode):
         self.propagation = Propagation(self) if spec.propagation else None
         self.monitor = Monitor(self) if spec.monitor else None
         self.errors = Errors(self) if spec.has_errors else None
-        self.door = Door(self) if spec.holds else None
+        self.blocked_jobs = BlockedJobs(self) if spec.holds else None
         self.holds = spec.holds
         self.by_class = {each: Meter(0.0) for each in measured_classes(model.traffic(name))}
         self.classed = bool(self.by_class)  # spares every event a visit to the dict
@@ -94,8 +94,8 @@ class Facility(ModelNode):
             self.monitor.gaps = self.stream("monitor", spec.monitor)
         if self.errors:
             self.errors.configure(spec)
-        if self.door:
-            self.door.knock()
+        if self.blocked_jobs:
+            self.blocked_jobs.try_admit()
 
     def start(self) -> None:
         for _ in range(self.spec.initial):
@@ -132,7 +132,7 @@ class Facility(ModelNode):
         elif early:
             self._refuse(job, "early")
         elif admission is not None and admission.balks(self.present):
-            self.gave_up += 1
+            self.abandoned += 1
             self.count(job, 0, 0, BALKED)
             self.report("balked", job, self.present)
         else:
@@ -148,7 +148,7 @@ class Facility(ModelNode):
         if self.refusing:  # overflow has led the job back here, and nothing has changed
             self.report("exited", job)
             return
-        self.refused += 1
+        self.blocked += 1
         self.count(job, 0, 0, BLOCKED)
         if self.kernel.observer is not None:
             self.report("blocked", job, self.present, why)
@@ -173,8 +173,8 @@ class Facility(ModelNode):
         if self.classed:
             meter = self.by_class[job.job_class]
             meter.visits.record(kernel.now, job.arrived, job.service)
-        if self.door is not None:
-            self.door.knock()
+        if self.blocked_jobs is not None:
+            self.blocked_jobs.try_admit()
         if kernel.observer is not None:
             self.report("served" if intact else "lost", job, job.server)
 
@@ -197,11 +197,11 @@ class Facility(ModelNode):
         return self.present
 
     def backlog(self) -> int:
-        return self.present + (len(self.door.held) if self.door else 0)
+        return self.present + (len(self.blocked_jobs.held) if self.blocked_jobs else 0)
 
     def restart_statistics(self) -> None:
         now = self.kernel.now
-        self.refused = self.gave_up = self.departed = 0
+        self.blocked = self.abandoned = self.departed = 0
         self.inherited = self.present
         self.level = Level(now, self.present, self.busy)
         self.visits = Tally(now)

@@ -4,7 +4,7 @@ from qviz.kernel.job cimport Job
 
 
 @cython.final
-cdef class Roll:
+cdef class JobList:
     cdef public list places
     cdef public Py_ssize_t front, length
 

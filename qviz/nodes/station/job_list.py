@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from qviz.kernel.job import Job
 
 
-class Roll:
+class JobList:
     """Any job can leave at a constant cost: it leaves a gap, and gaps are closed now and then.
 
     A job notes its own place, so it can be on only one roll at a time.

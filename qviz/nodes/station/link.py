@@ -71,10 +71,10 @@ class Propagation(Delay):
 
 
 class Errors:
-    __slots__ = ("dice", "log_intact_bit", "lost", "spared", "tally")
+    __slots__ = ("log_intact_bit", "lost", "rng", "spared", "tally")
 
     def __init__(self, node: Node) -> None:
-        self.dice = node.stream("errors", UNIT_UNIFORM)
+        self.rng = node.stream("errors", UNIT_UNIFORM)
         self.restart(node.kernel.now)
 
     def configure(self, spec: StationSpec) -> None:
@@ -86,7 +86,7 @@ class Errors:
         self.tally = Tally(now)
 
     def strike(self, job: Job, now: float) -> bool:
-        struck = self.dice.draw() >= self.spared * math.exp(job.size * self.log_intact_bit)
+        struck = self.rng.draw() >= self.spared * math.exp(job.size * self.log_intact_bit)
         self.lost += struck
         self.tally.record(now, now, struck)
         return struck

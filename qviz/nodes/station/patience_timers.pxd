@@ -5,7 +5,7 @@ from qviz.kernel.job cimport Job
 
 
 @cython.final
-cdef class Timers:
+cdef class PatienceTimers:
     cdef list events, vacant
 
     cpdef put(self, Job job, Event event)

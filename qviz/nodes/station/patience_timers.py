@@ -8,7 +8,7 @@ from qviz.kernel.event import Event
 from qviz.kernel.job import Job
 
 
-class Timers:
+class PatienceTimers:
     """A job notes the place of its own, which in a long queue is much quicker than a dict."""
 
     __slots__ = ("events", "vacant")

@@ -9,7 +9,7 @@ from qviz.kernel.event import DEPARTURE, SLICE, Event
 from qviz.kernel.job import Job
 from qviz.kernel.kernel import Kernel, on_grid
 from qviz.model.model import Model
-from qviz.nodes.station.queues import Line, Ranking
+from qviz.nodes.station.queues import FifoQueue, PriorityQueue
 from qviz.nodes.station.station import Station
 from qviz.stats.level import OTHER, SERVED_AT_ONCE
 
@@ -73,8 +73,8 @@ class PreemptivePriority(Interrupting):
         self.running: list[tuple[float, int, int, Event]] = []
         self.shrinking = False  # servers were removed, and urgent jobs may have had to wait
 
-    def new_line(self) -> Line:
-        return Ranking()
+    def new_line(self) -> FifoQueue:
+        return PriorityQueue()
 
     def rank(self, job: Job) -> float:
         return job.priority

@@ -1,22 +1,22 @@
 from qviz.kernel.job cimport Job
 from qviz.kernel.streams cimport Stream
-from qviz.nodes.station.job_list cimport Roll
+from qviz.nodes.station.job_list cimport JobList
 
 
-cdef class Line:
-    cdef public Roll jobs
+cdef class FifoQueue:
+    cdef public JobList jobs
 
     cpdef push(self, Job job, double rank)
     cpdef Job pop(self)
     cpdef remove(self, Job job)
 
 
-cdef class Stack(Line):
+cdef class LifoQueue(FifoQueue):
     cpdef Job pop(self)
 
 
-cdef class Lottery(Line):
-    cdef public Stream dice
+cdef class RandomQueue(FifoQueue):
+    cdef public Stream rng
     cdef public list urn
     cdef public dict places
 
@@ -25,14 +25,14 @@ cdef class Lottery(Line):
     cpdef remove(self, Job job)
 
 
-cdef class Lanes(Line):
+cdef class ClassQueues(FifoQueue):
     cdef public dict lanes
 
     cpdef push(self, Job job, double rank)
     cpdef remove(self, Job job)
 
 
-cdef class Ranking(Lanes):
+cdef class PriorityQueue(ClassQueues):
     cdef public list heap
     cdef public dict entries
 

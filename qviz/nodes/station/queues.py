@@ -8,19 +8,19 @@ from heapq import heapify, heappop, heappush
 
 from qviz.kernel.job import Job
 from qviz.kernel.streams import Stream
-from qviz.nodes.station.job_list import Roll
+from qviz.nodes.station.job_list import JobList
 
 Lane = OrderedDict[Job, None]
 """Jobs in order, any of which can leave at a constant cost."""
 
 
-class Line:
+class FifoQueue:
     """First in, first out."""
 
     __slots__ = ("jobs",)
 
     def __init__(self) -> None:
-        self.jobs = Roll()
+        self.jobs = JobList()
 
     def push(self, job: Job, rank: float) -> None:
         self.jobs.append(job)
@@ -36,7 +36,7 @@ class Line:
         return iter(self.jobs)
 
 
-class Stack(Line):
+class LifoQueue(FifoQueue):
     __slots__ = ()
 
     def pop(self) -> Job:
@@ -46,12 +46,12 @@ class Stack(Line):
         return reversed(self.jobs)
 
 
-class Lottery(Line):
-    __slots__ = ("dice", "places", "urn")
+class RandomQueue(FifoQueue):
+    __slots__ = ("places", "rng", "urn")
 
-    def __init__(self, dice: Stream) -> None:
+    def __init__(self, rng: Stream) -> None:
         super().__init__()
-        self.dice = dice
+        self.rng = rng
         self.urn: list[Job] = []
         self.places: dict[Job, int] = {}
 
@@ -61,7 +61,7 @@ class Lottery(Line):
         self.urn.append(job)
 
     def pop(self) -> Job:
-        job = self.urn[int(self.dice.draw() * len(self.urn))]
+        job = self.urn[int(self.rng.draw() * len(self.urn))]
         self.remove(job)
         return job
 
@@ -72,7 +72,7 @@ class Lottery(Line):
             self.urn[place], self.places[last] = last, place
 
 
-class Lanes(Line):
+class ClassQueues(FifoQueue):
     """A lane for each class. A job that was interrupted goes back to the front of its own."""
 
     __slots__ = ("lanes",)
@@ -94,7 +94,7 @@ class Lanes(Line):
         del self.lanes[job.job_class][job]
 
 
-class Ranking(Lanes):
+class PriorityQueue(ClassQueues):
     """The lowest rank first, and among equals the first to join."""
 
     __slots__ = ("entries", "heap")
@@ -105,7 +105,7 @@ class Ranking(Lanes):
         self.entries: dict[int, Job] = {}
 
     def push(self, job: Job, rank: float) -> None:
-        Lanes.push(self, job, rank)
+        ClassQueues.push(self, job, rank)
         self.entries[job.turn] = job
         heappush(self.heap, (rank, job.turn))
 
@@ -116,7 +116,7 @@ class Ranking(Lanes):
         return job
 
     def remove(self, job: Job) -> None:
-        Lanes.remove(self, job)
+        ClassQueues.remove(self, job)
         del self.entries[job.turn]
         if len(self.heap) > 2 * len(self.entries) + 64:
             self.heap = [entry for entry in self.heap if entry[1] in self.entries]

@@ -6,19 +6,19 @@ from qviz.kernel.kernel cimport Kernel
 from qviz.kernel.node cimport Node
 from qviz.kernel.streams cimport Stream
 from qviz.nodes.station.facility cimport Facility
-from qviz.nodes.station.queues cimport Line
-from qviz.nodes.station.patience_timers cimport Timers
+from qviz.nodes.station.queues cimport FifoQueue
+from qviz.nodes.station.patience_timers cimport PatienceTimers
 
 cdef int ABANDONMENT, DEPARTURE, OTHER, QUEUED, RENEGED, SERVED_AT_ONCE
 cdef object heappop, heappush
 
 
 cdef class Station(Facility):
-    cdef public Line line
+    cdef public FifoQueue line
     cdef public long long turns
     cdef public double bits
     cdef public dict held
-    cdef public Timers timers
+    cdef public PatienceTimers timers
     cdef public list free, serving
     cdef public Stream patience
     cdef public bint may_hold

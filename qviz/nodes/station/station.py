@@ -15,8 +15,8 @@ from qviz.model.schema import FacilitySpec
 from qviz.nodes.router import beyond_routers
 from qviz.nodes.station.blocking import check_deadlock
 from qviz.nodes.station.facility import Facility
-from qviz.nodes.station.patience_timers import Timers
-from qviz.nodes.station.queues import Line
+from qviz.nodes.station.patience_timers import PatienceTimers
+from qviz.nodes.station.queues import FifoQueue
 from qviz.stats.level import OTHER, QUEUED, RENEGED, SERVED_AT_ONCE
 
 
@@ -44,11 +44,11 @@ class Station(Facility):
         self.held: dict[int, tuple[Job, int]] = {}  # by server, a finished job and its next node
         self.free: list[int] = []  # a heap of idle servers; all from busy + len(free) up are too
         self.patience: Stream | None = None
-        self.timers = Timers()
+        self.timers = PatienceTimers()
         self.may_hold = name in model.nodes and bool(held_by(model.nodes, name))
 
-    def new_line(self) -> Line:
-        return Line()
+    def new_line(self) -> FifoQueue:
+        return FifoQueue()
 
     def rank(self, job: Job) -> float:
         return 0.0
@@ -155,18 +155,18 @@ class Station(Facility):
         self.end_visit(job, intact)
         if self.line.jobs.length:
             self.dispatch()
-            if self.door is not None:
-                self.door.knock()  # the buffer has room only now
+            if self.blocked_jobs is not None:
+                self.blocked_jobs.try_admit()  # the buffer has room only now
 
     def _give_up(self, job: Job) -> None:
         self.timers.pop(job)
         self.line.remove(job)
         self.bits = self.bits - job.size if self.line.jobs.length else 0.0
-        self.gave_up += 1
+        self.abandoned += 1
         self.count(job, -1, 0, RENEGED)
         self.report("abandoned", job)
-        if self.door is not None:
-            self.door.knock()
+        if self.blocked_jobs is not None:
+            self.blocked_jobs.try_admit()
         if self.held:
             check_deadlock(self)
 
@@ -177,8 +177,10 @@ class Station(Facility):
         target = self.route.pick(job)
         target = None if target is None else beyond_routers(target, job)
         kernel.observer = observer
-        door = target.door if isinstance(target, Facility) and target is not self else None
-        if door is None or door.is_open(job):
+        blocked_jobs = (
+            target.blocked_jobs if isinstance(target, Facility) and target is not self else None
+        )
+        if blocked_jobs is None or blocked_jobs.is_open(job):
             self.vacate(job, True)
             self.report("sent" if target else "exited", job, target=target.name if target else "")
             if target is not None and target.holds:
@@ -186,10 +188,10 @@ class Station(Facility):
             elif target is not None:
                 kernel.hand_on(job, target)
             return
-        self.held[job.server] = (job, door.station)
-        door.held.append((self.index, job))
-        door.knock()
-        self.report("held", job, job.server, door.name)
+        self.held[job.server] = (job, blocked_jobs.station)
+        blocked_jobs.held.append((self.index, job))
+        blocked_jobs.try_admit()
+        self.report("held", job, job.server, blocked_jobs.name)
         check_deadlock(self)
 
     def release(self, job: Job, target: Node) -> None:

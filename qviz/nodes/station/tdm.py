@@ -11,7 +11,7 @@ from qviz.model.model import Model
 from qviz.model.network.traffic import class_names
 from qviz.model.schema import FacilitySpec
 from qviz.nodes.station.preemption import ROUNDING, Interrupting
-from qviz.nodes.station.queues import Lanes, Line
+from qviz.nodes.station.queues import ClassQueues, FifoQueue
 from qviz.stats.level import SERVED_AT_ONCE
 
 
@@ -23,7 +23,7 @@ class TimeDivision(Interrupting):
 
     __slots__ = ("classes", "frame", "open_slot", "slots", "wake")
 
-    line: Lanes
+    line: ClassQueues
 
     def __init__(self, kernel: Kernel, name: str, model: Model) -> None:
         super().__init__(kernel, name, model)
@@ -31,8 +31,8 @@ class TimeDivision(Interrupting):
         self.open_slot = ("", 0.0)  # the class being served, and when its slot ends
         self.wake: Event | None = None
 
-    def new_line(self) -> Line:
-        return Lanes()
+    def new_line(self) -> FifoQueue:
+        return ClassQueues()
 
     def configure(self, described: FacilitySpec) -> None:
         spec = described.as_station()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from heapq import heappop, heappush, heapreplace
 
 
-class Fluid:
+class VirtualClock:
     """Virtual time runs at 1 over the weight of the classes that have work left.
 
     A job's tag is the virtual time at which the fluid finishes it. Each class has one entry in

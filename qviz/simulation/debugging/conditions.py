@@ -16,7 +16,16 @@ from qviz.model.model import Model
 from qviz.model.network.traffic import owner
 from qviz.model.values.expressions import evaluate
 from qviz.model.values.parameters import scope_of
-from qviz.model.values.syntax import MAX_LENGTH, Call, Chain, Name, Negative, Parser, Tree, names_in
+from qviz.model.values.syntax import (
+    MAX_LENGTH,
+    FunctionCall,
+    Name,
+    Negative,
+    OperatorChain,
+    Parser,
+    Tree,
+    names_in,
+)
 from qviz.model.values.units import NUMBER, TIME
 from qviz.nodes.python.host import TIMER
 from qviz.simulation.debugging.gauges import gauges_of
@@ -97,7 +106,7 @@ class _ConditionParser(Parser):
         while self.take("not"):
             negated = not negated
         tree = self.chain(self.sum, *_COMPARISONS)
-        return Call("not", (tree,), ()) if negated else tree
+        return FunctionCall("not", (tree,), ()) if negated else tree
 
 
 class Condition:
@@ -137,17 +146,17 @@ class Condition:
 
     def _truth(self, tree: Tree) -> Value:
         match tree:
-            case Chain(first, rest) if rest[0][0] in ("and", "or"):
+            case OperatorChain(first, rest) if rest[0][0] in ("and", "or"):
                 parts = [self._truth(part) for part in (first, *(part for _, part in rest))]
                 combine = all if rest[0][0] == "and" else any
                 return lambda: combine(part() for part in parts)
-            case Chain(first, rest) if rest[0][0] in _COMPARISONS:
+            case OperatorChain(first, rest) if rest[0][0] in _COMPARISONS:
                 lefts = (first, *(part for _, part in rest))
                 tests = [
                     self._comparison(a, sign, b) for a, (sign, b) in zip(lefts, rest, strict=False)
                 ]
                 return tests[0] if len(tests) == 1 else lambda: all(test() for test in tests)
-            case Call("not", (inner,)):
+            case FunctionCall("not", (inner,)):
                 holds = self._truth(inner)
                 return lambda: not holds()
             case Name(key) if key in self._terms and self._term(key)[1] is None:
@@ -193,7 +202,7 @@ class Condition:
             case Negative(inner):
                 value = self._number(inner, timed)
                 return lambda: -value()
-            case Chain(first, rest) if rest[0][0] in _ARITHMETIC:
+            case OperatorChain(first, rest) if rest[0][0] in _ARITHMETIC:
                 start = self._number(first, timed)
                 steps = [(_ARITHMETIC[sign], self._number(part, timed)) for sign, part in rest]
                 return partial(_worked_out, start, steps)
@@ -263,7 +272,7 @@ class Condition:
 
 
 def _sides(tree: Tree) -> list[Tree]:
-    if isinstance(tree, Chain) and tree.rest[0][0] == "or":
+    if isinstance(tree, OperatorChain) and tree.rest[0][0] == "or":
         return [
             side for part in (tree.first, *(part for _, part in tree.rest)) for side in _sides(part)
         ]

@@ -23,10 +23,10 @@ _OF_A_FACILITY: dict[str, Gauge] = {
     "in_system": attrgetter("present"),
     "in_queue": lambda node: node.present - node.busy,
     "busy": attrgetter("busy"),
-    "arrived": lambda n: n.present - n.inherited + n.departed + n.refused + n.gave_up,
+    "arrived": lambda n: n.present - n.inherited + n.departed + n.blocked + n.abandoned,
     "departed": attrgetter("departed"),
-    "blocked": attrgetter("refused"),
-    "abandoned": attrgetter("gave_up"),
+    "blocked": attrgetter("blocked"),
+    "abandoned": attrgetter("abandoned"),
     "lost": lambda node: node.errors.lost if node.errors else 0,
 }
 

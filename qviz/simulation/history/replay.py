@@ -6,14 +6,14 @@ import math
 
 from qviz.kernel.observer import Move
 from qviz.simulation.history.timeline import Goal, Timeline
-from qviz.simulation.narration.sentences import Event, fire_and_narrate
+from qviz.simulation.narration.sentences import NarratedEvent, fire_and_narrate
 
 _LONGEST_REPLAY = 150_000
 
 
 def recall(
     timeline: Timeline, events: int, narrated: int
-) -> tuple[list[Move], list[tuple[int, Event]]]:
+) -> tuple[list[Move], list[tuple[int, NarratedEvent]]]:
     """The moves of the last `events`, and the last few of those in words, each with its number.
 
     Both are empty where the nearest checkpoint is so far back that it would take a long time.

@@ -34,7 +34,7 @@ _OF_CALLS = {
 
 
 @dataclass(frozen=True)
-class Event:
+class NarratedEvent:
     """An event that has fired, or is due. `str` gives it as a sentence."""
 
     time: float
@@ -47,7 +47,9 @@ class Event:
         return self.sentence
 
 
-def foretell(event: kernel_event.Event, world: World, change: Change | None) -> Event:
+def describe_pending(
+    event: kernel_event.Event, world: World, change: Change | None
+) -> NarratedEvent:
     """An event that has not fired yet."""
     model, node = world.model, world.kernel.node_of(event)
     job = event.job.number if event.job else None
@@ -82,7 +84,7 @@ def foretell(event: kernel_event.Event, world: World, change: Change | None) -> 
     return _event(event, node, job, sentence)
 
 
-def fire_and_narrate(world: World, fire: Callable[[], object]) -> Event:
+def fire_and_narrate(world: World, fire: Callable[[], object]) -> NarratedEvent:
     """`fire` must fire just the world's next event."""
     event = world.kernel.next_event()
     assert event is not None
@@ -95,7 +97,7 @@ def fire_and_narrate(world: World, fire: Callable[[], object]) -> Event:
 
 def _narrate(
     event: kernel_event.Event, moves: Sequence[Move], world: World, change: Change | None
-) -> Event:
+) -> NarratedEvent:
     """An event that has fired, from the moves that it caused."""
     model, node = world.model, world.kernel.node_of(event)
     notes = [m.target.replace("{}", model.label(m.node)) for m in moves if m.what == "noted"]
@@ -103,7 +105,9 @@ def _narrate(
     order = {job: place for place, job in enumerate(dict.fromkeys(move.job for move in moves))}
     by_job = groupby(sorted(moves, key=lambda move: order[move.job]), lambda move: move.job)
     sentences = (
-        notes if (moves or notes) and change is None else [foretell(event, world, change).sentence]
+        notes
+        if (moves or notes) and change is None
+        else [describe_pending(event, world, change).sentence]
     )
     for job, own in by_job:
         if order[job] == _MOST_JOBS_NAMED and len(order) > _MOST_JOBS_NAMED + 1:
@@ -116,10 +120,10 @@ def _narrate(
     return _event(event, node, job_number, " ".join(sentences))
 
 
-def _event(event: kernel_event.Event, node: Node, job: int | None, sentence: str) -> Event:
+def _event(event: kernel_event.Event, node: Node, job: int | None, sentence: str) -> NarratedEvent:
     timer = event.kind == TIMER and isinstance(node, PythonHost)
     kind = "timer" if timer else kernel_event.KIND_NAMES[event.kind]
-    return Event(event.time, kind, node.name or None, job, sentence)
+    return NarratedEvent(event.time, kind, node.name or None, job, sentence)
 
 
 def _clauses(moves: list[Move], model: Model) -> list[str]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qviz.theory.formulas.markov import Steady, birth_death
+from qviz.theory.formulas.markov import SteadyState, birth_death
 from qviz.theory.matching.case import BLIND, Case
 from qviz.theory.prediction import Floats
 
@@ -18,7 +18,7 @@ _NEGLIGIBLE = 45.0  # natural logarithms below the likeliest state
 
 
 @dataclass(frozen=True)
-class Chain:
+class BirthDeathChain:
     """Poisson arrivals, with exponential service and patience."""
 
     rate: float
@@ -36,7 +36,7 @@ class Chain:
     def leaving(self, n: int) -> float:
         return min(n, self.servers) / self.service + max(n - self.servers, 0) / self.patience
 
-    def solve(self) -> tuple[Steady, float] | None:
+    def solve(self) -> tuple[SteadyState, float] | None:
         """With the mean wait of those who are served, in order. None if the states never end."""
         drops, balks = [], []
         ratios: list[float] = []
@@ -56,7 +56,7 @@ class Chain:
             peak = max(peak, height)
         return None
 
-    def _measures(self, states: Floats, drops: Floats, balks: Floats) -> tuple[Steady, float]:
+    def _measures(self, states: Floats, drops: Floats, balks: Floats) -> tuple[SteadyState, float]:
         n = np.arange(len(states), dtype=float)
         joining, waits = states * (1 - drops - balks), n >= self.servers
         in_queue = float(states @ np.maximum(n - self.servers, 0))
@@ -66,7 +66,7 @@ class Chain:
         step = 1 / (pace + places / self.patience)
         served = joining * pace * step
         accepted = float(served.sum())
-        steady = Steady(
+        steady = SteadyState(
             in_queue=in_queue,
             idle=float(states[0]),
             wait_probability=float(joining[waits].sum()),
@@ -78,7 +78,7 @@ class Chain:
         return steady, float(served @ np.cumsum(step * waits)) / accepted if accepted else 0.0
 
 
-def chain_of(case: Case) -> Chain | None:
+def chain_of(case: Case) -> BirthDeathChain | None:
     """None where joining or leaving depends on more than the number present."""
     spec, capacity = case.spec, case.capacity
     if capacity is None or not case.work.mean or (spec.red and spec.red.weight < 1):
@@ -92,4 +92,4 @@ def chain_of(case: Case) -> Chain | None:
 
     balks = spec.balk.chance if spec.balk else lambda _: 0.0
     patience = spec.patience.mean if spec.patience else math.inf
-    return Chain(case.inflow.rate, case.work.mean, case.servers, dropped, balks, patience)
+    return BirthDeathChain(case.inflow.rate, case.work.mean, case.servers, dropped, balks, patience)

@@ -9,7 +9,7 @@ import numpy as np
 
 from qviz.model.model import Model
 from qviz.model.schema import SourceSpec
-from qviz.theory.chains.birth_death import Chain, chain_of
+from qviz.theory.chains.birth_death import BirthDeathChain, chain_of
 from qviz.theory.matching.case import Case
 from qviz.theory.matching.matcher import analyse, case_at
 from qviz.theory.prediction import Floats
@@ -19,7 +19,7 @@ _MOST_STATES = 2000
 _SETTLED = 0.01
 
 
-def chain_at(model: Model, name: str) -> Chain | str:
+def chain_at(model: Model, name: str) -> BirthDeathChain | str:
     """The chain, or why the number present is not one."""
     case = case_at(model, name)
     if case is None:
@@ -110,7 +110,9 @@ def delay_density(model: Model, name: str, times: Floats) -> Floats | None:
     return _stages_then_service(case, chain, theory.states, times)
 
 
-def _stages_then_service(case: Case, chain: Chain, states: Floats, times: Floats) -> Floats | None:
+def _stages_then_service(
+    case: Case, chain: BirthDeathChain, states: Floats, times: Floats
+) -> Floats | None:
     """A job that finds n present waits for n − m + 1 departures, and then has its own service."""
     servers, rate = int(case.servers), case.servers / chain.service
     ticks = _ticks_to_cover(rate * float(times[-1]))

@@ -6,11 +6,11 @@ import math
 
 import numpy as np
 
-from qviz.theory.formulas.markov import MAX_STATES, Steady, erlang_c
+from qviz.theory.formulas.markov import MAX_STATES, SteadyState, erlang_c
 from qviz.theory.formulas.quadrature import Points
 
 
-def gm1(gaps: Points, rate: float, service: float) -> Steady | None:
+def gm1(gaps: Points, rate: float, service: float) -> SteadyState | None:
     """G/M/1 for ρ < 1. An arrival waits with chance σ, the root in (0, 1) of σ = A*(μ(1 − σ)).
 
     None if σ is so near to 1 that it depends on gaps too rare for the points to hold.
@@ -28,7 +28,7 @@ def gm1(gaps: Points, rate: float, service: float) -> Steady | None:
     sigma, rho = 1 - spare, rate * service
     length = min(math.ceil(-28 / math.log(sigma)), MAX_STATES) if 0 < sigma < 1 else 1
     states = np.append(1 - rho, rho * spare * sigma ** np.arange(length, dtype=float))
-    return Steady(rho * sigma / spare, 1 - rho, sigma, states=states)
+    return SteadyState(rho * sigma / spare, 1 - rho, sigma, states=states)
 
 
 def allen_cunneen(load: float, servers: int, gap_scv: float, service_scv: float) -> float:

@@ -17,7 +17,7 @@ MAX_STATES = 2**17
 
 
 @dataclass(frozen=True)
-class Steady:
+class SteadyState:
     """A queue in equilibrium; NaN for what a formula does not give. Little's law has the rest."""
 
     in_queue: float
@@ -61,29 +61,29 @@ def birth_death(ratios: Floats) -> Floats:
     return np.asarray(weights / weights.sum())
 
 
-def mmm(load: float, servers: int) -> Steady:
+def mmm(load: float, servers: int) -> SteadyState:
     """M/M/m, for A < m. Above m the states fall geometrically."""
     rho = load / servers
     waits = erlang_c(load, servers)
     head = birth_death(load / np.arange(1.0, servers + 1)) * (1 - waits * rho)
     length = min(math.ceil(math.log(1e-12) / math.log(rho)), MAX_STATES)
     states = np.append(head, head[-1] * rho ** np.arange(1.0, length + 1))
-    return Steady(waits * rho / (1 - rho), float(head[0]), waits, states=states)
+    return SteadyState(waits * rho / (1 - rho), float(head[0]), waits, states=states)
 
 
-def mmmk(load: float, servers: int, capacity: int) -> Steady:
+def mmmk(load: float, servers: int, capacity: int) -> SteadyState:
     """M/M/m/K. With K = m it holds for any distribution of service time."""
     states = birth_death(load / np.minimum(np.arange(1.0, capacity + 1), servers))
     return finite_queue(states, servers)
 
 
-def birth_death_queue(load: float, servers: int, capacity: float) -> Steady:
+def birth_death_queue(load: float, servers: int, capacity: float) -> SteadyState:
     return mmm(load, servers) if capacity == math.inf else mmmk(load, servers, int(capacity))
 
 
-def finite_queue(states: Floats, servers: int) -> Steady:
+def finite_queue(states: Floats, servers: int) -> SteadyState:
     """What Poisson arrivals, which see time averages, make of pₙ for n = 0 … K."""
-    return Steady(
+    return SteadyState(
         in_queue=float(states[servers:] @ np.arange(len(states) - servers)),
         idle=float(states[0]),
         wait_probability=float(states[servers:-1].sum()),
@@ -93,8 +93,8 @@ def finite_queue(states: Floats, servers: int) -> Steady:
     )
 
 
-def mginf(load: float) -> Steady:
+def mginf(load: float) -> SteadyState:
     """M/G/∞: the number present is Poisson, whatever the distribution of service time."""
     length = math.ceil(load + 10 * math.sqrt(load) + 20)
     states = birth_death(load / np.arange(1.0, length)) if length <= MAX_STATES else None
-    return Steady(0.0, math.exp(-load), 0.0, states=states)
+    return SteadyState(0.0, math.exp(-load), 0.0, states=states)

@@ -10,7 +10,7 @@ from functools import cached_property
 from qviz.model.model import Model
 from qviz.model.network.traffic import INITIAL_CLASS
 from qviz.model.schema import SourceSpec, StationSpec
-from qviz.theory.formulas.markov import Steady
+from qviz.theory.formulas.markov import SteadyState
 from qviz.theory.matching.flows import Flow, is_random
 from qviz.theory.matching.work import Part, Work
 
@@ -27,7 +27,7 @@ class Solution:
     """What one formula says. `waits` are by source, over served jobs, where it knows them."""
 
     formula: str
-    steady: Steady
+    steady: SteadyState
     waits: Mapping[str, float] = field(default_factory=dict)
     doubt: str = ""  # why it is only approximate
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from qviz.model.distributions.definitions import Choice
 from qviz.theory.formulas.closed_networks import closed_network
-from qviz.theory.formulas.markov import Steady
+from qviz.theory.formulas.markov import SteadyState
 from qviz.theory.matching.case import Case, Solution
 from qviz.theory.matching.flows import Flow
 from qviz.theory.matching.stations import from_solution
@@ -54,7 +54,7 @@ def solve_closed(cases: list[Case], jobs: int) -> dict[str, NodeTheory] | str:
     for case, own, on_arrival in zip(cases, states, seen, strict=False):
         servers = int(min(case.servers, jobs))
         in_queue = float(own[servers:] @ np.arange(jobs + 1 - servers))
-        steady = Steady(in_queue, float(own[0]), float(on_arrival[servers:].sum()), states=own)
+        steady = SteadyState(in_queue, float(own[0]), float(on_arrival[servers:].sum()), states=own)
         rates = {origin: rate * pace for origin, rate in case.inflow.rates.items()}
         loaded = replace(case, inflow=Flow(rates))
         solution = Solution(formula, steady, loaded.alike(in_queue / loaded.inflow.rate))

@@ -10,13 +10,15 @@ import numpy as np
 
 from qviz.model.network.traffic import class_names
 from qviz.theory.formulas import markov, priorities
-from qviz.theory.formulas.markov import Steady
+from qviz.theory.formulas.markov import SteadyState
 from qviz.theory.formulas.quadrature import points, reaches_the_tail
 from qviz.theory.matching.case import Case, Solution
 from qviz.theory.prediction import Floats
 
 
-def _from_waits(case: Case, formula: str, waits: Mapping[str, float], steady: Steady) -> Solution:
+def _from_waits(
+    case: Case, formula: str, waits: Mapping[str, float], steady: SteadyState
+) -> Solution:
     in_queue = sum(case.inflow.rates[origin] * wait for origin, wait in waits.items())
     return Solution(formula, replace(steady, in_queue=in_queue), waits)
 
@@ -42,7 +44,7 @@ def by_priority(case: Case) -> Solution | None:
         return None
     rates, means, seconds = _level_moments(case)
     servers, preempts = int(case.servers), case.order == "preemptive"
-    steady = Steady(math.nan, 1 - case.load, case.load)
+    steady = SteadyState(math.nan, 1 - case.load, case.load)
     if case.memoryless and not case.overloaded:
         steady = markov.mmm(case.erlangs, servers)
     stretch = np.ones(len(rates))
@@ -79,7 +81,7 @@ def shared(case: Case) -> Solution | None:
     return Solution("processor sharing", steady, slowed(case, steady), doubt)
 
 
-def slowed(case: Case, steady: Steady) -> dict[str, float]:
+def slowed(case: Case, steady: SteadyState) -> dict[str, float]:
     factor = steady.in_queue / (case.erlangs * steady.served) if case.erlangs else 0.0
     return {origin: factor * part.mean for origin, part in case.work.parts.items()}
 
@@ -103,7 +105,7 @@ def by_size(case: Case) -> Solution | None:
             priorities.shortest_remaining_first(rates.astype(float), sizes),
         )
     by_source = {o: float(waits[np.searchsorted(sizes, x)] @ w) for o, (x, w) in spreads.items()}
-    steady = Steady(math.nan, 1 - case.load, case.load if case.order == "sjf" else math.nan)
+    steady = SteadyState(math.nan, 1 - case.load, case.load if case.order == "sjf" else math.nan)
     return _from_waits(case, f"{case.notation('G')} ({name})", by_source, steady)
 
 
@@ -135,4 +137,6 @@ def in_slots(case: Case) -> Solution | None:
             if part.distribution.variance or not math.isclose(part.mean, slot, rel_tol=1e-9):
                 return None
             waits[origin] = frame_of(case) / (2 * (1 - load)) if load < 1 - 1e-12 else math.inf
-    return _from_waits(case, "slotted time division", waits, Steady(math.nan, math.nan, math.nan))
+    return _from_waits(
+        case, "slotted time division", waits, SteadyState(math.nan, math.nan, math.nan)
+    )

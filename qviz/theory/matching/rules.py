@@ -11,7 +11,7 @@ from qviz.model.errors import ModelError
 from qviz.theory.chains.birth_death import chain_of
 from qviz.theory.formulas import markov, mg1
 from qviz.theory.formulas.gm1 import allen_cunneen, gm1
-from qviz.theory.formulas.markov import Steady
+from qviz.theory.formulas.markov import SteadyState
 from qviz.theory.formulas.quadrature import points
 from qviz.theory.matching.case import BLIND, FULL, Case, Solution
 from qviz.theory.matching.keys import ANY_STATION, DECLINING, FINITE_ROOM, keys_set
@@ -20,7 +20,7 @@ from qviz.theory.matching.ordering import by_priority, by_size, in_slots, shared
 _LARGEST_EMBEDDED_CHAIN = 1000
 
 
-def _same_for_all(case: Case, formula: str, steady: Steady, doubt: str = "") -> Solution:
+def _same_for_all(case: Case, formula: str, steady: SteadyState, doubt: str = "") -> Solution:
     """Where no source's jobs are favoured, each has the mean wait that Little's law gives."""
     waits = case.alike(steady.in_queue / (case.inflow.rate * steady.served))
     return Solution(formula, steady, waits if case.order in (*BLIND, "rr") else {}, doubt)
@@ -35,7 +35,7 @@ def _no_chance_in_it(case: Case) -> Solution | None:
     rounds, rest = divmod(size, servers)
     wait = case.work.mean * (servers * rounds * (rounds - 1) / 2 + rest * rounds) / size
     busy = math.ceil(size / servers) * case.work.mean / gaps.mean if gaps else 0.0
-    steady = Steady(case.inflow.rate * wait, max(1 - busy, 0.0), 1 - servers / size)
+    steady = SteadyState(case.inflow.rate * wait, max(1 - busy, 0.0), 1 - servers / size)
     steady = steady if case.work.mean else replace(steady, wait_probability=math.nan)
     return _same_for_all(case, case.notation(), steady)
 
@@ -90,7 +90,7 @@ def _general_service(case: Case) -> Solution | None:
     if case.capacity == math.inf:
         wait = mg1.pollaczek_khinchine(rate, work.mean, work.second_moment)
         states = service and mg1.mg1_states(rate, work.mean, service)
-        steady = Steady(rate * wait, 1 - case.erlangs, case.erlangs, states=states)
+        steady = SteadyState(rate * wait, 1 - case.erlangs, case.erlangs, states=states)
         return _same_for_all(case, f"{name} (Pollaczek-Khinchine)", steady)
     capacity = int(case.capacity or 0)
     if service is None or capacity > _LARGEST_EMBEDDED_CHAIN or not 0 < case.erlangs < 200:
@@ -106,7 +106,7 @@ def _general_arrivals(case: Case) -> Solution | None:
     rate = case.inflow.rate
     if batch and gaps.letter == "M":
         wait = mg1.batch_wait(rate, work.mean, work.second_moment, batch.second_moment / batch.mean)
-        steady = Steady(rate * wait, 1 - case.erlangs, math.nan)
+        steady = SteadyState(rate * wait, 1 - case.erlangs, math.nan)
         return _same_for_all(case, f"{case.notation('G')} (batch arrivals)", steady)
     if batch or work.letter != "M" or (spread := points(gaps)) is None:
         return None
@@ -125,7 +125,9 @@ def _two_moments(case: Case) -> Solution | None:
         return None
     why = case.inflow.irregular or "Service is not exponential, and there are several servers."
     doubt = f"{why} This estimate uses only means and variances."
-    return _same_for_all(case, "G/G/m (Allen-Cunneen)", Steady(in_queue, math.nan, math.nan), doubt)
+    return _same_for_all(
+        case, "G/G/m (Allen-Cunneen)", SteadyState(in_queue, math.nan, math.nan), doubt
+    )
 
 
 class Rule(NamedTuple):

@@ -4,9 +4,9 @@ from scipy import signal, stats
 
 import qviz
 from qviz.experiments.fitting.correlation import FALSE_ALARMS, correlation_of
-from qviz.experiments.fitting.fits import Series, series_of
+from qviz.experiments.fitting.fits import DataSeries, series_of
 from qviz.experiments.fitting.fitted_models import new_model, without_trace
-from qviz.model.distributions.distribution_functions import law_of
+from qviz.model.distributions.distribution_functions import functions_of
 from qviz.model.distributions.families import read_distribution
 from qviz.model.errors import ModelError
 from qviz.model.fields import Context
@@ -20,7 +20,7 @@ from tests.helpers import outside_data
 
 def drawn(text, count=5_000):
     distribution = read_distribution(text, TIME, {})
-    return Series("gaps", distribution.sample(np.random.default_rng(1), count), TIME)
+    return DataSeries("gaps", distribution.sample(np.random.default_rng(1), count), TIME)
 
 
 def by_family(series):
@@ -51,9 +51,9 @@ def test_the_generating_family_ranks_first(text):
     assert read_distribution(best.text, TIME, {}) == best.distribution
     assert series.verdict(best).startswith("A close fit")
     levels = np.linspace(0.01, 0.99, 99)
-    points = law_of(read_distribution(text, TIME, {})).quantile(levels)
+    points = functions_of(read_distribution(text, TIME, {})).quantile(levels)
     tolerance = stats.kstwo.isf(1e-5, len(series.values))
-    assert law_of(best.distribution).cdf(points) == pytest.approx(levels, abs=tolerance)
+    assert functions_of(best.distribution).cdf(points) == pytest.approx(levels, abs=tolerance)
 
 
 @pytest.mark.parametrize(
@@ -91,19 +91,19 @@ def test_equal_gaps_are_a_constant_despite_subtraction():
 
 
 def test_a_few_recurring_values_are_listed():
-    series = Series("gaps", np.array([0.0, 2, 2, 5] * 10), TIME)
+    series = DataSeries("gaps", np.array([0.0, 2, 2, 5] * 10), TIME)
     assert series.fits[0].text == "choice([0 s, 2 s, 5 s], [10, 20, 10])"
     assert all(series.is_poor(fit) for fit in series.fits[1:])
 
 
 def test_rounding_does_not_change_the_family():
-    series = Series("gaps", np.round(drawn("exponential(mean = 30)").values), TIME)
+    series = DataSeries("gaps", np.round(drawn("exponential(mean = 30)").values), TIME)
     assert series.fits[0].family == "exponential"
 
 
 def test_many_zeros_make_every_fit_poor():
     values = drawn("exponential(mean = 1)").values * (np.arange(5_000) % 5 > 1)
-    series = Series("gaps", values, TIME)
+    series = DataSeries("gaps", values, TIME)
     assert min(fit.distance for fit in series.fits) >= 0.4
     assert series.verdict(series.fits[0]).startswith("Even the best fit is poor")
     assert any("2,000 of the 5,000" in caution for caution in series.cautions(series.fits[0]))

@@ -30,13 +30,13 @@ def test_built_ins(name):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_thirty_nodes_with_feedback(seed):
-    dice = random.Random(seed)
+    rng = random.Random(seed)
     nodes = {"in": poisson(0.1, "n0"), "n28": SINK}
     for n in range(28):
-        to = {f"n{min(n + step, 28)}": 0.4 for step in dice.sample(range(1, 6), 2)}
-        if dice.random() < 0.2:
-            to[f"n{dice.randrange(max(n - 8, 0), n + 1)}"] = 0.1
-        nodes[f"n{n}"] = station(1, to=to, servers=dice.choice([1, 1, 3]))
+        to = {f"n{min(n + step, 28)}": 0.4 for step in rng.sample(range(1, 6), 2)}
+        if rng.random() < 0.2:
+            to[f"n{rng.randrange(max(n - 8, 0), n + 1)}"] = 0.1
+        nodes[f"n{n}"] = station(1, to=to, servers=rng.choice([1, 1, 3]))
     assert_readable(Scene(model(nodes)))
 
 

@@ -88,7 +88,7 @@ def test_the_old_future_stays_as_a_faint_curve(show):
 @pytest.mark.parametrize("mode", ["play", "fast", "express"])
 def test_a_breakpoint_stops_every_mode_on_the_same_event(show, mode):
     ui = show("mm1k")
-    ui.window.transport.speed.setValue(20)
+    ui.window.toolbar.speed.setValue(20)
     ui.press(Key.Key_B, CTRL)
     dialog = ui.window.debugger.dialog
     ui.qtbot.keyClicks(dialog.box, "1 < port.in_q")

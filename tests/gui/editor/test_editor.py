@@ -36,10 +36,10 @@ def spot(board, point):
 
 
 def pick(ui, name):
-    board = ui.window.desk.editor.board
+    board = ui.window.editor_controller.editor.diagram
     ui.qtbot.mouseClick(board, LEFT, pos=spot(board, board.cards[name].at))
     board.setFocus()
-    return ui.window.desk.editor.form.rows
+    return ui.window.editor_controller.editor.form.rows
 
 
 def key(ui, *keys):
@@ -62,15 +62,19 @@ def shop(show, tmp_path, answers):
     path.write_text(COMMENTED, encoding="utf-8")
     ui = show(str(path))
     ui.press(KEY.Key_F3)
-    ui.path, ui.desk, ui.editor = path, ui.window.desk, ui.window.desk.editor
+    ui.path, ui.editor_controller, ui.editor = (
+        path,
+        ui.window.editor_controller,
+        ui.window.editor_controller.editor,
+    )
     return ui
 
 
 def test_from_file_new_to_a_running_two_stage_network(show):
     ui = show()
     ui.press(KEY.Key_N, CTRL)
-    editor = ui.window.desk.editor
-    board, names = editor.board, ["source", "station", "station2", "sink"]
+    editor = ui.window.editor_controller.editor
+    board, names = editor.diagram, ["source", "station", "station2", "sink"]
     for place, name in enumerate(names):
         button = editor.buttons[name.rstrip("2")]
         target = button.mapFromGlobal(board.mapToGlobal(QPoint(120 + 215 * place, 200)))
@@ -96,7 +100,7 @@ def test_from_file_new_to_a_running_two_stage_network(show):
 def test_the_same_by_keys_alone(show):
     ui = show()
     ui.press(KEY.Key_N, CTRL)
-    editor = ui.window.desk.editor
+    editor = ui.window.editor_controller.editor
     for kind in ("source", "station", "sink"):
         editor.buttons[kind].setFocus()
         key(ui, KEY.Key_Space)
@@ -107,7 +111,7 @@ def test_the_same_by_keys_alone(show):
 
 
 def test_move_rename_duplicate_delete_undo_and_redo(shop):
-    ui, board, draft = shop, shop.editor.board, shop.desk.draft
+    ui, board, draft = shop, shop.editor.diagram, shop.editor_controller.draft
     door, till = (board.cards[name].at for name in ("door", "till"))
     drag(ui, board, spot(board, till), spot(board, (till[0] + 40, till[1] - 100)))
     assert [board.cards[name].at for name in ("door", "till")] == [
@@ -133,7 +137,7 @@ def test_move_rename_duplicate_delete_undo_and_redo(shop):
 
 
 def test_a_fault_shows_on_its_field_and_node_and_stops_the_run(shop):
-    ui, board = shop, shop.editor.board
+    ui, board = shop, shop.editor.diagram
     row = pick(ui, "door")["interarrival"]
     assert row.preview.words == ("mean 2 s", "deviation 2 s")
     assert ui.pixels(board, LIGHT.bad) == 0
@@ -142,7 +146,7 @@ def test_a_fault_shows_on_its_field_and_node_and_stops_the_run(shop):
     assert row.problem.isVisible()
     assert board.cards["door"].lines == ("⚠ check interarrival",)
     ui.click("play")
-    assert ui.desk.editing
+    assert ui.editor_controller.editing
     assert not ui.window.commands["play"].isChecked()
     assert "line 7" in ui.window.banner.label.text()
     ui.type_into(row.box, "0.5 s")
@@ -159,7 +163,7 @@ def test_a_number_becomes_a_slider(shop):
 
 
 def test_typing_redraws_the_diagram_and_broken_text_is_kept(shop):
-    ui, pane, board = shop, shop.editor.text, shop.editor.board
+    ui, pane, board = shop, shop.editor.text, shop.editor.diagram
     pane.appendPlainText('[nodes.out]\ntype = "sink')
     ui.wait(lambda: "not valid TOML" in ui.editor.status.text())
     pick(ui, "till")
@@ -176,7 +180,7 @@ def test_typing_redraws_the_diagram_and_broken_text_is_kept(shop):
 
 def edit(ui):
     ui.type_into(pick(ui, "till")["servers"].box, "2")
-    return ui.desk.draft.text
+    return ui.editor_controller.draft.text
 
 
 def test_saving_keeps_comments_and_a_failed_save_loses_nothing(shop, monkeypatch):
@@ -217,7 +221,7 @@ def test_closing_and_opening_ask_first(shop, answers):
     answers += ["Cancel", "Cancel", "Save"]
     assert not shop.window.close()
     shop.window.open("mm1")
-    assert shop.desk.draft.text == edited
+    assert shop.editor_controller.draft.text == edited
     assert shop.window.close()
     assert shop.path.read_text("utf-8") == edited
 
@@ -226,7 +230,7 @@ def test_a_change_by_another_editor_reloads_or_asks(shop, answers):
     def rewrite(title):
         (scratch := shop.path.with_suffix(".new")).write_text(COMMENTED.replace("Shop", title))
         scratch.replace(shop.path)
-        shop.wait(lambda: title in shop.desk.draft.saved)
+        shop.wait(lambda: title in shop.editor_controller.draft.saved)
 
     key(shop, KEY.Key_F3)
     rewrite("First")
@@ -235,21 +239,25 @@ def test_a_change_by_another_editor_reloads_or_asks(shop, answers):
     edited = edit(shop)
     answers += ["Keep mine", "Reload"]
     rewrite("Second")
-    assert (shop.desk.draft.text, shop.desk.draft.dirty) == (edited, True)
+    assert (shop.editor_controller.draft.text, shop.editor_controller.draft.dirty) == (edited, True)
     rewrite("Third")
     assert shop.editor.text.text == COMMENTED.replace("Shop", "Third")
 
 
 def test_unsaved_work_comes_back_after_a_crash_but_not_from_a_live_window(shop, show, answers):
-    edited, recovery = edit(shop), shop.desk.keeper.recovery
+    edited, recovery = edit(shop), shop.editor_controller.store.recovery
     shop.wait(recovery.copy.exists)
-    assert show().window.desk.keeper.recovery.adopt() is None
+    assert show().window.editor_controller.store.recovery.adopt() is None
     recovery.release()  # as the end of its process does
     answers.append("Restore")
-    desk = show().window.desk
-    shop.wait(lambda: desk.editing)
-    assert (desk.draft.text, desk.draft.origin.path, desk.draft.dirty) == (edited, shop.path, True)
-    desk.keeper.save()
+    editor_controller = show().window.editor_controller
+    shop.wait(lambda: editor_controller.editing)
+    assert (
+        editor_controller.draft.text,
+        editor_controller.draft.origin.path,
+        editor_controller.draft.dirty,
+    ) == (edited, shop.path, True)
+    editor_controller.store.save()
     shop.wait(lambda: not list(recovery.folder.glob("*.json")))
 
 
@@ -271,13 +279,13 @@ def test_a_dropped_file_opens_and_becomes_recent(show, tmp_path):
 def test_every_built_in_is_drawn_with_a_form_for_each_node(show):
     ui = show()
     ui.press(KEY.Key_F3)
-    editor = ui.window.desk.editor
+    editor = ui.window.editor_controller.editor
     for name in list(built_ins())[::4]:
         ui.window.open(name)
-        cards = list(editor.board.cards.values())
+        cards = list(editor.diagram.cards.values())
         assert not any(a.box.meets(b.box) for a in cards for b in cards if a is not b), name
         for card in cards[:2]:
-            editor.board.select(card.name)
+            editor.diagram.select(card.name)
             editor.form.commit()
             assert set(editor.draft.nodes[card.name]) - {"type"} <= set(editor.form.rows)
         assert not editor.draft.dirty
@@ -288,8 +296,8 @@ def test_a_fit_is_an_edit_that_can_be_undone(show):
     ui.window.commands["data"].trigger()
     dialog = ui.window.findChild(FitDialog)
     next(b for b in dialog.findChildren(QPushButton) if "Use this" in b.text()).click()
-    draft = ui.window.desk.draft
-    assert ui.window.desk.editing
+    draft = ui.window.editor_controller.draft
+    assert ui.window.editor_controller.editing
     assert draft.model.nodes["log"].interarrival
     draft.undo()
     assert draft.model.nodes["log"].trace
@@ -304,14 +312,14 @@ def test_code_runs_only_after_a_yes_from_the_list_the_editor_or_a_changed_file(
     text = COMMENTED + '\n[nodes.own]\ntype = "python"\nclass = "mine.py:Mine"\n'
     monkeypatch.setattr(QMessageBox, "exec", lambda box: said.pop())
     shop.path.write_text(text)
-    shop.wait(lambda: "own" in shop.editor.board.cards)
-    shop.window.classroom.show_folder(shop.path.parent)
+    shop.wait(lambda: "own" in shop.editor.diagram.cards)
+    shop.window.course_menu.show_folder(shop.path.parent)
     with pytest.raises(qviz.ModelError, match="Python code"):
         thumbnail(shop.path, LIGHT)
     said += [QMessageBox.Yes, QMessageBox.No, QMessageBox.No]
     shop.window.open(str(shop.path))
     shop.click("play")
-    assert (shop.desk.editing, ran.exists()) == (True, False)
+    assert (shop.editor_controller.editing, ran.exists()) == (True, False)
     shop.click("play")
     assert (shop.playback.mode, ran.exists(), said) == (Mode.PLAY, True, [])
 
@@ -325,14 +333,14 @@ def test_an_unexpected_exception_is_shown_and_logged_and_edits_survive(shop, tmp
         shop.wait(shop.window.banner.isVisible)
     assert "ZeroDivisionError" in shop.window.banner.label.text()
     assert (tmp_path / "errors.log").read_text().count("Traceback") == 1
-    assert json.loads(shop.desk.keeper.recovery.copy.read_text())["text"] == edited
+    assert json.loads(shop.editor_controller.store.recovery.copy.read_text())["text"] == edited
 
 
 def test_reloading_after_saving_shows_what_was_saved(shop, answers):
     edited = edit(shop)
     answers.append("Save")
     key(shop, KEY.Key_L, CTRL)
-    assert shop.desk.draft.text == shop.path.read_text("utf-8") == edited
+    assert shop.editor_controller.draft.text == shop.path.read_text("utf-8") == edited
 
 
 def test_a_saved_mistake_is_kept_and_can_be_opened_again(shop, show):
@@ -341,18 +349,18 @@ def test_a_saved_mistake_is_kept_and_can_be_opened_again(shop, show):
     box.setText("{ till = 0.3")
     for keys in ((KEY.Key_S, CTRL), (KEY.Key_F3,), (KEY.Key_S, CTRL)):
         key(shop, *keys)
-    assert shop.desk.editing
+    assert shop.editor_controller.editing
     assert '"{ till = 0.3"' in shop.path.read_text("utf-8")
     ui = show()
     ui.window.open(str(shop.path))
     ui.press(KEY.Key_F3)
-    assert ui.window.desk.editor.board.cards["door"].lines == ("⚠ check to",)
+    assert ui.window.editor_controller.editor.diagram.cards["door"].lines == ("⚠ check to",)
 
 
 def test_after_save_as_edits_go_to_the_new_file(shop, monkeypatch):
     copy = shop.path.with_name("copy.toml")
     monkeypatch.setattr("qviz.gui.shell.saving.ask_file", lambda *_: copy)
-    for command in ("edit", "save", "edit"):
+    for command in ("edit", "save_as", "edit"):
         shop.window.commands[command].trigger()
     edited = edit(shop)
     key(shop, KEY.Key_S, CTRL)
@@ -364,26 +372,26 @@ def test_discarded_edits_stay_discarded(shop, answers):
     answers.append("Discard")
     for command in ("step", "new", "edit"):
         shop.window.commands[command].trigger()
-    assert (shop.desk.editing, shop.playback.model.origin.text) == (False, COMMENTED)
+    assert (shop.editor_controller.editing, shop.playback.model.origin.text) == (False, COMMENTED)
 
 
 def test_restoring_asks_if_the_file_has_moved_on(shop, show, answers):
     edit(shop)
-    shop.desk.keeper.keep_a_copy()
-    shop.desk.keeper.recovery.release()
-    shop.desk.keeper.watcher.watch(None)
+    shop.editor_controller.store.keep_a_copy()
+    shop.editor_controller.store.recovery.release()
+    shop.editor_controller.store.watcher.watch(None)
     shop.path.write_text(COMMENTED + "# newer\n")
     answers += ["Restore", "Reload"]
-    desk = show().window.desk
-    shop.wait(lambda: desk.editing)
-    assert desk.draft.text.endswith("# newer\n")
+    editor_controller = show().window.editor_controller
+    shop.wait(lambda: editor_controller.editing)
+    assert editor_controller.draft.text.endswith("# newer\n")
 
 
 def test_an_edit_leaves_the_sliders_where_they_were(show):
     ui = show("mm1k")
     ui.playback.change({"rho": 0.5, "K": 20})
     ui.press(KEY.Key_F3)
-    ui.type_into(ui.window.desk.editor.form.rows["parameters.K.value"].box, "5")
+    ui.type_into(ui.window.editor_controller.editor.form.rows["parameters.K.value"].box, "5")
     ui.click("step")
     assert [ui.playback.model.parameters[name].value for name in ("rho", "K")] == [0.5, 5]
 
@@ -391,7 +399,7 @@ def test_an_edit_leaves_the_sliders_where_they_were(show):
 def test_the_zoom_commands_act_on_the_editors_diagram(show):
     ui = show("tandem")
     ui.click("edit")
-    board = ui.window.desk.editor.board
+    board = ui.window.editor_controller.editor.diagram
     scale = board.view.m11()
     ui.window.commands["zoom_out"].trigger()
     assert board.view.m11() == pytest.approx(0.8 * scale)

@@ -16,7 +16,7 @@ import qviz
 from qviz.cli import main
 from qviz.gui.export.encoders import write_gif
 from qviz.gui.export.film_dialog import PlanDialog, export
-from qviz.gui.export.film_plan import Plan
+from qviz.gui.export.film_plan import FilmPlan
 from qviz.gui.export.render import render
 from qviz.simulation.history.timeline import Goal
 
@@ -25,7 +25,7 @@ def draw(path, name="mm1k", at=1, progress=lambda _: True, size=(480, 270), **pl
     model = qviz.load(name)
     simulation = qviz.Simulation(model)
     simulation.run(until=at)
-    return render(model, simulation, path, Plan(path.suffix, size, **plan), "light", progress)
+    return render(model, simulation, path, FilmPlan(path.suffix, size, **plan), "light", progress)
 
 
 def frames(path):
@@ -92,7 +92,7 @@ def test_cancel_leaves_the_earlier_file(show, tmp_path, suffix):
     folder.mkdir()
     (path := folder / f"a{suffix}").write_text("earlier")
     QTimer.singleShot(150, lambda: ui.window.findChild(QProgressDialog).cancel())
-    assert not export(ui.window, Plan(suffix, (960, 540), seconds=60), path)
+    assert not export(ui.window, FilmPlan(suffix, (960, 540), seconds=60), path)
     assert [each.read_text() for each in folder.iterdir()] == ["earlier"]
 
 
@@ -103,8 +103,8 @@ def test_the_menu_films_from_this_moment_and_leaves_the_run_there(show, tmp_path
     ui.readouts.plots.open_view("states")
     ui.settle()
     before = ui.simulation.now, ui.simulation.fingerprint
-    assert export(ui.window, Plan(".png", (1366, 768), True), tmp_path / "a.png")
-    assert export(ui.window, Plan(".gif", (1366, 768), True, 0.2), tmp_path / "a.gif")
+    assert export(ui.window, FilmPlan(".png", (1366, 768), True), tmp_path / "a.png")
+    assert export(ui.window, FilmPlan(".gif", (1366, 768), True, 0.2), tmp_path / "a.gif")
     assert (ui.simulation.now, ui.simulation.fingerprint) == before
     (still,), film = frames(tmp_path / "a.png"), frames(tmp_path / "a.gif")
     assert (np.abs(still - film[0]).max(axis=2) > 40).mean() < 0.015

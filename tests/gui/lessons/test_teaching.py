@@ -206,7 +206,7 @@ def test_a_folder_is_a_course_in_the_order_of_its_names(tmp_path):
 def test_a_folder_is_listed_opened_and_remembered(show, tmp_path):
     text = built_ins()["md1"].path.read_text(encoding="utf-8")
     (tmp_path / "a.toml").write_text(text.replace("M/D/1: constant service", "Mine"), "utf-8")
-    show().window.classroom.show_folder(tmp_path)
+    show().window.course_menu.show_folder(tmp_path)
     ui = show()
     tree, first = ui.window.library.tree, next(iter(ui.window.library.entries.values()))
     ui.qtbot.mouseClick(tree.viewport(), LEFT, pos=tree.visualItemRect(first).center())
@@ -219,8 +219,8 @@ def test_the_lab_opens_from_the_menu_in_the_windows_theme(show):
     window = show().window
     window.commands["lab"].trigger()
     window.commands["dark"].trigger()
-    assert window.classroom.lab.isVisible()
-    assert window.classroom.lab.grab().toImage().pixelColor(3, 300).lightness() < 60
+    assert window.course_menu.lab.isVisible()
+    assert window.course_menu.lab.grab().toImage().pixelColor(3, 300).lightness() < 60
 
 
 def test_single_jobs_come_back_when_express_pauses(show):

@@ -7,7 +7,7 @@ import qviz
 from qviz.experiments.batches import Batch
 from qviz.gui.export.pictures import plots_bytes
 from qviz.gui.export.report import write_sweep_report
-from qviz.gui.plots.figure import Mark, Plot, Trace
+from qviz.gui.plots.figure import Mark, Plot, PlotSeries
 from qviz.gui.plots.runs import replication_plots, run_plots
 from qviz.gui.sweeps.plots import finished_sweep_plots
 from qviz.gui.theme import LIGHT
@@ -32,7 +32,9 @@ def levels(svg, shade):
 
 @pytest.mark.parametrize("logarithmic", [False, True])
 def test_curves_end_at_the_axes_even_in_svg(logarithmic):
-    trace = Trace(marks=[Mark(1, 0.1, 0, 0.2)], theory=[(0, 0), (0.5, 1e-9), (1, 0.1), (2, 1e4)])
+    trace = PlotSeries(
+        marks=[Mark(1, 0.1, 0, 0.2)], theory=[(0, 0), (0.5, 1e-9), (1, 0.1), (2, 1e4)]
+    )
     svg = drawing(Plot("", "", (0, 2), [trace], logarithmic))
     curve, frame = levels(svg, LIGHT.series[0]), levels(svg, LIGHT.line)
     assert (min(curve), max(curve)) == (min(frame), frame[-1])
@@ -40,7 +42,7 @@ def test_curves_end_at_the_axes_even_in_svg(logarithmic):
 
 def test_the_legend_names_every_trace_or_counts_the_rest():
     def legend(count):
-        traces = [Trace(f"K{n}", [Mark(0, 0)], theory=[(0, 1), (1, 1)]) for n in range(count)]
+        traces = [PlotSeries(f"K{n}", [Mark(0, 0)], theory=[(0, 1), (1, 1)]) for n in range(count)]
         return set(texts(Plot("", "", (0, 1), traces, logarithmic=True)))
 
     assert legend(14) >= {*(f"K{n}" for n in range(14)), "theory", "never seen"}
@@ -86,4 +88,4 @@ def test_a_metric_with_no_running_estimate_is_plotted_by_its_last_value():
 
 def test_unstable_points_do_not_flatten_the_stable_ones():
     marks = [Mark(0.5, 1), Mark(0.9, 9), Mark(1.3, 500, unstable=True)]
-    assert {"8", "500"} & set(texts(Plot("", "", (0.5, 1.3), [Trace(marks=marks)]))) == {"8"}
+    assert {"8", "500"} & set(texts(Plot("", "", (0.5, 1.3), [PlotSeries(marks=marks)]))) == {"8"}

@@ -81,7 +81,7 @@ def test_figures_and_plot_show_both_sides_against_theory(beside):
     assert not ui.window.isFullScreen()
     ui.press(Qt.Key.Key_Escape)
     assert not window.isFullScreen()
-    assert window.transport.isVisible()
+    assert window.toolbar.isVisible()
 
 
 def test_a_deadlock_stops_both_sides_at_its_instant(beside, tmp_path):

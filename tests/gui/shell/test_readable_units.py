@@ -6,10 +6,10 @@ import pytest
 import qviz
 from qviz.cli.compare_command import _difference_text
 from qviz.experiments.comparison import Difference
-from qviz.experiments.fitting.fits import Series
+from qviz.experiments.fitting.fits import DataSeries
 from qviz.gui.lessons.hand_table import HandTable
 from qviz.gui.lessons.states import StateDiagram
-from qviz.gui.lessons.teaching_view import Subject
+from qviz.gui.lessons.teaching_view import SelectedNode
 from qviz.gui.theme import LIGHT
 from qviz.model.values.display import clock
 from qviz.model.values.units import TIME
@@ -51,7 +51,7 @@ def view_of(ui, kind):
     reading = world.nodes["q"].reading()
     view = kind(LIGHT)
     ui.qtbot.addWidget(view)
-    view.refresh(Subject(ui.playback, "q", reading, measured_results(world, "q", reading)))
+    view.refresh(SelectedNode(ui.playback, "q", reading, measured_results(world, "q", reading)))
     return view
 
 
@@ -92,5 +92,5 @@ def test_a_sliders_box_and_a_bare_number_typed_into_it(show):
 
 
 def test_a_fitted_value_far_from_the_mean():
-    series = Series("gaps", np.array([2e-6, 9000.0] * 10), TIME)
+    series = DataSeries("gaps", np.array([2e-6, 9000.0] * 10), TIME)
     assert (series.show(2e-6), series.show(600)) == ("2.000 μs", "10.00 min")

@@ -20,7 +20,7 @@ def opened(show, tmp_path):
         path = tmp_path / "clinic.toml"
         path.write_text(text, encoding="utf-8")
         ui = show(str(path), parameters)
-        ui.path, ui.draft = path, ui.window.desk.draft
+        ui.path, ui.draft = path, ui.window.editor_controller.draft
         return ui
 
     return opened
@@ -50,7 +50,7 @@ def save(ui):
 def save_as(ui, path, monkeypatch):
     monkeypatch.setattr(dialogs, "ask_file", lambda *_: path)
     monkeypatch.setattr("qviz.gui.shell.saving.ask_file", lambda *_: path)
-    ui.window.commands["save"].trigger()
+    ui.window.commands["save_as"].trigger()
     ui.path = path
     return path.read_text(encoding="utf-8")
 
@@ -128,14 +128,14 @@ def test_saving_writes_sliders_settings_and_the_seed_and_leaves_the_run_alone(op
     slide(ui, "doctors", "4")
     ui.playback.set_mode(Mode.PLAY)
     simulation = ui.simulation
-    ui.window.commands["keep"].trigger()
+    ui.window.commands["save"].trigger()
     text = ui.path.read_text(encoding="utf-8")
     expected = STEADY.replace("doctors = 2", "doctors = 4").replace("10 /h", "7.2 /h")
     assert text.replace("[run]\nseed = 7\n", "").strip() == expected.strip()
     assert qviz.load(ui.path).run.seed == 7
     assert banner(ui) == f"Saved {ui.path}. It now has pace = 7.2 /h, doctors = 4, seed 7."
     assert (ui.playback.mode, ui.draft.dirty) == (Mode.PLAY, False)
-    for command in ("edit", "keep", "edit"):
+    for command in ("edit", "save", "edit"):
         ui.window.commands[command].trigger()
     assert ui.simulation is simulation
     assert ui.path.read_text(encoding="utf-8") == text

@@ -40,7 +40,7 @@ def test_a_step_shows_one_event(show):
     ui.press(Key.Key_Right)
     ui.settle()
     assert ui.canvas.captions.sentence() == "Job 3 arrives at queue, finds 2 ahead and waits."
-    assert ui.window.transport.count.text() == "event 3"
+    assert ui.window.toolbar.count.text() == "event 3"
     first = ui.readouts.events.table.topLevelItem(0)
     assert (first.text(1), first.text(3)) == ("5.000 s", "Job 1 finishes at queue.")
     assert ui.pixels(ui.canvas, LIGHT.accent) > empty + 3 * 250
@@ -78,7 +78,7 @@ def test_a_refused_job_bounces_off_in_red(show):
 
 def test_headless_stepped_and_animated_runs_are_one_run(show):
     ui = show("split")
-    ui.window.transport.speed.setValue(20)
+    ui.window.toolbar.speed.setValue(20)
     for key, events in [(Key.Key_Space, 60), (Key.Key_F6, 1500), (Key.Key_F7, 20_000)]:
         ui.press(key)
         ui.wait(lambda events=events: ui.simulation.event_count > events)
@@ -195,7 +195,7 @@ def test_stalled_time_pauses_with_a_banner(show, monkeypatch):
 @pytest.mark.parametrize("key", [Key.Key_F5, Key.Key_F6, Key.Key_F7])
 def test_every_mode_ends_at_the_last_event(show, key):
     ui = show("by-hand")
-    ui.window.transport.speed.setValue(20)
+    ui.window.toolbar.speed.setValue(20)
     ui.press(key)
     ui.wait(lambda: ui.playback.mode is Mode.PAUSED)
     assert (ui.simulation.now, ui.simulation.event_count) == (16, 12)

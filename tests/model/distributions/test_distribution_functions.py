@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from qviz.experiments.fitting.sampling import bins_for, largest_gap, typed_distribution
-from qviz.model.distributions.distribution_functions import law_of
+from qviz.model.distributions.distribution_functions import functions_of
 from qviz.model.distributions.families import FAMILIES
 
 PEERS = {
@@ -28,7 +28,7 @@ SHARES = np.array([1e-6, 0.01, 0.2, 0.51, 0.93, 0.9999])
 
 
 def law(text):
-    return law_of(typed_distribution(text)[0])
+    return functions_of(typed_distribution(text)[0])
 
 
 def test_every_family_is_covered():

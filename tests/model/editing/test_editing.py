@@ -71,7 +71,10 @@ def test_further_links_share_evenly_unless_shares_were_typed():
         text, name = operations.add(text, "sink", [0, 0])
         text = operations.connect(text, "door", name)
         assert nodes(text)["door"]["to"] == expected
-    assert nodes(operations.remove(text, "sink"))["door"]["to"] == {"till": 0.5, "sink2": 0.5}
+    assert nodes(operations.remove(text, "sink"))["door"]["to"] == {
+        "till": 0.5,
+        "sink2": 0.5,
+    }
     text = operations.connect(put(text, ("nodes", "door", "to"), {"till": 0.7}), "door", "sink")
     assert nodes(text)["door"]["to"] == {"till": 0.7, "sink": 0.3}
 

@@ -145,10 +145,8 @@ def preempting_by_ticks(jobs, servers, rank):
     [("srpt", lambda left, priority: left), ("preemptive", lambda left, priority: priority)],
 )
 def test_an_arrival_displaces_the_least_urgent_of_many(discipline, rank, servers, ticks_a_second):
-    dice = np.random.default_rng(1)
-    jobs = [
-        (at, int(dice.integers(1, 2 * servers + 3)), int(dice.integers(3))) for at in range(150)
-    ]
+    rng = np.random.default_rng(1)
+    jobs = [(at, int(rng.integers(1, 2 * servers + 3)), int(rng.integers(3))) for at in range(150)]
     classes = {
         f"c{p}": [
             [at / ticks_a_second, work / ticks_a_second] for at, work, own in jobs if own == p
@@ -164,8 +162,8 @@ def test_an_arrival_displaces_the_least_urgent_of_many(discipline, rank, servers
 @pytest.mark.parametrize("discipline", DISCIPLINES)
 @pytest.mark.parametrize("seed", range(6))
 def test_tenths_and_thirds_tie_as_whole_numbers_do(discipline, seed):
-    dice = np.random.default_rng(seed)
-    jobs = [(at, int(dice.integers(1, 4)), int(dice.integers(3))) for at in range(0, 160, 2)]
+    rng = np.random.default_rng(seed)
+    jobs = [(at, int(rng.integers(1, 4)), int(rng.integers(3))) for at in range(0, 160, 2)]
 
     def leaving(parts):
         classes = {

@@ -74,13 +74,13 @@ def test_a_full_station_turns_an_urgent_job_away():
 @pytest.mark.parametrize("discipline", ["preemptive", "srpt", "rr"])
 @pytest.mark.parametrize("seed", range(25))
 def test_every_preemption_gives_a_server_and_none_is_overdue(discipline, seed):
-    dice = random.Random(seed)
+    rng = random.Random(seed)
 
     def jobs(count, longest):
-        return sorted([dice.randrange(60), dice.randint(1, longest)] for _ in range(count))
+        return sorted([rng.randrange(60), rng.randint(1, longest)] for _ in range(count))
 
     routine, urgent = jobs(20, 14), jobs(15, 4)
-    changes = {dice.randrange(1, 70): dice.randint(1, 5) for _ in range(8)}
+    changes = {rng.randrange(1, 70): rng.randint(1, 5) for _ in range(8)}
     keys = {"quantum": 2} if discipline == "rr" else {}
     if seed % 2:
         keys |= {"after": {"next": station(2, capacity=1, when_full="hold")}, "to": "next"}

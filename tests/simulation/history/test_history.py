@@ -30,17 +30,17 @@ def state(simulation):
 
 @pytest.mark.parametrize("name", built_ins())
 def test_any_way_of_reaching_an_event_gives_the_straight_run(name):
-    system, dice = qviz.load(name), random.Random(name)
+    system, rng = qviz.load(name), random.Random(name)
     wandering = qviz.Simulation(system, seed=3)
     for _ in range(25):
-        dice.choice(
+        rng.choice(
             [
                 wandering.step,
                 wandering.back,
-                lambda: wandering.run(events=dice.randrange(700)),
-                lambda: wandering.back(dice.randrange(400)),
-                lambda: wandering.seek(event=dice.randrange(2500)),
-                lambda: wandering.seek(time=wandering.now * dice.uniform(0, 1.2)),
+                lambda: wandering.run(events=rng.randrange(700)),
+                lambda: wandering.back(rng.randrange(400)),
+                lambda: wandering.seek(event=rng.randrange(2500)),
+                lambda: wandering.seek(time=wandering.now * rng.uniform(0, 1.2)),
             ]
         )()
     wandering.seek(event=wandering.event_count)

@@ -8,7 +8,7 @@ import pytest
 from scipy import special, stats
 
 from qviz.model.distributions.families import constant, exponential
-from qviz.theory.chains.birth_death import Chain
+from qviz.theory.chains.birth_death import BirthDeathChain
 from qviz.theory.formulas import markov
 from qviz.theory.formulas.closed_networks import closed_network
 from qviz.theory.formulas.gm1 import gm1
@@ -83,13 +83,13 @@ def test_dm1_has_its_known_root():
 
 
 def test_erlang_a_with_patience_equal_to_service_is_poisson():
-    steady, _ = Chain(5, 1, 3, lambda n: 0, lambda n: 0, patience=1).solve()
+    steady, _ = BirthDeathChain(5, 1, 3, lambda n: 0, lambda n: 0, patience=1).solve()
     assert steady.states[:20] == pytest.approx(stats.poisson(5).pmf(np.arange(20)))
     assert steady.accepted + steady.abandonment == pytest.approx(1)
 
 
 def test_discouraged_arrivals_are_poisson():
-    steady, _ = Chain(2, 1, 1, lambda n: 0, lambda n: n / (n + 1)).solve()
+    steady, _ = BirthDeathChain(2, 1, 1, lambda n: 0, lambda n: n / (n + 1)).solve()
     assert steady.states[:10] == pytest.approx(stats.poisson(2).pmf(np.arange(10)))
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from qviz.gui.canvas.figures.figure import Figure, Subject
+from qviz.gui.canvas.figures.figure import Figure, NodeToDraw
 from qviz.gui.canvas.geometry import Box, Line, Point
 from qviz.gui.canvas.pen import Pen, shortened, text_width
 from qviz.gui.focus import Focus
@@ -19,7 +19,7 @@ _MARGIN = 12
 class BoxFigure(Figure):
     """A row for each of the first queues inside, with a dot for each job there."""
 
-    def __init__(self, subject: Subject) -> None:
+    def __init__(self, subject: NodeToDraw) -> None:
         super().__init__(subject)
         model, theories = subject.model, analyse(subject.model)
         self.inner = [name for name in model.nodes if name.startswith(f"{self.name}.")]
@@ -79,10 +79,10 @@ class BoxFigure(Figure):
         return [(0, 0), (-18, self.body.bottom)] if move.what in ("blocked", "balked") else []
 
 
-class DoorFigure(Figure):
+class PortFigure(Figure):
     """Stands for all that lies outside the box, on one side."""
 
-    def __init__(self, subject: Subject, word: str, neighbours: list[str]) -> None:
+    def __init__(self, subject: NodeToDraw, word: str, neighbours: list[str]) -> None:
         super().__init__(subject)
         self.title = word
         side = "from" if word == "in" else "to"

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from qviz.gui.canvas.bulk_drawing import draw_arrowheads, draw_lines
-from qviz.gui.canvas.figures.figure import DETAIL_SIZE, Figure, Subject
+from qviz.gui.canvas.figures.figure import DETAIL_SIZE, Figure, NodeToDraw
 from qviz.gui.canvas.geometry import Box, Point
 from qviz.gui.canvas.pen import Pen, text_width
 from qviz.gui.focus import Focus
@@ -27,7 +27,7 @@ _KEY = {"handoff": "handoffs", "blocked": "blocked", "dropped": "dropped"}
 
 
 class CellularFigure(Figure):
-    def __init__(self, subject: Subject) -> None:
+    def __init__(self, subject: NodeToDraw) -> None:
         super().__init__(subject)
         self.spec: CellularSpec = subject.spec
         self.grid = grid = self.spec.grid

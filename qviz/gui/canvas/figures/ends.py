@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from qviz.gui.canvas.figures.figure import Figure, Subject
+from qviz.gui.canvas.figures.figure import Figure, NodeToDraw
 from qviz.gui.canvas.geometry import Box, Line, shifted
 from qviz.gui.canvas.pen import Pen
 from qviz.kernel.observer import Move
@@ -21,7 +21,7 @@ _MOST_LAMPS_COUNTED = 2000
 class SourceFigure(Figure):
     """Copies are drawn as one stack. A source of bursts is hollow while it is off."""
 
-    def __init__(self, subject: Subject) -> None:
+    def __init__(self, subject: NodeToDraw) -> None:
         super().__init__(subject)
         spec: SourceSpec = subject.spec
         self.spec = spec
@@ -65,7 +65,7 @@ class SourceFigure(Figure):
 
 
 class SinkFigure(Figure):
-    def __init__(self, subject: Subject) -> None:
+    def __init__(self, subject: NodeToDraw) -> None:
         super().__init__(subject)
         self.frame(_BODY, [""], Box(-10, 0, 2 * RADIUS + 10, 0))
 
@@ -83,7 +83,7 @@ class SinkFigure(Figure):
 
 
 class RouterFigure(Figure):
-    def __init__(self, subject: Subject) -> None:
+    def __init__(self, subject: NodeToDraw) -> None:
         super().__init__(subject)
         spec: RouterSpec = subject.spec
         looks = {

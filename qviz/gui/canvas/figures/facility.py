@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from qviz.gui.canvas.figures.figure import DETAIL_SIZE, LINE_HEIGHT, Figure, Subject
+from qviz.gui.canvas.figures.figure import DETAIL_SIZE, LINE_HEIGHT, Figure, NodeToDraw
 from qviz.gui.canvas.geometry import Box, Line, bezier, rounded
 from qviz.gui.canvas.pen import Pen, text_width
 from qviz.kernel.event import Event
@@ -16,7 +16,7 @@ from qviz.model.values.display import number
 
 
 class FacilityFigure(Figure):
-    def __init__(self, subject: Subject, spec: StationSpec) -> None:
+    def __init__(self, subject: NodeToDraw, spec: StationSpec) -> None:
         super().__init__(subject)
         self.spec = spec
         drops = not spec.holds or _fed_by_a_source(subject)
@@ -34,10 +34,10 @@ class FacilityFigure(Figure):
         below = y + 10 + 22 * bool(self.spec.overflow)
         self.frame(body, ["", *details], Box(door - 30, y - 10, door + 10 + room, below))
 
-    def _losses(self, blocked: int, gave_up: int, lost: int) -> str:
+    def _losses(self, blocked: int, abandoned: int, lost: int) -> str:
         kinds = (
             (self.refuses, f"{blocked:,} blocked"),
-            (self.spec.impatient, f"{gave_up:,} gave up"),
+            (self.spec.impatient, f"{abandoned:,} gave up"),
             (self.spec.has_errors, f"{lost:,} lost to errors"),
         )
         return " · ".join(text for happens, text in kinds if happens)
@@ -60,7 +60,7 @@ class FacilityFigure(Figure):
         for x, y in self.bounce[-1:]:
             errors = getattr(node, "errors", None)
             text = self._losses(
-                node.refused, getattr(node, "gave_up", 0), errors.lost if errors else 0
+                node.blocked, getattr(node, "abandoned", 0), errors.lost if errors else 0
             )
             pen.text((x + 18, y), text, DETAIL_SIZE, pen.theme.bad, bold=True, align=0)
 
@@ -73,7 +73,7 @@ class FacilityFigure(Figure):
         return self.bounce[-1:] if move.what == "abandoned" else []
 
 
-def _fed_by_a_source(subject: Subject) -> bool:
+def _fed_by_a_source(subject: NodeToDraw) -> bool:
     """A source has no server to keep, so its jobs are dropped even by a station that holds."""
     nodes = subject.model.nodes
 
@@ -84,7 +84,7 @@ def _fed_by_a_source(subject: Subject) -> bool:
     return subject.name in reachable(sources(nodes), after)
 
 
-def load_text(subject: Subject) -> str:
+def load_text(subject: NodeToDraw) -> str:
     theory = subject.theory
     if theory.otherwise.kind == "unstable":
         return "⚠ unstable" + (f", ρ = {number(theory.load)}" if theory.load else "")

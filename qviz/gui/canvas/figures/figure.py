@@ -32,7 +32,7 @@ class Seat(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Subject:
+class NodeToDraw:
     model: Model
     name: str
     compact: bool  # the figure is one of several
@@ -57,7 +57,7 @@ class Subject:
 class Figure:
     """Coordinates are the figure's own: jobs enter at (0, 0) and travel right along y = 0."""
 
-    def __init__(self, subject: Subject) -> None:
+    def __init__(self, subject: NodeToDraw) -> None:
         self.name = subject.name
         self.title = shortened(subject.title)
         self.crowded = subject.crowded

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 
 from qviz.gui.canvas.figures.facility import FacilityFigure, joined, load_text, progress
-from qviz.gui.canvas.figures.figure import Seat, Subject
+from qviz.gui.canvas.figures.figure import NodeToDraw, Seat
 from qviz.gui.canvas.figures.queue_row import HALF_HEIGHT, SLOT, QueueRow
 from qviz.gui.canvas.geometry import Box, Line, Point, enclosing
 from qviz.gui.canvas.pen import Pen
@@ -24,7 +24,7 @@ _SERVER = 17
 class PollingFigure(FacilityFigure):
     """Jobs come round the rim to their queue, and leave from the hub, between two queues."""
 
-    def __init__(self, subject: Subject) -> None:
+    def __init__(self, subject: NodeToDraw) -> None:
         ring: PollingSpec = subject.spec
         super().__init__(subject, ring.queue(0))
         self.ring, self.parts = ring, ring.parts(self.name)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from qviz.gui.canvas.figures.figure import Figure, Seat, Subject
+from qviz.gui.canvas.figures.figure import Figure, NodeToDraw, Seat
 from qviz.gui.canvas.figures.queue_row import QueueRow
 from qviz.gui.canvas.geometry import Box, Line, bezier
 from qviz.gui.canvas.pen import Pen, shortened
@@ -19,7 +19,7 @@ _HALF = 26
 class PythonFigure(Figure):
     """The jobs that it holds, oldest in front, and a dial that runs to its next timer."""
 
-    def __init__(self, subject: Subject) -> None:
+    def __init__(self, subject: NodeToDraw) -> None:
         super().__init__(subject)
         spec: PythonSpec = subject.spec
         self.row = QueueRow(float("inf"), 5 if subject.compact else 8)
@@ -33,7 +33,7 @@ class PythonFigure(Figure):
         pen.text(self.chip.centre, "py", 16, pen.theme.ink, bold=True)
 
     def paint_state(self, pen: Pen, node: PythonHost) -> None:
-        dropped = node.refused + node.gave_up
+        dropped = node.blocked + node.abandoned
         status = f"{len(node.held):,} held" + f" · {dropped:,} dropped" * bool(dropped)
         self.paint_status(pen, status, pen.theme.ink)
         self.row.paint_count(pen, len(node.held))

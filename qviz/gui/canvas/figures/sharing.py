@@ -7,7 +7,7 @@ from itertools import chain, islice
 from typing import Any
 
 from qviz.gui.canvas.figures.facility import centred
-from qviz.gui.canvas.figures.figure import Seat, Subject
+from qviz.gui.canvas.figures.figure import NodeToDraw, Seat
 from qviz.gui.canvas.figures.station import QueueingFigure
 from qviz.gui.canvas.figures.waiting_room import Jobs
 from qviz.gui.canvas.geometry import Box, Line
@@ -21,7 +21,7 @@ _PITCH = 24
 
 
 class SharingFigure(QueueingFigure):
-    def __init__(self, subject: Subject) -> None:
+    def __init__(self, subject: NodeToDraw) -> None:
         super().__init__(subject)
         rows = min(4 if subject.compact else 8, self.spec.capacity)
         by_class = [row.y for row in self.room.rows.values()]

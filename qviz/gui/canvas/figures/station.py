@@ -8,7 +8,7 @@ from typing import Any
 
 from qviz.gui.canvas.figures import station_parts
 from qviz.gui.canvas.figures.facility import FacilityFigure, joined, load_text, progress
-from qviz.gui.canvas.figures.figure import JOB_RADIUS, Seat, Subject
+from qviz.gui.canvas.figures.figure import JOB_RADIUS, NodeToDraw, Seat
 from qviz.gui.canvas.figures.server_bank import ServerBank
 from qviz.gui.canvas.figures.waiting_room import Jobs, WaitingRoom
 from qviz.gui.canvas.geometry import Box, Line, enclosing, rounded
@@ -27,13 +27,13 @@ from qviz.nodes.station.tdm import TimeDivision
 class QueueingFigure(FacilityFigure):
     """All but the servers, which a subclass places with `add_servers`."""
 
-    def __init__(self, subject: Subject) -> None:
+    def __init__(self, subject: NodeToDraw) -> None:
         super().__init__(subject, subject.spec)
         self.subject = subject
-        self.processor: station_parts.Stretch | None = None
-        self.wire: station_parts.Stretch | None = None
+        self.processor: station_parts.DelayLine | None = None
+        self.wire: station_parts.DelayLine | None = None
         if self.spec.processing:
-            self.processor = station_parts.Stretch(
+            self.processor = station_parts.DelayLine(
                 0, 46, duration(self.spec.processing.mean), wire=False
             )
         self.room = WaitingRoom(subject, self.spec, 84 if self.processor else 0)
@@ -44,7 +44,7 @@ class QueueingFigure(FacilityFigure):
         parts = [Box(0, 0, 0, 0), self.room.box, servers]
         if spec.propagation:
             length = 90 if subject.compact else 170
-            self.wire = station_parts.Stretch(
+            self.wire = station_parts.DelayLine(
                 servers.right + 6, length, duration(spec.propagation.mean), wire=True
             )
         parts += [
@@ -109,7 +109,7 @@ class QueueingFigure(FacilityFigure):
 class StationFigure(QueueingFigure):
     """Where the discipline goes by length, a job is drawn larger the more work it has left."""
 
-    def __init__(self, subject: Subject) -> None:
+    def __init__(self, subject: NodeToDraw) -> None:
         super().__init__(subject)
         spec, theory = self.spec, subject.theory
         expected = theory["in_system"].value or 8
@@ -193,7 +193,7 @@ class StationFigure(QueueingFigure):
         return super().way(move)
 
 
-def _listed_mean(subject: Subject) -> float:
+def _listed_mean(subject: NodeToDraw) -> float:
     """A typical service time, where theory has none."""
     spec = subject.spec
     if isinstance(spec.service, Distribution):

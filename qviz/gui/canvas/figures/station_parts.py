@@ -19,7 +19,7 @@ _MOST_IN_A_STRETCH = 40
 _FLASH = 0.3  # of the mean gap between samples
 
 
-class Stretch:
+class DelayLine:
     """A length that jobs move along as their delay runs down: a processor, or a wire."""
 
     def __init__(self, left: float, length: float, caption: str, *, wire: bool) -> None:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 
 from qviz.gui.canvas.figures.facility import FacilityFigure, centred, joined, progress
-from qviz.gui.canvas.figures.figure import JOB_RADIUS, Seat, Subject
+from qviz.gui.canvas.figures.figure import JOB_RADIUS, NodeToDraw, Seat
 from qviz.gui.canvas.geometry import Box, Line
 from qviz.gui.canvas.pen import Pen
 from qviz.kernel.job import Job
@@ -21,7 +21,7 @@ _MOST_DRAWN = 60
 class TrunkFigure(FacilityFigure):
     """A call moves along its circuit as its holding time runs down."""
 
-    def __init__(self, subject: Subject) -> None:
+    def __init__(self, subject: NodeToDraw) -> None:
         super().__init__(subject, subject.spec.as_station())
         self.circuits = int(self.spec.servers)
         drawn = min(self.circuits, _MOST_DRAWN)

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Reversible, Sized
 from typing import Protocol
 
 from qviz.gui.canvas.figures.facility import centred
-from qviz.gui.canvas.figures.figure import Seat, Subject
+from qviz.gui.canvas.figures.figure import NodeToDraw, Seat
 from qviz.gui.canvas.figures.queue_row import QueueRow
 from qviz.gui.canvas.geometry import Box, Line, enclosing, sweep
 from qviz.gui.canvas.pen import Pen, shortened
@@ -26,7 +26,7 @@ class Jobs(Sized, Reversible[Job], Protocol): ...
 
 
 class WaitingRoom:
-    def __init__(self, subject: Subject, spec: StationSpec, left: float) -> None:
+    def __init__(self, subject: NodeToDraw, spec: StationSpec, left: float) -> None:
         servers = min(spec.servers, spec.capacity)
         room = 0 if servers == math.inf or spec.discipline == "ps" else spec.capacity - servers
         usual = 4 if subject.crowded else 5 if subject.compact else 9
@@ -76,7 +76,7 @@ class WaitingRoom:
             yield from row.seats(jobs, len(jobs))
 
 
-def _lane_labels(subject: Subject, spec: StationSpec) -> dict[str, str]:
+def _lane_labels(subject: NodeToDraw, spec: StationSpec) -> dict[str, str]:
     traffic = subject.model.traffic(subject.name)
     classes = class_names(traffic)
     if spec.discipline not in _BY_CLASS or not 1 < len(classes) <= _MOST_LANES:
