@@ -9,8 +9,8 @@ cdef class Bins:
     cdef Vector summed, peaked
 
     cpdef add(self, Py_ssize_t column, Py_ssize_t at, double amount)
-    cpdef reach(self, Py_ssize_t column, Py_ssize_t at, double height)
+    cpdef update_peak(self, Py_ssize_t column, Py_ssize_t at, double height)
     cpdef cover(self, double time)
 
-    @cython.locals(twin=Bins)
+    @cython.locals(clone=Bins)
     cpdef Bins copy(self)

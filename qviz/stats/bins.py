@@ -17,7 +17,7 @@ BINS = 256
 
 
 class Bins:
-    """A fixed number of slices, whose width is the least power of two that covers the run."""
+    """Columns of sums and maxima over 256 time slices, whose width doubles as the run grows."""
 
     __slots__ = ("end", "peaked", "start", "summed", "width")
 
@@ -30,25 +30,25 @@ class Bins:
 
     @property
     def sums(self) -> Floats:
-        """A view, by column and slice."""
+        """The sums, as a view by column and slice."""
         return self.summed.array.reshape(-1, BINS)
 
     @property
     def peaks(self) -> Floats:
-        """The same, of columns that are merged by their maximum."""
+        """The maxima, as a view by column and slice."""
         return self.peaked.array.reshape(-1, BINS)
 
     def add(self, column: int, at: int, amount: float) -> None:
         self.summed.cells[column * BINS + at] += amount
 
-    def reach(self, column: int, at: int, height: float) -> None:
+    def update_peak(self, column: int, at: int, height: float) -> None:
         if height > self.peaked.cells[column * BINS + at]:
             self.peaked.cells[column * BINS + at] = height
 
     def copy(self) -> Bins:
-        twin = copy(self)
-        twin.summed, twin.peaked = copy(self.summed), copy(self.peaked)
-        return twin
+        clone = copy(self)
+        clone.summed, clone.peaked = copy(self.summed), copy(self.peaked)
+        return clone
 
     def cover(self, time: float) -> None:
         """Widens the slices until they reach past `time`."""

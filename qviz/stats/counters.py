@@ -34,12 +34,12 @@ class Counters:
             shares = np.diff(np.maximum(bins.edges()[start:], since)) / (now - since)
             rows[:, start:end] += np.outer(amounts, shares)
 
-    def settled(self, now: float) -> Counters:
+    def flushed(self, now: float) -> Counters:
         """A copy whose totals are complete up to `now`."""
-        twin = Counters(0.0, 0)
-        twin.bins, twin.journal = self.bins.copy(), self.journal.copy()
-        twin._fold(now)
-        return twin
+        clone = Counters(0.0, 0)
+        clone.bins, clone.journal = self.bins.copy(), self.journal.copy()
+        clone._fold(now)
+        return clone
 
     def _fold(self, now: float) -> None:
         times, columns, amounts = self.journal.rows().T

@@ -28,11 +28,11 @@ class Histogram:
         self.greatest: Floats = np.zeros(0)
 
     def copy(self) -> Histogram:
-        twin = Histogram()
-        twin.first, twin.zeros = self.first, self.zeros
-        twin.counts, twin.least = self.counts.copy(), self.least.copy()
-        twin.greatest = self.greatest.copy()
-        return twin
+        clone = Histogram()
+        clone.first, clone.zeros = self.first, self.zeros
+        clone.counts, clone.least = self.counts.copy(), self.least.copy()
+        clone.greatest = self.greatest.copy()
+        return clone
 
     def add(self, values: Floats) -> None:
         positive = values[values > 0]

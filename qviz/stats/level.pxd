@@ -22,7 +22,7 @@ cdef class Level:
     cdef _change_slice(self, double now)
 
     @cython.locals(at=Py_ssize_t, present=Py_ssize_t, span=double)
-    cdef _pass_over(self, Py_ssize_t first, double width)
+    cdef _fill_quiet_slices(self, Py_ssize_t first, double width)
 
     @cython.locals(mark=Py_ssize_t, rest=double)
     cpdef _close_slice(self, double end)

@@ -24,9 +24,10 @@ _MOST_STEPS_KEPT = 400
 
 
 class Level:
-    """Integrate, then change state. Totals build up for the open slice, and then go to `bins`.
+    """Time-weighted statistics of the numbers present and in service, with counts of arrivals.
 
-    `since` and `slice_end` count from `start`, so that the edges of slices are exact.
+    Totals build up for the open slice, and then go to `bins`. `since` and `slice_end` count from
+    `start`, so that the edges of slices are exact.
     """
 
     __slots__ = (
@@ -58,7 +59,7 @@ class Level:
         self.steps: list[float] | None = [start, present]  # and so on, while they are few
 
     def record(self, now: float, present: int, busy: float, mark: int) -> None:
-        """The state from `now` on."""
+        """Adds the time spent in the old state, and takes this one as the state from `now` on."""
         elapsed = now - self.start
         if elapsed > self.since:
             if elapsed >= self.slice_end:
@@ -94,17 +95,17 @@ class Level:
         first, self.slice = int(self.since / width), int((now - self.start) / width)
         self.slice_end = width * (self.slice + 1)
         if first < self.slice:
-            self._pass_over(first, width)
+            self._fill_quiet_slices(first, width)
 
-    def _pass_over(self, first: int, width: float) -> None:
+    def _fill_quiet_slices(self, first: int, width: float) -> None:
         """Fills the slices before the open one, in which nothing happened."""
         present, bins = self.present, self.bins
         span = width * (first + 1) - self.since
         for at in range(first, self.slice):
             bins.add(PRESENT if present else EMPTY, at, span * (present or 1))
             bins.add(BUSY, at, span * self.busy)
-            bins.reach(HIGHEST, at, present)
-            bins.reach(MINUS_LOWEST, at, -present)
+            bins.update_peak(HIGHEST, at, present)
+            bins.update_peak(MINUS_LOWEST, at, -present)
             span = width
         self.states.cells[min(present, _LAST_STATE)] += width * self.slice - self.since
         self.since = width * self.slice
@@ -120,28 +121,28 @@ class Level:
         bins.add(BUSY, at, self.busy_area + rest * self.busy)
         bins.add(EMPTY, at, self.empty_time + (0.0 if self.present else rest))
         self.states.cells[min(self.present, _LAST_STATE)] += rest
-        bins.reach(HIGHEST, at, self.highest)
-        bins.reach(MINUS_LOWEST, at, -self.lowest)
+        bins.update_peak(HIGHEST, at, self.highest)
+        bins.update_peak(MINUS_LOWEST, at, -self.lowest)
         self.present_area = self.busy_area = self.empty_time = 0.0
         self.highest = self.lowest = self.present
 
-    def settled(self, now: float) -> Level:
+    def flushed(self, now: float) -> Level:
         """A copy whose totals are complete up to `now`."""
-        twin = copy(self)
-        twin.bins, twin.steps = self.bins.copy(), None
-        twin.marks, twin.states = copy(self.marks), copy(self.states)
-        twin.record(now, self.present, self.busy, OTHER)
-        twin._close_slice(twin.since)
-        twin.bins.cover(now)
-        return twin
+        clone = copy(self)
+        clone.bins, clone.steps = self.bins.copy(), None
+        clone.marks, clone.states = copy(self.marks), copy(self.states)
+        clone.record(now, self.present, self.busy, OTHER)
+        clone._close_slice(clone.since)
+        clone.bins.cover(now)
+        return clone
 
     @property
     def state_times(self) -> Floats:
-        """Of a settled copy: the time spent with each number present, up to the highest."""
+        """The time spent with each number present, up to the highest. Only for a flushed copy."""
         return self.states.array[: int(self.bins.peaks[HIGHEST].max()) + 1]
 
     def staircase(self) -> tuple[Floats, Floats] | None:
-        """Every step of the number present, while they are few."""
+        """The time and the new value of each change in the number present; None after 400."""
         if self.steps is None:
             return None
         return np.array(self.steps[::2], dtype=float), np.array(self.steps[1::2], dtype=float)

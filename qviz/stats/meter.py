@@ -1,4 +1,4 @@
-"""Statistics of some of a node's jobs, kept from changes rather than from the node's own counts."""
+"""Statistics of some of a node's jobs, such as those of one class."""
 
 from __future__ import annotations
 
@@ -8,6 +8,8 @@ from qviz.stats.tally import Tally
 
 
 class Meter:
+    """A `Level` and a `Tally` for a group of jobs, which it counts from the changes it is told."""
+
     __slots__ = ("busy", "level", "present", "visits")
 
     def __init__(self, now: float) -> None:

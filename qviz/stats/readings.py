@@ -50,7 +50,7 @@ class Reading:
 
 
 def read_queue(live: lv.Level, visits: ty.Tally, servers: float, now: float) -> Reading:
-    level, visits = live.settled(now), visits.settled(now)
+    level, visits = live.flushed(now), visits.flushed(now)
     edges, column = level.bins.edges(), level.bins.column
     time = np.diff(edges)
     blocked, queued = column(lv.BLOCKED), column(lv.QUEUED)
@@ -107,18 +107,18 @@ def _in_even_bins(histogram: Histogram, reach: float | None) -> tuple[Floats, Fl
 
 
 def mean_amount(tally: ty.Tally, now: float, ceiling: float = math.inf) -> Ratio:
-    column = tally.settled(now).bins.column
+    column = tally.flushed(now).bins.column
     return Ratio(column(ty.AMOUNT), column(ty.COUNT), column(ty.COUNT), ceiling)
 
 
 def mean_lap(laps: ty.Tally, now: float) -> Ratio:
     """Each record is a stretch of time, and the number of laps that it took."""
-    column = laps.settled(now).bins.column
+    column = laps.flushed(now).bins.column
     return Ratio(column(ty.DURATION), column(ty.AMOUNT), column(ty.AMOUNT))
 
 
 def read_sink(delays: ty.Tally, now: float) -> Reading:
-    delays = delays.settled(now)
+    delays = delays.flushed(now)
     edges, count = delays.bins.edges(), delays.bins.column(ty.COUNT)
     ratios = {
         "delay": Ratio(delays.bins.column(ty.DURATION), count, count),

@@ -15,9 +15,10 @@ _LARGEST_BLOCK = 2048
 
 
 class Tally:
-    """Totals build up for the open slice, and then go to `bins`.
+    """Statistics of one observation for each job: a count, sums and a histogram of durations.
 
-    Durations wait in `block`, and enter the histogram together.
+    Totals build up for the open slice, and then go to `bins`. Durations wait in `block`, and enter
+    the histogram together.
     """
 
     __slots__ = (
@@ -43,7 +44,10 @@ class Tally:
         self.block, self.used = Vector(_FIRST_BLOCK), 0
 
     def record(self, now: float, since: float, amount: float) -> None:
-        """For a visit, `amount` is its service time. Where only it matters, `since` is `now`."""
+        """Adds a stay from `since` to `now`, of which `amount` was service.
+
+        To tally some other quantity, give it as `amount`, with `since` equal to `now`.
+        """
         if now - self.start >= self.slice_end:
             self._change_slice(now)
         duration = now - since
@@ -76,10 +80,10 @@ class Tally:
             self.histogram.add(self.block.array)
             self.used = 0
 
-    def settled(self, now: float) -> Tally:
+    def flushed(self, now: float) -> Tally:
         """A copy, for reading only, whose totals are complete up to `now`."""
-        twin = copy(self)
-        twin.bins, twin.histogram = self.bins.copy(), self.histogram.copy()
-        twin._change_slice(now)
-        twin.histogram.add(self.block.array[: self.used])
-        return twin
+        clone = copy(self)
+        clone.bins, clone.histogram = self.bins.copy(), self.histogram.copy()
+        clone._change_slice(now)
+        clone.histogram.add(self.block.array[: self.used])
+        return clone

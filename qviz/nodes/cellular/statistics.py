@@ -81,7 +81,7 @@ class CellStatistics:
 
     def totals(self, now: float) -> Floats:
         """By column, cell and slice of time."""
-        counters = self.counters.settled(now)
+        counters = self.counters.flushed(now)
         self._add_travel(counters, now)
         bins: Bins = counters.bins
         return bins.sums[:, : bins.used].reshape(_COLUMNS, self.cells, -1)
@@ -91,7 +91,7 @@ def read_cells(
     calls: lv.Level, totals: Floats, channels: float, mobiles: int, now: float
 ) -> Reading:
     """`totals` are by column and slice, for one cell or summed over all."""
-    level = calls.settled(now)
+    level = calls.flushed(now)
     edges, column = level.bins.edges(), level.bins.column
     time, accepted, blocked = np.diff(edges), column(lv.SERVED_AT_ONCE), column(lv.BLOCKED)
     arrived, attempts = accepted + blocked, totals[HANDOFFS] + totals[FAILURES]
