@@ -7,7 +7,7 @@ from qviz.kernel.far_events cimport FarEvents
 
 @cython.final
 cdef class EventList:
-    cdef list places
+    cdef list heap
     cdef readonly Py_ssize_t size, limit
     cdef FarEvents reserve
     cdef readonly long long added

@@ -15,19 +15,19 @@ CROWDED = 2048
 
 
 class EventList:
-    """A binary heap: the event at place i precedes those at 2i + 1 and 2i + 2.
+    """A binary heap: the event at index i precedes those at 2i + 1 and 2i + 2.
 
     `heapq` would do, but it compares through Python objects even when the kernel is compiled.
 
     A large heap outgrows the processor's cache, and then every level of it is a wait for memory.
     So once it is crowded it keeps only the earliest events, and the rest wait in a reserve. The
-    next event of all is still at place 0.
+    next event of all is still at index 0.
     """
 
-    __slots__ = ("added", "limit", "places", "reserve", "size")
+    __slots__ = ("added", "heap", "limit", "reserve", "size")
 
     def __init__(self) -> None:
-        self.places: list[Any] = []  # events, then None: a list that shrinks keeps reallocating
+        self.heap: list[Any] = []  # events, then None: a list that shrinks keeps reallocating
         self.size = 0
         self.limit = CROWDED
         self.reserve: FarEvents | None = None
@@ -38,7 +38,7 @@ class EventList:
 
     def __iter__(self) -> Iterator[Event]:
         """In no useful order, and with any cancelled events that have not yet been dropped."""
-        return chain(islice(self.places, self.size), self.reserve or ())
+        return chain(islice(self.heap, self.size), self.reserve or ())
 
     def add(
         self, time: float, slack: float, phase: int, kind: int, owner: int, job: Job | None
@@ -57,39 +57,39 @@ class EventList:
         return event
 
     def _push(self, event: Event) -> None:
-        places, at, time = self.places, self.size, event.time
-        if at == len(places):
-            places.append(None)
+        heap, at, time = self.heap, self.size, event.time
+        if at == len(heap):
+            heap.append(None)
         self.size = at + 1
         while at:
             above = (at - 1) // 2
-            parent = places[above]
+            parent = heap[above]
             if parent.time < time or (parent.time == time and parent.precedes(event)):
                 break
-            places[at] = parent
+            heap[at] = parent
             at = above
-        places[at] = event
+        heap[at] = event
 
     def pop(self) -> Event:
         """The heap must not be empty."""
-        places = self.places
+        heap = self.heap
         self.size = size = self.size - 1
-        first: Event = places[0]
-        last = places[size]
+        first: Event = heap[0]
+        last = heap[size]
         at, below = 0, 1
         while below < size:
-            child = places[below]
+            child = heap[below]
             if below + 1 < size:
-                sibling = places[below + 1]
+                sibling = heap[below + 1]
                 if sibling.precedes(child):
                     child = sibling
                     below += 1
             if last.precedes(child):
                 break
-            places[at] = child
+            heap[at] = child
             at, below = below, 2 * below + 1
-        places[at] = last
-        places[size] = None
+        heap[at] = last
+        heap[size] = None
         if self.reserve is not None:
             self._top_up(self.reserve)
         return first
@@ -99,7 +99,7 @@ class EventList:
 
     def _divide(self, events: list[Event]) -> None:
         """Starts afresh with these."""
-        self.places, self.size, self.reserve, self.limit = [], 0, None, CROWDED
+        self.heap, self.size, self.reserve, self.limit = [], 0, None, CROWDED
         if len(events) > CROWDED:
             self.reserve = FarEvents(events)
             self._top_up(self.reserve)
@@ -108,10 +108,10 @@ class EventList:
                 self._push(event)
 
     def _top_up(self, reserve: FarEvents) -> None:
-        """Takes from the reserve until all that is left there comes after the event at place 0."""
+        """Takes from the reserve until all that is left there comes after the event at index 0."""
         while reserve.size:
             if self.size:
-                first = self.places[0]
+                first = self.heap[0]
                 if first.time < reserve.earliest:
                     return
             for event in reserve.take():

@@ -18,8 +18,8 @@ cdef class FarEvents:
     @cython.locals(at=Py_ssize_t)
     cdef keep(self, Event event)
 
-    @cython.locals(at=Py_ssize_t, first=Py_ssize_t, end=Py_ssize_t, place=Py_ssize_t)
+    @cython.locals(at=Py_ssize_t, first=Py_ssize_t, end=Py_ssize_t, index=Py_ssize_t)
     cdef list take(self)
 
-    @cython.locals(at=Py_ssize_t, place=Py_ssize_t, total=double, event=Event, job=Job)
+    @cython.locals(at=Py_ssize_t, index=Py_ssize_t, total=double, event=Event, job=Job)
     cdef _fetch(self, Py_ssize_t first, Py_ssize_t end)

@@ -73,8 +73,8 @@ class FarEvents:
         first, end = self.taken, min(self.taken + _HANDFUL, batch.size)
         self._fetch(first, end)
         handful = []
-        for place in range(first, end):
-            at = int(batch.cells[place])
+        for index in range(first, end):
+            at = int(batch.cells[index])
             handful.append(slots[at])
             slots[at], self.times.cells[at] = None, nan
             self.vacant.cells[len(slots) - self.size] = at
@@ -93,15 +93,15 @@ class FarEvents:
         In loops this tight the waits for memory overlap. Left to the events, they come one by one.
         """
         total, batch, slots = 0.0, self.batch, self.slots
-        for place in range(first, end):
-            at = int(batch.cells[place])
+        for index in range(first, end):
+            at = int(batch.cells[index])
             total += self.times.cells[at] + (slots[at] is None)
-        for place in range(first, end):
-            at = int(batch.cells[place])
+        for index in range(first, end):
+            at = int(batch.cells[index])
             event = slots[at]
             total += event.time + event.kind
-        for place in range(first, end):
-            at = int(batch.cells[place])
+        for index in range(first, end):
+            at = int(batch.cells[index])
             event = slots[at]
             if (job := event.job) is not None:
                 total += job.number + job.arrived + job.remaining

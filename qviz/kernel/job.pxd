@@ -5,6 +5,6 @@ cimport cython
 @cython.freelist(16)
 cdef class Job:
     cdef public long long number, priority, server, turn
-    cdef public Py_ssize_t place, timer
+    cdef public Py_ssize_t position, timer
     cdef public double born, size, work, arrived, started, service, remaining
     cdef public str job_class

@@ -11,7 +11,7 @@ class Job:
         "born",
         "job_class",
         "number",
-        "place",
+        "position",
         "priority",
         "remaining",
         "server",
@@ -36,5 +36,5 @@ class Job:
     server: int
     remaining: float  # service still owed, beyond what its pending event covers
     turn: int  # its place in the order of joining, which settles ties
-    place: int  # where the roll of those waiting keeps it
+    position: int  # where the roll of those waiting keeps it
     timer: int  # where the event at which it gives up is kept; below 0 if there is none

@@ -5,7 +5,7 @@ from qviz.kernel.event_list cimport EventList
 from qviz.kernel.job cimport Job
 from qviz.kernel.row_buffer cimport RowBuffer
 from qviz.kernel.node cimport Node
-from qviz.kernel.observer cimport Tap
+from qviz.kernel.observer cimport EffectLog
 
 cdef double _TO_WHOLE, inf
 cdef int POLL, SAMPLE, TRANSFER
@@ -18,10 +18,10 @@ cdef class Kernel:
     cdef public long long count, cancelled, jobs_made, still_since
     cdef public bint halted
     cdef public list nodes
-    cdef public dict places
-    cdef public Event unspent
-    cdef public EventList heap
-    cdef public Tap tap
+    cdef public dict index_of
+    cdef public Event last_live
+    cdef public EventList events
+    cdef public EffectLog effects
     cdef public object seed, fingerprint, observer, tracker, watch
 
     @cython.locals(job=Job)

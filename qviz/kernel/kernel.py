@@ -20,7 +20,7 @@ from qviz.kernel.faults import RunStopped, node_failure
 from qviz.kernel.fingerprint import BLOCK, Fingerprint
 from qviz.kernel.job import Job
 from qviz.kernel.node import Node
-from qviz.kernel.observer import Move, Observer, Tap, Tracker
+from qviz.kernel.observer import EffectLog, Move, Observer, Tracker
 
 DIGITS = 14
 MAX_EVENTS_AT_ONE_INSTANT = 500_000
@@ -51,22 +51,22 @@ class Kernel:
         "count",
         "decade_end",
         "decade_start",
+        "effects",
+        "events",
         "fingerprint",
         "halted",
-        "heap",
+        "index_of",
         "jobs_made",
+        "last_live",
         "nodes",
         "now",
         "observer",
-        "places",
         "scale",
         "seed",
         "slack",
         "still_since",
         "still_time",
-        "tap",
         "tracker",
-        "unspent",
         "watch",
     )
 
@@ -76,8 +76,8 @@ class Kernel:
         self.slack = 0.0
         self.count = 0
         self.nodes: list[Node] = []
-        self.places: dict[str, int] = {}
-        self.heap = EventList()
+        self.index_of: dict[str, int] = {}
+        self.events = EventList()
         self.cancelled = 0  # still in the heap
         self.jobs_made = 0
         self.fingerprint = Fingerprint()
@@ -85,20 +85,20 @@ class Kernel:
         self.tracker: Tracker | None = None
         self.watch: Callable[[Event], bool] | None = None  # asked after each event whether to halt
         self.halted = False
-        self.tap = Tap()
+        self.effects = EffectLog()
         self.decade_start = self.decade_end = 0.0  # the span of times to which `scale` applies
         self.scale = 1.0
         self.still_time = -1.0
         self.still_since = 0
-        self.unspent: Event | None = None  # one that mattered when last asked, to spare a search
+        self.last_live: Event | None = None  # one that mattered when last asked, to spare a search
 
     @property
     def scheduled(self) -> int:
         """The `order` of the latest event."""
-        return self.heap.added
+        return self.events.added
 
     def add(self, node: Node) -> int:
-        self.places.setdefault(node.name, len(self.nodes))
+        self.index_of.setdefault(node.name, len(self.nodes))
         self.nodes.append(node)
         return len(self.nodes) - 1
 
@@ -115,12 +115,22 @@ class Kernel:
     @contextmanager
     def unwatched(self) -> Iterator[None]:
         """Sets aside all that is no part of the run's state."""
-        watchers = (self.observer, self.tracker, self.watch, self.tap.draws, self.tap.cancelled)
-        self.observer = self.tracker = self.watch = self.tap.draws = self.tap.cancelled = None
+        watchers = (
+            self.observer,
+            self.tracker,
+            self.watch,
+            self.effects.draws,
+            self.effects.cancelled,
+        )
+        self.observer = self.tracker = self.watch = self.effects.draws = self.effects.cancelled = (
+            None
+        )
         try:
             yield
         finally:
-            self.observer, self.tracker, self.watch, self.tap.draws, self.tap.cancelled = watchers
+            self.observer, self.tracker, self.watch, self.effects.draws, self.effects.cancelled = (
+                watchers
+            )
 
     def new_job(self, job_class: str, priority: int, size: float) -> Job:
         self.jobs_made += 1
@@ -130,7 +140,7 @@ class Kernel:
         job.born = job.arrived = self.now
         job.work = job.service = job.remaining = 0.0
         job.started, job.server, job.timer = -1.0, -1, -1
-        job.turn = job.place = 0
+        job.turn = job.position = 0
         return job
 
     def schedule(self, delay: float, kind: int, node: Node, job: Job | None) -> Event:
@@ -143,12 +153,12 @@ class Kernel:
         time = (time * scale + _TO_WHOLE - _TO_WHOLE) / scale
         if time < now:
             time = now
-        return self.heap.add(time, delay - (time - now), PHASES[kind], kind, node.index, job)
+        return self.events.add(time, delay - (time - now), PHASES[kind], kind, node.index, job)
 
     def schedule_at(self, time: float, kind: int, node: Node, job: Job | None = None) -> Event:
         rounded = on_grid(time)
         slack = time - rounded
-        return self.heap.add(max(rounded, self.now), slack, PHASES[kind], kind, node.index, job)
+        return self.events.add(max(rounded, self.now), slack, PHASES[kind], kind, node.index, job)
 
     def _enter_decade(self, time: float) -> None:
         self.scale = tick_scale(time)
@@ -161,10 +171,10 @@ class Kernel:
             return
         event.pending = False
         self.cancelled += 1
-        if self.tap.cancelled is not None:
-            self.tap.cancelled.append(event)
-        if self.cancelled > 64 and 2 * self.cancelled > len(self.heap):
-            self.heap.drop_cancelled()
+        if self.effects.cancelled is not None:
+            self.effects.cancelled.append(event)
+        if self.cancelled > 64 and 2 * self.cancelled > len(self.events):
+            self.events.drop_cancelled()
             self.cancelled = 0
 
     def hand_on(self, job: Job, target: Node) -> None:
@@ -179,11 +189,11 @@ class Kernel:
             self.schedule(0.0, TRANSFER, target, job)
 
     def next_event(self) -> Event | None:
-        while self.heap.size:
-            event: Event = self.heap.places[0]
+        while self.events.size:
+            event: Event = self.events.heap[0]
             if event.pending:
                 return event
-            self.heap.pop()
+            self.events.pop()
             self.cancelled -= 1
         return None
 
@@ -194,24 +204,24 @@ class Kernel:
     def node_of(self, event: Event) -> Node:
         return self.nodes[event.owner]
 
-    def spent(self) -> bool:
+    def exhausted(self) -> bool:
         """Whether nothing is due but events that mark time, such as polls of empty queues."""
-        if self.unspent is None or not self._matters(self.unspent):
-            self.unspent = next(filter(self._matters, self.heap), None)
-        return self.unspent is None
+        if self.last_live is None or not self._matters(self.last_live):
+            self.last_live = next(filter(self._matters, self.events), None)
+        return self.last_live is None
 
     def _matters(self, event: Event) -> bool:
-        return event.pending and not self.node_of(event).idles(event)
+        return event.pending and not self.node_of(event).is_idle(event)
 
     def pending(self, most: int | None = None) -> list[Event]:
         """In firing order."""
-        live = [event for event in self.heap if event.pending]
+        live = [event for event in self.events if event.pending]
         return nsmallest(len(live) if most is None else most, live, key=firing_order)
 
     def run(self, until: float, last: int, idle_on: bool = True) -> None:
         """Fires events up to time `until` and event number `last`, both included.
 
-        Without `idle_on`, it also stops once the run is spent.
+        Without `idle_on`, it also stops once the run is exhausted.
         """
         self.halted = False
         while self.count < last and not self.halted:
@@ -223,14 +233,14 @@ class Kernel:
             self._check_progress()
 
     def _fire(self, until: float, last: int, idle_on: bool) -> None:
-        heap, journal = self.heap, self.fingerprint.journal
-        while heap.size and self.count < last:
-            event = heap.places[0]
+        events, journal = self.events, self.fingerprint.journal
+        while events.size and self.count < last:
+            event = events.heap[0]
             if event.time > until or (
-                not idle_on and SAMPLE <= event.kind <= POLL and self.spent()
+                not idle_on and SAMPLE <= event.kind <= POLL and self.exhausted()
             ):
                 return
-            heap.pop()
+            events.pop()
             if not event.pending:
                 self.cancelled -= 1
                 continue
@@ -239,7 +249,7 @@ class Kernel:
             self.slack = event.slack
             self.count += 1
             node, job, kind = self.nodes[event.owner], event.job, event.kind
-            journal.note(time, node.tag + kind, 0 if job is None else job.number)
+            journal.append(time, node.tag + kind, 0 if job is None else job.number)
             try:
                 if job is not None and kind == TRANSFER:
                     node.receive(job)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from qviz.kernel.observer import Tap
+from qviz.kernel.observer import EffectLog
 from qviz.kernel.streams import Stream
 from qviz.model.distributions.definitions import Distribution
 from qviz.model.distributions.distribution_functions import functions_of
@@ -33,17 +33,17 @@ class LehmerStream(Stream):
         node: str,
         purpose: str,
         distribution: Distribution,
-        tap: Tap,
+        effects: EffectLog,
         uniforms: Uniforms,
     ) -> None:
-        super().__init__(seed, node, purpose, distribution, tap)
+        super().__init__(seed, node, purpose, distribution, effects)
         self.uniforms = uniforms
 
     def draw(self) -> float:
         of = self.distribution
         value = float(functions_of(of).quantile(self.uniforms.take())) if of.variance else of.mean
-        if self.tap.draws is not None:
-            self.tap.draws.append((*self.label, value))
+        if self.effects.draws is not None:
+            self.effects.draws.append((*self.label, value))
         return value
 
 
@@ -54,7 +54,7 @@ def new_stream(node: Node, purpose: str, distribution: Distribution) -> Stream:
     whose sequence the others share.
     """
     kernel, root = node.kernel, node.kernel.nodes[0]
-    arguments = (kernel.seed, node.name, purpose, distribution, kernel.tap)
+    arguments = (kernel.seed, node.name, purpose, distribution, kernel.effects)
     model = getattr(root, "model", None)
     if model is None or model.run.generator is None:
         return Stream(*arguments)

@@ -57,7 +57,7 @@ class Node:
         """How many jobs a new arrival would find ahead of it."""
         return self.population()
 
-    def idles(self, event: Event) -> bool:
+    def is_idle(self, event: Event) -> bool:
         """Whether this event merely marks time, so that a run may end with it still due."""
         return False
 
@@ -68,7 +68,7 @@ class Node:
         self.streams[purpose].retune(distribution)
         return self.streams[purpose]
 
-    def note(self, words: str) -> None:
+    def report_text(self, words: str) -> None:
         """Tells the observer of something that happened to no job. `{}` stands for the node."""
         observer = self.kernel.observer
         if observer is not None:
@@ -85,11 +85,14 @@ class Node:
                     0.0,
                     words,
                     0,
+                    0,
                     self.kernel.count,
                 )
             )
 
-    def report(self, what: str, job: Job, place: int = 0, target: str = "") -> None:
+    def report(
+        self, what: str, job: Job, *, server: int = 0, present: int = 0, target: str = ""
+    ) -> None:
         """Tells the observer. Hot paths test `kernel.observer` first, to save the call."""
         observer = self.kernel.observer
         if observer is not None:
@@ -102,7 +105,8 @@ class Node:
                     job.number,
                     *visit,
                     target,
-                    place,
+                    server,
+                    present,
                     self.kernel.count,
                 )
             )

@@ -2,5 +2,5 @@ cimport cython
 
 
 @cython.final
-cdef class Tap:
+cdef class EffectLog:
     cdef public list draws, cancelled

@@ -18,8 +18,8 @@ class Move(NamedTuple):
 
     - `created`: a source made it
     - `sent`: it is on its way to `target`
-    - `queued`: it joined the queue, with `place` jobs present before it
-    - `started`: server number `place`, from 0, began on it
+    - `queued`: it joined the queue, with `present` jobs present before it
+    - `started`: server number `server`, from 0, began on it
     - `preempted`: it lost that server, unfinished
     - `held`: it has finished on that server, but `target` has no room
     - `served`, `lost` (to an error), `blocked`, `balked` or `abandoned`: the visit ended so
@@ -40,7 +40,8 @@ class Move(NamedTuple):
     started: float  # below 0 if it has not
     service: float
     target: str
-    place: int
+    server: int
+    present: int
     event: int
 
 
@@ -49,7 +50,7 @@ Tracker = Callable[[str, float, list[str], NDArray[np.float64]], None]
 """Is told, by node and time, where some mobiles are, wherever their paths may bend."""
 
 
-class Tap:
+class EffectLog:
     """Where these are lists, they collect the random draws made and the events cancelled."""
 
     __slots__ = ("cancelled", "draws")

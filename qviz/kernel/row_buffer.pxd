@@ -9,4 +9,4 @@ cdef class RowBuffer:
     cdef Py_ssize_t used
 
     @cython.locals(at=Py_ssize_t, room=Vector)
-    cpdef note(self, double first, double second, double third)
+    cpdef append(self, double first, double second, double third)

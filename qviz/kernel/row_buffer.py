@@ -26,7 +26,7 @@ class RowBuffer:
     def copy(self) -> RowBuffer:
         return RowBuffer(self.rows().tobytes())
 
-    def note(self, first: float, second: float, third: float) -> None:
+    def append(self, first: float, second: float, third: float) -> None:
         room, at = self.room, self.used
         if at == room.size:
             self.room = room = room.widened(4 * at)

@@ -1,4 +1,4 @@
-from qviz.kernel.observer cimport Tap
+from qviz.kernel.observer cimport EffectLog
 from qviz.kernel.vector cimport Vector
 
 
@@ -6,7 +6,7 @@ cdef class Stream:
     cdef public object distribution, generator
     cdef public tuple label
     cdef public Vector block
-    cdef public Tap tap
+    cdef public EffectLog effects
     cdef public Py_ssize_t used
 
     cpdef double draw(self) except? -1

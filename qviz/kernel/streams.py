@@ -6,7 +6,7 @@ import hashlib
 
 import numpy as np
 
-from qviz.kernel.observer import Tap
+from qviz.kernel.observer import EffectLog
 from qviz.kernel.vector import Vector
 from qviz.model.distributions.definitions import Distribution
 
@@ -17,12 +17,12 @@ _LARGEST_BLOCK = 512
 class Stream:
     """Draws from one distribution. Blocks grow, so that a stream little used stays small."""
 
-    __slots__ = ("block", "distribution", "generator", "label", "tap", "used")
+    __slots__ = ("block", "distribution", "effects", "generator", "label", "used")
 
     def __init__(
-        self, seed: int, node: str, purpose: str, distribution: Distribution, tap: Tap
+        self, seed: int, node: str, purpose: str, distribution: Distribution, effects: EffectLog
     ) -> None:
-        self.label, self.tap = (node, purpose), tap
+        self.label, self.effects = (node, purpose), effects
         digest = hashlib.sha256(f"{node}\0{purpose}".encode()).digest()
         sequence = np.random.SeedSequence(seed, spawn_key=(int.from_bytes(digest[:16], "little"),))
         self.generator = np.random.Generator(np.random.PCG64(sequence))
@@ -34,8 +34,8 @@ class Stream:
             self._refill()
         value = self.block.cells[self.used]
         self.used += 1
-        if self.tap.draws is not None:
-            self.tap.draws.append((*self.label, value))
+        if self.effects.draws is not None:
+            self.effects.draws.append((*self.label, value))
         return value
 
     def _refill(self) -> None:

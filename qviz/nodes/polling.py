@@ -40,7 +40,7 @@ class PolledQueue(Facility):
     def enter(self, job: Job) -> None:
         at_once = self.ring.parked
         if not at_once:
-            self.report("queued", job, self.present)
+            self.report("queued", job, present=self.present)
         self.count(job, 1, 0, SERVED_AT_ONCE if at_once else QUEUED)
         self.waiting.append(job)
         self.ring.wake()
@@ -157,7 +157,7 @@ class Polling(ModelNode):
         if self.kernel.observer is not None:
             gate = ", and closes the gate behind them" if self.spec.policy == "gated" else ""
             found = f"{len(queue.waiting):,} waiting{gate}" if queue.waiting else "it empty"
-            queue.note(f"The server polls {{}} and finds {found}.")
+            queue.report_text(f"The server polls {{}} and finds {found}.")
         self.empty_polls += not self.meter.present
         regular = self.at == 0 and self.lap and not any(s.variance for s in self.spec.switchover)
         if regular and self.empty_polls > _EMPTY_LAPS_SHOWN * len(self.queues):
@@ -220,7 +220,7 @@ class Polling(ModelNode):
         self.lap_began, self.coasting = self.coasting + laps * self.lap, None
         self.doing = self.kernel.schedule_at(now + left, POLL, self)
 
-    def idles(self, event: Event) -> bool:
+    def is_idle(self, event: Event) -> bool:
         return not self.meter.present
 
     def backlog(self) -> int:

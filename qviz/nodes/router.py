@@ -19,7 +19,7 @@ class Router(ModelNode):
         self.turn = 0
 
     def configure(self, spec: RouterSpec) -> None:
-        places = self.kernel.places
+        places = self.kernel.index_of
         self.policy = spec.policy
         self.targets = [places[name] for name in spec.to]
         self.by_class = {key: places[name] for key, name in (spec.by_class or {}).items()}

@@ -19,7 +19,7 @@ class Route:
 
     def __init__(self, sender: Node, routing: Routing) -> None:
         self.sender, self.kernel = sender, sender.kernel
-        shares = [(sender.kernel.places[name], share) for name, share in routing if share]
+        shares = [(sender.kernel.index_of[name], share) for name, share in routing if share]
         if leaving := leaving_share(routing):
             shares.append((EXIT, leaving))
         self.targets = [target for target, _ in shares]

@@ -184,7 +184,7 @@ class Source(ModelNode):
         if count > MAX_JOBS_PRESENT:
             raise RunStopped(f"{self.name!r} drew a batch of {count:,} jobs", (self.name,))
         if not count:
-            self.note("A batch from {} turns out empty.")
+            self.report_text("A batch from {} turns out empty.")
         return count
 
     def _switch(self, index: int, copy: SourceCopy) -> None:
@@ -198,7 +198,7 @@ class Source(ModelNode):
         else:
             delay, kind = self.stream("off", spec.off).draw(), BURST
         self._await(index, self.kernel.schedule(delay, kind, self, None))
-        self.note("A burst from {} begins." if copy.on else "A burst from {} ends.")
+        self.report_text("A burst from {} begins." if copy.on else "A burst from {} ends.")
 
 
 def _fill_in(job: Job, listed: Arrivals, row: int) -> None:

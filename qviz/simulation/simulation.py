@@ -169,7 +169,7 @@ def is_over(simulation: Simulation) -> bool:
     timeline, kernel = simulation._timeline, simulation._world.kernel
     until = timeline.model.run.until
     new_ground = kernel.count >= timeline.furthest.last
-    return new_ground and kernel.spent() and (until is None or kernel.next_time() > until)
+    return new_ground and kernel.exhausted() and (until is None or kernel.next_time() > until)
 
 
 def live_changes(simulation: Simulation) -> list[Change]:

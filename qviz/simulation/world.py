@@ -51,7 +51,7 @@ class World(Node):
     def advance(self, until: float, last: int, *, idle_on: bool, replay: int = 0) -> None:
         """Fires events up to time `until` or event number `last`, whichever comes first.
 
-        Up to event number `replay` the run has been here before, and goes on even if it is spent.
+        Up to event number `replay` the run has been here before, and goes on even if exhausted.
         """
         kernel = self.kernel
         kernel.halted = False
@@ -68,7 +68,7 @@ class World(Node):
         kernel, warmup = self.kernel, on_grid(self.model.run.warmup)
         if self.warming and until >= warmup:
             self._run(math.nextafter(warmup, 0), last, idle_events)
-            ended = kernel.next_event() is None if idle_events else kernel.spent()
+            ended = kernel.next_event() is None if idle_events else kernel.exhausted()
             if kernel.count >= last or kernel.halted or (ended and not idle_clock):
                 return
             kernel.now = warmup

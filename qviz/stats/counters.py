@@ -18,7 +18,7 @@ class Counters:
         self.journal = RowBuffer()
 
     def add(self, now: float, column: int, amount: float = 1.0) -> None:
-        self.journal.note(now, column, amount)
+        self.journal.append(now, column, amount)
         if len(self.journal) >= _JOURNAL_ROWS:
             self._fold(now)
 

@@ -38,7 +38,7 @@ def displacing(servers):
 
 
 def monitored(size):
-    """Nearly every event is a monitor's look, after which the run asks whether it is spent."""
+    """Nearly every event is a monitor's look, after which the run asks whether it is exhausted."""
     source = {"type": "source", "interarrival": "exponential(mean = 10)", "to": "q0"}
     station = {"type": "station", "service": 1, "monitor": "exponential(mean = 1)"}
     nodes = {f"q{number}": station | {"to": f"q{number + 1}"} for number in range(size)}

@@ -75,7 +75,7 @@ def test_events_fire_in_order_as_the_list_grows_holds_and_drains(delays):
             node.advance(fired)
         kernel = node.kernel
         assert kernel.pending() == sorted(node.live.values(), key=firing_order)
-        assert len(kernel.heap) - kernel.cancelled == len(node.live)
+        assert len(kernel.events) - kernel.cancelled == len(node.live)
         node = pickle.loads(pickle.dumps(node))
     node.advance(made)
     assert not node.live
@@ -89,7 +89,7 @@ def test_the_heap_itself_stays_small():
     for _ in range(10 * CROWDED):
         node.add(rng.expovariate(1))
         node.advance(1)
-        assert node.kernel.heap.size <= CROWDED
+        assert node.kernel.events.size <= CROWDED
 
 
 def crowd():

@@ -8,7 +8,7 @@ from qviz.kernel.event import ARRIVAL, DEPARTURE
 from qviz.kernel.fingerprint import Fingerprint
 from qviz.kernel.kernel import Kernel
 from qviz.kernel.node import Node
-from qviz.kernel.observer import Tap
+from qviz.kernel.observer import EffectLog
 from qviz.kernel.streams import Stream
 from qviz.model.distributions.families import exponential
 
@@ -49,7 +49,7 @@ def test_cancelled_events_never_fire_count_or_show():
     for delay in range(10_000):
         node.kernel.cancel(node.after(delay))
     assert node.kernel.pending() == [kept]
-    assert len(node.kernel.heap) < 200
+    assert len(node.kernel.events) < 200
     for each in (node, plain):
         each.kernel.run(math.inf, 10)
     assert (node.fired, node.kernel.count, node.kernel.now) == ([kept], 1, 5)
@@ -81,7 +81,7 @@ def test_the_fingerprint_minds_order_but_not_where_it_was_folded():
         fingerprint = Fingerprint()
         for block in blocks:
             for time in block:
-                fingerprint.journal.note(time, 0, 0)
+                fingerprint.journal.append(time, 0, 0)
             fingerprint.fold()
         return fingerprint.value()
 
@@ -91,7 +91,7 @@ def test_the_fingerprint_minds_order_but_not_where_it_was_folded():
 
 def test_streams_differ_by_seed_node_and_purpose():
     def first(*key):
-        return Stream(*key, exponential(mean=1.0), Tap()).draw()
+        return Stream(*key, exponential(mean=1.0), EffectLog()).draw()
 
     keys = [(1, "a", "b"), (2, "a", "b"), (1, "b", "b"), (1, "a", "c"), (1, "ab", "")]
     assert len({first(*key) for key in keys}) == len(keys)

@@ -68,7 +68,7 @@ class EventListPanel(Panel):
             (m, clock(e.time, playback.pace / 10), e.kind, str(e))
             for m, e in zip(marks, events, strict=True)
         ]
-        if more := len(kernel.heap) - kernel.cancelled - len(self._due):
+        if more := len(kernel.events) - kernel.cancelled - len(self._due):
             rows.append(("", "", "", f"and {more:,} more"))
         for item in self.table.fill(rows or [("", "", "", "No events are left.")]):
             _style(item, theme)
@@ -92,7 +92,7 @@ class EventListPanel(Panel):
         self._run_to_event(self._event_of(item))
 
     def _run_to_event(self, event: Event | None) -> None:
-        if event and event.pending and event in self.playback.world.kernel.heap:
+        if event and event.pending and event in self.playback.world.kernel.events:
             self.playback.set_mode(Mode.EXPRESS, due=event)
 
     def _offer(self, at: QPoint) -> None:

@@ -267,7 +267,7 @@ class Playback(QObject):
         return (
             self._goal.until == math.inf
             and kernel.count >= self.timeline.furthest.last
-            and kernel.spent()
+            and kernel.exhausted()
         )
 
     def _run_to(self, target: float, breakpoints: Breakpoints) -> None:
@@ -302,14 +302,16 @@ class Playback(QObject):
 
     def _step_in_detail(self) -> None:
         kernel = self.world.kernel
-        mark, tap = kernel.scheduled, kernel.tap
-        tap.draws, tap.cancelled = [], []
+        mark, effects = kernel.scheduled, kernel.effects
+        effects.draws, effects.cancelled = [], []
         try:
             self._step()
-            fresh = {event for event in kernel.heap if event.order > mark}
-            self.journal.aftermath = StepEffects(kernel.count, fresh, tap.cancelled, tap.draws)
+            fresh = {event for event in kernel.events if event.order > mark}
+            self.journal.aftermath = StepEffects(
+                kernel.count, fresh, effects.cancelled, effects.draws
+            )
         finally:
-            tap.draws = tap.cancelled = None
+            effects.draws = effects.cancelled = None
 
     def _work(self, work: Callable[[], None]) -> None:
         self._moves = []
@@ -341,7 +343,7 @@ class Playback(QObject):
         where = (
             f"{clock(simulation.now, self.pace)}, after {counted(simulation.event_count, 'event')}"
         )
-        if self.world.kernel.spent():
+        if self.world.kernel.exhausted():
             self.ended.emit(f"No events are left at {where}. Reset starts again.")
         else:
             self.ended.emit(f"The run reached its end at {where}. Play goes on from here.")

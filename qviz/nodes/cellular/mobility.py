@@ -84,7 +84,7 @@ class GaussMarkov(Mobility):
         if spec.border == "steer":
             self._steer(slots)
         noise = self.generator.standard_normal((2, len(slots)))
-        if (draws := self.node.kernel.tap.draws) is not None:
+        if (draws := self.node.kernel.effects.draws) is not None:
             draws += ((self.node.name, "normal noise", z) for z in noise.T.ravel().tolist())
         noise *= math.sqrt(1 - alpha**2)
         fleet.speed[slots] += (1 - alpha) * (

@@ -160,7 +160,7 @@ class Movement(Node):
             fleet.trail[slots, 0] = fleet.positions(slots, kernel.now)
         self.mobility.update(slots)
         self.update = kernel.schedule(self.mobility.spec.interval, MOVE, self, None)
-        self.note("The mobiles in {} take their next speeds and headings.")
+        self.report_text("The mobiles in {} take their next speeds and headings.")
         if len(ended := slots[fleet.leg_end[slots] <= kernel.now + self._blur()]):
             self._turn(ended)
             slots = fleet.slots()
@@ -197,4 +197,4 @@ class Movement(Node):
 
     def _tell(self, slot: int, words: str) -> None:
         if self.kernel.observer is not None:
-            self.note(f"Mobile {self.name_of(slot)} {words}.")
+            self.report_text(f"Mobile {self.name_of(slot)} {words}.")

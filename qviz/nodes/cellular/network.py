@@ -115,7 +115,7 @@ class Cellular(ModelNode):
             self._after(slot, self._hang_up(slot))
             return
         del self.next_calls[slot]
-        self.note(f"Mobile {self.movement.name_of(slot)} dials.")
+        self.report_text(f"Mobile {self.movement.name_of(slot)} dials.")
         if not self._connect(kernel.new_job(self.name, 0, 0.0), slot, persistent=True):
             self.entered(slot)
 
@@ -127,7 +127,7 @@ class Cellular(ModelNode):
         if cell.busy >= spec.channels - spec.guard:
             self._occupy(cell, 0, BLOCKED)
             self._mark(slot, "blocked")
-            cell.report("blocked", job, cell.busy)
+            cell.report("blocked", job, present=cell.busy)
             return False
         job.started = now
         end = self.kernel.schedule(job.service, DEPARTURE, self, job)
@@ -135,7 +135,7 @@ class Cellular(ModelNode):
         self.calls[slot] = Call(job, end, cell.number, persistent)
         fleet.calling[slot] = True
         self._occupy(cell, 1, SERVED_AT_ONCE)
-        cell.report("started", job, cell.busy - 1)
+        cell.report("started", job, server=cell.busy - 1)
         return True
 
     def _occupy(self, cell: Cell, change: int, mark: int = OTHER) -> None:

@@ -52,7 +52,7 @@ class Delivery:
     def _refusing(self, host: PythonHost) -> list[Facility]:
         if host.name not in self.fed_by:
             return []
-        nodes, places = host.kernel.nodes, host.kernel.places
+        nodes, places = host.kernel.nodes, host.kernel.index_of
         if host.spillers is None:
             names = reachable([host.name], lambda name: self.fed_by.get(name, ()))
             indices = (places[name] for name in names)

@@ -96,7 +96,7 @@ class PythonHost(ModelNode):
     def fire(self, event: Event) -> None:
         timer, _ = self.due.pop(event.order)
         del self.timers[timer]
-        self.note(timer_sentence(timer, "{}"))
+        self.report_text(timer_sentence(timer, "{}"))
         self._call(self.behaviour.wake, timer)
 
     def _call(self, method: Callable[..., object], *arguments: object) -> None:
@@ -137,7 +137,7 @@ class PythonHost(ModelNode):
     def _admit(self) -> None:
         if (job := self.arriving) is not None:
             self._arrive(job, 1, QUEUED)
-            self.report("queued", job, len(self.held))
+            self.report("queued", job, present=len(self.held))
             self.held[job.number] = job
 
     def _own(self, job: api.Job) -> Job:
@@ -161,7 +161,7 @@ class PythonHost(ModelNode):
         own = self._own(job)
         if own is self.arriving:  # it passes through, and is never present
             self._arrive(own, 0, SERVED_AT_ONCE)
-            self.report("queued", own, len(self.held), "through")
+            self.report("queued", own, present=len(self.held), target="through")
         else:
             del self.held[own.number]
             self._count(own, -1, OTHER)
@@ -176,7 +176,7 @@ class PythonHost(ModelNode):
         if own is self.arriving:
             self._arrive(own, 0, BLOCKED)
             self.blocked += 1
-            self.report("blocked", own, len(self.held))
+            self.report("blocked", own, present=len(self.held))
         else:
             del self.held[own.number]
             self.abandoned += 1

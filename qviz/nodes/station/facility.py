@@ -134,7 +134,7 @@ class Facility(ModelNode):
         elif admission is not None and admission.balks(self.present):
             self.abandoned += 1
             self.count(job, 0, 0, BALKED)
-            self.report("balked", job, self.present)
+            self.report("balked", job, present=self.present)
         else:
             self.enter(job)
 
@@ -151,7 +151,7 @@ class Facility(ModelNode):
         self.blocked += 1
         self.count(job, 0, 0, BLOCKED)
         if self.kernel.observer is not None:
-            self.report("blocked", job, self.present, why)
+            self.report("blocked", job, present=self.present, target=why)
         if self.overflow is not None and (target := self.overflow.pick(job)):
             self.refusing = True
             target.receive(job)
@@ -176,7 +176,7 @@ class Facility(ModelNode):
         if self.blocked_jobs is not None:
             self.blocked_jobs.try_admit()
         if kernel.observer is not None:
-            self.report("served" if intact else "lost", job, job.server)
+            self.report("served" if intact else "lost", job, server=job.server)
 
     def survives(self, job: Job) -> bool:
         return self.errors is None or not self.errors.strike(job, self.kernel.now)

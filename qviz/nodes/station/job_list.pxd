@@ -5,7 +5,7 @@ from qviz.kernel.job cimport Job
 
 @cython.final
 cdef class JobList:
-    cdef public list places
+    cdef public list slots
     cdef public Py_ssize_t front, length
 
     cpdef append(self, Job job)

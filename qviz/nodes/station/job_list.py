@@ -10,53 +10,53 @@ from qviz.kernel.job import Job
 class JobList:
     """Any job can leave at a constant cost: it leaves a gap, and gaps are closed now and then.
 
-    A job notes its own place, so it can be on only one roll at a time.
+    A job notes its own position, so it can be on only one roll at a time.
     """
 
-    __slots__ = ("front", "length", "places")
+    __slots__ = ("front", "length", "slots")
 
     def __init__(self) -> None:
-        self.places: list[Job | None] = []
-        self.front = 0  # there are only gaps before this place
+        self.slots: list[Job | None] = []
+        self.front = 0  # there are only gaps before this position
         self.length = 0
 
     def __len__(self) -> int:
         return self.length
 
     def __iter__(self) -> Iterator[Job]:
-        return filter(None, map(self.places.__getitem__, range(self.front, len(self.places))))
+        return filter(None, map(self.slots.__getitem__, range(self.front, len(self.slots))))
 
     def __reversed__(self) -> Iterator[Job]:
-        return filter(None, reversed(self.places))
+        return filter(None, reversed(self.slots))
 
     def append(self, job: Job) -> None:
-        job.place = len(self.places)
-        self.places.append(job)
+        job.position = len(self.slots)
+        self.slots.append(job)
         self.length += 1
 
     def take_first(self) -> Job:
         job = None
         while job is None:
-            job = self.places[self.front]
+            job = self.slots[self.front]
             self.front += 1
         self.remove(job)
         return job
 
     def take_last(self) -> Job:
-        while (job := self.places[-1]) is None:
-            self.places.pop()
+        while (job := self.slots[-1]) is None:
+            self.slots.pop()
         self.remove(job)
         return job
 
     def remove(self, job: Job) -> None:
-        self.places[job.place] = None
+        self.slots[job.position] = None
         self.length -= 1
-        if len(self.places) > 2 * self.length + 64:
+        if len(self.slots) > 2 * self.length + 64:
             self._close_gaps()
 
     def _close_gaps(self) -> None:
-        places = self.places
-        self.places, self.front, self.length = [], 0, 0
-        for job in places:
+        slots = self.slots
+        self.slots, self.front, self.length = [], 0, 0
+        for job in slots:
             if job is not None:
                 self.append(job)

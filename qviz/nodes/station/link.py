@@ -43,7 +43,7 @@ class Processing(Delay):
 
     def __init__(self, station: Node) -> None:
         super().__init__(station, "processing", PROCESSED)
-        self.kernel.places[self.name] = self.index  # jobs sent to the station come here first
+        self.kernel.index_of[self.name] = self.index  # jobs sent to the station come here first
 
     def fire(self, event: Event) -> None:
         assert event.job is not None

@@ -26,8 +26,8 @@ class Monitor(Node):
         now, present = self.kernel.now, self.kernel.nodes[self.station].population()
         self.last_sample = (now, present)
         self.tally.record(now, now, present)
-        self.note(f"The monitor looks at {{}} and sees {present:,} present.")
+        self.report_text(f"The monitor looks at {{}} and sees {present:,} present.")
         self.start()
 
-    def idles(self, event: Event) -> bool:
+    def is_idle(self, event: Event) -> bool:
         return True

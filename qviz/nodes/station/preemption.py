@@ -33,7 +33,7 @@ class Interrupting(Station):
         job.server = self.take_server()
         job.started = self.kernel.now if first else job.started
         self.run(job, owed)
-        self.report("started", job, job.server, "" if first else "again")
+        self.report("started", job, server=job.server, target="" if first else "again")
 
     def run(self, job: Job, owed: float) -> None:
         allowed = self.allowance()
@@ -55,7 +55,7 @@ class Interrupting(Station):
         self.count(job, 0, -1, OTHER)
         self.bits += job.size
         self.line.push(job, self.rank(job))
-        self.report("preempted", job, job.server)
+        self.report("preempted", job, server=job.server)
 
 
 class PreemptivePriority(Interrupting):
@@ -169,10 +169,14 @@ class RoundRobin(Interrupting):
             super().fire(event)
         elif self.busy > self.servers:
             self.run(job, job.remaining)
-            self.note(f"Servers are being removed at {{}}, so number {job.number} carries on.")
+            self.report_text(
+                f"Servers are being removed at {{}}, so number {job.number} carries on."
+            )
         elif self.line.jobs:
             self.put_back(job)
             self.dispatch()
         else:
             self.run(job, job.remaining)
-            self.note(f"Nobody is waiting at {{}}, so number {job.number} gets another quantum.")
+            self.report_text(
+                f"Nobody is waiting at {{}}, so number {job.number} gets another quantum."
+            )

@@ -58,7 +58,7 @@ class ProcessorSharing(Facility):
     def _start(self, job: Job, weight: float) -> None:
         job.started = self.kernel.now
         self._activate(job, weight, job.service)
-        self.report("started", job, 0, "shared")
+        self.report("started", job, server=0, target="shared")
 
     def _virtual_speed(self) -> float:
         return min(self.servers / self.present, 1.0)
@@ -148,7 +148,7 @@ class GeneralisedSharing(ProcessorSharing):
 
     def _place(self, job: Job) -> bool:
         if job.job_class in self.lanes:
-            self.report("queued", job, len(self.lanes[job.job_class]) + 1)
+            self.report("queued", job, present=len(self.lanes[job.job_class]) + 1)
             self.lanes[job.job_class].append(job)
             return False
         weight = self.spec.weight(job.job_class)

@@ -90,7 +90,7 @@ class Station(Facility):
     def join(self, job: Job) -> None:
         """An arrival that has to wait."""
         if self.kernel.observer is not None:
-            self.report("queued", job, self.present)
+            self.report("queued", job, present=self.present)
         self.count(job, 1, 0, QUEUED)
         self.bits += job.size
         self.line.push(job, self.rank(job))
@@ -115,7 +115,7 @@ class Station(Facility):
         job.started = kernel.now
         self.serving[server] = kernel.schedule(job.service, DEPARTURE, self, job)
         if kernel.observer is not None:
-            self.report("started", job, server)
+            self.report("started", job, server=server)
 
     def take_server(self) -> int:
         """The lowest that is idle, for a job that has already been counted as in service."""
@@ -191,7 +191,7 @@ class Station(Facility):
         self.held[job.server] = (job, blocked_jobs.station)
         blocked_jobs.held.append((self.index, job))
         blocked_jobs.try_admit()
-        self.report("held", job, job.server, blocked_jobs.name)
+        self.report("held", job, server=job.server, target=blocked_jobs.name)
         check_deadlock(self)
 
     def release(self, job: Job, target: Node) -> None:

@@ -170,11 +170,11 @@ def _deeds(move: Move, at: str, model: Model) -> list[str]:
     match move.what:
         case "queued":
             in_order = spec.type != "polling" and getattr(spec, "discipline", "fifo") == "fifo"
-            return [f"finds {move.place:,} {'ahead' if in_order else 'present'}{at}", "waits"]
+            return [f"finds {move.present:,} {'ahead' if in_order else 'present'}{at}", "waits"]
         case "blocked" if move.target:
             return [f"is dropped early by RED{at}"]
         case "balked":
-            return [f"finds {move.place:,} present{at}", "will not join"]
+            return [f"finds {move.present:,} present{at}", "will not join"]
         case "abandoned":
             return [f"gives up{at} after waiting {duration(move.time - move.arrived)}"]
         case "preempted":
@@ -192,12 +192,12 @@ def _deeds(move: Move, at: str, model: Model) -> list[str]:
             return [f"finds {found}{at}", "is blocked"]
         case "started":
             several = isinstance(spec, FacilitySpec) and spec.as_station().servers > 1
-            deed = f"takes server {move.place + 1}" if several else "starts service"
-            deed = f"takes circuit {move.place + 1}" if trunk else deed
+            deed = f"takes server {move.server + 1}" if several else "starts service"
+            deed = f"takes circuit {move.server + 1}" if trunk else deed
             waited = move.time - move.arrived
             return [deed + at + (f" after waiting {duration(waited)}" if waited else " at once")]
         case "served":
-            deed = f"frees circuit {move.place + 1}" if trunk else "finishes"
+            deed = f"frees circuit {move.server + 1}" if trunk else "finishes"
             return [f"{deed}{at} after {duration(move.time - move.arrived)}"]
         case _:
             return ["leaves"]

@@ -88,7 +88,9 @@ def spells_at(places: Collection[str], moves: Iterable[Move], *, numbered: bool)
         if (begins or unseen) and move.job not in under_way:
             taken = {spell.row for spell in under_way.values()}
             row = (
-                move.place if numbered else next(n for n in range(len(taken) + 1) if n not in taken)
+                move.server
+                if numbered
+                else next(n for n in range(len(taken) + 1) if n not in taken)
             )
             if begins or numbered:
                 since = (

@@ -19,4 +19,4 @@ def test_a_roll_behaves_as_a_list_and_stays_small(rng, joining):
         else:
             roll.remove(plain.pop(rng.randrange(len(plain))))
         assert (list(roll), list(reversed(roll)), len(roll)) == (plain, plain[::-1], len(plain))
-        assert len(roll.places) <= 2 * len(plain) + 64
+        assert len(roll.slots) <= 2 * len(plain) + 64

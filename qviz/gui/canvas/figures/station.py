@@ -184,12 +184,12 @@ class StationFigure(QueueingFigure):
         if move.what == "started":
             straight_through = self.room.way_in(move.job_class) * (move.arrived == move.time)
             return (
-                straight_through + self.room.way_out(move.job_class) + self.bank.way_in(move.place)
+                straight_through + self.room.way_out(move.job_class) + self.bank.way_in(move.server)
             )
         if move.what == "served":
-            return self.bank.way_out(move.place)
+            return self.bank.way_out(move.server)
         if move.what == "preempted":
-            return self._way_back(move.place, move.job_class)
+            return self._way_back(move.server, move.job_class)
         return super().way(move)
 
 

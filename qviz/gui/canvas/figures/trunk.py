@@ -75,7 +75,7 @@ class TrunkFigure(FacilityFigure):
                 yield departure.job, Seat(x, y, self.radius)
 
     def way(self, move: Move) -> Line:
-        y = self.heights[move.place % len(self.heights)]
+        y = self.heights[move.server % len(self.heights)]
         left, right = self.ends[0] - _EXCHANGE / 2, self.ends[1] + _EXCHANGE / 2
         if move.what == "started":
             return [(left, 0), (left, y), (self.ends[0], y)]
