@@ -19,6 +19,12 @@ class ModelError(ValueError):
         self.key = key
         self.file = file
         self.line = line
+        self.cause_without_settings: str | None = None
+
+    def blame_settings(self, settings: str) -> None:
+        """Adds to the cause the parameter values that brought it about."""
+        self.cause_without_settings = self.cause
+        self.cause += f" (with {settings})"
 
     def __reduce__(self) -> tuple[type[ModelError], tuple[object, ...]]:
         return type(self), (self.cause, self.key, self.file, self.line)
@@ -30,6 +36,10 @@ class ModelError(ValueError):
 
 class NeedsRestart(ModelError):
     """A sound value, for a key that cannot change once a run has started."""
+
+
+class NotWhole(ModelError):
+    """A value that had to be a whole number, and is not."""
 
 
 def dotted(key: Key) -> str:

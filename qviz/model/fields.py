@@ -17,7 +17,7 @@ from pydantic_core import core_schema
 
 from qviz.model.distributions.definitions import Distribution
 from qviz.model.distributions.families import LARGEST, read_distribution
-from qviz.model.errors import ModelError, quoted, suggest
+from qviz.model.errors import ModelError, NotWhole, quoted, suggest
 from qviz.model.values.expressions import Scope, as_tree, evaluate
 from qviz.model.values.units import NUMBER, TIME, Dimension
 
@@ -97,7 +97,7 @@ class Count(Reader):
         if self.unbounded and number == math.inf:
             return number
         if not math.isfinite(number) or abs(number - round(number)) > 1e-9:
-            raise ModelError(f"must be a whole number, not {number:g}")
+            raise NotWhole(f"must be a whole number, not {number:g}")
         whole = value if isinstance(value, int) else round(number)  # floats lose large seeds
         if whole < self.low:
             raise ModelError(f"must be at least {self.low:,}, not {whole:,}")

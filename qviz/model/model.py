@@ -11,7 +11,7 @@ from pathlib import Path
 
 from qviz.model.changes import Change, Settings, by_declared_name, read_changes
 from qviz.model.distributions.definitions import Distribution
-from qviz.model.errors import ModelError, NeedsRestart, suggest
+from qviz.model.errors import ModelError, NeedsRestart, NotWhole, suggest
 from qviz.model.fields import Context, Text, under
 from qviz.model.network.assembly import Assembly, FileCache, check_document
 from qviz.model.network.restructuring import restructured
@@ -100,7 +100,7 @@ class Model:
             try:
                 return _build(self.document, self.origin, {**self.settings, **named}, self)
             except ModelError as error:
-                error.cause += f" (with {describe_settings(named)})"
+                error.blame_settings(describe_settings(named))
                 raise
 
     def with_run(self, **keys: object) -> Model:
@@ -123,7 +123,7 @@ class Model:
         try:
             return value.is_integer() and not self.with_settings({name: value + 0.37})
         except ModelError as error:
-            return "whole number" in error.cause
+            return isinstance(error, NotWhole)
 
     @property
     def name(self) -> str:
@@ -225,7 +225,7 @@ def build_model(
             model = _build(table, origin, named)
         except ModelError as error:
             if named and not _same_error(error, table, origin):
-                error.cause += f" (with {describe_settings(named)})"
+                error.blame_settings(describe_settings(named))
             raise
         model = _with_pins(model, pins or Pins())
         model.after_all(model.changes)

@@ -267,7 +267,7 @@ class MainWindow(QMainWindow):
             try:
                 self.playback.change({name: value})
             except ModelError as error:  # the fault is in what was typed, not in the file
-                cause = error.cause.rpartition(" (with ")[0] or error.cause
+                cause = error.cause_without_settings or error.cause
                 raise ModelError(
                     f"{name} cannot be {value}. {dotted(error.key)}: {cause}"
                 ) from None

@@ -11,7 +11,7 @@ import math
 from collections.abc import Callable
 
 from qviz.model.distributions import definitions as d
-from qviz.model.errors import ModelError, suggest
+from qviz.model.errors import ModelError, NotWhole, suggest
 from qviz.model.values.expressions import FUNCTIONS, Scope, as_tree, evaluate
 from qviz.model.values.syntax import FunctionCall, Items, Tree
 from qviz.model.values.units import NUMBER, Dimension
@@ -23,6 +23,11 @@ LARGEST = 1e30
 def _require(holds: bool, name: str, value: float, rule: str) -> None:
     if not holds:
         raise ModelError(f"{name} must be {rule}, not {value:g}")
+
+
+def _require_whole(holds: bool, name: str, value: float, limits: str) -> None:
+    if not (holds and value.is_integer()):
+        raise NotWhole(f"{name} must be a whole number {limits}, not {value:g}")
 
 
 def _positive(**arguments: float) -> None:
@@ -67,7 +72,7 @@ def uniform(low: float, high: float) -> d.Distribution:
 
 
 def erlang(k: float, mean: float) -> d.Distribution:
-    _require(k >= 1 and k.is_integer(), "k", k, "a whole number from 1")
+    _require_whole(k >= 1, "k", k, "from 1")
     return gamma(k, mean)
 
 
@@ -130,7 +135,7 @@ def geometric(p: float) -> d.Distribution:
 
 
 def binomial(n: float, p: float) -> d.Distribution:
-    _require(0 <= n <= 1e12 and n.is_integer(), "n", n, "a whole number from 0 to 1e12")
+    _require_whole(0 <= n <= 1e12, "n", n, "from 0 to 1e12")
     _probability(p)
     _not_negative(p=p)
     variance = n * p * (1 - p)
@@ -198,7 +203,7 @@ def read_distribution(value: object, dimension: Dimension, scope: Scope) -> d.Di
     try:
         return FAMILIES[name](**{k: _argument(k, t, dimension, scope) for k, t in trees.items()})
     except ModelError as error:
-        raise ModelError(f"in {name}(), {error.cause}") from None
+        raise type(error)(f"in {name}(), {error.cause}") from None
 
 
 def _argument(name: str, tree: Tree, dimension: Dimension, scope: Scope) -> float | list[float]:

@@ -9,7 +9,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from qviz.model.distributions.lehmer import Lehmer
-from qviz.model.errors import ModelError, quoted
+from qviz.model.errors import ModelError, NotWhole, quoted
 from qviz.model.fields import Amount, Context, Count, Given, Listed, Reader, Text
 from qviz.model.tables import Table
 from qviz.model.values.expressions import as_tree, evaluate
@@ -59,7 +59,7 @@ class _Generator(Reader):
                 raise ModelError(f"the {name} is given twice")
             number = evaluate(argument, context.scope).expect(NUMBER)
             if not number.is_integer():
-                raise ModelError(f"the {name} must be a whole number, not {number:g}")
+                raise NotWhole(f"the {name} must be a whole number, not {number:g}")
             given[name] = int(number)
         if "modulus" in given and "multiplier" not in given:
             raise ModelError(f"a modulus needs a multiplier to go with it: {usage}")

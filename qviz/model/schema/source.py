@@ -8,7 +8,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from qviz.model.distributions.definitions import Distribution
-from qviz.model.errors import ModelError
+from qviz.model.errors import ModelError, NotWhole
 from qviz.model.fields import Amount, Count, Random
 from qviz.model.schema.base import Name, RandomTime, SenderSpec
 from qviz.model.traces.arrivals import Arrivals, InlineJobs
@@ -58,7 +58,7 @@ class SourceSpec(SenderSpec):
         if self.on and (self.listed or not self.on.mean):
             raise ModelError("bursts need an 'interarrival', and an 'on' above 0", ("on",))
         if self.batch and not (self.batch.whole and 0 < self.batch.mean <= MAX_BATCH):
-            raise ModelError(
+            raise NotWhole(
                 f"a batch is a whole number of jobs, with a mean above 0 and up to {MAX_BATCH:,}: "
                 "write a number, or geometric, poisson, binomial or choice",
                 ("batch",),
