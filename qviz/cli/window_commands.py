@@ -85,7 +85,7 @@ def render(
         raise typer.Exit(INTERRUPTED)
     if saved and (warning := arrive_at_moment(simulation)):
         print(f"qviz: {warning}", file=sys.stderr)
-    from qviz.gui.export.render import render as draw
+    from qviz.gui.shell.render import render as draw
 
     with counting("frames", plan.frames) as progress:
         if not draw(loaded, simulation, out, plan, theme.lower(), progress):

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
 
+from qviz.gui.consent import consented
 from qviz.gui.editor.document_store import DocumentStore, own_path
 from qviz.gui.editor.draft import Draft
 from qviz.gui.editor.editor import Editor
 from qviz.gui.editor.run_values import RunValues
-from qviz.gui.shell.consent import consented
 from qviz.model.editing.operations import NEW_MODEL
 from qviz.model.errors import ModelError
 from qviz.model.files.text_files import read_text

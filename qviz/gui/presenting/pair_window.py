@@ -11,6 +11,9 @@ from PySide6.QtWidgets import QGridLayout, QMainWindow, QMenu, QToolButton, QWid
 
 from qviz.experiments.pairing import Pairing, classic, pair
 from qviz.gui.canvas.view import Canvas
+from qviz.gui.consent import consented
+from qviz.gui.context.banner import Banner
+from qviz.gui.context.commands import PAIR_MENUS, build_menus, paint_icons
 from qviz.gui.dialogs import ask_choice, ask_file
 from qviz.gui.focus import Focus
 from qviz.gui.playback.playback import Mode, Playback
@@ -25,9 +28,6 @@ from qviz.gui.presenting.pair_table import (
     first_places,
 )
 from qviz.gui.presenting.presenter import set_full_screen
-from qviz.gui.shell.banner import Banner
-from qviz.gui.shell.commands import PAIR_MENUS, build_menus, paint_icons
-from qviz.gui.shell.consent import consented
 from qviz.gui.theme import Theme, font, style_sheet
 from qviz.gui.widgets import ElidedLabel, stacked
 from qviz.model.catalog import built_ins

@@ -8,7 +8,7 @@ from PySide6.QtCore import QByteArray, QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
-from qviz.gui.shell.commands import CLICKER
+from qviz.gui.context.commands import CLICKER
 from qviz.gui.theme import font
 from qviz.gui.widgets import Chooser, ElidedLabel
 

@@ -7,7 +7,7 @@ import signal
 from PySide6.QtCore import QEvent, QSettings, QSize, Qt
 from PySide6.QtWidgets import QApplication, QWidget
 
-from qviz.gui.shell.consent import consented
+from qviz.gui.consent import consented
 from qviz.gui.shell.error_reporting import reported_in
 from qviz.gui.shell.window import MainWindow
 from qviz.gui.theme import DARK, LIGHT, THEMES, Theme, font

@@ -10,9 +10,9 @@ from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QMenu
 
+from qviz.gui.consent import consented
 from qviz.gui.dialogs import ask_file, ask_text
 from qviz.gui.editor.document_store import own_path
-from qviz.gui.shell.consent import consented
 from qviz.model.errors import ModelError
 from qviz.model.loading import load
 from qviz.model.model import Origin, build_model

@@ -18,11 +18,15 @@ from PySide6.QtWidgets import (
 )
 
 from qviz.gui.canvas.view import Canvas
+from qviz.gui.context.banner import Banner
+from qviz.gui.context.commands import ON_THE_RUN, build_menus, keys_table, paint_icons
+from qviz.gui.context.docks import Docks
 from qviz.gui.debugger.debugger import Debugger
 from qviz.gui.dialogs import ask_text, show_about
 from qviz.gui.editor.controller import EditorController
 from qviz.gui.editor.diagram import Diagram
 from qviz.gui.export.film_dialog import ask_to_export
+from qviz.gui.export.saving import Saver
 from qviz.gui.lessons.course_menu import CourseMenu
 from qviz.gui.panels.library import Library
 from qviz.gui.panels.parameters import ParameterPanel
@@ -32,11 +36,7 @@ from qviz.gui.playback.scrubber import Scrubber
 from qviz.gui.playback.toolbar import PlaybackToolbar
 from qviz.gui.presenting.pair_window import PairWindow, show_pair
 from qviz.gui.presenting.presenter import Presenter
-from qviz.gui.shell.banner import Banner
-from qviz.gui.shell.commands import ON_THE_RUN, build_menus, keys_table, paint_icons
-from qviz.gui.shell.docks import Docks
 from qviz.gui.shell.opening import Opener
-from qviz.gui.shell.saving import Saver
 from qviz.gui.sweeps.solver import SolveDialog
 from qviz.gui.sweeps.view import SweepView
 from qviz.gui.theme import DARK, LIGHT, Theme, font, palette, style_sheet

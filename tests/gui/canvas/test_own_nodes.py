@@ -6,10 +6,10 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 
 import qviz
 from qviz.gui.canvas.scene import Scene
+from qviz.gui.consent import consented
 from qviz.gui.debugger.facts import node_facts
 from qviz.gui.lessons.thumbnails import thumbnail
 from qviz.gui.shell.application import application
-from qviz.gui.shell.consent import consented
 from qviz.gui.theme import LIGHT
 from qviz.model.loading import load_text
 from qviz.model.schema.lesson import VIEWS

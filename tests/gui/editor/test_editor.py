@@ -359,7 +359,7 @@ def test_a_saved_mistake_is_kept_and_can_be_opened_again(shop, show):
 
 def test_after_save_as_edits_go_to_the_new_file(shop, monkeypatch):
     copy = shop.path.with_name("copy.toml")
-    monkeypatch.setattr("qviz.gui.shell.saving.ask_file", lambda *_: copy)
+    monkeypatch.setattr("qviz.gui.export.saving.ask_file", lambda *_: copy)
     for command in ("edit", "save_as", "edit"):
         shop.window.commands[command].trigger()
     edited = edit(shop)

@@ -17,7 +17,7 @@ from qviz.cli import main
 from qviz.gui.export.encoders import write_gif
 from qviz.gui.export.film_dialog import PlanDialog, export
 from qviz.gui.export.film_plan import FilmPlan
-from qviz.gui.export.render import render
+from qviz.gui.shell.render import render
 from qviz.simulation.history.timeline import Goal
 
 

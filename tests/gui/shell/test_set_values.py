@@ -49,7 +49,7 @@ def save(ui):
 
 def save_as(ui, path, monkeypatch):
     monkeypatch.setattr(dialogs, "ask_file", lambda *_: path)
-    monkeypatch.setattr("qviz.gui.shell.saving.ask_file", lambda *_: path)
+    monkeypatch.setattr("qviz.gui.export.saving.ask_file", lambda *_: path)
     ui.window.commands["save_as"].trigger()
     ui.path = path
     return path.read_text(encoding="utf-8")
