@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 from qviz.kernel.observer import EffectLog
 from qviz.kernel.streams import Stream
 from qviz.model.distributions.definitions import Distribution
-from qviz.model.distributions.distribution_functions import functions_of
 from qviz.model.distributions.lehmer import Lehmer
 
 if TYPE_CHECKING:
@@ -41,7 +40,7 @@ class LehmerStream(Stream):
 
     def draw(self) -> float:
         of = self.distribution
-        value = float(functions_of(of).quantile(self.uniforms.take())) if of.variance else of.mean
+        value = float(of.quantile(self.uniforms.take())) if of.variance else of.mean
         if self.effects.draws is not None:
             self.effects.draws.append((*self.label, value))
         return value

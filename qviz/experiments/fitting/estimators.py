@@ -13,7 +13,8 @@ import numpy as np
 from scipy.optimize import brentq, minimize, minimize_scalar
 from scipy.special import digamma, log_ndtr
 
-from qviz.model.distributions.definitions import Hyperexponential, Samples
+from qviz.model.distributions.continuous import Hyperexponential
+from qviz.model.distributions.definitions import Samples
 
 Arguments = dict[str, float] | None
 _MOST_GROUPS = 5_000

@@ -12,7 +12,6 @@ from qviz.experiments.fitting.correlation import Correlation, correlation_of
 from qviz.experiments.fitting.estimators import ESTIMATORS
 from qviz.experiments.fitting.sampling import largest_gap, usual_gap
 from qviz.model.distributions.definitions import Distribution, Samples
-from qviz.model.distributions.distribution_functions import functions_of
 from qviz.model.distributions.families import read_distribution
 from qviz.model.errors import ModelError
 from qviz.model.traces.arrivals import Arrivals
@@ -83,13 +82,13 @@ class DataSeries:
 
     def _measured(self, family: str, text: str, parameters: int = 0) -> Fit:
         distribution = read_distribution(text, self.dimension, {})
-        law, score = functions_of(distribution), None
+        score = None
         if parameters:
             edges, counts = self._cells
-            chances = -np.diff(law.survival(edges), prepend=1, append=0)
+            chances = -np.diff(distribution.survival(edges), prepend=1, append=0)
             likelihood = float(counts @ np.log(np.maximum(chances, 1e-300)))
             score = parameters * math.log(len(self.values)) - 2 * likelihood
-        return Fit(family, text, distribution, largest_gap(law, self.rising), score)
+        return Fit(family, text, distribution, largest_gap(distribution, self.rising), score)
 
     @cached_property
     def _cells(self) -> tuple[Samples, Samples]:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from qviz.model.distributions.definitions import Distribution, Samples
-from qviz.model.distributions.distribution_functions import AnyFunctions, ListedValues
+from qviz.model.distributions.discrete import ListedValues
 from qviz.model.distributions.families import read_distribution
 from qviz.model.errors import ModelError
 from qviz.model.values.units import BIT_RATE, LENGTH, NUMBER, SIZE, SPEED, TIME
@@ -54,7 +54,7 @@ class HistogramBins:
             return np.asarray(counts / max(len(values), 1))
         return np.asarray(np.histogram(values, self.edges)[0] / max(len(values), 1) / self.width)
 
-    def expected(self, law: AnyFunctions) -> Samples:
+    def expected(self, law: Distribution) -> Samples:
         return (
             law.density(self.centres) if self.atoms else np.diff(law.cdf(self.edges)) / self.width
         )
@@ -74,15 +74,15 @@ def even_bins(
     return HistogramBins(low + width * (np.arange(count) + 0.5), width)
 
 
-def bins_for(law: AnyFunctions, count: int = 40) -> HistogramBins:
+def bins_for(law: Distribution, count: int = 40) -> HistogramBins:
     """They cover all but the far tails."""
     if isinstance(law, ListedValues):
-        extent = float(np.ptp(law.values)) or float(law.values[0]) or 1.0
-        if extent < 1e-6 * law.values[-1]:
+        extent = float(np.ptp(law.support)) or float(law.support[0]) or 1.0
+        if extent < 1e-6 * law.support[-1]:
             raise ModelError("these values lie too close together to draw")
-        gap = float(np.diff(law.values).min(initial=extent))
+        gap = float(np.diff(law.support).min(initial=extent))
         return HistogramBins(
-            law.values, min(max(gap, extent / _MOST_ATOMS), extent / 10), atoms=True
+            law.support, min(max(gap, extent / _MOST_ATOMS), extent / 10), atoms=True
         )
     least, low, upper, high, most = law.quantile([1e-12, 0.001, 0.9, 0.998, 1 - 1e-12]).tolist()
     if law.discrete:
@@ -98,18 +98,18 @@ def bins_for(law: AnyFunctions, count: int = 40) -> HistogramBins:
     )
 
 
-def lattice_step(law: AnyFunctions) -> float:
+def lattice_step(law: Distribution) -> float:
     """The spacing of the evenly spaced points on which all values lie; 0 if there is none."""
     if not isinstance(law, ListedValues):
         return float(law.discrete)
-    gaps = np.diff(law.values)
+    gaps = np.diff(law.support)
     for scale in (10.0**power for power in range(7)):
         if np.allclose(gaps * scale, np.round(gaps * scale), rtol=1e-12, atol=0):
             return math.gcd(*(round(gap * scale) for gap in gaps.tolist())) / scale
     return 0.0
 
 
-def largest_gap(law: AnyFunctions, values: Samples) -> float:
+def largest_gap(law: Distribution, values: Samples) -> float:
     """Kolmogorov's distance between the sample's CDF and the law's."""
     points, counts = np.unique(values, return_counts=True)
     reached, cdf = np.cumsum(counts) / len(values), law.cdf(points)

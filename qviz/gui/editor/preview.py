@@ -11,7 +11,6 @@ from PySide6.QtWidgets import QWidget
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.theme import Theme, blend
 from qviz.model.distributions.definitions import Distribution
-from qviz.model.distributions.distribution_functions import functions_of
 from qviz.model.values.display import amount
 from qviz.model.values.units import NUMBER, Dimension
 
@@ -31,9 +30,8 @@ class Preview(QWidget):
         if not isinstance(distribution, Distribution) or not distribution.variance:
             self.hide()
             return
-        law = functions_of(distribution)
-        end = 1.15 * float(law.quantile(0.98)) or 1.0
-        below = law.cdf(np.linspace(0, end, _SLICES + 1)[1:])
+        end = 1.15 * float(distribution.quantile(0.98)) or 1.0
+        below = distribution.cdf(np.linspace(0, end, _SLICES + 1)[1:])
         self.shares = np.nan_to_num(np.diff(below, prepend=0.0))
         deviation = amount(math.sqrt(distribution.variance), dimension)
         self.words = (f"mean {amount(distribution.mean, dimension)}", f"deviation {deviation}")

@@ -12,7 +12,7 @@ from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.randomness.graph import Graph, Span, columns
 from qviz.gui.theme import Theme
-from qviz.model.distributions.distribution_functions import ListedValues, functions_of
+from qviz.model.distributions.discrete import ListedValues
 
 
 def _span(series: DataSeries) -> Span:
@@ -67,7 +67,7 @@ class Pictures(QWidget):
             self._correlation(pen, right, self.shown[0])
 
     def _histogram(self, pen: Pen, box: Box, series: DataSeries, fit: Fit) -> None:
-        theme, law, span = self.theme, functions_of(fit.distribution), _span(series)
+        theme, law, span = self.theme, fit.distribution, _span(series)
         unit, size = series.scale
         if isinstance(law, ListedValues):
             bins = HistogramBins(series.distinct / size, (span[1] - span[0]) / 25, atoms=True)
@@ -75,7 +75,7 @@ class Pictures(QWidget):
                 series.counts / len(series.values),
                 "Share of values",
             )
-            xs, ys = law.values / size, law.density(law.values)
+            xs, ys = law.support / size, law.density(law.support)
         else:
             bins = _bins(series, span)
             heights, title = bins.heights(series.rising) * size, f"Density, per {unit}"
@@ -102,7 +102,7 @@ class Pictures(QWidget):
         xs = graph.grid(600)
         reached = series.rising.searchsorted(xs * size, "right") / len(series.values)
         graph.steps(xs, reached, theme.accent)
-        graph.curve(xs, functions_of(fit.distribution).cdf(xs * size), theme.theory, dashed=True)
+        graph.curve(xs, fit.distribution.cdf(xs * size), theme.theory, dashed=True)
         graph.legend(("data", theme.accent, "line"), (fit.family, theme.theory, "dashes"))
 
     def _correlation(self, pen: Pen, box: Box, series: DataSeries) -> None:

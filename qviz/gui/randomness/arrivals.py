@@ -16,7 +16,6 @@ from qviz.gui.randomness.page import Page, ValueCard
 from qviz.gui.theme import Theme
 from qviz.gui.widgets import Chooser
 from qviz.model.distributions.definitions import Samples
-from qviz.model.distributions.distribution_functions import functions_of
 from qviz.model.distributions.families import poisson
 from qviz.model.errors import ModelError
 from qviz.model.fields import Amount, Context
@@ -146,7 +145,7 @@ class ArrivalsPage(Page):
         self._paint_times(pen, box._replace(bottom=cut + 14))
         places = columns(box._replace(top=cut), *[1] * len(self.flows))
         for flow, place in zip(self.flows, places, strict=True):
-            law, shade = functions_of(poisson(flow.rate)), self.theme.series[flow.kind]
+            law, shade = poisson(flow.rate), self.theme.series[flow.kind]
             low, high = law.quantile([0.0005, 0.9995]).tolist()
             bins = HistogramBins(np.arange(low, high + 2), 1, atoms=True)
             final = bins.heights(counts_each_second(flow.times, SECONDS))

@@ -14,8 +14,8 @@ from qviz.gui.randomness.graph import Graph, columns, headroom
 from qviz.gui.randomness.page import Page, ValueCard, labelled, mean_card
 from qviz.gui.randomness.subject import TypedDistribution
 from qviz.gui.theme import Theme
+from qviz.model.distributions.continuous import normal_density
 from qviz.model.distributions.definitions import Samples
-from qviz.model.distributions.distribution_functions import bell
 from qviz.model.values.display import counted
 
 MEANS = 4000
@@ -95,7 +95,7 @@ class CentralLimitPage(Page):
         every = max(self.n // 10, 1)  # a long sample is thinned, to keep frames short
         values, final = self.groups[: len(means), ::every], self.groups[:, ::every]
         subject.histogram(pen, left, values.ravel(), final.ravel(), "Single draws")
-        top = 1.12 * max(bins.heights(self.means).max(), bell(0) / self.error)
+        top = 1.12 * max(bins.heights(self.means).max(), normal_density(0) / self.error)
         heights = bins.heights(means)
         graph = Graph(pen, right, bins.span, (0, headroom(top, heights)))
         graph.frame(f"Means of {counted(self.n, 'draw')}", labelled("mean", subject.unit))
@@ -105,7 +105,7 @@ class CentralLimitPage(Page):
         entries = [(f"their density{tails}", theme.series[2], "bar")]
         if self.error < math.inf:
             xs = graph.grid()
-            normal = bell((xs - subject.distribution.mean) / self.error) / self.error
+            normal = normal_density((xs - subject.distribution.mean) / self.error) / self.error
             graph.curve(xs, normal, theme.theory, dashed=True)
             entries.append(("the normal limit", theme.theory, "dashes"))
         graph.legend(*entries)

@@ -14,8 +14,7 @@ from qviz.gui.canvas.geometry import Box, Point
 from qviz.gui.canvas.pen import Pen, rectangle, text_width
 from qviz.gui.plots.figure import round_step
 from qviz.gui.theme import blend
-from qviz.model.distributions.definitions import Samples
-from qviz.model.distributions.distribution_functions import AnyFunctions
+from qviz.model.distributions.definitions import Distribution, Samples
 
 Span = tuple[float, float]
 TEXT = 14
@@ -131,7 +130,7 @@ class Graph:
                     bar = Box(left, top, right, self.area.bottom)
                     self.pen.box(bar, self._pale(shade), shade, width=1)
 
-    def density(self, law: AnyFunctions, bins: HistogramBins) -> None:
+    def density(self, law: Distribution, bins: HistogramBins) -> None:
         """Theory's curve, or a ring at each mass."""
         if bins.atoms:
             for point in self.points(bins.centres, bins.expected(law)):

@@ -13,7 +13,7 @@ from qviz.gui.randomness.graph import Graph, columns
 from qviz.gui.randomness.page import Page, ValueCard, mean_card
 from qviz.gui.randomness.subject import TypedDistribution
 from qviz.gui.theme import Theme, blend
-from qviz.model.distributions.definitions import Exponential, Uniform
+from qviz.model.distributions.continuous import Exponential, Uniform
 
 DRAWS = 1000
 _SLOW = 8  # draws that take the first half of the time

@@ -11,7 +11,9 @@ from qviz.gui.randomness.graph import Graph, columns
 from qviz.gui.randomness.page import Page, ValueCard, labelled, mean_card
 from qviz.gui.randomness.subject import TypedDistribution
 from qviz.gui.theme import Theme, blend
-from qviz.model.distributions.definitions import Exponential, Geometric, Samples
+from qviz.model.distributions.continuous import Exponential
+from qviz.model.distributions.definitions import Samples
+from qviz.model.distributions.discrete import Geometric
 
 DRAWS = 10_000
 _ROWS = 28

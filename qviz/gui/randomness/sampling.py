@@ -14,7 +14,8 @@ from qviz.gui.randomness.graph import Graph, columns
 from qviz.gui.randomness.page import Page, ValueCard, labelled, mean_card
 from qviz.gui.randomness.subject import TypedDistribution
 from qviz.gui.theme import Theme
-from qviz.model.distributions.definitions import Samples, TruncatedNormal
+from qviz.model.distributions.continuous import TruncatedNormal
+from qviz.model.distributions.definitions import Samples
 from qviz.model.values.display import number
 
 MOST_DRAWS = 100_000

@@ -10,7 +10,6 @@ from qviz.gui.canvas.pen import Pen
 from qviz.gui.randomness.graph import Graph, headroom
 from qviz.gui.randomness.page import labelled
 from qviz.model.distributions.definitions import Samples
-from qviz.model.distributions.distribution_functions import functions_of
 from qviz.model.values.display import number
 
 
@@ -18,7 +17,7 @@ class TypedDistribution:
     def __init__(self, text: str, bars: int = 40) -> None:
         self.text = " ".join(text.split())
         self.distribution, self.unit = typed_distribution(text)
-        self.law = functions_of(self.distribution)
+        self.law = self.distribution
         self.bins = bins_for(self.law, bars)
         self.x_label = labelled("x", self.unit)
         low, high = self.bins.span

@@ -1,22 +1,34 @@
-"""Probability distributions: their first two moments, and sampling in blocks."""
+"""What every probability distribution has: moments, sampling, a CDF and its inverse."""
 
 from __future__ import annotations
 
-import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Samples = NDArray[np.float64]
 
 
+def scipy_special() -> Any:
+    """Imports `scipy.special` on first use, since that is slow and most runs never need it."""
+    from scipy import special
+
+    return special
+
+
 @dataclass(frozen=True)
 class Distribution(ABC):
-    """A distribution on [0, ∞). Build one with `families`, which checks its arguments."""
+    """A distribution on [0, ∞). Build one with `families`, which checks its arguments.
 
+    A subclass gives its formulas for x ≥ 0 only. They are not those of `scipy.stats`, which is slow
+    to import and to call, and whose rounding would change the draws of a Lehmer run.
+    """
+
+    discrete: ClassVar[bool] = False
     mean: float
     variance: float
 
@@ -33,11 +45,6 @@ class Distribution(ABC):
         return self.variance / self.mean**2 if self.variance else 0.0
 
     @property
-    def tail_index(self) -> float:
-        """Moments of this order and above are infinite."""
-        return math.inf
-
-    @property
     def letter(self) -> str:
         """The symbol in Kendall's notation."""
         return "G" if self.variance else "D"
@@ -45,151 +52,41 @@ class Distribution(ABC):
     @property
     def whole(self) -> bool:
         """Whether every value is a whole number."""
-        if isinstance(self, Constant | Choice):
-            return all(value.is_integer() for value in getattr(self, "values", [self.mean]))
-        return isinstance(self, Geometric | Binomial | Poisson)
+        return False
 
+    def survival(self, x: ArrayLike) -> Samples:
+        """P(X > x)."""
+        at = np.asarray(x, float)
+        with np.errstate(all="ignore"):
+            return np.where(at < 0, 1.0, self._survival(np.maximum(at, 0)))
 
-@dataclass(frozen=True)
-class Constant(Distribution):
-    def sample(self, generator: Generator, count: int) -> Samples:
-        return np.full(count, self.mean)
+    def cdf(self, x: ArrayLike) -> Samples:
+        return 1 - self.survival(x)
 
+    def density(self, x: ArrayLike) -> Samples:
+        """The probability density, or P(X = x) for a discrete distribution."""
+        at = np.asarray(x, float)
+        with np.errstate(all="ignore"):
+            return np.where(at < 0, 0.0, self._density(np.maximum(at, 0)))
 
-@dataclass(frozen=True)
-class Exponential(Distribution):
-    def sample(self, generator: Generator, count: int) -> Samples:
-        return generator.exponential(self.mean, count)
+    def quantile(self, u: ArrayLike) -> Samples:
+        """The least x with F(x) ≥ u, for 0 < u < 1."""
+        return np.asarray(self._quantile(np.asarray(u, float)), float)
 
-    @property
-    def letter(self) -> str:
-        return "M"
+    def mean_remaining(self, t: float) -> float:
+        """E[X − t | X > t], for a t ≥ 0 that can be exceeded."""
+        with np.errstate(all="ignore"):
+            return float(self._tail_mean(np.float64(t)) / self.survival(t)) - t
 
+    @abstractmethod
+    def _survival(self, x: Any) -> Any: ...
 
-@dataclass(frozen=True)
-class Uniform(Distribution):
-    low: float
-    high: float
+    @abstractmethod
+    def _density(self, x: Any) -> Any: ...
 
-    def sample(self, generator: Generator, count: int) -> Samples:
-        return generator.uniform(self.low, self.high, count)
+    @abstractmethod
+    def _quantile(self, u: Any) -> Any: ...
 
-
-@dataclass(frozen=True)
-class Gamma(Distribution):
-    shape: float
-
-    def sample(self, generator: Generator, count: int) -> Samples:
-        return generator.gamma(self.shape, self.mean / self.shape, count)
-
-    @property
-    def letter(self) -> str:
-        return f"E{self.shape:.0f}" if self.shape.is_integer() else "G"
-
-
-@dataclass(frozen=True)
-class Hyperexponential(Distribution):
-    """Two exponential branches that each contribute half of the mean."""
-
-    @property
-    def branches(self) -> tuple[tuple[float, float], ...]:
-        """(probability, mean) of each branch."""
-        root = math.sqrt((self.scv - 1) / (self.scv + 1))
-        rare = 1 / ((self.scv + 1) * (1 + root))  # (1 − root) / 2, without the cancellation
-        return tuple((p, self.mean / (2 * p)) for p in (1 - rare, rare))
-
-    def sample(self, generator: Generator, count: int) -> Samples:
-        (common, short), (_, long) = self.branches
-        branch, depth = generator.random((count, 2)).T
-        return np.asarray(-np.log1p(-depth) * np.where(branch < common, short, long))
-
-    @property
-    def letter(self) -> str:
-        return "H2"
-
-
-@dataclass(frozen=True)
-class Weibull(Distribution):
-    shape: float
-    scale: float
-
-    def sample(self, generator: Generator, count: int) -> Samples:
-        return self.scale * generator.weibull(self.shape, count)
-
-
-@dataclass(frozen=True)
-class Lognormal(Distribution):
-    @property
-    def sigma(self) -> float:
-        return math.sqrt(math.log1p(self.scv))
-
-    @property
-    def median(self) -> float:
-        return self.mean / math.sqrt(1 + self.scv)
-
-    def sample(self, generator: Generator, count: int) -> Samples:
-        return self.median * generator.lognormal(0.0, self.sigma, count)
-
-
-@dataclass(frozen=True)
-class TruncatedNormal(Distribution):
-    """A normal with `centre` ≥ 0 and `spread`, given that it is not negative."""
-
-    centre: float
-    spread: float
-
-    def sample(self, generator: Generator, count: int) -> Samples:
-        values = generator.normal(self.centre, self.spread, count)
-        while (negative := values < 0).any():
-            values[negative] = generator.normal(self.centre, self.spread, int(negative.sum()))
-        return values
-
-
-@dataclass(frozen=True)
-class Pareto(Distribution):
-    shape: float
-
-    @property
-    def minimum(self) -> float:
-        return self.mean * (self.shape - 1) / self.shape
-
-    def sample(self, generator: Generator, count: int) -> Samples:
-        return self.minimum * (1 + generator.pareto(self.shape, count))
-
-    @property
-    def tail_index(self) -> float:
-        return self.shape
-
-
-@dataclass(frozen=True)
-class Geometric(Distribution):
-    """Trials up to and including the first success."""
-
-    p: float
-
-    def sample(self, generator: Generator, count: int) -> Samples:
-        return generator.geometric(self.p, count).astype(np.float64)
-
-
-@dataclass(frozen=True)
-class Binomial(Distribution):
-    n: int
-    p: float
-
-    def sample(self, generator: Generator, count: int) -> Samples:
-        return generator.binomial(self.n, self.p, count).astype(np.float64)
-
-
-@dataclass(frozen=True)
-class Poisson(Distribution):
-    def sample(self, generator: Generator, count: int) -> Samples:
-        return generator.poisson(self.mean, count).astype(np.float64)
-
-
-@dataclass(frozen=True)
-class Choice(Distribution):
-    values: tuple[float, ...]
-    probabilities: tuple[float, ...]
-
-    def sample(self, generator: Generator, count: int) -> Samples:
-        return generator.choice(np.array(self.values), count, p=self.probabilities)
+    @abstractmethod
+    def _tail_mean(self, t: Any) -> Any:
+        """E[X; X > t]."""

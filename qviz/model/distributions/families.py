@@ -10,7 +10,8 @@ import inspect
 import math
 from collections.abc import Callable
 
-from qviz.model.distributions import definitions as d
+from qviz.model.distributions import continuous, discrete
+from qviz.model.distributions.definitions import Distribution
 from qviz.model.errors import ModelError, NotWhole, suggest
 from qviz.model.values.expressions import FUNCTIONS, Scope, as_tree, evaluate
 from qviz.model.values.syntax import FunctionCall, Items, Tree
@@ -47,49 +48,47 @@ def _probability(p: float) -> None:
     _require(0 <= p <= 1, "p", p, "a probability, from 0 to 1")
 
 
-def constant(x: float) -> d.Distribution:
+def constant(x: float) -> Distribution:
     _not_negative(**{"the value": x})
-    return d.Constant(x, 0.0)
+    return discrete.Constant(x, 0.0)
 
 
-def exponential(*, mean: float | None = None, rate: float | None = None) -> d.Distribution:
+def exponential(*, mean: float | None = None, rate: float | None = None) -> Distribution:
     if rate is not None and mean is None:
         _positive(rate=rate)
         mean = 1 / rate
     elif mean is None or rate is not None:
         raise ModelError("give exactly one of mean= and rate=")
     _positive(mean=mean)
-    return d.Exponential(mean, mean**2)
+    return continuous.Exponential(mean, mean**2)
 
 
-def uniform(low: float, high: float) -> d.Distribution:
+def uniform(low: float, high: float) -> Distribution:
     _not_negative(low=low)
     _require(high >= low, "high", high, f"at least low, {low:g}")
     _not_negative(high=high)
     if low == high:
         return constant(low)
-    return d.Uniform((low + high) / 2, (high - low) ** 2 / 12, low, high)
+    return continuous.Uniform((low + high) / 2, (high - low) ** 2 / 12, low, high)
 
 
-def erlang(k: float, mean: float) -> d.Distribution:
+def erlang(k: float, mean: float) -> Distribution:
     _require_whole(k >= 1, "k", k, "from 1")
     return gamma(k, mean)
 
 
-def gamma(shape: float, mean: float) -> d.Distribution:
+def gamma(shape: float, mean: float) -> Distribution:
     _positive(shape=shape, mean=mean)
-    return exponential(mean=mean) if shape == 1 else d.Gamma(mean, mean**2 / shape, shape)
+    return exponential(mean=mean) if shape == 1 else continuous.Gamma(mean, mean**2 / shape, shape)
 
 
-def hyperexponential(mean: float, scv: float) -> d.Distribution:
+def hyperexponential(mean: float, scv: float) -> Distribution:
     _positive(mean=mean)
     _require(scv >= 1, "scv", scv, "at least 1 (for less variation, use erlang or gamma)")
-    return exponential(mean=mean) if scv == 1 else d.Hyperexponential(mean, scv * mean**2)
+    return exponential(mean=mean) if scv == 1 else continuous.Hyperexponential(mean, scv * mean**2)
 
 
-def weibull(
-    shape: float, *, scale: float | None = None, mean: float | None = None
-) -> d.Distribution:
+def weibull(shape: float, *, scale: float | None = None, mean: float | None = None) -> Distribution:
     _require(shape >= 0.05, "shape", shape, "at least 0.05")
     first, second = math.gamma(1 + 1 / shape), math.gamma(1 + 2 / shape)
     if mean is not None and scale is None:
@@ -100,55 +99,59 @@ def weibull(
     _positive(scale=scale)
     if shape == 1:
         return exponential(mean=scale)
-    return d.Weibull(scale * first, scale**2 * max(second - first**2, 0.0), shape, scale)
+    return continuous.Weibull(scale * first, scale**2 * max(second - first**2, 0.0), shape, scale)
 
 
-def lognormal(mean: float, sd: float) -> d.Distribution:
+def lognormal(mean: float, sd: float) -> Distribution:
     _positive(mean=mean)
     _not_negative(sd=sd)
-    return d.Lognormal(mean, sd**2) if sd else constant(mean)
+    return continuous.Lognormal(mean, sd**2) if sd else constant(mean)
 
 
-def normal(mean: float, sd: float) -> d.Distribution:
+def normal(mean: float, sd: float) -> Distribution:
     _not_negative(mean=mean, sd=sd)
     if not sd:
         return constant(mean)
     z = mean / sd
     hazard = math.sqrt(2 / math.pi) * math.exp(-z * z / 2) / math.erfc(-z / math.sqrt(2))
-    return d.TruncatedNormal(mean + sd * hazard, sd**2 * (1 - hazard * (z + hazard)), mean, sd)
+    return continuous.TruncatedNormal(
+        mean + sd * hazard, sd**2 * (1 - hazard * (z + hazard)), mean, sd
+    )
 
 
-def pareto(shape: float, mean: float) -> d.Distribution:
+def pareto(shape: float, mean: float) -> Distribution:
     _require(shape > 1, "shape", shape, "above 1 for the mean to exist")
     _positive(mean=mean)
-    return d.Pareto(mean, mean**2 / (shape * (shape - 2)) if shape > 2 else math.inf, shape)
+    return continuous.Pareto(
+        mean, mean**2 / (shape * (shape - 2)) if shape > 2 else math.inf, shape
+    )
 
 
-def bernoulli(p: float) -> d.Distribution:
+def bernoulli(p: float) -> Distribution:
     return binomial(1.0, p)
 
 
-def geometric(p: float) -> d.Distribution:
+def geometric(p: float) -> Distribution:
     _probability(p)
     _require(p >= 1e-12, "p", p, "at least 1e-12")
-    return d.Geometric(1 / p, (1 - p) / p**2, p) if p < 1 else constant(1.0)
+    return discrete.Geometric(1 / p, (1 - p) / p**2, p) if p < 1 else constant(1.0)
 
 
-def binomial(n: float, p: float) -> d.Distribution:
+def binomial(n: float, p: float) -> Distribution:
     _require_whole(0 <= n <= 1e12, "n", n, "from 0 to 1e12")
     _probability(p)
     _not_negative(p=p)
     variance = n * p * (1 - p)
-    return d.Binomial(n * p, variance, int(n), p) if variance else constant(n * p)
+    return discrete.Binomial(n * p, variance, int(n), p) if variance else constant(n * p)
 
 
-def poisson(mean: float) -> d.Distribution:
+def poisson(mean: float) -> Distribution:
     _not_negative(mean=mean)
     _require(mean <= 1e12, "mean", mean, "at most 1e12")
-    return d.Poisson(mean, mean) if mean else constant(0.0)
+    return discrete.Poisson(mean, mean) if mean else constant(0.0)
 
 
-def choice(values: list[float], weights: list[float] | None = None) -> d.Distribution:
+def choice(values: list[float], weights: list[float] | None = None) -> Distribution:
     weights = [1.0] * len(values) if weights is None else weights
     if len(weights) != len(values):
         raise ModelError(f"there are {len(values)} values but {len(weights)} weights")
@@ -162,10 +165,10 @@ def choice(values: list[float], weights: list[float] | None = None) -> d.Distrib
         return constant(pairs[0][0])
     mean = math.fsum(x * p for x, p in pairs)
     variance = math.fsum((x - mean) ** 2 * p for x, p in pairs)
-    return d.Choice(mean, variance, tuple(x for x, _ in pairs), tuple(p for _, p in pairs))
+    return discrete.Choice(mean, variance, tuple(x for x, _ in pairs), tuple(p for _, p in pairs))
 
 
-FAMILIES: dict[str, Callable[..., d.Distribution]] = {
+FAMILIES: dict[str, Callable[..., Distribution]] = {
     family.__name__: family
     for family in (
         *(constant, exponential, uniform, erlang, hyperexponential, gamma, weibull, lognormal),
@@ -180,7 +183,7 @@ _USAGE = {
 _DIMENSIONLESS = {"k", "shape", "scv", "p", "n", "weights"}
 
 
-def read_distribution(value: object, dimension: Dimension, scope: Scope) -> d.Distribution:
+def read_distribution(value: object, dimension: Dimension, scope: Scope) -> Distribution:
     """The distribution that a model's value describes. A bare value is a constant."""
     tree = as_tree(value)
     if not isinstance(tree, FunctionCall) or (tree.function in FUNCTIONS and not tree.named):

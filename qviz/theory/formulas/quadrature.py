@@ -10,7 +10,8 @@ import math
 
 import numpy as np
 
-from qviz.model.distributions import definitions as d
+from qviz.model.distributions import continuous, discrete
+from qviz.model.distributions.definitions import Distribution
 from qviz.theory.prediction import Floats
 
 Points = tuple[Floats, Floats]
@@ -26,17 +27,17 @@ _WEIGHTS = np.cosh(_T) * _BELOW * _ABOVE
 _WEIGHTS /= _WEIGHTS.sum()
 
 
-def points(distribution: d.Distribution) -> Points | None:
+def points(distribution: Distribution) -> Points | None:
     """None for a discrete distribution with too many values to list."""
     match distribution:
-        case d.Constant():
+        case discrete.Constant():
             return np.array([distribution.mean]), np.ones(1)
-        case d.Choice():
+        case discrete.Choice():
             return np.array(distribution.values), np.array(distribution.probabilities)
-        case d.Hyperexponential():
+        case continuous.Hyperexponential():
             chances, means = np.array(distribution.branches).T
             return np.outer(means, -np.log(_ABOVE)).ravel(), np.outer(chances, _WEIGHTS).ravel()
-        case d.Geometric() | d.Binomial() | d.Poisson():
+        case discrete.Geometric() | discrete.Binomial() | discrete.Poisson():
             return _atoms(distribution)
         case _:
             return _quantiles(distribution), _WEIGHTS
@@ -49,37 +50,37 @@ def reaches_the_tail(spread: Points | None, second_moment: float) -> bool:
     )
 
 
-def _quantiles(distribution: d.Distribution) -> Floats:
+def _quantiles(distribution: Distribution) -> Floats:
     values: Floats
     match distribution:
-        case d.Exponential():
+        case continuous.Exponential():
             values = -distribution.mean * np.log(_ABOVE)
-        case d.Uniform():
+        case continuous.Uniform():
             values = distribution.low + (distribution.high - distribution.low) * _BELOW
-        case d.Weibull():
+        case continuous.Weibull():
             values = distribution.scale * (-np.log(_ABOVE)) ** (1 / distribution.shape)
-        case d.Pareto():
+        case continuous.Pareto():
             values = distribution.minimum * _ABOVE ** (-1 / distribution.shape)
         case _:
             values = _special_quantiles(distribution)
     return np.asarray(values.clip(0.0))
 
 
-def _special_quantiles(distribution: d.Distribution) -> Floats:
+def _special_quantiles(distribution: Distribution) -> Floats:
     """Those that need SciPy, which is slow to import."""
     from scipy import special
 
     lower = _BELOW < 0.5
     values: Floats
     match distribution:
-        case d.Gamma():
+        case continuous.Gamma():
             k = distribution.shape
             unit = np.where(lower, special.gammaincinv(k, _BELOW), special.gammainccinv(k, _ABOVE))
             values = unit * distribution.mean / k
-        case d.Lognormal():
+        case continuous.Lognormal():
             z = np.where(lower, special.ndtri(_BELOW), -special.ndtri(_ABOVE))
             values = distribution.median * np.exp(distribution.sigma * z)
-        case d.TruncatedNormal():
+        case continuous.TruncatedNormal():
             kept = special.ndtr(distribution.centre / distribution.spread)
             z = np.where(
                 lower, special.ndtri(1 - kept + kept * _BELOW), -special.ndtri(kept * _ABOVE)
@@ -90,17 +91,19 @@ def _special_quantiles(distribution: d.Distribution) -> Floats:
     return np.asarray(values)
 
 
-def _atoms(distribution: d.Geometric | d.Binomial | d.Poisson) -> Points | None:
+def _atoms(
+    distribution: discrete.Geometric | discrete.Binomial | discrete.Poisson,
+) -> Points | None:
     from scipy.special import gammaln
 
     reach = 40 * (math.sqrt(distribution.variance) + 1)
     if 2 * reach > _MOST_ATOMS:
         return None
     k = np.arange(max(math.floor(distribution.mean - reach), 0), distribution.mean + reach)
-    if isinstance(distribution, d.Geometric):
+    if isinstance(distribution, discrete.Geometric):
         k = k[k >= 1]
         logs = k * math.log1p(-distribution.p)
-    elif isinstance(distribution, d.Binomial):
+    elif isinstance(distribution, discrete.Binomial):
         n, p = distribution.n, distribution.p
         k = k[k <= n]
         logs = k * math.log(p / (1 - p)) - gammaln(k + 1) - gammaln(n - k + 1)

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from qviz.model.distributions.definitions import Choice
+from qviz.model.distributions.discrete import Choice
 from qviz.theory.formulas.closed_networks import closed_network
 from qviz.theory.formulas.markov import SteadyState
 from qviz.theory.matching.case import Case, Solution

@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from qviz.model.distributions.definitions import Gamma
+from qviz.model.distributions.continuous import Gamma
 from qviz.model.distributions.families import constant, gamma
 from qviz.model.model import Model
 from qviz.model.schema import RouterSpec

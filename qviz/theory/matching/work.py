@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qviz.model.distributions.definitions import Binomial, Distribution, Geometric, Poisson
+from qviz.model.distributions.definitions import Distribution
+from qviz.model.distributions.discrete import Binomial, Geometric, Poisson
 from qviz.theory.formulas.quadrature import Points, points
 
 

@@ -6,7 +6,6 @@ import qviz
 from qviz.experiments.fitting.correlation import FALSE_ALARMS, correlation_of
 from qviz.experiments.fitting.fits import DataSeries, series_of
 from qviz.experiments.fitting.fitted_models import new_model, without_trace
-from qviz.model.distributions.distribution_functions import functions_of
 from qviz.model.distributions.families import read_distribution
 from qviz.model.errors import ModelError
 from qviz.model.fields import Context
@@ -51,9 +50,9 @@ def test_the_generating_family_ranks_first(text):
     assert read_distribution(best.text, TIME, {}) == best.distribution
     assert series.verdict(best).startswith("A close fit")
     levels = np.linspace(0.01, 0.99, 99)
-    points = functions_of(read_distribution(text, TIME, {})).quantile(levels)
+    points = read_distribution(text, TIME, {}).quantile(levels)
     tolerance = stats.kstwo.isf(1e-5, len(series.values))
-    assert functions_of(best.distribution).cdf(points) == pytest.approx(levels, abs=tolerance)
+    assert best.distribution.cdf(points) == pytest.approx(levels, abs=tolerance)
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,6 @@ import pytest
 from scipy import stats
 
 from qviz.experiments.fitting.sampling import bins_for, largest_gap, typed_distribution
-from qviz.model.distributions.distribution_functions import functions_of
 from qviz.model.distributions.families import FAMILIES
 
 PEERS = {
@@ -28,7 +27,7 @@ SHARES = np.array([1e-6, 0.01, 0.2, 0.51, 0.93, 0.9999])
 
 
 def law(text):
-    return functions_of(typed_distribution(text)[0])
+    return typed_distribution(text)[0]
 
 
 def test_every_family_is_covered():
@@ -57,7 +56,7 @@ def test_the_hyperexponential_is_inverted(scv):
 @pytest.mark.parametrize("text", ALL)
 def test_the_simulator_draws_from_the_law(text):
     ours, count = law(text), 20_000
-    values = ours.of.sample(np.random.default_rng(1), count)
+    values = ours.sample(np.random.default_rng(1), count)
     assert largest_gap(ours, values) < np.sqrt(np.log(2 / 1e-5) / (2 * count))
     bins = bins_for(ours)
     scale = count * (1 if bins.atoms else bins.width)
