@@ -37,6 +37,7 @@ class Simulation:
             raise ModelError(f"expected a model from qviz.load(), not {quoted(model)}")
         seed = model.run.seed if seed is None else seed
         seed = int(under("seed", Count(0, MAX_SEED).read, seed, Context({})))
+        self._loaded = model
         self._notes: dict[str, str] = {}
         if model.run.settling is None:
             warmup, self._notes["warmup"] = automatic_warmup(model, seed)
@@ -147,6 +148,11 @@ def _whole(name: str, value: object) -> int:
 def time_of(simulation: Simulation, name: str, value: object) -> float:
     context = Context(scope_of(simulation._timeline.model.parameters))
     return on_grid(under(name, Amount(TIME).read, value, context))
+
+
+def loaded_model(simulation: Simulation) -> Model:
+    """The model as it was given, before an automatic warm-up was worked out."""
+    return simulation._loaded
 
 
 def timeline_of(simulation: Simulation) -> Timeline:

@@ -36,7 +36,7 @@ class Gantt(QWidget):
         playback, self.theme = self.playback, theme
         journal, node = playback.journal, playback.world.nodes.get(self.place)
         if playback.mode is Mode.PAUSED:
-            journal.fill(playback.timeline)
+            journal.fill(playback.run)
         places = {self.place, *playback.model.spec(self.place).parts(self.place)} if node else set()
         current = journal.last == playback.simulation.event_count
         numbered = isinstance(node, Station | Polling | PolledQueue)

@@ -54,7 +54,7 @@ class Inspector(Rows):
             yield who, "has not been made yet at this moment"
             return
         paused = playback.mode is Mode.PAUSED
-        moves = journal.moves_of_life(playback.timeline, job) if paused else list(journal.moves)
+        moves = journal.moves_of_life(playback.run, job) if paused else list(journal.moves)
         own = next((move for move in moves if move.job == job), None)
         if own is None or journal.last != playback.simulation.event_count:
             yield who, "has done nothing lately" if paused else "Pause to see its story."

@@ -42,7 +42,7 @@ class EventLog(Panel):
     def refresh(self, theme: Theme) -> None:
         playback, count = self.playback, self.playback.simulation.event_count
         if playback.mode is Mode.PAUSED:
-            playback.journal.fill(playback.timeline)
+            playback.journal.fill(playback.run)
         known = playback.journal.sentences
         near = (n for n in sorted(known, reverse=True) if n <= count + _MOST_AHEAD)
         self._numbers = [n for n in near if self._wanted(known[n])][

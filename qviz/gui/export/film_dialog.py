@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -139,7 +138,7 @@ def _studio(window: MainWindow, plan: FilmPlan) -> FilmRenderer:
     model = window.playback.model
     playback = Follower(model)
     playback.film_time = 0.0
-    playback.load(model, copy.deepcopy(window.playback.simulation))
+    playback.load(model, window.playback.run.copy())
     if not plan.whole_window:
         return FilmRenderer(plan, playback, Canvas(playback, window.theme))
     twin = type(window)(model, window.theme, QSettings("", QSettings.Format.IniFormat), playback)

@@ -58,7 +58,7 @@ class SelectedNode:
     def visits(self, events: int) -> tuple[list[Visit], float]:
         """Those of the last `events` at least, and the time after which none is missing."""
         journal, name = self.playback.journal, self.name
-        journal.fill(self.playback.timeline, events)
+        journal.fill(self.playback.run, events)
         moves = list(journal.moves)[-8 * events :]
         places = {name, *self.model.spec(name).parts(name)} if name in self.model.nodes else {name}
         whole = journal.first == 0 and (not moves or moves[0].event <= 1)

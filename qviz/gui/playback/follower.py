@@ -39,7 +39,7 @@ class Follower(Playback):
         def go() -> None:
             self.timeline.seek(goal)
             if gliding:
-                self.journal.fill(self.timeline)
+                self.journal.fill(self.run)
             else:
                 self._moves = None
 

@@ -21,6 +21,8 @@ from qviz.simulation.debugging.breakpoints import Breakpoints, search_back
 from qviz.simulation.history.timeline import NO_LIMIT, Goal, Timeline
 from qviz.simulation.moments import arrive_at_moment, moment_goal
 from qviz.simulation.narration.sentences import NarratedEvent
+from qviz.simulation.run import Run
+from qviz.simulation.simulated_run import SimulatedRun, start_run
 from qviz.simulation.simulation import Simulation, goal_of, is_over, planned_goal, timeline_of
 from qviz.simulation.world import World
 
@@ -71,6 +73,11 @@ class Playback(QObject):
         self.load(model)
 
     @property
+    def simulation(self) -> Simulation:
+        assert isinstance(self.run, SimulatedRun)
+        return self.run.simulation
+
+    @property
     def timeline(self) -> Timeline:
         return timeline_of(self.simulation)
 
@@ -87,8 +94,8 @@ class Playback(QObject):
         """The seconds by which jobs glide and sentences stay up."""
         return perf_counter()
 
-    def load(self, model: Model, simulation: Simulation | None = None) -> None:
-        self.simulation, self._untold = simulation or Simulation(model), False
+    def load(self, model: Model, run: Run | None = None) -> None:
+        self.run, self._untold = run or start_run(model), False
         self.model = model
         self.pace = natural_pace(model)
         self.journal = RecentEvents()
@@ -120,7 +127,7 @@ class Playback(QObject):
             self.set_mode(Mode.PAUSED)
         if self.timeline.furthest == Goal(0.0, 0):
             self.model = self.model.pinned(settings)
-            self.simulation, self.pace = Simulation(self.model), natural_pace(self.model)
+            self.run, self.pace = start_run(self.model), natural_pace(self.model)
             self._announce(None)
             self._tell(self.model.override_notes())
             return
@@ -254,7 +261,7 @@ class Playback(QObject):
         if self.mode is Mode.PAUSED:
             return
         if breakpoints.hit is not None:
-            self.journal.fill(self.timeline)
+            self.journal.fill(self.run)
             self.set_mode(Mode.PAUSED)
             if breakpoints.hit:
                 self.ended.emit(f"Stopped at event {kernel.count:,}: {breakpoints.hit}")

@@ -7,9 +7,8 @@ from dataclasses import dataclass
 
 from qviz.kernel.event import Event as KernelEvent
 from qviz.kernel.observer import Move
-from qviz.simulation.history.replay import events_since, recall
-from qviz.simulation.history.timeline import Timeline
 from qviz.simulation.narration.sentences import NarratedEvent
+from qviz.simulation.run import Run
 
 _MOST_MOVES = 20_000
 _MOST_SENTENCES = 1000
@@ -65,26 +64,26 @@ class RecentEvents:
         """Newest first."""
         return [self.sentences[n] for n in range(count, count - most, -1) if n in self.sentences]
 
-    def fill(self, timeline: Timeline, events: int = _ENOUGH) -> None:
+    def fill(self, run: Run, events: int = _ENOUGH) -> None:
         """Makes sure of so many `events` of the past, by replaying it if need be."""
-        count = timeline.world.kernel.count
+        count = run.event_count
         self.rewind(count)
         if count - self.first < min(count, events):
-            self._recall(timeline, events + _RECALLED)
+            self._recall(run, events + _RECALLED)
 
-    def moves_of_life(self, timeline: Timeline, job: int) -> list[Move]:
+    def moves_of_life(self, run: Run, job: int) -> list[Move]:
         """Moves that reach back to the job's making, if that is not too long ago."""
-        self.fill(timeline)
+        self.fill(run)
         own = next((move for move in self.moves if move.job == job), None)
         whole = own is not None and (own.time == own.born or self.first == 0)
         if not whole and self._sought != job:
-            born = events_since(timeline, own.born) if own else _LONGEST_LIFE
+            born = run.events_since(own.born) if own else _LONGEST_LIFE
             self._sought = job
-            self._recall(timeline, min(born, _LONGEST_LIFE), job)
+            self._recall(run, min(born, _LONGEST_LIFE), job)
         return list(self.moves)
 
-    def _recall(self, timeline: Timeline, events: int, job: int | None = None) -> None:
-        moves, sentences = recall(timeline, events, _NARRATED)
+    def _recall(self, run: Run, events: int, job: int | None = None) -> None:
+        moves, sentences = run.recall(events, _NARRATED)
         self.sentences |= dict(sentences)
         if sentences:
             start = next((at for at, move in enumerate(moves) if move.job == job), 0)

@@ -12,7 +12,8 @@ from qviz.gui.playback.playback import FAST_FACTOR, Mode
 from qviz.model.model import Model
 from qviz.model.values.display import clock
 from qviz.simulation.history.timeline import Goal
-from qviz.simulation.simulation import Simulation, is_over, planned_goal
+from qviz.simulation.simulated_run import start_run
+from qviz.simulation.simulation import is_over, planned_goal
 
 _FRAME_MS = 16
 _LONGEST_FRAME = 0.1
@@ -42,7 +43,7 @@ class Lockstep(QObject):
         return self.sides[0].pace
 
     def load(self, left: Model, right: Model) -> None:
-        runs = Simulation(left), Simulation(right)  # either may refuse, before anything is lost
+        runs = start_run(left), start_run(right)  # either may refuse, before anything is lost
         for side, model, run in zip(self.sides, (left, right), runs, strict=True):
             side.load(model, run)
         self.sides[1].pace = self.pace

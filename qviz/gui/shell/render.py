@@ -14,6 +14,7 @@ from qviz.gui.shell.application import application, dispose
 from qviz.gui.shell.window import MainWindow
 from qviz.gui.theme import THEMES
 from qviz.model.model import Model
+from qviz.simulation.simulated_run import SimulatedRun
 from qviz.simulation.simulation import Simulation
 
 
@@ -24,7 +25,7 @@ def render(
     application()
     playback = Follower(model)
     playback.film_time = 0.0
-    playback.load(model, simulation)
+    playback.load(model, SimulatedRun(simulation))
     if plan.whole_window:
         settings = QSettings("", QSettings.Format.IniFormat)
         window = MainWindow(model, THEMES[theme], settings, playback)
