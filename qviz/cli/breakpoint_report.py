@@ -6,7 +6,6 @@ from dataclasses import asdict
 from typing import Any
 
 from qviz.cli.tables import console, plain, table
-from qviz.simulation.debugging.gauges import gauges_of
 from qviz.simulation.simulation import Simulation, world_of
 
 _MOST_PENDING = 20
@@ -22,9 +21,9 @@ def describe_stop(simulation: Simulation, condition: str) -> dict[str, Any]:
         "event": simulation.event_count,
         **asdict(event),
         "state": {
-            name: {term: gauge(node) for term, gauge in gauges.items()}
+            name: {term: gauge() for term, gauge in gauges.items()}
             for name, node in world_of(simulation).nodes.items()
-            if (gauges := gauges_of(node))
+            if (gauges := node.gauges())
         },
         "pending": [asdict(due) for due in simulation.pending(_MOST_PENDING)],
     }

@@ -8,7 +8,6 @@ from dataclasses import replace
 import numpy as np
 
 from qviz.model.model import Model
-from qviz.simulation.debugging.gauges import gauges_of
 from qviz.simulation.world import World
 from qviz.stats.bins import Floats
 
@@ -26,12 +25,12 @@ class Ensemble:
         while len(self.runs) < runs:
             world = World(self.model, (self.model.run.seed + len(self.runs)) % 2**63)
             node, kernel, seen = world.nodes[self.place], world.kernel, []
-            present = gauges_of(node)["in_system"]
+            present = node.gauges()["in_system"]
             for time in self.times.tolist():
                 while kernel.next_time() <= time:
                     world.advance(time, kernel.count + _EVENTS_AT_ONCE, idle_on=True)
                     yield
-                seen.append(present(node))
+                seen.append(present())
             self.runs.append(np.array(seen, dtype=float))
             yield
 

@@ -16,7 +16,6 @@ import numpy as np
 from qviz.experiments.batches import Batch, BatchCase
 from qviz.experiments.exports import export_sweep, provenance
 from qviz.model.errors import ModelError, quoted, suggest
-from qviz.model.metrics import metrics_of
 from qviz.model.model import Model, describe_settings
 from qviz.model.values.display import amount, counted, instant
 from qviz.model.values.ranges import Vary, read_vary
@@ -173,7 +172,9 @@ def sweep(
 
 def metric_names(model: Model) -> list[str]:
     return [
-        f"{place}.{metric}" for place in analyse(model) for metric in metrics_of(model.spec(place))
+        f"{place}.{metric}"
+        for place in analyse(model)
+        for metric in model.spec(place).metric_names()
     ]
 
 

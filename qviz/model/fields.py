@@ -124,6 +124,11 @@ class Text(Reader):
 
 
 @dataclass(frozen=True)
+class Target(Text):
+    """The name of a node that jobs are sent to."""
+
+
+@dataclass(frozen=True)
 class OneOf(Reader):
     choices: tuple[str, ...]
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from qviz.model.schema import CellularSpec, NodeSpec, PollingSpec, PythonSpec, SinkSpec, StationSpec
 from qviz.model.values.display import PERCENT, Scale, scale_for
 from qviz.model.values.units import NUMBER, RATE, SPEED, TIME, Dimension
 
 
 @dataclass(frozen=True)
 class Metric:
+    """How a result is titled and shown."""
+
     title: str
     dimension: Dimension = NUMBER
     share: bool = False
@@ -60,10 +61,6 @@ METRICS |= {
     "blocked": Metric("Blocked", observed=True),
     "abandoned": Metric("Gave up", observed=True),
     "lost": Metric("Lost", observed=True),
-}
-
-_OF_A_QUEUE = [name for name in METRICS if "delay" not in name]
-METRICS |= {
     "dropping": Metric("Calls dropped", share=True),
     "handoff_failure": Metric("Handoffs that fail", share=True),
     "handoffs_per_call": Metric("Handoffs a call"),
@@ -73,32 +70,3 @@ METRICS |= {
     "handoffs": Metric("Handoffs", observed=True),
     "dropped": Metric("Dropped", observed=True),
 }
-_OF_CELLS = (
-    *("blocking", "dropping", "handoff_failure", "handoffs_per_call", "utilization", "in_system"),
-    *("crossing_rate", "speed", "mobiles", "arrived", "blocked", "handoffs", "dropped"),
-)
-_OF_PYTHON = (
-    *("in_system", "sojourn", "blocking", "abandonment", "throughput", "little", "sojourn_p50"),
-    *("sojourn_p95", "sojourn_p99", "max_sojourn", "max_in_system", "arrived", "departed"),
-    *("blocked", "abandoned"),
-)
-_OF_A_SINK = ("delay", "throughput", "delay_p95", "max_delay", "arrived")
-
-
-def metrics_of(spec: NodeSpec, *, by_class: bool = False) -> list[str]:
-    """The metrics that a node has, in the order of a table."""
-    if isinstance(spec, SinkSpec):
-        return list(_OF_A_SINK)
-    if isinstance(spec, CellularSpec):
-        return list(_OF_CELLS)
-    if isinstance(spec, PythonSpec):
-        return [*_OF_PYTHON[:2], *([] if by_class else spec.own_metrics), *_OF_PYTHON[2:]]
-    station = spec if isinstance(spec, StationSpec) and not by_class else None
-    optional = {
-        "cycle": isinstance(spec, PollingSpec) and not by_class,
-        "sampled_in_system": station and station.monitor,
-        "processing": station and station.processing,
-        "propagation": station and station.propagation,
-        **dict.fromkeys(["loss", "lost"], station and station.has_errors),
-    }
-    return [name for name in _OF_A_QUEUE if optional.get(name, True)]

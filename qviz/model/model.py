@@ -162,8 +162,8 @@ class Model:
 
     def cautions(self) -> list[str]:
         """What is legal, but is unlikely to be what its author meant."""
-        recorded = (getattr(spec, "paths", None) for spec in self.nodes.values())
-        of_paths = [caution for paths in recorded if paths for caution in paths.cautions()]
+        nodes = self.nodes
+        of_nodes = [text for name in nodes for text in nodes[name].cautions_among(name, nodes)]
         constants = [
             f"At {name!r}, {key} = {value!r} is a constant, e to that power. For the distribution, "
             "write exponential(mean = …)."
@@ -173,7 +173,7 @@ class Model:
             and re.fullmatch(r"\s*exp\s*\([^()]*\)\s*", value)
             and isinstance(getattr(self.written[name], key, None), Distribution | tuple)
         ]
-        return self.override_notes() + self.assembly.cautions + of_paths + constants
+        return self.override_notes() + self.assembly.cautions + of_nodes + constants
 
     @property
     def named_files(self) -> dict[str, Path]:

@@ -14,6 +14,8 @@ from qviz.model.fields import Context, Reader
 
 
 class Table(BaseModel):
+    """A TOML table whose keys are declared as fields, each with its reader and its help."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
 
@@ -37,6 +39,10 @@ def keys_of(spec: type[Table]) -> dict[str, FieldInfo]:
     return {field.alias or name: field for name, field in spec.model_fields.items()}
 
 
+def reader_of(field: FieldInfo) -> Reader | None:
+    return next((each for each in field.metadata if isinstance(each, Reader)), None)
+
+
 def read_table(spec: type[SomeTable], value: object, context: Context) -> SomeTable:
     """Validates one table, turning pydantic's first complaint into a `ModelError`."""
     table = as_table(value)
@@ -58,6 +64,8 @@ def read_table(spec: type[SomeTable], value: object, context: Context) -> SomeTa
 
 @dataclass(frozen=True)
 class Nested(Reader):
+    """Reads a table within a table."""
+
     spec: type[Table]
 
     def read(self, value: object, context: Context) -> Table:

@@ -2,15 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
+from qviz.kernel.event import KIND_NAMES, Event
 from qviz.kernel.kernel import Kernel
 from qviz.kernel.node import Node
+from qviz.kernel.observer import Move
 from qviz.model.model import Model
+from qviz.nodes.wording import move_clauses, pending_sentence
 from qviz.stats.readings import Reading
+
+Gauges = dict[str, Callable[[], float]]
 
 
 class ModelNode(Node):
+    """The behaviour of one node of a model, or of one part of a node."""
+
     __slots__ = ()
 
     def __init__(self, kernel: Kernel, name: str, model: Model) -> None:
@@ -29,3 +37,18 @@ class ModelNode(Node):
 
     def reading(self) -> Reading | None:
         return None
+
+    def gauges(self) -> Gauges:
+        """The counts that a breakpoint may test. Totals date from when statistics restarted."""
+        return {}
+
+    def describe(self, move: Move, at: str, model: Model) -> list[str]:
+        """Clauses that say what a job did here. `at` is " at NODE", or empty if just said."""
+        return move_clauses(move, at, model)
+
+    def describe_pending(self, event: Event, model: Model) -> str:
+        """A sentence that says what one of its events will do."""
+        return pending_sentence(event, model.label(self.name), model)
+
+    def kind_name(self, event: Event) -> str:
+        return KIND_NAMES[event.kind]

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from collections import deque
+from collections.abc import Callable
+from functools import partial
 
 from qviz.kernel.event import DEPARTURE, POLL, Event
 from qviz.kernel.job import Job
@@ -11,7 +13,7 @@ from qviz.kernel.kernel import Kernel
 from qviz.model.model import Model
 from qviz.model.network.traffic import measured_classes
 from qviz.model.schema import FacilitySpec, PollingSpec
-from qviz.nodes.base import ModelNode
+from qviz.nodes.base import Gauges, ModelNode
 from qviz.nodes.routing import UNIT_UNIFORM
 from qviz.nodes.station.facility import Facility
 from qviz.stats.level import BLOCKED, OTHER, QUEUED, SERVED_AT_ONCE
@@ -232,6 +234,10 @@ class Polling(ModelNode):
         for meter in (self.meter, *self.by_class.values()):
             meter.restart(self.kernel.now)
 
+    def gauges(self) -> Gauges:
+        each = [queue.gauges() for queue in self.queues]
+        return {name: partial(_total, [own[name] for own in each]) for name in each[0]}
+
     def reading(self) -> Reading:
         now = self.kernel.now
         reading = self.meter.reading(1, now)
@@ -239,3 +245,7 @@ class Polling(ModelNode):
         for name, meter in self.by_class.items():
             reading.classes[name] = meter.reading(1, now)
         return reading
+
+
+def _total(gauges: list[Callable[[], float]]) -> float:
+    return sum(gauge() for gauge in gauges)

@@ -6,7 +6,7 @@ from qviz.kernel.job import Job
 from qviz.kernel.kernel import Kernel
 from qviz.model.model import Model
 from qviz.model.network.traffic import measured_classes
-from qviz.nodes.base import ModelNode
+from qviz.nodes.base import Gauges, ModelNode
 from qviz.stats.readings import Reading, read_sink
 from qviz.stats.tally import Tally
 
@@ -34,6 +34,9 @@ class Sink(ModelNode):
         self.absorbed = 0
         self.delays = Tally(self.kernel.now)
         self.by_class = {name: Tally(self.kernel.now) for name in self.by_class}
+
+    def gauges(self) -> Gauges:
+        return {"arrived": lambda: self.absorbed}
 
     def reading(self) -> Reading:
         reading = read_sink(self.delays, self.kernel.now)

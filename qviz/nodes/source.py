@@ -12,7 +12,7 @@ from qviz.kernel.streams import Stream
 from qviz.model.model import Model
 from qviz.model.schema import SourceSpec
 from qviz.model.traces.arrivals import Arrivals
-from qviz.nodes.base import ModelNode
+from qviz.nodes.base import Gauges, ModelNode
 from qviz.nodes.routing import Route
 
 
@@ -69,6 +69,9 @@ class Source(ModelNode):
             for index in range(len(self.copies)):
                 self._reschedule(index, before)
             self.start()
+
+    def gauges(self) -> Gauges:
+        return {"made": lambda: sum(copy.made for copy in self.copies)}
 
     def start(self) -> None:
         while len(self.copies) < self.spec.copies:

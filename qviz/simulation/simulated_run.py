@@ -14,7 +14,6 @@ from qviz.model.model import Model, Settings
 from qviz.simulation import moments
 from qviz.simulation.debugging.breakpoints import Breakpoints, search_back
 from qviz.simulation.debugging.conditions import Condition, Latest, vocabulary
-from qviz.simulation.debugging.gauges import gauges_of
 from qviz.simulation.history.replay import events_since, recall
 from qviz.simulation.narration.sentences import NarratedEvent, describe_pending
 from qviz.simulation.results.results import Results, node_results, settling_of
@@ -169,7 +168,7 @@ class SimulatedRun:
 
     def counts(self, place: str) -> dict[str, float]:
         node = self._timeline.world.nodes[place]
-        return {name: gauge(node) for name, gauge in gauges_of(node).items()}
+        return {name: gauge() for name, gauge in node.gauges().items()}
 
     @property
     def since(self) -> float:

@@ -10,7 +10,6 @@ from qviz.gui.debugger.breakpoints import BreakpointDialog
 from qviz.gui.focus import Focus
 from qviz.gui.playback.playback import Playback
 from qviz.simulation.debugging.conditions import Condition, Latest, happenings_of
-from qviz.simulation.debugging.gauges import gauges_of
 
 _OFFERED = ("arrival", "departure", "block", "abandonment", "preemption", "poll", "handoff", "drop")
 
@@ -63,9 +62,7 @@ class Debugger(QObject):
             return [f"job == {focus.number}"]
         name, world = focus.name, self.playback.world
         happenings = happenings_of(world.model, name)
-        gauges = {
-            term: gauge(world.nodes[name]) for term, gauge in gauges_of(world.nodes[name]).items()
-        }
+        gauges = {term: gauge() for term, gauge in world.nodes[name].gauges().items()}
         crowding = [
             f"{name}.{term} >= {max(gauges[term] + 1, 5):.0f}"
             for term in ("in_queue", "in_system")

@@ -26,13 +26,13 @@ from qviz.gui.editor.preview import Preview
 from qviz.gui.theme import Theme
 from qviz.gui.widgets import ElidedLabel, tooltip
 from qviz.model import fields
-from qviz.model.editing.operations import STARTERS, Number, kind_of, numbers_in
+from qviz.model.editing.operations import Number, kind_of, numbers_in
 from qviz.model.editing.rewriting import Path, literal, value_at
 from qviz.model.errors import ModelError
 from qviz.model.files.toml import parse_toml
 from qviz.model.schema import NODE_TYPES, RunSpec
-from qviz.model.schema.json_schema import default_of, reader_of, unit_of
-from qviz.model.tables import keys_of
+from qviz.model.schema.json_schema import default_of, unit_of
+from qviz.model.tables import keys_of, reader_of
 from qviz.model.values.parameters import read_parameters, scope_of
 
 _NAME = ("name",)
@@ -66,7 +66,7 @@ def _keys(draft: Draft, name: str | None) -> list[Key]:
         return keys
     kind = kind_of(draft.nodes[name])
     own = keys_of(NODE_TYPES[kind]) if kind in NODE_TYPES else {}
-    main = STARTERS.get(kind, {})
+    main = NODE_TYPES[kind].starter if own else {}
     order = sorted(own, key=lambda key: (key not in main, key in ("label", "position", "overflow")))
     return [
         Key(_NAME, "name", f"Of this {kind or 'node'}", fields.Text()),

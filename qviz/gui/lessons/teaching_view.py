@@ -17,7 +17,6 @@ from qviz.gui.theme import LIGHT, Theme, font
 from qviz.model.model import Model
 from qviz.model.schema import CellularSpec
 from qviz.model.values.display import Scale, number
-from qviz.simulation.debugging.gauges import gauges_of
 from qviz.simulation.narration.visits import Visit, visits_to
 from qviz.simulation.results.results import NodeResults
 from qviz.stats.readings import Reading
@@ -53,7 +52,7 @@ class SelectedNode:
     @property
     def present(self) -> int:
         node = self.playback.world.nodes[self.name]
-        return int(gauges_of(node)["in_system"](node))
+        return int(node.gauges()["in_system"]())
 
     def visits(self, events: int) -> tuple[list[Visit], float]:
         """Those of the last `events` at least, and the time after which none is missing."""

@@ -10,16 +10,11 @@ from typing import Any, NamedTuple
 
 from qviz.model.editing.rewriting import Path, drop, put, rename, value_at
 from qviz.model.errors import ModelError
+from qviz.model.fields import ByClass, Listed
+from qviz.model.schema import NODE_TYPES, NodeSpec, SenderSpec
 from qviz.model.values.units import UNITS
 
 NEW_MODEL = 'title = "New model"\n\n[run]\nuntil = "10000 s"\n'
-STARTERS: dict[str, dict[str, object]] = {
-    "source": {"interarrival": "exponential(rate = 0.8 /s)"},
-    "station": {"service": "exponential(mean = 1 s)"},
-    "trunk": {"circuits": 3, "holding": "exponential(mean = 2 s)"},
-    "polling": {"queues": 3, "service": "exponential(mean = 0.5 s)", "switchover": "0.1 s"},
-    "cellular": {"rows": 3, "columns": 4, "channels": 4, "holding": "exponential(mean = 30 s)"},
-}
 _UNIT = "|".join(map(re.escape, sorted(UNITS, key=len, reverse=True)))
 _NUMBER = re.compile(rf"(?<![\w.])\d+\.?\d*(?:[eE][+-]?\d+)?(?:\s*(?:{_UNIT})(?![\w(]))?")
 
@@ -34,7 +29,14 @@ def kind_of(table: Mapping[str, Any]) -> str:
     return str(table.get("type", "")).strip().lower()
 
 
+def spec_type_of(table: Mapping[str, Any]) -> type[NodeSpec]:
+    """The class that a node's table names. While the name is wrong, one with only a `to`."""
+    return NODE_TYPES.get(kind_of(table), SenderSpec)
+
+
 class Link(NamedTuple):
+    """One arrow of a model, as its text has it."""
+
     sender: str
     key: str  # to, overflow or by_class
     target: str  # as written, so perhaps a part, such as ring.2
@@ -47,10 +49,12 @@ class Link(NamedTuple):
 
 def links_in(nodes: Mapping[str, Mapping[str, Any]]) -> Iterator[Link]:
     for name, table in nodes.items():
-        for key in ("to", "overflow", "by_class"):
+        for key, reader in spec_type_of(table).link_keys().items():
             value = table.get(key)
             if isinstance(value, Mapping):
-                pairs = [(v, k) if key == "by_class" else (k, v) for k, v in value.items()]
+                pairs = [
+                    (v, k) if isinstance(reader, ByClass) else (k, v) for k, v in value.items()
+                ]
             else:
                 pairs = [(each, "") for each in (value if isinstance(value, list) else [value])]
             yield from (Link(name, key, to, str(say)) for to, say in pairs if isinstance(to, str))
@@ -68,7 +72,7 @@ def _unused(stem: str, taken: Collection[str]) -> str:
 def add(text: str, kind: str, position: list[int]) -> tuple[str, str]:
     """The text, and the new node's name."""
     name = _unused(kind, _nodes(text))
-    table = {"type": kind, **STARTERS.get(kind, {}), "position": position}
+    table = {"type": kind, **NODE_TYPES[kind].starter, "position": position}
     return put(text, ("nodes", name), table, table=True), name
 
 
@@ -94,13 +98,13 @@ def _evenly(targets: list[str]) -> object:
 def connect(text: str, sender: str, receiver: str) -> str:
     """A further link shares the jobs evenly, unless shares were given; then it gets the rest."""
     nodes = _nodes(text)
-    if kind_of(nodes[receiver]) == "source":
-        raise ModelError(f"{receiver!r} is a source, and a source cannot receive jobs")
+    if not (spec := spec_type_of(nodes[receiver])).receives:
+        raise ModelError(spec.why_it_cannot_receive(receiver))
     known = [link.target for link in links_in({sender: nodes[sender]}) if link.key == "to"]
     if receiver in known:
         return text
     given, value = nodes[sender].get("to"), _evenly([*known, receiver])
-    if kind_of(nodes[sender]) == "router":
+    if isinstance(spec_type_of(nodes[sender]).link_keys().get("to"), Listed):
         value = [*known, receiver]
     elif known and isinstance(given, Mapping) and given != _evenly(known):
         plain = all(isinstance(share, int | float) for share in given.values())
@@ -119,7 +123,10 @@ def _retarget(text: str, link: Link, target: str | None) -> str:
 
     if isinstance(given, list):
         value = list(filter(None, map(new, given)))
-    elif isinstance(given, Mapping) and link.key == "by_class":
+    elif (
+        isinstance(given, Mapping)
+        and link.key in spec_type_of(_nodes(text)[link.sender]).class_keys()
+    ):
         value = {job_class: new(to) for job_class, to in given.items() if new(to)}
     elif isinstance(given, Mapping):
         value = {new(to): share for to, share in given.items() if new(to)}
@@ -152,7 +159,7 @@ def renamed(text: str, old: str, new: str) -> str:
         text = _retarget(text, link, new + link.target.removeprefix(old))
     is_class = kind_of(nodes[old]) == "source" and "class" not in nodes[old]
     for name, table in _nodes(text).items() if is_class else ():
-        for key in ("service", "weights", "by_class"):
+        for key in spec_type_of(table).class_keys():
             if isinstance(by_class := table.get(key), Mapping) and old in by_class:
                 value = {new if each == old else each: item for each, item in by_class.items()}
                 text = put(text, ("nodes", name, key), value)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from qviz.model.errors import Key, ModelError, suggest
+from qviz.model.fields import under
 from qviz.model.network.graph import components, is_cycle, reachable
 from qviz.model.network.traffic import (
     Nodes,
@@ -19,14 +20,11 @@ from qviz.model.schema import (
     CellularSpec,
     FacilitySpec,
     PollingSpec,
-    PythonSpec,
     RouterSpec,
-    SenderSpec,
     SourceSpec,
     StationSpec,
     TrunkSpec,
 )
-from qviz.model.schema.station import SHARING
 
 MAX_OVERFLOWS = 100
 MAX_COPIES_IN_ALL = 1_000_000
@@ -48,14 +46,15 @@ def check_structure(nodes: Nodes) -> None:
     for name, reaching in traffic_at(nodes).items():
         _check_classes(nodes, name, reaching, classes)
         _check_holding(nodes, name)
+        under(name, nodes[name].check_among, name, nodes)
         for traffic in reaching:
             _check_needs(nodes, name, traffic)
 
 
 def _check_link(nodes: Nodes, target: str, key: Key) -> None:
     whole = nodes.get(owner(nodes, target))
-    if isinstance(whole, SourceSpec):
-        raise ModelError(f"{target!r} is a source, and a source cannot receive jobs", key)
+    if whole and not whole.receives:
+        raise ModelError(whole.why_it_cannot_receive(target), key)
     if isinstance(whole, CellularSpec) and whole.paths:
         raise ModelError(f"the calls in {target!r} are made by the vehicles of its trace", key)
     if target in nodes:
@@ -66,21 +65,23 @@ def _check_link(nodes: Nodes, target: str, key: Key) -> None:
                 f"there is no {target!r}: its parts are {parts[0]} to {parts[-1]}", key
             )
         return
-    receivers = [name for name, spec in nodes.items() if not isinstance(spec, SourceSpec)]
+    receivers = [name for name, spec in nodes.items() if spec.receives]
     raise ModelError(f"there is no node {target!r}. {suggest(target, receivers)}", key)
 
 
 def _check_instant_ways(nodes: Nodes) -> None:
     """Routers and overflows pass a job on within one event, so their chains must be short."""
-    routers = {name: spec for name, spec in nodes.items() if isinstance(spec, RouterSpec)}
-    for job_class in {"", *(key for spec in routers.values() for key in spec.by_class or ())}:
+    routers = {name: spec for name, spec in nodes.items() if spec.passes_at_once}
+    named = (key[1:] for spec in routers.values() for key, _ in spec.links())
+    for job_class in {"", *(str(each) for key in named for each in key)}:
         links = {
             n: [t for t in spec.targets(job_class) if t in routers] for n, spec in routers.items()
         }
         for group in components(links):
             if is_cycle(group, links):
                 cycle = " → ".join([*group, group[0]])
-                raise ModelError(f"routers would pass a job round for ever: {cycle}", (group[0],))
+                kinds = " and ".join(dict.fromkeys(f"{routers[n].type}s" for n in group))
+                raise ModelError(f"{kinds} would pass a job round for ever: {cycle}", (group[0],))
     spills = {n: s.overflow for n, s in nodes.items() if isinstance(s, FacilitySpec) and s.overflow}
     if len(spills) > MAX_OVERFLOWS:
         onward = links_of(nodes)
@@ -94,8 +95,8 @@ def _check_instant_ways(nodes: Nodes) -> None:
 
 def _check_classes(nodes: Nodes, name: str, reaching: list[Traffic], classes: list[str]) -> None:
     spec = nodes[name]
-    for key in ("service", "weights", "by_class"):
-        table = getattr(spec, key, None)
+    for key in spec.class_keys():
+        table = getattr(spec, key)
         if not isinstance(table, Mapping):
             continue
         for job_class in table:
@@ -143,28 +144,20 @@ def _check_needs(nodes: Nodes, name: str, traffic: Traffic) -> None:
 def held_by(nodes: Nodes, name: str) -> list[str]:
     """The stations that, when full, make this node keep a finished job."""
     spec = nodes[name]
-    if isinstance(spec, SourceSpec) or not isinstance(spec, SenderSpec):
+    if not spec.receives or isinstance(spec, RouterSpec):  # a router's sender holds the job
         return []
 
     def through_routers(place: str) -> list[str]:
         router = nodes.get(place)
         return [target for _, target in router.links()] if isinstance(router, RouterSpec) else []
 
-    ahead = ((n, nodes.get(n)) for n in reachable((t for t, _ in spec.to), through_routers))
+    onward = (target for key, target in spec.links() if key == ("to",))
+    ahead = ((n, nodes.get(n)) for n in reachable(onward, through_routers))
     return [place for place, each in ahead if isinstance(each, StationSpec) and each.holds]
 
 
 def _check_holding(nodes: Nodes, name: str) -> None:
-    spec = nodes[name]
-    why = "its server must move on" if isinstance(spec, PollingSpec) else ""
-    if isinstance(spec, StationSpec) and spec.discipline in (*SHARING, "tdm"):
-        why = f"under {spec.discipline!r} a job has no server of its own"
-    if isinstance(spec, CellularSpec):
-        why = "a call that has ended has no channel"
-    if isinstance(spec, PythonSpec):
-        why = "a Python node has no server to keep"
-    if isinstance(spec, StationSpec) and spec.propagation:
-        why = "the job is already on its way, after 'propagation'"
+    why = nodes[name].why_it_cannot_hold
     for holder in held_by(nodes, name) if why else ():
         raise ModelError(
             f"{name!r} sends here but cannot hold a finished job: {why}", (holder, "when_full")

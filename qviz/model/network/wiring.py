@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 from qviz.model.errors import ModelError, suggest
 from qviz.model.fields import Routing, leaving_share, under
 from qviz.model.network.traffic import Nodes, sources
-from qviz.model.schema import BoxSpec, NodeSpec, RouterSpec, SenderSpec, SinkSpec, SourceSpec
-
-Lookup = Callable[[str], Routing]
+from qviz.model.schema import BoxSpec, NodeSpec, SenderSpec, SinkSpec, SourceSpec
+from qviz.model.schema.base import routing_through
 
 
 def flatten(declared: Nodes, contents: Mapping[str, Nodes]) -> dict[str, NodeSpec]:
@@ -29,13 +28,13 @@ def flatten(declared: Nodes, contents: Mapping[str, Nodes]) -> dict[str, NodeSpe
             return ((place, 1.0),)
         if place not in known:
             known[place] = None
-            known[place] = _through(ways[place], lookup)
+            known[place] = routing_through(ways[place], lookup)
         if (found := known[place]) is None:
             raise ModelError("jobs would go round through boxes for ever, meeting no node")
         return found
 
     try:
-        return {name: under(name, _rerouted, spec, lookup) for name, spec in nodes.items()}
+        return {name: under(name, spec.rerouted, lookup) for name, spec in nodes.items()}
     except RecursionError:
         raise ModelError("jobs would pass through too many boxes without meeting a node") from None
 
@@ -92,12 +91,12 @@ def _exit(spec: BoxSpec, inner: Nodes) -> str | None:
 
 def _moved(box: str, outer: BoxSpec, name: str, spec: NodeSpec, unnamed: set[str]) -> NodeSpec:
     """A source that names no class lends its own name, so tables by class follow it."""
-    spec = _rerouted(spec, lambda place: ((f"{box}.{place}", 1.0),))
+    spec = spec.rerouted(lambda place: ((f"{box}.{place}", 1.0),))
     update: dict[str, object] = {}
     if spec.label or outer.label:
         update["label"] = f"{outer.label or box}.{spec.label or name}"
-    for key in ("service", "weights", "by_class"):
-        if isinstance(table := getattr(spec, key, None), Mapping):
+    for key in spec.class_keys():
+        if isinstance(table := getattr(spec, key), Mapping):
             update[key] = {f"{box}.{k}" if k in unnamed else k: v for k, v in table.items()}
     return spec.model_copy(update=update)
 
@@ -106,32 +105,3 @@ def _leaving_by(way_out: str, spec: NodeSpec) -> NodeSpec:
     if isinstance(spec, SenderSpec) and (share := leaving_share(spec.to)):
         return spec.model_copy(update={"to": (*spec.to, (way_out, share))})
     return spec
-
-
-def _through(routing: Routing, lookup: Lookup) -> Routing:
-    shares: dict[str, float] = {}
-    for place, share in routing:
-        for target, part in lookup(place):
-            shares[target] = shares.get(target, 0.0) + share * part
-    return tuple(shares.items())
-
-
-def _rerouted(spec: NodeSpec, lookup: Lookup) -> NodeSpec:
-    def one(place: str) -> str:
-        routing = lookup(place)
-        if len(routing) != 1 or leaving_share(routing):
-            raise ModelError(
-                f"a router or an overflow sends to one node, but the way through {place!r} splits "
-                "into shares. Split the jobs with a router instead"
-            )
-        return routing[0][0]
-
-    update: dict[str, object] = {}
-    if isinstance(spec, SenderSpec) and spec.to:
-        update["to"] = _through(spec.to, lookup)
-    if isinstance(spec, RouterSpec):
-        update["to"] = tuple(map(one, spec.to))
-        update["by_class"] = spec.by_class and {k: one(v) for k, v in spec.by_class.items()}
-    if overflow := getattr(spec, "overflow", None):
-        update["overflow"] = one(overflow)
-    return spec.model_copy(update=update)

@@ -19,12 +19,16 @@ from qviz.model.values.units import Quantity
 
 @dataclass(frozen=True)
 class ModelFile(Reader):
+    """Reads the name of a model file, and finds it."""
+
     def read(self, value: object, context: Context) -> Path:
         return find_file(Text().read(value, context), context)
 
 
 @dataclass(frozen=True)
 class BoxSettings(Reader):
+    """Reads the values that a box gives to its model's parameters."""
+
     def read(self, value: object, context: Context) -> Mapping[str, Quantity]:
         return {
             name: under(name, evaluate, under(name, as_tree, item), context.scope)
@@ -33,9 +37,11 @@ class BoxSettings(Reader):
 
 
 class BoxSpec(SenderSpec):
-    """It is never among a model's `nodes`, which has what it holds instead."""
+    """Another model, nested as one node. A model's `nodes` has what it holds, and not the box."""
 
     type = "model"
+    purpose = "Another model file, as one box"
+    symbol = "⋯"
 
     file: Annotated[Path, ModelFile()] = Field(description="The model file to nest")
     settings: Annotated[Mapping[str, Quantity], BoxSettings()] = Field(

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from functools import cached_property
-from typing import Annotated, Self
+from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
 
@@ -12,7 +13,7 @@ from qviz.model.errors import ModelError
 from qviz.model.fields import Amount, Count, OneOf
 from qviz.model.movement.grid import Grid, covering
 from qviz.model.movement.paths import MAX_MOBILES, Paths
-from qviz.model.schema.base import MAX_SERVERS, RandomTime, SenderSpec
+from qviz.model.schema.base import MAX_SERVERS, NodeSpec, RandomTime, SenderSpec
 from qviz.model.schema.mobility import GaussMarkovSpec, MobilityReader, MobilitySpec, RecordedSpec
 from qviz.model.values.units import LENGTH
 
@@ -22,7 +23,29 @@ _MOST_CELLS_AN_UPDATE = 10_000
 
 
 class CellularSpec(SenderSpec):
+    """A field of cells, with calls and the mobiles that carry them."""
+
     type = "cellular"
+    purpose = "Cells, channels and mobiles"
+    starter: ClassVar = {
+        "rows": 3,
+        "columns": 4,
+        "channels": 4,
+        "holding": "exponential(mean = 30 s)",
+    }
+    metrics = (
+        *("blocking", "dropping", "handoff_failure", "handoffs_per_call", "utilization"),
+        *("in_system", "crossing_rate", "speed", "mobiles", "arrived", "blocked", "handoffs"),
+        "dropped",
+    )
+    measures_classes = False
+    events = ("arrival", "departure", "call", "move", "crossing", "waypoint")
+    moves: ClassVar = {
+        "block": "blocked",
+        "start": "started",
+        "handoff": "handoff",
+        "drop": "dropped",
+    }
     fixed = ("rows", "columns", "radius", "users")
 
     layout: Annotated[str, OneOf(("hex", "square"))] = Field("hex", description="The cells' shape")
@@ -102,3 +125,14 @@ class CellularSpec(SenderSpec):
 
     def parts(self, name: str) -> list[str]:
         return [f"{name}.{number}" for number in range(1, self.grid.count + 1)]
+
+    def cautions_among(self, name: str, nodes: Mapping[str, NodeSpec]) -> list[str]:
+        return list(self.paths.cautions()) if self.paths else []
+
+    @property
+    def may_lose_jobs(self) -> bool:
+        return self.lets_jobs_leave or self.channels < math.inf
+
+    @property
+    def why_it_cannot_hold(self) -> str:
+        return "a call that has ended has no channel"

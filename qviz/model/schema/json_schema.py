@@ -12,16 +12,12 @@ from qviz.model.schema import NODE_TYPES, RunSpec
 from qviz.model.schema.lesson import LessonSpec, TrySpec
 from qviz.model.schema.mobility import MOBILITY_MODELS, MobilityReader
 from qviz.model.schema.run import MomentSpec, SweepSpec
-from qviz.model.tables import Nested, Table, keys_of
+from qviz.model.tables import Nested, Table, keys_of, reader_of
 from qviz.model.values.display import scale_for
 
 Schema = dict[str, Any]
 _VALUE: Schema = {"type": ["number", "string"]}
 _TEXT: Schema = {"type": "string"}
-
-
-def reader_of(field: FieldInfo) -> fields.Reader | None:
-    return next((each for each in field.metadata if isinstance(each, fields.Reader)), None)
 
 
 def unit_of(reader: fields.Reader | None) -> str:

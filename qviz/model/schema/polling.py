@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Annotated, Self
+from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
 
@@ -12,14 +12,21 @@ from qviz.model.distributions.families import constant
 from qviz.model.errors import ModelError
 from qviz.model.fields import Count, Listed, OneOf, Random
 from qviz.model.schema.base import Capacity, SenderSpec
-from qviz.model.schema.station import StationSpec
+from qviz.model.schema.station import QUEUE_METRICS, StationSpec, queue_metrics
 
 MAX_QUEUES = 200
 ForEachQueue = Annotated[tuple[Distribution, ...], Listed(Random())]
 
 
 class PollingSpec(SenderSpec):
+    """One server that goes round a ring of queues."""
+
     type = "polling"
+    purpose = "One server that visits several queues"
+    starter: ClassVar = {"queues": 3, "service": "exponential(mean = 0.5 s)", "switchover": "0.1 s"}
+    metrics = QUEUE_METRICS
+    events = ("arrival", "departure", "poll")
+    moves: ClassVar = {"block": "blocked", "start": "started"}
     fixed = ("queues",)
 
     queues: Annotated[int, Count(1, MAX_QUEUES)] = Field(description="How many queues are polled")
@@ -46,6 +53,17 @@ class PollingSpec(SenderSpec):
 
     def parts(self, name: str) -> list[str]:
         return [f"{name}.{number}" for number in range(1, self.queues + 1)]
+
+    def metric_names(self, *, by_class: bool = False) -> list[str]:
+        return queue_metrics() if by_class else queue_metrics("cycle")
+
+    @property
+    def may_lose_jobs(self) -> bool:
+        return self.lets_jobs_leave or self.capacity < math.inf
+
+    @property
+    def why_it_cannot_hold(self) -> str:
+        return "its server must move on"
 
     @property
     def switchovers(self) -> tuple[Distribution, ...]:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from pydantic import Field
 
@@ -25,6 +25,8 @@ from qviz.model.values.units import BIT_RATE, LENGTH, NUMBER, RATE, SIZE, SPEED,
 
 @dataclass(frozen=True)
 class Code:
+    """Where a Python node's class is, and the class itself once it may be run."""
+
     file: str  # as the model names it
     name: str
     path: Path | None  # None for a class that was given as an object
@@ -33,6 +35,8 @@ class Code:
 
 @dataclass(frozen=True)
 class ClassName(Reader):
+    """Reads "file.py:Name"."""
+
     def read(self, value: object, context: Context) -> Code:
         text = Text().read(value, context)
         file, _, name = text.strip().rpartition(":")
@@ -62,7 +66,18 @@ def _setting(value: object, context: Context) -> float | Distribution:
 
 
 class PythonSpec(SenderSpec):
+    """A node whose behaviour is a user's own class."""
+
     type = "python"
+    purpose = "A node written in Python"
+    symbol = "py"
+    metrics = (
+        *("in_system", "sojourn", "blocking", "abandonment", "throughput", "little"),
+        *("sojourn_p50", "sojourn_p95", "sojourn_p99", "max_sojourn", "max_in_system"),
+        *("arrived", "departed", "blocked", "abandoned"),
+    )
+    events = ("arrival", "departure", "timer")
+    moves: ClassVar = {"departure": "served", "block": "blocked"}
 
     code: Annotated[Code, ClassName()] = Field(
         alias="class", description='A subclass of qviz.Node, as "file.py:Name"'
@@ -74,3 +89,14 @@ class PythonSpec(SenderSpec):
     @property
     def own_metrics(self) -> list[str]:
         return list(self.code.loaded.metrics) if self.code.loaded else []
+
+    def metric_names(self, *, by_class: bool = False) -> list[str]:
+        return [*self.metrics[:2], *([] if by_class else self.own_metrics), *self.metrics[2:]]
+
+    @property
+    def may_lose_jobs(self) -> bool:
+        return True
+
+    @property
+    def why_it_cannot_hold(self) -> str:
+        return "a Python node has no server to keep"

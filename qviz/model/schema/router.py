@@ -2,26 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from typing import Annotated, Self
+from collections.abc import Mapping
+from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
 
-from qviz.model.errors import Key, ModelError
-from qviz.model.fields import ByClass, Listed, OneOf, Text
+from qviz.model.errors import ModelError
+from qviz.model.fields import ByClass, Listed, OneOf, Target
 from qviz.model.schema.base import NodeSpec
 
 
 class RouterSpec(NodeSpec):
-    type = "router"
+    """Passes each job on at once, to one of several nodes."""
 
-    to: Annotated[tuple[str, ...], Listed(Text())] = Field(
+    type = "router"
+    purpose = "Chooses where each job goes"
+    passes_at_once = True
+    moves: ClassVar = {"arrival": "sent"}
+
+    to: Annotated[tuple[str, ...], Listed(Target())] = Field(
         (), description="The nodes to choose from"
     )
     policy: Annotated[str, OneOf(("round-robin", "shortest-queue", "random"))] = Field(
         "round-robin", description="How it chooses"
     )
-    by_class: Annotated[Mapping[str, str] | None, ByClass(Text())] = Field(
+    by_class: Annotated[Mapping[str, str] | None, ByClass(Target())] = Field(
         None, description="The node for each class; other classes go by the policy"
     )
 
@@ -32,10 +37,6 @@ class RouterSpec(NodeSpec):
         if len(set(self.to)) < len(self.to):
             raise ModelError("a node is listed twice", ("to",))
         return self
-
-    def links(self) -> Iterator[tuple[Key, str]]:
-        yield from ((("to",), name) for name in self.to)
-        yield from ((("by_class", key), name) for key, name in (self.by_class or {}).items())
 
     def targets(self, job_class: str) -> list[str]:
         named = (self.by_class or {}).get(job_class)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Annotated, Self
+from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
 
@@ -20,7 +20,13 @@ MAX_BATCH = 1_000_000
 
 
 class SourceSpec(SenderSpec):
+    """Makes jobs: at random gaps, in batches or bursts, or at listed times."""
+
     type = "source"
+    purpose = "Makes jobs"
+    starter: ClassVar = {"interarrival": "exponential(rate = 0.8 /s)"}
+    receives = False
+    events = ("arrival", "burst")
 
     interarrival: RandomTime = Field(None, description="The gap before each arrival")
     jobs: Annotated[Arrivals | None, InlineJobs()] = Field(

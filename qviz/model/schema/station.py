@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Self
+from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
 
 from qviz.model.distributions.definitions import Distribution
-from qviz.model.errors import Key, ModelError
-from qviz.model.fields import Amount, ByClass, Count, OneOf, Probability, Random
+from qviz.model.errors import ModelError
+from qviz.model.fields import Amount, ByClass, Count, OneOf, Probability, Random, Target
 from qviz.model.schema.balking import Balking, BalkingReader
-from qviz.model.schema.base import MAX_SERVERS, Capacity, Name, RandomTime, SenderSpec
+from qviz.model.schema.base import MAX_SERVERS, Capacity, RandomTime, SenderSpec
 from qviz.model.tables import Nested, Table
 from qviz.model.values.units import BIT_RATE, SIZE, TIME
 
@@ -34,10 +34,24 @@ DISCIPLINES = {
 SHARING = ("ps", "gps")
 _SLICED = ("rr", "tdm")
 _WEIGHTED = ("gps", "wfq", "tdm")
+QUEUE_METRICS = (
+    *("in_system", "in_queue", "sojourn", "wait", "cycle", "sampled_in_system", "blocking"),
+    *("utilization", "idle", "wait_probability", "abandonment", "loss", "throughput", "service"),
+    *("processing", "propagation", "little", "sojourn_p50", "sojourn_p95", "sojourn_p99"),
+    *("max_sojourn", "max_in_system", "arrived", "departed", "blocked", "abandoned", "lost"),
+)
+_OPTIONAL = ("cycle", "sampled_in_system", "processing", "propagation", "loss", "lost")
 _ONE_SERVER = ("gps", "fq", "wfq", "tdm")
 
 
+def queue_metrics(*extra: str) -> list[str]:
+    """The metrics that every queue has, with those of the optional ones that are named."""
+    return [name for name in QUEUE_METRICS if name in extra or name not in _OPTIONAL]
+
+
 class RedSpec(Table):
+    """Random early detection: it drops arrivals more often as the average queue grows."""
+
     min: Annotated[float, Amount()] = Field(description="The average queue where dropping starts")
     max: Annotated[float, Amount()] = Field(description="The average queue where all are dropped")
     probability: Annotated[float, Probability()] = Field(0.1, description="Just below max")
@@ -60,19 +74,49 @@ class RedSpec(Table):
 class FacilitySpec(SenderSpec):
     """A node that holds jobs and may refuse them."""
 
-    overflow: Name = Field(None, description="Where refused jobs go")
+    metrics = QUEUE_METRICS
+    events: ClassVar[tuple[str, ...]] = ("arrival", "departure")
+    moves: ClassVar = {"block": "blocked", "start": "started"}
 
-    def links(self) -> Iterator[tuple[Key, str]]:
-        yield from super().links()
-        if self.overflow is not None:
-            yield ("overflow",), self.overflow
+    overflow: Annotated[str | None, Target()] = Field(None, description="Where refused jobs go")
+
+    def metric_names(self, *, by_class: bool = False) -> list[str]:
+        spec = self.as_station()
+        present = {
+            "sampled_in_system": spec.monitor,
+            "processing": spec.processing,
+            "propagation": spec.propagation,
+            **dict.fromkeys(["loss", "lost"], spec.has_errors),
+        }
+        return queue_metrics(*(name for name, has in present.items() if has and not by_class))
+
+    @property
+    def may_lose_jobs(self) -> bool:
+        return self.lets_jobs_leave or self.as_station().refuses or self.as_station().impatient
+
+    @property
+    def why_it_cannot_hold(self) -> str:
+        station = self.as_station()
+        if station.propagation:
+            return "the job is already on its way, after 'propagation'"
+        shared = station.discipline in (*SHARING, "tdm")
+        return f"under {station.discipline!r} a job has no server of its own" * shared
 
     def as_station(self) -> StationSpec:
         raise NotImplementedError
 
 
 class StationSpec(FacilitySpec):
+    """A queue and its servers."""
+
     type = "station"
+    purpose = "A queue and its servers"
+    starter: ClassVar = {"service": "exponential(mean = 1 s)"}
+    events = (
+        *("arrival", "departure", "abandonment", "release", "slice"),
+        *("processed", "delivery", "sample"),
+    )
+    moves: ClassVar = {**FacilitySpec.moves, "preemption": "preempted"}
     fixed = ("initial",)
 
     servers: Annotated[float, Count(1, MAX_SERVERS, unbounded=True)] = Field(
@@ -183,7 +227,11 @@ class StationSpec(FacilitySpec):
 
 
 class TrunkSpec(FacilitySpec):
+    """Circuits, with no room to wait."""
+
     type = "trunk"
+    purpose = "Circuits, with no room to wait"
+    starter: ClassVar = {"circuits": 3, "holding": "exponential(mean = 2 s)"}
 
     circuits: Annotated[int, Count(1, MAX_SERVERS)] = Field(description="How many calls fit")
     holding: RandomTime = Field(None, description="How long a call holds its circuit")

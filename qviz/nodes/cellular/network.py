@@ -9,9 +9,11 @@ from typing import NamedTuple
 from qviz.kernel.event import CALL, DEPARTURE, Event
 from qviz.kernel.job import Job
 from qviz.kernel.kernel import Kernel
+from qviz.kernel.observer import Move
 from qviz.model.model import Model
 from qviz.model.schema.cellular import CellularSpec
-from qviz.nodes.base import ModelNode
+from qviz.model.values.display import duration
+from qviz.nodes.base import Gauges, ModelNode
 from qviz.nodes.cellular import statistics
 from qviz.nodes.cellular.movement import Movement
 from qviz.nodes.routing import UNIT_UNIFORM, Route
@@ -20,6 +22,14 @@ from qviz.stats.level import BLOCKED, OTHER, SERVED_AT_ONCE, Level
 from qviz.stats.readings import Reading
 
 _MOST_INCIDENTS = 150
+_CLAUSES = {
+    "started": ["takes a channel{}"],
+    "blocked": ["finds no channel for new calls{}", "is blocked"],
+    "handoff": ["is handed off"],
+    "dropped": ["finds no channel there", "is dropped"],
+    "served": ["ends{} after {}"],
+    "exited": [],
+}
 
 
 class Incident(NamedTuple):
@@ -52,6 +62,12 @@ class Cell(ModelNode):
     def restart_statistics(self) -> None:
         self.tallies = dict.fromkeys(["handoff", "blocked", "dropped"], 0)
         self.level = Level(self.kernel.now, self.busy, self.busy)
+
+    def gauges(self) -> Gauges:
+        return {"in_system": lambda: self.busy, "busy": lambda: self.busy, **_call_gauges(self)}
+
+    def describe(self, move: Move, at: str, model: Model) -> list[str]:
+        return self.network.describe(move, at, model)
 
     def reading(self) -> Reading:
         network, now = self.network, self.kernel.now
@@ -213,6 +229,15 @@ class Cellular(ModelNode):
             self._totals = (moment, self.movement.census.totals(self.kernel.now))
         return self._totals[1]
 
+    def gauges(self) -> Gauges:
+        return {"in_system": lambda: len(self.calls), **_call_gauges(self)}
+
+    def describe(self, move: Move, at: str, model: Model) -> list[str]:
+        if move.what not in _CLAUSES:
+            return super().describe(move, at, model)
+        at, stay = at.replace(" at ", " in "), duration(move.time - move.arrived)
+        return [clause.format(at, stay) for clause in _CLAUSES[move.what]]
+
     def reading(self) -> Reading:
         own, channels = self.movement.census, self.spec.channels * len(self.cells)
         reading = statistics.read_cells(
@@ -221,3 +246,11 @@ class Cellular(ModelNode):
         profile = own.profile
         speeds = (profile.edges, profile.shares(), profile.autocorrelation()) if profile else None
         return replace(reading, speeds=speeds)
+
+
+def _call_gauges(node: Cell | Cellular) -> Gauges:
+    return {
+        "blocked": lambda: node.tallies["blocked"],
+        "dropped": lambda: node.tallies["dropped"],
+        "handoffs": lambda: node.tallies["handoff"],
+    }

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
+from functools import partial
 from numbers import Real
 
 from qviz.kernel.event import DEPARTURE, TRANSFER, Event
 from qviz.kernel.faults import RunStopped
 from qviz.kernel.job import Job
 from qviz.kernel.kernel import Kernel
+from qviz.kernel.observer import Move
 from qviz.model.distributions.definitions import Distribution
 from qviz.model.distributions.families import LARGEST
 from qviz.model.errors import ModelError, quoted, suggest
@@ -18,8 +20,9 @@ from qviz.model.network.traffic import measured_classes
 from qviz.model.python import node as api
 from qviz.model.python.importing import what_was_raised
 from qviz.model.schema import PythonSpec
-from qviz.nodes.base import ModelNode
-from qviz.nodes.python.copying import uncopyable
+from qviz.model.values.display import duration
+from qviz.nodes.base import Gauges, ModelNode
+from qviz.nodes.python.copying import state_of, uncopyable
 from qviz.nodes.python.delivery import Delivery
 from qviz.nodes.routing import UNIT_UNIFORM, Route
 from qviz.stats.level import BLOCKED, OTHER, QUEUED, RENEGED, SERVED_AT_ONCE
@@ -31,6 +34,12 @@ TIMER = DEPARTURE
 """The kind of a timer's event. Like a completion, it fires before any arrival at its instant."""
 
 _CALLS_ALL_CHECKED = 64  # after these, state is checked each time that the calls double
+_CLAUSES = {
+    "queued": "is held{}",
+    "served": "is let through{} {}",
+    "blocked": "is dropped{}",
+    "abandoned": "is dropped{} {}",
+}
 
 
 class _Settings(dict[str, float]):
@@ -216,6 +225,37 @@ class PythonHost(ModelNode):
 
     def population(self) -> int:
         return len(self.held)
+
+    def gauges(self) -> Gauges:
+        """With each of the user's attributes that is a number."""
+        taken, state = {*self.spec.events, *self.spec.moves}, state_of(self.behaviour)
+        numbers = (key for key, value in state.items() if isinstance(value, int | float))
+        return {name: partial(self._number, name) for name in numbers if name not in taken} | {
+            "in_system": lambda: len(self.held),
+            "arrived": lambda: self.arrived,
+            "departed": lambda: self.departed,
+            "blocked": lambda: self.blocked,
+            "abandoned": lambda: self.abandoned,
+        }
+
+    def _number(self, name: str) -> float:
+        value = getattr(self.behaviour, name, None)
+        return value if isinstance(value, int | float) else math.nan
+
+    def describe(self, move: Move, at: str, model: Model) -> list[str]:
+        if move.what not in _CLAUSES:
+            return super().describe(move, at, model)
+        stay = move.time - move.arrived
+        when = f"after {duration(stay)}" if stay else "at once"
+        return [] if move.target == "through" else [_CLAUSES[move.what].format(at, when)]
+
+    def describe_pending(self, event: Event, model: Model) -> str:
+        if due := self.due.get(event.order):
+            return timer_sentence(due[0], model.label(self.name))
+        return super().describe_pending(event, model)
+
+    def kind_name(self, event: Event) -> str:
+        return "timer" if event.kind == TIMER else super().kind_name(event)
 
     def restart_statistics(self) -> None:
         self.arrived = self.departed = self.blocked = self.abandoned = 0

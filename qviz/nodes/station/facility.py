@@ -10,7 +10,7 @@ from qviz.model.distributions.definitions import Distribution
 from qviz.model.model import Model
 from qviz.model.network.traffic import INITIAL_CLASS, measured_classes
 from qviz.model.schema import FacilitySpec, StationSpec
-from qviz.nodes.base import ModelNode
+from qviz.nodes.base import Gauges, ModelNode
 from qviz.nodes.routing import Route
 from qviz.nodes.station.admission import Admission
 from qviz.nodes.station.blocking import BlockedJobs
@@ -198,6 +198,20 @@ class Facility(ModelNode):
 
     def backlog(self) -> int:
         return self.present + (len(self.blocked_jobs.held) if self.blocked_jobs else 0)
+
+    def gauges(self) -> Gauges:
+        return {
+            "in_system": lambda: self.present,
+            "in_queue": lambda: self.present - self.busy,
+            "busy": lambda: self.busy,
+            "arrived": lambda: (
+                self.present - self.inherited + self.departed + self.blocked + self.abandoned
+            ),
+            "departed": lambda: self.departed,
+            "blocked": lambda: self.blocked,
+            "abandoned": lambda: self.abandoned,
+            "lost": lambda: self.errors.lost if self.errors else 0,
+        }
 
     def restart_statistics(self) -> None:
         now = self.kernel.now

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 
-from qviz.kernel.event import KIND_NAMES, Event
+from qviz.kernel.event import Event
 from qviz.kernel.observer import Move
 from qviz.model.errors import ModelError, quoted, suggest
 from qviz.model.metrics import METRICS
@@ -27,8 +27,6 @@ from qviz.model.values.syntax import (
     names_in,
 )
 from qviz.model.values.units import NUMBER, TIME
-from qviz.nodes.python.host import TIMER
-from qviz.simulation.debugging.gauges import gauges_of
 from qviz.simulation.world import World
 
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -40,43 +38,17 @@ _ARITHMETIC: dict[str, Callable[[float, float], float]] = {
     "/": lambda a, b: a / b if b else float("nan"),
 }
 _WORDS = ("time", "event", "job")
-_KINDS_BY_TYPE = {
-    "source": ("arrival", "burst"),
-    "sink": ("arrival",),
-    "router": ("arrival",),
-    "polling": ("arrival", "departure", "poll"),
-    "trunk": ("arrival", "departure"),
-    "python": ("arrival", "departure", "timer"),
-    "station": (
-        "arrival",
-        "departure",
-        "abandonment",
-        "release",
-        "slice",
-        "processed",
-        "delivery",
-        "sample",
-    ),
-    "cellular": ("arrival", "departure", "call", "move", "crossing", "waypoint"),
-}
-_DEEDS = {"block": ("blocked",), "start": ("started",), "preemption": ("preempted",)}
-_DEEDS |= {"handoff": ("handoff",), "drop": ("dropped",)}
-_DEEDS_BY_TYPE = {
-    "station": ("block", "start", "preemption"),
-    "trunk": ("block", "start"),
-    "python": ("block",),
-    "polling": ("block", "start"),
-    "cellular": ("block", "start", "handoff", "drop"),
-}
+_OF_WHOLE_NODES = ("move", "crossing", "waypoint")  # events that belong to no one part
 _ENTRIES = ("queued", "blocked", "balked", "absorbed")
 
 Value = Callable[[], float]
 
 
 def happenings_of(model: Model, place: str) -> list[str]:
-    kind, whole = model.spec(place).type, place in model.nodes
-    every = _KINDS_BY_TYPE[kind] + _DEEDS_BY_TYPE.get(kind, ())
-    return [what for what in every if whole or what not in ("move", "crossing", "waypoint")]
+    """The words for what can happen at a place, such as "arrival"."""
+    spec, whole = model.spec(place), place in model.nodes
+    every = dict.fromkeys([*spec.events, *spec.moves])
+    return [what for what in every if whole or what not in _OF_WHOLE_NODES]
 
 
 def vocabulary(world: World) -> list[str]:
@@ -84,7 +56,7 @@ def vocabulary(world: World) -> list[str]:
     terms = [
         f"{name}.{term}"
         for name, node in world.nodes.items()
-        for term in (*gauges_of(node), *happenings_of(world.model, name))
+        for term in (*node.gauges(), *happenings_of(world.model, name))
     ]
     return [*terms, *_WORDS]
 
@@ -110,7 +82,7 @@ class _ConditionParser(Parser):
 
 
 class Condition:
-    """Bound to one world.
+    """A condition, made ready to be tested in one world.
 
     It has one test for each side of an `or`, and says of each whether it is momentary: about an
     event, rather than a state.
@@ -232,41 +204,36 @@ class Condition:
         if place not in self.world.nodes:
             raise ModelError(f"there is no node {place!r}. {suggest(place, self.world.nodes)}")
         node = self.world.nodes[place]
-        gauges, happenings = gauges_of(node), happenings_of(self.world.model, place)
+        gauges, happenings = node.gauges(), happenings_of(self.world.model, place)
         if term not in (*gauges, *happenings):
             estimate = " It is an estimate, which has no value at one event." * (term in METRICS)
             raise ModelError(
                 f"{place!r} has no {term!r}.{estimate} {suggest(term, [*gauges, *happenings])}"
             )
         self.places.append(place)
-        return place, partial(gauges[term], node) if term in gauges else None
+        return place, gauges.get(term)
 
     def _happening(self, place: str, what: str) -> Value:
         latest, nodes = self.latest, self.world.model.nodes
         here = {name for name in self.world.nodes if place in (name, owner(nodes, name))}
         self._momentary = True
-        deeds = _DEEDS.get(what, ())
-        if what == "departure" and (place not in nodes or nodes[place].type == "python"):
-            deeds = ("served",)
-        if what == "arrival" and place in nodes and nodes[place].type == "router":
-            deeds = ("sent",)
-        elif what == "arrival" and nodes[owner(nodes, place)].type != "source":
+        spec, whole = self.world.model.spec(place), place in nodes
+        wanted = "served" if what == "departure" and not whole else spec.moves.get(what)
+        if wanted:
+            self.needs_moves = True
+            return lambda: any(move.what == wanted and move.node in here for move in latest.moves)
+        if what == "arrival" and spec.receives:
             self.needs_moves = True
             return lambda: any(_enters(move, here) for move in latest.moves)
-        if deeds:
-            self.needs_moves = True
-            return lambda: any(move.what in deeds and move.node in here for move in latest.moves)
-        kind, whole = TIMER if what == "timer" else KIND_NAMES.index(what), place in nodes
+        world = self.world
         self.needs_moves |= not whole
 
         def happened() -> bool:
-            if latest.event is None or latest.event.kind != kind:
+            name = "" if latest.event is None else world.kernel.node_of(latest.event).name
+            if latest.event is None or name not in (here if whole else world.nodes):
                 return False
-            return (
-                self.world.kernel.node_of(latest.event).name in here
-                if whole
-                else any(m.node == place for m in latest.moves)
-            )
+            at_the_place = whole or any(move.node == place for move in latest.moves)
+            return at_the_place and world.nodes[name].kind_name(latest.event) == what
 
         return happened
 

@@ -12,7 +12,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from qviz.kernel.kernel import on_grid
-from qviz.model.metrics import METRICS, metrics_of
+from qviz.model.metrics import METRICS
 from qviz.model.model import Model
 from qviz.model.network.traffic import measured_classes
 from qviz.model.values.display import instant
@@ -85,7 +85,7 @@ def node_results(model: Model, name: str, measured: tuple[Reading, Settling] | N
 
     def part(job_class: str | None) -> NodeResults:
         own = theory if job_class is None else theory.of_class(job_class)
-        metrics = metrics_of(spec, by_class=job_class is not None)
+        metrics = spec.metric_names(by_class=job_class is not None)
         predictions = {m: None if METRICS[m].observed else own[m] for m in metrics}
         if measured is None:
             rows = {m: Row(m, Estimate(None), p) for m, p in predictions.items()}
@@ -99,7 +99,7 @@ def node_results(model: Model, name: str, measured: tuple[Reading, Settling] | N
         }
         return NodeResults(rows, own, reading.states, {})
 
-    classes = [] if spec.type == "cellular" else measured_classes(model.traffic(name))
+    classes = measured_classes(model.traffic(name)) if spec.measures_classes else []
     return replace(part(None), classes={each: part(each) for each in classes})
 
 

@@ -107,10 +107,11 @@ class Settling:
         if place != name or job_class is not None:
             part = reading if job_class is None else reading.classes[job_class]
             needs.append(_measured(part, _AS_A_CHECK))
-        upstream, sink = self._inherited[name], self.model.nodes[name].type == "sink"
+        upstream = self._inherited[name]
+        serves = "utilization" in self.model.nodes[name].metrics  # or delays arise upstream
         rates, delays, _ = upstream.need_at(_jobs_present(whole))
         transient = _FOR_TRANSIENTS * max(upstream.transient, self._transient(name))
-        return _most(*needs, Need(max(rates, transient), delays if sink else 0.0))
+        return _most(*needs, Need(max(rates, transient), 0.0 if serves else delays))
 
     def _own(self, name: str, reading: Reading | None) -> Need:
         scales, theory = self.scales[name], analyse(self.model)[name]

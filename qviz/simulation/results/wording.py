@@ -106,6 +106,7 @@ def theory_summary(node: NodeResults) -> str:
     """One line: the formula that holds at a node, or why none does."""
     theory = node.theory
     leads = [theory[m] for m in ("delay", "wait", "blocking", "crossing_rate") if m in node.rows]
+    leads = leads or [theory[next(iter(node.rows))]]
     lead = leads[-1] if "crossing_rate" in node.rows and leads[0].value is None else leads[0]
     parts = [lead.formula if lead.kind != "none" else ""]
     if theory.load:

@@ -9,7 +9,6 @@ import qviz
 from qviz.experiments.packages import pack
 from qviz.model.files.dicts import Writer
 from qviz.model.files.saving import save
-from qviz.simulation.results.precision import leading_rows
 from tests.helpers import ROOT, SINK, exp, model, poisson, predict, simulate, source, station
 
 PATH = ROOT / "examples" / "path.toml"
@@ -63,7 +62,7 @@ def test_sliders_breakpoints_and_history_reach_in():
     simulation.run(events=300)
     results = simulation.results()
     assert results.to_dict()["nodes"]["core.link"]["utilization"]["theory"] == pytest.approx(0.25)
-    assert "core.link.sojourn" in dict(leading_rows(results.nodes))
+    assert "core.link.sojourn" in dict(results.leading_rows())
     simulation.seek(event=count)
     assert simulation.fingerprint == fingerprint
 

@@ -4,7 +4,6 @@ from scipy import integrate, linalg, stats
 
 import qviz
 from qviz.experiments.ensemble import Ensemble
-from qviz.simulation.debugging.gauges import gauges_of
 from qviz.simulation.narration.visits import staircases, visits_to
 from qviz.simulation.simulation import timeline_of
 from qviz.theory.chains.transients import chain_at, delay_density, departures_are_poisson, transient
@@ -120,7 +119,7 @@ def test_the_area_between_the_staircases_is_the_measured_number_present(name, no
     place, now = timeline_of(simulation).world.nodes[node], simulation.now
     places = {node, *system.nodes[node].parts(node)}
     visits = visits_to(places, moves_of(system, events=600))
-    stairs = staircases(visits, -1.0, gauges_of(place)["in_system"](place), 10_000)
+    stairs = staircases(visits, -1.0, place.gauges()["in_system"](), 10_000)
     area = sum(now - t for t in stairs.arrivals) - sum(now - t for t in stairs.departures)
     assert stairs.present == 0
     assert area / now == pytest.approx(simulate(system, events=600)[node]["in_system"]["value"])
