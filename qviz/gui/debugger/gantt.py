@@ -10,7 +10,7 @@ from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen, text_width
 from qviz.gui.focus import Focus
 from qviz.gui.playback.playback import Mode, Playback
-from qviz.gui.plots.figure import round_step
+from qviz.gui.plots.axes import round_step
 from qviz.gui.theme import Theme
 from qviz.model.values.display import clock_scale, number
 from qviz.nodes.polling import PolledQueue, Polling

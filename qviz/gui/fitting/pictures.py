@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import numpy as np
-from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtGui import QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from qviz.experiments.fitting.fits import DataSeries, Fit
 from qviz.experiments.fitting.sampling import HistogramBins
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
-from qviz.gui.randomness.graph import Graph, Span, columns
+from qviz.gui.plots.axes import Span
+from qviz.gui.plots.graph import Graph
+from qviz.gui.plots.painting import columns, painting
 from qviz.gui.theme import Theme
 from qviz.model.distributions.discrete import ListedValues
 
@@ -53,11 +55,7 @@ class Pictures(QWidget):
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        whole = Box(0, 0, self.width(), self.height())
-        with QPainter(self) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            pen = Pen(painter, self.theme)
-            pen.bar(whole, self.theme.surface)
+        with painting(self, self.theme) as (pen, whole):
             if self.shown is None:
                 pen.text(whole.centre, "No data to fit", 17, self.theme.muted)
                 return
@@ -71,10 +69,7 @@ class Pictures(QWidget):
         unit, size = series.scale
         if isinstance(law, ListedValues):
             bins = HistogramBins(series.distinct / size, (span[1] - span[0]) / 25, atoms=True)
-            heights, title = (
-                series.counts / len(series.values),
-                "Share of values",
-            )
+            heights, title = series.counts / len(series.values), "Share of values"
             xs, ys = law.support / size, law.density(law.support)
         else:
             bins = _bins(series, span)
@@ -88,8 +83,7 @@ class Pictures(QWidget):
         graph = Graph(pen, box, span, (0, top)).frame(title, label)
         graph.bars(bins, heights, theme.accent)
         if law.discrete:
-            for point in graph.points(xs, ys):
-                pen.circle(point, 4.5, theme.surface, theme.theory, 2.5)
+            graph.masses(xs, ys)
         else:
             graph.curve(xs, ys, theme.theory, dashed=True)
         kind = "ring" if law.discrete else "dashes"
@@ -114,9 +108,9 @@ class Pictures(QWidget):
         low = min(1.25 * float(values.min()), -2 * limit)
         graph = Graph(pen, box, (0, len(values) + 1), (low, reach))
         graph.frame("Autocorrelation of ranks", "lag (jobs apart)", whole=True)
-        pen.line(graph.points(graph.x, [0, 0]), theme.line, 1.2)
+        graph.curve(graph.x, [0, 0], theme.line, 1.2)
         for level in (-limit, limit):
-            pen.line(graph.points(graph.x, [level, level]), theme.muted, 1.5, dashed=True)
+            graph.curve(graph.x, [level, level], theme.muted, 1.5, dashed=True)
         for lag, value in enumerate(values.tolist(), 1):
             shade = theme.bad if abs(value) > limit else theme.accent
             pen.line(graph.points([lag, lag], [0, value]), shade, 2.5)

@@ -8,8 +8,8 @@ import numpy as np
 
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
-from qviz.gui.lessons.teaching_view import Frame, SelectedNode, TeachingView
-from qviz.gui.plots.figure import round_step
+from qviz.gui.lessons.teaching_view import SelectedNode, TeachingView, time_axes
+from qviz.gui.plots.axes import round_step
 from qviz.gui.theme import blend
 from qviz.model.model import Model
 from qviz.model.values.display import counted, number, scale_for
@@ -32,16 +32,14 @@ class _Histogram(TeachingView):
         theme, edges, width = pen.theme, self.edges.tolist(), float(self.edges[1])
         curve = np.zeros(0) if self.density is None else 100 * width * self.density
         top = 1.1 * max(100 * self.shares.max(), curve.max(initial=0.0)) or 1.0
-        frame = Frame(pen, box, (0, edges[-1]), top, scale_for(edges[-1] / 4, TIME), count=False)
+        axes = time_axes(pen, box, (0, edges[-1]), top, scale_for(edges[-1] / 4, TIME))
         fill = blend(theme.surface, theme.accent, 0.75)
         for left, share in zip(edges, self.shares.tolist(), strict=False):
-            (x0, y), (x1, base) = frame.at(left, 100 * share), frame.at(left + width, 0)
+            (x0, y), (x1, base) = axes.at(left, 100 * share), axes.at(left + width, 0)
             pen.bar(Box(x0 + 0.5, y, x1 - 0.5, base), fill)
         shade = theme.theory if self.exact and len(curve) else theme.muted
         if len(curve):
-            times = np.linspace(0, edges[-1], len(curve)).tolist()
-            points = [frame.at(x, y) for x, y in zip(times, curve.tolist(), strict=True)]
-            pen.line(points, shade, 2.2, dashed=True)
+            axes.curve(np.linspace(0, edges[-1], len(curve)), curve, shade, 2.2, dashed=True)
         pen.text((box.right, box.top - 14), self.legend, 12, shade, align=1)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qviz.gui.canvas.geometry import Box, Point
 from qviz.gui.canvas.pen import Pen
-from qviz.gui.lessons.teaching_view import Frame, SelectedNode, TeachingView
+from qviz.gui.lessons.teaching_view import SelectedNode, TeachingView, time_axes
 from qviz.gui.theme import blend
 from qviz.model.values.display import amount, clock_scale, duration, number
 from qviz.model.values.units import RATE
@@ -44,20 +44,20 @@ class LittlesLaw(TeachingView):
         end = max(self.now, stairs.start + 5 * self.pace)
         top = max(stairs.present + len(stairs.arrivals), 4) * 1.06
         scale = clock_scale(end, self.pace)
-        frame = Frame(
-            pen, box._replace(top=box.top + 18), (stairs.start, end), top, scale, count=True
+        axes = time_axes(
+            pen, box._replace(top=box.top + 18), (stairs.start, end), top, scale, whole=True
         )
 
         def steps(height: int, times: list[float]) -> list[Point]:
-            corners = [frame.at(stairs.start, height)]
+            corners = [axes.at(stairs.start, height)]
             for count, time in enumerate(times, height):
-                corners += [frame.at(time, count), frame.at(time, count + 1)]
-            return [*corners, frame.at(self.now, height + len(times))]
+                corners += [axes.at(time, count), axes.at(time, count + 1)]
+            return [*corners, axes.at(self.now, height + len(times))]
 
         above, below = steps(stairs.present, stairs.arrivals), steps(0, stairs.departures)
         pen.polygon(above + below[::-1], blend(theme.surface, theme.accent, 0.22))
         pen.line(below, theme.good, 2)
         pen.line(above, theme.accent, 2)
-        area = frame.area
+        area = axes.area
         pen.text((area.left + 8, area.top + 9), "arrivals", 12, theme.accent, bold=True, align=0)
         pen.text((area.right, area.bottom - 10), "departures", 12, theme.good, bold=True, align=1)

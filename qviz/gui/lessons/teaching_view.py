@@ -6,21 +6,23 @@ from dataclasses import dataclass
 from time import perf_counter
 
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from qviz.gui.canvas.geometry import Box, Point
+from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.playback.playback import Mode, Playback
-from qviz.gui.plots.figure import round_step
+from qviz.gui.plots.axes import Axes, AxesStyle, Span
+from qviz.gui.plots.painting import painting
 from qviz.gui.theme import LIGHT, Theme, font
 from qviz.model.model import Model
 from qviz.model.schema import CellularSpec
-from qviz.model.values.display import Scale, number
+from qviz.model.values.display import Scale
 from qviz.simulation.narration.visits import Visit, visits_to
 from qviz.simulation.results.results import NodeResults
 from qviz.stats.readings import Reading
 
+_STYLE = AxesStyle(text=11, x_gap=32, y_pitch=30, margins=(34, 6, 10, 20))
 _REST_FOR_EACH_COST = 8  # so that replaying for a view takes a small part of a running window
 _NATURAL = (640, 400)  # beyond this size, a view is magnified
 
@@ -101,12 +103,8 @@ class TeachingView(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         room = min(self.width() / _NATURAL[0], self.height() / _NATURAL[1])
         zoom = max(room, min(self.theme.text_size / LIGHT.text_size, self.width() / 360), 1.0)
-        box = Box(10, 4, self.width() / zoom - 10, self.height() / zoom - 4)
-        with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(self.theme.surface))
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.scale(zoom, zoom)
-            pen = Pen(painter, self.theme)
+        with painting(self, self.theme, zoom) as (pen, whole):
+            box = Box(10, 4, whole.right - 10, whole.bottom - 4)
             pen.text((box.left, box.top + 10), self.title, 13, self.theme.ink, bold=True, align=0)
             box = box._replace(top=box.top + 24)
             if self.reason:
@@ -127,39 +125,9 @@ def _paragraph(pen: Pen, box: Box, text: str, where: Qt.AlignmentFlag) -> float:
     return painter.boundingRect(area, flags, text).height()
 
 
-class Frame:
-    """Axes from (`start`, 0) to (`end`, `top`), drawn as they are made."""
-
-    def __init__(
-        self,
-        pen: Pen,
-        box: Box,
-        span: tuple[float, float],
-        top: float,
-        scale: Scale,
-        *,
-        count: bool,
-    ) -> None:
-        self.start, self.end, self.top = *span, top
-        self.area = area = Box(box.left + 34, box.top + 6, box.right - 10, box.bottom - 20)
-        theme, step = pen.theme, round_step(top, max(int(area.height / 30), 2))
-        step = max(step, 1.0) if count else step
-        for mark in range(int(top / step) + 1):
-            y = self.at(0, mark * step)[1]
-            pen.line([(area.left, y), (area.right, y)], theme.border, 0.8)
-            pen.text((area.left - 5, y), f"{mark * step:,.4g}", 11, theme.muted, align=1)
-        low, high = self.start / scale.size, self.end / scale.size
-        digits = len(f"{high:,.0f}") + len(scale.name)
-        step = round_step(high - low, max(int(area.width / (36 + 7 * digits)), 2))
-        for mark in range(-int(-low // step), int(high / step + 1e-9) + 1):
-            x = self.at(mark * step * scale.size, 0)[0]
-            pen.line([(x, area.bottom), (x, area.bottom + 4)], theme.line, 1)
-            label = scale.label(number(mark * step, 12, trim=True))
-            align = 0.5 if x < area.right - 3 * len(label) else 0.85
-            pen.text((x, area.bottom + 12), label, 11, theme.muted, align=align)
-        corners = [(area.left, area.top), (area.left, area.bottom), (area.right, area.bottom)]
-        pen.line(corners, theme.line, 1.2)
-
-    def at(self, x: float, y: float) -> Point:
-        area, across = self.area, (x - self.start) / (self.end - self.start)
-        return area.left + area.width * across, area.bottom - area.height * min(y / self.top, 1)
+def time_axes(pen: Pen, box: Box, x: Span, top: float, unit: Scale, *, whole: bool = False) -> Axes:
+    """Draws and returns axes with time across, and 0 to `top` upward: in integers if `whole`."""
+    axes = Axes(pen, _STYLE.area(box), x, (0, top), _STYLE)
+    axes.draw_y_axis(whole=whole)
+    axes.draw_x_axis(unit)
+    return axes

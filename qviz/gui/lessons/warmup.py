@@ -10,14 +10,13 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QHideEvent
 
 from qviz.experiments.ensemble import Ensemble
-from qviz.gui.canvas.geometry import Box, Point
+from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
-from qviz.gui.lessons.teaching_view import Frame, SelectedNode, TeachingView
-from qviz.gui.theme import Theme, blend
+from qviz.gui.lessons.teaching_view import SelectedNode, TeachingView, time_axes
+from qviz.gui.theme import Theme
 from qviz.kernel.faults import RunStopped
 from qviz.model.values.display import number, scale_for
 from qviz.model.values.units import TIME
-from qviz.stats.bins import Floats
 from qviz.theory.chains.transients import transient
 
 RUNS = 400
@@ -84,20 +83,15 @@ class WarmUp(TeachingView):
         mean, half = ensemble.estimate() if len(ensemble.runs) > 1 else (0 * times, 0 * times)
         top = 1.3 * max(limit or 0.0, (solved.means if solved else mean).max()) or 1.0
         end = float(times[-1])
-        frame = Frame(pen, box, (0, end), top, scale_for(end / 4, TIME), count=False)
-
-        def curve(values: Floats) -> list[Point]:
-            return [frame.at(x, max(y, 0)) for x, y in zip(times, values, strict=True)]
-
-        band = curve(mean + half) + curve(mean - half)[::-1]
-        pen.polygon(band, blend(theme.surface, theme.accent, 0.22))
+        axes = time_axes(pen, box, (0, end), top, scale_for(end / 4, TIME))
+        axes.band(times, mean - half, mean + half, theme.accent)
         if limit is not None:
-            left, right = frame.at(0, limit), frame.at(end, limit)
+            left, right = axes.at(0, limit), axes.at(end, limit)
             pen.line([left, right], theme.muted, 1)
             label = f"in the long run {'' if self.limit.kind == 'exact' else '≈ '}{number(limit)}"
             pen.text((left[0] + 6, left[1] - 9), label, 11, theme.muted, align=0)
-        pen.line(curve(mean), theme.accent, 2)
+        axes.curve(times, mean, theme.accent, 2)
         if solved:
-            pen.line(curve(solved.means), theme.theory, 2.2, dashed=True)
-        corner = (frame.area.right, frame.area.bottom - 10)
+            axes.curve(times, solved.means, theme.theory, 2.2, dashed=True)
+        corner = (axes.area.right, axes.area.bottom - 10)
         pen.text(corner, f"{len(ensemble.runs)} runs", 12, theme.accent, bold=True, align=1)

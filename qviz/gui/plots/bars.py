@@ -8,8 +8,8 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtWidgets import QWidget
 
+from qviz.gui.plots.axes import round_step
 from qviz.gui.plots.chart import Chart
-from qviz.gui.plots.figure import round_step
 from qviz.gui.theme import Theme, colour
 from qviz.model.metrics import METRICS
 from qviz.model.schema import CellularSpec, NodeSpec, PollingSpec

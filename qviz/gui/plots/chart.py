@@ -11,7 +11,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor, QFontMetrics, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
-from qviz.gui.plots.figure import round_step
+from qviz.gui.plots.axes import Span, ticks
 from qviz.gui.plots.height_scale import HeightScale
 from qviz.gui.theme import Theme, font
 from qviz.gui.widgets import Chooser, ElidedLabel
@@ -84,7 +84,7 @@ class Chart(QWidget):
 
     def set_axes(
         self,
-        x: tuple[float, float],
+        x: Span,
         top: float,
         units: tuple[str, str],
         *,
@@ -110,21 +110,17 @@ class Chart(QWidget):
         self._axes = axes
         beyond = x[1] + (x[1] - x[0]) * margin / width
         self.plot.setRange(xRange=(x[0], beyond), yRange=(-0.015 * top, heights.end), padding=0)
-        for side, (low, high), unit, most, integer in zip(
+        for side, span, unit, most, integer in zip(
             ("bottom", "left"), (x, (0, top)), units, parts, whole, strict=True
         ):
-            step = max(round_step(high - low, most), 1 if integer else 0)
-            marks = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
-            ticks = [(n * step, _tick_text(n * step, unit)) for n in marks]
+            marks = [(at, _tick_text(at, unit)) for at in ticks(span, most, whole=integer)]
             if side == "left" and heights.broken:
-                ticks.append((float(heights.place(np.array(peak))), _tick_text(peak, unit)))
-            self.plot.getAxis(side).setTicks([ticks])
+                marks.append((float(heights.position(np.array(peak))), _tick_text(peak, unit)))
+            self.plot.getAxis(side).setTicks([marks])
         if labels:  # for bars at 0, 1, 2 …, as many as fit
             every = math.ceil(22 * large * len(labels) / width)
-            metrics, room = (
-                QFontMetrics(font(self.theme.text_size - 2)),
-                every * width // len(labels),
-            )
+            metrics = QFontMetrics(font(self.theme.text_size - 2))
+            room = every * width // len(labels)
             named = [
                 metrics.elidedText(text, Qt.TextElideMode.ElideRight, int(room)) for text in labels
             ]

@@ -12,11 +12,12 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem, QWidget
 
+from qviz.gui.plots.axes import Span, round_end
 from qviz.gui.plots.chart import Chart
-from qviz.gui.plots.figure import round_step
-from qviz.gui.plots.height_scale import HeightScale, needs_break, round_peak
+from qviz.gui.plots.estimate import EstimateItems, time_axis
+from qviz.gui.plots.height_scale import HeightScale, needs_break
 from qviz.gui.plots.series import Series, Stretch, gather
-from qviz.gui.theme import Theme, colour, font
+from qviz.gui.theme import Theme, colour
 from qviz.model.metrics import METRICS
 from qviz.model.values.display import clock_scale, number, scale_for
 from qviz.model.values.units import TIME
@@ -25,8 +26,6 @@ from qviz.simulation.results.settling import rounded_up
 from qviz.simulation.results.wording import row_text, settling_advice
 from qviz.stats.bins import Floats
 from qviz.stats.intervals import Curve
-
-FIRST_SECONDS_IN_VIEW = 18
 
 
 class ConvergenceChart(Chart):
@@ -38,14 +37,10 @@ class ConvergenceChart(Chart):
         self.peaks = self.add(pg.PlotCurveItem())
         self.axis_break = self.add(pg.PlotCurveItem(antialias=True))
         self.dots = self.add(pg.ScatterPlotItem(size=3, pen=None))
-        self.band = self.add(QGraphicsPathItem())
+        self.estimate = EstimateItems(self)
         self.restarts = self.add(pg.PlotCurveItem(connect="pairs"))
         self.ghost = self.add(pg.PlotCurveItem(connect="finite", antialias=True))
-        self.estimate = self.add(pg.PlotCurveItem(connect="finite", antialias=True))
-        self.theory = self.add(pg.PlotCurveItem(connect="finite"))
-        self.label = self.add(pg.TextItem())
-        self.label.textItem.document().setDocumentMargin(1)
-        self.view.setAntialiasing(True)
+        self.estimate.label.textItem.document().setDocumentMargin(1)
         self.view.scene().sigMouseClicked.connect(self._clicked)
         self.view.setToolTip("Click to go to that moment")
         self._unit, self._broken = 1.0, False
@@ -64,14 +59,10 @@ class ConvergenceChart(Chart):
         self.axis_break.setPen(pg.mkPen(theme.muted, width=theme.stroke))
         self.dots.setBrush(colour(theme.line, 0.55))
         self.dots.setSize(3 * theme.stroke)
-        self.band.setPen(Qt.PenStyle.NoPen)
-        self.band.setBrush(colour(theme.accent, 0.25))
         self.restarts.setPen(pg.mkPen(theme.muted, width=theme.stroke, style=Qt.PenStyle.DotLine))
         self.ghost.setPen(pg.mkPen(colour(theme.series[3], 0.6), width=1.6 * theme.stroke))
-        self.estimate.setPen(pg.mkPen(theme.accent, width=2.2 * theme.stroke))
-        self.theory.setPen(pg.mkPen(theme.theory, width=2 * theme.stroke, dash=[3, 2.5]))
-        self.label.setColor(theme.theory)
-        self.label.setFont(font(theme.text_size - 2, bold=True))
+        dashes = pg.mkPen(theme.theory, width=2 * theme.stroke, dash=[3, 2.5])
+        self.estimate.set_style(theme, theme.accent, 0.25, dashes)
 
     def show_metric(
         self,
@@ -86,14 +77,9 @@ class ConvergenceChart(Chart):
         series = gather(stretches, row.metric)
         old = gather(ghost, row.metric) if ghost else None
         heights = self._heights(series, old.top if old else 0.0, is_share=metric.share)
-        top = heights.top
         start, now = float(stretches[0].reading.edges[0]), float(stretches[-1].reading.edges[-1])
-        span = max(
-            now, furthest, *(s.reading.edges[-1] for s in ghost), FIRST_SECONDS_IN_VIEW * pace
-        )
-        xs, ys = clock_scale(span, pace), metric.scale(top / 2)
-        step = round_step(span / xs.size, 12)
-        end = float(np.ceil(span / xs.size / step - 1e-9) * step)
+        xs, end = time_axis(max(now, furthest, *(s.reading.edges[-1] for s in ghost)), pace)
+        ys = metric.scale(heights.top / 2)
         margin = round(5.9 * self.theme.text_size)
         shown, across = heights.in_units_of(ys.size), (start / xs.size, end)
         self.set_axes(across, shown.top, (xs.name, ys.name), margin=margin, peak=shown.peak)
@@ -102,18 +88,18 @@ class ConvergenceChart(Chart):
         self._unit = xs.size
         faint = old.estimate if old else Curve(*np.zeros((4, 0)))
         self.ghost.setData(
-            faint.times / xs.size, heights.place(faint.values) / ys.size, connect="finite"
+            faint.times / xs.size, heights.position(faint.values) / ys.size, connect="finite"
         )
         self.readout.setText(text.simulated + _when_settled(stretches[-1], pace))
         self.readout.setToolTip(settling_advice(row.estimate))
-        prediction = row.prediction
+        prediction, label = row.prediction, self.estimate.label
         assert prediction is not None
-        self.label.setVisible(prediction.value is not None)
+        label.setVisible(prediction.value is not None)
         if prediction.value is not None:
-            self.label.setText(f"theory\n{text.theory}".replace("theory\n≈ ", "approx.\n"))
+            label.setText(f"theory\n{text.theory}".replace("theory\n≈ ", "approx.\n"))
             height = prediction.value / heights.end
-            self.label.setAnchor((-0.04, 0.1 if height > 0.85 else 1 if height < 0.15 else 0.5))
-            self.label.setPos(end, prediction.value / ys.size)
+            label.setAnchor((-0.04, 0.1 if height > 0.85 else 1 if height < 0.15 else 0.5))
+            label.setPos(end, prediction.value / ys.size)
         lead = {"unstable": "Unstable.", "none": "No theory.", "approximate": "Approximate."}
         self.set_note(f"{lead.get(prediction.kind, '')} {prediction.reason}".strip())
 
@@ -123,9 +109,9 @@ class ConvergenceChart(Chart):
         self._broken = needs_break(wanted * (0.8 if self._broken else 1.0), series.peak)
         if not self._broken:
             return HeightScale(self.steady_top(max(wanted, 1.02 * series.peak), is_share=is_share))
-        return HeightScale(self.steady_top(wanted, is_share=is_share), round_peak(series.peak))
+        return HeightScale(self.steady_top(wanted, is_share=is_share), round_end(series.peak, 10))
 
-    def _mark_break(self, across: tuple[float, float], heights: HeightScale) -> None:
+    def _mark_break(self, across: Span, heights: HeightScale) -> None:
         """A zigzag right across the plot, where the scale changes."""
         xs = np.linspace(*across, 41 * heights.broken)
         teeth = 1.8 * heights.end / max(self.plot.getViewBox().height(), 1)
@@ -133,19 +119,14 @@ class ConvergenceChart(Chart):
 
     def _draw(self, series: Series, dx: float, dy: float, scale: HeightScale, end: float) -> None:
         def heights(values: Floats) -> Floats:
-            return scale.place(values) / dy
+            return scale.position(values) / dy
 
         at, lowest, highest = series.ranges[0] / dx, *map(heights, series.ranges[1:])
         outline = (np.append(at, at[::-1]), np.append(lowest, highest[::-1]))
         self.ranges.setPath(pg.arrayToQPath(*outline) if len(at) else QPainterPath())
         self.peaks.setData(at, highest)
         self.dots.setData(series.raw[0] / dx, heights(series.raw[1]))
-        curve = series.estimate
-        self.estimate.setData(curve.times / dx, heights(curve.values), connect="finite")
-        self.band.setPath(band_path(curve.times / dx, heights(curve.low), heights(curve.high)))
-        times = series.theory[0] / dx
-        times[-1] = end
-        self.theory.setData(times, series.theory[1] / dy, connect="finite")
+        self.estimate.show(series, dx, dy, scale, end)
         marks = np.repeat(series.restarts, 2) / dx
         self.restarts.setData(
             marks, np.tile([0, scale.end / dy], len(series.restarts)), connect="pairs"
@@ -163,14 +144,3 @@ def _when_settled(stretch: Stretch, pace: float) -> str:
     unit = clock_scale(end, pace)
     unit = unit if end < 1000 * unit.size else scale_for(end, TIME)  # there is little room
     return f" (± after {unit.label(number(rounded_up(end / unit.size), 2, trim=True))})"
-
-
-def band_path(times: Floats, low: Floats, high: Floats) -> QPainterPath:
-    path = QPainterPath()
-    known = np.flatnonzero(np.isfinite(low))
-    for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1):
-        if len(run) > 1:
-            run = np.append(run[:-1:4], run[-1])  # finer than this, its edge is only noise
-            x, y = np.append(times[run], times[run][::-1]), np.append(low[run], high[run][::-1])
-            path.addPath(pg.arrayToQPath(x, y))
-    return path

@@ -11,17 +11,11 @@ from typing import NamedTuple
 
 from qviz.gui.canvas.geometry import Box, Point
 from qviz.gui.canvas.pen import Pen, shortened, text_width
-from qviz.gui.theme import blend
+from qviz.gui.plots.axes import Axes, AxesStyle, Span
 
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_STYLE = AxesStyle(text=12, x_gap=32, y_pitch=50, margins=(66, 56, 22, 46))
 _LEGEND_LINE, _LEGEND_LINES = 18, 4
 _NEVER_SEEN, _UNSTABLE = "never seen", "unstable"
-
-
-def round_step(span: float, most: int) -> float:
-    """The least of 1, 2 or 5 times a power of ten that cuts `span` into at most `most` parts."""
-    power = 10.0 ** math.floor(math.log10(span / most))
-    return next(m * power for m in (1, 2, 5, 10) if m * power * most >= span * (1 - 1e-9))
 
 
 class Mark(NamedTuple):
@@ -62,67 +56,45 @@ def scaling_marks(traces: Sequence[PlotSeries]) -> list[Mark]:
     return [mark for mark in marks if not mark.unstable] or marks
 
 
-class _Axes:
-    def __init__(self, plot: Plot, area: Box) -> None:
-        self.area, self.log = area, plot.logarithmic
-        low, high = plot.x_range
-        pad = 0.0 if any(trace.curve for trace in plot.traces) else 0.04 * (high - low)
-        pad = pad if high > low else abs(low) / 2 or 1.0
-        self.x0, self.x1 = low - pad, high + pad
-        seen = [y for mark in scaling_marks(plot.traces) for y in (mark.y, mark.high)]
-        seen += [m.y for t in plot.traces for m in t.curve[len(t.curve) // 10 :]]
-        seen += [m.high for t in plot.traces for m in t.curve[len(t.curve) // 3 :]]
-        seen = [y for y in seen if 0 < y < math.inf]
-        expected = [y for y in plot.expected if 0 < y < math.inf]
-        theory = [y for trace in plot.traces for _, y in trace.theory if 0 < y < math.inf]
-        reach = seen + expected
-        top = min(max(reach + theory, default=1.0), 1.5 * max(reach, default=math.inf))
-        if self.log:
-            foreseen = expected if reach else theory
-            least = min([*seen, max(min(foreseen, default=top), top * 1e-6)])
-            self.y1 = float(math.ceil(math.log10(top) - 1e-9))
-            self.y0 = float(min(math.floor(math.log10(least) - 0.3), self.y1 - 1))
-        else:
-            self.y0, self.y1 = 0.0, 1.08 * top
+def _x_span(plot: Plot) -> Span:
+    """The plot's range, widened so that no mark lies on an edge."""
+    low, high = plot.x_range
+    pad = 0.0 if any(trace.curve for trace in plot.traces) else 0.04 * (high - low)
+    pad = pad if high > low else abs(low) / 2 or 1.0
+    return low - pad, high + pad
 
-    def at(self, x: float, y: float) -> Point:
-        """What is off the scale lies above or below the area."""
-        area = self.area
-        height = (math.log10(y) if y > 0 else -math.inf) if self.log else y
-        share = min(max((height - self.y0) / (self.y1 - self.y0), -100), 100)
-        across = (x - self.x0) / (self.x1 - self.x0)
-        return area.left + area.width * across, area.bottom - area.height * share
 
-    def held(self, x: float, y: float) -> Point:
-        """What is off the scale lies on the area's edge."""
-        across, level = self.at(x, y)
-        return across, min(max(level, self.area.top), self.area.bottom)
+def _y_span(plot: Plot) -> Span:
+    """Takes in the marks, the curves after their first swings, and theory where it is near them."""
+    seen = [y for mark in scaling_marks(plot.traces) for y in (mark.y, mark.high)]
+    seen += [m.y for t in plot.traces for m in t.curve[len(t.curve) // 10 :]]
+    seen += [m.high for t in plot.traces for m in t.curve[len(t.curve) // 3 :]]
+    seen = [y for y in seen if 0 < y < math.inf]
+    expected = [y for y in plot.expected if 0 < y < math.inf]
+    theory = [y for trace in plot.traces for _, y in trace.theory if 0 < y < math.inf]
+    reach = seen + expected
+    top = min(max(reach + theory, default=1.0), 1.5 * max(reach, default=math.inf))
+    if not plot.logarithmic:
+        return 0.0, 1.08 * top
+    foreseen = expected if reach else theory
+    least = min([*seen, max(min(foreseen, default=top), top * 1e-6)])
+    highest = math.ceil(math.log10(top) - 1e-9)
+    return min(math.floor(math.log10(least) - 0.3), highest - 1), highest
 
-    def lines(self, points: Sequence[Sequence[float]]) -> list[list[Point]]:
-        """The parts of a curve that lie within the area. SVG has no clipping to leave that to."""
-        top, bottom = self.area.top, self.area.bottom
-        parts: list[list[Point]] = []
-        for run in _unbroken(points, 1):
-            for a, b in pairwise(self.at(x, y) for x, y, *_ in run):
-                if max(a[1], b[1]) < top or min(a[1], b[1]) > bottom:
-                    continue
-                start, end = (_along(a, b, min(max(p[1], top), bottom), p) for p in (a, b))
-                if not parts or parts[-1][-1] != start:
-                    parts.append([start])
-                parts[-1].append(end)
-        return parts
 
-    def y_ticks(self) -> list[tuple[float, str]]:
-        if not self.log:
-            most = max(int(self.area.height / 50), 2)
-            return [(y, _tick_text(y)) for y in _ticks(0, self.y1, most)]
-        decades = self.y1 - self.y0
-        powers = range(int(self.y1), int(self.y0) - 1, -math.ceil(decades * 26 / self.area.height))
-        if self.y0 < -4 or self.y1 > 5:
-            return [(10.0**n, f"10{str(n).translate(_SUPERSCRIPTS)}" if n else "1") for n in powers]
-        between = (2, 5) if self.area.height / decades > 110 else ()
-        ticks = [10.0**n for n in powers] + [m * 10.0**n for n in powers[1:] for m in between]
-        return [(y, _tick_text(y)) for y in ticks]
+def _visible_parts(axes: Axes, points: Sequence[Sequence[float]]) -> list[list[Point]]:
+    """The parts of a curve that lie within the area, for readers of SVG that do not clip."""
+    top, bottom = axes.area.top, axes.area.bottom
+    parts: list[list[Point]] = []
+    for run in _unbroken(points, 1):
+        for a, b in pairwise(axes.at(x, y) for x, y, *_ in run):
+            if max(a[1], b[1]) < top or min(a[1], b[1]) > bottom:
+                continue
+            start, end = (_along(a, b, min(max(p[1], top), bottom), p) for p in (a, b))
+            if not parts or parts[-1][-1] != start:
+                parts.append([start])
+            parts[-1].append(end)
+    return parts
 
 
 def _along(a: Point, b: Point, level: float, end: Point) -> Point:
@@ -132,42 +104,20 @@ def _along(a: Point, b: Point, level: float, end: Point) -> Point:
     return a[0] + (b[0] - a[0]) * (level - a[1]) / (b[1] - a[1]), level
 
 
-def _tick_text(value: float) -> str:
-    return f"{value:,.8g}"
-
-
-def _ticks(low: float, high: float, most: int) -> list[float]:
-    step = round_step(high - low, most)
-    return [
-        n * step for n in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
-    ]
-
-
 def paint_plot(pen: Pen, plot: Plot, box: Box) -> list[tuple[Point, object]]:
     """Returns where each mark was drawn, with its tag."""
-    theme = pen.theme
-    area = Box(box.left + 66, box.top + 56, box.right - 22, box.bottom - 46)
+    theme, area = pen.theme, _STYLE.area(box)
     legend = _legend(plot, area.width + 20)
     area = area._replace(top=area.top + _LEGEND_LINE * (len(legend) - 1))
     if area.width < 40 or area.height < 40:
         return []
-    axes = _Axes(plot, area)
+    axes = Axes(pen, area, _x_span(plot), _y_span(plot), _STYLE, logarithmic=plot.logarithmic)
     title = shortened(plot.title, int(area.width / 8))
     pen.text((area.left, box.top + 16), title, 14, theme.ink, bold=True, align=0)
     x_label = shortened(plot.x_label, int(area.width / 7))
     pen.text((area.centre[0], box.bottom - 12), x_label, 13, theme.ink)
-    for y, text in axes.y_ticks():
-        level = axes.at(axes.x0, y)[1]
-        pen.line([(area.left, level), (area.right, level)], theme.border, 0.8)
-        pen.text((area.left - 7, level), text, 12, theme.muted, align=1)
-    room = max(55, 25 + text_width(_tick_text(round(axes.x1)), 12))
-    for x in _ticks(axes.x0, axes.x1, max(int(area.width / room), 2)):
-        if not plot.whole_x or abs(x - round(x)) < 1e-9:
-            at = axes.at(x, 1)[0]
-            pen.line([(at, area.bottom), (at, area.bottom + 4)], theme.line, 1)
-            pen.text((at, area.bottom + 15), _tick_text(x), 12, theme.muted)
-    frame = [(area.left, area.top), (area.left, area.bottom), (area.right, area.bottom)]
-    pen.line(frame, theme.line, 1.2)
+    axes.draw_y_axis()
+    axes.draw_x_axis(whole=plot.whole_x)
     for row, entries in enumerate(legend):
         _paint_legend(pen, plot, entries, (area.left, box.top + 38 + row * _LEGEND_LINE))
     for kind, trace in enumerate(plot.traces):
@@ -177,7 +127,9 @@ def paint_plot(pen: Pen, plot: Plot, box: Box) -> list[tuple[Point, object]]:
     placed: Counter[float] = Counter()
     for kind, trace in enumerate(plot.traces):
         for mark in trace.marks:
-            if axes.log and mark.y <= 0:  # side by side: one above another would read as a value
+            if (
+                plot.logarithmic and mark.y <= 0
+            ):  # side by side: one above another would read as a value
                 pitch = min(9, 27 / unseen[mark.x])
                 aside = pitch * (placed[mark.x] - (unseen[mark.x] - 1) / 2)
                 point = (axes.at(mark.x, 1)[0] + aside, area.bottom - 6)
@@ -199,16 +151,15 @@ def _shade(pen: Pen, kind: int) -> str:
     return pen.theme.series[kind % len(pen.theme.series)]
 
 
-def _paint_curves(pen: Pen, axes: _Axes, trace: PlotSeries, kind: int) -> None:
+def _paint_curves(pen: Pen, axes: Axes, trace: PlotSeries, kind: int) -> None:
     theme, shade = pen.theme, _shade(pen, kind)
     curve = [mark[:4] for mark in trace.curve]
     for run in _unbroken(curve, 2):
-        lows = [axes.held(x, low) for x, _, low, _ in run]
-        highs = [axes.held(x, high) for x, *_, high in run]
-        pen.polygon(lows + highs[::-1], blend(theme.surface, shade, 0.22))
-    for line in axes.lines(curve):
+        xs, _, lows, highs = zip(*run, strict=True)
+        axes.band(xs, lows, highs, shade)
+    for line in _visible_parts(axes, curve):
         pen.line(line, shade, 2)
-    for line in axes.lines(trace.theory):
+    for line in _visible_parts(axes, trace.theory):
         dashed = trace.approximate or bool(curve)
         pen.line(line, theme.theory if curve else shade, 1.8, dashed=dashed)
 
@@ -218,11 +169,11 @@ def _paint_arrow(pen: Pen, at: Point, shade: str) -> None:
     pen.polygon([(x - 4, y - 3), (x + 4, y - 3), (x, y + 4)], pen.theme.surface, shade, 1.4)
 
 
-def _paint_mark(pen: Pen, axes: _Axes, mark: Mark, kind: int) -> Point:
+def _paint_mark(pen: Pen, axes: Axes, mark: Mark, kind: int) -> Point:
     """An error bar that runs off the scale has no cap at that end."""
-    point, shade = axes.held(mark.x, mark.y), _shade(pen, kind)
+    point, shade = axes.clamped(mark.x, mark.y), _shade(pen, kind)
     if math.isfinite(mark.low):
-        pen.line([axes.held(mark.x, mark.low), axes.held(mark.x, mark.high)], shade, 1.3)
+        pen.line([axes.clamped(mark.x, mark.low), axes.clamped(mark.x, mark.high)], shade, 1.3)
         for x, y in (axes.at(mark.x, mark.low), axes.at(mark.x, mark.high)):
             if axes.area.top <= y <= axes.area.bottom:
                 pen.line([(x - 4, y), (x + 4, y)], shade, 1.3)

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from qviz.gui.plots.figure import round_step
 from qviz.stats.bins import Floats
 
 _MOST_STRETCH = 2.5  # a peak up to so many times the rest fits on a plain axis
@@ -29,7 +27,7 @@ class HeightScale(NamedTuple):
         """Where the axis ends, in the units of its lower part."""
         return self.top * (1 + 1.08 * _ROOM_ABOVE_BREAK * self.broken)
 
-    def place(self, values: Floats) -> Floats:
+    def position(self, values: Floats) -> Floats:
         """Where values are drawn. What is off the axis stays near enough to be clipped cheaply."""
         if not self.broken:
             return np.minimum(values, 2 * self.top)
@@ -42,9 +40,3 @@ class HeightScale(NamedTuple):
 
 def needs_break(top: float, peak: float) -> bool:
     return peak > _MOST_STRETCH * top > 0
-
-
-def round_peak(peak: float) -> float:
-    """A round number at or above a peak, so that its label seldom changes."""
-    step = round_step(peak, 10)
-    return math.ceil(peak / step - 1e-9) * step

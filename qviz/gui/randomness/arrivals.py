@@ -10,8 +10,9 @@ import numpy as np
 from qviz.experiments.fitting.sampling import HistogramBins, counts_each_second, poisson_arrivals
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
+from qviz.gui.plots.graph import Graph, headroom
+from qviz.gui.plots.painting import columns
 from qviz.gui.randomness.controls import Dial, TextEntry
-from qviz.gui.randomness.graph import Graph, columns, headroom
 from qviz.gui.randomness.page import Page, ValueCard
 from qviz.gui.theme import Theme
 from qviz.gui.widgets import Chooser
@@ -164,7 +165,7 @@ class ArrivalsPage(Page):
         theme, rows, now = self.theme, len(self.flows), min(self.now, _IN_VIEW)
         graph = Graph(pen, box._replace(left=box.left + 16), (0, _IN_VIEW), (0, rows))
         graph.area = area = graph.area._replace(top=graph.area.top - 24)
-        graph.frame("", "", whole=True, levels=False)
+        graph.frame("", "", whole=True, y_axis=False)
         title = f"The first {_IN_VIEW} seconds, and the count in each"
         pen.text((area.left - 16, box.top + 16), title, 17, theme.ink, bold=True, align=0)
         for second in range(_IN_VIEW + 1):

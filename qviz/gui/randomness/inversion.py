@@ -8,8 +8,9 @@ import numpy as np
 
 from qviz.gui.canvas.geometry import Box, along, length
 from qviz.gui.canvas.pen import Pen
+from qviz.gui.plots.graph import Graph
+from qviz.gui.plots.painting import columns
 from qviz.gui.randomness.controls import DistributionEntry
-from qviz.gui.randomness.graph import Graph, columns
 from qviz.gui.randomness.page import Page, ValueCard, mean_card
 from qviz.gui.randomness.subject import TypedDistribution
 from qviz.gui.theme import Theme, blend

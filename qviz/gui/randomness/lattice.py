@@ -9,8 +9,9 @@ import numpy as np
 
 from qviz.gui.canvas.geometry import Box, Point
 from qviz.gui.canvas.pen import Pen
+from qviz.gui.plots.graph import Graph
+from qviz.gui.plots.painting import columns, fitted_size
 from qviz.gui.randomness.controls import Dial, Examples, TextEntry
-from qviz.gui.randomness.graph import Graph, columns, dots, fitted
 from qviz.gui.randomness.page import Page, ValueCard
 from qviz.gui.theme import Theme
 from qviz.model.distributions.definitions import Samples
@@ -35,6 +36,16 @@ _EXAMPLES = {
     "Its successor: 48271": ("48271", "2^31 - 1"),
     "RANDU: 65539 mod 2^31": ("65539", "2^31"),
 }
+
+
+def _dots(pen: Pen, points: list[Point], radius: float) -> None:
+    """Draws a dot at each point. Small ones are squares, which are far quicker to draw."""
+    shade = pen.theme.accent
+    for x, y in points:
+        if radius < 2:
+            pen.bar(Box(x - radius, y - radius, x + radius, y + radius), shade)
+        else:
+            pen.circle((x, y), radius, shade, None)
 
 
 class LatticePage(Page):
@@ -122,11 +133,11 @@ class LatticePage(Page):
         which = f"all {count:,}" if count == self.distinct else f"the first {count:,}"
         graph = Graph(pen, left, (0, 1), (0, 1), square=True)
         graph.frame("Each u against the next", "u").legend((which, theme.accent, "dot"))
-        dots(pen, graph.points(u[:-2], u[1:-1]), theme.accent, radius)
+        _dots(pen, graph.points(u[:-2], u[1:-1]), radius)
         self._paint_corner(pen, middle)
         area = Graph(pen, right, (0, 1), (0, 1), square=True).area
         title = "Triples" + (", with the planes edge on" if self.turn.value == 0 else "")
-        size = fitted(title, 17, right.width - 50, bold=True)
+        size = fitted_size(title, 17, right.width - 50, bold=True)
         pen.text((right.left + 40, area.top - 42), title, size, theme.ink, bold=True, align=0)
         self._paint_cube(
             pen, Box(right.left + 10, area.top - 24, right.right - 10, right.bottom), radius
@@ -145,7 +156,7 @@ class LatticePage(Page):
         radius = 6 if len(self.visited) < 50 else 3
         for point in graph.points(*self.corner[:, ~self.visited]):
             pen.circle(point, radius - 0.5, None, theme.line, 1)
-        dots(pen, graph.points(*self.corner[:, self.visited]), theme.accent, radius)
+        _dots(pen, graph.points(*self.corner[:, self.visited]), radius)
 
     def _paint_cube(self, pen: Pen, box: Box, radius: float) -> None:
         normal = np.array(self.lehmer.normal(3), float)
@@ -167,4 +178,4 @@ class LatticePage(Page):
             if math.dist(*ends) == 1:
                 pen.line(seen(np.array(ends)), self.theme.line, 1)
         u = self.uniforms
-        dots(pen, seen(np.column_stack([u[:-2], u[1:-1], u[2:]])), self.theme.accent, radius)
+        _dots(pen, seen(np.column_stack([u[:-2], u[1:-1], u[2:]])), radius)

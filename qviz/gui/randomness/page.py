@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QHideEvent, QPainter, QPaintEvent, QShowEvent
+from PySide6.QtGui import QHideEvent, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
 
 from qviz.experiments.fitting.sampling import half_width
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
+from qviz.gui.plots.painting import columns, fitted_size, painting
 from qviz.gui.randomness.controls import Refused, TextEntry
-from qviz.gui.randomness.graph import columns, fitted
 from qviz.gui.theme import Theme, font
 from qviz.gui.widgets import ElidedLabel
 from qviz.model.distributions.definitions import Distribution, Samples
@@ -65,11 +65,8 @@ class PagePicture(QWidget):
         self.setMinimumSize(900, 440)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        theme, whole = self._page.theme, Box(0, 0, self.width(), self.height())
-        with QPainter(self) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            pen = Pen(painter, theme)
-            pen.bar(whole, theme.surface)
+        theme = self._page.theme
+        with painting(self, theme) as (pen, whole):
             self._page.paint(pen, whole._replace(bottom=whole.bottom - _CARDS - 4))
             cards = self._page.shown_cards
             strip = Box(10, whole.bottom - _CARDS, whole.right - 10, whole.bottom - 4)
@@ -83,7 +80,7 @@ class PagePicture(QWidget):
                     strict=True,
                 ):
                     bold = size > 20
-                    size = fitted(text, size, place.width - 24, bold=bold)
+                    size = fitted_size(text, size, place.width - 24, bold=bold)
                     pen.text((place.centre[0], place.top + down), text, size, shade, bold=bold)
 
 

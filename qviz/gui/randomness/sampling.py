@@ -9,8 +9,9 @@ import numpy as np
 from qviz.experiments.fitting.sampling import largest_gap, usual_gap
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
+from qviz.gui.plots.graph import Graph
+from qviz.gui.plots.painting import columns
 from qviz.gui.randomness.controls import EXAMPLES, DistributionEntry, TextEntry
-from qviz.gui.randomness.graph import Graph, columns
 from qviz.gui.randomness.page import Page, ValueCard, labelled, mean_card
 from qviz.gui.randomness.subject import TypedDistribution
 from qviz.gui.theme import Theme

@@ -7,7 +7,7 @@ import numpy as np
 from qviz.experiments.fitting.sampling import bins_for, typed_distribution
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
-from qviz.gui.randomness.graph import Graph, headroom
+from qviz.gui.plots.graph import Graph, headroom
 from qviz.gui.randomness.page import labelled
 from qviz.model.distributions.definitions import Samples
 from qviz.model.values.display import number

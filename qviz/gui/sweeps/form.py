@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QLabel, QLineEdit, QSpinBox, QWidget
 
 from qviz.experiments.sweeps import default_metrics, metric_names, planned_end
 from qviz.gui.panels.slider_range import slider_range
-from qviz.gui.plots.figure import round_step
+from qviz.gui.plots.axes import round_step
 from qviz.gui.sweeps.plots import LOGARITHMIC
 from qviz.gui.widgets import Chooser
 from qviz.model.errors import ModelError

@@ -5,14 +5,12 @@ from __future__ import annotations
 import math
 
 from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import (
-    QWidget,
-)
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPaintEvent
+from PySide6.QtWidgets import QWidget
 
-from qviz.gui.canvas.geometry import Box, Point
-from qviz.gui.canvas.pen import Pen
+from qviz.gui.canvas.geometry import Point
 from qviz.gui.plots.figure import Plot, paint_plots
+from qviz.gui.plots.painting import painting
 from qviz.gui.theme import Theme
 
 _STEPS: dict[int, int] = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}
@@ -35,10 +33,7 @@ class PlotSheet(QWidget):
         self.hint = ""
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(self.theme.surface))
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            pen, box = Pen(painter, self.theme), Box(0, 0, self.width(), self.height())
+        with painting(self, self.theme) as (pen, box):
             self.drawn = paint_plots(pen, self.plots, box)
             for point, tag in self.drawn:
                 if tag is self.current:

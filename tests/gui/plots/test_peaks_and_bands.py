@@ -41,7 +41,9 @@ def test_a_brief_peak_of_200_stays_on_the_axis(qtbot, until):
     assert 200 <= float(label) <= 250
     top = chart.plot.getViewBox().viewRange()[1][1]
     assert 0.85 * top < chart.peaks.getData()[1].max() <= height <= top
-    assert np.nanmax(chart.estimate.getData()[1][-5:]) > 0.15 * top  # and the mean is not flattened
+    assert (
+        np.nanmax(chart.estimate.curve.getData()[1][-5:]) > 0.15 * top
+    )  # and the mean is not flattened
 
 
 def test_a_growing_queue_is_never_clipped(qtbot):
@@ -52,14 +54,14 @@ def test_a_growing_queue_is_never_clipped(qtbot):
 
 
 def test_a_broken_axis_is_linear_below_the_break_and_keeps_order_above_it():
-    places = HeightScale(2, 200).place(np.array([0, 1, 2, 101, 200]))
+    places = HeightScale(2, 200).position(np.array([0, 1, 2, 101, 200]))
     assert places.tolist() == [0, 1, 2, 2.5, 3]
 
 
 def test_the_band_starts_where_the_interval_settles(qtbot):
     system = model({"in": poisson(0.8), "q": station(exp(1))})
     early = chart_of(qtbot, stretches(system, 600))
-    assert early.band.path().isEmpty()
+    assert early.estimate.band.path().isEmpty()
     assert early.readout.text().endswith("(± after 5.6 h)")
     curve = gather(stretches(system, 60_000), "in_system").estimate
     assert curve.times[np.isfinite(curve.low)][0] == pytest.approx(20_000, abs=256)

@@ -105,8 +105,8 @@ def test_plots_converge_on_theory(show):
         assert ui.pixels(chart.view, LIGHT.theory) > 100
     for chart in plots.charts:
         assert ui.pixels(chart.view, LIGHT.accent) > 100
-        assert not chart.band.path().isEmpty()
-    assert plots.charts[0].label.textItem.toPlainText() == "theory\n3.969"
+        assert not chart.estimate.band.path().isEmpty()
+    assert plots.charts[0].estimate.label.textItem.toPlainText() == "theory\n3.969"
     row = ui.readouts.results.table.topLevelItem(0)
     assert (row.text(2), row.text(3)) == ("3.969", "✓ agrees")
 

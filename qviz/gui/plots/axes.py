@@ -1,0 +1,150 @@
+"""Axes for any painter: round ticks, their labels, and the mapping from data to pixels."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qviz.gui.canvas.geometry import Box, Point
+from qviz.gui.canvas.pen import Pen, rectangle, text_width
+from qviz.gui.plots.painting import fitted_size
+from qviz.gui.theme import blend
+from qviz.model.values.display import Scale
+
+Span = tuple[float, float]
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_NO_UNIT = Scale()
+
+
+def round_step(span: float, most: int) -> float:
+    """The least of 1, 2 or 5 times a power of ten that cuts `span` into at most `most` parts."""
+    power = 10.0 ** math.floor(math.log10(span / most))
+    return next(m * power for m in (1, 2, 5, 10) if m * power * most >= span * (1 - 1e-9))
+
+
+def round_end(value: float, most: int) -> float:
+    """`value` rounded up to a tick, on an axis from 0 that has at most `most` parts."""
+    step = round_step(value, most)
+    return math.ceil(value / step - 1e-9) * step
+
+
+def ticks(span: Span, most: float, *, whole: bool = False) -> list[float]:
+    """The round values that cut `span` into at most `most` parts; only integers if `whole`."""
+    low, high = span
+    step = max(round_step(high - low, max(int(most), 2)), float(whole))
+    first, last = math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9)
+    return [n * step for n in range(first, last + 1)]
+
+
+class AxesStyle(NamedTuple):
+    """The sizes, in pixels, of a pair of axes' text and spacing."""
+
+    text: int
+    x_gap: int  # the least between two labels
+    y_pitch: int  # the least between two grid lines
+    margins: tuple[int, int, int, int]  # left, top, right, bottom
+
+    def area(self, box: Box) -> Box:
+        """The part of `box` that is left for the data."""
+        left, top, right, bottom = self.margins
+        return Box(box.left + left, box.top + top, box.right - right, box.bottom - bottom)
+
+
+class Axes:
+    """Maps the spans `x` and `y` onto an `area` of pixels, and draws in it.
+
+    If `logarithmic`, `y` gives the powers of ten at the ends of its axis.
+    """
+
+    def __init__(
+        self, pen: Pen, area: Box, x: Span, y: Span, style: AxesStyle, *, logarithmic: bool = False
+    ) -> None:
+        self.pen, self.theme, self.area, self.x, self.y = pen, pen.theme, area, x, y
+        self.style, self.logarithmic = style, logarithmic
+
+    def at(self, x: float, y: float) -> Point:
+        """The pixel of a data point. One that is off the scale lies outside the area."""
+        (left, top, right, bottom), (x0, x1), (y0, y1) = self.area, self.x, self.y
+        if self.logarithmic:
+            y = math.log10(y) if y > 0 else -math.inf
+        across, up = (x - x0) / (x1 - x0), (y - y0) / (y1 - y0)
+        if abs(across) > 100 or abs(up) > 100:  # a painter needs finite coordinates
+            across, up = (min(max(share, -100), 100) for share in (across, up))
+        return left + (right - left) * across, bottom - (bottom - top) * up
+
+    def clamped(self, x: float, y: float) -> Point:
+        """As `at`, but a point above or below the area is moved to its edge."""
+        across, level = self.at(x, y)
+        return across, min(max(level, self.area.top), self.area.bottom)
+
+    def points(self, xs: ArrayLike, ys: ArrayLike) -> list[Point]:
+        """The pixels of many data points."""
+        return list(map(self.at, np.asarray(xs).tolist(), np.asarray(ys).tolist()))
+
+    def draw_x_axis(self, unit: Scale = _NO_UNIT, *, whole: bool = False) -> list[float]:
+        """Draws the axis with ticks that are round in `unit`. Returns the pixel of each tick."""
+        pen, area, size = self.pen, self.area, self.style.text
+
+        def labels(most: float) -> dict[float, str]:
+            values = ticks((self.x[0] / unit.size, self.x[1] / unit.size), most, whole=whole)
+            return {self.at(x * unit.size, 0)[0]: unit.label(f"{x:,.12g}") for x in values}
+
+        widest = max((text_width(text, size) for text in labels(8).values()), default=0)
+        shown = labels(area.width / (widest + self.style.x_gap))
+        for x, text in shown.items():
+            pen.line([(x, area.bottom), (x, area.bottom + size / 3)], self.theme.line, 1)
+            last = area.right + self.style.margins[2] - text_width(text, size) / 2
+            pen.text((min(x, last), area.bottom + size + 2), text, size, self.theme.muted)
+        pen.line([(area.left, area.bottom), (area.right, area.bottom)], self.theme.line, 1.2)
+        return list(shown)
+
+    def draw_y_axis(self, *, whole: bool = False) -> None:
+        """Draws the axis, with a labelled grid line at each tick."""
+        pen, area, style = self.pen, self.area, self.style
+        for y, text in self._y_labels(whole).items():
+            level = self.at(self.x[0], y)[1]
+            size = fitted_size(text, style.text, style.margins[0] - 4)
+            pen.line([(area.left, level), (area.right, level)], self.theme.border, 0.8)
+            pen.text((area.left - style.text / 2, level), text, size, self.theme.muted, align=1)
+        pen.line([(area.left, area.top), (area.left, area.bottom)], self.theme.line, 1.2)
+
+    def _y_labels(self, whole: bool) -> dict[float, str]:
+        (low, high), height = self.y, self.area.height
+        if not self.logarithmic:
+            return {y: f"{y:,.8g}" for y in ticks(self.y, height / self.style.y_pitch, whole=whole)}
+        decade = height / (high - low)
+        powers = range(int(high), int(low) - 1, -math.ceil(26 / decade))
+        if low < -4 or high > 5:
+            return {10.0**n: f"10{str(n).translate(_SUPERSCRIPTS)}" if n else "1" for n in powers}
+        between = [m * 10.0**n for n in powers[1:] for m in (2, 5) if decade > 110]
+        return {y: f"{y:,.8g}" for y in [10.0**n for n in powers] + between}
+
+    @contextmanager
+    def clipped(self) -> Iterator[None]:
+        """Keeps what is drawn meanwhile within the area."""
+        self.pen.painter.save()
+        self.pen.painter.setClipRect(rectangle(self.area.grown(2)))
+        try:
+            yield
+        finally:
+            self.pen.painter.restore()
+
+    def curve(
+        self, xs: ArrayLike, ys: ArrayLike, shade: str, width: float = 2.5, *, dashed: bool = False
+    ) -> None:
+        """Draws a line through data points, clipped to the area."""
+        with self.clipped():
+            self.pen.line(self.points(xs, ys), shade, width, dashed=dashed)
+
+    def band(self, xs: ArrayLike, lows: ArrayLike, highs: ArrayLike, shade: str) -> None:
+        """Fills the space between two curves with a tint of `shade`."""
+        across = np.asarray(xs).tolist()
+        below, above = (
+            list(map(self.clamped, across, np.asarray(y).tolist())) for y in (lows, highs)
+        )
+        self.pen.polygon(below + above[::-1], blend(self.theme.surface, shade, 0.22))
