@@ -25,7 +25,7 @@ from qviz.nodes.source import Source
 from qviz.nodes.station.facility import Facility
 from qviz.nodes.station.sharing import GeneralisedSharing, ProcessorSharing
 from qviz.nodes.station.station import Station
-from qviz.simulation.narration.story import Visit
+from qviz.simulation.narration.visits import Visit
 
 Fact = tuple[str, str]
 _MOST_JOBS, _MOST_AHEAD = 40, 8

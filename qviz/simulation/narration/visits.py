@@ -1,53 +1,76 @@
-"""Recent visits to one place, put together from moves, for the views that show single jobs."""
+"""Rebuilds jobs' visits to nodes from a run's moves."""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from qviz.kernel.observer import Move
 
-_ENDS = ("served", "lost", "abandoned", "dropped")
 _REFUSALS = ("blocked", "balked")
+_ENDS = frozenset({"served", "lost", "abandoned", "dropped", "absorbed", *_REFUSALS})
+_IN_A_VISIT = _ENDS | {"queued", "started", "preempted", "held", "handoff"}
 
 
-@dataclass
+@dataclass(slots=True)
 class Visit:
+    """One job's stay at one place. What has not happened yet is None."""
+
     job: int
+    node: str
     arrived: float
     started: float | None = None
     service: float | None = None
     left: float | None = None
     outcome: str = ""
+    interruptions: int = 0
+    behind: list[int] = field(default_factory=list)  # jobs served while it waited; see `visits_of`
 
     @property
     def admitted(self) -> bool:
         return self.outcome not in _REFUSALS
 
 
+class VisitLog:
+    """Turns moves into visits, which it lists in the order in which it first heard of them."""
+
+    def __init__(self) -> None:
+        self.visits: list[Visit] = []
+        self._unfinished: dict[int, Visit] = {}  # by job
+
+    def add(self, move: Move) -> Visit | None:
+        """Takes in the next move. Returns the visit that it is part of, if there is one."""
+        what = move.what
+        if what not in _IN_A_VISIT:
+            return None
+        visit = self._unfinished.get(move.job)
+        if visit and what == "handoff":
+            visit.left, visit.outcome = move.time, what
+        if visit is None or what == "handoff":
+            arrived = move.time if what in ("handoff", "absorbed") else move.arrived
+            visit = self._unfinished[move.job] = Visit(move.job, move.node, arrived)
+            self.visits.append(visit)
+        if move.started >= 0 and what != "absorbed":
+            visit.started, visit.service = max(move.started, visit.arrived), move.service
+        visit.interruptions += what == "preempted"
+        if what in _ENDS:
+            visit.left, visit.outcome = move.time, what
+            del self._unfinished[move.job]
+        return visit
+
+
 def visits_to(places: Collection[str], moves: Iterable[Move]) -> list[Visit]:
-    """In order of arrival."""
-    visits: list[Visit] = []
-    current: dict[int, Visit] = {}
+    """Every job's visits to these places, in order of arrival."""
+    log = VisitLog()
     for move in moves:
-        ends = move.what in _ENDS or move.what in _REFUSALS
-        if move.node not in places or not (ends or move.what in ("queued", "started")):
-            continue
-        if move.job not in current:
-            current[move.job] = Visit(move.job, move.arrived)
-            visits.append(current[move.job])
-        visit = current[move.job]
-        if move.started >= 0:
-            visit.started, visit.service = move.started, move.service
-        if ends:
-            visit.left, visit.outcome = move.time, move.what
-            del current[move.job]
-    return sorted(visits, key=lambda visit: (visit.arrived, visit.job))
+        if move.node in places:
+            log.add(move)
+    return sorted(log.visits, key=lambda visit: (visit.arrived, visit.job))
 
 
 @dataclass(frozen=True)
 class Staircases:
-    """From just after `start`, when `present` jobs were there."""
+    """The times of arrivals and departures after `start`, when `present` jobs were there."""
 
     start: float
     present: int
@@ -56,7 +79,7 @@ class Staircases:
 
 
 def staircases(visits: list[Visit], known_from: float, present_now: int, most: int) -> Staircases:
-    """The last `most` steps or so. Every move after `known_from` is in `visits`."""
+    """The last `most` arrivals and departures, or so. `visits` lacks none after `known_from`."""
     arrivals = [visit.arrived for visit in visits if visit.admitted]
     departures = sorted(v.left for v in visits if v.admitted and v.left is not None)
     steps = sorted(arrivals + departures)
