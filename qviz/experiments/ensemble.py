@@ -10,6 +10,7 @@ import numpy as np
 from qviz.model.model import Model
 from qviz.simulation.world import World
 from qviz.stats.bins import Floats
+from qviz.stats.intervals import student_t
 
 _EVENTS_AT_ONCE = 1000
 
@@ -36,8 +37,6 @@ class Ensemble:
 
     def estimate(self) -> tuple[Floats, Floats]:
         """The mean at each time, and half its 95 % interval. It needs two runs."""
-        from scipy.special import stdtrit  # slow to import
-
         runs = np.array(self.runs)
         error = runs.std(axis=0, ddof=1) / np.sqrt(len(runs))
-        return runs.mean(axis=0), stdtrit(len(runs) - 1, 0.975) * error
+        return runs.mean(axis=0), student_t(len(runs) - 1) * error

@@ -13,7 +13,7 @@ import numpy as np
 
 from qviz.simulation.results.results import NodeResults, Results, Row
 from qviz.simulation.results.warmup import with_one_warmup_note
-from qviz.stats.intervals import Estimate
+from qviz.stats.intervals import Estimate, student_t
 
 _MOST_SAVED = 5
 """Replications let each run be shorter by their number, but by no more than this factor."""
@@ -22,11 +22,9 @@ _MOST_BIAS = 0.8  # standard errors
 
 def t_estimate(values: Sequence[float], ceiling: float = math.inf) -> Estimate:
     """The mean of independent values, with Student's interval."""
-    from scipy.special import stdtrit
-
     if len(values) < 2:
         return Estimate(values[0] if values else None)
-    t95, t999, t99999 = (float(stdtrit(len(values) - 1, p)) for p in (0.975, 0.9995, 0.999995))
+    t95, t999, t99999 = (student_t(len(values) - 1, p) for p in (0.975, 0.9995, 0.999995))
     error = statistics.stdev(values) / math.sqrt(len(values))
     return Estimate(statistics.fmean(values), error, None, ceiling, (t95, t999, t99999))
 

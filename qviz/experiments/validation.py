@@ -10,7 +10,7 @@ from qviz.simulation.history.timeline import Goal
 from qviz.simulation.results.results import Results, Row
 from qviz.simulation.results.verdict import verdict
 from qviz.simulation.simulation import advance, planned_goal, without_history
-from qviz.stats.intervals import BATCHES
+from qviz.stats.intervals import BATCHES, student_t
 
 EVENTS = 300_000
 FALSE_ALARMS = 0.001
@@ -24,15 +24,10 @@ class TheoryCheck:
     verdict: str
 
 
-def validation_goal(model: Model) -> Goal:
-    """The model's own end, if it has one, but no more events than are needed."""
-    planned = planned_goal(model)
-    return Goal(planned.until, planned.last if model.run.events else EVENTS)
-
-
 def run_for_validation(model: Model) -> Results:
-    simulation = without_history(model)
-    advance(simulation, validation_goal(model))
+    """Runs a model to its own end, if it has one, but for no more events than are needed."""
+    simulation, planned = without_history(model), planned_goal(model)
+    advance(simulation, Goal(planned.until, planned.last if model.run.events else EVENTS))
     return simulation.results()
 
 
@@ -45,17 +40,11 @@ def _exact_rows(results: Results) -> Iterator[tuple[str, Row]]:
 
 def compare(runs: Sequence[Results]) -> list[list[TheoryCheck]]:
     """For each run, its comparisons. Each gets an equal share of the false alarms (Bonferroni)."""
-    from scipy.special import stdtrit
-
     rows = [list(_exact_rows(results)) for results in runs]
     count = max(sum(map(len, rows)), 1)
-    limit = -float(stdtrit(BATCHES - 1, FALSE_ALARMS / count / 2))
-    return [
-        [
-            TheoryCheck(
-                where, row, (row.prediction and verdict(row.estimate, row.prediction, limit)) or ""
-            )
-            for where, row in own
-        ]
-        for own in rows
-    ]
+    limit = -student_t(BATCHES - 1, FALSE_ALARMS / count / 2)
+
+    def judged(row: Row) -> str:
+        return (row.prediction and verdict(row.estimate, row.prediction, limit)) or ""
+
+    return [[TheoryCheck(where, row, judged(row)) for where, row in own] for own in rows]

@@ -31,6 +31,13 @@ _ROUNDING = 1e-9
 _OPENING = 0.1  # the share of a run in which its starting state may still show
 
 
+def student_t(degrees: int, probability: float = 0.975) -> float:
+    """A quantile of Student's t. The default is the one for a two-sided 95 % interval."""
+    from scipy.special import stdtrit  # slow to import
+
+    return float(stdtrit(degrees, probability))
+
+
 @dataclass(frozen=True)
 class Estimate:
     """A measured value, with its standard error if it has one."""

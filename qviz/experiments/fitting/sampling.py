@@ -13,6 +13,7 @@ from qviz.model.distributions.discrete import ListedValues
 from qviz.model.distributions.families import read_distribution
 from qviz.model.errors import ModelError
 from qviz.model.values.units import BIT_RATE, LENGTH, NUMBER, SIZE, SPEED, TIME
+from qviz.stats.intervals import student_t
 
 _UNITS = {NUMBER: "", TIME: "s", SIZE: "bit", LENGTH: "m", SPEED: "m/s", BIT_RATE: "bit/s"}
 _MOST_ATOMS = 60
@@ -124,10 +125,8 @@ def usual_gap(count: int) -> float:
 
 def half_width(values: Samples) -> float:
     """Of Student's 95 % interval for the mean."""
-    from scipy.special import stdtrit
-
     count = len(values)
-    return float(stdtrit(count - 1, 0.975) * values.std(ddof=1) / math.sqrt(count))
+    return float(student_t(count - 1) * values.std(ddof=1) / math.sqrt(count))
 
 
 def poisson_arrivals(generator: Generator, rate: float, until: float) -> Samples:

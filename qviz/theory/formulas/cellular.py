@@ -16,9 +16,8 @@ def engset(users: int, channels: int, load: float) -> tuple[Floats, float]:
 
     A blocked user goes back to being idle. A caller sees the cell as it would be without them.
     """
-    states = birth_death(
-        load * (users - np.arange(min(channels, users))) / np.arange(1.0, min(channels, users) + 1)
-    )
+    n = np.arange(min(channels, users))
+    states = birth_death(load * (users - n) / (n + 1))
     attempts = states * (users - np.arange(len(states)))
     return states, float(attempts[-1] / attempts.sum()) if channels < users else 0.0
 
@@ -28,9 +27,8 @@ def mean_absolute(mean: float, deviation: float) -> float:
     if not deviation:
         return abs(mean)
     z = mean / deviation
-    return deviation * math.sqrt(2 / math.pi) * math.exp(-z * z / 2) + mean * math.erf(
-        z / math.sqrt(2)
-    )
+    folded = deviation * math.sqrt(2 / math.pi) * math.exp(-z * z / 2)
+    return folded + mean * math.erf(z / math.sqrt(2))
 
 
 def crossing_rate(speed: float, apothem: float) -> float:

@@ -25,9 +25,7 @@ class SteadyState:
     wait_probability: float
     blocking: float = 0.0
     states: Floats | None = None
-    accepted: float | None = (
-        None  # 1 − blocking − abandonment, where subtracting would lose its digits
-    )
+    accepted: float | None = None  # 1 − blocking − abandonment, without the loss of digits
     abandonment: float = 0.0
 
     @property

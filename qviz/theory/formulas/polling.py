@@ -92,9 +92,8 @@ def branching_waits(ring: Ring, *, exhaustive: bool) -> Floats:
             covariance += found[i] * (
                 variances[i] * np.outer(others[i], others[i]) + turns[i] * np.diag(others[i])
             )
-            covariance += ring.switchover_variances[i] * np.outer(rates, rates) + moves[
-                i
-            ] * np.diag(rates)
+            spread = ring.switchover_variances[i] * np.outer(rates, rates)
+            covariance += spread + moves[i] * np.diag(rates)
         return covariance, seen
 
     whole_lap = np.eye(count)

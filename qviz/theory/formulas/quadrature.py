@@ -7,11 +7,12 @@ heavy tail can hold much of a mean out there: 6 % of it, for a Pareto shape of 1
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
 from qviz.model.distributions import continuous, discrete
-from qviz.model.distributions.definitions import Distribution
+from qviz.model.distributions.definitions import Distribution, scipy_special
 from qviz.theory.prediction import Floats
 
 Points = tuple[Floats, Floats]
@@ -40,7 +41,7 @@ def points(distribution: Distribution) -> Points | None:
         case discrete.Geometric() | discrete.Binomial() | discrete.Poisson():
             return _atoms(distribution)
         case _:
-            return _quantiles(distribution), _WEIGHTS
+            return _quantiles(distribution).clip(0.0), _WEIGHTS
 
 
 def reaches_the_tail(spread: Points | None, second_moment: float) -> bool:
@@ -50,45 +51,27 @@ def reaches_the_tail(spread: Points | None, second_moment: float) -> bool:
     )
 
 
-def _quantiles(distribution: Distribution) -> Floats:
-    values: Floats
+def _quantiles(distribution: Distribution) -> Any:
+    """The values at `_BELOW`. `Distribution.quantile` cannot tell 1 − 10⁻²⁵ from 1."""
     match distribution:
-        case continuous.Exponential():
-            values = -distribution.mean * np.log(_ABOVE)
-        case continuous.Uniform():
-            values = distribution.low + (distribution.high - distribution.low) * _BELOW
-        case continuous.Weibull():
-            values = distribution.scale * (-np.log(_ABOVE)) ** (1 / distribution.shape)
-        case continuous.Pareto():
-            values = distribution.minimum * _ABOVE ** (-1 / distribution.shape)
+        case continuous.Exponential(mean=mean):
+            return -mean * np.log(_ABOVE)
+        case continuous.Weibull(scale=scale, shape=shape):
+            return scale * (-np.log(_ABOVE)) ** (1 / shape)
+        case continuous.Pareto(minimum=minimum, shape=shape):
+            return minimum * _ABOVE ** (-1 / shape)
+        case continuous.Gamma(mean=mean, shape=shape):
+            upper = scipy_special().gammainccinv(shape, _ABOVE) * mean / shape
+        case continuous.Lognormal(median=median, sigma=sigma):
+            upper = median * np.exp(sigma * -scipy_special().ndtri(_ABOVE))
+        case continuous.TruncatedNormal(centre=centre, spread=spread):
+            special = scipy_special()
+            kept = special.ndtr(centre / spread)
+            lower, upper = special.ndtri(1 - kept + kept * _BELOW), -special.ndtri(kept * _ABOVE)
+            return centre + spread * np.where(_BELOW < 0.5, lower, upper)
         case _:
-            values = _special_quantiles(distribution)
-    return np.asarray(values.clip(0.0))
-
-
-def _special_quantiles(distribution: Distribution) -> Floats:
-    """Those that need SciPy, which is slow to import."""
-    from scipy import special
-
-    lower = _BELOW < 0.5
-    values: Floats
-    match distribution:
-        case continuous.Gamma():
-            k = distribution.shape
-            unit = np.where(lower, special.gammaincinv(k, _BELOW), special.gammainccinv(k, _ABOVE))
-            values = unit * distribution.mean / k
-        case continuous.Lognormal():
-            z = np.where(lower, special.ndtri(_BELOW), -special.ndtri(_ABOVE))
-            values = distribution.median * np.exp(distribution.sigma * z)
-        case continuous.TruncatedNormal():
-            kept = special.ndtr(distribution.centre / distribution.spread)
-            z = np.where(
-                lower, special.ndtri(1 - kept + kept * _BELOW), -special.ndtri(kept * _ABOVE)
-            )
-            values = distribution.centre + distribution.spread * z
-        case _:
-            raise TypeError(f"no quantiles for {distribution}")
-    return np.asarray(values)
+            return distribution.quantile(_BELOW)
+    return np.where(_BELOW < 0.5, distribution.quantile(_BELOW), upper)
 
 
 def _atoms(
