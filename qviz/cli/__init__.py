@@ -6,6 +6,8 @@ if TYPE_CHECKING:
 
 __all__ = ["main"]
 
+DISAGREEMENT, BAD_INPUT, STOPPED, INTERRUPTED = 1, 2, 3, 130  # exit statuses
+
 
 def main(arguments: "Sequence[str] | None" = None) -> None:
     try:
@@ -16,4 +18,4 @@ def main(arguments: "Sequence[str] | None" = None) -> None:
 
             app.main(arguments)
     except KeyboardInterrupt:
-        raise SystemExit(130) from None
+        raise SystemExit(INTERRUPTED) from None

@@ -11,6 +11,8 @@ from typing import Annotated
 import typer
 
 from qviz.cli import (
+    BAD_INPUT,
+    STOPPED,
     compare_command,
     run_command,
     sweep_commands,
@@ -19,15 +21,13 @@ from qviz.cli import (
     window_commands,
 )
 from qviz.cli.encoding import use_fallbacks
-from qviz.cli.tables import plain
+from qviz.cli.tables import warn
 from qviz.gui.preflight import CannotDraw
 from qviz.kernel import COMPILED
 from qviz.kernel.faults import RunStopped
 from qviz.model.catalog import built_ins
 from qviz.model.errors import ModelError
 from qviz.model.version import VERSION
-
-BAD_INPUT, STOPPED = 2, 3
 
 COMMANDS: dict[str, Callable[..., None]] = {
     "window": window_commands.window,
@@ -81,5 +81,5 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         app(_with_command(list(sys.argv[1:] if arguments is None else arguments)), prog_name="qviz")
     except (ModelError, CannotDraw, RunStopped) as error:
-        print(f"qviz: {plain(str(error))}", file=sys.stderr)
+        warn(str(error))
         sys.exit(STOPPED if isinstance(error, RunStopped) else BAD_INPUT)

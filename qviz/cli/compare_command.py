@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -10,9 +9,8 @@ import typer
 
 from qviz.cli import options
 from qviz.cli.outputs import check_kinds, check_outputs
-from qviz.cli.progress import deferred_interrupt, wait_with_progress
-from qviz.cli.sweep_commands import end_for
-from qviz.cli.tables import console, plain, print_json, table
+from qviz.cli.progress import deferred_interrupt, exit_if_incomplete, wait_with_progress
+from qviz.cli.tables import console, plain, print_json, table, warn
 from qviz.experiments.batches import Batch
 from qviz.experiments.comparison import Comparison, Difference
 from qviz.model.errors import ModelError
@@ -46,16 +44,8 @@ def compare(
     ] = None,
 ) -> None:
     """Compare two settings on common random numbers, with an interval for the difference."""
-    loaded = options.load_model(
-        model,
-        settings,
-        allow_python,
-        pin=True,
-        until=until,
-        events=events,
-        warmup=warmup,
-        seed=seed,
-    )
+    flags = options.RunFlags(until, events, warmup, seed)
+    loaded = options.load_model(model, settings, allow_python, flags, pin=True)
     sides = [options.pairs("--a", a), options.pairs("--b", b)]
     loaded = loaded.varying(name for side in sides for name in side)
     first, second = (loaded.with_settings(side).parameters for side in sides)
@@ -75,8 +65,8 @@ def compare(
                 comparison.export(path)
             print_json(comparison.to_dict()) if as_json else _print(comparison)
         if short := batch.replications - comparison.pairs:
-            print(f"qviz: missing {short} of {batch.replications} pairs of runs", file=sys.stderr)
-    end_for(batch.cases, finished)
+            warn(f"missing {short} of {batch.replications} pairs of runs")
+    exit_if_incomplete(batch.cases, finished)
 
 
 def _print(comparison: Comparison) -> None:
@@ -101,10 +91,8 @@ def _difference_text(each: Difference) -> list[str]:
     """The three values share a unit, unless one of them would be hard to read in it."""
     values = [row.estimate.value or 0.0 for row in (each.a, each.b)]
     metric, change = METRICS[each.a.metric], each.change.value or 0.0
-    shared, half = (
-        metric.scale(max(values)),
-        each.change.half_width if each.change.settled else None,
-    )
+    shared = metric.scale(max(values))
+    half = each.change.half_width if each.change.settled else None
 
     def scale(value: float) -> Scale:
         return readable_scale(shared, value, metric.dimension)

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from types import FrameType
 
-INTERRUPTED = 130
+from qviz.cli import INTERRUPTED
 
 
 def _is_starting(frame: FrameType | None) -> bool:

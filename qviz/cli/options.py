@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import sys
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import typer
 
-from qviz.cli.tables import plain
+from qviz.cli.tables import warn
 from qviz.model.errors import ModelError
 from qviz.model.loading import load
 from qviz.model.model import Model
@@ -54,25 +53,36 @@ AllowPython = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
 
 
+class RunFlags(NamedTuple):
+    """The flags that take the place of keys in a model's [run] table."""
+
+    until: str | None = None
+    events: str | None = None
+    warmup: str | None = None
+    seed: str | None = None
+    precision: str | None = None
+
+
 def load_model(
     name: str,
     settings: list[str] | None,
     allow_python: bool,
+    flags: RunFlags,
     *,
     runs: bool = True,
     pin: bool = False,
-    **run: str | None,
 ) -> Model:
-    """The model, with `run` flags in place of its own. One that `runs` needs consent.
+    """Loads a model as the arguments say. One that `runs` needs consent for any Python in it.
 
     With `pin`, the settings hold throughout the run, whatever the model's changes say.
     """
-    model = (_load_pinned if pin else _load)(name, pairs("--set", settings), allow_python)
+    loader = _load_pinned if pin else load
+    model = loader(name, pairs("--set", settings), allow_python=allow_python)
     if runs:
         model.require_consent()
     given = {
         key: int(text) if text and text.isascii() and text.isdigit() and len(text) < 30 else text
-        for key, text in run.items()
+        for key, text in flags._asdict().items()
     }
     try:
         return model.with_plan(**given)
@@ -80,23 +90,19 @@ def load_model(
         raise ModelError(f"--{error.key[0]}: {error.cause}") from None
 
 
-def _load(name: str, settings: dict[str, str], allow_python: bool) -> Model:
-    return load(name, settings, allow_python=allow_python)
-
-
-def _load_pinned(name: str, settings: dict[str, str], allow_python: bool) -> Model:
+def _load_pinned(name: str, settings: dict[str, str], *, allow_python: bool) -> Model:
     try:
-        return _load(name, settings, allow_python).pinned(settings)
+        return load(name, settings, allow_python=allow_python).pinned(settings)
     except ModelError:
         with suppress(ModelError):  # the fault may lie with a change that pinning leaves out
-            return _load(name, {}, allow_python).pinned(settings)
+            return load(name, {}, allow_python=allow_python).pinned(settings)
         raise
 
 
 def print_override_notes(model: Model) -> None:
     """For a command that prints no results, which would carry these notes."""
     for note in model.override_notes():
-        print(f"qviz: {plain(note)}", file=sys.stderr)
+        warn(note)
 
 
 def pairs(flag: str, texts: list[str] | None) -> dict[str, str]:

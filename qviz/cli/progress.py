@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import signal
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count
 
+import typer
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
-from qviz.cli.interrupts import INTERRUPTED as INTERRUPTED
-from qviz.experiments.batches import Batch
+from qviz.cli import BAD_INPUT, INTERRUPTED, STOPPED
+from qviz.cli.tables import warn
+from qviz.experiments.batches import Batch, BatchCase, missing_lines
+from qviz.model.errors import ModelError
 from qviz.model.values.display import duration
 from qviz.simulation.history.timeline import NO_LIMIT, Goal
 from qviz.simulation.simulation import Simulation, advance
@@ -45,38 +48,34 @@ def deferred_interrupt(*, firmly: bool = False) -> Iterator[threading.Event]:
 def _bar() -> Progress:
     console = Console(stderr=True)
     console.quiet = not console.is_terminal  # an older Rich ends even a disabled bar with a newline
-    columns = (
-        BarColumn(),
-        TaskProgressColumn(),
-        TextColumn("{task.description}"),
-        TimeRemainingColumn(),
-    )
+    text = TextColumn("{task.description}")
+    columns = BarColumn(), TaskProgressColumn(), text, TimeRemainingColumn()
     return Progress(
-        *columns,
-        console=console,
-        transient=True,
-        disable=not console.is_terminal,
-        redirect_stdout=False,
+        *columns, console=console, transient=True, disable=console.quiet, redirect_stdout=False
     )
 
 
 def wait_with_progress(batch: Batch) -> bool:
     """Says whether every run came to an end, rather than being interrupted."""
-    with _bar() as bar, deferred_interrupt(firmly=True) as interrupted:
-        task = bar.add_task("runs", total=batch.total)
-
-        def carry_on(batch: Batch) -> bool:
-            bar.update(task, completed=batch.finished)
-            return not interrupted.is_set()
-
-        batch.wait(carry_on)
+    with counting("runs", batch.total, firmly=True) as carry_on:
+        batch.wait(lambda _: carry_on(batch.finished))
     return batch.finished == batch.total
 
 
+def exit_if_incomplete(cases: Sequence[BatchCase], finished: bool) -> None:
+    """Says which cases have no results, and exits with the status of the cause."""
+    missing = [case for case in cases if case.results is None]
+    for line in missing_lines(cases):
+        warn(f"missing {line}")
+    if missing or not finished:
+        bad_input = any(isinstance(case.problem, ModelError) for case in missing)
+        raise typer.Exit(INTERRUPTED if not finished else BAD_INPUT if bad_input else STOPPED)
+
+
 @contextmanager
-def counting(what: str, total: int) -> Iterator[Callable[[int], bool]]:
+def counting(what: str, total: int, *, firmly: bool = False) -> Iterator[Callable[[int], bool]]:
     """Yields a function that takes how many are done, and says whether to go on."""
-    with _bar() as bar, deferred_interrupt() as interrupted:
+    with _bar() as bar, deferred_interrupt(firmly=firmly) as interrupted:
         task = bar.add_task(what, total=total)
 
         def carry_on(done: int) -> bool:

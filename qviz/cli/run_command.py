@@ -9,16 +9,10 @@ from typing import Annotated, Any
 
 import typer
 
-from qviz.cli import options
+from qviz.cli import INTERRUPTED, options
 from qviz.cli.breakpoint_report import describe_stop, print_stop
-from qviz.cli.outputs import (
-    EXPORTS,
-    check_kinds,
-    check_outputs,
-    checked_metrics,
-    write_run,
-)
-from qviz.cli.progress import INTERRUPTED, deferred_interrupt, run_with_progress, wait_with_progress
+from qviz.cli.outputs import EXPORTS, check_kinds, check_outputs, checked_metrics, write_run
+from qviz.cli.progress import deferred_interrupt, run_with_progress, wait_with_progress
 from qviz.cli.tables import print_results
 from qviz.experiments.batches import Batch
 from qviz.experiments.doubling import doubling_check, doubling_sentence
@@ -77,16 +71,8 @@ def run(
     ] = False,
 ) -> None:
     """Simulate a model, and print its results beside theory."""
-    loaded = options.load_model(
-        model,
-        settings,
-        allow_python,
-        until=until,
-        events=events,
-        precision=precision,
-        warmup=warmup,
-        seed=seed,
-    )
+    flags = options.RunFlags(until, events, warmup, seed, precision)
+    loaded = options.load_model(model, settings, allow_python, flags)
     exports, ending = export or [], _Ending()
     metrics = checked_metrics(loaded, metrics)
     check_kinds(exports, (*EXPORTS, ".vec"))
@@ -112,9 +98,8 @@ def run(
         own_end = any(flag is not None for flag in (until, events, precision, breaks))
         with ExitStack() as stack:
             _attach_writers(stack, simulation, records, paths, vectors)
-            _run_once(
-                simulation, breaks or [], ending, None if own_end else moment_goal(simulation)
-            )
+            saved = None if own_end else moment_goal(simulation)
+            _run_once(simulation, breaks or [], ending, saved)
         if hit := ending.extra.get("break"):
             ending.extra["break"] = describe_stop(simulation, hit)
         if moment is not None:

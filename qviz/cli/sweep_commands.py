@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
@@ -10,31 +9,14 @@ from typing import Annotated
 import typer
 
 from qviz.cli import options
-from qviz.cli.outputs import (
-    EXPORTS,
-    check_kinds,
-    check_outputs,
-    checked_metrics,
-    write_sweep,
-)
-from qviz.cli.progress import INTERRUPTED, deferred_interrupt, wait_with_progress
-from qviz.cli.tables import console, plain, print_json, table
+from qviz.cli.outputs import EXPORTS, check_kinds, check_outputs, checked_metrics, write_sweep
+from qviz.cli.progress import deferred_interrupt, exit_if_incomplete, wait_with_progress
+from qviz.cli.tables import console, plain, print_json, table, warn
 from qviz.experiments import dimensioning
-from qviz.experiments.batches import BatchCase, missing_lines
 from qviz.experiments.exports import DRAWN, provenance
 from qviz.experiments.sweeps import Sweep, split_metric, start_sweep
 from qviz.model.errors import ModelError
 from qviz.simulation.results.wording import row_text
-
-
-def end_for(cases: Sequence[BatchCase], finished: bool) -> None:
-    """Says what is missing, and exits with the status of its cause."""
-    missing = [case for case in cases if case.results is None]
-    for line in missing_lines(cases):
-        print(f"qviz: missing {plain(line)}", file=sys.stderr)
-    if missing or not finished:
-        bad_input = any(isinstance(case.problem, ModelError) for case in missing)
-        raise typer.Exit(INTERRUPTED if not finished else 2 if bad_input else 3)
 
 
 def sweep(
@@ -64,17 +46,8 @@ def sweep(
     metrics: options.Metrics = None,
 ) -> None:
     """Run a model over one or two parameters, in parallel."""
-    loaded = options.load_model(
-        model,
-        settings,
-        allow_python,
-        pin=True,
-        until=until,
-        events=events,
-        precision=precision,
-        warmup=warmup,
-        seed=seed,
-    )
+    flags = options.RunFlags(until, events, warmup, seed, precision)
+    loaded = options.load_model(model, settings, allow_python, flags, pin=True)
     metrics = checked_metrics(loaded, metrics)
     paths = [path for path in (out, plot, *(export or ())) if path is not None]
     check_kinds(paths, EXPORTS)
@@ -87,21 +60,18 @@ def sweep(
     finished = wait_with_progress(batch)
     with deferred_interrupt(firmly=True):
         for path in paths:
-            if path.exists() and not any(case.results for case in result.cases):
-                print(
-                    f"qviz: no point finished, so {plain(str(path))} is left as it was",
-                    file=sys.stderr,
-                )
+            if path.exists() and not result.finished:
+                warn(f"no point finished, so {path} is left as it was")
             else:
                 write_sweep(path, result, metrics)
         print_json(result.to_dict()) if as_json else _print_sweep(result, metrics)
-    end_for(result.cases, finished)
+    exit_if_incomplete(result.cases, finished)
 
 
 def _print_sweep(result: Sweep, metrics: Sequence[str]) -> None:
     out = console()
     out.print(plain(result.model.title, "bold"))
-    if not any(case.results for case in result.cases):
+    if not result.finished:
         return
     out.print(plain(f"{result.method} Seed {result.model.run.seed}."))
     for name in metrics:
@@ -131,16 +101,8 @@ def solve(
 ) -> None:
     """Find the fewest circuits, servers or places, or the highest load, that meets a target."""
     events = str(dimensioning.SEARCH_EVENTS) if until is None and events is None else events
-    loaded = options.load_model(
-        model,
-        settings,
-        allow_python,
-        pin=True,
-        until=until,
-        events=events,
-        warmup=warmup,
-        seed=seed,
-    )
+    flags = options.RunFlags(until, events, warmup, seed)
+    loaded = options.load_model(model, settings, allow_python, flags, pin=True)
     answer = dimensioning.solve(loaded, name, target)
     if as_json:
         print_json(answer.to_dict() | provenance(loaded))

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import json
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from rich import box
-from rich.console import Console, RenderableType
+from rich.console import Console, OverflowMethod, RenderableType
 from rich.table import Table
 from rich.text import Text
 
 from qviz.cli.encoding import encodable
-from qviz.model.catalog import built_ins
 from qviz.model.metrics import METRICS
 from qviz.model.values.display import amount, counted, instant
 from qviz.simulation.results.results import NodeResults, Results
@@ -25,6 +24,10 @@ _VERDICT_STYLES = {"agrees": "green", "disagrees": "bold red"}
 def plain(text: str, style: str = "") -> Text:
     """A user's text, with nothing in it that a terminal would obey."""
     return Text("".join(c if c.isprintable() or c == "\n" else "�" for c in text), style)
+
+
+def warn(text: str) -> None:
+    print(f"qviz: {plain(text)}", file=sys.stderr)
 
 
 def console() -> Console:
@@ -46,15 +49,13 @@ class _Table(Table):
 
 def table(*columns: str) -> Table:
     rows = _Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    has_ellipsis = encodable("…", sys.stdout) == "…"
+    overflow: OverflowMethod = "ellipsis" if encodable("…", sys.stdout) == "…" else "fold"
     for heading in columns:
-        rows.add_column(
-            encodable(heading, sys.stdout), overflow="ellipsis" if has_ellipsis else "fold"
-        )
+        rows.add_column(encodable(heading, sys.stdout), overflow=overflow)
     return rows
 
 
-def print_json(content: Mapping[str, object]) -> None:
+def print_json(content: object) -> None:
     print(json.dumps(content, indent=2, allow_nan=False))
 
 
@@ -73,11 +74,10 @@ def print_results(
     if values:
         out.print(plain(", ".join(values)))
     if results.time is not None:
+        over = f", over {results.replications} replications" if results.replications > 1 else ""
         out.print(
             f"{instant(results.time)}, {counted(results.events or 0, 'event')}, "
-            f"seed {results.seed}, fingerprint {results.fingerprint}"
-            + f", over {results.replications} replications"
-            * (results.replications > 1)
+            f"seed {results.seed}, fingerprint {results.fingerprint}{over}"
         )
     for name, node in results.nodes.items():
         if name not in model.nodes and model.spec(name).type == "cellular":
@@ -87,9 +87,7 @@ def print_results(
         if rows.row_count:
             out.print(rows)
         if model.spec(name).type == "cellular" and results.time is not None:
-            out.print(
-                _by_cell({cell: results.nodes[cell] for cell in model.spec(name).parts(name)})
-            )
+            out.print(_by_cell(results, model.spec(name).parts(name)))
         if len(node.classes) > 1:
             out.print(_by_class(node, simulated=results.time is not None))
     for warning in results.notes:
@@ -116,10 +114,11 @@ def _by_class(node: NodeResults, *, simulated: bool) -> Table:
     return rows
 
 
-def _by_cell(cells: dict[str, NodeResults]) -> Table:
+def _by_cell(results: Results, cells: Iterable[str]) -> Table:
     metrics = ("blocking", "dropping", "utilization", "mobiles")
     rows = table("Cell", *(METRICS[metric].title for metric in metrics))
-    for name, cell in cells.items():
+    for name in cells:
+        cell = results.nodes[name]
         rows.add_row(plain(name), *(row_text(cell.rows[metric]).simulated for metric in metrics))
     return rows
 
@@ -131,12 +130,3 @@ def _predicted(node: NodeResults) -> Table:
             text = row_text(row)
             rows.add_row(text.title, Text(row.metric, "dim"), text.theory, row.prediction.formula)
     return rows
-
-
-def print_built_ins() -> None:
-    rows = table("Group", "Name", "Title")
-    group = ""
-    for model in built_ins().values():
-        rows.add_row("" if model.group == group else model.group, model.name, model.title)
-        group = model.group
-    console().print(rows)

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import json
-
 from qviz.cli import options
-from qviz.cli.tables import plain, print_built_ins, print_results
+from qviz.cli.tables import console, plain, print_json, print_results, table
 from qviz.model.catalog import built_ins
 from qviz.model.network.traffic import runs_dry
 from qviz.model.schema.json_schema import json_schema
@@ -18,16 +16,20 @@ _TRACED_EVENTS = 50
 
 def list_models(as_json: options.Json = False) -> None:
     """List the built-in models."""
-    if not as_json:
-        print_built_ins()
+    models = built_ins().values()
+    if as_json:
+        print_json([{"name": m.name, "title": m.title, "group": m.group} for m in models])
         return
-    listed = [{"name": m.name, "title": m.title, "group": m.group} for m in built_ins().values()]
-    print(json.dumps(listed, indent=2))
+    rows, group = table("Group", "Name", "Title"), ""
+    for model in models:
+        rows.add_row("" if model.group == group else model.group, model.name, model.title)
+        group = model.group
+    console().print(rows)
 
 
 def schema() -> None:
     """Print the JSON Schema of a model file, for completion in a text editor."""
-    print(json.dumps(json_schema(), indent=2))
+    print_json(json_schema())
 
 
 def theory(
@@ -37,10 +39,8 @@ def theory(
     as_json: options.Json = False,
 ) -> None:
     """Print what theory predicts, without simulating."""
-    print_results(
-        theory_results(options.load_model(model, settings, allow_python, runs=False)),
-        as_json=as_json,
-    )
+    loaded = options.load_model(model, settings, allow_python, options.RunFlags(), runs=False)
+    print_results(theory_results(loaded), as_json=as_json)
 
 
 def trace(
@@ -52,9 +52,8 @@ def trace(
     seed: options.Seed = None,
 ) -> None:
     """Print one line for each event: the first 50, or all where the jobs run out."""
-    loaded = options.load_model(
-        model, settings, allow_python, until=until, events=events, seed=seed
-    )
+    flags = options.RunFlags(until=until, events=events, seed=seed)
+    loaded = options.load_model(model, settings, allow_python, flags)
     options.print_override_notes(loaded)
     simulation = without_history(loaded)
     goal = goal_of(simulation)

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 from rich.console import Console
 
-from qviz.cli import options
+from qviz.cli import DISAGREEMENT, options
 from qviz.cli.tables import console, plain, table
 from qviz.experiments.validation import compare, run_for_validation
 from qviz.kernel.faults import RunStopped
@@ -16,8 +16,6 @@ from qviz.model.catalog import built_ins
 from qviz.model.errors import ModelError
 from qviz.simulation.results.verdict import AGREES, DISAGREES, TOO_EARLY
 from qviz.simulation.results.wording import row_text
-
-DISAGREEMENT = 1
 
 
 def validate(
@@ -32,13 +30,9 @@ def validate(
         raise ModelError("--set needs a MODEL, since each built-in has its own parameters")
     runs, status = {}, Console(stderr=True)
     for name in built_ins() if model is None else [model]:
-        loaded = options.load_model(
-            name if model else str(built_ins()[name].path),
-            settings,
-            allow_python,
-            events=events,
-            seed=seed,
-        )
+        source = name if model else str(built_ins()[name].path)
+        flags = options.RunFlags(events=events, seed=seed)
+        loaded = options.load_model(source, settings, allow_python, flags)
         options.print_override_notes(loaded)
         with status.status(plain(f"Running {name}")):
             try:

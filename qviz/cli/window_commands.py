@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import re
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from qviz.cli import options
+from qviz.cli import INTERRUPTED, options
 from qviz.cli.outputs import check_outputs
-from qviz.cli.progress import INTERRUPTED, counting, run_with_progress
+from qviz.cli.progress import counting, run_with_progress
+from qviz.cli.tables import warn
 from qviz.gui.export.film_plan import DEFAULT_SECONDS, SIDES, STILLS, FilmPlan
 from qviz.gui.preflight import prepare_qt
 from qviz.model.catalog import FIRST_MODEL
@@ -27,7 +27,8 @@ def window(
     seed: options.Seed = None,
 ) -> None:
     """Open the window. This is what `qviz [MODEL]` does."""
-    loaded = options.load_model(model, settings, allow_python, runs=False, pin=True, seed=seed)
+    flags = options.RunFlags(seed=seed)
+    loaded = options.load_model(model, settings, allow_python, flags, runs=False, pin=True)
     prepare_qt(needs_display=True)
     from qviz.gui.shell.application import open_window
 
@@ -56,7 +57,7 @@ def render(
     seed: options.Seed = None,
 ) -> None:
     """Draw a model at one moment, or film it, with no display."""
-    loaded = options.load_model(model, settings, allow_python, seed=seed)
+    loaded = options.load_model(model, settings, allow_python, options.RunFlags(seed=seed))
     sides = re.fullmatch(r"(\d{1,5})[xX×](\d{1,5})", size.strip())
     if not sides or any(int(side) not in SIDES for side in sides.groups()):
         raise ModelError(f"--size takes WIDTHxHEIGHT, each from 200 to 8000 pixels, not {size!r}")
@@ -84,7 +85,7 @@ def render(
     if not run_with_progress(simulation, goal):
         raise typer.Exit(INTERRUPTED)
     if saved and (warning := arrive_at_moment(simulation)):
-        print(f"qviz: {warning}", file=sys.stderr)
+        warn(warning)
     from qviz.gui.shell.render import render as draw
 
     with counting("frames", plan.frames) as progress:

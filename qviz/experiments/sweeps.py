@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from qviz.experiments.batches import Batch, BatchCase
-from qviz.experiments.exports import export_sweep, provenance
+from qviz.experiments.exports import Point, export_sweep, provenance
 from qviz.model.errors import ModelError, quoted, suggest
 from qviz.model.model import Model, describe_settings
 from qviz.model.values.display import amount, counted, instant
@@ -33,6 +33,11 @@ class Sweep:
     cases: list[BatchCase]
 
     @property
+    def finished(self) -> list[Point]:
+        """The settings and results of each point that has results."""
+        return [(case.settings, case.results) for case in self.cases if case.results]
+
+    @property
     def missing(self) -> list[str]:
         return [
             f"{describe_settings(c.settings)}: {c.why_missing}" for c in self.cases if not c.results
@@ -41,8 +46,7 @@ class Sweep:
     @property
     def notes(self) -> list[str]:
         """The warnings of the runs, each once, with the points that it is true of."""
-        finished = [(case.settings, case.results) for case in self.cases if case.results]
-        first = self.model.override_notes()
+        finished, first = self.finished, self.model.override_notes()
         points: dict[str, list[str]] = {}
         for settings, results in finished:
             for warning in results.warnings:
@@ -65,7 +69,7 @@ class Sweep:
     @property
     def method(self) -> str:
         """How each point was measured, in a sentence."""
-        runs = max((case.results.replications for case in self.cases if case.results), default=1)
+        runs = max((results.replications for _, results in self.finished), default=1)
         run = self.model.run
         warmup = "a warm-up chosen by MSER-5" if run.settling is None else ""
         warmup = f"a warm-up of {instant(run.warmup)}" if run.warmup else warmup
@@ -87,9 +91,7 @@ class Sweep:
 
     def to_dict(self) -> dict[str, Any]:
         def plain(case: BatchCase) -> dict[str, object]:
-            return {
-                name: value if value != math.inf else None for name, value in case.settings.items()
-            }
+            return {name: None if v == math.inf else v for name, v in case.settings.items()}
 
         return {
             "format": FORMAT,
@@ -104,8 +106,8 @@ class Sweep:
 
     def export(self, path: str | os.PathLike[str]) -> None:
         """Writes a .csv, .json or .sca file."""
-        points = [(case.settings, case.results) for case in self.cases if case.results]
-        export_sweep(Path(path), self.model, list(self.vary), points, self.to_dict, self.missing)
+        varied = list(self.vary)
+        export_sweep(Path(path), self.model, varied, self.finished, self.to_dict, self.missing)
 
 
 def planned_end(model: Model) -> str:
