@@ -39,15 +39,11 @@ class BatchCase:
 
     @property
     def why_missing(self) -> str:
-        problem = self.problem
-        plain = isinstance(problem, ModelError | RunStopped)
-        return (
-            CANCELLED
-            if problem is None
-            else str(problem)
-            if plain
-            else f"{type(problem).__name__}: {problem}"
-        )
+        if self.problem is None:
+            return CANCELLED
+        if isinstance(self.problem, ModelError | RunStopped):
+            return str(self.problem)
+        return f"{type(self.problem).__name__}: {self.problem}"
 
 
 def missing_lines(cases: Sequence[BatchCase]) -> list[str]:
@@ -93,7 +89,7 @@ class Batch:
         self.model, self.cases = model, [BatchCase(each) for each in settings]
         self.replications = whole("replications", replications, MAX_RUNS // len(settings))
         count = None if workers is None else whole("workers", workers, 256)
-        self._models = dict(self._checked())
+        self._models = self._case_models()
         keys = list(product(self._models, range(self.replications)))
         if abreast:
             keys.sort(key=itemgetter(1))
@@ -104,12 +100,12 @@ class Batch:
         self.total, self.finished = len(tasks), 0
         self._workers = start_workers(run_case, tasks, model, count, scheduler)
 
-    def _checked(self) -> list[tuple[int, Model]]:
+    def _case_models(self) -> dict[int, Model]:
         """A bad setting fails its own case. Only if all are bad is it the caller's error."""
-        models = []
+        models = {}
         for index, case in enumerate(self.cases):
             try:
-                models.append((index, self.model.with_settings(case.settings)))
+                models[index] = self.model.with_settings(case.settings)
             except ModelError as error:
                 case.problem = error
         if not models and (problem := self.cases[0].problem):

@@ -55,32 +55,8 @@ class Difference:
         }
 
 
-def paired(a: BatchCase, b: BatchCase) -> list[int]:
-    """The replications that both finished."""
-    return sorted(a.runs.keys() & b.runs.keys())
-
-
-def differences(a: BatchCase, b: BatchCase) -> list[Difference]:
-    """Each replication of one is paired with that of the other which had the same seed."""
-    both = paired(a, b)
-
-    def by_key(results: Results) -> dict[tuple[str, str], Row]:
-        return {(place, row.metric): row for place, row in results.all_rows()}
-
-    firsts, seconds = (by_key(case.combined(both)) for case in (a, b))
-    pairs = [(by_key(a.runs[r]), by_key(b.runs[r])) for r in both]
-    found = []
-    for key, row in firsts.items():
-        if key in seconds and row.prediction is not None:
-            values = [(one[key].estimate.value, other[key].estimate.value) for one, other in pairs]
-            changes = [y - x for x, y in values if x is not None and y is not None]
-            lengths = [each.estimate.length_needed for each in (row, seconds[key])]
-            known = [length for length in lengths if length is not None]
-            change = replace(
-                t_estimate(changes), length_needed=max(known) if known == lengths else None
-            )
-            found.append(Difference(key[0], row, seconds[key], change))
-    return found
+def _rows_by_key(results: Results) -> dict[tuple[str, str], Row]:
+    return {(place, row.metric): row for place, row in results.all_rows()}
 
 
 @dataclass(frozen=True)
@@ -90,13 +66,18 @@ class Comparison:
     b: BatchCase
 
     @property
+    def _paired(self) -> list[int]:
+        """The replications that both cases finished."""
+        return sorted(self.a.runs.keys() & self.b.runs.keys())
+
+    @property
     def pairs(self) -> int:
-        return len(paired(self.a, self.b))
+        return len(self._paired)
 
     @property
     def notes(self) -> list[str]:
         """What a reader should know, such as a change that was left out, or runs too short."""
-        sides = (case.combined(paired(self.a, self.b)) for case in (self.a, self.b))
+        sides = (case.combined(self._paired) for case in (self.a, self.b))
         if not (unsettled := [each for side in sides for each in side.unsettled]):
             return self.model.cautions()
         length, where = max(unsettled)
@@ -108,7 +89,21 @@ class Comparison:
 
     @cached_property
     def differences(self) -> list[Difference]:
-        return differences(self.a, self.b)
+        """One for each metric. The two runs that had the same seed make a pair."""
+        a, b = self.a, self.b
+        firsts, seconds = (_rows_by_key(case.combined(self._paired)) for case in (a, b))
+        pairs = [(_rows_by_key(a.runs[r]), _rows_by_key(b.runs[r])) for r in self._paired]
+        found = []
+        for key, row in firsts.items():
+            if key in seconds and row.prediction is not None:
+                values = [(x[key].estimate.value, y[key].estimate.value) for x, y in pairs]
+                changes = [y - x for x, y in values if x is not None and y is not None]
+                lengths = [each.estimate.length_needed for each in (row, seconds[key])]
+                known = [length for length in lengths if length is not None]
+                needed = max(known) if known == lengths else None
+                change = replace(t_estimate(changes), length_needed=needed)
+                found.append(Difference(key[0], row, seconds[key], change))
+        return found
 
     def to_dict(self) -> dict[str, Any]:
         nodes: dict[str, dict[str, Any]] = {}

@@ -107,9 +107,8 @@ class _Search:
         """None for a value that the model does not allow."""
         if value not in self.trials:
             try:
-                self.trials[value] = self._judge(
-                    value, self.model.with_settings({self.name: value})
-                )
+                model = self.model.with_settings({self.name: value})
+                self.trials[value] = self._judge(value, model)
             except ModelError:
                 self.trials[value] = None
         return self.trials[value]
@@ -123,11 +122,8 @@ class _Search:
         if prediction.kind == "unstable" or self._measures_an_unstable_queue(final):
             return Trial(value, False, "theory", unstable=True)
         if prediction.kind == "exact" and prediction.value is not None:
-            exact = (
-                self.limit
-                if math.isclose(prediction.value, self.limit, rel_tol=1e-12)
-                else prediction.value
-            )
+            on_limit = math.isclose(prediction.value, self.limit, rel_tol=1e-12)
+            exact = self.limit if on_limit else prediction.value
             return Trial(value, self.test(exact, self.limit), "theory", prediction.value)
         simulation = without_history(model)
         try:
@@ -228,18 +224,14 @@ class _Search:
     def _middle(self, a: float, b: float) -> float | None:
         if self.whole:
             return int(a + b) // 2 if abs(a - b) > 1 else None
-        return (
-            (a + b) / 2 if abs(a - b) > _TOLERANCES[self._method()] * max(abs(a), abs(b)) else None
-        )
+        tolerance = _TOLERANCES[self._method()] * max(abs(a), abs(b))
+        return (a + b) / 2 if abs(a - b) > tolerance else None
 
     def _last_allowed(self, refused: float) -> Trial | None:
         """The allowed value nearest to one that is not."""
         allowed = min((t for t in self.trials.values() if t), key=lambda t: abs(t.value - refused))
-        beyond = (
-            v
-            for v, t in self.trials.items()
-            if not t and (v - allowed.value) * (refused - allowed.value) > 0
-        )
+        known = (value for value, trial in self.trials.items() if not trial)
+        beyond = (v for v in known if (v - allowed.value) * (refused - allowed.value) > 0)
         refused = min([refused, *beyond], key=lambda value: abs(value - allowed.value))
         while (middle := self._middle(allowed.value, refused)) is not None:
             trial = self.trial(middle)
@@ -257,11 +249,8 @@ class _Search:
     def _answer(self, good: Trial, bad: Trial | None) -> Answer:
         extreme = "highest" if bad and bad.value > good.value else "lowest"
         method = "simulation" if "simulation" in (good.method, bad and bad.method) else "theory"
-        shown = amount(
-            good.value,
-            self.model.parameters[self.name].quantity.written,
-            6 if method == "theory" else 3,
-        )
+        dimension = self.model.parameters[self.name].quantity.written
+        shown = amount(good.value, dimension, 6 if method == "theory" else 3)
         at_edge = bool(bad and bad.unstable and not self.whole)
         if at_edge and method == "theory":
             sentence = (
@@ -283,11 +272,8 @@ class _Search:
         return Answer(self.name, self.target, good, extreme, method, sentence, warnings)
 
     def _doubts(self, good: Trial, bad: Trial | None) -> Iterator[str]:
-        close = [
-            t
-            for t in (good, bad)
-            if t and t.interval and t.interval[0] <= self.limit <= t.interval[1]
-        ]
+        trials = filter(None, (good, bad))
+        close = [t for t in trials if t.interval and t.interval[0] <= self.limit <= t.interval[1]]
         here = f"At {self.name} = {good.value:.4g}"
         if good.method == "simulation" and good.metric == 0:
             yield (

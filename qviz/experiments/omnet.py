@@ -58,18 +58,18 @@ def run_id(results: Results, number: int, varied: Settings) -> str:
 
 
 def _header(stream: TextIO, results: Results, number: int, varied: Settings) -> None:
-    model, seed = results.model, results.seed
+    model = results.model
     _line(stream, "run", run_id(results, number, varied))
-    variables = ", ".join(f"${name}={value}" for name, value in varied.items())
     attributes = {
         "configname": model.title,
         "network": "qviz",
         "inifile": model.name,
         "runnumber": number,
+        "seedset": results.seed,
+        "iterationvars": ", ".join(f"${name}={value}" for name, value in varied.items()),
+        "qviz": VERSION,
     }
-    for name, value in (
-        attributes | {"seedset": seed, "iterationvars": variables, "qviz": VERSION}
-    ).items():
+    for name, value in attributes.items():
         _line(stream, "attr", name, value)
     for name, value in varied.items():
         _line(stream, "itervar", name, value)
@@ -113,15 +113,12 @@ class _Vectors:
         self.counts: dict[str, int] = {}
         self.inside: set[tuple[str, int]] = set()
         for name, node in world_of(simulation).nodes.items():
-            vectors = (
-                ["delay"]
-                if isinstance(node, Sink)
-                else ["sojourn"]
-                if node.reading() and not node.parts()
-                else []
-            )
             if isinstance(node, Facility):
                 vectors, self.counts[name] = ["in_system", "sojourn", "wait"], node.population()
+            elif isinstance(node, Sink):
+                vectors = ["delay"]
+            else:
+                vectors = ["sojourn"] if node.reading() and not node.parts() else []
             for vector in vectors:
                 self.ids[name, vector] = len(self.ids)
                 _line(stream, "vector", len(self.ids) - 1, name, vector, "TV")
@@ -145,9 +142,8 @@ class _Vectors:
             change = -1
             if move.what != "abandoned":
                 self._put(node, "sojourn", time, time - move.arrived)
-                self._put(
-                    node, "wait", time, max(0.0, round(time - move.arrived - move.service, 12))
-                )
+                wait = max(0.0, round(time - move.arrived - move.service, 12))
+                self._put(node, "wait", time, wait)
         if change and node in self.counts:
             self.counts[node] += change
             self._put(node, "in_system", time, self.counts[node])

@@ -17,8 +17,9 @@ from qviz.kernel.faults import RunStopped
 from qviz.model.errors import ModelError
 from qviz.model.model import Model
 
-Task = tuple[Any, ...]
-"""What a function is called with, after the model's package."""
+Function = Callable[..., Any]
+Tasks = Mapping[Hashable, tuple[Any, ...]]
+"""For each task's key, the arguments that follow the model's package in its call."""
 
 _CONNECT_SECONDS, _WORKER_SECONDS = 8, 30
 _TRIES = 2
@@ -27,7 +28,7 @@ _TRIES = 2
 class Workers:
     """`collect` never waits, so a window can call it from a timer."""
 
-    def __init__(self, function: Callable[..., Any], tasks: Mapping[Hashable, Task]) -> None:
+    def __init__(self, function: Function, tasks: Tasks) -> None:
         self.function, self.tasks = function, tasks
         self.waiting = deque(tasks)
         self.running: dict[Hashable, Any] = {}
@@ -36,24 +37,21 @@ class Workers:
     def done(self) -> bool:
         return not self.waiting and not self.running
 
-    def collect(self) -> dict[Hashable, Any]:
-        """The results that have come since the last call. A failure's result is its exception."""
-        raise NotImplementedError
-
     def close(self) -> None:
         self.waiting.clear()
         self.running.clear()
 
-    def _finished(self) -> dict[Hashable, Any]:
+    def collect(self) -> dict[Hashable, Any]:
+        """The results that have come since the last call. A failure's result is its exception."""
         outcomes = {}
         for key, future in list(self.running.items()):
             if future.done():
                 del self.running[key]
                 try:
                     outcomes[key] = future.result()
+                except KeyboardInterrupt:
+                    raise
                 except BaseException as error:
-                    if isinstance(error, KeyboardInterrupt):
-                        raise
                     outcomes[key] = error
         return outcomes
 
@@ -109,13 +107,7 @@ def processor_count() -> int:
 class LocalWorkers(Workers):
     """If a process dies, its tasks are tried once more, one at a time, on new ones."""
 
-    def __init__(
-        self,
-        function: Callable[..., Any],
-        tasks: Mapping[Hashable, Task],
-        model: Model,
-        count: int | None,
-    ) -> None:
+    def __init__(self, function: Function, tasks: Tasks, model: Model, count: int | None) -> None:
         super().__init__(function, tasks)
         self.package = pack(model)
         self.count = min(count or processor_count(), len(tasks))
@@ -125,10 +117,9 @@ class LocalWorkers(Workers):
     def collect(self) -> dict[Hashable, Any]:
         import loky
 
-        outcomes = self._finished()
-        if broken := [
-            key for key, each in outcomes.items() if isinstance(each, loky.BrokenProcessPool)
-        ]:
+        outcomes = super().collect()
+        broken = [key for key, each in outcomes.items() if isinstance(each, loky.BrokenProcessPool)]
+        if broken:
             self._recover([*broken, *self.running], outcomes)
         while self.waiting and len(self.running) < self._room():
             if self.pool is None:
@@ -177,13 +168,7 @@ def _identity(value: object) -> object:
 class ClusterWorkers(Workers):
     """The scheduler itself moves the tasks of a lost worker to another."""
 
-    def __init__(
-        self,
-        function: Callable[..., Any],
-        tasks: Mapping[Hashable, Task],
-        model: Model,
-        address: str,
-    ) -> None:
+    def __init__(self, function: Function, tasks: Tasks, model: Model, address: str) -> None:
         super().__init__(function, tasks)
         try:
             from distributed import Client
@@ -206,20 +191,13 @@ class ClusterWorkers(Workers):
             key = self.waiting.popleft()
             self.running[key] = self.client.submit(function, package, *tasks[key], pure=False)
 
-    def collect(self) -> dict[Hashable, Any]:
-        return self._finished()
-
     def close(self) -> None:
         super().close()
         self.client.close()
 
 
 def start_workers(
-    function: Callable[..., Any],
-    tasks: Mapping[Hashable, Task],
-    model: Model,
-    count: int | None,
-    scheduler: str | None,
+    function: Function, tasks: Tasks, model: Model, count: int | None, scheduler: str | None
 ) -> Workers:
     if scheduler is not None:
         return ClusterWorkers(function, tasks, model, scheduler)

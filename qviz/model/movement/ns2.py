@@ -48,12 +48,10 @@ def read_ns2(lines: Iterable[str], samples: Samples) -> None:
             )
         values = [finite(text, "a value") for text in (found["to"] or found["value"]).split()]
         at = finite(found["at"], "the time") if found["at"] else None
-        if min(at or 0, values[-1] if found["to"] else 0) < 0 or count > MAX_SAMPLES:
-            raise ModelError(
-                f"a file may have {MAX_SAMPLES:,} samples"
-                if count > MAX_SAMPLES
-                else "a time or a speed is negative"
-            )
+        if count > MAX_SAMPLES:
+            raise ModelError(f"a file may have {MAX_SAMPLES:,} samples")
+        if min(at or 0, values[-1] if found["to"] else 0) < 0:
+            raise ModelError("a time or a speed is negative")
         if at is None:
             homes[found["node"]][found["axis"].upper()] = values[0]
         elif found["to"] and line.endswith(JUMP_MARK):

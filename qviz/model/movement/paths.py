@@ -45,15 +45,15 @@ class Paths:
         return distance / (float(self._legs(np.diff(self.times)).sum()) or 1.0)
 
     def cautions(self) -> list[str]:
-        name = self.path.name
-        flights = (
-            f"{name} has {self.jumps:,} instant moves, such as wraps. Each is played as a flight"
-        )
-        return [f"{flights} of 1 ms or less, which counts toward speed and crossings."] * bool(
-            self.jumps
-        ) + [f"Nothing in {name} ever moves, so its mobiles leave at once."] * bool(
-            self.times.max() == self.times.min()
-        )
+        name, found = self.path.name, []
+        if self.jumps:
+            found.append(
+                f"{name} has {self.jumps:,} instant moves, such as wraps. Each is played as a "
+                "flight of 1 ms or less, which counts toward speed and crossings."
+            )
+        if self.times.max() == self.times.min():
+            found.append(f"Nothing in {name} ever moves, so its mobiles leave at once.")
+        return found
 
     def _legs(self, steps: Floats) -> Floats:
         return np.delete(steps, self.starts[1:-1] - 1)
@@ -112,11 +112,9 @@ def _looks_like_degrees(table: Floats, same: NDArray[np.bool_]) -> bool:
     steps = np.diff(table, axis=0)[same[1:]]
     expected = float(np.nansum(table[1:, 4][same[1:]] * steps[:, 1]))
     moved = float(np.hypot(steps[:, 2], steps[:, 3]).sum())
-    return (
-        moved < 0.001 * expected
-        if expected
-        else bool(0 < np.ptp(table[:, 2:4], axis=0).max() < 0.5)
-    )
+    if expected:
+        return moved < 0.001 * expected
+    return bool(0 < np.ptp(table[:, 2:4], axis=0).max() < 0.5)
 
 
 def _projected(degrees: Floats) -> Floats:

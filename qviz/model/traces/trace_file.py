@@ -178,11 +178,8 @@ def _with_usual_columns(spec: TraceSpec, sheet: TextTable) -> TraceSpec:
     elif unnamed and any(any(row.cells[1:2]) for row in sheet.rows):
         usual["service"] = 2
     spec = spec.model_copy(update=usual)
-    if (
-        spec.size
-        and not spec.size_unit
-        and under("size", sheet.column, spec.size) + 1 == packet_bytes
-    ):
+    unitless = None if spec.size_unit else spec.size
+    if unitless and under("size", sheet.column, unitless) + 1 == packet_bytes:
         return spec.model_copy(update={"size_unit": 8.0})
     return spec
 

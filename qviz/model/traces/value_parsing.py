@@ -42,6 +42,10 @@ class AmbiguousDate(ModelError):
     """Whoever reads the file adds how to settle it."""
 
 
+def _is_not(wanted: str, cell: str) -> ModelError:
+    return ModelError(f"{quoted(cell)} is not {wanted}" if cell else "this cell is empty")
+
+
 def decimal_mark(cells: Sequence[str], delimiter: str) -> str | None:
     """ "." or ",", or None where every mark could as well be a thousands separator."""
     with_commas = [cell for cell in cells if "," in cell]
@@ -70,17 +74,13 @@ def plain_numbers(cells: Sequence[str], mark: str | None) -> list[Decimal] | Non
 
 def read_duration(cell: str) -> Decimal:
     if not (found := _DURATION.fullmatch(cell)):
-        raise ModelError(
-            f"{quoted(cell)} is not hours:minutes:seconds" if cell else "this cell is empty"
-        )
+        raise _is_not("hours:minutes:seconds", cell)
     return (int(found[1]) * 60 + int(found[2])) * 60 + Decimal(found[3].replace(",", "."))
 
 
 def read_number(cell: str, mark: str | None) -> Decimal:
     if mark == "." and _NUMBER.fullmatch(cell):
         return Decimal(cell)
-    if not cell:
-        raise ModelError("this cell is empty")
     if mark is None and ("," in cell or "." in cell):
         raise ModelError(f'{quoted(cell)} is ambiguous; add decimal = "," or "." to the trace')
     text = _SPACE_GROUPED.sub("", cell.removeprefix("'").replace("−", "-"))
@@ -88,7 +88,7 @@ def read_number(cell: str, mark: str | None) -> Decimal:
     if re.fullmatch(rf"-?[1-9]\d{{0,2}}([{group}]\d{{3}})+([^\d{group}]\d+)?", text):
         text = text.replace(group, "")
     if group in text or not _NUMBER.fullmatch(text := text.replace(",", ".")):
-        raise ModelError(f"{quoted(cell)} is not a number")
+        raise _is_not("a number", cell)
     return Decimal(text)
 
 
@@ -126,13 +126,11 @@ def read_moment(cell: str, order: str | None) -> Decimal:
     """Seconds from a fixed day, keeping every fractional digit."""
     found = _moment(cell)
     if not found or not (found[1] or found[4]):
-        raise ModelError(
-            f"{quoted(cell)} is not a date or a time" if cell else "this cell is empty"
-        )
+        raise _is_not("a date or a time", cell)
     hour, minute = int(found[4] or 0), int(found[5] or 0)
     second = Decimal((found[6] or "0").replace(",", "."))
     if hour > (12 if found[7] else 24) or minute > 59 or second >= 61:
-        raise ModelError(f"{quoted(cell)} is not a time of day")
+        raise _is_not("a time of day", cell)
     if found[7]:
         hour = hour % 12 + 12 * (found[7].lower() == "pm")
     zone = (int(found[9] or 0) * 60 + int(found[10] or 0)) * (-1 if found[8] == "-" else 1)
@@ -153,4 +151,4 @@ def _day(cell: str, first: str, second: str, third: str, order: str | None) -> i
         number = int(month) if month.isdigit() else _MONTHS.index(month[:3].lower()) + 1
         return date(int(year) + 2000 * (len(year) < 3), number, int(day)).toordinal()
     except ValueError:
-        raise ModelError(f"{quoted(cell)} is not a date") from None
+        raise _is_not("a date", cell) from None

@@ -93,13 +93,10 @@ def clock_scale(seconds: float, pace: float) -> Scale:
 
     That keeps a running clock steady. A time far too small or too large for it gets its own unit.
     """
-    usual = max(scale_for(pace, TIME), scale_for(min(seconds / 10, 1) or pace, TIME), key=_size)
+    scales = scale_for(pace, TIME), scale_for(min(seconds / 10, 1) or pace, TIME)
+    usual = max(scales, key=lambda scale: scale.size)
     least = 0.1 if usual.size > 1 else 0.01
     return usual if not seconds or least <= seconds / usual.size < 1e7 else scale_for(seconds, TIME)
-
-
-def _size(scale: Scale) -> float:
-    return scale.size
 
 
 def clock(seconds: float, pace: float) -> str:

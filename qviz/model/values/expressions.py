@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 from qviz.model.errors import ModelError, quoted, suggest
 from qviz.model.values.syntax import (
@@ -113,7 +113,7 @@ def _call(call: FunctionCall, scope: Scope) -> Quantity:
         raise ModelError(f"{name}() takes no keywords{lookalike}")
     arguments = [_evaluate(argument, scope) for argument in call.positional]
     if name in ("min", "max"):
-        return _extreme(name, min if name == "min" else max, arguments)
+        return _extreme(name, arguments)
     if len(arguments) != 1:
         raise ModelError(f"{name}() takes one number, not {len(arguments)}")
     if name == "sqrt":
@@ -126,14 +126,12 @@ def _call(call: FunctionCall, scope: Scope) -> Quantity:
     return Quantity(math.log(number))
 
 
-def _extreme(
-    name: str, pick: Callable[[float, float], float], arguments: list[Quantity]
-) -> Quantity:
+def _extreme(name: str, arguments: list[Quantity]) -> Quantity:
     if not arguments:
         raise ModelError(f"{name}() needs at least one number")
     if any(math.isnan(argument.value) for argument in arguments):
         return Quantity(math.nan)
-    result = arguments[0]
+    result, pick = arguments[0], min if name == "min" else max
     for argument in arguments[1:]:
         result = result.alike(argument, pick(result.value, argument.value))
     return result

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
+from itertools import islice
 
 from qviz.model.errors import ModelError, quoted
 from qviz.model.fields import under
@@ -40,28 +41,18 @@ def _values(
         if given.count(":") != 2:
             raise ModelError(f"a range is first:last:step, not {quoted(given)}")
         return _range(*map(number, given.split(":")))
-    items = (
-        given.split(",")
-        if isinstance(given, str)
-        else given
-        if isinstance(given, Iterable)
-        else [given]
-    )
-    values = tuple(
-        dict.fromkeys(number(item) for item, _ in zip(items, range(MAX_POINTS + 1), strict=False))
-    )
+    if isinstance(given, str):
+        given = given.split(",")
+    items = given if isinstance(given, Iterable) else [given]
+    values = tuple(dict.fromkeys(map(number, islice(items, MAX_POINTS + 1))))
     if not values:
         raise ModelError("there are no values")
     return values
 
 
 def _range(first: float, last: float, step: float) -> tuple[float, ...]:
-    if (
-        not step
-        or math.isinf(step)
-        or not math.isfinite(steps := (last - first) / step)
-        or steps < 0
-    ):
+    steps = (last - first) / step if step and math.isfinite(step) else math.nan
+    if not 0 <= steps < math.inf:
         raise ModelError(f"a step of {step:g} never gets from {first:g} to {last:g}")
     if steps >= MAX_POINTS:
         raise ModelError(f"a sweep may have at most {MAX_POINTS:,} points, not {steps + 1:,.0f}")
