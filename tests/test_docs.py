@@ -1,4 +1,4 @@
-"""The examples in the manual run as written."""
+"""The manual's examples run as written, and its links and menu paths lead somewhere."""
 
 import re
 import shlex
@@ -6,9 +6,10 @@ import shlex
 import pytest
 
 import qviz
+from qviz.gui.context.commands import MENUS
 from tests.helpers import ROOT, run_python
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def examples(language):
@@ -43,7 +44,35 @@ def test_commands(line, tmp_path):
     assert ran.returncode == 0, ran.stderr
 
 
-def test_links_lead_somewhere():
-    for page in PAGES:
-        for target in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
-            assert (page.parent / target).exists(), (page.name, target)
+def prose(page):
+    """The page without its blocks of code."""
+    return re.sub(r"```.*?```", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", prose(page), re.M)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", prose(page)):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), (path, anchor)
+
+
+def test_menu_paths_exist_with_the_keys_given():
+    keys = {"File > Open recent": ()}  # a submenu, which the window adds
+    for menu, commands in MENUS.items():
+        for command in filter(None, commands):
+            keys[f"{menu} > {command.text}".replace("&", "").rstrip("…")] = command.keys
+    longest_first = "|".join(map(re.escape, sorted(keys, key=len, reverse=True)))
+    known = re.compile(rf"({longest_first})\b(?: \((.+?)\))?")
+    text = " ".join(word for page in PAGES for word in prose(page).split())
+    mentions = [text[at.start() :][:80] for at in re.finditer(r"\b[A-Z][a-z]+ > [A-Z]", text)]
+    assert mentions
+    for mention in mentions:
+        found = known.match(mention)
+        assert found, mention
+        assert found[2] is None or found[2] in keys[found[1]], mention
