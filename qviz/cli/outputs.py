@@ -13,7 +13,7 @@ from qviz.model.errors import ModelError
 from qviz.model.files.text_files import refuse_to_overwrite
 from qviz.model.model import Model
 from qviz.simulation.results.results import Results
-from qviz.simulation.world import World
+from qviz.simulation.run import Run
 
 EXPORTS = (*TABLE_SUFFIXES, *DRAWN)
 
@@ -46,10 +46,10 @@ def write_run(
     path: Path,
     model: Model,
     results: Results,
-    ran: World | Mapping[int, Results],
+    ran: Run | Mapping[int, Results],
     metrics: Sequence[str],
 ) -> None:
-    """What `ran` is one world, or replications by their number."""
+    """What `ran` is one run, or replications by their number."""
     if path.suffix.lower() in TABLE_SUFFIXES:
         export_results(path, model, results)
     elif path.suffix.lower() in DRAWN:
@@ -59,9 +59,9 @@ def write_run(
 
         application()
         plots = (
-            run_plots(ran, results, metrics)
-            if isinstance(ran, World)
-            else replication_plots(ran, metrics)
+            replication_plots(ran, metrics)
+            if isinstance(ran, Mapping)
+            else run_plots(ran, results, metrics)
         )
         draw_run(path, model, results, plots)
 

@@ -24,6 +24,7 @@ from qviz.simulation.debugging.breakpoints import Breakpoints
 from qviz.simulation.history.timeline import Goal
 from qviz.simulation.moments import arrive_at_moment, moment_goal, save_moment
 from qviz.simulation.results.results import Results
+from qviz.simulation.simulated_run import SimulatedRun
 from qviz.simulation.simulation import Simulation, goals_of, watching, without_history, world_of
 from qviz.simulation.writers.paths import writing_paths
 from qviz.simulation.writers.records import RecordWriter
@@ -107,7 +108,7 @@ def run(
         results = simulation.results()
     with deferred_interrupt(firmly=True):
         for path in exports:
-            ran = world_of(simulation) if simulation else batch.cases[0].runs
+            ran = SimulatedRun(simulation) if simulation else batch.cases[0].runs
             write_run(path, loaded, results, ran, metrics)
     if doubling and simulation and ending.finished and not ending.fault:
         _check_length(simulation, results, ending)

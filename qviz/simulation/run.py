@@ -173,7 +173,10 @@ class Run(Protocol):
         """Returns the places that a condition names, or raises `ModelError` if it is not valid."""
 
     def watch(self, conditions: Sequence[str], due: Hashable = None) -> Watch:
-        """Sets breakpoints on `conditions`, and on the pending event whose key is `due`."""
+        """Sets breakpoints on `conditions`, and on the pending event whose key is `due`.
+
+        Raises `KeyError` if that event is no longer pending.
+        """
 
     def search_back(self, condition: str) -> Iterator[int | None]:
         """Yields None while it works, and then the last event at which `condition` held, if any."""

@@ -152,8 +152,12 @@ class SimulatedRun:
 
     def watch(self, conditions: Sequence[str], due: Hashable = None) -> Watch:
         world = self._timeline.world
-        matching = (event for event in world.kernel.events if _key(event) == due)
-        return Breakpoints(conditions, world, None if due is None else next(matching, None))
+        if due is None:
+            return Breakpoints(conditions, world)
+        for event in world.kernel.events:
+            if event.pending and _key(event) == due:
+                return Breakpoints(conditions, world, event)
+        raise KeyError(due)
 
     def search_back(self, condition: str) -> Iterator[int | None]:
         return search_back(self._timeline, condition)

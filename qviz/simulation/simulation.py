@@ -110,7 +110,7 @@ class Simulation:
         if (event is None) == (time is None):
             raise ModelError("give either event= or time=")
         goal = (
-            Goal(time_of(self, "time", time))
+            Goal(_time(self._timeline.model, "time", time))
             if event is None
             else Goal(last=_whole("event", event))
         )
@@ -145,8 +145,8 @@ def _whole(name: str, value: object) -> int:
     return int(under(name, Count().read, value, Context({})))
 
 
-def time_of(simulation: Simulation, name: str, value: object) -> float:
-    context = Context(scope_of(simulation._timeline.model.parameters))
+def _time(model: Model, name: str, value: object) -> float:
+    context = Context(scope_of(model.parameters))
     return on_grid(under(name, Amount(TIME).read, value, context))
 
 
@@ -195,13 +195,17 @@ def goal_of(
             )
             return Goal(last=simulation.event_count + DEFAULT_EVENTS)
         return Goal(max(planned.until, now), planned.last)
-    time = math.inf if until is None else time_of(simulation, "until", until)
+    time = math.inf if until is None else goal_at(model, now, until).until
+    last = NO_LIMIT if events is None else simulation.event_count + _whole("events", events)
+    return Goal(time, last)
+
+
+def goal_at(model: Model, now: float, until: float | str) -> Goal:
+    """The goal for a time such as "2 h", which must not be before `now`."""
+    time = _time(model, "until", until)
     if time < on_grid(now):
         raise ModelError(f"the clock already reads {now:g} s, which is past {time:g} s")
-    return Goal(
-        max(time, now),
-        NO_LIMIT if events is None else simulation.event_count + _whole("events", events),
-    )
+    return Goal(max(time, now))
 
 
 def goals_of(simulation: Simulation) -> Iterator[Goal]:

@@ -18,7 +18,7 @@ class Driver:
 
     @property
     def simulation(self):
-        return self.playback.simulation
+        return self.playback.run.simulation
 
     def click(self, command):
         button = self.window.toolbar.widgetForAction(self.window.commands[command])

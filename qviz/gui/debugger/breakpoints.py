@@ -19,7 +19,6 @@ from PySide6.QtWidgets import (
 
 from qviz.gui.playback.playback import Playback
 from qviz.model.errors import ModelError
-from qviz.simulation.debugging.conditions import Condition, Latest, vocabulary
 
 _EXAMPLES = (
     "Such as:  {}  ·  time >= 500 s  ·  event == 1000  ·  job == 42. Join them with and, or, not."
@@ -35,6 +34,8 @@ class _WordCompleter(QCompleter):
 
 
 class BreakpointDialog(QDialog):
+    """The list of breakpoints, with a box that checks and completes a new one."""
+
     changed = Signal()
 
     def __init__(self, playback: Playback, parent: QWidget) -> None:
@@ -82,7 +83,7 @@ class BreakpointDialog(QDialog):
 
     def problem_with(self, text: str) -> str:
         try:
-            Condition(text, self.playback.world, Latest())
+            self.playback.run.check_condition(text)
         except ModelError as error:
             return str(error)
         return ""
@@ -102,9 +103,11 @@ class BreakpointDialog(QDialog):
         self._publish()
 
     def start_afresh(self, *, same_model: bool) -> list[str]:
-        """Keeps what still makes sense, and returns what is wrong with any of a saved moment's."""
-        moment, world = self.playback.model.moment, self.playback.world
-        words = vocabulary(world)
+        """Drops breakpoints that do not fit a new run, and adds those of its saved moment.
+
+        Returns the problems with any that could not be added.
+        """
+        moment, words = self.playback.model.moment, self.playback.run.vocabulary()
         self.words.setStringList(words)
         example = next((word for word in words if word.endswith(".in_system")), words[0])
         self._examples = _EXAMPLES.format(f"{example} >= 20")

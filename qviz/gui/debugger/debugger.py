@@ -9,12 +9,13 @@ from qviz.gui.canvas.view import Canvas
 from qviz.gui.debugger.breakpoints import BreakpointDialog
 from qviz.gui.focus import Focus
 from qviz.gui.playback.playback import Playback
-from qviz.simulation.debugging.conditions import Condition, Latest, happenings_of
 
 _OFFERED = ("arrival", "departure", "block", "abandonment", "preemption", "poll", "handoff", "drop")
 
 
 class Debugger(QObject):
+    """Joins the breakpoint dialog to the canvas's context menu and its marks."""
+
     def __init__(self, playback: Playback, canvas: Canvas, parent: QWidget) -> None:
         super().__init__(parent)
         self.playback, self.canvas = playback, canvas
@@ -36,7 +37,7 @@ class Debugger(QObject):
             self.dialog.box.setText(text)
 
     def find_last(self) -> None:
-        """Where any of the breakpoints last held."""
+        """Goes back to where any breakpoint last held; with none, opens the dialog."""
         if conditions := self.playback.conditions:
             several = len(conditions) > 1
             self.playback.find_last(
@@ -46,29 +47,24 @@ class Debugger(QObject):
             self.show_dialog()
 
     def _mark_nodes(self) -> None:
-        world = self.playback.world
-        conditions = (
-            Condition(text, world, Latest())
-            for text in self.playback.conditions
-            if not self.dialog.problem_with(text)
-        )
+        valid = (text for text in self.playback.conditions if not self.dialog.problem_with(text))
         self.canvas.marks.breakpoints = {
-            place for condition in conditions for place in condition.places
+            place for text in valid for place in self.playback.run.check_condition(text)
         }
         self.canvas.update()
 
     def _suggestions(self, focus: Focus) -> list[str]:
         if focus.kind == "job":
             return [f"job == {focus.number}"]
-        name, world = focus.name, self.playback.world
-        happenings = happenings_of(world.model, name)
-        gauges = {term: gauge() for term, gauge in world.nodes[name].gauges().items()}
+        name, run = focus.name, self.playback.run
+        counts, words = run.counts(name), run.vocabulary()
+        events = [f"{name}.{what}" for what in _OFFERED if what not in counts]
         crowding = [
-            f"{name}.{term} >= {max(gauges[term] + 1, 5):.0f}"
+            f"{name}.{term} >= {max(counts[term] + 1, 5):.0f}"
             for term in ("in_queue", "in_system")
-            if term in gauges
+            if term in counts
         ]
-        return [f"{name}.{what}" for what in _OFFERED if what in happenings] + crowding[:1]
+        return [event for event in events if event in words] + crowding[:1]
 
     def _offer(self, at: QPoint) -> None:
         focus = self.canvas.focus_at(QPointF(at))

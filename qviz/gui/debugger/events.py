@@ -9,10 +9,9 @@ from PySide6.QtWidgets import QMenu, QTreeWidgetItem
 from qviz.gui.playback.playback import Mode, Playback
 from qviz.gui.theme import Theme
 from qviz.gui.widgets import ElidedLabel, Panel, Rows
-from qviz.kernel.event import Event
 from qviz.model.values.display import amount, clock, number
 from qviz.model.values.units import SIZE, TIME
-from qviz.simulation.narration.sentences import describe_pending
+from qviz.simulation.run import PendingEvent
 
 _MOST_ROWS = 100
 _MOST_DRAWS = 8
@@ -30,6 +29,8 @@ _PLAIN_NUMBERS = (
 
 
 class EventListPanel(Panel):
+    """The Event list tab: what is due, and what the last step scheduled, cancelled and drew."""
+
     hovered = Signal(object)
     """With the node and the job of the event under the pointer, or None."""
 
@@ -41,8 +42,7 @@ class EventListPanel(Panel):
             "Event list", {"": 13, "Time": 15, "Kind": 13, "What will happen": 30}, [1]
         )
         super().__init__([self.draws], self.table)
-        self._due: list[Event] = []
-        self._kernel = playback.world.kernel  # whose events those are
+        self._due: list[PendingEvent] = []
         self.table.setMouseTracking(True)
         self.table.itemEntered.connect(self._hover)
         self.table.itemActivated.connect(self._run_to)
@@ -50,57 +50,46 @@ class EventListPanel(Panel):
         self.table.customContextMenuRequested.connect(self._offer)
 
     def refresh(self, theme: Theme) -> None:
-        playback, kernel = self.playback, self.playback.world.kernel
-        after = playback.journal.aftermath
-        after = (
-            after
-            if after and after.count == kernel.count and playback.mode is Mode.PAUSED
-            else None
-        )
-        self._due, self._kernel = kernel.pending(_MOST_ROWS), kernel
-        new = [bool(after and event in after.scheduled) for event in self._due]
-        marks = [("▶ next" * (not at) + " + new" * fresh).strip() for at, fresh in enumerate(new)]
-        events = playback.simulation.pending(_MOST_ROWS)
-        for event in after.cancelled[:_MOST_ROWS] if after else ():
-            marks.append("✕ cancelled")
-            events.append(describe_pending(event, playback.world, None))
-        rows = [
-            (m, clock(e.time, playback.pace / 10), e.kind, str(e))
-            for m, e in zip(marks, events, strict=True)
-        ]
-        if more := len(kernel.events) - kernel.cancelled - len(self._due):
+        playback, stepped = self.playback, self.playback.journal.stepped
+        paused = playback.mode is Mode.PAUSED
+        current = stepped and paused and stepped.number == playback.run.event_count
+        effects = stepped.effects if stepped and current else None
+        self._due, total = playback.run.pending(_MOST_ROWS)
+        marked = []
+        for at, (key, event) in enumerate(self._due):
+            new = effects is not None and key in effects.scheduled
+            marked.append((("▶ next" * (at == 0) + " + new" * new).strip(), event))
+        marked += [("✕ cancelled", event) for event in (effects.cancelled if effects else ())]
+        rows = [(mark, clock(e.time, playback.pace / 10), e.kind, str(e)) for mark, e in marked]
+        if more := total - len(self._due):
             rows.append(("", "", "", f"and {more:,} more"))
         for item in self.table.fill(rows or [("", "", "", "No events are left.")]):
             _style(item, theme)
         self.draws.setText(
-            _draws(after.draws) if after else "Step, to see what an event draws and schedules."
+            _draws(effects.draws) if effects else "Step, to see what an event draws and schedules."
         )
 
-    def _event_of(self, item: QTreeWidgetItem | None) -> Event | None:
+    def _event_of(self, item: QTreeWidgetItem | None) -> PendingEvent | None:
         row = self.table.indexOfTopLevelItem(item) if item else -1
         return self._due[row] if 0 <= row < len(self._due) else None
 
     def _hover(self, item: QTreeWidgetItem) -> None:
-        event = self._event_of(item)
-        job = event.job.number if event and event.job else None
-        self.hovered.emit(event and (self._kernel.node_of(event).name, job))
+        due = self._event_of(item)
+        self.hovered.emit(due and (due.event.node or "", due.event.job))
 
     def leaveEvent(self, event: QEvent) -> None:
         self.hovered.emit(None)
 
     def _run_to(self, item: QTreeWidgetItem) -> None:
-        self._run_to_event(self._event_of(item))
-
-    def _run_to_event(self, event: Event | None) -> None:
-        if event and event.pending and event in self.playback.world.kernel.events:
-            self.playback.set_mode(Mode.EXPRESS, due=event)
+        if due := self._event_of(item):
+            self.playback.run_to_event(due.key)
 
     def _offer(self, at: QPoint) -> None:
-        if event := self._event_of(self.table.itemAt(at)):
+        if due := self._event_of(self.table.itemAt(at)):
             menu = QMenu(self)
             menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
             menu.addAction("Run to this event\tEnter").triggered.connect(
-                lambda: self._run_to_event(event)
+                lambda: self.playback.run_to_event(due.key)
             )
             menu.popup(self.table.viewport().mapToGlobal(at))
 

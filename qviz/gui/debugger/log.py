@@ -11,14 +11,16 @@ from qviz.gui.playback.playback import Mode, Playback
 from qviz.gui.theme import Theme
 from qviz.gui.widgets import Panel, Rows, tooltip
 from qviz.model.values.display import clock
-from qviz.simulation.history.timeline import Goal
 from qviz.simulation.narration.sentences import NarratedEvent
+from qviz.simulation.run import Goal
 
 _MOST_ROWS = {Mode.PAUSED: 300, Mode.PLAY: 40}
 _MOST_AHEAD = 100
 
 
 class EventLog(Panel):
+    """The Log tab: a table of recent events in words, with a filter."""
+
     def __init__(self, playback: Playback) -> None:
         self.playback = playback
         self.filter = QLineEdit(clearButtonEnabled=True)
@@ -40,7 +42,7 @@ class EventLog(Panel):
         )
 
     def refresh(self, theme: Theme) -> None:
-        playback, count = self.playback, self.playback.simulation.event_count
+        playback, count = self.playback, self.playback.run.event_count
         if playback.mode is Mode.PAUSED:
             playback.journal.fill(playback.run)
         known = playback.journal.sentences

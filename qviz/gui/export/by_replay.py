@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from dataclasses import replace
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QProgressDialog, QWidget
 
 from qviz.gui.playback.playback import Playback
-from qviz.simulation.history.timeline import Goal
-from qviz.simulation.simulation import Simulation, advance, live_changes
+from qviz.simulation.run import Goal
+from qviz.simulation.simulation import Simulation, advance
 
 
 class _Cancelled(Exception):
@@ -23,10 +22,12 @@ def export_by_replay(
     playback: Playback,
     writing: Callable[[Simulation], AbstractContextManager[None]],
 ) -> bool:
-    """Says whether it finished. If not, any earlier file is left as it was."""
-    model, present = playback.timeline.model, playback.simulation
-    changes = sorted([*model.changes, *live_changes(present)], key=lambda change: change.at)
-    again = Simulation(replace(model, changes=tuple(changes)))
+    """Repeats the run so far inside `writing`, and says whether it finished.
+
+    If the user cancels, any earlier file is left as it was.
+    """
+    present = playback.run
+    again = present.repeat()
     progress = QProgressDialog("Replaying the run…", "Cancel", 0, 1000, parent)
     progress.setWindowModality(Qt.WindowModality.WindowModal)
     progress.setMinimumDuration(400)

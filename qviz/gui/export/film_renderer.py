@@ -50,7 +50,7 @@ def save_still(widget: QWidget, path: Path, description: str) -> None:
 
 
 class FilmRenderer:
-    """A canvas or a window that is never on a screen, and that no timer can reach."""
+    """Renders a canvas or a window off screen, with its timers silenced."""
 
     def __init__(
         self, plan: FilmPlan, playback: Follower, canvas: Canvas, readouts: Readouts | None = None
@@ -64,11 +64,11 @@ class FilmRenderer:
         self.widget.show()
 
     def save(self, path: Path, progress: Progress = lambda _: True) -> bool:
-        """Says whether it finished. If not, any earlier file is left as it was."""
+        """Writes the file, and says whether it finished. If not, any earlier file is kept."""
         playback, plan = self.playback, self.plan
         self._draw_thumbnails()
         if plan.suffix not in FILMS:
-            self.canvas.captions.fixed = f"t = {clock(playback.simulation.now, playback.pace)}"
+            self.canvas.captions.fixed = f"t = {clock(playback.run.now, playback.pace)}"
             self._refresh()
             _lay_out()
             save_still(self.widget, path, credit(playback.model))
@@ -83,7 +83,7 @@ class FilmRenderer:
 
     def _frames(self, progress: Progress) -> Iterator[Frame]:
         playback, plan = self.playback, self.plan
-        start, playback.speed = playback.simulation.now, plan.speed
+        start, playback.speed = playback.run.now, plan.speed
         self.canvas.captions.show_clock |= self.readouts is None
         for done in range(plan.frames):
 
@@ -101,14 +101,14 @@ class FilmRenderer:
             yield self._grab()
 
     def _draw_thumbnails(self) -> None:
-        """On a screen they come one by one, from a timer."""
+        """Draws at once the thumbnails that a timer would draw one by one."""
         for library in self.widget.findChildren(Library):
             _lay_out()
             for _ in library.entries:
                 library.draw_a_thumbnail()
 
     def _refresh(self, carry_on: Callable[[], bool] = lambda: True) -> None:
-        """As if paused, since a costly view skips turns while a run plays."""
+        """Refreshes the readouts as if paused, since a costly view skips turns in play."""
         if self.readouts is None:
             return
         mode, self.playback.mode = self.playback.mode, Mode.PAUSED
@@ -129,6 +129,6 @@ class FilmRenderer:
 
 
 def _lay_out() -> None:
-    """A layout that changes asks the same of its parent, so this takes a few rounds."""
+    """Settles the layouts. One that changes disturbs its parent, so this takes a few rounds."""
     for _ in range(4):
         QApplication.sendPostedEvents()

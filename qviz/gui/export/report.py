@@ -79,7 +79,7 @@ def _write(
     varied: Collection[str] = (),
     drawn: Settings | None = None,
 ) -> None:
-    """The diagram of a sweep is `drawn` at one of its points."""
+    """Writes the page. The diagram of a sweep is `drawn` at one of its points."""
     diagram = _diagram(model.with_settings(drawn) if drawn else model)
     diagram += _note(f"Drawn with {describe_settings(drawn)}.") if drawn else ""
     parameters = [
@@ -140,7 +140,7 @@ def write_sweep_report(
 
 
 def draw_run(path: Path, model: Model, results: Results, plots: Sequence[Plot]) -> None:
-    """A report, or the plots alone, as the name's ending asks."""
+    """Writes a report, or the plots alone, as the name's ending asks."""
     if path.suffix.lower() == ".html":
         write_run_report(path, model, results, plots)
     else:

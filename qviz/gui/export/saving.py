@@ -90,7 +90,7 @@ class Saver(QObject):
         if suffix == ".vec":
             return export_by_replay(self.window, playback, lambda run: writing_vectors(run, path))
         if suffix in DRAWN:
-            plots = run_plots(playback.world, results, metrics or default_metrics(model))
+            plots = run_plots(playback.run, results, metrics or default_metrics(model))
             draw_run(path, model, results, plots)
         elif suffix in TABLE_SUFFIXES:
             export_results(path, model, results)

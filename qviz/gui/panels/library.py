@@ -20,6 +20,8 @@ _BETWEEN_THUMBNAILS_MS = 60
 
 
 class Library(QWidget):
+    """The Models panel: a list of lessons to search and open."""
+
     picked = Signal(str)
     """The path of a model file."""
 
@@ -54,7 +56,7 @@ class Library(QWidget):
         self.search.returnPressed.connect(self._pick_first)
 
     def show_folder(self, folder: Path | None) -> None:
-        """Lists its models above the built-ins. Raises `ModelError` if there are none."""
+        """Lists a folder's models above the built-ins. Raises `ModelError` if it has none."""
         own = folder_course(folder) if folder else []
         self.search.clear()
         self._list([*own, *self._built_in])
@@ -119,7 +121,7 @@ class Library(QWidget):
         return False
 
     def draw_a_thumbnail(self) -> None:
-        """One at a time, and only those in sight. Setting it repaints, which asks for the next."""
+        """Draws the first missing thumbnail in sight, and schedules the next."""
         sight = self.tree.viewport().rect()
         for entry, item in self.entries.items():
             if entry not in self._pictured and self.tree.visualItemRect(item).intersects(sight):
@@ -130,13 +132,9 @@ class Library(QWidget):
                     item.setText(0, f"⚠ {entry.title[:80]}")
                     item.setToolTip(0, tooltip(str(error)))
                 else:
-                    ratio, smooth = (
-                        self.devicePixelRatioF(),
-                        Qt.TransformationMode.SmoothTransformation,
-                    )
-                    icon = QIcon(
-                        small := picture.scaledToWidth(round(_ICON.width() * ratio), smooth)
-                    )
+                    width = round(_ICON.width() * self.devicePixelRatioF())
+                    small = picture.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
+                    icon = QIcon(small)
                     icon.addPixmap(small, QIcon.Mode.Selected)
                     item.setIcon(0, icon)
                 self._timer.start()

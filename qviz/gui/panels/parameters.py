@@ -31,6 +31,8 @@ class _Slider(QSlider):
 
 
 class ParameterControl(QWidget):
+    """One parameter's slider and box. `asked` gives its name and the value wanted."""
+
     asked = Signal(str, object)
 
     def __init__(self, model: Model, parameter: Parameter) -> None:
@@ -87,7 +89,7 @@ class ParameterControl(QWidget):
         self.asked.emit(self.name, self.range.setting(self.slider.value()))
 
     def _typed(self) -> None:
-        """A bare number is in the unit that the box showed."""
+        """Asks for the typed value. A bare number is in the unit that the box showed."""
         if not self.box.isModified():
             return
         self.box.setModified(False)
@@ -97,6 +99,8 @@ class ParameterControl(QWidget):
 
 
 class ParameterPanel(QScrollArea):
+    """The controls of all of a model's parameters."""
+
     asked = Signal(str, object)
 
     def __init__(self) -> None:

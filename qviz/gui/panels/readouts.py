@@ -23,8 +23,7 @@ from qviz.model.model import Model, Origin
 from qviz.model.network.traffic import owner
 from qviz.model.schema import SinkSpec
 from qviz.model.values.display import clock
-from qviz.simulation.history.timeline import Goal
-from qviz.simulation.results.results import measured_results
+from qviz.simulation.run import Capability, Goal
 from qviz.theory.matching.matcher import analyse
 
 _INTERVALS = {
@@ -37,6 +36,8 @@ _INTERVALS = {
 
 
 class Readouts(QObject):
+    """The plots and the tabs of details, and the selected place that they follow."""
+
     selection_changed = Signal(str)
     focus_changed = Signal(object)
     concealment_changed = Signal()
@@ -103,11 +104,11 @@ class Readouts(QObject):
             self.tabs.setCurrentWidget(self.lesson)
 
     def _go_to(self, time: float) -> None:
-        self.playback.seek(Goal(min(max(time, 0.0), self.playback.timeline.furthest.until)))
+        self.playback.seek(Goal(min(max(time, 0.0), self.playback.run.furthest.until)))
 
     def measured_nodes(self) -> list[str]:
-        """Those that have results, with sinks last."""
-        model = self.playback.world.model
+        """The places that have results, with sinks last."""
+        model = self.playback.run.model
         return sorted(analyse(model), key=lambda name: isinstance(model.spec(name), SinkSpec))
 
     def plotted_metrics(self) -> list[str]:
@@ -120,6 +121,7 @@ class Readouts(QObject):
         before, self._origin = self._origin, model.origin
         if model.origin is not before:
             self.selected = model.lesson.node if model.lesson else ""
+        self.results.offer_theory(Capability.THEORY in self.playback.run.capabilities)
         names = self.measured_nodes()
         self.select(self.selected if self.selected in names else next(iter(names), ""))
         if before is not None and before.name != model.origin.name:
@@ -127,7 +129,7 @@ class Readouts(QObject):
             self._conceal(self.lesson.predict.isChecked())
 
     def inspect(self, focus: Focus | None) -> None:
-        """A click on the background goes back from a part, such as a cell, to the whole."""
+        """Shows what was clicked. None, the background, selects the node that a part is in."""
         if focus is None:
             self.select(owner(self.playback.model.nodes, self.selected))
             return
@@ -160,28 +162,28 @@ class Readouts(QObject):
         self.request()
 
     def request(self) -> None:
+        """Schedules a refresh, no sooner than the present mode allows."""
         wait = self._refreshed + _INTERVALS[self.playback.mode] - perf_counter()
         if not self._due.isActive() or self.playback.mode is Mode.PAUSED:
             self._due.start(max(round(1000 * wait), 0))
 
     def refresh(self) -> None:
         self._due.stop()
-        playback, world, name = self.playback, self.playback.world, self.selected
+        playback, run, name = self.playback, self.playback.run, self.selected
         for page in (self.events, self.log, self.inspector, self.gantt):
             if page.isVisible():
                 page.refresh(self.theme)
         if self.lesson.isVisible():
-            self.lesson.show_lesson(world.model, self.theme, concealed=self.concealed)
-        reading = world.nodes[name].reading() if name in world.nodes else None
-        if reading is None:
+            self.lesson.show_lesson(run.model, self.theme, concealed=self.concealed)
+        if (measured := run.measure([name]).get(name)) is None:
             self.plots.show_nothing()
             self.results.table.fill([])
             self.results.summary.setText("Add a station or a sink to have results.")
         else:
-            node = measured_results(world, name, reading)
+            reading, node = measured
             if self.plots.isVisible() and not self.concealed:
                 self.plots.show_node(SelectedNode(playback, name, reading, node))
             if self.results.isVisible():
-                since = clock(world.since, playback.pace) if world.since else ""
+                since = clock(run.since, playback.pace) if run.since else ""
                 self.results.show_node(node, since, self.theme)
         self._refreshed = perf_counter()

@@ -17,12 +17,19 @@ from qviz.simulation.results.wording import (
 
 
 class ResultsPanel(Panel):
+    """The Results tab: a table of estimates, predictions and verdicts."""
+
     def __init__(self) -> None:
         self.node = Chooser("The node that the results and plots follow")
         self.summary = ElidedLabel(muted=True)
         columns = {"Metric": 30, "Simulated ± 95 %": 21, "Theory": 15, "Verdict": 12}
         self.table = Rows("Results", columns, right=(1, 2))
         super().__init__([self.node, self.summary], self.table)
+
+    def offer_theory(self, offered: bool) -> None:
+        """Shows or hides the columns of theory and of verdicts."""
+        for column in (2, 3):
+            self.table.setColumnHidden(column, not offered)
 
     def show_node(self, node: NodeResults, since: str, theme: Theme) -> None:
         self.summary.setText(theory_summary(node) + (f" Measured since {since}." if since else ""))

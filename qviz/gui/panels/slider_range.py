@@ -13,7 +13,7 @@ from qviz.model.values.units import NUMBER, Dimension
 
 @dataclass(frozen=True)
 class SliderRange:
-    """Stops lie on round numbers of the unit that the parameter was written in."""
+    """A slider's stops, on round numbers of the unit that its parameter was written in."""
 
     scale: Scale
     low: float  # this and the next two are in that unit
@@ -53,7 +53,7 @@ class SliderRange:
 
 
 def slider_range(model: Model, parameter: Parameter) -> SliderRange:
-    """Where the model gives no range, the slider runs from near 0 to twice the value."""
+    """The range that the model gives a parameter, or else from near 0 to twice its value."""
     unit, dimension = parameter.unit, parameter.quantity.written
     scale = unit_scale(unit) if unit else scale_for(parameter.value, dimension)
     value = parameter.value / scale.size if math.isfinite(parameter.value) else 50.0

@@ -4,15 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from qviz.gui.playback.playback import EVENTS_BETWEEN_LOOKS, MOST_NARRATED, Mode, Playback
-from qviz.kernel.event import Event as KernelEvent
-from qviz.simulation.history.timeline import Goal
+from qviz.gui.playback.playback import EVENTS_PER_SLICE, MOST_NARRATED, Mode, Playback
 from qviz.simulation.narration.sentences import NarratedEvent
-from qviz.simulation.simulation import is_over
+from qviz.simulation.run import Goal
 
 
 class Follower(Playback):
-    """It has no timer, so what it shows depends only on the times that it is given."""
+    """A playback with no timer: what it shows depends only on the times that it is given."""
 
     film_time: float | None = None
     """Seconds into a film, which then stand in for the time of day."""
@@ -22,22 +20,22 @@ class Follower(Playback):
 
     @property
     def last_event(self) -> NarratedEvent | None:
-        """Only if it fired at this very instant, since the clock moves on between events."""
-        return super().last_event if self.world.last_fired == self.simulation.now else None
+        """The event that fired last, but only if the clock has not moved on since."""
+        return super().last_event if self.run.last_time == self.run.now else None
 
-    def set_mode(
-        self, mode: Mode, until: str | None = None, due: KernelEvent | None = None
-    ) -> None:
+    def set_mode(self, mode: Mode, until: str | None = None) -> None:
         self.mode = mode
         self.mode_changed.emit()
 
     def run_to(self, time: float, carry_on: Callable[[], bool] = lambda: True) -> None:
-        """Stops short, at the end of an instant, once `carry_on` says no."""
+        """Runs to `time`, or to the end of an earlier instant once `carry_on` returns False."""
         self._work(lambda: self._follow(time, carry_on))
 
     def return_to(self, goal: Goal, *, gliding: bool = False) -> None:
+        """Goes back to `goal`. With `gliding`, jobs are animated back to where they were."""
+
         def go() -> None:
-            self.timeline.seek(goal)
+            self.run.seek(goal)
             if gliding:
                 self.journal.fill(self.run)
             else:
@@ -46,16 +44,16 @@ class Follower(Playback):
         self._work(go)
 
     def _follow(self, time: float, carry_on: Callable[[], bool]) -> None:
-        kernel, timeline = self.world.kernel, self.timeline
-        if timeline.fault is not None:
+        run = self.run
+        if run.fault is not None:
             return
         for _ in range(MOST_NARRATED if self.mode in (Mode.PLAY, Mode.PAUSED) else 0):
-            if kernel.next_time() > time or is_over(self.simulation):
+            if run.next_time > time or run.over:
                 break
             self._step()
-        if kernel.next_time() <= time:
+        if run.next_time <= time:
             self._moves = None
-        while not timeline.advance(Goal(time), EVENTS_BETWEEN_LOOKS):
+        while not run.advance(Goal(time), EVENTS_PER_SLICE):
             if not carry_on():
-                timeline.advance(Goal(kernel.now))
+                run.advance(Goal(run.now))
                 return

@@ -9,14 +9,14 @@ from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QSlider, QStyle, QWidget
 from qviz.gui.playback.playback import Mode, Playback
 from qviz.gui.widgets import ElidedLabel
 from qviz.model.values.display import clock
-from qviz.simulation.history.timeline import Goal
+from qviz.simulation.run import Goal
 
 _STOPS = 2000
 _HANDLE = 16
 
 
 class _JumpSlider(QSlider):
-    """A click anywhere takes hold of the handle there."""
+    """A slider whose handle jumps to wherever it is clicked."""
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         x = round(event.position().x()) - _HANDLE // 2
@@ -25,6 +25,8 @@ class _JumpSlider(QSlider):
 
 
 class Scrubber(QWidget):
+    """The slider under the canvas, which seeks to any time that the run has reached."""
+
     def __init__(self, playback: Playback) -> None:
         super().__init__()
         self.playback = playback
@@ -42,9 +44,7 @@ class Scrubber(QWidget):
         row.setContentsMargins(12, 0, 10, 3)
         row.addWidget(self.slider, 1)
         row.addWidget(self.end)
-        self._dragged = QTimer(
-            self, singleShot=True, interval=0
-        )  # a drag keeps only its last place
+        self._dragged = QTimer(self, singleShot=True, interval=0)  # merges a drag's moves
         self._dragged.timeout.connect(self._go)
         self.slider.valueChanged.connect(self._moved)
         for signal in (playback.advanced, playback.replaced):
@@ -56,18 +56,16 @@ class Scrubber(QWidget):
 
     def _go(self) -> None:
         share = self.slider.value() / _STOPS
-        furthest = self.playback.timeline.furthest
+        furthest = self.playback.run.furthest
         self.playback.seek(furthest if share == 1 else Goal(share * furthest.until))
 
     def _show(self) -> None:
         playback = self.playback
-        furthest = playback.timeline.furthest.until
+        furthest = playback.run.furthest.until
         self.end.setText(clock(furthest, playback.pace))
         if not (
             self.slider.isSliderDown() or self._dragged.isActive() or playback.mode is Mode.SEEK
         ):
             self.slider.blockSignals(True)
-            self.slider.setValue(
-                round(_STOPS * playback.simulation.now / furthest) if furthest else 0
-            )
+            self.slider.setValue(round(_STOPS * playback.run.now / furthest) if furthest else 0)
             self.slider.blockSignals(False)

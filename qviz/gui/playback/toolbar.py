@@ -19,6 +19,8 @@ _STOPS_A_DOUBLING = 4
 
 
 class PlaybackToolbar(QToolBar):
+    """The buttons that drive a playback, with its speed and its clock."""
+
     def __init__(self, playback: Playback, actions: Mapping[str, QAction]) -> None:
         super().__init__("Run controls")
         self.setObjectName("toolbar")
@@ -59,7 +61,7 @@ class PlaybackToolbar(QToolBar):
         self.factor.setText(f" ×{number(self.playback.speed, 2, trim=True)}")
 
     def show_speed(self, speed: float) -> None:
-        """For a film, whose speed need not be one of the slider's stops."""
+        """Shows a film's speed, which need not be one of the slider's stops."""
         self.speed.setValue(round(_STOPS_A_DOUBLING * math.log2(speed)))
         self.factor.setText(f" ×{number(speed, 3, trim=True)}")
 
@@ -67,6 +69,6 @@ class PlaybackToolbar(QToolBar):
         self.speed.setValue(self.speed.value() + doublings * _STOPS_A_DOUBLING)
 
     def show_clock(self) -> None:
-        simulation = self.playback.simulation
-        self.time.setText(f"t = {clock(simulation.now, self.playback.pace)}")
-        self.count.setText(f"event {simulation.event_count:,}")
+        run = self.playback.run
+        self.time.setText(f"t = {clock(run.now, self.playback.pace)}")
+        self.count.setText(f"event {run.event_count:,}")

@@ -14,15 +14,8 @@ from qviz.gui.theme import Theme, colour
 from qviz.model.metrics import METRICS
 from qviz.model.schema import CellularSpec, NodeSpec, PollingSpec
 from qviz.model.schema.mobility import GaussMarkovSpec
-from qviz.simulation.results.results import (
-    NodeResults,
-    Row,
-    node_results,
-    settling_of,
-    shares_in,
-    state_window,
-)
-from qviz.simulation.world import World
+from qviz.simulation.results.results import NodeResults, Row, shares_in, state_window
+from qviz.simulation.run import Run
 from qviz.stats.bins import Floats
 from qviz.stats.readings import Reading
 from qviz.theory.formulas.cellular import normal_shares
@@ -37,6 +30,8 @@ _DELAY_PARTS = {
 
 
 class BarChart(Chart):
+    """A chart of bars for what was measured, with diamonds for theory."""
+
     def __init__(self, theme: Theme, parent: QWidget | None = None) -> None:
         super().__init__(theme, parent)
         self.bars = self.add(pg.BarGraphItem(x=[0], height=[0], width=0.8))
@@ -52,7 +47,7 @@ class BarChart(Chart):
         self.marks.setPen(pg.mkPen(theme.surface, width=0.8))
 
     def offer(self, spec: NodeSpec, node: NodeResults, *, whole: bool, first: str = "") -> None:
-        """The views that this node has, starting on the one that tells most about it."""
+        """Offers the views that this node has, starting on the one that tells most about it."""
         is_queue = "sojourn" in node.rows
         cells = isinstance(spec, CellularSpec)
         moving = isinstance(spec, CellularSpec) and whole and spec.mobility is not None
@@ -74,8 +69,8 @@ class BarChart(Chart):
         self.heading.offer(titles, first if first in titles else next(iter(titles), ""))
         self.setVisible(first in titles if first else bool(titles))
 
-    def show_node(self, world: World, name: str, node: NodeResults, reading: Reading) -> None:
-        view, model, series = self.heading.choice, world.model, self.theme.series
+    def show_node(self, run: Run, name: str, node: NodeResults, reading: Reading) -> None:
+        view, model, series = self.heading.choice, run.model, self.theme.series
         if view == "states":
             self._show_states(node)
         elif view in ("speeds", "memory"):
@@ -93,15 +88,13 @@ class BarChart(Chart):
         else:
             metric = "blocking" if view == "cells" else "wait"
             parts = model.nodes[name].parts(name)[:_MOST_BARS]
-            settling = settling_of(world)
-            readings = {part: seen for part in parts if (seen := world.nodes[part].reading())}
-            queues = (node_results(model, part, (r, settling)) for part, r in readings.items())
-            self._show_rows({str(n): queue.rows[metric] for n, queue in enumerate(queues, 1)})
+            measured = enumerate(run.measure(parts).values(), 1)
+            self._show_rows({str(n): part.results.rows[metric] for n, part in measured})
 
     def _draw(
         self, x: Floats, bars: Floats, marks: Floats, width: float, shades: list[str]
     ) -> float:
-        """Returns a round height that holds it all."""
+        """Draws the bars and the marks, and returns a round height that holds them all."""
         brushes = [colour(shades[index % len(shades)], 0.75) for index in range(len(x))]
         self.bars.setOpts(x=x, height=bars, width=width, brushes=brushes)
         known = np.isfinite(marks)

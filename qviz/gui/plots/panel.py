@@ -14,10 +14,11 @@ from qviz.gui.lessons.warmup import WarmUp
 from qviz.gui.plots.bars import BarChart
 from qviz.gui.plots.chart import Chart
 from qviz.gui.plots.convergence import ConvergenceChart
-from qviz.gui.plots.series import Stretch, stretches_of
+from qviz.gui.plots.series import history_of, stretches_of
 from qviz.gui.theme import Theme
 from qviz.model.metrics import METRICS
 from qviz.simulation.results.wording import telling_rows
+from qviz.simulation.run import Measurement
 
 _PREFERRED = (
     "in_system",
@@ -43,6 +44,8 @@ _PREFERRED_FOR_CELLS = (
 
 
 class PlotPanel(QWidget):
+    """The Plots panel: running estimates above a bar chart or a teaching view."""
+
     stale = Signal()
     time_clicked = Signal(float)
 
@@ -72,7 +75,7 @@ class PlotPanel(QWidget):
             self.tabs.setTabToolTip(self.tabs.addTab(key.capitalize()), view.title)
         self.tabs.currentChanged.connect(self._rearrange)
         self._offered: object = None
-        self._apt: list[Chart] = []  # those that the node has something for
+        self._relevant: list[Chart] = []  # those that the node has something for
         self._alone: QWidget | None = None
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 2, 0, 2)
@@ -95,11 +98,11 @@ class PlotPanel(QWidget):
             view.update()
 
     def open_view(self, key: str) -> None:
-        """With no such view, the bars."""
+        """Opens the teaching view called `key`, or the bars if there is none."""
         self.tabs.setCurrentIndex(list(self.views).index(key) + 1 if key in self.views else 0)
 
     def _by_title(self) -> dict[str, QWidget]:
-        charts = {c.heading.text().removesuffix(" ▾").replace("&&", "&"): c for c in self._apt}
+        charts = {c.heading.text().removesuffix(" ▾").replace("&&", "&"): c for c in self._relevant}
         return {**charts, **{view.title: view for view in self.views.values()}}
 
     def choices(self) -> list[str]:
@@ -115,51 +118,50 @@ class PlotPanel(QWidget):
         self.stale.emit()
 
     def _arrange(self) -> None:
-        shown: list[QWidget] = [*self._apt]
-        if place := self.tabs.currentIndex():  # a view takes the room of two charts
-            losses = [chart for chart in self._apt[2:3] if chart.heading.choice in _LOSSES]
-            shown = [*shown[:1], *(losses or shown[1:2]), list(self.views.values())[place - 1]]
+        shown: list[QWidget] = [*self._relevant]
+        if tab := self.tabs.currentIndex():  # a view takes the room of two charts
+            losses = [chart for chart in self._relevant[2:3] if chart.heading.choice in _LOSSES]
+            shown = [*shown[:1], *(losses or shown[1:2]), list(self.views.values())[tab - 1]]
         if self._alone is not None:
-            gone = self._alone in self.every and self._alone not in self._apt
+            gone = self._alone in self.every and self._alone not in self._relevant
             shown = shown[:1] if gone else [self._alone]
         for widget in (*self.every, *self.views.values()):
             widget.setVisible(widget in shown)
         self.tabs.setVisible(self._alone is None)
 
     def show_nothing(self) -> None:
-        self._offered, self._apt = None, []
+        self._offered, self._relevant = None, []
         self.open_view("")
         self._arrange()
 
     def show_node(self, subject: SelectedNode) -> None:
         name, reading, node = subject.name, subject.reading, subject.node
-        timeline, world = subject.playback.timeline, subject.playback.world
-        pace = subject.playback.pace
+        run, pace = subject.playback.run, subject.playback.pace
         telling = [row.metric for row in telling_rows(node) if row.metric in reading.ratios]
-        if self._offered != (offered := (world.model.origin, name, telling)):
+        if self._offered != (offered := (run.model.origin, name, telling)):
             self._offered = offered
             titles = {m: METRICS[m].title for m in node.rows if m in reading.ratios}
             preferred = _PREFERRED_FOR_CELLS if "dropping" in titles else _PREFERRED
             liked = [m for m in preferred if m in telling]
             recorded = [m for m in titles if m not in METRICS]  # by a Python node
             first = list(dict.fromkeys([*liked[:2], *recorded, *liked, *titles]))
-            spec, whole = world.model.spec(name), name in world.model.nodes
+            spec, whole = run.model.spec(name), name in run.model.nodes
             self.distribution.offer(spec, node, whole=whole)
             self.memory.offer(spec, node, whole=whole, first="memory")
-            for place, chart in enumerate(self.charts):
-                chart.setVisible(place < min(len(first), 3 if self.memory.isHidden() else 2))
-                chart.heading.offer(titles, first[place % len(first)])
-            self._apt = [chart for chart in self.every if not chart.isHidden()]
+            for at, chart in enumerate(self.charts):
+                chart.setVisible(at < min(len(first), 3 if self.memory.isHidden() else 2))
+                chart.heading.offer(titles, first[at % len(first)])
+            self._relevant = [chart for chart in self.every if not chart.isHidden()]
             self._arrange()
         for chart in self.charts:
             if not chart.isHidden():
                 metric = chart.heading.choice
-                row, ghost = node.rows[metric], stretches_of(timeline.ghost, name, metric)
-                stretches = [*stretches_of(world.epochs, name, metric), Stretch(reading, row)]
-                chart.show_metric(row, stretches, ghost, timeline.furthest.until, pace)
+                history = history_of(run, name, Measurement(reading, node), metric)
+                replaced = stretches_of(run.replaced_epochs, name, metric)
+                chart.show_metric(node.rows[metric], history, replaced, run.furthest.until, pace)
         for bars in (self.distribution, self.memory):
             if not bars.isHidden():
-                bars.show_node(world, name, node, reading)
+                bars.show_node(run, name, node, reading)
         for view in self.views.values():
             if not view.isHidden():
                 view.refresh(subject)

@@ -9,37 +9,39 @@ from statistics import fmean
 from qviz.experiments.replications import mean_row
 from qviz.experiments.sweeps import metric_names, split_metric
 from qviz.gui.plots.figure import Mark, Plot, PlotSeries
-from qviz.gui.plots.series import gather, stretches_of
+from qviz.gui.plots.series import Stretch, gather, history_of
 from qviz.gui.sweeps.plots import title_of, titled
 from qviz.model.metrics import METRICS
 from qviz.model.values.display import Scale, scale_for
 from qviz.model.values.units import TIME
 from qviz.simulation.results.results import NodeResults, Results, Row
-from qviz.simulation.world import Epoch, World
+from qviz.simulation.run import Run
 
 _MOST_RUNS_DRAWN = 200
 
 
-def run_plots(world: World, results: Results, metrics: Sequence[str]) -> list[Plot]:
-    """Each metric's running estimate, with its band and its theory. Counts, maxima and percentiles
-    have none, and show their last value."""
-    epochs, plots, dx = world.all_epochs(), [], scale_for(world.kernel.now / 4, TIME)
-    span = (epochs[0].start / dx.size, world.kernel.now / dx.size)
-    for name in (name for name in metrics if name in metric_names(world.model)):
-        place, metric = split_metric(world.model, name)
-        if metric in epochs[-1].readings[place].ratios:
-            trace, dy = _running(epochs, place, metric, dx)
+def run_plots(run: Run, results: Results, metrics: Sequence[str]) -> list[Plot]:
+    """Plots each metric's running estimate, with its band and its theory.
+
+    Counts, maxima and percentiles have none, and show their last value.
+    """
+    start = run.epochs[0].start if run.epochs else run.since
+    plots, dx = [], scale_for(run.now / 4, TIME)
+    span = (start / dx.size, run.now / dx.size)
+    wanted = [split_metric(run.model, name) for name in metrics if name in metric_names(run.model)]
+    measured = run.measure({place for place, _ in wanted})
+    for place, metric in wanted:
+        if metric in measured[place].reading.ratios:
+            trace, dy = _running(history_of(run, place, measured[place], metric), metric, dx)
         else:
             trace, dy = _last(results.nodes[place].rows[metric], span)
-        title = title_of(world.model, place, metric, dy)
+        title = title_of(run.model, place, metric, dy)
         plots.append(Plot(title, titled("Time", dx), span, [trace]))
     return plots
 
 
-def _running(
-    epochs: Sequence[Epoch], place: str, metric: str, dx: Scale
-) -> tuple[PlotSeries, Scale]:
-    series = gather(stretches_of(epochs, place, metric), metric)
+def _running(history: Sequence[Stretch], metric: str, dx: Scale) -> tuple[PlotSeries, Scale]:
+    series = gather(history, metric)
     curve, dy = series.estimate, METRICS[metric].scale(series.top / 2)
     heights = ((each / dy.size).tolist() for each in (curve.values, curve.low, curve.high))
     marks = [Mark(*row) for row in zip((curve.times / dx.size).tolist(), *heights, strict=True)]
@@ -69,7 +71,7 @@ def replication_plots(runs: Mapping[int, Results], metrics: Sequence[str]) -> li
 
 
 def _mean_so_far(nodes: Mapping[int, NodeResults], metric: str, dy: Scale) -> PlotSeries:
-    """Of very many runs, only evenly spaced ones are drawn, back from the last."""
+    """Each run and the running mean. Of very many runs, only evenly spaced ones are drawn."""
     values = {
         n: y for n, node in nodes.items() if (y := node.rows[metric].estimate.value) is not None
     }

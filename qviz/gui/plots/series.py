@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qviz.simulation.results.results import Row, epoch_results
-from qviz.simulation.world import Epoch
+from qviz.simulation.run import Epoch, Measurement, Run
 from qviz.stats.bins import Floats
 from qviz.stats.intervals import Curve
 from qviz.stats.readings import Reading
@@ -27,15 +27,29 @@ class Stretch(NamedTuple):
 def stretches_of(
     epochs: Sequence[Epoch], place: str, metric: str, job_class: str | None = None
 ) -> list[Stretch]:
-    parts = ((epoch.readings[place], epoch_results(epoch, place)) for epoch in epochs)
+    """One metric at one place, in each of `epochs`."""
+    parts = (Measurement(epoch.readings[place], epoch_results(epoch, place)) for epoch in epochs)
+    return [_stretch(part, metric, job_class) for part in parts]
+
+
+def history_of(
+    run: Run, place: str, latest: Measurement, metric: str, job_class: str | None = None
+) -> list[Stretch]:
+    """One metric at one place through the whole run, ending with its `latest` measurement."""
+    earlier = stretches_of(run.epochs, place, metric, job_class)
+    return [*earlier, _stretch(latest, metric, job_class)]
+
+
+def _stretch(measured: Measurement, metric: str, job_class: str | None) -> Stretch:
+    reading, node = measured
     if job_class is not None:
-        parts = ((seen.classes[job_class], node.classes[job_class]) for seen, node in parts)
-    return [Stretch(reading, node.rows[metric]) for reading, node in parts]
+        reading, node = reading.classes[job_class], node.classes[job_class]
+    return Stretch(reading, node.rows[metric])
 
 
 @dataclass(frozen=True)
 class Series:
-    """Stretches are parted by NaN, so that no line joins them."""
+    """What a plot of one metric draws. NaN parts the stretches, so that no line joins them."""
 
     estimate: Curve
     raw: tuple[Floats, Floats]  # what each slice of time saw by itself
@@ -47,6 +61,7 @@ class Series:
 
 
 def gather(stretches: Sequence[Stretch], metric: str) -> Series:
+    """Joins the stretches of a metric into the arrays that its plot draws."""
     levels = [(s.reading.edges[[0, -1]], np.full(2, _theory(s.row), float)) for s in stretches]
     # Dragging a slider leaves stretches too brief to estimate anything: they have no curve.
     brief = _BRIEF * (stretches[-1].reading.edges[-1] - stretches[0].reading.edges[0])

@@ -8,19 +8,19 @@ from time import perf_counter
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from qviz.gui.playback.follower import Follower
-from qviz.gui.playback.playback import FAST_FACTOR, Mode
+from qviz.gui.playback.playback import FAST_FACTOR, FRAME_MS, LONGEST_FRAME, Mode
 from qviz.model.model import Model
 from qviz.model.values.display import clock
-from qviz.simulation.history.timeline import Goal
+from qviz.simulation.run import Goal
 from qviz.simulation.simulated_run import start_run
-from qviz.simulation.simulation import is_over, planned_goal
+from qviz.simulation.simulation import planned_goal
 
-_FRAME_MS = 16
-_LONGEST_FRAME = 0.1
-_SLICE = 0.04  # seconds of work between two looks at the window
+_SLICE = 0.04  # seconds of work before the window has its turn
 
 
 class Lockstep(QObject):
+    """Plays and steps two followers on one clock."""
+
     changed = Signal()
     ended = Signal(str)
     failed = Signal(str)
@@ -36,7 +36,7 @@ class Lockstep(QObject):
 
     @property
     def now(self) -> float:
-        return self.sides[0].simulation.now
+        return self.sides[0].run.now
 
     @property
     def pace(self) -> float:
@@ -53,7 +53,7 @@ class Lockstep(QObject):
         self.load(self.sides[0].model, self.sides[1].model)
 
     def set_mode(self, mode: Mode) -> None:
-        """The pair stops at the earlier of its models' ends; started again there, it goes on."""
+        """Starts or stops playing, up to the earlier of the models' ends, or on from there."""
         end = min(planned_goal(side.model).until for side in self.sides)
         self._end = end if self.now < end else math.inf
         self.mode, self._last_tick, self._stride = mode, perf_counter(), 8 * self.pace
@@ -62,14 +62,14 @@ class Lockstep(QObject):
         if mode is Mode.PAUSED:
             self._timer.stop()
         else:
-            self._timer.start(0 if mode is Mode.EXPRESS else _FRAME_MS)
+            self._timer.start(0 if mode is Mode.EXPRESS else FRAME_MS)
         self.changed.emit()
 
     def step(self) -> None:
-        """To the next instant at which anything happens on either side."""
+        """Steps to the next instant at which anything happens on either side."""
         self.set_mode(Mode.PAUSED)
-        live = [side for side in self.sides if not is_over(side.simulation)]
-        time = min((side.world.kernel.next_time() for side in live), default=math.inf)
+        live = [side for side in self.sides if not side.run.over]
+        time = min((side.run.next_time for side in live), default=math.inf)
         if time < math.inf:
             self._run_to(time)
         if not self._report_fault() and time == math.inf:
@@ -79,10 +79,10 @@ class Lockstep(QObject):
         """Undoes the last instant at which anything happened."""
         self.set_mode(Mode.PAUSED)
         goal = Goal(last=0)
-        if (undone := self._last_fired()) > 0:
+        if (undone := self._last_time()) > 0:
             for side in self.sides:
-                side.timeline.seek(Goal(math.nextafter(undone, 0)))
-            goal = Goal(self._last_fired()) if self._last_fired() >= 0 else goal
+                side.run.seek(Goal(math.nextafter(undone, 0)))
+            goal = Goal(self._last_time()) if self._last_time() >= 0 else goal
         for side in self.sides:
             side.return_to(goal, gliding=True)
         self.changed.emit()
@@ -102,23 +102,23 @@ class Lockstep(QObject):
             return
         if self.now >= self._end:
             self._finish("The runs reached their end at {}. Play goes on from here.")
-        elif self._end == math.inf and all(is_over(side.simulation) for side in self.sides):
-            last = Goal(max(self._last_fired(), start))
+        elif self._end == math.inf and all(side.run.over for side in self.sides):
+            last = Goal(max(self._last_time(), start))
             for side in self.sides:  # idling on would water down the averages
                 side.return_to(last, gliding=self.mode is Mode.PLAY)
             self._finish("No events are left at {}. Reset starts again.")
 
     def _tick(self) -> None:
         now = perf_counter()
-        elapsed, self._last_tick = min(now - self._last_tick, _LONGEST_FRAME), now
+        elapsed, self._last_tick = min(now - self._last_tick, LONGEST_FRAME), now
         self.frame(elapsed)
 
-    def _last_fired(self) -> float:
-        return max(side.world.last_fired for side in self.sides)
+    def _last_time(self) -> float:
+        return max(side.run.last_time for side in self.sides)
 
     def _run_to(self, time: float) -> None:
-        """Where a run falls short, for lack of time or by a fault, the other waits for it."""
-        if any(side.timeline.fault for side in self.sides):
+        """Runs both sides to `time`, or to where one fell short, by a fault or by being slow."""
+        if any(side.run.fault for side in self.sides):
             return
         for side in self.sides:
             deadline = perf_counter() + 2 * _SLICE
@@ -127,14 +127,14 @@ class Lockstep(QObject):
                 return perf_counter() < deadline
 
             side.run_to(time, in_time)
-            time = side.simulation.now
+            time = side.run.now
         if self.now > time:
             self.sides[0].return_to(Goal(time))
         self.changed.emit()
 
     def _report_fault(self) -> bool:
         for side, name in zip(self.sides, ("left", "right"), strict=True):
-            if fault := side.timeline.fault:
+            if fault := side.run.fault:
                 self.set_mode(Mode.PAUSED)
                 self.failed.emit(f"The run on the {name} stopped: {fault}. You can step back.")
                 return True

@@ -10,14 +10,14 @@ from PySide6.QtWidgets import QWidget
 
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen, shortened, text_width
-from qviz.gui.plots.series import Stretch, stretches_of
+from qviz.gui.plots.series import Stretch, history_of
 from qviz.gui.theme import Theme
 from qviz.model.metrics import METRICS
 from qviz.model.model import Model
 from qviz.model.schema import SinkSpec
-from qviz.simulation.results.results import Row, measured_results
+from qviz.simulation.results.results import Row
 from qviz.simulation.results.wording import row_text, telling_rows
-from qviz.simulation.world import World
+from qviz.simulation.run import Run
 from qviz.theory.matching.matcher import analyse
 
 SHADES = (2, 3)  # of the theme's series; the first two are for classes of job
@@ -52,34 +52,32 @@ def _measured(model: Model, *, sinks: bool) -> list[str]:
     return [name for name in whole if isinstance(model.nodes[name], SinkSpec) == sinks]
 
 
-def common_figures(worlds: Sequence[World], places: Sequence[str]) -> Figures:
-    """By title. One that cannot happen on either side, such as blocking, is left out."""
-    (left, ours), (right, theirs) = (_measures(*each) for each in zip(worlds, places, strict=True))
+def common_figures(runs: Sequence[Run], places: Sequence[str]) -> Figures:
+    """The figures that both sides have, by title, less any that cannot happen on either."""
+    (left, ours), (right, theirs) = (_measures(*each) for each in zip(runs, places, strict=True))
     return {
         t: (left[t], right[t]) for t in left if t in right and left[t].row.metric in ours | theirs
     }
 
 
-def _measures(world: World, place: str) -> tuple[dict[str, Measure], set[str]]:
-    reading = world.nodes[place].reading() if place else None
-    if reading is None:
+def _measures(run: Run, place: str) -> tuple[dict[str, Measure], set[str]]:
+    """The key figures of a place by title, and which of its metrics are worth showing."""
+    if (measured := run.measure([place]).get(place)) is None:
         return {}, set()
-    node, found = measured_results(world, place, reading), {}
-    for metric in (m for m in _KEY_METRICS if m in node.rows and m in reading.ratios):
-        title = METRICS[metric].title
-        history = [*stretches_of(world.epochs, place, metric), Stretch(reading, node.rows[metric])]
-        found[title] = Measure(node.rows[metric], history)
+    node, found = measured.results, {}
+    for metric in (m for m in _KEY_METRICS if m in node.rows and m in measured.reading.ratios):
+        history = history_of(run, place, measured, metric)
+        found[METRICS[metric].title] = Measure(node.rows[metric], history)
         if metric in ("sojourn", "delay") and 1 < len(node.classes) <= _MOST_CLASSES:
+            short = "T" if metric == "sojourn" else "Delay"
             for name, own in node.classes.items():
-                history = stretches_of(world.epochs, place, metric, name)
-                history.append(Stretch(reading.classes[name], own.rows[metric]))
-                short = "T" if metric == "sojourn" else "Delay"
+                history = history_of(run, place, measured, metric, name)
                 found[f"{short}, class {name}"] = Measure(own.rows[metric], history)
     return found, {row.metric for row in telling_rows(node)}
 
 
 class FigureTable(QWidget):
-    """Its type is as large as its room allows."""
+    """The table of both sides' figures, in type as large as its room allows."""
 
     def __init__(self, theme: Theme) -> None:
         super().__init__()
@@ -137,6 +135,6 @@ class FigureTable(QWidget):
 def _cell(
     pen: Pen, at: tuple[float, float], text: str, size: int, shade: str, room: float, align: int = 1
 ) -> None:
-    """A long number is set smaller, and never cut."""
+    """Draws a cell's text, smaller if it would not fit."""
     fitting = min(size, int(size * room / max(text_width(text, size), 1)))
     pen.text(at, text, max(fitting, 4), shade, align=align)

@@ -208,11 +208,11 @@ class PairWindow(QMainWindow):
 
     def refresh(self) -> None:
         lockstep, heading, same = self.lockstep, self.chart.heading, self.pairing.same_arrivals
-        worlds = [side.world for side in lockstep.sides]
+        runs = [side.run for side in lockstep.sides]
         self.account.setText(("" if same else "⚠ ") + self.pairing.account())
         self.account.set_colour(self.theme.ink if same else self.theme.bad)
-        self.figures = figures = common_figures(worlds, self.places)
-        labels = [w.model.label(p) if p else "" for w, p in zip(worlds, self.places, strict=True)]
+        self.figures = figures = common_figures(runs, self.places)
+        labels = [r.model.label(p) if p else "" for r, p in zip(runs, self.places, strict=True)]
         self.table.show_figures(figures, labels)
         self.chart.setVisible(bool(figures))
         if figures:

@@ -153,7 +153,7 @@ def test_the_draws_of_a_step_are_shown(show):
     ui = show()
     ui.readouts.tabs.setCurrentWidget(ui.readouts.events)
     steps(ui, 1)
-    gap, service = (value for _, _, value in ui.playback.journal.aftermath.draws)
+    gap, service = (value for _, _, value in ui.playback.journal.stepped.effects.draws)
     assert sorted(e.time - ui.simulation.now for e in ui.simulation.pending()) == pytest.approx(
         sorted([gap, service])
     )

@@ -11,7 +11,7 @@ from qviz.gui.plots.figure import Mark, Plot, PlotSeries
 from qviz.gui.plots.runs import replication_plots, run_plots
 from qviz.gui.sweeps.plots import finished_sweep_plots
 from qviz.gui.theme import LIGHT
-from qviz.simulation.simulation import world_of
+from qviz.simulation.simulated_run import SimulatedRun
 
 pytestmark = pytest.mark.usefixtures("qapp")
 
@@ -80,7 +80,7 @@ def test_a_metric_with_no_running_estimate_is_plotted_by_its_last_value():
     simulation = qviz.Simulation(qviz.load("M/M/1"))
     simulation.run(until=100)
     results = simulation.results()
-    [plot] = run_plots(world_of(simulation), results, ["queue.max_in_system"])
+    [plot] = run_plots(SimulatedRun(simulation), results, ["queue.max_in_system"])
     most = results.to_dict()["nodes"]["queue"]["max_in_system"]["value"]
     assert [mark[:2] for mark in plot.traces[0].marks] == [(100, most)]
     assert "at the end" in texts(plot)

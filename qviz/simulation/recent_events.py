@@ -1,14 +1,11 @@
-"""What the window knows in detail of the events near the present."""
+"""The moves and sentences of a run's latest events, kept as they fire or recalled when wanted."""
 
 from __future__ import annotations
 
 from collections import deque
-from dataclasses import dataclass
 
-from qviz.kernel.event import Event as KernelEvent
-from qviz.kernel.observer import Move
 from qviz.simulation.narration.sentences import NarratedEvent
-from qviz.simulation.run import Run
+from qviz.simulation.run import Move, Run, Step
 
 _MOST_MOVES = 20_000
 _MOST_SENTENCES = 1000
@@ -16,33 +13,27 @@ _RECALLED, _NARRATED, _ENOUGH = 1500, 200, 60
 _LONGEST_LIFE = 60_000
 
 
-@dataclass(frozen=True)
-class StepEffects:
-    """What one stepped event did to the event list, and the random numbers that it used."""
-
-    count: int
-    scheduled: set[KernelEvent]
-    cancelled: list[KernelEvent]
-    draws: list[tuple[str, str, float]]
-
-
 class RecentEvents:
-    """`moves` has no gaps, and covers the events after number `first` up to number `last`."""
+    """The events near the present, in detail.
+
+    `moves` has no gaps, and covers the events after number `first` up to number `last`.
+    """
 
     def __init__(self) -> None:
-        self.sentences: dict[
-            int, NarratedEvent
-        ] = {}  # by number, some of them perhaps in the future
+        self.sentences: dict[int, NarratedEvent] = {}  # by number; some may be in the future
         self.moves: deque[Move] = deque(maxlen=_MOST_MOVES)
         self.first = self.last = 0
-        self.aftermath: StepEffects | None = None
+        self.stepped: Step | None = None  # the latest step whose effects are known
         self._sought = 0  # the job whose life was last looked for
 
-    def add(self, number: int, event: NarratedEvent, moves: list[Move]) -> None:
+    def add(self, step: Step) -> None:
+        number = step.number
         self.rewind(number - 1)
-        self.moves.extend(moves)
+        self.moves.extend(step.moves)
         self.last = number
-        self.sentences[number] = event
+        self.sentences[number] = step.event
+        if step.effects:
+            self.stepped = step
         if len(self.sentences) > 2 * _MOST_SENTENCES:
             nearest = sorted(self.sentences, key=lambda each: abs(each - number))[:_MOST_SENTENCES]
             self.sentences = {each: self.sentences[each] for each in nearest}
@@ -61,11 +52,11 @@ class RecentEvents:
         self.sentences = {n: event for n, event in self.sentences.items() if n <= count}
 
     def recent(self, count: int, most: int) -> list[NarratedEvent]:
-        """Newest first."""
+        """The sentences known for the `most` events up to number `count`, newest first."""
         return [self.sentences[n] for n in range(count, count - most, -1) if n in self.sentences]
 
     def fill(self, run: Run, events: int = _ENOUGH) -> None:
-        """Makes sure of so many `events` of the past, by replaying it if need be."""
+        """Makes sure that the last `events` are known, recalling them from the run if need be."""
         count = run.event_count
         self.rewind(count)
         if count - self.first < min(count, events):
