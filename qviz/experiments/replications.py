@@ -81,10 +81,11 @@ def combined(runs: Sequence[Results]) -> Results:
     if len(runs) == 1:
         return runs[0]
     prints = "".join(run.fingerprint or "" for run in runs).encode()
+    warmups = [run.chosen_warmup for run in runs if run.chosen_warmup]
     return replace(
         runs[0],
         nodes={name: _node([run.nodes[name] for run in runs]) for name in runs[0].nodes},
-        warnings=with_one_warmup_note(warning for run in runs for warning in run.warnings),
+        warnings=with_one_warmup_note((note for run in runs for note in run.warnings), warmups),
         time=statistics.fmean(run.time or 0.0 for run in runs),
         events=sum(run.events or 0 for run in runs),
         fingerprint=f"{zlib.crc32(prints):08x}{zlib.crc32(prints[::-1]):08x}",

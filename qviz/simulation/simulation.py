@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
+from dataclasses import replace
 
 from qviz.kernel.event import CHANGE
 from qviz.kernel.kernel import on_grid
@@ -39,9 +40,10 @@ class Simulation:
         seed = int(under("seed", Count(0, MAX_SEED).read, seed, Context({})))
         self._loaded = model
         self._notes: dict[str, str] = {}
-        if model.run.settling is None:
-            warmup, self._notes["warmup"] = automatic_warmup(model, seed)
-            model = model.with_run(warmup=warmup)
+        self._warmup = automatic_warmup(model, seed) if model.run.settling is None else None
+        if self._warmup:
+            self._notes["warmup"] = self._warmup.note
+            model = model.with_run(warmup=self._warmup.time)
         self._timeline = Timeline(model, seed)
 
     @property
@@ -135,7 +137,8 @@ class Simulation:
     def results(self) -> Results:
         fault = self._timeline.fault
         notes = [*self._notes.values(), *self._timeline.override_notes()]
-        return run_results(self._world, [f"The run stopped: {fault}."] * bool(fault) + notes)
+        results = run_results(self._world, [f"The run stopped: {fault}."] * bool(fault) + notes)
+        return replace(results, chosen_warmup=self._warmup)
 
 
 # What follows is for the window and the command line, and is not part of the public interface.

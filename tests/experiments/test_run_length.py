@@ -5,7 +5,7 @@ from scipy import stats
 import qviz
 from qviz.experiments.doubling import doubling_check, doubling_sentence
 from qviz.experiments.replications import combined
-from qviz.simulation.results.warmup import mser5
+from qviz.simulation.results.warmup import ChosenWarmup, mser5, with_one_warmup_note
 from tests.helpers import exp, half_width, model, poisson, station
 
 
@@ -73,3 +73,13 @@ def test_a_run_is_long_enough_only_if_its_intervals_are_tight_too(until, verdict
 @pytest.mark.parametrize("text", ["2 %", "2%", "± 2 %", "0.02"])
 def test_a_precision_may_be_a_percentage(text):
     assert qviz.load("M/M/1").with_run(precision=text).run.precision == 0.02
+
+
+def test_the_warmups_of_replications_are_told_as_one_range():
+    choices = [ChosenWarmup(40.0, False), ChosenWarmup(2.5, True), ChosenWarmup(40.0, False)]
+    notes = [note for choice in choices for note in (choice.note, "Another note.")]
+    assert with_one_warmup_note(notes, choices) == (
+        "MSER-5 chose each run's warm-up: from 2.5 s to 40 s. The run may be too short to settle.",
+        "Another note.",
+    )
+    assert with_one_warmup_note(notes[:2] * 2, choices[:1] * 2) == tuple(notes[:2])

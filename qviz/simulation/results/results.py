@@ -18,6 +18,7 @@ from qviz.model.network.traffic import measured_classes
 from qviz.model.values.display import instant
 from qviz.simulation.results.settling import Settling, judged, rounded_up, times_as_long
 from qviz.simulation.results.verdict import verdict
+from qviz.simulation.results.warmup import ChosenWarmup
 from qviz.simulation.world import Epoch, World
 from qviz.stats.bins import Floats
 from qviz.stats.intervals import Estimate
@@ -138,6 +139,7 @@ class Results:
     events: int | None = None
     fingerprint: str | None = None
     replications: int = 1
+    chosen_warmup: ChosenWarmup | None = None
 
     def all_rows(self) -> Iterator[tuple[str, Row]]:
         """Each with its place; a class at a node is `node[class]`."""

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import contextlib
 import math
-import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,7 +17,18 @@ from qviz.stats.bins import Floats
 _FIRST_PILOT, _LONGEST_PILOT = 100_000, 6_400_000
 _SAMPLES = 2500
 _DOUBT = " The run may be too short to settle."
-_CHOICE = re.compile(r"MSER-5 chose a warm-up of (\S+) s\.")
+
+
+@dataclass(frozen=True)
+class ChosenWarmup:
+    """The warm-up that MSER-5 chose for a run."""
+
+    time: float
+    doubtful: bool  # the cut fell at the end of the half in which it is sought
+
+    @property
+    def note(self) -> str:
+        return f"MSER-5 chose a warm-up of {self.time:g} s.{_DOUBT * self.doubtful}"
 
 
 def mser5(observations: Floats) -> int:
@@ -34,8 +45,8 @@ def mser5(observations: Floats) -> int:
     return 5 * int(np.argmin((squares / left**2)[::-1][: len(batches) // 2 + 1]))
 
 
-def automatic_warmup(model: Model, seed: int) -> tuple[float, str]:
-    """The time, and a sentence about it.
+def automatic_warmup(model: Model, seed: int) -> ChosenWarmup:
+    """Chooses the warm-up of the run that has this seed.
 
     A pilot of the same run samples the number of jobs present. It is made longer until the cut
     falls in its first quarter, or until it is as long as the run itself.
@@ -50,24 +61,24 @@ def automatic_warmup(model: Model, seed: int) -> tuple[float, str]:
             break
         events *= 4
     time = float(f"{times[cut - 1]:.4g}") if cut else 0.0
-    doubt = "" if cut < 0.48 * len(present) or not cut else _DOUBT
-    return time, f"MSER-5 chose a warm-up of {time:g} s.{doubt}"
+    return ChosenWarmup(time, cut > 0 and cut >= 0.48 * len(present))
 
 
-def with_one_warmup_note(notes: Iterable[str]) -> tuple[str, ...]:
+def with_one_warmup_note(notes: Iterable[str], choices: Sequence[ChosenWarmup]) -> tuple[str, ...]:
     """The notes of several runs, each once, with their choices of warm-up told as a range."""
-    notes = tuple(dict.fromkeys(notes))
-    choices = {note: float(found[1]) for note in notes if (found := _CHOICE.match(note))}
-    if len(choices) < 2:
+    notes, replaced = tuple(dict.fromkeys(notes)), {choice.note for choice in choices}
+    if len(replaced) < 2:
         return notes
-    low, high = min(choices.values()), max(choices.values())
-    doubt = _DOUBT * any(note.endswith(_DOUBT) for note in choices)
-    summary = f"MSER-5 chose each run's warm-up: from {low:g} s to {high:g} s.{doubt}"
-    return (summary, *(note for note in notes if note not in choices))
+    times, doubt = [each.time for each in choices], _DOUBT * any(each.doubtful for each in choices)
+    summary = f"MSER-5 chose each run's warm-up: from {min(times):g} s to {max(times):g} s.{doubt}"
+    return (summary, *(note for note in notes if note not in replaced))
 
 
 def _pilot(model: Model, seed: int, events: int) -> tuple[Floats, Floats, bool]:
-    """The first pass finds how long the events take, so that the second can sample evenly."""
+    """Even times, the number present at each, and whether the run ended before `events`.
+
+    The first pass finds how long the events take, so that the second can sample evenly.
+    """
     until = math.inf if model.run.until is None else model.run.until
     scout, world = World(model, seed), World(model, seed)
     with contextlib.suppress(RunStopped):
