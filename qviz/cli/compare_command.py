@@ -53,7 +53,7 @@ def compare(
         raise ModelError("give two settings that differ, such as --a K=10 --b K=12")
     check_kinds(export or (), (".csv", ".json"))
     check_outputs(loaded, export or ())
-    batch = Batch(loaded, sides, replications, workers, scheduler, abreast=True)
+    batch = Batch(loaded, sides, replications, workers, scheduler, interleaved=True)
     if batch.replications < 2:
         batch.close()
         raise ModelError("an interval for the difference takes 2 or more replications")
@@ -99,5 +99,5 @@ def _difference_text(each: Difference) -> list[str]:
 
     size = with_error(abs(change), half, scale(max(abs(change), half or 0.0)))
     early = "too early" * ((each.change.length_needed or 0.0) > 1)
-    verdict = "unstable" if each.unstable else "differs" if each.clear else early
+    verdict = "unstable" if each.unstable else "differs" if each.significant else early
     return [*(scale(value).show(value, 4) for value in values), "-" * (change < 0) + size, verdict]

@@ -25,9 +25,9 @@ def checked_metrics(model: Model, names: list[str] | None) -> list[str]:
 
 def check_outputs(model: Model, paths: Iterable[Path | None]) -> None:
     outputs = [path for path in paths if path is not None]
-    for place, path in enumerate(outputs):
+    for index, path in enumerate(outputs):
         refuse_to_overwrite(model.files, path)
-        if path.resolve() in (other.resolve() for other in outputs[:place]):
+        if path.resolve() in (other.resolve() for other in outputs[:index]):
             raise ModelError("two outputs cannot share one file", file=str(path))
         if path.is_dir() or not (path.exists() or os.access(path.resolve().parent, os.W_OK)):
             cause = "it is a folder" if path.is_dir() else "its folder is missing or read-only"

@@ -79,9 +79,9 @@ class Batch:
         workers: object = None,
         scheduler: str | None = None,
         *,
-        abreast: bool = False,
+        interleaved: bool = False,
     ) -> None:
-        """Cases finish one after another, unless they must keep `abreast`."""
+        """Cases finish one after another, unless they must keep `interleaved`."""
 
         def whole(name: str, value: object, most: int) -> int:
             return int(under(name, Count(1, most).read, value, Context({})))
@@ -91,7 +91,7 @@ class Batch:
         count = None if workers is None else whole("workers", workers, 256)
         self._models = self._case_models()
         keys = list(product(self._models, range(self.replications)))
-        if abreast:
+        if interleaved:
             keys.sort(key=itemgetter(1))
         tasks: dict[Hashable, tuple[Any, ...]] = {
             (at, r): (self.cases[at].settings, (self._models[at].run.seed + r) % (MAX_SEED + 1))

@@ -38,7 +38,7 @@ class Difference:
         return any(row.prediction and row.prediction.kind == "unstable" for row in (self.a, self.b))
 
     @property
-    def clear(self) -> bool:
+    def significant(self) -> bool:
         """Whether the long-run values are shown to differ."""
         interval = self.change.settled and self.interval
         return bool(interval and (interval[0] > 0 or interval[1] < 0))

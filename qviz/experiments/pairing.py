@@ -60,7 +60,7 @@ def pair(left: Model, right: Model) -> Pairing:
     same = bool(sources(left.nodes)) and _timings(left) == _timings(right)
     if not same or _makes_own_calls(left) or _makes_own_calls(right):
         return Pairing(left, right, False, None)
-    ours, theirs = _Trial(left), _Trial(right)
+    ours, theirs = _PilotRun(left), _PilotRun(right)
     if any(a != b for a, b in zip(ours.arrivals, theirs.arrivals, strict=False)):
         return Pairing(left, right, False, None)
     simple = _serves_once(left) and _serves_once(right)
@@ -131,7 +131,7 @@ def _serves_once(model: Model) -> bool:
     return not (looped or model.changes)
 
 
-class _Trial:
+class _PilotRun:
     """The start of a run: when jobs are made, and the service time of each that is served."""
 
     def __init__(self, model: Model) -> None:
@@ -148,7 +148,7 @@ class _Trial:
             self.services[move.job, move.born] = move.service
 
 
-def _service_ratio(left: _Trial, right: _Trial) -> float | None:
+def _service_ratio(left: _PilotRun, right: _PilotRun) -> float | None:
     pairs = [(a, right.services[job]) for job, a in left.services.items() if job in right.services]
     ratio = next((b / a for a, b in pairs if a and b), None)
     if ratio is None or not all(math.isclose(a * ratio, b, rel_tol=1e-9) for a, b in pairs):

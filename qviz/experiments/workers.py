@@ -72,7 +72,7 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, earlier)
 
 
-def _serve(parent: int) -> None:
+def _set_up_worker(parent: int) -> None:
     """Ctrl-C reaches every process of a terminal, and it is for the parent to deal with."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":  # on Windows an orphan keeps its parent's number
@@ -125,7 +125,7 @@ class LocalWorkers(Workers):
             if self.pool is None:
                 quiet = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
                 self.pool = loky.ProcessPoolExecutor(
-                    self.count, initializer=_serve, initargs=(os.getpid(),), env=quiet
+                    self.count, initializer=_set_up_worker, initargs=(os.getpid(),), env=quiet
                 )
             try:
                 with _interrupts_held():

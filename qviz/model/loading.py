@@ -9,7 +9,7 @@ from pathlib import Path
 
 from qviz.model.catalog import built_ins
 from qviz.model.errors import ModelError, quoted, suggest
-from qviz.model.files.dicts import Writer
+from qviz.model.files.dicts import TomlWriter
 from qviz.model.files.text_files import read_text
 from qviz.model.files.toml import parse_toml
 from qviz.model.kendall import is_kendall, kendall_text
@@ -68,7 +68,7 @@ def _load_file(path: Path, name: str, parameters: Settings | None, allow_python:
 def _load_dict(
     document: Mapping[str, object], parameters: Settings | None, allow_python: bool
 ) -> Model:
-    writer = Writer()
+    writer = TomlWriter()
     text = writer.text(document)
     origin = Origin("Untitled", allow_python=allow_python, classes=tuple(writer.classes.items()))
     try:

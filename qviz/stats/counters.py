@@ -7,22 +7,22 @@ import numpy as np
 from qviz.kernel.row_buffer import RowBuffer
 from qviz.stats.bins import Bins, Floats
 
-_JOURNAL_ROWS = 2048
+_BUFFER_ROWS = 2048
 
 
 class Counters:
-    __slots__ = ("bins", "journal")
+    __slots__ = ("bins", "buffer")
 
     def __init__(self, start: float, columns: int) -> None:
         self.bins = Bins(start, columns)
-        self.journal = RowBuffer()
+        self.buffer = RowBuffer()
 
     def add(self, now: float, column: int, amount: float = 1.0) -> None:
-        self.journal.append(now, column, amount)
-        if len(self.journal) >= _JOURNAL_ROWS:
-            self._fold(now)
+        self.buffer.append(now, column, amount)
+        if len(self.buffer) >= _BUFFER_ROWS:
+            self._flush(now)
 
-    def add_run(self, since: float, now: float, first: int, amounts: Floats) -> None:
+    def add_over_span(self, since: float, now: float, first: int, amounts: Floats) -> None:
         """Adds to neighbouring columns at once what built up evenly between two times."""
         bins = self.bins
         bins.cover(now)
@@ -37,12 +37,12 @@ class Counters:
     def flushed(self, now: float) -> Counters:
         """A copy whose totals are complete up to `now`."""
         clone = Counters(0.0, 0)
-        clone.bins, clone.journal = self.bins.copy(), self.journal.copy()
-        clone._fold(now)
+        clone.bins, clone.buffer = self.bins.copy(), self.buffer.copy()
+        clone._flush(now)
         return clone
 
-    def _fold(self, now: float) -> None:
-        times, columns, amounts = self.journal.rows().T
-        self.journal.clear()
+    def _flush(self, now: float) -> None:
+        times, columns, amounts = self.buffer.rows().T
+        self.buffer.clear()
         self.bins.cover(now)
         np.add.at(self.bins.sums, (columns.astype(np.intp), self.bins.index(times)), amounts)

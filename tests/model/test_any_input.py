@@ -156,4 +156,4 @@ def test_any_trace(saved, data):
 @given(encoded(st.builds(str.format, st.sampled_from(MOVEMENT), cells, cells, cells)))
 def test_any_movement(saved, data):
     paths = outcome(read_movement, saved(data), None)
-    assert paths is None or np.isfinite([*paths.times, *paths.places.flat]).all()
+    assert paths is None or np.isfinite([*paths.times, *paths.positions.flat]).all()

@@ -37,10 +37,10 @@ def correlation_of(values: Samples) -> Correlation:
     pairs in which neither value is the commonest.
     """
     count = len(values)
-    _, places, counts = np.unique(values, return_inverse=True, return_counts=True)
+    _, indices, counts = np.unique(values, return_inverse=True, return_counts=True)
     if (count - counts.max()) ** 2 / count < _FEWEST_PAIRS:
         return Correlation(np.zeros(0), 1.0)
-    ranks = (np.cumsum(counts) - counts / 2)[places] - count / 2
+    ranks = (np.cumsum(counts) - counts / 2)[indices] - count / 2
     lags = min(_MOST_LAGS, count // 5)
     sums = np.array([(ranks[lag:] * ranks[: count - lag]).sum() for lag in range(lags + 1)])
     threshold = -ndtri(FALSE_ALARMS / (2 * lags)) / math.sqrt(count)

@@ -54,12 +54,14 @@ def _hyperexponential(values: Samples) -> Arguments:
     counts = np.diff(starts, append=len(values))
     centres = np.add.reduceat(values, starts) / counts
 
-    def misfit(log_scv: float) -> float:
+    def minus_log_likelihood(log_scv: float) -> float:
         branches = Hyperexponential(1.0, math.exp(log_scv)).branches
         return -float(counts @ np.logaddexp(*(math.log(p / m) - centres / m for p, m in branches)))
 
-    near = min(np.arange(0, 12, 0.25).tolist(), key=misfit)
-    best = minimize_scalar(misfit, bounds=(max(near - 0.25, 0), near + 0.25), method="bounded")
+    near = min(np.arange(0, 12, 0.25).tolist(), key=minus_log_likelihood)
+    best = minimize_scalar(
+        minus_log_likelihood, bounds=(max(near - 0.25, 0), near + 0.25), method="bounded"
+    )
     return {"mean": 1.0, "scv": math.exp(best.x)} if best.x > 0.001 else None
 
 
@@ -90,12 +92,12 @@ def _normal(values: Samples) -> Arguments:
     if sd < 0.1:  # nothing is cut off
         return {"mean": 1.0, "sd": sd}
 
-    def misfit(at: Samples) -> float:
+    def minus_log_likelihood(at: Samples) -> float:
         centre, spread = at
         squares = (sd**2 + (1 - centre) ** 2) / (2 * spread**2)
         return float(math.log(spread) + squares + log_ndtr(centre / spread))
 
-    best = minimize(misfit, [1.0, sd], bounds=[(0, None), (sd / 2, None)], tol=1e-12)
+    best = minimize(minus_log_likelihood, [1.0, sd], bounds=[(0, None), (sd / 2, None)], tol=1e-12)
     return {"mean": best.x[0], "sd": best.x[1]}
 
 

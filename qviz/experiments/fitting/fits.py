@@ -10,7 +10,7 @@ import numpy as np
 
 from qviz.experiments.fitting.correlation import Correlation, correlation_of
 from qviz.experiments.fitting.estimators import ESTIMATORS
-from qviz.experiments.fitting.sampling import largest_gap, usual_gap
+from qviz.experiments.fitting.sampling import kolmogorov_distance, usual_distance
 from qviz.model.distributions.definitions import Distribution, Samples
 from qviz.model.distributions.families import read_distribution
 from qviz.model.errors import ModelError
@@ -88,7 +88,9 @@ class DataSeries:
             chances = -np.diff(distribution.survival(edges), prepend=1, append=0)
             likelihood = float(counts @ np.log(np.maximum(chances, 1e-300)))
             score = parameters * math.log(len(self.values)) - 2 * likelihood
-        return Fit(family, text, distribution, largest_gap(distribution, self.rising), score)
+        return Fit(
+            family, text, distribution, kolmogorov_distance(distribution, self.rising), score
+        )
 
     @cached_property
     def _cells(self) -> tuple[Samples, Samples]:
@@ -127,7 +129,7 @@ class DataSeries:
         return fits
 
     def is_poor(self, fit: Fit) -> bool:
-        return fit.distance > max(POOR, usual_gap(len(self.values)))
+        return fit.distance > max(POOR, usual_distance(len(self.values)))
 
     def verdict(self, fit: Fit) -> str:
         apart = f"its CDF is up to {fit.distance:.3f} from the data's"

@@ -55,9 +55,11 @@ class HistogramBins:
             return np.asarray(counts / max(len(values), 1))
         return np.asarray(np.histogram(values, self.edges)[0] / max(len(values), 1) / self.width)
 
-    def expected(self, law: Distribution) -> Samples:
+    def expected(self, distribution: Distribution) -> Samples:
         return (
-            law.density(self.centres) if self.atoms else np.diff(law.cdf(self.edges)) / self.width
+            distribution.density(self.centres)
+            if self.atoms
+            else np.diff(distribution.cdf(self.edges)) / self.width
         )
 
 
@@ -75,18 +77,20 @@ def even_bins(
     return HistogramBins(low + width * (np.arange(count) + 0.5), width)
 
 
-def bins_for(law: Distribution, count: int = 40) -> HistogramBins:
+def bins_for(distribution: Distribution, count: int = 40) -> HistogramBins:
     """They cover all but the far tails."""
-    if isinstance(law, ListedValues):
-        extent = float(np.ptp(law.support)) or float(law.support[0]) or 1.0
-        if extent < 1e-6 * law.support[-1]:
+    if isinstance(distribution, ListedValues):
+        extent = float(np.ptp(distribution.support)) or float(distribution.support[0]) or 1.0
+        if extent < 1e-6 * distribution.support[-1]:
             raise ModelError("these values lie too close together to draw")
-        gap = float(np.diff(law.support).min(initial=extent))
+        gap = float(np.diff(distribution.support).min(initial=extent))
         return HistogramBins(
-            law.support, min(max(gap, extent / _MOST_ATOMS), extent / 10), atoms=True
+            distribution.support, min(max(gap, extent / _MOST_ATOMS), extent / 10), atoms=True
         )
-    least, low, upper, high, most = law.quantile([1e-12, 0.001, 0.9, 0.998, 1 - 1e-12]).tolist()
-    if law.discrete:
+    least, low, upper, high, most = distribution.quantile(
+        [1e-12, 0.001, 0.9, 0.998, 1 - 1e-12]
+    ).tolist()
+    if distribution.discrete:
         if high - low > _MOST_ATOMS:
             return even_bins(low, high, count, 1)
         return HistogramBins(np.arange(low, max(high, low + 1) + 1), 1, atoms=True)
@@ -99,26 +103,26 @@ def bins_for(law: Distribution, count: int = 40) -> HistogramBins:
     )
 
 
-def lattice_step(law: Distribution) -> float:
+def lattice_step(distribution: Distribution) -> float:
     """The spacing of the evenly spaced points on which all values lie; 0 if there is none."""
-    if not isinstance(law, ListedValues):
-        return float(law.discrete)
-    gaps = np.diff(law.support)
+    if not isinstance(distribution, ListedValues):
+        return float(distribution.discrete)
+    gaps = np.diff(distribution.support)
     for scale in (10.0**power for power in range(7)):
         if np.allclose(gaps * scale, np.round(gaps * scale), rtol=1e-12, atol=0):
             return math.gcd(*(round(gap * scale) for gap in gaps.tolist())) / scale
     return 0.0
 
 
-def largest_gap(law: Distribution, values: Samples) -> float:
+def kolmogorov_distance(distribution: Distribution, values: Samples) -> float:
     """Kolmogorov's distance between the sample's CDF and the law's."""
     points, counts = np.unique(values, return_counts=True)
-    reached, cdf = np.cumsum(counts) / len(values), law.cdf(points)
-    before = cdf - law.density(points) if law.discrete else cdf
+    reached, cdf = np.cumsum(counts) / len(values), distribution.cdf(points)
+    before = cdf - distribution.density(points) if distribution.discrete else cdf
     return float(max((reached - cdf).max(), (before - reached + counts / len(values)).max(), 0))
 
 
-def usual_gap(count: int) -> float:
+def usual_distance(count: int) -> float:
     """At least 95 % of samples stay within this (Dvoretzky, Kiefer, Wolfowitz and Massart)."""
     return min(math.sqrt(math.log(2 / 0.05) / (2 * count)), 1.0)
 

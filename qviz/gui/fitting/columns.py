@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QLineEdit, QWidget
 from qviz.model.fields import Context
 from qviz.model.files.text_files import read_text
 from qviz.model.traces.arrivals import Arrivals
-from qviz.model.traces.delimited import read_sheet
+from qviz.model.traces.delimited import read_text_table
 from qviz.model.traces.trace_file import MAX_TRACE_BYTES, TraceFile
 
 # Each column's usual unit, and the headings that suggest it.
@@ -64,7 +64,7 @@ class ColumnChoice(QWidget):
     def offer(self, path: Path) -> None:
         """Guesses from the headings; with none, as a model would."""
         lines = read_text(path, MAX_TRACE_BYTES).split("\n", _LINES_SAMPLED)[:_LINES_SAMPLED]
-        sheet = read_sheet("\n".join(lines))
+        sheet = read_text_table("\n".join(lines))
         first = sheet.rows[0].cells if sheet.rows else [""]
         width = max(len(sheet.header), len(first))
         headings = sheet.header + [""] * (width - len(sheet.header))

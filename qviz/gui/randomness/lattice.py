@@ -116,7 +116,7 @@ class LatticePage(Page):
                 ValueCard(
                     f"All {things} lie on at most",
                     counted(lehmer.layers(dimensions), layer),
-                    f"{1 / math.hypot(*lehmer.normal(dimensions)):.3g} apart"
+                    f"{1 / math.hypot(*lehmer.lattice_normal(dimensions)):.3g} apart"
                     * (lehmer.layers(dimensions) > 1),
                 )
                 for dimensions, things, layer in ((2, "pairs", "line"), (3, "triples", "plane"))
@@ -159,7 +159,7 @@ class LatticePage(Page):
         _dots(pen, graph.points(*self.corner[:, self.visited]), radius)
 
     def _paint_cube(self, pen: Pen, box: Box, radius: float) -> None:
-        normal = np.array(self.lehmer.normal(3), float)
+        normal = np.array(self.lehmer.lattice_normal(3), float)
         normal /= np.linalg.norm(normal)
         slant = np.array([0.2, 0.35, 1.0])
         up = slant - normal * (slant @ normal)

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from qviz.experiments.fitting.sampling import largest_gap, usual_gap
+from qviz.experiments.fitting.sampling import kolmogorov_distance, usual_distance
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.plots.graph import Graph
@@ -81,8 +81,8 @@ class SamplingPage(Page):
             ),
             ValueCard(
                 "Largest gap between the CDFs",
-                f"{largest_gap(subject.law, values):.4f}",
-                f"95 % bound {usual_gap(count):.4f}",
+                f"{kolmogorov_distance(subject.law, values):.4f}",
+                f"95 % bound {usual_distance(count):.4f}",
             ),
         ]
 

@@ -104,15 +104,16 @@ class Lehmer:
         return self.state(self.lead_in) == 0
 
     @cached_property
-    def _ring(self) -> int:
+    def _cycle_modulus(self) -> int:
         """The modulus that is left once the factor common to the whole cycle is taken out."""
         return self.modulus // math.gcd(self.state(self.lead_in), self.modulus)
 
     @cached_property
     def period(self) -> int:
-        period = longest_period(self._ring)
+        modulus = self._cycle_modulus
+        period = longest_period(modulus)
         for prime in factors(period):
-            while period % prime == 0 and pow(self.multiplier, period // prime, self._ring) == 1:
+            while period % prime == 0 and pow(self.multiplier, period // prime, modulus) == 1:
                 period //= prime
         return period
 
@@ -125,26 +126,26 @@ class Lehmer:
         """Whether a state is ever reached, without running through the period."""
         if any(self.state(n) == state for n in range(self.lead_in + 1)):
             return True
-        ring, common = self._ring, self.modulus // self._ring
+        modulus, common = self._cycle_modulus, self.modulus // self._cycle_modulus
         if math.gcd(state, self.modulus) != common:
             return False
-        ratio = state // common * pow(self.state(self.lead_in) // common, -1, ring) % ring
-        return pow(ratio, self.period, ring) == 1 and all(
+        ratio = state // common * pow(self.state(self.lead_in) // common, -1, modulus) % modulus
+        return pow(ratio, self.period, modulus) == 1 and all(
             self._is_power(ratio, prime, power)
             for prime, power in factors(self.period).items()
-            if totient(ring) // self.period % prime == 0  # otherwise no other subgroup fits
+            if totient(modulus) // self.period % prime == 0  # otherwise no other subgroup fits
         )
 
     def _is_power(self, ratio: int, prime: int, power: int) -> bool:
         """Pohlig and Hellman's logarithm, within one prime's part of the group."""
-        ring, rest = self._ring, self.period // prime**power
-        base, ratio = pow(self.multiplier, -rest, ring), pow(ratio, rest, ring)
-        digits = _logarithms(pow(self.multiplier, self.period // prime, ring), prime, ring)
-        for place in range(power):
-            digit = digits.get(pow(ratio, prime ** (power - 1 - place), ring))
+        modulus, rest = self._cycle_modulus, self.period // prime**power
+        base, ratio = pow(self.multiplier, -rest, modulus), pow(ratio, rest, modulus)
+        digits = _logarithms(pow(self.multiplier, self.period // prime, modulus), prime, modulus)
+        for position in range(power):
+            digit = digits.get(pow(ratio, prime ** (power - 1 - position), modulus))
             if digit is None:
                 return False
-            ratio = ratio * pow(base, digit * prime**place, ring) % ring
+            ratio = ratio * pow(base, digit * prime**position, modulus) % modulus
         return True
 
     def corner(self, most: int) -> tuple[int, States, States]:
@@ -157,7 +158,7 @@ class Lehmer:
             side = int(np.partition(inside, most)[most])
         return side, x[reach < side], y[reach < side]
 
-    def normal(self, dimensions: int) -> tuple[int, ...]:
+    def lattice_normal(self, dimensions: int) -> tuple[int, ...]:
         """A short h such that h·u is whole for all successive uniforms u, in 2 or 3 dimensions.
 
         So pairs lie on parallel lines, and triples on parallel planes, 1/|h| apart.
@@ -179,7 +180,7 @@ class Lehmer:
 
     def layers(self, dimensions: int) -> int:
         """At most how many of those lines or planes hold any point."""
-        normal = self.normal(dimensions)
+        normal = self.lattice_normal(dimensions)
         touches_zero = self.dies and min(normal) * max(normal) >= 0
         return sum(map(abs, normal)) - 1 + touches_zero
 

@@ -15,20 +15,20 @@ _STRINGS = (r'""".*?"""', r"'''.*?'''", r'"(?:[^"\\\n]|\\.)*"', r"'[^'\n]*'", r"
 _STRING_OR_KEY = re.compile("|".join([*_STRINGS, r"([\w-]+)"]), re.DOTALL)
 
 
-def _folded(value: Any, place: str, changed: set[str], depth: int = 0) -> Any:
-    if isinstance(value, list) and place in ("changes", "lesson/try"):
-        return [_folded(item, place, changed, depth + 1) for item in value]
+def _folded(value: Any, path: str, changed: set[str], depth: int = 0) -> Any:
+    if isinstance(value, list) and path in ("changes", "lesson/try"):
+        return [_folded(item, path, changed, depth + 1) for item in value]
     if not isinstance(value, dict) or depth > 4:
         return value
-    if place in _NAMED:
-        return {key: _folded(item, f"{place}/*", changed, depth + 1) for key, item in value.items()}
-    if not _OWN_KEYS.fullmatch(place):
+    if path in _NAMED:
+        return {key: _folded(item, f"{path}/*", changed, depth + 1) for key, item in value.items()}
+    if not _OWN_KEYS.fullmatch(path):
         return value
     folded = {}
     for given, item in value.items():
         key = given if given.lower() in value or given.lower() in folded else given.lower()
         changed |= {given} - {key}
-        folded[key] = _folded(item, f"{place}/{key}".lstrip("/"), changed, depth + 1)
+        folded[key] = _folded(item, f"{path}/{key}".lstrip("/"), changed, depth + 1)
     return folded
 
 

@@ -18,7 +18,7 @@ from qviz.model.tables import as_table
 _DEEPEST = 8
 
 
-class Writer:
+class TomlWriter:
     """A class is written as `file.py:Name`, and `classes` says which class that stands for."""
 
     def __init__(self) -> None:

@@ -12,7 +12,7 @@ from qviz.model.files.casing import in_lower_case
 MAX_TABLES = 50_000
 MAX_KEY_PARTS = 100
 
-_PLACE = re.compile(r" \(at (?:line (\d+), column (\d+)|end of document)\)$")
+_LOCATION = re.compile(r" \(at (?:line (\d+), column (\d+)|end of document)\)$")
 _PART = r"""(?:[\w-]+|"[^"\n]*"|'[^'\n]*')"""
 _DOTTED = rf"{_PART}(?:\s*\.\s*{_PART})*"
 _HEADER = re.compile(rf"\s*(\[\[?)\s*({_DOTTED})\s*\]\]?\s*(?:#.*)?$")
@@ -40,12 +40,12 @@ def parse_toml(text: str) -> tuple[dict[str, object], str]:
         except ValueError as error:
             message = str(error)
         lines = text.split("\n")
-        place = _PLACE.search(message)
+        location = _LOCATION.search(message)
         at_end = (len(text.rstrip().split("\n")), 0)
-        line, column = (int(place[1]), int(place[2])) if place and place[1] else at_end
+        line, column = (int(location[1]), int(location[2])) if location and location[1] else at_end
         mended = _mend(lines[line - 1], column - 1)
         if mended is None:
-            raise ModelError(_explain(_PLACE.sub("", message), lines[line - 1]), line=line)
+            raise ModelError(_explain(_LOCATION.sub("", message), lines[line - 1]), line=line)
         lines[line - 1] = mended
         text = "\n".join(lines)
     raise ModelError("this is not valid TOML: quote keys that are not ASCII, and use plain spaces")

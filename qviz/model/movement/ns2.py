@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 
 from qviz.model.errors import ModelError
-from qviz.model.movement.paths import MAX_SAMPLES, Samples, finite
+from qviz.model.movement.paths import MAX_SAMPLES, SampleBuffer, finite
 
 JUMP_MARK = "# qviz: instant"
 """Ends a `setdest` that stands for an instant move, such as a wrap."""
@@ -31,7 +31,7 @@ def _each_line(lines: Iterable[str], read: Callable[[str], None]) -> None:
             raise
 
 
-def read_ns2(lines: Iterable[str], samples: Samples) -> None:
+def read_ns2(lines: Iterable[str], samples: SampleBuffer) -> None:
     """Every node is present from time 0 until the last of them stops."""
     homes: defaultdict[str, dict[str, float]] = defaultdict(dict)
     orders: defaultdict[str, list[tuple[float, str, list[float]]]] = defaultdict(list)
@@ -93,7 +93,7 @@ def _follow(home: Waypoint, orders: list[tuple[float, str, list[float]]]) -> lis
     return path
 
 
-def read_bonnmotion(lines: Iterable[str], samples: Samples) -> None:
+def read_bonnmotion(lines: Iterable[str], samples: SampleBuffer) -> None:
     """One line for each node: time, x, y, over and over. It stays until the last node stops."""
     width = 3
     last: list[list[float]] = []

@@ -27,7 +27,7 @@ class Paths:
     names: tuple[str, ...]
     starts: NDArray[np.intp]  # where each one's samples begin, and then where the last one's end
     times: Floats
-    places: Floats  # in metres, about the centre of them all
+    positions: Floats  # in metres, about the centre of them all
     path: Path
     jumps: int
 
@@ -36,12 +36,12 @@ class Paths:
 
     @property
     def extent(self) -> tuple[float, float]:
-        width, height = np.ptp(self.places, axis=0)
+        width, height = np.ptp(self.positions, axis=0)
         return float(width), float(height)
 
     @property
     def typical_speed(self) -> float:
-        distance = float(self._legs(np.hypot(*np.diff(self.places, axis=0).T)).sum())
+        distance = float(self._legs(np.hypot(*np.diff(self.positions, axis=0).T)).sum())
         return distance / (float(self._legs(np.diff(self.times)).sum()) or 1.0)
 
     def cautions(self) -> list[str]:
@@ -59,7 +59,7 @@ class Paths:
         return np.delete(steps, self.starts[1:-1] - 1)
 
 
-class Samples:
+class SampleBuffer:
     def __init__(self) -> None:
         self.numbers: dict[str, int] = {}
         self.columns = array("d")  # mobile, time, x, y, speed
@@ -88,7 +88,7 @@ class Samples:
         same = np.append(False, np.diff(ranks) == 0)
         kept = ~(same & np.append(False, ~np.diff(table[:, 1:4], axis=0).any(axis=1)))
         table, ranks, same = table[kept], ranks[kept], same[kept]
-        times, places = table[:, 1].copy(), table[:, 2:4]
+        times, positions = table[:, 1].copy(), table[:, 2:4]
         times -= times.min() if times.min() >= UNIX_TIMES_FROM else 0
         jumps = np.flatnonzero(same[1:] & (np.diff(times) <= 0)) + 1
         for row in jumps:
@@ -97,11 +97,11 @@ class Samples:
             times[row] = times[row - 1] + (min(_JUMP, room / 2) if room > 0 else 1e-9)
         in_degrees = self.in_degrees if in_degrees is None else in_degrees
         if _looks_like_degrees(table, same) if in_degrees is None else in_degrees:
-            places = _projected(places)
-        places = places - (places.min(axis=0) + places.max(axis=0)) / 2
+            positions = _projected(positions)
+        positions = positions - (positions.min(axis=0) + positions.max(axis=0)) / 2
         starts = np.append(np.flatnonzero(~same), len(times))
         return Paths(
-            tuple(names[mobile] for mobile in order), starts, times, places, path, len(jumps)
+            tuple(names[mobile] for mobile in order), starts, times, positions, path, len(jumps)
         )
 
 

@@ -13,12 +13,12 @@ from typing import TextIO
 from qviz.model.errors import ModelError
 from qviz.model.files.text_files import streaming_text
 from qviz.model.movement import ns2, sumo
-from qviz.model.movement.paths import Paths, Samples
+from qviz.model.movement.paths import Paths, SampleBuffer
 from qviz.model.traces.value_parsing import AmbiguousDate
 
 _HEAD = 65_536
 _LONGEST_LINE = 20_000_000
-_MOST_BARREN = 50_000_000
+_MOST_WASTED = 50_000_000
 """Characters in a row without a sample."""
 
 
@@ -48,27 +48,27 @@ def _read(path: Path, version: tuple[int, int], in_degrees: bool | None) -> Path
 
 
 def _read_dated(path: Path, in_degrees: bool | None, date_order: str | None) -> Paths:
-    samples = Samples()
+    samples = SampleBuffer()
     with streaming_text(path) as text:
         _parse(text, samples, date_order)
         return samples.paths(path, in_degrees)
 
 
-def _parse(text: TextIO, samples: Samples, date_order: str | None) -> None:
+def _parse(text: TextIO, samples: SampleBuffer, date_order: str | None) -> None:
     head = text.read(_HEAD).lstrip("\ufeff")
     if head.lstrip().startswith("<"):
         chunks = chain([head.lstrip()], iter(lambda: text.read(_HEAD), ""))
-        sumo.read_xml(_while_fruitful(chunks, samples), samples, date_order)
+        sumo.read_xml(_refusing_endless(chunks, samples), samples, date_order)
         return
     first = io.StringIO(head + text.readline(_LONGEST_LINE)).readlines()
     lines = chain(first, iter(lambda: text.readline(_LONGEST_LINE), ""))
-    said = [line for line in first if line.strip() and not line.lstrip().startswith("#")]
+    content = [line for line in first if line.strip() and not line.lstrip().startswith("#")]
     if "$node_(" in head.lower():
-        ns2.read_ns2(_while_fruitful(lines, samples, "$node_("), samples)
-    elif any(map(sumo.is_header, said[:10])):
-        sumo.read_table(_while_fruitful(lines, samples), samples, date_order)
-    elif said and re.fullmatch(r"[-+\d.eE\s]+", said[0]):
-        ns2.read_bonnmotion(_while_fruitful(lines, samples), samples)
+        ns2.read_ns2(_refusing_endless(lines, samples, "$node_("), samples)
+    elif any(map(sumo.is_header, content[:10])):
+        sumo.read_table(_refusing_endless(lines, samples), samples, date_order)
+    elif content and re.fullmatch(r"[-+\d.eE\s]+", content[0]):
+        ns2.read_bonnmotion(_refusing_endless(lines, samples), samples)
     else:
         raise ModelError(
             "this is not movement that qviz knows: SUMO floating-car data as XML or as a table "
@@ -76,11 +76,13 @@ def _parse(text: TextIO, samples: Samples, date_order: str | None) -> None:
         )
 
 
-def _while_fruitful(pieces: Iterator[str], samples: Samples, sign: str = "") -> Iterator[str]:
-    barren = known = 0
+def _refusing_endless(
+    pieces: Iterator[str], samples: SampleBuffer, marker: str = ""
+) -> Iterator[str]:
+    wasted = known = 0
     for piece in pieces:
-        fruit = len(samples.columns) > known or (sign and sign in piece.lower())
-        barren, known = len(piece) + (0 if fruit else barren + 100), len(samples.columns)
-        if barren > _MOST_BARREN or len(piece) >= _LONGEST_LINE:
+        useful = len(samples.columns) > known or (marker and marker in piece.lower())
+        wasted, known = len(piece) + (0 if useful else wasted + 100), len(samples.columns)
+        if wasted > _MOST_WASTED or len(piece) >= _LONGEST_LINE:
             raise ModelError("this file goes on and on without a position; it is not a trace")
         yield piece

@@ -11,11 +11,11 @@ from contextlib import suppress
 from xml.parsers import expat
 
 from qviz.model.errors import ModelError
-from qviz.model.movement.paths import Samples, finite
-from qviz.model.traces.value_parsing import decimal_mark, is_moment, read_moment, read_number
+from qviz.model.movement.paths import SampleBuffer, finite
+from qviz.model.traces.value_parsing import decimal_mark, is_date_time, read_date_time, read_number
 
 _KINDS = ("vehicle", "person")
-_MOST_STRANGERS = 200_000  # other elements in one time step; the parser holds each that is open
+_MOST_OTHERS = 200_000  # other elements in one time step; the parser holds each that is open
 _HEADINGS = {
     "time": ("timestep_time", "time", "timestep", "t"),
     "id": ("id", "mobile", "node", "name"),
@@ -31,17 +31,17 @@ def _name(kind: str, identity: str) -> str:
     return f"person {identity}" if kind == "person" else identity
 
 
-def read_xml(chunks: Iterable[str], samples: Samples, date_order: str | None) -> None:
+def read_xml(chunks: Iterable[str], samples: SampleBuffer, date_order: str | None) -> None:
     parser = expat.ParserCreate()
     time: float | None = None
-    strangers = 0
+    others = 0
 
     def element(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal time, strangers
+        nonlocal time, others
         if not (tag.islower() and "".join(attributes).islower()):
             tag, attributes = tag.lower(), {key.lower(): text for key, text in attributes.items()}
         if tag == "timestep":
-            time, strangers = _seconds(attributes.get("time", ""), date_order), 0
+            time, others = _seconds(attributes.get("time", ""), date_order), 0
         elif tag in _KINDS:
             if time is None or "id" not in attributes:
                 raise ModelError(
@@ -52,7 +52,7 @@ def read_xml(chunks: Iterable[str], samples: Samples, date_order: str | None) ->
             )
             speed = finite(attributes["speed"], "speed") if "speed" in attributes else math.nan
             samples.add(_name(tag, attributes["id"]), time, x, y, speed)
-        elif (strangers := strangers + 1) > _MOST_STRANGERS:
+        elif (others := others + 1) > _MOST_OTHERS:
             raise ModelError("this is not floating-car data: it goes on and on without a timestep")
 
     def comment(text: str) -> None:
@@ -79,8 +79,8 @@ def read_xml(chunks: Iterable[str], samples: Samples, date_order: str | None) ->
 
 def _seconds(text: str, date_order: str | None) -> float:
     """With --human-readable-time, SUMO writes [days:]hours:minutes:seconds."""
-    if text.strip("0123456789:.,") and is_moment(text):
-        return float(read_moment(text, date_order))
+    if text.strip("0123456789:.,") and is_date_time(text):
+        return float(read_date_time(text, date_order))
     parts = [_number(part, "time") for part in text.split(":")][::-1]
     return sum(part * size for part, size in zip(parts, (1, 60, 3600, 86_400), strict=False))
 
@@ -103,7 +103,7 @@ def is_header(line: str) -> bool:
     return any(_heading(cell) in _HEADINGS["time"] for cell in re.split("[;,\t|]", line))
 
 
-def read_table(lines: Iterator[str], samples: Samples, date_order: str | None) -> None:
+def read_table(lines: Iterator[str], samples: SampleBuffer, date_order: str | None) -> None:
     above, header = next((n, line) for n, line in enumerate(lines, 1) if is_header(line))
     delimiter = max(";,\t|", key=header.count)
     headings = [_heading(cell) for cell in header.split(delimiter)]
@@ -139,7 +139,7 @@ def _cell(row: list[str], index: int | None) -> str:
     return row[index].strip() if index is not None and index < len(row) else ""
 
 
-def _add(samples: Samples, kind: str, cells: list[str], date_order: str | None) -> None:
+def _add(samples: SampleBuffer, kind: str, cells: list[str], date_order: str | None) -> None:
     time, identity, x, y, speed = cells
     if identity:
         known = _number(speed, "speed") if speed else math.nan

@@ -13,7 +13,7 @@ from qviz.model.files.toml import parse_toml
 from qviz.model.network.structure import check_structure
 from qviz.model.network.wiring import flatten
 from qviz.model.origin import Origin
-from qviz.model.python.importing import checked, import_class
+from qviz.model.python.importing import checked_node_class, import_class
 from qviz.model.schema import BoxSpec, NodeSpec, PythonSpec, read_node
 from qviz.model.tables import as_table, check_keys
 from qviz.model.values.parameters import Parameter, declared_name, read_parameters, scope_of
@@ -97,7 +97,9 @@ class Assembly:
             kind = classes[code.path, code.name]
         else:
             return spec
-        return spec.model_copy(update={"code": replace(code, loaded=checked(kind, code.name))})
+        return spec.model_copy(
+            update={"code": replace(code, loaded=checked_node_class(kind, code.name))}
+        )
 
     def _contents(
         self, spec: BoxSpec, outer: Context, place: tuple[str, ...]

@@ -61,15 +61,15 @@ def what_was_raised(error: BaseException, module: str) -> str:
     words = f"raised {type(error).__name__}: {text}".removesuffix(": ")
     if not own:
         return words
-    place = f"{Path(own[-1].filename).name}, line {own[-1].lineno}"
-    return f"{words} ({': '.join(filter(None, [place, own[-1].line]))})"
+    where = f"{Path(own[-1].filename).name}, line {own[-1].lineno}"
+    return f"{words} ({': '.join(filter(None, [where, own[-1].line]))})"
 
 
 def _is_node(value: object) -> bool:
     return isinstance(value, type) and issubclass(value, Node) and value is not Node
 
 
-def checked(kind: object, name: str) -> type[Node]:
+def checked_node_class(kind: object, name: str) -> type[Node]:
     if not (isinstance(kind, type) and issubclass(kind, Node)):
         raise ModelError(f"{name} must be a subclass of qviz.Node")
     if kind.receive is Node.receive:

@@ -11,7 +11,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from qviz.model.errors import ModelError, suggest
-from qviz.model.traces.value_parsing import is_moment
+from qviz.model.traces.value_parsing import is_date_time
 
 _DELIMITERS = ("\t", ";", ",", "|")
 _ROWS_SAMPLED = 60
@@ -53,7 +53,7 @@ class TextTable:
         return f"column {column + 1}" + (f" ({heading})" if heading else "")
 
 
-def read_sheet(text: str) -> TextTable:
+def read_text_table(text: str) -> TextTable:
     """Blank lines and # comments are passed over, and so are titles above a header.
 
     Every other line is a row: one that does not fit is an error, and is never dropped.
@@ -102,7 +102,7 @@ def _first_of_data(rows: list[TextRow], usual: int) -> int:
         if _filled(cells) == 1 < usual:
             if short is None and cells[0][:1].isdigit():
                 short = index
-        elif any(_NUMBER_LIKE.fullmatch(cell) or is_moment(cell) for cell in cells):
+        elif any(_NUMBER_LIKE.fullmatch(cell) or is_date_time(cell) for cell in cells):
             return index if short is None else short
         elif index > _ROWS_SAMPLED:
             raise ModelError("this row holds no number or date", line=rows[index].line)

@@ -21,7 +21,7 @@ from qviz.model.files.text_files import read_text
 from qviz.model.tables import Table, read_table
 from qviz.model.traces import value_parsing
 from qviz.model.traces.arrivals import Arrivals
-from qviz.model.traces.delimited import TextTable, read_sheet
+from qviz.model.traces.delimited import TextTable, read_text_table
 from qviz.model.values.syntax import normal_name
 from qviz.model.values.units import SIZE, TIME, UNITS, Dimension
 
@@ -121,7 +121,7 @@ def _folded(name: str) -> str:
 @lru_cache(maxsize=2)
 def _read_sheet(path: Path, version: tuple[int, int]) -> TextTable:
     try:
-        sheet = read_sheet(read_text(path, MAX_TRACE_BYTES, MAX_TRACE_LINES))
+        sheet = read_text_table(read_text(path, MAX_TRACE_BYTES, MAX_TRACE_LINES))
         if not sheet.rows:
             raise ModelError("this file has no rows of numbers or dates")
     except ModelError as error:
@@ -241,10 +241,10 @@ class _Columns:
     def times(self, name: str | int) -> list[float]:
         """Date-times and Unix times count from the earliest; other numbers stand as they are."""
         texts = self._texts(name)
-        dated = value_parsing.is_moment(texts[0])
+        dated = value_parsing.is_date_time(texts[0])
         if dated:
             order = self.spec.date_order or value_parsing.date_order(texts)
-            times = self._each(name, lambda text: value_parsing.read_moment(text, order))
+            times = self._each(name, lambda text: value_parsing.read_date_time(text, order))
             self._refuse_midnight(times)
         else:
             times = self._numbers(name, self.spec.time_unit)

@@ -18,8 +18,10 @@ _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct",
 _DATE = r"(\d{1,4}|[a-z]{3,9})[-/. ]+(\d{1,2}|[a-z]{3,9})[-/., ]+(\d{1,4})"
 _CLOCK = r"(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([ap]m)?"
 _ZONE = r"z|utc|gmt|(?:utc|gmt)?([-+])(\d\d?):?(\d\d)?"
-_MOMENT = re.compile(rf"(?:{_DATE})?[t_,: ]*(?:{_CLOCK})?\s*(?:{_ZONE})?", re.IGNORECASE | re.ASCII)
-_LONGEST_MOMENT = 100
+_DATE_TIME = re.compile(
+    rf"(?:{_DATE})?[t_,: ]*(?:{_CLOCK})?\s*(?:{_ZONE})?", re.IGNORECASE | re.ASCII
+)
+_LONGEST_DATE_TIME = 100
 _DURATION = re.compile(r"(\d{1,9}):([0-5]\d):([0-5]\d(?:[.,]\d+)?)", re.ASCII)
 _ZONE_HOURS = {
     "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3, "msk": 3,
@@ -92,19 +94,19 @@ def read_number(cell: str, mark: str | None) -> Decimal:
     return Decimal(text)
 
 
-def _moment(cell: str) -> re.Match[str] | None:
-    if len(cell) > _LONGEST_MOMENT:
+def _match_date_time(cell: str) -> re.Match[str] | None:
+    if len(cell) > _LONGEST_DATE_TIME:
         return None
-    if found := _MOMENT.fullmatch(cell):
+    if found := _DATE_TIME.fullmatch(cell):
         return found
     cell = cell.lower()
     for pattern, replacement in _RESPELLINGS:
         cell = re.sub(pattern, replacement, cell)
-    return _MOMENT.fullmatch(cell)
+    return _DATE_TIME.fullmatch(cell)
 
 
-def is_moment(cell: str) -> bool:
-    found = _moment(cell)
+def is_date_time(cell: str) -> bool:
+    found = _match_date_time(cell)
     if not found or not found[1]:
         return bool(found and found[4])
     short = re.fullmatch(r"\d\d?(/\d\d?/|-[A-Za-z]{3}-)\d\d", cell)  # as spreadsheets show dates
@@ -113,7 +115,7 @@ def is_moment(cell: str) -> bool:
 
 def date_order(cells: Sequence[str]) -> str | None:
     """ "dmy" or "mdy", if any date in the column settles it."""
-    for found in map(_moment, cells):
+    for found in map(_match_date_time, cells):
         if found and found[1] and found[1].isdigit() and found[2].isdigit() and len(found[1]) < 3:
             if int(found[1]) > 12 or found[0][len(found[1])] == ".":
                 return "dmy"
@@ -122,9 +124,9 @@ def date_order(cells: Sequence[str]) -> str | None:
     return None
 
 
-def read_moment(cell: str, order: str | None) -> Decimal:
+def read_date_time(cell: str, order: str | None) -> Decimal:
     """Seconds from a fixed day, keeping every fractional digit."""
-    found = _moment(cell)
+    found = _match_date_time(cell)
     if not found or not (found[1] or found[4]):
         raise _is_not("a date or a time", cell)
     hour, minute = int(found[4] or 0), int(found[5] or 0)

@@ -49,8 +49,8 @@ def declared_name(name: str, declared: Mapping[str, object]) -> str:
     """The parameter that a user means by `name`: λ serves for lambda, and the reverse."""
     by_spelling = {normal_name(key): key for key in declared}
     wanted = normal_name(name)
-    twins = [a if b == wanted else b for a, b in _SPELLED_OUT.items() if wanted in (a, b)]
-    for spelling in (wanted, *twins):
+    aliases = [a if b == wanted else b for a, b in _SPELLED_OUT.items() if wanted in (a, b)]
+    for spelling in (wanted, *aliases):
         if spelling in by_spelling:
             return by_spelling[spelling]
     raise ModelError(f"there is no parameter {name!r}. {suggest(name, declared)}")

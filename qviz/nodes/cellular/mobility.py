@@ -141,7 +141,7 @@ class Recorded(Mobility):
     spec: RecordedSpec
 
     def point(self, samples: Indices) -> Floats:
-        return np.asarray(self.spec.file.places[samples] + np.divide(self.fleet.grid.size, 2))
+        return np.asarray(self.spec.file.positions[samples] + np.divide(self.fleet.grid.size, 2))
 
     def launch(self, slots: Indices) -> None:
         fleet = self.fleet

@@ -68,7 +68,7 @@ class CellStatistics:
             np.bincount(fleet.cell, each, self.cells) for each in (elapsed, elapsed * fleet.speed)
         ]
         since = min(float(fleet.counted[fleet.active].min(initial=now)), now)
-        counters.add_run(
+        counters.add_over_span(
             since, now, MOBILE_TIME * self.cells, np.concatenate(sums).astype(np.float64)
         )
 

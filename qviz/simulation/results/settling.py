@@ -20,8 +20,8 @@ from qviz.model.network.graph import components
 from qviz.model.network.structure import held_by
 from qviz.model.network.traffic import links_of, owner, runs_dry
 from qviz.model.values.display import number
+from qviz.stats.correlation_time import correlation_time, relaxation_by_load
 from qviz.stats.intervals import EPISODES_TO_SETTLE, Estimate
-from qviz.stats.memory import queue_memory, relaxation_by_load
 from qviz.stats.readings import Reading
 from qviz.theory.matching.matcher import analyse
 from qviz.theory.prediction import Prediction
@@ -235,7 +235,7 @@ def _told(scales: TimeScales, rate: float) -> Need:
 
 def _measured(reading: Reading, weight: float) -> Need:
     """What the run's own number present asks."""
-    memory, skewness = queue_memory(reading)
+    memory, skewness = correlation_time(reading)
     for_skew = _FOR_SKEW * min(abs(skewness), _MOST_SKEWNESS) ** 2
     return Need(_FOR_RATES, _FOR_RATES + for_skew).times(weight * memory)
 

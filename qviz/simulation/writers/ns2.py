@@ -13,7 +13,7 @@ from typing import TextIO
 
 from qviz.model.movement.ns2 import JUMP_MARK
 
-Place = tuple[float, float]
+Position = tuple[float, float]
 
 _MARGIN = 1e-6  # metres between a place and the border
 _LEAST_JUMP = 1e-3  # metres; a smaller step is made up during the next leg
@@ -37,8 +37,8 @@ def _on_tick(time: float, later: int = 0) -> float:
 class _Node:
     name: str
     time: float  # when its last order is done
-    place: Place  # where that leaves it
-    owed: Place | None = None  # where it has been since, too soon for an order of its own
+    position: Position  # where that leaves it
+    pending: Position | None = None  # where it has been since, too soon for an order of its own
 
 
 class Ns2Writer:
@@ -53,17 +53,17 @@ class Ns2Writer:
     def add(self, mobile: str, time: float, x: float, y: float) -> None:
         """Takes a mobile in a straight line from its last point, or at once if no time passed."""
         width, height = self._size
-        place = (min(max(x, _MARGIN), width - _MARGIN), min(max(y, _MARGIN), height - _MARGIN))
+        position = (min(max(x, _MARGIN), width - _MARGIN), min(max(y, _MARGIN), height - _MARGIN))
         time = _on_tick(time)
         if (node := self._nodes.get(mobile)) is None:
-            node = self._nodes[mobile] = _Node(f"$node_({len(self._nodes)})", time, place)
-            for axis, value in zip("XYZ", (*place, 0.0), strict=True):
+            node = self._nodes[mobile] = _Node(f"$node_({len(self._nodes)})", time, position)
+            for axis, value in zip("XYZ", (*position, 0.0), strict=True):
                 self._write(f"{node.name} set {axis}_ {value}\n")
-        elif time <= (_on_tick(node.time, 2) if node.owed else node.time):
-            node.owed = place
+        elif time <= (_on_tick(node.time, 2) if node.pending else node.time):
+            node.pending = position
         else:
             self._jump(node)
-            self._order(node, place, time)
+            self._order(node, position, time)
 
     def finish(self) -> None:
         for node in self._nodes.values():
@@ -72,14 +72,14 @@ class Ns2Writer:
 
     def _jump(self, node: _Node) -> None:
         """Flies to the place owed in one tick, and rests for another, so that it has arrived."""
-        if node.owed and math.dist(node.place, node.owed) > _LEAST_JUMP:
-            self._order(node, node.owed, _on_tick(node.time, 1), f" ;{JUMP_MARK}")
+        if node.pending and math.dist(node.position, node.pending) > _LEAST_JUMP:
+            self._order(node, node.pending, _on_tick(node.time, 1), f" ;{JUMP_MARK}")
             node.time = _on_tick(node.time, 1)
-        node.owed = None
+        node.pending = None
 
-    def _order(self, node: _Node, place: Place, arrival: float, comment: str = "") -> None:
-        if distance := math.dist(node.place, place):
+    def _order(self, node: _Node, position: Position, arrival: float, comment: str = "") -> None:
+        if distance := math.dist(node.position, position):
             speed = distance / round(arrival - node.time, 9)  # as ns-3 will time it
-            order = f"{node.name} setdest {place[0]} {place[1]} {speed}"
+            order = f"{node.name} setdest {position[0]} {position[1]} {speed}"
             self._write(f'$ns_ at {node.time} "{order}"{comment}\n')
-        node.time, node.place = arrival, place
+        node.time, node.position = arrival, position

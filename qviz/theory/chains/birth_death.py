@@ -61,9 +61,9 @@ class BirthDeathChain:
         joining, waits = states * (1 - drops - balks), n >= self.servers
         in_queue = float(states @ np.maximum(n - self.servers, 0))
         # To be served, a job must outlast each of the places ahead of it, one after another.
-        places = np.maximum(n - self.servers + 1, 0)
+        stages = np.maximum(n - self.servers + 1, 0)
         pace = min(self.servers, len(states)) / self.service
-        step = 1 / (pace + places / self.patience)
+        step = 1 / (pace + stages / self.patience)
         served = joining * pace * step
         accepted = float(served.sum())
         steady = SteadyState(

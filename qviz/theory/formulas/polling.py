@@ -13,7 +13,7 @@ from qviz.theory.prediction import Floats
 
 
 @dataclass(frozen=True)
-class Ring:
+class PollingSystem:
     rates: Floats
     services: Floats
     second_moments: Floats
@@ -31,32 +31,32 @@ class Ring:
         )
 
 
-def limited_cycle(ring: Ring, limit: int) -> tuple[float, list[int]]:
+def limited_cycle(system: PollingSystem, limit: int) -> tuple[float, list[int]]:
     """The mean cycle, and the queues that are unstable, when a visit serves at most `limit`.
 
     Queue i is stable only if λᵢc < limit. The busiest fail first, and each that fails takes its
     full limit at every visit, which leaves a cycle in which the others may yet be stable.
     """
-    fixed, spare = float(ring.switchovers.sum()), 1 - ring.load
+    fixed, spare = float(system.switchovers.sum()), 1 - system.load
     unstable: list[int] = []
-    for index in np.argsort(-ring.rates, kind="stable"):
-        if ring.rates[index] * fixed < limit * spare * (1 - 1e-12) or not ring.rates[index]:
+    for index in np.argsort(-system.rates, kind="stable"):
+        if system.rates[index] * fixed < limit * spare * (1 - 1e-12) or not system.rates[index]:
             break
         unstable.append(int(index))
-        fixed += limit * ring.services[index]
-        spare += ring.rates[index] * ring.services[index]
+        fixed += limit * system.services[index]
+        spare += system.rates[index] * system.services[index]
     return fixed / spare, unstable
 
 
-def symmetric_limited_wait(ring: Ring) -> float:
+def symmetric_limited_wait(system: PollingSystem) -> float:
     """Takagi's mean wait for one job a visit, with switchovers of any distribution."""
-    count, total = len(ring.rates), float(ring.rates.sum())
-    move, variance = float(ring.switchovers[0]), float(ring.switchover_variances[0])
-    top = total * (float(ring.second_moments[0]) + variance) + move * (count + ring.load)
-    return (variance / (2 * move) if move else 0.0) + top / (2 * (1 - ring.load - total * move))
+    count, total = len(system.rates), float(system.rates.sum())
+    move, variance = float(system.switchovers[0]), float(system.switchover_variances[0])
+    top = total * (float(system.second_moments[0]) + variance) + move * (count + system.load)
+    return (variance / (2 * move) if move else 0.0) + top / (2 * (1 - system.load - total * move))
 
 
-def branching_waits(ring: Ring, *, exhaustive: bool) -> Floats:
+def branching_waits(system: PollingSystem, *, exhaustive: bool) -> Floats:
     """Mean waits under gated or exhaustive service, for any loads with ρ < 1.
 
     Each job found at a poll is replaced by those that arrive during its service (gated) or its
@@ -65,15 +65,17 @@ def branching_waits(ring: Ring, *, exhaustive: bool) -> Floats:
     """
     from scipy.linalg import solve_discrete_lyapunov
 
-    rates, count = ring.rates, len(ring.rates)
-    loads = rates * ring.services
+    rates, count = system.rates, len(system.rates)
+    loads = rates * system.services
     # With no switchover at all, the waits are the limit as it shrinks.
     moves = (
-        ring.switchovers if ring.switchovers.any() else np.full(count, 1e-10 * ring.services.max())
+        system.switchovers
+        if system.switchovers.any()
+        else np.full(count, 1e-10 * system.services.max())
     )
     spare = 1 - loads if exhaustive else np.ones(count)
-    turns = ring.services / spare
-    variances = ring.second_moments / spare**3 - turns**2
+    turns = system.services / spare
+    variances = system.second_moments / spare**3 - turns**2
     others = rates * (1 - np.eye(count) * exhaustive)  # row i: who joins during a turn at queue i
 
     def after_visit(i: int, matrix: Floats) -> Floats:
@@ -81,10 +83,10 @@ def branching_waits(ring: Ring, *, exhaustive: bool) -> Floats:
         result[i] -= matrix[i]
         return np.asarray(result)
 
-    cycle = moves.sum() / (1 - ring.load)
+    cycle = moves.sum() / (1 - system.load)
     found = rates * cycle * spare
 
-    def lap(covariance: Floats) -> tuple[Floats, Floats]:
+    def after_cycle(covariance: Floats) -> tuple[Floats, Floats]:
         seen = np.zeros(count)
         for i in range(count):
             seen[i] = covariance[i, i]
@@ -92,15 +94,17 @@ def branching_waits(ring: Ring, *, exhaustive: bool) -> Floats:
             covariance += found[i] * (
                 variances[i] * np.outer(others[i], others[i]) + turns[i] * np.diag(others[i])
             )
-            spread = ring.switchover_variances[i] * np.outer(rates, rates)
+            spread = system.switchover_variances[i] * np.outer(rates, rates)
             covariance += spread + moves[i] * np.diag(rates)
         return covariance, seen
 
-    whole_lap = np.eye(count)
+    whole_cycle = np.eye(count)
     for index in range(count):
-        whole_lap = after_visit(index, whole_lap)
-    _, seen = lap(np.asarray(solve_discrete_lyapunov(whole_lap, lap(np.zeros((count, count)))[0])))
+        whole_cycle = after_visit(index, whole_cycle)
+    _, seen = after_cycle(
+        np.asarray(solve_discrete_lyapunov(whole_cycle, after_cycle(np.zeros((count, count)))[0]))
+    )
     residual = (seen + found**2 - found) / np.where(rates > 0, 2 * rates * found, np.nan)
     if exhaustive:
-        return np.asarray(residual + rates * ring.second_moments / (2 * spare))
+        return np.asarray(residual + rates * system.second_moments / (2 * spare))
     return np.asarray(residual * (1 + loads))

@@ -37,7 +37,7 @@ def solve_polling(
     cases = [
         Case(model, part, spec.queue(i), flow) for i, (part, flow) in enumerate(inflows.items())
     ]
-    ring = formulas.Ring(
+    ring = formulas.PollingSystem(
         np.array([case.inflow.rate for case in cases]),
         np.array([case.work.mean for case in cases]),
         np.array([case.work.second_moment for case in cases]),
@@ -62,7 +62,7 @@ def _solved(case: Case, theory: NodeTheory) -> Solved:
 
 
 def _stability(
-    spec: PollingSpec, cases: list[Case], ring: formulas.Ring
+    spec: PollingSpec, cases: list[Case], ring: formulas.PollingSystem
 ) -> tuple[float, list[int]]:
     """The mean cycle, or NaN, and the queues that are proved to be unstable.
 
@@ -81,7 +81,7 @@ def _stability(
     return cycle, [index for index in suspects if index in certain or random(index)]
 
 
-def _cycle(spec: PollingSpec, ring: formulas.Ring) -> tuple[float, list[int]]:
+def _cycle(spec: PollingSpec, ring: formulas.PollingSystem) -> tuple[float, list[int]]:
     if spec.policy == "limited" and ring.switchovers.any():
         return formulas.limited_cycle(ring, spec.limit)
     if ring.load < FULL:
@@ -91,7 +91,9 @@ def _cycle(spec: PollingSpec, ring: formulas.Ring) -> tuple[float, list[int]]:
     return math.nan, [index for index, rate in enumerate(ring.rates) if rate]
 
 
-def _waits(spec: PollingSpec, cases: list[Case], ring: formulas.Ring) -> tuple[list[float], str]:
+def _waits(
+    spec: PollingSpec, cases: list[Case], ring: formulas.PollingSystem
+) -> tuple[list[float], str]:
     """Each queue's wait, or else why there is none to give."""
     if _cycle(spec, ring)[1]:
         return [], BORDERLINE
@@ -112,7 +114,7 @@ def _theories(
     name: str,
     spec: PollingSpec,
     cases: list[Case],
-    ring: formulas.Ring,
+    ring: formulas.PollingSystem,
     cycle: float,
     unstable: list[int],
 ) -> dict[str, NodeTheory]:
@@ -155,7 +157,7 @@ def _theories(
     return {name: theory(every)} | {case.name: theory([i]) for i, case in enumerate(cases)}
 
 
-def _instability(spec: PollingSpec, ring: formulas.Ring) -> str:
+def _instability(spec: PollingSpec, ring: formulas.PollingSystem) -> str:
     if spec.policy == "limited" and ring.load < FULL:
         return (
             f"More jobs arrive in a cycle than the {spec.limit} that a visit may serve, though "

@@ -73,4 +73,4 @@ def test_exported_paths_follow_the_sliders(show, tmp_path):
     )
     paths = read_movement(tmp_path / "paths.csv", None)
     assert (len(paths.names), paths.times.max()) == (3, ui.simulation.now)
-    assert np.ptp(paths.places[-4:], axis=0).max() == 0
+    assert np.ptp(paths.positions[-4:], axis=0).max() == 0

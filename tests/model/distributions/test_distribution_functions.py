@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from qviz.experiments.fitting.sampling import bins_for, largest_gap, typed_distribution
+from qviz.experiments.fitting.sampling import bins_for, kolmogorov_distance, typed_distribution
 from qviz.model.distributions.families import FAMILIES
 
 PEERS = {
@@ -57,7 +57,7 @@ def test_the_hyperexponential_is_inverted(scv):
 def test_the_simulator_draws_from_the_law(text):
     ours, count = law(text), 20_000
     values = ours.sample(np.random.default_rng(1), count)
-    assert largest_gap(ours, values) < np.sqrt(np.log(2 / 1e-5) / (2 * count))
+    assert kolmogorov_distance(ours, values) < np.sqrt(np.log(2 / 1e-5) / (2 * count))
     bins = bins_for(ours)
     scale = count * (1 if bins.atoms else bins.width)
     low, high = stats.binom.interval(1 - 1e-6, count, bins.expected(ours) * scale / count)
@@ -69,8 +69,10 @@ def test_the_simulator_draws_from_the_law(text):
 def test_the_gap_is_kolmogorovs():
     values = np.random.default_rng(1).uniform(2, 8, 50)
     expected = stats.kstest(values, PEERS["uniform(2, 8)"].cdf).statistic
-    assert largest_gap(law("uniform(2, 8)"), values) == pytest.approx(expected)
-    assert largest_gap(law("bernoulli(0.3)"), np.array([0.0, 1, 1, 1])) == pytest.approx(0.45)
+    assert kolmogorov_distance(law("uniform(2, 8)"), values) == pytest.approx(expected)
+    assert kolmogorov_distance(law("bernoulli(0.3)"), np.array([0.0, 1, 1, 1])) == pytest.approx(
+        0.45
+    )
 
 
 def test_a_uniform_on_a_step_takes_the_lower_value():

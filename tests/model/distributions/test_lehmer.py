@@ -32,7 +32,7 @@ def test_full_period_multipliers():
 def test_randu():
     randu = Lehmer(65539, 2**31)
     assert (randu.period, randu.full, randu.layers(3)) == (2**29, False, 15)
-    assert randu.normal(3) in ((9, -6, 1), (-9, 6, -1))
+    assert randu.lattice_normal(3) in ((9, -6, 1), (-9, 6, -1))
     assert [x for x in range(12) if randu.visits(x)] == [1, 3, 9, 11]
 
 
@@ -57,7 +57,7 @@ def test_the_lattice_against_searching_it(m, dimensions):
     grid = np.indices([25] * dimensions).reshape(dimensions, -1).T - 12
     for a in range(1, m):
         lehmer = Lehmer(a, m)
-        normal = lehmer.normal(dimensions)
+        normal = lehmer.lattice_normal(dimensions)
         fitting = grid[(grid @ a ** np.arange(dimensions) % m == 0) & grid.any(axis=1)]
         assert math.hypot(*normal) == pytest.approx(np.linalg.norm(fitting, axis=1).min())
         runs = np.lib.stride_tricks.sliding_window_view(lehmer.states(m + 3), dimensions)

@@ -44,7 +44,7 @@ def town(path, **keys):
 
 def waypoints(paths, mobile):
     rows = slice(*paths.starts[mobile : mobile + 2])
-    return np.column_stack([paths.times[rows], paths.places[rows] - paths.places.min(axis=0)])
+    return np.column_stack([paths.times[rows], paths.positions[rows] - paths.positions.min(axis=0)])
 
 
 @pytest.mark.parametrize("text", [XML, CSV, CSV.replace("\n", "\r\n")])

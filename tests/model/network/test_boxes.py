@@ -7,7 +7,7 @@ import pytest
 
 import qviz
 from qviz.experiments.packages import pack
-from qviz.model.files.dicts import Writer
+from qviz.model.files.dicts import TomlWriter
 from qviz.model.files.saving import save
 from tests.helpers import ROOT, SINK, exp, model, poisson, predict, simulate, source, station
 
@@ -24,7 +24,7 @@ def write(tmp_path):
     def write(name, nodes, **tables):
         path = tmp_path / f"{name}.toml"
         path.parent.mkdir(exist_ok=True)
-        path.write_text(Writer().text({"nodes": nodes, **tables}), encoding="utf-8")
+        path.write_text(TomlWriter().text({"nodes": nodes, **tables}), encoding="utf-8")
         return path
 
     return write

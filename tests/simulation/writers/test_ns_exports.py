@@ -220,7 +220,7 @@ def test_qviz_reads_either_form_of_wrap_as_an_instant_move(wrap, tmp_path):
     )
     paths = read_movement(path, None)
     assert (paths.jumps, paths.times.tolist()) == (1, [0, 1, 1.001, 2, 3])
-    assert (paths.places + np.array([50, 7])).tolist() == [
+    assert (paths.positions + np.array([50, 7])).tolist() == [
         [90, 5],
         [100, 5],
         [0, 9],

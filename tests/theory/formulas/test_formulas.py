@@ -13,7 +13,7 @@ from qviz.theory.formulas import markov
 from qviz.theory.formulas.closed_networks import closed_network
 from qviz.theory.formulas.gm1 import gm1
 from qviz.theory.formulas.mg1 import mg1_states, mg1k_states
-from qviz.theory.formulas.polling import Ring, branching_waits
+from qviz.theory.formulas.polling import PollingSystem, branching_waits
 from qviz.theory.formulas.quadrature import points
 
 
@@ -115,7 +115,7 @@ def test_convolution_gives_the_values_of_mean_value_analysis():
 def test_uneven_polling_obeys_the_pseudo_conservation_law(seed, exhaustive):
     """Boxma and Groenendijk's law fixes Σρᵢ·Wᵢ."""
     rates, services, scvs, moves, variances = np.random.default_rng(seed).uniform(0.05, 0.6, (5, 6))
-    ring = Ring(rates, services, services**2 * (1 + scvs), moves, variances)
+    ring = PollingSystem(rates, services, services**2 * (1 + scvs), moves, variances)
     loads, rho, s = rates * services, ring.load, moves.sum()
     law = (
         rho * (rates @ ring.second_moments) / (2 * (1 - rho))

@@ -58,7 +58,7 @@ class CellularFigure(Figure):
         paths = self.spec.paths
         if paths is None:
             return np.zeros((0, 4))
-        points = self._drawn(paths.places[:200_000] + np.divide(self.grid.size, 2))
+        points = self._drawn(paths.positions[:200_000] + np.divide(self.grid.size, 2))
         ends = paths.starts[(paths.starts > 0) & (paths.starts < len(points))] - 1
         legs = np.delete(np.hstack([points[:-1], points[1:]]), ends, axis=0)
         _, first = np.unique((legs[:, :2] + legs[:, 2:]) // 8, axis=0, return_index=True)

@@ -7,7 +7,7 @@ import numpy as np
 from qviz.stats.readings import Reading
 
 
-def queue_memory(reading: Reading) -> tuple[float, float]:
+def correlation_time(reading: Reading) -> tuple[float, float]:
     """The correlation time in seconds, and the skewness. Both are 0 if the number never varied.
 
     The mean of a process with variance v and correlation time τ has, after a time T, the variance
@@ -20,14 +20,14 @@ def queue_memory(reading: Reading) -> tuple[float, float]:
     variance = float(reading.states @ deviations**2)
     if variance < 1e-12:
         return 0.0, 0.0
-    memory = reading.ratios["in_system"].fine_error() ** 2 * reading.elapsed / (2 * variance)
-    return min(memory, reading.elapsed), float(reading.states @ deviations**3) / variance**1.5
+    time = reading.ratios["in_system"].fine_error() ** 2 * reading.elapsed / (2 * variance)
+    return min(time, reading.elapsed), float(reading.states @ deviations**3) / variance**1.5
 
 
 def relaxation_by_load(reading: Reading) -> float:
     """The relaxation time of a queue with no bound, from its wait and utilization: 2W / (1 − ρ).
 
-    A calm spell fools this less than it fools `queue_memory`.
+    A calm spell fools this less than it fools `correlation_time`.
     """
     wait, utilization = (reading.ratios[metric].value for metric in ("wait", "utilization"))
     if not wait or utilization is None:
