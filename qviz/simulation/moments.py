@@ -22,7 +22,7 @@ def save_moment(simulation: Simulation, breakpoints: Sequence[str], path: Path) 
 
 
 def moment_goal(simulation: Simulation) -> Goal | None:
-    """The way to the model's moment, if it has one. It may lie among events that only mark time."""
+    """The goal for the model's moment, if any. It may lie among events that only mark time."""
     timeline = timeline_of(simulation)
     if (moment := timeline.model.moment) is None:
         return None
@@ -31,7 +31,7 @@ def moment_goal(simulation: Simulation) -> Goal | None:
 
 
 def arrive_at_moment(simulation: Simulation) -> str:
-    """Sets the clock, which may have stood between events. Returns a warning, or nothing."""
+    """Sets the clock to the saved time. Returns a warning if this is not the run saved."""
     timeline, kernel = timeline_of(simulation), timeline_of(simulation).world.kernel
     moment = timeline.model.moment
     assert moment is not None

@@ -53,6 +53,7 @@ class SimulatedRun:
     def __init__(self, simulation: Simulation) -> None:
         self.simulation = simulation
         self._timeline = timeline_of(simulation)
+        self._places = dict.fromkeys(self._timeline.world.nodes)  # ordered, and quick to search
 
     @property
     def model(self) -> Model:
@@ -60,7 +61,7 @@ class SimulatedRun:
 
     @property
     def places(self) -> Collection[str]:
-        return self._timeline.world.nodes.keys()
+        return self._places
 
     @property
     def seed(self) -> int:
@@ -184,7 +185,7 @@ class SimulatedRun:
 
     @property
     def replaced_epochs(self) -> Sequence[Epoch]:
-        return self._timeline.ghost
+        return self._timeline.replaced_epochs
 
     def measure(self, places: Iterable[str]) -> dict[str, Measurement]:
         world = self._timeline.world

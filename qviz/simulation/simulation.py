@@ -1,4 +1,4 @@
-"""The one way in to a run, for the window, the command line and the library."""
+"""`Simulation`, the library's handle on a run, and the goals toward which a run advances."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ from qviz.simulation.world import World
 from qviz.theory.matching.matcher import analyse
 
 DEFAULT_EVENTS = 1_000_000
-_FIRST_LOOK = 20_000
+_EVENTS_BEFORE_FIRST_CHECK = 20_000
 
 
 class Simulation:
@@ -141,7 +141,7 @@ class Simulation:
         return replace(results, chosen_warmup=self._warmup)
 
 
-# What follows is for the window and the command line, and is not part of the public interface.
+# What follows is for the rest of qviz, and is not part of the public interface.
 
 
 def _whole(name: str, value: object) -> int:
@@ -167,7 +167,7 @@ def world_of(simulation: Simulation) -> World:
 
 
 def without_history(model: Model, seed: int | None = None) -> Simulation:
-    """For a run that will never go back."""
+    """A simulation that takes no checkpoints, for a run that will never go back."""
     simulation = Simulation(model, seed)
     simulation._timeline.checkpoints = None
     return simulation
@@ -177,8 +177,8 @@ def is_over(simulation: Simulation) -> bool:
     """Whether no event is left, save those that would only mark time past the model's end."""
     timeline, kernel = simulation._timeline, simulation._world.kernel
     until = timeline.model.run.until
-    new_ground = kernel.count >= timeline.furthest.last
-    return new_ground and kernel.exhausted() and (until is None or kernel.next_time() > until)
+    at_furthest = kernel.count >= timeline.furthest.last
+    return at_furthest and kernel.exhausted() and (until is None or kernel.next_time() > until)
 
 
 def live_changes(simulation: Simulation) -> list[Change]:
@@ -189,6 +189,7 @@ def live_changes(simulation: Simulation) -> list[Change]:
 def goal_of(
     simulation: Simulation, until: float | str | None = None, events: int | None = None
 ) -> Goal:
+    """The goal for a time, a number of further events, or with neither the model's own end."""
     model, now = simulation._timeline.model, simulation.now
     if until is None and events is None:
         planned = planned_goal(model)
@@ -212,7 +213,7 @@ def goal_at(model: Model, now: float, until: float | str) -> Goal:
 
 
 def goals_of(simulation: Simulation) -> Iterator[Goal]:
-    """The way to the model's own end. With a precision to reach, each goal follows on the last."""
+    """The goals that lead to the model's own end. Reach each before asking for the next."""
     model = simulation._timeline.model
     if (precision := model.run.precision) is None:
         yield goal_of(simulation)
@@ -228,7 +229,7 @@ def goals_of(simulation: Simulation) -> Iterator[Goal]:
     # Statistics restart at the warm-up and at each change, so nothing before those can count.
     settled = max([model.run.warmup, *(change.at for change in model.changes)])
     yield Goal(max(min(settled, end.until), simulation.now), end.last)
-    start, events = simulation.event_count, _FIRST_LOOK
+    start, events = simulation.event_count, _EVENTS_BEFORE_FIRST_CHECK
     while True:
         last = min(start + events, end.last)
         yield Goal(end.until, last)
@@ -244,6 +245,7 @@ def goals_of(simulation: Simulation) -> Iterator[Goal]:
 
 
 def planned_goal(model: Model) -> Goal:
+    """The end that the model's [run] table sets, if any."""
     run = model.run
     return Goal(
         math.inf if run.until is None else on_grid(run.until),

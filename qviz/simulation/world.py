@@ -23,14 +23,17 @@ class Epoch:
     end: float
     model: Model
     readings: dict[str, Reading]
-    present: tuple[dict[str, int], dict[str, int]]  # at each node, at its start and at its end
+    present: tuple[dict[str, int], dict[str, int]]  # jobs by node, at its start and at its end
 
     def __deepcopy__(self, memo: object) -> Epoch:
         return self
 
 
 class World(Node):
-    """As a node itself, with an empty name, it is what parameter changes happen to."""
+    """The kernel, the nodes and the parameter changes of one run.
+
+    It is itself a node, with an empty name, so that a change can be an event like any other.
+    """
 
     def __init__(self, model: Model, seed: int) -> None:
         super().__init__(Kernel(seed), "")
@@ -62,6 +65,7 @@ class World(Node):
             self._advance(until, last, idles, idles)
 
     def replay(self, last: int) -> None:
+        """Fires events that have fired before, up to number `last`."""
         self._advance(math.inf, last, True, False)
 
     def _advance(self, until: float, last: int, idle_events: bool, idle_clock: bool) -> None:
@@ -88,7 +92,7 @@ class World(Node):
                 self.last_fired = kernel.now
 
     def next_instant(self) -> float:
-        """When a change made now can fire, just as a [[changes]] table with that time would.
+        """The earliest time at which a change made now can fire, as a [[changes]] table would.
 
         A change comes first at its instant. So if an event has already fired at this one, the
         change takes the next tick of the clock.
@@ -98,7 +102,7 @@ class World(Node):
         return on_grid(at + 1 / tick_scale(at or 1.0)) if at < now or at <= self.last_fired else at
 
     def replan(self, changes: list[Change]) -> None:
-        """Takes a new list of changes, which begins with those already applied."""
+        """Schedules a new list of changes, which begins with those already applied."""
         for event in self.planned:
             self.kernel.cancel(event)
         self.changes = list(changes)
@@ -107,6 +111,7 @@ class World(Node):
         ]
 
     def fire(self, event: Event) -> None:
+        """Applies the next change of parameters."""
         before = self.model
         self._close_epoch()
         self.model = before.after(self.changes[self.applied].settings)
@@ -120,7 +125,7 @@ class World(Node):
         return {name: reading for name, node in self.nodes.items() if (reading := node.reading())}
 
     def all_epochs(self) -> list[Epoch]:
-        """With the one that is under way."""
+        """The finished epochs, and then the one that is under way."""
         present = (self.present_at_restart, self.populations())
         current = Epoch(self.since, self.kernel.now, self.model, self.readings(), present)
         return [*self.epochs, current]

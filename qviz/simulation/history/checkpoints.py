@@ -37,7 +37,7 @@ def _shared(index: int) -> object:
 
 
 def _is_foreign(kind: type) -> bool:
-    """A user's class is shared, since its name may not lead back to it."""
+    """Whether a class is a user's. Such a class is shared, since its name may not lead to it."""
     return kind.__module__.partition(".")[0] not in ("qviz", "builtins", "numpy")
 
 
@@ -46,7 +46,7 @@ def _is_immutable(kind: type) -> bool:
     return issubclass(kind, _IMMUTABLE)
 
 
-class _Freezer(pickle.Pickler):
+class _SharingPickler(pickle.Pickler):
     def __init__(self, stream: io.BytesIO) -> None:
         super().__init__(stream, pickle.HIGHEST_PROTOCOL)
         self.shared: list[object] = []
@@ -59,7 +59,7 @@ class _Freezer(pickle.Pickler):
         return _shared, (len(self.shared) - 1,)
 
 
-class _Thawer(pickle.Unpickler):
+class _SharingUnpickler(pickle.Unpickler):
     def __init__(self, state: bytes, shared: tuple[object, ...]) -> None:
         super().__init__(io.BytesIO(state))
         self.shared = shared
@@ -71,7 +71,7 @@ class _Thawer(pickle.Unpickler):
 
 @dataclass(frozen=True)
 class Checkpoint:
-    """The bytes are only ever those made here: no pickle is read from a file."""
+    """A pickled `World`. The bytes are only ever those made here: none is read from a file."""
 
     count: int
     time: float
@@ -82,21 +82,21 @@ class Checkpoint:
         return self
 
     def thaw(self) -> World:
-        world = _Thawer(self.state, self.shared).load()
+        world = _SharingUnpickler(self.state, self.shared).load()
         assert isinstance(world, World)
         return world
 
 
 def freeze(world: World) -> Checkpoint | None:
-    """None if there are too many jobs for a copy to be worth its memory, or it cannot be made."""
+    """Takes a checkpoint; None if the world is too large, or a user's node cannot be copied."""
     kernel = world.kernel
     if sum(node.population() for node in kernel.nodes) > MOST_JOBS:
         return None
     stream = io.BytesIO()
-    freezer = _Freezer(stream)
+    pickler = _SharingPickler(stream)
     try:
         with kernel.unwatched():
-            freezer.dump(world)
+            pickler.dump(world)
     except Exception:
         hosts = (node for node in kernel.nodes if isinstance(node, PythonHost))
         if any(uncopyable(host.behaviour) for host in hosts):
@@ -104,14 +104,14 @@ def freeze(world: World) -> Checkpoint | None:
         raise
     state = stream.getvalue()
     return (
-        Checkpoint(kernel.count, kernel.now, state, tuple(freezer.shared))
+        Checkpoint(kernel.count, kernel.now, state, tuple(pickler.shared))
         if len(state) < BUDGET / 3
         else None
     )
 
 
 class Checkpoints:
-    """Each is of the state just after an event. With none early enough, a run starts afresh."""
+    """A run's checkpoints, in order and within a budget. Each is of just after an event."""
 
     def __init__(self) -> None:
         self.kept: list[Checkpoint] = []
@@ -120,7 +120,7 @@ class Checkpoints:
 
     @property
     def cost(self) -> float:
-        """Seconds to take one: the least of late, so that a busy machine leaves no long gap."""
+        """Seconds to take one: the recent least, so that a busy machine leaves no long gap."""
         return min(self._costs, default=0.0)
 
     def take(self, world: World) -> None:
@@ -158,7 +158,7 @@ class Checkpoints:
         self._keep([each for each in self.kept if each.count <= count])
 
     def before(self, count: int, time: float = float("inf")) -> Checkpoint | None:
-        """The latest that is past neither."""
+        """The latest checkpoint that is past neither event number `count` nor `time`."""
         at = min(
             bisect_right(self.kept, count, key=lambda each: each.count),
             bisect_right(self.kept, time, key=lambda each: each.time),

@@ -23,7 +23,7 @@ _STRIDE = 4096
 _MOST_EVENTS_APART = 8 * _STRIDE
 _MOST_SECONDS_APART = 0.06
 _WORK_FOR_EACH_COST = 16  # so that checkpoints take about a sixteenth of the time, at most
-_RUNGS = (4096, 512, 48)  # events before a target at which a seek leaves checkpoints
+_SEEK_MARGINS = (4096, 512, 48)  # events before its goal at which a seek leaves checkpoints
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,8 @@ class Goal:
 
 
 class Timeline:
+    """A `World` with its checkpoints, and the changes of parameters made along the way."""
+
     def __init__(self, model: Model, seed: int) -> None:
         self.model, self.seed = model, seed
         self.world = World(model, seed)
@@ -44,15 +46,15 @@ class Timeline:
         self.fault: RunStopped | None = None
         self.checkpoints: Checkpoints | None = Checkpoints()
         self.furthest = Goal(0.0, 0)
-        self.ghost: list[Epoch] = []  # the future that the last change in the past replaced
-        self._tip: Checkpoint | None = None  # the state at `furthest`, while the run is behind it
+        self.replaced_epochs: list[Epoch] = []  # the future before the last change in the past
+        self._at_furthest: Checkpoint | None = None  # kept while the run is behind it
         self._worked, self._checked = 0.0, 0
         self._quick = False  # whether events, rather than seconds, bring checkpoints due
 
     def advance(self, goal: Goal, budget: int = NO_LIMIT, *, idle_on: bool = True) -> bool:
-        """Runs toward `goal` for at most `budget` events, and says whether it has stopped short
-        of the budget: at the goal, at a breakpoint, or for lack of events.
+        """Runs toward `goal` for at most `budget` events, and returns False if more remain.
 
+        It also returns True on stopping at a breakpoint, or for lack of events.
         Without `idle_on`, the clock stays at the last event instead of going on to the goal's time.
         """
         if self.fault is not None:
@@ -78,7 +80,7 @@ class Timeline:
             raise
         finally:
             if kernel.count > self.furthest.last or kernel.now > self.furthest.until:
-                self.furthest, self._tip = Goal(kernel.now, kernel.count), None
+                self.furthest, self._at_furthest = Goal(kernel.now, kernel.count), None
 
     def _next_pause(self) -> int:
         soonest = self._checked + _MOST_EVENTS_APART - 1 if self._quick else 0
@@ -109,22 +111,25 @@ class Timeline:
             kernel.count == goal.last and kernel.now > max(self.world.last_fired, 0)
         )
         nearest = self.checkpoints.before(goal.last, goal.until) if self.checkpoints else None
-        if not passed and not (nearest and nearest.count > kernel.count + _RUNGS[1]):
+        if not passed and not (nearest and nearest.count > kernel.count + _SEEK_MARGINS[1]):
             return
-        if self._tip is None and (kernel.count, kernel.now) == (furthest.last, furthest.until):
-            self._tip = freeze(self.world)
+        if self._at_furthest is None and (kernel.count, kernel.now) == (
+            furthest.last,
+            furthest.until,
+        ):
+            self._at_furthest = freeze(self.world)
         self.world, self.fault = self.world_before(goal), None
         self._worked, self._checked = 0.0, self.world.kernel.count
 
     def pursue(self, goal: Goal, budget: int = NO_LIMIT) -> bool:
-        """`advance`, leaving checkpoints ever nearer the goal, so the next step back is short."""
+        """Advances, leaving checkpoints ever nearer the goal so that a step back is short."""
         kernel = self.world.kernel
         end = min(kernel.count + budget, NO_LIMIT)
-        for rung in (goal.last - distance for distance in _RUNGS if goal.last < NO_LIMIT):
-            if self.checkpoints and kernel.count + _RUNGS[-1] < rung <= end:
+        for stop in (goal.last - margin for margin in _SEEK_MARGINS if goal.last < NO_LIMIT):
+            if self.checkpoints and kernel.count + _SEEK_MARGINS[-1] < stop <= end:
                 started = perf_counter()
-                self.advance(Goal(goal.until, rung))
-                if kernel.count == rung and perf_counter() - started > self.checkpoints.cost:
+                self.advance(Goal(goal.until, stop))
+                if kernel.count == stop and perf_counter() - started > self.checkpoints.cost:
                     self.checkpoints.take(self.world)
         return (kernel.count >= goal.last) or self.advance(goal, end - kernel.count)
 
@@ -158,11 +163,13 @@ class Timeline:
         insort(planned, change, key=lambda each: on_grid(each.at))
         world.model.after_all(planned)  # refuses it now, rather than when it fires
         if kernel.count < self.furthest.last:
-            self.ghost = self._tip.thaw().all_epochs() if self._tip else []
+            self.replaced_epochs = (
+                self._at_furthest.thaw().all_epochs() if self._at_furthest else []
+            )
         if self.checkpoints:
             self.checkpoints.forget_after(kernel.count)
         self.changes, self.live, self.overrides = done + planned, live, overrides
-        self.furthest, self._tip = Goal(kernel.now, kernel.count), None
+        self.furthest, self._at_furthest = Goal(kernel.now, kernel.count), None
         world.replan(self.changes)
         while not any(change is each for each in self.changes[: world.applied]):
             self.advance(Goal(on_grid(change.at), kernel.count + 1))

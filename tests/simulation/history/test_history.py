@@ -75,7 +75,7 @@ def test_a_change_in_the_past_starts_a_new_future():
         simulation.run(events=4000)
         simulation.back(500)
     assert state(rewound) == state(direct)
-    assert timeline_of(rewound).ghost[-1].end == old_end
+    assert timeline_of(rewound).replaced_epochs[-1].end == old_end
 
 
 def test_events_that_only_mark_time_can_be_revisited():
