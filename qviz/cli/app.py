@@ -65,7 +65,7 @@ def _root(
 
 
 def _with_command(arguments: list[str]) -> list[str]:
-    """Opening the window is what happens when no command is named."""
+    """The arguments, with `window` put first if they name no command."""
     first = arguments[0] if arguments else ""
     if first in (*COMMANDS, "-h", "--help", "--version"):
         return arguments

@@ -12,7 +12,7 @@ _MOST_PENDING = 20
 
 
 def describe_stop(simulation: Simulation, condition: str) -> dict[str, Any]:
-    """Goes back over the event, to have it in words."""
+    """The event at which the run stopped, and the state then. It steps back to get the words."""
     simulation.back()
     event = simulation.step()
     assert event is not None

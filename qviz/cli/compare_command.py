@@ -88,7 +88,7 @@ def _print(comparison: Comparison) -> None:
 
 
 def _difference_text(each: Difference) -> list[str]:
-    """The three values share a unit, unless one of them would be hard to read in it."""
+    """A row's cells. The three values share a unit, unless one would be hard to read in it."""
     values = [row.estimate.value or 0.0 for row in (each.a, each.b)]
     metric, change = METRICS[each.a.metric], each.change.value or 0.0
     shared = metric.scale(max(values))

@@ -75,7 +75,7 @@ def _script_mark(character: str) -> str:
 
 
 def _letter(character: str) -> str:
-    """A character on its own. One with no spelling is given by its number, as Python writes it."""
+    """Spells a character on its own. One with no spelling gets its number, as Python writes it."""
     if character.isascii():
         return character
     if unicodedata.combining(character):
@@ -99,7 +99,7 @@ def _symbol(character: str) -> str | None:
 
 
 def _spelling(text: str, at: int) -> str:
-    """Of the character at this place, in the light of those beside it."""
+    """Spells the character at this index, in the light of those beside it."""
     before, character, after = text[max(at - 1, 0) : at], text[at], text[at + 1 : at + 2]
     if character in "μµ" and re.match(r"[sm]\b", text[at + 1 : at + 3]):
         return "u"

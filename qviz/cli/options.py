@@ -100,7 +100,7 @@ def _load_pinned(name: str, settings: dict[str, str], *, allow_python: bool) -> 
 
 
 def print_override_notes(model: Model) -> None:
-    """For a command that prints no results, which would carry these notes."""
+    """Says which planned changes override a setting, for a command that prints no results."""
     for note in model.override_notes():
         warn(note)
 

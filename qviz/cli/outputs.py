@@ -19,7 +19,7 @@ EXPORTS = (*TABLE_SUFFIXES, *DRAWN)
 
 
 def checked_metrics(model: Model, names: list[str] | None) -> list[str]:
-    """Those asked for, or else the model's own. Raises `ModelError` for one that it lacks."""
+    """The metrics asked for, or else the model's own. Raises `ModelError` for an unknown one."""
     return [name for name in names or default_metrics(model) if split_metric(model, name)]
 
 
@@ -49,7 +49,7 @@ def write_run(
     ran: Run | Mapping[int, Results],
     metrics: Sequence[str],
 ) -> None:
-    """What `ran` is one run, or replications by their number."""
+    """Writes one export. What `ran` is one run, or replications by their number."""
     if path.suffix.lower() in TABLE_SUFFIXES:
         export_results(path, model, results)
     elif path.suffix.lower() in DRAWN:

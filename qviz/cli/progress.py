@@ -27,7 +27,7 @@ _EVENTS_A_SLICE = 20_000
 def deferred_interrupt(*, firmly: bool = False) -> Iterator[threading.Event]:
     """Turns the first Ctrl-C into a flag, so that it never lands in the middle of an event.
 
-    `firmly`, for work that runs no user's code, it takes three in that way, and `kill` too.
+    With `firmly`, for work that runs no user's code, it defers three of them, and `kill` too.
     """
     asked, presses = threading.Event(), count(1)
 
@@ -56,7 +56,7 @@ def _bar() -> Progress:
 
 
 def wait_with_progress(batch: Batch) -> bool:
-    """Says whether every run came to an end, rather than being interrupted."""
+    """Waits for a batch. Says whether every run came to an end, rather than being interrupted."""
     with counting("runs", batch.total, firmly=True) as carry_on:
         batch.wait(lambda _: carry_on(batch.finished))
     return batch.finished == batch.total
@@ -74,7 +74,7 @@ def exit_if_incomplete(cases: Sequence[BatchCase], finished: bool) -> None:
 
 @contextmanager
 def counting(what: str, total: int, *, firmly: bool = False) -> Iterator[Callable[[int], bool]]:
-    """Yields a function that takes how many are done, and says whether to go on."""
+    """Shows a bar. Yields a function that takes how many are done, and says whether to go on."""
     with _bar() as bar, deferred_interrupt(firmly=firmly) as interrupted:
         task = bar.add_task(what, total=total)
 
@@ -86,7 +86,7 @@ def counting(what: str, total: int, *, firmly: bool = False) -> Iterator[Callabl
 
 
 def run_with_progress(simulation: Simulation, goal: Goal) -> bool:
-    """Says whether the run reached its goal, rather than being interrupted."""
+    """Runs to a goal. Says whether it got there, rather than being interrupted."""
     with _bar() as bar, deferred_interrupt() as interrupted:
         task = bar.add_task("", total=None if goal == Goal() else 1.0)
         while not advance(simulation, goal, _EVENTS_A_SLICE):

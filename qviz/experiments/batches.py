@@ -27,13 +27,15 @@ _SLICE = 100_000  # between slices a worker's other threads, such as its heartbe
 
 @dataclass
 class BatchCase:
+    """One setting of the parameters, with its runs so far and, at the end, their results."""
+
     settings: Settings
     runs: dict[int, Results] = field(default_factory=dict)  # by replication
     results: Results | None = None
     problem: BaseException | None = None
 
     def combined(self, replications: Iterable[int] | None = None) -> Results:
-        """Of those replications, or else of all that have finished."""
+        """The combined results of those replications, or else of all that have finished."""
         chosen = self.runs if replications is None else replications
         return combined([self.runs[r] for r in sorted(chosen)])
 
@@ -56,7 +58,7 @@ def missing_lines(cases: Sequence[BatchCase]) -> list[str]:
 
 
 def run_case(package: Package, settings: Settings, seed: int) -> dict[str, Any]:
-    """On a worker. It returns the results' fields, but for the model, which the caller has."""
+    """Makes one run, on a worker. Returns its results' fields, less the model, to save space."""
     with package.opened() as model:
         simulation = without_history(model.with_settings(settings), seed)
         for goal in goals_of(simulation):
@@ -68,8 +70,11 @@ def run_case(package: Package, settings: Settings, seed: int) -> dict[str, Any]:
 
 
 class Batch:
-    """Replication r of every case has the model's seed plus r. So cases share their random
-    numbers, and results do not depend on who ran what."""
+    """Runs replications of several cases in parallel, and gathers their results.
+
+    Replication r of every case has the model's seed plus r. So cases share their random numbers,
+    and results do not depend on who ran what. Cases finish in turn, unless `interleaved`.
+    """
 
     def __init__(
         self,
@@ -81,7 +86,6 @@ class Batch:
         *,
         interleaved: bool = False,
     ) -> None:
-        """Cases finish one after another, unless they must keep `interleaved`."""
 
         def whole(name: str, value: object, most: int) -> int:
             return int(under(name, Count(1, most).read, value, Context({})))
@@ -101,7 +105,7 @@ class Batch:
         self._workers = start_workers(run_case, tasks, model, count, scheduler)
 
     def _case_models(self) -> dict[int, Model]:
-        """A bad setting fails its own case. Only if all are bad is it the caller's error."""
+        """Each case's model. A bad setting fails its own case; only if all are bad is it raised."""
         models = {}
         for index, case in enumerate(self.cases):
             try:
@@ -133,7 +137,7 @@ class Batch:
         return bool(outcomes)
 
     def wait(self, carry_on: Callable[[Batch], bool] = lambda _: True) -> None:
-        """Until all is done, `carry_on` says no, or Ctrl-C. What has finished is kept."""
+        """Collects until all is done, `carry_on` says no, or Ctrl-C. What has finished is kept."""
         try:
             while not self.done and carry_on(self):
                 if not self.collect():
@@ -144,7 +148,7 @@ class Batch:
             self.close()
 
     def close(self) -> None:
-        """A case that was cut short keeps the replications that it has, and says so."""
+        """Stops the workers. A case that was cut short keeps the runs it has, and says so."""
         self._workers.close()
         for case in self.cases:
             if case.runs and not (case.results or case.problem):

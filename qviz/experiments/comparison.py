@@ -22,6 +22,8 @@ from qviz.stats.intervals import Estimate
 
 @dataclass(frozen=True)
 class Difference:
+    """One metric under two settings, and the estimate of how much it differs."""
+
     place: str
     a: Row
     b: Row
@@ -34,7 +36,7 @@ class Difference:
 
     @property
     def unstable(self) -> bool:
-        """Then the difference depends on the length of the runs."""
+        """Whether either side is unstable, so that the difference depends on the runs' length."""
         return any(row.prediction and row.prediction.kind == "unstable" for row in (self.a, self.b))
 
     @property
@@ -61,6 +63,8 @@ def _rows_by_key(results: Results) -> dict[tuple[str, str], Row]:
 
 @dataclass(frozen=True)
 class Comparison:
+    """The differences between two cases that were run with the same seeds."""
+
     model: Model
     a: BatchCase
     b: BatchCase
@@ -114,7 +118,7 @@ class Comparison:
         return {**about, "warnings": self.notes, "nodes": nodes}
 
     def export(self, path: Path) -> None:
-        """As JSON, or else as CSV."""
+        """Writes a .json file, or else CSV."""
         with writing(path) as stream:
             if path.suffix.lower() == ".json":
                 write_json(stream, self.model, self.to_dict())

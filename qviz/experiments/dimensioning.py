@@ -32,6 +32,8 @@ _TOLERANCES = {"theory": 1e-9, "simulation": 2e-3}
 
 @dataclass(frozen=True)
 class Trial:
+    """One value of the parameter, and whether theory or a run says that it meets the target."""
+
     value: float
     meets: bool
     method: str
@@ -47,6 +49,8 @@ class Trial:
 
 @dataclass(frozen=True)
 class Answer:
+    """The value that a search found, with a sentence that reports it."""
+
     parameter: str
     target: str
     trial: Trial
@@ -71,7 +75,7 @@ class Answer:
 
 
 class _Search:
-    """It takes the metric to move one way as the parameter does."""
+    """Doubles and then bisects a parameter, assuming that the metric moves one way with it."""
 
     def __init__(self, model: Model, name: str, target: str) -> None:
         self.name, self.target = declared_name(name, model.parameters), target
@@ -104,7 +108,7 @@ class _Search:
         return limit
 
     def trial(self, value: float) -> Trial | None:
-        """None for a value that the model does not allow."""
+        """Tries a value, or recalls its trial. None for one that the model does not allow."""
         if value not in self.trials:
             try:
                 model = self.model.with_settings({self.name: value})
@@ -138,7 +142,7 @@ class _Search:
         )
 
     def _measures_an_unstable_queue(self, model: Model) -> bool:
-        """Under LIFO the served jobs' delay stays short in overload, but that meets no target."""
+        """Whether the metric involves an unstable queue. LIFO can give short delays in one."""
         places = [self.place]
         if self.metric.startswith("delay"):
             places = reachable(places, reversed_links(links_of(model.nodes)).__getitem__)
@@ -204,7 +208,7 @@ class _Search:
         return any(t is not edge and self._margin(t) >= self._margin(edge) for t in met)
 
     def _met_near_instability(self, stable: Trial, unstable: Trial) -> Trial | None:
-        """A target such as a high utilization is met only just short of instability."""
+        """Looks just short of instability, where alone a target such as high utilization is met."""
         while (middle := self._middle(stable.value, unstable.value)) is not None:
             trial = self.trial(middle)
             if trial is None or trial.meets:
@@ -215,7 +219,7 @@ class _Search:
         return None
 
     def _shown(self, trial: Trial) -> str:
-        """Its metric. A share is a percentage only if the target is one."""
+        """A trial's metric as text. A share is a percentage only if the target is one."""
         metric, value = METRICS[self.metric], trial.metric or 0.0
         rounded = float(f"{value:.4g}")
         scale = Scale() if metric.share and not self.percent else metric.scale(rounded)
@@ -299,7 +303,7 @@ def example_limit(name: str) -> str:
 
 
 def solve(model: Model, name: str, target: str) -> Answer:
-    """By theory at each value where it is exact, and otherwise by runs with one seed."""
+    """Finds where a target is just met: by theory where it is exact, else by runs with one seed."""
     return _Search(model, name, target).run()
 
 

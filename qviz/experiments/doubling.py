@@ -28,7 +28,7 @@ def doubling_check(results: Results, doubled: Results) -> dict[str, Any]:
 
 
 def doubling_sentence(check: dict[str, Any], results: Results) -> str:
-    """A short run can move little by luck, so it is long enough only if its intervals agree."""
+    """Reports the check. A short run can move little by luck, so its intervals count too."""
     if not check["metric"]:
         return "Doubling the run shows nothing."
     moved = f"Doubling the run moves {check['metric']} by {check['change']:.1%}, the most of any"

@@ -16,6 +16,8 @@ _EVENTS_AT_ONCE = 1000
 
 
 class Ensemble:
+    """Independent runs of a model, each sampled for the number present at the same times."""
+
     def __init__(self, model: Model, place: str, times: Floats) -> None:
         self.model = replace(model.with_run(warmup=None), changes=())
         self.place, self.times = place, times

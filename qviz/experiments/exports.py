@@ -26,11 +26,12 @@ Point = tuple[Settings, Results]
 
 
 def provenance(model: Model) -> dict[str, Any]:
+    """The fields by which an exported file says what made it."""
     return {"model": model.name, "title": model.title, "seed": model.run.seed, "version": VERSION}
 
 
 def csv_flag(value: bool | None) -> str:
-    """As spreadsheets, R and pandas all read a truth value."""
+    """A truth value in the form that spreadsheets, R and pandas all read."""
     return "" if value is None else str(value).upper()
 
 

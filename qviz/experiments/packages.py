@@ -14,6 +14,8 @@ from qviz.model.overrides import Pins
 
 @dataclass(frozen=True)
 class Package:
+    """All that is needed to build a model again: its document, its settings and its files."""
+
     document: Mapping[str, object]
     origin: Origin
     settings: Settings

@@ -29,11 +29,13 @@ _EVENTS_TRIED = 2000
 
 @dataclass(frozen=True)
 class Pairing:
+    """Two models to run side by side, and which of their random numbers are the same."""
+
     left: Model
     right: Model
     same_arrivals: bool
     service_ratio: float | None
-    """Of each job's service time on the right to that on the left, where all have the same."""
+    """A job's service time on the right over that on the left, if it is the same for all jobs."""
 
     def account(self) -> str:
         if not self.same_arrivals:
@@ -50,12 +52,13 @@ class Pairing:
 
 
 def classic(name: str) -> Pairing:
+    """One of the textbook pairs in `CLASSICS`."""
     left, right = CLASSICS[name]
     return pair(load(left), load(right))
 
 
 def pair(left: Model, right: Model) -> Pairing:
-    """The right takes the left's seed and, since streams go by name, its names where it can."""
+    """Pairs two models. The right takes the left's seed, and its names, by which streams go."""
     right = _named_like(left, right).with_run(seed=left.run.seed)
     same = bool(sources(left.nodes)) and _timings(left) == _timings(right)
     if not same or _makes_own_calls(left) or _makes_own_calls(right):
@@ -91,7 +94,7 @@ def _middle(model: Model) -> list[str]:
 
 
 def _named_like(left: Model, right: Model) -> Model:
-    """A lone source and a lone station are renamed, and keep their old names as labels."""
+    """The right model, its lone source and station named as the left's, and labelled as before."""
     groups = (
         (list(sources(left.nodes)), list(sources(right.nodes))),
         (_middle(left), _middle(right)),
@@ -125,7 +128,7 @@ def _renamed(to: object, names: Mapping[str, str]) -> object:
 
 
 def _serves_once(model: Model) -> bool:
-    """Where each job visits one station once and nothing changes, the first jobs speak for all."""
+    """Whether each job visits one station once and nothing changes, so early jobs are typical."""
     middle = _middle(model)
     looped = len(middle) != 1 or middle[0] in links_of(model.nodes)[middle[0]]
     return not (looped or model.changes)

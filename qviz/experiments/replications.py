@@ -35,8 +35,11 @@ def _usual_length_needed(estimates: Sequence[Estimate]) -> float | None:
 
 
 def _length_needed(estimates: Sequence[Estimate], error: float) -> float | None:
-    """Runs from one starting state all lean the same way, and more of them only narrow the interval
-    around that error. So the lean that their openings show must be small beside the interval."""
+    """How many times as long the runs must be, for their combined interval to be believed.
+
+    Runs from one starting state share one bias, and more of them only narrow the interval around
+    it. So the bias that their openings show must be small beside the interval.
+    """
     if (usual := _usual_length_needed(estimates)) is None:
         return None
     within = math.hypot(*(each.error or 0.0 for each in estimates)) / len(estimates)
@@ -77,7 +80,7 @@ def _node(nodes: Sequence[NodeResults]) -> NodeResults:
 
 
 def combined(runs: Sequence[Results]) -> Results:
-    """Values are means over the runs, and `events` is their total."""
+    """The results of several runs as one: values are their means, and `events` is their total."""
     if len(runs) == 1:
         return runs[0]
     prints = "".join(run.fingerprint or "" for run in runs).encode()

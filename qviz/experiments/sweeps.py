@@ -28,6 +28,8 @@ _CURVE_POINTS = 72
 
 @dataclass(frozen=True)
 class Sweep:
+    """The results of a model at each combination of the varied values."""
+
     model: Model
     vary: Vary
     cases: list[BatchCase]
@@ -78,12 +80,12 @@ class Sweep:
 
     @property
     def caption(self) -> str:
-        """What a picture of it must say."""
+        """The text under a plot of it: the method, and how many points are missing."""
         missing = f" Missing: {len(self.missing)} of {counted(len(self.cases), 'point')}."
         return self.method + missing * bool(self.missing)
 
     def describe(self, case: BatchCase) -> list[str]:
-        """Its values, with their units."""
+        """A case's values as text, with their units."""
         values = ((self.model.parameters[name], value) for name, value in case.settings.items())
         return [
             amount(float(str(value)), parameter.quantity.written, 6) for parameter, value in values
@@ -111,7 +113,7 @@ class Sweep:
 
 
 def planned_end(model: Model) -> str:
-    """Such as "until 1,000 s", or nothing where the model sets no end."""
+    """A run's end in words, such as "until 1,000 s"; nothing where the model sets no end."""
     run = model.run
     ends = [
         f"± {100 * run.precision:g} %" if run.precision else "",
@@ -128,7 +130,7 @@ def start_sweep(
     workers: object = None,
     scheduler: str | None = None,
 ) -> tuple[Sweep, Batch]:
-    """With no `vary`, the model's own [sweep]. The sweep fills in as the batch is collected."""
+    """Starts a sweep, which fills in as its batch is collected. `vary` defaults to [sweep]."""
     values = read_vary(vary or (model.sweep.vary if model.sweep else {}), model.parameters)
     settings = [
         dict(zip(values, map(_tidy, point), strict=True)) for point in product(*values.values())

@@ -19,6 +19,8 @@ FALSE_ALARMS = 0.001
 
 @dataclass(frozen=True)
 class TheoryCheck:
+    """The verdict on one simulated metric against its exact value."""
+
     where: str
     row: Row
     verdict: str
@@ -32,7 +34,7 @@ def run_for_validation(model: Model) -> Results:
 
 
 def _exact_rows(results: Results) -> Iterator[tuple[str, Row]]:
-    """Leaves out what holds trivially, such as no blocking where there is no limit."""
+    """The rows with exact theory, less trivial ones such as no blocking where there is no limit."""
     for place, row in results.all_rows():
         if row.verdict and row.prediction and (row.prediction.value or row.estimate.value):
             yield f"{place}.{row.metric}", row

@@ -26,7 +26,7 @@ _TRIES = 2
 
 
 class Workers:
-    """`collect` never waits, so a window can call it from a timer."""
+    """Tasks that run in other processes. `collect` never waits, so a timer can call it."""
 
     def __init__(self, function: Function, tasks: Tasks) -> None:
         self.function, self.tasks = function, tasks
@@ -58,7 +58,7 @@ class Workers:
 
 @contextmanager
 def _interrupts_held() -> Iterator[None]:
-    """A process started meanwhile inherits the hold, so Ctrl-C cannot break into its start-up."""
+    """Holds back Ctrl-C. A process started meanwhile inherits that, and so starts undisturbed."""
     if os.name != "posix":
         yield
         return
@@ -73,21 +73,21 @@ def _interrupts_held() -> Iterator[None]:
 
 
 def _set_up_worker(parent: int) -> None:
-    """Ctrl-C reaches every process of a terminal, and it is for the parent to deal with."""
+    """Makes a worker end with its parent, and leave Ctrl-C, which reaches both, to the parent."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":  # on Windows an orphan keeps its parent's number
         threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
 
 
 def _end_with(parent: int) -> None:
-    """A parent that is killed has no chance to stop its workers."""
+    """Exits once the parent is gone, since one that is killed cannot stop its workers."""
     while os.getppid() == parent:
         time.sleep(0.5)
     os._exit(1)
 
 
 def cancelled() -> bool:
-    """Asked by a task. Dask cannot interrupt one that has started, so it must stop by itself."""
+    """Whether the calling task was cancelled. Dask cannot interrupt it, so it must stop itself."""
     if "distributed" not in sys.modules:
         return False
     from distributed import get_worker
@@ -105,7 +105,7 @@ def processor_count() -> int:
 
 
 class LocalWorkers(Workers):
-    """If a process dies, its tasks are tried once more, one at a time, on new ones."""
+    """Processes on this machine. If one dies, its tasks are tried once more, one at a time."""
 
     def __init__(self, function: Function, tasks: Tasks, model: Model, count: int | None) -> None:
         super().__init__(function, tasks)
@@ -166,7 +166,7 @@ def _identity(value: object) -> object:
 
 
 class ClusterWorkers(Workers):
-    """The scheduler itself moves the tasks of a lost worker to another."""
+    """The workers of a Dask cluster, whose scheduler moves a lost worker's tasks to another."""
 
     def __init__(self, function: Function, tasks: Tasks, model: Model, address: str) -> None:
         super().__init__(function, tasks)

@@ -11,6 +11,8 @@ _BUFFER_ROWS = 2048
 
 
 class Counters:
+    """A table of sums over time slices, with a column for each thing that is counted."""
+
     __slots__ = ("bins", "buffer")
 
     def __init__(self, start: float, columns: int) -> None:
@@ -23,7 +25,7 @@ class Counters:
             self._flush(now)
 
     def add_over_span(self, since: float, now: float, first: int, amounts: Floats) -> None:
-        """Adds to neighbouring columns at once what built up evenly between two times."""
+        """Adds `amounts` to the columns from `first` on, spread evenly between two times."""
         bins = self.bins
         bins.cover(now)
         start, end = int((since - bins.start) / bins.width), bins.used

@@ -13,9 +13,10 @@ _SPAN = 64 * 64
 
 
 class Histogram:
-    """Each bucket keeps its least and greatest value, so that a few values come back exactly.
+    """Counts in buckets of logarithmic width.
 
-    It spans 64 doublings below the greatest value; anything smaller shares the lowest bucket.
+    Each bucket keeps its least and greatest value, so that a few values come back exactly. It spans
+    64 doublings below the greatest value; anything smaller shares the lowest bucket.
     """
 
     __slots__ = ("counts", "first", "greatest", "least", "zeros")

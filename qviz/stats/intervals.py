@@ -85,7 +85,7 @@ class Curve:
 
 @dataclass(frozen=True)
 class Ratio:
-    """Two sums for each time slice, and the number of observations behind them."""
+    """A metric as the ratio of two sums, each kept by time slice, with a count of observations."""
 
     top: Floats
     bottom: Floats
@@ -98,7 +98,7 @@ class Ratio:
         return float(self.top.sum() / bottom) if bottom else None
 
     def estimate(self) -> Estimate:
-        """Its `length_needed` is what these data alone ask for. The model may ask for more."""
+        """The ratio over the whole run. Its `length_needed` is judged from these data alone."""
         if not self.bottom.sum():
             return Estimate(None)
         values, errors = self._running(np.array([len(self.top)]))
@@ -169,6 +169,6 @@ def _total_before(sums: Floats, ends: Indices, zero: float = 0.0) -> Floats:
 
 
 def _correlation(residuals: Floats) -> Floats:
-    """Lag-one, for each row."""
+    """The lag-one correlation of each row."""
     lagged = (residuals[:, 1:] * residuals[:, :-1]).sum(axis=1)
     return np.asarray(lagged / np.maximum((residuals**2).sum(axis=1), 1e-300))

@@ -93,7 +93,7 @@ def read_queue(live: lv.Level, visits: ty.Tally, servers: float, now: float) -> 
 
 
 def _in_even_bins(histogram: Histogram, reach: float | None) -> tuple[Floats, Floats] | None:
-    """The width is a power of two, so that it seldom changes as a run goes on."""
+    """Edges and shares of equal bins. Their width is a power of two, so it seldom changes."""
     if not reach:
         return None
     width = 2.0 ** math.ceil(math.log2(reach / 36))
@@ -112,7 +112,7 @@ def mean_amount(tally: ty.Tally, now: float, ceiling: float = math.inf) -> Ratio
 
 
 def mean_lap(laps: ty.Tally, now: float) -> Ratio:
-    """Each record is a stretch of time, and the number of laps that it took."""
+    """The mean time of a polling cycle. Each record is a stretch of time, and the cycles in it."""
     column = laps.flushed(now).bins.column
     return Ratio(column(ty.DURATION), column(ty.AMOUNT), column(ty.AMOUNT))
 

@@ -11,6 +11,8 @@ _BARS = 28
 
 
 class SpeedProfile:
+    """A running histogram and autocorrelation of mobiles' speeds."""
+
     def __init__(self, low: float, high: float) -> None:
         self.edges = np.linspace(low, high, _BARS + 1)
         self.counts = np.zeros(_BARS)
@@ -20,7 +22,7 @@ class SpeedProfile:
         self.pairs = np.zeros(LAGS + 1)
 
     def add(self, history: Floats) -> None:
-        """A row for each mobile: its speed now, then at each earlier update, or NaN."""
+        """Takes a row for each mobile: its speed now, then at each earlier update, or NaN."""
         low, high = self.edges[[0, -1]]
         bars = ((history[:, 0] - low) * (_BARS / (high - low))).astype(np.intp)
         self.counts += np.bincount(np.clip(bars, 0, _BARS - 1), minlength=_BARS)
@@ -34,7 +36,7 @@ class SpeedProfile:
         return self.counts / max(float(self.counts.sum()), 1.0)
 
     def autocorrelation(self) -> Floats:
-        """At lags of 0, 1, 2 … updates; NaN where it is not yet known, or speeds never vary."""
+        """The correlation at lags of 0, 1, 2 … updates; NaN if unknown, or if speeds never vary."""
         mean = self.total / max(float(self.pairs[0]), 1.0)
         covariances = self.products / np.where(self.pairs > 0, self.pairs, np.nan) - mean**2
         varies = covariances[0] > 1e-12 * (self.edges[-1] - self.edges[0]) ** 2

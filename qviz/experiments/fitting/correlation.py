@@ -17,6 +17,8 @@ _FEWEST_PAIRS = 20
 
 @dataclass(frozen=True)
 class Correlation:
+    """A sample's autocorrelation by lag, and the size above which it is significant."""
+
     values: Samples  # at lags from 1; none where the sample cannot tell
     threshold: float
 

@@ -1,4 +1,4 @@
-"""The arguments of each continuous family that make a sample likeliest.
+"""Maximum-likelihood estimates of the arguments of each continuous family.
 
 Each estimator takes values above 0, in rising order, with a mean of 1. It returns None where the
 family has no member of its own for them.
@@ -49,7 +49,7 @@ def _erlang(values: Samples) -> Arguments:
 
 
 def _hyperexponential(values: Samples) -> Arguments:
-    """The mean is the sample's. Neighbouring values of a large sample are taken together."""
+    """Fits the SCV, keeping the sample's mean. A large sample's values are taken in groups."""
     starts = np.arange(0, len(values), math.ceil(len(values) / _MOST_GROUPS))
     counts = np.diff(starts, append=len(values))
     centres = np.add.reduceat(values, starts) / counts
@@ -87,7 +87,7 @@ def _lognormal(values: Samples) -> Arguments:
 
 
 def _normal(values: Samples) -> Arguments:
-    """Truncated at 0, with a centre that is not negative."""
+    """Fits a normal that is truncated at 0, with a centre that is not negative."""
     sd = float(values.std())
     if sd < 0.1:  # nothing is cut off
         return {"mean": 1.0, "sd": sd}

@@ -28,7 +28,7 @@ _UNITLESS = ("k", "shape", "scv")
 
 @dataclass(frozen=True)
 class Fit:
-    """Every figure is that of `text`, with its digits as rounded."""
+    """A fitted distribution. Every figure is that of `text`, with its digits as rounded."""
 
     family: str
     text: str
@@ -56,7 +56,7 @@ class DataSeries:
 
     @cached_property
     def fits(self) -> list[Fit]:
-        """The best first. A few values that recur are best described by a list of them."""
+        """Every fit, the best first. A few values that recur are best described by a list."""
         size = len(self.distinct)
         few = size <= _MOST_CHOICES and len(self.values) >= 5 * size
         fits = [self._listed()] if few else []
@@ -106,7 +106,7 @@ class DataSeries:
         return (self.distinct[after] + self.distinct[after + 1]) / 2, counts.astype(float)
 
     def _continuous(self) -> list[Fit]:
-        """To be estimated from, a zero stands for a value too small to have been recorded."""
+        """Fits each continuous family. A zero is taken as a value too small to be recorded."""
         least = self.distinct[0] or self.distinct[1] / 4
         values = np.maximum(self.rising, least)
         values /= values.mean()
@@ -176,7 +176,7 @@ class DataSeries:
 
 
 def series_of(arrivals: Arrivals) -> dict[str, DataSeries]:
-    """By the key of a model that each is for."""
+    """A trace's gaps, service times and sizes, each under the model's key for it."""
     times: Samples = np.array(arrivals.times)
     # Subtraction leaves noise in the last digits, which would hide equal gaps.
     gaps = np.round(np.diff(times), 14 - math.ceil(math.log10(times.max(initial=1e-30))))

@@ -29,6 +29,8 @@ _LOAD = 0.8
 
 
 class FittedModel(NamedTuple):
+    """A model that uses fitted distributions, and remarks for whoever asked for it."""
+
     text: str  # of a valid model
     remarks: list[str]  # what was lost or assumed
 
@@ -100,7 +102,7 @@ def without_trace(model: Model, name: str, fits: Fits) -> FittedModel:
 
 
 def _with_gaps(text: str, name: str, gaps: str) -> Any:
-    """tomlkit cannot rename a key, so a marker holds its line and its comment."""
+    """The document with `trace` turned into `interarrival`. tomlkit cannot rename a key."""
     marker = "gaps"
     while marker in text:
         marker += "_"
@@ -125,7 +127,7 @@ def _give_service(tables: Any, model: Model, source: str, service: str) -> list[
 
 
 def _merge_classes(tables: Any, model: Model, source: str, classes: tuple[str, ...]) -> str:
-    """Where other nodes name the classes, the commonest stands for them all."""
+    """Makes a trace's classes one: the commonest, if other nodes name them. Returns a remark."""
     commonest = Counter(classes).most_common(1)[0][0]
     gone = set(classes) - {t.job_class for t in origins(model.nodes) if t.origin != source}
     naming = [

@@ -1,4 +1,4 @@
-"""Samples set against their law: histograms, moments, distances, and streams of arrivals."""
+"""Samples set against their distribution: histograms, distances, and streams of arrivals."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ _MOST_ATOMS = 60
 
 
 def typed_distribution(text: str) -> tuple[Distribution, str]:
-    """As a model file would have it, and the base unit of its values, if it names any unit."""
+    """Reads a distribution as a model file would. Also gives its base unit, if it names one."""
     errors = []
     for dimension, unit in _UNITS.items():
         try:
@@ -48,7 +48,7 @@ class HistogramBins:
         return np.append(self.centres - self.width / 2, self.centres[-1] + self.width / 2)
 
     def heights(self, values: Samples) -> Samples:
-        """Values off the plot count in the total, so that the bars stay true to scale."""
+        """The bars' heights. Values off the plot count in the total, to keep the scale true."""
         if self.atoms:
             rising = np.sort(values)
             counts = rising.searchsorted(self.centres, "right") - rising.searchsorted(self.centres)
@@ -66,7 +66,7 @@ class HistogramBins:
 def even_bins(
     low: float, high: float, count: int, step: float = 0, origin: float = 0
 ) -> HistogramBins:
-    """For values that are `origin` plus multiples of `step`, each bar spans equally many."""
+    """Bins of one width. If values are `origin` plus multiples of `step`, each has equally many."""
     if not (high - low > 1e-6 * high and high > 1e-100) and not step:
         raise ModelError("these values lie too close together to draw")
     width = (high - low) / count
@@ -78,7 +78,7 @@ def even_bins(
 
 
 def bins_for(distribution: Distribution, count: int = 40) -> HistogramBins:
-    """They cover all but the far tails."""
+    """Bins that cover all of a distribution but its far tails."""
     if isinstance(distribution, ListedValues):
         extent = float(np.ptp(distribution.support)) or float(distribution.support[0]) or 1.0
         if extent < 1e-6 * distribution.support[-1]:
@@ -115,7 +115,7 @@ def lattice_step(distribution: Distribution) -> float:
 
 
 def kolmogorov_distance(distribution: Distribution, values: Samples) -> float:
-    """Kolmogorov's distance between the sample's CDF and the law's."""
+    """The largest difference between the sample's CDF and the distribution's."""
     points, counts = np.unique(values, return_counts=True)
     reached, cdf = np.cumsum(counts) / len(values), distribution.cdf(points)
     before = cdf - distribution.density(points) if distribution.discrete else cdf
@@ -123,18 +123,18 @@ def kolmogorov_distance(distribution: Distribution, values: Samples) -> float:
 
 
 def usual_distance(count: int) -> float:
-    """At least 95 % of samples stay within this (Dvoretzky, Kiefer, Wolfowitz and Massart)."""
+    """The distance that 95 % of samples stay within (Dvoretzky, Kiefer, Wolfowitz and Massart)."""
     return min(math.sqrt(math.log(2 / 0.05) / (2 * count)), 1.0)
 
 
 def half_width(values: Samples) -> float:
-    """Of Student's 95 % interval for the mean."""
+    """Half of Student's 95 % interval for the mean."""
     count = len(values)
     return float(student_t(count - 1) * values.std(ddof=1) / math.sqrt(count))
 
 
 def poisson_arrivals(generator: Generator, rate: float, until: float) -> Samples:
-    """Made by adding up exponential gaps, so that Poisson counts are a finding."""
+    """Arrival times from exponential gaps, so that their Poisson counts are not built in."""
     times = np.zeros(1)
     while times[-1] < until:
         gaps = generator.exponential(1 / rate, math.ceil(rate * until / 2) + 1)

@@ -38,18 +38,20 @@ def totient(number: int) -> int:
 
 
 def longest_period(modulus: int) -> int:
-    """The most that any multiplier achieves: Carmichael's function."""
+    """The longest period that any multiplier achieves: Carmichael's function."""
     parts = factors(modulus).items()
     return math.lcm(*(totient(p**k) // (2 if p == 2 and k > 2 else 1) for p, k in parts))
 
 
 def full_period_multipliers(modulus: int) -> int:
-    """How many there are. Only a prime has any."""
+    """How many multipliers give the full period. Only a prime modulus has any."""
     return totient(modulus - 1) if longest_period(modulus) == modulus - 1 else 0
 
 
 @dataclass(frozen=True)
 class Lehmer:
+    """A multiplicative congruential generator, and the state from which it starts."""
+
     multiplier: int = 48271
     modulus: int = 2**31 - 1
     start: int = 1
@@ -70,7 +72,7 @@ class Lehmer:
         return self.start * pow(self.multiplier, steps, self.modulus) % self.modulus
 
     def start_for(self, seed: int) -> int:
-        """Seed 1 is `start`, and the seeds after it are spread round the cycle by the golden ratio.
+        """A seed's first state. Seed 1 has `start`; the rest are spread by the golden ratio.
 
         Replications take consecutive seeds. As first states those would not be independent: every
         state from 2 is twice the state from 1.
@@ -85,7 +87,7 @@ class Lehmer:
         )
 
     def states(self, count: int) -> States:
-        """The first `count`, beginning with `start`."""
+        """The first `count` states, beginning with `start`."""
         states = np.array([self.start], np.uint64)
         while len(states) < count:
             leap = np.uint64(pow(self.multiplier, len(states), self.modulus))

@@ -33,7 +33,7 @@ def _folded(value: Any, path: str, changed: set[str], depth: int = 0) -> Any:
 
 
 def in_lower_case(document: dict[str, object], text: str) -> tuple[dict[str, object], str]:
-    """Where the text cannot be mended safely, both stay as they are, and the key is refused."""
+    """The document and its text with the format's keys in lower case, if that is safe to do."""
     changed: set[str] = set()
     folded = _folded(document, "", changed)
     if not changed:

@@ -19,7 +19,7 @@ _DEEPEST = 8
 
 
 class TomlWriter:
-    """A class is written as `file.py:Name`, and `classes` says which class that stands for."""
+    """Writes TOML. A class becomes `file.py:Name`, and `classes` says which that stands for."""
 
     def __init__(self) -> None:
         self.classes: dict[str, type] = {}
@@ -28,7 +28,7 @@ class TomlWriter:
         return "\n".join(self._section(document, ())).strip() + "\n"
 
     def _section(self, value: object, path: Key) -> list[str]:
-        """Top-level tables, and each node, have a heading. Deeper tables are inline."""
+        """A table's lines. Top-level tables and nodes have a heading; deeper ones are inline."""
         own: list[str] = []
         below: list[str] = []
         for key, item in as_table(value).items():

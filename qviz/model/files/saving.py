@@ -25,7 +25,7 @@ _LEFT_OUT = "Left out, since it would override a value that was set:"
 
 
 def _point_to_files(document: Any, model: Model, folder: Path) -> None:
-    """Files are found relative to the model, so in another folder they need other names."""
+    """Makes the names of files absolute, if the model is being saved in another folder."""
     if model.origin.path is not None and model.origin.path.parent == folder:
         return
     for name, table in document["nodes"].items():

@@ -16,7 +16,7 @@ from typing import TextIO
 from qviz.model.errors import ModelError
 
 MAX_EXPANSION = 100
-"""Of a gzip file that is read as a stream."""
+"""How many times its own size a gzip file may unpack to, if it is read as a stream."""
 
 _PIECE = 2**20
 _PIECES_JUDGED = 32
@@ -60,7 +60,7 @@ def read_text(path: Path, max_bytes: int, max_lines: int | None = None) -> str:
 
 @contextmanager
 def streaming_text(path: Path) -> Iterator[TextIO]:
-    """For a file too large to hold. A `ModelError` raised while it is open gains its name."""
+    """Opens a file too large to hold. A `ModelError` raised while it is open gains its name."""
     with _opened(path) as stream:
         if isinstance(stream, gzip.GzipFile):
             _refuse_endless(stream)
@@ -85,7 +85,7 @@ def _opened(path: Path) -> Iterator[io.BufferedReader | gzip.GzipFile]:
 
 
 def _refuse_endless(stream: gzip.GzipFile) -> None:
-    """Unpacking is far quicker than parsing, so the whole file is judged before it is parsed."""
+    """Refuses a file that expands too much. Unpacking is quick, so this comes before parsing."""
     packed = 0
     while all(stream.read(_PIECE) for _ in range(_PIECES_JUDGED)):
         before, packed = packed, os.lseek(stream.fileno(), 0, os.SEEK_CUR)
@@ -98,7 +98,7 @@ def _refuse_endless(stream: gzip.GzipFile) -> None:
 
 
 def _encoding(data: bytes | bytearray) -> str:
-    """Of a file that starts with these bytes."""
+    """The encoding of a file that starts with these bytes."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     head = data[:1000]
     if encoding == "utf-8" and head.count(0) > len(head) // 4:
@@ -116,14 +116,14 @@ def _encoding(data: bytes | bytearray) -> str:
 
 
 def _mostly_utf8(data: bytes | bytearray) -> bool:
-    """Text in a code page seldom forms UTF-8's sequences by chance."""
+    """Whether most of it is valid UTF-8, which text in a code page seldom is by chance."""
     text = data.decode("utf-8", "replace")
     strays = text.count("\ufffd")
     return len(text) - len(text.encode("ascii", "ignore")) - strays >= 2 * strays
 
 
 def _code_page(data: bytes) -> str | None:
-    """Western text has a few accents among ASCII letters; other scripts have runs of them."""
+    """Guesses a code page. Western text has lone accents; other scripts have runs of high bytes."""
     if b"\1\1\1\1" not in data.translate(bytes(128) + b"\1" * 128):
         try:
             data.decode("cp1252")

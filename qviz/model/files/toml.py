@@ -52,7 +52,7 @@ def parse_toml(text: str) -> tuple[dict[str, object], str]:
 
 
 def _refuse_slow(text: str) -> None:
-    """What the parser would take many seconds over, only for the model to be refused after."""
+    """Refuses at once what the parser would take many seconds over, to no purpose."""
     if found := _LONG_KEY.search(text):
         line = text.count("\n", 0, found.start()) + 1
         raise ModelError(f"a key may have at most {MAX_KEY_PARTS} parts", line=line)

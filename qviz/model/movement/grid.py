@@ -16,7 +16,7 @@ _ROOT_3 = math.sqrt(3)
 
 @dataclass(frozen=True)
 class Grid:
-    """The field is the cells and nothing more, so every cell has the same area.
+    """A field of cells in rows and columns. It has no margin, so every cell has the same area.
 
     Cells count along each row from the north-west. Hexagons stand on a corner, `radius` from
     their centre, and every second row is shifted east. A square's side is twice its `radius`.
@@ -53,7 +53,7 @@ class Grid:
 
     @property
     def size(self) -> tuple[float, float]:
-        """Of the rectangle round the field, whose south-west corner is the origin."""
+        """The size of the rectangle round the field, whose south-west corner is the origin."""
         width = 2 * self.apothem * self.columns + self._shift
         return width, 2 * self.radius + self.row_pitch * (self.rows - 1)
 
@@ -71,13 +71,13 @@ class Grid:
 
     @cached_property
     def normals(self) -> Floats:
-        """Outward from each side, anticlockwise from the east."""
+        """The unit vector outward from each side, anticlockwise from the east."""
         angles = np.arange(self.sides) * math.tau / self.sides
         return np.column_stack([np.cos(angles), np.sin(angles)]).round(15)
 
     @cached_property
     def corners(self) -> Floats:
-        """About a cell's centre."""
+        """The corners of a cell, relative to its centre."""
         angles = (np.arange(self.sides) + 0.5) * math.tau / self.sides
         reach = self.apothem / math.cos(math.pi / self.sides)
         return np.asarray(reach * np.column_stack([np.cos(angles), np.sin(angles)]))

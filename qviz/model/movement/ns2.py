@@ -32,7 +32,7 @@ def _each_line(lines: Iterable[str], read: Callable[[str], None]) -> None:
 
 
 def read_ns2(lines: Iterable[str], samples: SampleBuffer) -> None:
-    """Every node is present from time 0 until the last of them stops."""
+    """Reads an ns-2 file. Every node is present from time 0 until the last of them stops."""
     homes: defaultdict[str, dict[str, float]] = defaultdict(dict)
     orders: defaultdict[str, list[tuple[float, str, list[float]]]] = defaultdict(list)
     count = 0
@@ -73,7 +73,7 @@ def read_ns2(lines: Iterable[str], samples: SampleBuffer) -> None:
 
 
 def _follow(home: Waypoint, orders: list[tuple[float, str, list[float]]]) -> list[Waypoint]:
-    """A new order takes over from wherever the last has got to."""
+    """The path that orders give. Each takes over from wherever the last has got to."""
     path = [home]
     for at, axis, values in sorted(orders, key=lambda order: order[0]):
         (end, x, y), (start, x0, y0) = path[-1], path[max(len(path) - 2, 0)]
@@ -94,7 +94,7 @@ def _follow(home: Waypoint, orders: list[tuple[float, str, list[float]]]) -> lis
 
 
 def read_bonnmotion(lines: Iterable[str], samples: SampleBuffer) -> None:
-    """One line for each node: time, x, y, over and over. It stays until the last node stops."""
+    """Reads a line for each node: time, x, y, over and over. All stay until the last stops."""
     width = 3
     last: list[list[float]] = []
 

@@ -22,7 +22,7 @@ _EQUATOR, _FLATTENING = 6_378_137.0, 1 / 298.257223563  # WGS 84
 
 @dataclass(frozen=True, eq=False)
 class Paths:
-    """Mobiles in order of appearance. Each moves in a straight line from sample to sample."""
+    """Recorded paths, by order of appearance. Each is straight from sample to sample."""
 
     names: tuple[str, ...]
     starts: NDArray[np.intp]  # where each one's samples begin, and then where the last one's end
@@ -60,6 +60,8 @@ class Paths:
 
 
 class SampleBuffer:
+    """Gathers positions as a file is read, and then sorts them into `Paths`."""
+
     def __init__(self) -> None:
         self.numbers: dict[str, int] = {}
         self.columns = array("d")  # mobile, time, x, y, speed
@@ -106,7 +108,7 @@ class SampleBuffer:
 
 
 def _looks_like_degrees(table: Floats, same: NDArray[np.bool_]) -> bool:
-    """Degrees move some 100,000 times less than the recorded speeds say."""
+    """Whether x and y are degrees, which move some 100,000 times less than the speeds say."""
     if (np.abs(table[:, 2:4]) > (180, 90)).any():
         return False
     steps = np.diff(table, axis=0)[same[1:]]
@@ -118,7 +120,7 @@ def _looks_like_degrees(table: Floats, same: NDArray[np.bool_]) -> bool:
 
 
 def _projected(degrees: Floats) -> Floats:
-    """Flat about the middle latitude, which is true to well under 1 % across a city."""
+    """Degrees as metres, flat about the middle latitude: true to well under 1 % across a city."""
     if (np.abs(degrees) > (360, 90)).any():
         raise ModelError("x and y are not longitude and latitude; remove geo = true")
     angles = np.radians(degrees)

@@ -19,7 +19,7 @@ from qviz.model.traces.value_parsing import AmbiguousDate
 _HEAD = 65_536
 _LONGEST_LINE = 20_000_000
 _MOST_WASTED = 50_000_000
-"""Characters in a row without a sample."""
+"""How many characters in a row may hold no sample."""
 
 
 def read_movement(path: Path, in_degrees: bool | None) -> Paths:

@@ -26,7 +26,7 @@ _HEADINGS = {
 
 
 def _name(kind: str, identity: str) -> str:
-    """SUMO lets a person and a vehicle have the same id."""
+    """A mobile's name. SUMO lets a person and a vehicle have the same id."""
     identity = unicodedata.normalize("NFC", identity)
     return f"person {identity}" if kind == "person" else identity
 
@@ -78,7 +78,7 @@ def read_xml(chunks: Iterable[str], samples: SampleBuffer, date_order: str | Non
 
 
 def _seconds(text: str, date_order: str | None) -> float:
-    """With --human-readable-time, SUMO writes [days:]hours:minutes:seconds."""
+    """Reads a time. With --human-readable-time, SUMO writes [days:]hours:minutes:seconds."""
     if text.strip("0123456789:.,") and is_date_time(text):
         return float(read_date_time(text, date_order))
     parts = [_number(part, "time") for part in text.split(":")][::-1]
@@ -86,7 +86,7 @@ def _seconds(text: str, date_order: str | None) -> float:
 
 
 def _number(text: str, what: str) -> float:
-    """A lone comma or point is the decimal mark."""
+    """Reads a number, in which a lone comma or point is the decimal mark."""
     try:
         return finite(text.replace(",", "."), what)
     except ModelError:

@@ -28,7 +28,7 @@ def import_class(path: Path, name: str) -> object:
 
 
 def _module(path: Path) -> ModuleType:
-    """Each version of a file runs once, so an edited file takes effect when the model reloads."""
+    """Imports a file. Each version runs once, so an edit takes effect when the model reloads."""
     try:
         source = path.read_bytes()
     except OSError as error:
@@ -50,7 +50,7 @@ def _module(path: Path) -> ModuleType:
 
 
 def what_was_raised(error: BaseException, module: str) -> str:
-    """With the deepest line that is in the user's module, or failing that outside qviz."""
+    """An error in words, with its deepest line in the user's module, or else outside qviz."""
     modules = [
         frame.f_globals.get("__name__") for frame, _ in traceback.walk_tb(error.__traceback__)
     ]

@@ -9,6 +9,8 @@ from typing import ClassVar, Protocol
 
 @dataclass(frozen=True, slots=True)
 class Job:
+    """A job, as a Python node sees it. It was created at `born`, and came here at `arrived`."""
+
     number: int
     job_class: str
     size: float
@@ -19,6 +21,8 @@ class Job:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Timer:
+    """A call of `Node.wake` that is due at `time`. `Node.schedule` makes one."""
+
     name: str
     time: float
     job: Job | None
@@ -88,7 +92,7 @@ class Node:
         return self._qviz.schedule(delay, job, name)
 
     def cancel(self, timer: Timer | None) -> None:
-        """Does nothing to None, or to a timer that is no longer due."""
+        """Cancels a timer. It does nothing to None, or to a timer that is no longer due."""
         self._qviz.cancel(timer)
 
     def draw(self, setting: str) -> float:
@@ -96,7 +100,7 @@ class Node:
         return self._qviz.draw(setting)
 
     def random(self) -> float:
-        """Uniform from 0 to 1, from a stream of its own."""
+        """A uniform number from 0 to 1, from a stream of its own."""
         return self._qviz.random()
 
     def record(self, metric: str, value: float) -> None:

@@ -13,7 +13,7 @@ from qviz.model.values.units import TIME
 
 @dataclass(frozen=True)
 class Arrivals:
-    """Columns of equal length, in order of time. A column that was not given is None."""
+    """Listed jobs, as columns in order of time. A column that was not given is None."""
 
     times: tuple[float, ...]
     services: tuple[float, ...] | None = None
@@ -31,7 +31,7 @@ class Arrivals:
 
 @dataclass(frozen=True)
 class InlineJobs(Reader):
-    """`[[arrival, service], ...]`, or arrival times alone."""
+    """Reads `[[arrival, service], ...]`, or arrival times alone."""
 
     def read(self, value: object, context: Context) -> Arrivals:
         if not isinstance(value, list | tuple):

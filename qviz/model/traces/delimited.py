@@ -22,12 +22,16 @@ _DATE_THEN_TIME = re.compile(r"(\d[-/.]\d+[-/.]\d+) +(?=\d+:\d)")
 
 
 class TextRow(NamedTuple):
+    """The cells of one row, and its line in the file."""
+
     line: int
     cells: tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class TextTable:
+    """A table whose cells are still text."""
+
     header: list[str]  # empty if there is none
     rows: list[TextRow]
     delimiter: str
@@ -54,7 +58,7 @@ class TextTable:
 
 
 def read_text_table(text: str) -> TextTable:
-    """Blank lines and # comments are passed over, and so are titles above a header.
+    """Splits text into a table, passing over blank lines, # comments and titles above a header.
 
     Every other line is a row: one that does not fit is an error, and is never dropped.
     """
@@ -94,8 +98,10 @@ def _filled(cells: Sequence[str]) -> int:
 
 
 def _first_of_data(rows: list[TextRow], usual: int) -> int:
-    """A heading such as 95th is not a number. A lone cell that starts like one is a short row,
-    unless a header follows it: then it is a title, such as "2024 calls".
+    """The index of the first row of data.
+
+    A heading such as 95th is not a number. A lone cell that starts like one is a short row, unless
+    a header follows it: then it is a title, such as "2024 calls".
     """
     short = None
     for index, (_, cells) in enumerate(rows):
@@ -112,7 +118,7 @@ def _first_of_data(rows: list[TextRow], usual: int) -> int:
 
 
 def _delimiter(lines: list[str]) -> str:
-    """The first that most of the last lines have outside quotes; failing that, spaces."""
+    """The first delimiter that most of the last lines have outside quotes; else a space."""
     last = list(islice(filter(str.strip, reversed(lines)), _ROWS_SAMPLED))
     sample = [re.sub('"[^"]*"', "", line).strip(" ") for line in reversed(last)]
     for delimiter in _DELIMITERS:
@@ -131,7 +137,7 @@ def _is_packet_list(lines: list[str]) -> bool:
 
 
 def _packets(lines: list[str]) -> Iterator[TextRow]:
-    """Wireshark quotes every cell, but its versions differ over quotation marks within one."""
+    """The rows of a Wireshark export, whose versions differ over quotation marks in a cell."""
     commas = lines[0].count('","')
     for number, line in enumerate(lines, 1):
         if any(cells := tuple(map(str.strip, line[1:-1].split('","', commas)))):

@@ -53,6 +53,8 @@ _Column = Annotated[str | int | None, _ColumnName()]
 
 
 class TraceSpec(Table):
+    """A trace file, and how to read its columns."""
+
     file: Annotated[str, Text()] = Field(description="The file, relative to the model")
     time: _Column = Field(None, description="The column of arrival times")
     service: _Column = Field(None, description="The column of service times")
@@ -69,6 +71,8 @@ class TraceSpec(Table):
 
 @dataclass(frozen=True)
 class TraceFile(Reader):
+    """Reads a source's `trace`: the name of a file, or a table of `TraceSpec`'s keys."""
+
     def read(self, value: object, context: Context) -> Arrivals:
         spec = read_table(TraceSpec, {"file": value} if isinstance(value, str) else value, context)
         path = find_file(spec.file, context)
@@ -79,7 +83,7 @@ class TraceFile(Reader):
 
 @contextmanager
 def _without_collection() -> Iterator[None]:
-    """Rows hold no cycles, and searching millions of them for one costs more than reading them."""
+    """Pauses garbage collection, which would take longer over millions of rows than reading."""
     enabled = gc.isenabled()
     gc.disable()
     try:
@@ -90,7 +94,7 @@ def _without_collection() -> Iterator[None]:
 
 
 def find_file(name: str, context: Context) -> Path:
-    """Relative to the model. A name written on Windows works elsewhere too."""
+    """Finds a file relative to the model. A name written on Windows works elsewhere too."""
     if name in (copies := dict(context.files)):
         return copies[name]
     folder = context.folder or Path.cwd()
@@ -104,7 +108,7 @@ def find_file(name: str, context: Context) -> Path:
 
 
 def _however_spelled(path: Path) -> Path:
-    """Windows and macOS ignore letter case in names, and macOS stores accents apart."""
+    """The path that differs only in letter case or accents' form, as Windows and macOS allow."""
     if path.exists() or path.parent == path:
         return path
     folder = _however_spelled(path.parent)
@@ -156,7 +160,7 @@ def _read_trace(path: Path, version: tuple[int, int], spec: TraceSpec) -> Arriva
 
 
 def _with_usual_columns(spec: TraceSpec, sheet: TextTable) -> TraceSpec:
-    """Time and service are the first two columns, unless the first only numbers the rows."""
+    """Fills in the columns: time and service are the first two, unless the first counts rows."""
     headings = [heading.casefold() for heading in sheet.header]
 
     def headed(*names: str) -> int | None:
@@ -239,7 +243,7 @@ class _Columns:
         return self.amounts(name, unit)
 
     def times(self, name: str | int) -> list[float]:
-        """Date-times and Unix times count from the earliest; other numbers stand as they are."""
+        """Arrival times. Dates and Unix times count from the earliest; other numbers stay."""
         texts = self._texts(name)
         dated = value_parsing.is_date_time(texts[0])
         if dated:
@@ -252,7 +256,7 @@ class _Columns:
         return [float(time - zero) for time in times]
 
     def _refuse_midnight(self, times: list[Decimal]) -> None:
-        """Times with no date that run in order, but for one great step back, have crossed a day."""
+        """Refuses undated times that run in order but for one great step back, as at midnight."""
         back = [row for row in range(1, len(times)) if times[row] < times[row - 1]]
         if max(times) <= _DAY and len(back) == 1 and times[back[0] - 1] - times[back[0]] > _DAY / 2:
             cause = "the times seem to cross midnight here; give each its date"

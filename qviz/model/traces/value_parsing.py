@@ -41,7 +41,7 @@ _RESPELLINGS: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
 
 
 class AmbiguousDate(ModelError):
-    """Whoever reads the file adds how to settle it."""
+    """A date whose day and month could be swapped. Whoever reads the file adds the remedy."""
 
 
 def _is_not(wanted: str, cell: str) -> ModelError:
@@ -49,7 +49,7 @@ def _is_not(wanted: str, cell: str) -> ModelError:
 
 
 def decimal_mark(cells: Sequence[str], delimiter: str) -> str | None:
-    """ "." or ",", or None where every mark could as well be a thousands separator."""
+    """The cells' decimal mark; None where every mark could as well separate thousands."""
     with_commas = [cell for cell in cells if "," in cell]
     if not with_commas:
         with_points = [cell for cell in cells if "." in cell]
@@ -66,7 +66,7 @@ def decimal_mark(cells: Sequence[str], delimiter: str) -> str | None:
 
 
 def plain_numbers(cells: Sequence[str], mark: str | None) -> list[Decimal] | None:
-    """A whole column at once, unless some cell needs `read_number`."""
+    """Reads a whole column at once; None if some cell needs `read_number`."""
     if mark == "," and "." not in "".join(cells):
         cells = [cell.replace(",", ".") for cell in cells]
     elif mark != ".":
@@ -114,7 +114,7 @@ def is_date_time(cell: str) -> bool:
 
 
 def date_order(cells: Sequence[str]) -> str | None:
-    """ "dmy" or "mdy", if any date in the column settles it."""
+    """The order of day and month, "dmy" or "mdy", if any date in the column settles it."""
     for found in map(_match_date_time, cells):
         if found and found[1] and found[1].isdigit() and found[2].isdigit() and len(found[1]) < 3:
             if int(found[1]) > 12 or found[0][len(found[1])] == ".":

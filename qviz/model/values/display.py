@@ -61,7 +61,7 @@ def readable_scale(usual: Scale, value: float, dimension: Dimension) -> Scale:
 
 
 def number(value: float, digits: int = 3, *, trim: bool = False) -> str:
-    """`digits` significant digits. Trailing zeros stay unless trimmed, so that text holds still."""
+    """A number to `digits` significant digits. Trailing zeros stay unless `trim` is set."""
     if not math.isfinite(value):
         return "∞" if value > 0 else "–"
     if value == 0:

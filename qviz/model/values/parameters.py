@@ -19,7 +19,7 @@ _SPELLED_OUT = {"λ": "lambda", "μ": "mu", "ρ": "rho", "α": "alpha"}
 
 @dataclass(frozen=True)
 class Parameter:
-    """`low`, `high` and `step` shape the slider; they do not limit the value."""
+    """A named value. `low`, `high` and `step` shape its slider, but do not limit it."""
 
     name: str
     quantity: Quantity

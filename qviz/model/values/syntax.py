@@ -24,11 +24,15 @@ MAX_DEPTH = 40
 
 @dataclass(frozen=True)
 class Name:
+    """A name in an expression, such as that of a parameter."""
+
     text: str
 
 
 @dataclass(frozen=True)
 class WithUnit:
+    """A value that is followed by a unit, such as `2 ms`."""
+
     operand: Tree
     unit: Unit
 
@@ -43,11 +47,15 @@ class OperatorChain:
 
 @dataclass(frozen=True)
 class Negative:
+    """A value with a minus sign before it."""
+
     operand: Tree
 
 
 @dataclass(frozen=True)
 class FunctionCall:
+    """A function or a distribution, with its arguments."""
+
     function: str
     positional: tuple[Tree, ...]
     named: tuple[tuple[str, Tree], ...]
@@ -55,6 +63,8 @@ class FunctionCall:
 
 @dataclass(frozen=True)
 class Items:
+    """A list in square brackets."""
+
     items: tuple[Tree, ...]
 
 
@@ -119,6 +129,8 @@ def names_in(tree: Tree) -> Iterator[str]:
 
 
 class Parser:
+    """Parses one text by recursive descent, in the grammar at the top of this file."""
+
     def __init__(self, text: str) -> None:
         self.text = text
         matches = _TOKEN.finditer(normal_name(text.translate(_TYPOGRAPHY)).rstrip())

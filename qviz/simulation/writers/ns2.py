@@ -15,13 +15,13 @@ from qviz.model.movement.ns2 import JUMP_MARK
 
 Position = tuple[float, float]
 
-_MARGIN = 1e-6  # metres between a place and the border
+_MARGIN = 1e-6  # metres between a position and the border
 _LEAST_JUMP = 1e-3  # metres; a smaller step is made up during the next leg
 _LATE = 1e6  # seconds
 
 
 def _ticks_a_second(time: float) -> int:
-    """A late time has too few digits to name a nanosecond, save at a multiple of 1/512 s."""
+    """The clock's rate. A late time is exact to a nanosecond only at multiples of 1/512 s."""
     return 100_000 if time < _LATE else 512
 
 
@@ -42,7 +42,7 @@ class _Node:
 
 
 class Ns2Writer:
-    """Nodes are numbered from 0 as they appear. ns-2 has them stand there from time 0."""
+    """Writes mobiles as nodes, numbered from 0 as they appear. ns-2 shows each from time 0."""
 
     def __init__(self, stream: TextIO, size: tuple[float, float]) -> None:
         self._write = stream.write
@@ -71,7 +71,7 @@ class Ns2Writer:
         self._write(f"# Nodes: {len(self._nodes)}\n")
 
     def _jump(self, node: _Node) -> None:
-        """Flies to the place owed in one tick, and rests for another, so that it has arrived."""
+        """Flies to the pending position in one tick, and rests for another, so as to be there."""
         if node.pending and math.dist(node.position, node.pending) > _LEAST_JUMP:
             self._order(node, node.pending, _on_tick(node.time, 1), f" ;{JUMP_MARK}")
             node.time = _on_tick(node.time, 1)

@@ -21,7 +21,7 @@ NS2_SUFFIXES = (".tcl", ".ns2", ".ns_movements", ".movements")
 
 
 class _CsvWriter:
-    """A mobile moves in a straight line between its rows. Two at one time are a wrap."""
+    """Writes a row for each position. Paths are straight between rows; two at once are a wrap."""
 
     def __init__(self, stream: TextIO) -> None:
         self._row = csv.writer(stream, lineterminator="\n").writerow

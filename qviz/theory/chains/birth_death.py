@@ -19,7 +19,7 @@ _NEGLIGIBLE = 45.0  # natural logarithms below the likeliest state
 
 @dataclass(frozen=True)
 class BirthDeathChain:
-    """Poisson arrivals, with exponential service and patience."""
+    """The number present under Poisson arrivals, with exponential service and patience."""
 
     rate: float
     service: float
@@ -37,7 +37,7 @@ class BirthDeathChain:
         return min(n, self.servers) / self.service + max(n - self.servers, 0) / self.patience
 
     def solve(self) -> tuple[SteadyState, float] | None:
-        """With the mean wait of those who are served, in order. None if the states never end."""
+        """The steady state, and the mean FIFO wait of the served. None if the states never end."""
         drops, balks = [], []
         ratios: list[float] = []
         height = peak = 0.0
@@ -60,7 +60,7 @@ class BirthDeathChain:
         n = np.arange(len(states), dtype=float)
         joining, waits = states * (1 - drops - balks), n >= self.servers
         in_queue = float(states @ np.maximum(n - self.servers, 0))
-        # To be served, a job must outlast each of the places ahead of it, one after another.
+        # To be served, a job must outlast each of the stages ahead of it, one after another.
         stages = np.maximum(n - self.servers + 1, 0)
         pace = min(self.servers, len(states)) / self.service
         step = 1 / (pace + stages / self.patience)
@@ -79,7 +79,7 @@ class BirthDeathChain:
 
 
 def chain_of(case: Case) -> BirthDeathChain | None:
-    """None where joining or leaving depends on more than the number present."""
+    """A station's chain; None if joining or leaving depends on more than the number present."""
     spec, capacity = case.spec, case.capacity
     if capacity is None or not case.work.mean or (spec.red and spec.red.weight < 1):
         return None

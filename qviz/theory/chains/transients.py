@@ -55,6 +55,8 @@ def _ticks_to_cover(expected: float) -> int:
 
 @dataclass(frozen=True)
 class Transient:
+    """The mean number present at each of `times`, from the start of a run."""
+
     times: Floats
     means: Floats
 
@@ -113,7 +115,7 @@ def delay_density(model: Model, name: str, times: Floats) -> Floats | None:
 def _stages_then_service(
     case: Case, chain: BirthDeathChain, states: Floats, times: Floats
 ) -> Floats | None:
-    """A job that finds n present waits for n − m + 1 departures, and then has its own service."""
+    """The density of delay. Finding n present, a job waits for n − m + 1 departures."""
     servers, rate = int(case.servers), case.servers / chain.service
     ticks = _ticks_to_cover(rate * float(times[-1]))
     if ticks > 3 * _MOST_TICKS:
@@ -127,7 +129,7 @@ def _stages_then_service(
 
 
 def departures_are_poisson(model: Model, name: str) -> bool:
-    """Burke's theorem, and its like for M/G/∞ and processor sharing."""
+    """Whether Burke's theorem holds here, or its like for M/G/∞ and processor sharing."""
     case = case_at(model, name)
     if case is None or case.overloaded or case.inflow.rough or case.dependence:
         return False

@@ -47,6 +47,8 @@ def normal_shares(mean: float, deviation: float, edges: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class GuardedCell:
+    """The steady state of a cell that keeps some channels for handoffs."""
+
     states: Floats
     blocking: float
     handoff_failure: float

@@ -22,7 +22,7 @@ def _convolved(a: Floats, b: Floats) -> Floats:
 def closed_network(
     demands: Sequence[float], servers: Sequence[float], jobs: int
 ) -> tuple[float, list[Floats], list[Floats]]:
-    """`demands` are visit ratios times mean service times, each above 0.
+    """Solves a network whose `demands`, each above 0, are visit ratios times mean service times.
 
     Gives the throughput for a visit ratio of 1; each station's pₙ; and pₙ as an arrival sees it,
     which is that of the network with one job fewer.

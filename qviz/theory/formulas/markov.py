@@ -80,7 +80,7 @@ def birth_death_queue(load: float, servers: int, capacity: float) -> SteadyState
 
 
 def finite_queue(states: Floats, servers: int) -> SteadyState:
-    """What Poisson arrivals, which see time averages, make of pₙ for n = 0 … K."""
+    """The steady state that pₙ for n = 0 … K gives, since Poisson arrivals see time averages."""
     return SteadyState(
         in_queue=float(states[servers:] @ np.arange(len(states) - servers)),
         idle=float(states[0]),

@@ -14,6 +14,8 @@ from qviz.theory.prediction import Floats
 
 @dataclass(frozen=True)
 class PollingSystem:
+    """The arrival rates of a polling system, and the moments of its service and switchovers."""
+
     rates: Floats
     services: Floats
     second_moments: Floats

@@ -29,7 +29,7 @@ _WEIGHTS /= _WEIGHTS.sum()
 
 
 def points(distribution: Distribution) -> Points | None:
-    """None for a discrete distribution with too many values to list."""
+    """A distribution's points; None for a discrete one with too many values to list."""
     match distribution:
         case discrete.Constant():
             return np.array([distribution.mean]), np.ones(1)
