@@ -12,7 +12,8 @@ from qviz.model.distributions.definitions import Distribution, Samples
 from qviz.model.distributions.discrete import ListedValues
 from qviz.model.distributions.families import read_distribution
 from qviz.model.errors import ModelError
-from qviz.model.values.units import BIT_RATE, LENGTH, NUMBER, SIZE, SPEED, TIME
+from qviz.model.values.expressions import HOW_TO_DECLARE
+from qviz.model.values.units import BIT_RATE, LENGTH, NUMBER, SIZE, SPEED, TIME, WrongUnit
 from qviz.stats.intervals import student_t
 
 _UNITS = {NUMBER: "", TIME: "s", SIZE: "bit", LENGTH: "m", SPEED: "m/s", BIT_RATE: "bit/s"}
@@ -26,8 +27,9 @@ def typed_distribution(text: str) -> tuple[Distribution, str]:
         try:
             return read_distribution(text, dimension, {}), unit
         except ModelError as error:
-            errors.append(error.cause.replace("Declare it under [parameters].", "Write a number."))
-    raise ModelError(next((each for each in errors if "wrong unit" not in each), errors[1]))
+            errors.append(error)
+    telling = next((each for each in errors if not isinstance(each, WrongUnit)), errors[1])
+    raise ModelError(telling.cause.replace(HOW_TO_DECLARE, "Write a number."))
 
 
 @dataclass(frozen=True)

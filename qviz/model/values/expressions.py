@@ -20,6 +20,7 @@ from qviz.model.values.units import NUMBER, UNITS, Quantity
 
 Scope = Mapping[str, Quantity]
 FUNCTIONS = ("sqrt", "log", "exp", "min", "max")
+HOW_TO_DECLARE = "Declare it under [parameters]."
 
 
 def as_tree(value: object) -> Tree:
@@ -73,7 +74,7 @@ def _look_up(name: str, scope: Scope) -> Quantity:
         return scope[name]
     if name.lower() in ("inf", "infinity", "nan"):
         return Quantity(float(name))
-    hint = suggest(name, scope) if scope else "Declare it under [parameters]."
+    hint = suggest(name, scope) if scope else HOW_TO_DECLARE
     raise ModelError(f"there is no parameter {name!r}. {hint}")
 
 

@@ -14,6 +14,10 @@ from typing import NamedTuple
 from qviz.model.errors import ModelError
 
 
+class WrongUnit(ModelError):
+    """A value whose dimension is not the one that is needed."""
+
+
 class Dimension(NamedTuple):
     """Powers of the base units."""
 
@@ -95,7 +99,7 @@ class Quantity:
             return self.value
         example = _DESCRIPTIONS.get(dimension)
         such_as = f", such as {example[1]!r}," if example else ""
-        raise ModelError(
+        raise WrongUnit(
             f"wrong unit: {describe(dimension)}{such_as} is needed, "
             f"but this is {describe(self.written)}"
         )
@@ -129,7 +133,7 @@ class Quantity:
             return Quantity(value, known.written, known.possible)
         shared = self.possible & other.possible
         if not shared:
-            raise ModelError(
+            raise WrongUnit(
                 f"wrong unit: {describe(self.written)} and {describe(other.written)} do not mix"
             )
         written = next(d for d in (self.written, other.written, *sorted(shared)) if d in shared)
