@@ -10,6 +10,10 @@ from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
 from qviz.model.version import VERSION
 
 MODELS = "Models (*.toml);;All files (*)"
+RESULTS = (
+    "CSV (*.csv);;JSON (*.json);;OMNeT++ scalars (*.sca);;"
+    "Lab report (*.html);;PNG (*.png);;SVG (*.svg);;PDF (*.pdf)"
+)
 
 
 def show_about(parent: QWidget) -> None:

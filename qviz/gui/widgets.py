@@ -192,6 +192,12 @@ class Rows(QTreeWidget):
         return items
 
 
+def bring_to_front(window: QWidget) -> None:
+    window.show()
+    window.raise_()
+    window.activateWindow()
+
+
 def stacked(*widgets: QWidget, stretch: QWidget) -> QWidget:
     """One above another, with no margins."""
     holder = QWidget()

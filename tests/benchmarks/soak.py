@@ -37,11 +37,11 @@ def visit(window, name, pick):
     press["play"]()
     spin(0.3)
     if window.playback.model.sweep:
-        window.show_sweep(True)
+        window.sweep.set_open(True)
         window.sweep.run()
         spin(1.5)
         window.sweep.cancel()
-        window.show_sweep(False)
+        window.sweep.set_open(False)
 
 
 def main():

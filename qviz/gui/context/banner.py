@@ -1,14 +1,22 @@
-"""A message above the canvas, which interrupts nothing."""
+"""The window's messages."""
 
 from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QSizePolicy, QToolButton
 
+from qviz.model.errors import ModelError
+
 
 class Banner(QFrame):
+    """A message beside the page, which interrupts nothing."""
+
     def __init__(self) -> None:
         super().__init__()
+        self._topic: object = None
         self.setObjectName("banner")
         self.label = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -24,12 +32,26 @@ class Banner(QFrame):
         row.addWidget(close, 0, Qt.AlignmentFlag.AlignTop)
         self.hide()
 
-    def tell(self, text: str, *, error: bool = False) -> None:
+    def tell(self, text: str, *, error: bool = False, topic: object = None) -> None:
+        self._topic = topic
         self.label.setText(f"⚠ {text[:900]}" if error else text)
         self.setProperty("error", error)
         self.style().unpolish(self)
         self.style().polish(self)
         self.setVisible(bool(text))
 
-    def warn(self, text: str) -> None:
-        self.tell(text, error=True)
+    def warn(self, text: str, topic: object = None) -> None:
+        self.tell(text, error=True, topic=topic)
+
+    def is_about(self, topic: object) -> bool:
+        """Whether the message that was given with this topic is still on show."""
+        return self.isVisible() and self._topic == topic
+
+    @contextmanager
+    def catching_errors(self) -> Iterator[None]:
+        """Dismisses the message, and shows any `ModelError` that the block raises."""
+        self.hide()
+        try:
+            yield
+        except ModelError as error:
+            self.warn(str(error))

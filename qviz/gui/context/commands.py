@@ -8,10 +8,13 @@ from typing import NamedTuple
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
+from qviz.gui.playback.playback import Mode
 from qviz.gui.theme import Theme
 
 
 class Command(NamedTuple):
+    """The declaration of one menu item."""
+
     name: str
     text: str
     keys: tuple[str, ...]
@@ -111,11 +114,11 @@ MENUS: dict[str, list[Command | None]] = {
     ],
 }
 COMMANDS = [command for entries in MENUS.values() for command in entries if command]
-ON_THE_RUN = (
+_ON_THE_RUN = (
     *("reset", "back", "step", "play", "fast", "express", "until", "start", "end", "find"),
     *("breakpoints", "seed", "solve", "pair", "present", "moment", "results", "paths", "film"),
 )
-CLICKER = {"step": "PgDown", "back": "PgUp"}
+CLICKER = {"step": "PgDown", "back": "PgUp"}  # the keys that a slide clicker sends
 
 
 def _borrowed(names: str) -> list[Command | None]:
@@ -143,37 +146,47 @@ PAIR_MENUS: dict[str, list[Command | None]] = {
 }
 
 
-def build_menus(
-    window: QMainWindow,
-    handlers: Mapping[str, Callable[[], object]],
-    declared: Mapping[str, list[Command | None]] = MENUS,
-) -> tuple[dict[str, QAction], dict[str, QMenu]]:
-    actions, menus = {}, {}
-    for title, entries in declared.items():
-        menus[title] = menu = window.menuBar().addMenu(title)
-        menu.setToolTipsVisible(True)
-        for command in entries:
-            if command is None:
-                menu.addSeparator()
-                continue
-            actions[command.name] = action = menu.addAction(command.text)
-            action.setShortcuts([QKeySequence(key) for key in command.keys])
-            action.setToolTip(f"{command.tip} ({' or '.join(command.keys)})")
-            action.setCheckable(command.checkable)
-            action.triggered.connect(lambda _=False, run=handlers[command.name]: run())
-    window.addActions(list(actions.values()))  # so that keys work while the menus are hidden
-    return actions, menus
+class Commands(dict[str, QAction]):
+    """A window's actions by name, set out in its menus. Each feature binds its own."""
 
+    def __init__(self, window: QMainWindow, declared: Mapping[str, list[Command | None]]) -> None:
+        self.guard: Callable[[], bool] = lambda: True  # whether a command on the run may go ahead
+        self.menus: dict[str, QMenu] = {}
+        for title, entries in declared.items():
+            self.menus[title] = menu = window.menuBar().addMenu(title)
+            menu.setToolTipsVisible(True)
+            for command in entries:
+                if command is None:
+                    menu.addSeparator()
+                    continue
+                self[command.name] = action = menu.addAction(command.text)
+                action.setShortcuts([QKeySequence(key) for key in command.keys])
+                action.setToolTip(f"{command.tip} ({' or '.join(command.keys)})")
+                action.setCheckable(command.checkable)
+        window.addActions(list(self.values()))  # so that keys work while the menus are hidden
 
-def paint_icons(actions: Mapping[str, QAction], theme: Theme) -> None:
-    import qtawesome
+    def bind(self, **handlers: Callable[[], object]) -> None:
+        for name, handler in handlers.items():
+            self[name].triggered.connect(lambda _=False, n=name, h=handler: self._call(n, h))
 
-    for command in COMMANDS:
-        if command.icon and command.name in actions:
-            icon = qtawesome.icon(
-                command.icon, color=theme.ink, color_on=theme.accent, color_disabled=theme.line
-            )
-            actions[command.name].setIcon(icon)
+    def _call(self, name: str, handler: Callable[[], object]) -> None:
+        if name not in _ON_THE_RUN or self.guard():
+            handler()
+        elif self[name].isCheckable():
+            self[name].toggle()  # back to how it was before it was pressed
+
+    def show_mode(self, mode: Mode) -> None:
+        for each in (Mode.PLAY, Mode.FAST, Mode.EXPRESS):
+            self[each.value].setChecked(mode is each)
+        self["stop"].setEnabled(mode is not Mode.PAUSED)
+
+    def paint_icons(self, theme: Theme) -> None:
+        import qtawesome
+
+        colours = {"color": theme.ink, "color_on": theme.accent, "color_disabled": theme.line}
+        for command in COMMANDS:
+            if command.icon and command.name in self:
+                self[command.name].setIcon(qtawesome.icon(command.icon, **colours))
 
 
 def keys_table() -> str:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from PySide6.QtCore import QByteArray, QSettings, Qt
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QWidget
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QTabBar, QWidget
+
+from qviz.gui.widgets import Chooser
 
 _AREA = Qt.DockWidgetArea
 _HOMES = {
@@ -18,22 +20,28 @@ _HOMES = {
 
 
 class Docks:
-    def __init__(self, window: QMainWindow, panels: Mapping[str, QWidget], menu: QMenu) -> None:
-        self.window = window
+    """The window's dock widgets, by title."""
+
+    def __init__(self, window: QMainWindow, menu: QMenu) -> None:
+        self.window, self._menu = window, menu
         self._aside: list[str] = []
         self.docks: dict[str, QDockWidget] = {}
         window.setCorner(Qt.Corner.BottomLeftCorner, _AREA.LeftDockWidgetArea)
         window.setCorner(Qt.Corner.BottomRightCorner, _AREA.RightDockWidgetArea)
+
+    def fill(self, **panels: QWidget) -> None:
+        """Docks each panel, with a menu item and a key that show or hide it."""
         for number, (name, panel) in enumerate(panels.items(), 1):
-            self.docks[name] = dock = QDockWidget(name, window)
+            self.docks[name] = dock = QDockWidget(name, self.window)
             dock.setObjectName(name)
             dock.setWidget(panel)
             toggle = dock.toggleViewAction()
             toggle.setText(f"{name} panel")
             toggle.setShortcut(QKeySequence(f"Ctrl+{number}"))
             toggle.setToolTip(f"Show or hide this panel (Ctrl+{number})")
-            menu.addAction(toggle)
-            window.addAction(toggle)
+            self._menu.addAction(toggle)
+            self.window.addAction(toggle)
+        self.reset()
 
     def reset(self) -> None:
         window, docks = self.window, self.docks
@@ -55,6 +63,23 @@ class Docks:
         self._aside = [name for name in names if not self.docks[name].isHidden()]
         for name in self._aside:
             self.docks[name].hide()
+
+    def copy_layout(self, other: Docks) -> None:
+        """Takes another window's layout, but for its floating panels."""
+        self.window.restoreState(other.window.saveState())
+        for dock in self.docks.values():
+            dock.setVisible(dock.isVisible() and not dock.isFloating())
+
+    def copy_choices(self, other: Docks) -> None:
+        """Chooses the same plots and tabs as another window's panels show."""
+        for name, dock in self.docks.items():
+            ours, theirs = dock.findChildren, other.docks[name].findChildren
+            for chooser, original in zip(ours(Chooser), theirs(Chooser), strict=False):
+                for action in chooser.menu().actions():
+                    if action.data() == original.choice != chooser.choice:
+                        action.trigger()
+            for tabs, original_tabs in zip(ours(QTabBar), theirs(QTabBar), strict=False):
+                tabs.setCurrentIndex(original_tabs.currentIndex())
 
     def save(self, settings: QSettings, geometry: QByteArray, layout: QByteArray) -> None:
         settings.setValue("geometry", geometry)

@@ -1,4 +1,4 @@
-"""Joins the draft to the window: when it is edited, and when it becomes the model that runs."""
+"""Joins the editor to the window."""
 
 from __future__ import annotations
 
@@ -7,175 +7,188 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
 
 from qviz.gui.consent import consented
+from qviz.gui.context.context import WindowContext
 from qviz.gui.editor.document_store import DocumentStore, own_path
-from qviz.gui.editor.draft import Draft
 from qviz.gui.editor.editor import Editor
-from qviz.gui.editor.run_values import RunValues
+from qviz.gui.playback.playback import Mode
 from qviz.model.editing.operations import NEW_MODEL
 from qviz.model.errors import ModelError
 from qviz.model.files.text_files import read_text
 from qviz.model.model import Model, Origin
 from qviz.model.network.assembly import MAX_MODEL_BYTES
 
-if TYPE_CHECKING:
-    from qviz.gui.shell.window import MainWindow
-
 _WHILE_EDITING = ("undo", "redo", "rename", "duplicate", "delete")
-_MEND = "\nPress F3 to mend it."
 
 
 class EditorController(QObject):
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
-        self.window = window
-        self.running = window.playback.model.origin
-        self.draft = Draft(self.running, self)
-        self.values = RunValues(window.playback)
-        self.store = DocumentStore(self)
+    """Opens and leaves the editor, and makes its draft the model that runs."""
+
+    def __init__(self, context: WindowContext, concealed: Callable[[], bool]) -> None:
+        super().__init__(context)
+        self.context, self._concealed = context, concealed
+        self.store = store = DocumentStore(context)
+        self.draft = store.draft
         self._editor: Editor | None = None
-        self._broken: Origin | None = None
-        self._before = self.running
-        self.continues = True  # the draft is of the model that is running
+        self._broken: Origin | None = None  # a file that failed to open, but can be edited
+        self._running = self._before = context.playback.model.origin
+        context.commands.bind(
+            new=lambda: self.begin(Origin("New model", NEW_MODEL)),
+            edit=self._toggle,
+            save=store.save,
+            save_as=self._save_as,
+            undo=lambda: self._undo_or_redo(self.draft.undo),
+            redo=lambda: self._undo_or_redo(self.draft.redo),
+            rename=lambda: self.editor.rename(),
+            duplicate=lambda: self.editor.duplicate(),
+            delete=lambda: self.editor.delete(),
+        )
+        context.commands.guard = context.pages.guard = self.leave
+        context.pages.shown.connect(self.show_state)
+        context.playback.replaced.connect(self._follow_run)
         self.draft.changed.connect(self.show_state)
-        window.playback.replaced.connect(self._follow)
+        store.about_to_read.connect(self.commit)
+        store.reloaded.connect(self._run_reloaded)
 
     @property
     def editor(self) -> Editor:
+        """The editor's page, which is built when first wanted."""
         if self._editor is None:
-            self._editor = Editor(self.draft, self.window.theme)
-            self._editor.concealed = lambda: self.window.readouts.concealed
-            self.window.readouts.concealment_changed.connect(self._editor.refresh)
-            self._editor.run_asked.connect(self.window.commands["play"].trigger)
-            self.window.add_page(self._editor)
+            context = self.context
+            self._editor = Editor(self.draft, context.theme, self._concealed)
+            self._editor.run_asked.connect(context.commands["play"].trigger)
+            context.theme_changed.connect(self._editor.set_theme)
+            context.pages.add(self._editor, hides=context.docks.docks)
         return self._editor
 
     @property
     def editing(self) -> bool:
-        return self._editor is not None and self.window.stack.currentWidget() is self._editor
+        return self._editor is not None and self.context.pages.current is self._editor
 
-    def handlers(self) -> dict[str, Callable[[], object]]:
-        return {
-            "new": lambda: self.begin(Origin("New model", NEW_MODEL)),
-            "edit": self._toggle,
-            "save": self.store.save,
-            "save_as": self.store.save_as,
-            "undo": lambda: self._travel(self.draft.undo),
-            "redo": lambda: self._travel(self.draft.redo),
-            "rename": lambda: self.editor.rename(),
-            "duplicate": lambda: self.editor.duplicate(),
-            "delete": lambda: self.editor.delete(),
-        }
-
-    def set_theme(self) -> None:
-        if self._editor is not None:
-            self._editor.set_theme(self.window.theme)
+    def refresh(self) -> None:
+        if self.editing:
+            self.editor.refresh()
 
     def show_state(self) -> None:
-        window, draft, commands = self.window, self.draft, self.window.commands
-        title = draft.document.get("title") if self.editing else window.playback.model.title
+        """Updates the window's title and the Edit menu."""
+        context, draft = self.context, self.draft
+        title = draft.document.get("title") if self.editing else context.playback.model.title
         words = " ".join(str(title or draft.origin.name).split())[:80]
         if path := own_path(draft.origin):
             words += f" – {path.name}"
-        window.setWindowTitle(f"{'• ' * draft.dirty}{words} – qviz")
-        commands["edit"].setChecked(self.editing)
+        context.window.setWindowTitle(f"{'• ' * draft.dirty}{words} – qviz")
+        context.commands["edit"].setChecked(self.editing)
         for name in _WHILE_EDITING:
-            commands[name].setEnabled(self.editing)
+            context.commands[name].setEnabled(self.editing)
 
     def commit(self) -> None:
+        """Puts whatever is half typed into the draft."""
         if self.editing:
             self.editor.commit()
 
-    def _travel(self, move: Callable[[], None]) -> None:
+    def _undo_or_redo(self, move: Callable[[], None]) -> None:
         self.commit()
         move()
 
+    def _save_as(self) -> None:
+        if self.editing or self.draft.dirty:
+            self.store.save(ask=True)
+        else:
+            self.store.save_run_as()
+
     def offer_to_mend(self, path: Path, fault: str) -> None:
-        """A file that is text, but no sound model, can still be edited."""
+        """Reports a file that did not open and, if it is text, offers to edit it."""
         self._broken = None
         with suppress(ModelError):
             if os.path.isfile(path):
                 self._broken = Origin(str(path), read_text(path, MAX_MODEL_BYTES), path.absolute())
-        self.window.banner.warn(fault[:800] + _MEND * bool(self._broken))
+        offer = "\nPress F3 to mend it." if self._broken else ""
+        self.context.banner.warn(fault[:800] + offer, topic=self._broken)
 
     def _toggle(self) -> None:
-        broken, self._broken, banner = self._broken, None, self.window.banner
+        broken, self._broken = self._broken, None
         self.commit()
-        if broken and banner.isVisible() and banner.label.text().endswith(_MEND):
+        if broken and self.context.banner.is_about(broken):
             self.begin(broken)
         elif not self.editing:
-            self.window.show_page(self.editor)
+            self.context.pages.show_page(self.editor)
             self.editor.diagram.setFocus()
         else:
             if self.draft.text == NEW_MODEL and not self.draft.past:  # back to what was open
-                self.start(self._before)
+                self.store.start(self._before)
             self.leave()
         self.show_state()
 
     def leave(self) -> bool:
-        """Makes the draft the model that runs. False, with a banner, if it cannot run yet."""
+        """Leaves the editor and runs its draft. False, with a banner, if that cannot run yet."""
         if not self.editing:
             return True
         self.commit()
         if self.draft.error is not None:
-            self.window.banner.warn(f"This cannot run yet. {self.draft.error}")
+            self.context.banner.warn(f"This cannot run yet. {self.draft.error}")
             return False
-        if not self.run_draft():
-            return False
-        self.window.show_page(None)
-        return True
+        if ready := self._run_draft():
+            self.context.pages.show_page(None)
+        return ready
 
-    def run_draft(self) -> bool:
-        model, running = self.draft.model, self.running
+    def _run_draft(self) -> bool:
+        model, running, store = self.draft.model, self._running, self.store
         if model is None:
             return False
-        if self.values.is_of(model):
-            self.continues = True
-            return True
-        try:
-            if (model := consented(model, self.window)) is None:
+        if not store.values.is_of(model):
+            try:
+                if (model := consented(model, self.context.window)) is None:
+                    return False
+                self._running = self.draft.origin = model.origin
+                self.context.playback.load(self._as_tuned(model))
+                store.values.start_afresh()
+            except ModelError as error:
+                self._running = running
+                self.context.banner.warn(f"This cannot run yet. {error}")
                 return False
-            self.running = self.draft.origin = model.origin
-            self.window.playback.load(self._as_tuned(model))
-            self.values.start_afresh()
-            self.continues = True
-        except ModelError as error:
-            self.running = running
-            self.window.banner.warn(f"This cannot run yet. {error}")
-            return False
+        store.draft_is_of_run = True
         return True
 
     def _as_tuned(self, model: Model) -> Model:
-        """Sliders and the seed stay as they were, but for those that have been edited."""
+        """The model with the run's sliders and seed, but for those that have been edited."""
         with suppress(ModelError):
-            return self.values.carried_to(model)[0] if self.continues else model
+            return self.store.values.carried_to(model)[0] if self.store.draft_is_of_run else model
         return model
 
-    def _follow(self) -> None:
-        origin = self.window.playback.model.origin
-        if origin is not self.running:
-            self.running = origin
-            self.values.start_afresh()
-            self.start(origin)
-            self.continues = True
-
-    def start(self, origin: Origin, saved: str | None = None) -> None:
-        self.continues = False
-        self.store.watcher.watch(own_path(origin))
-        self.draft.start(origin, saved)
+    def _run_reloaded(self) -> None:
         if self.editing:
-            self.editor.diagram.fit()
+            return
+        playback, banner = self.context.playback, self.context.banner
+        mode = playback.mode
+        if self._run_draft():
+            playback.set_mode(Mode.PAUSED if mode is Mode.SEEK else mode)
+            banner.tell("The file has changed, so the run has started again.")
+        elif self.draft.error is not None:
+            banner.warn(f"The file has changed, but cannot run. {self.draft.error}")
+
+    def _follow_run(self) -> None:
+        """Starts a new draft when something else has put another model in the window."""
+        origin = self.context.playback.model.origin
+        if origin is not self._running:
+            self._running = origin
+            self.store.values.start_afresh()
+            self.store.start(origin, of_run=True)
+            if self.editing:
+                self.editor.diagram.fit()
 
     def begin(self, origin: Origin, saved: str | None = None) -> None:
         """Edits a text that is not the running model's."""
         if self.store.may_discard():
             if self.draft.saved not in ("", NEW_MODEL):
                 self._before = replace(self.draft.origin, text=self.draft.saved)
-            self.start(origin, saved)
-            self.window.banner.hide()
-            self.window.show_page(self.editor)
+            self.store.start(origin, saved)
+            self.context.banner.hide()
+            self.context.pages.show_page(self.editor)
             self.editor.diagram.fit()
+
+    def recover(self) -> None:
+        """Offers to restore the edits that a crash left."""
+        self.store.recover(self.begin)

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject, QTimer
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from qviz.gui import dialogs
+from qviz.gui.context.context import WindowContext
+from qviz.gui.editor.draft import Draft
 from qviz.gui.editor.recovery import Recovery
-from qviz.gui.editor.run_values import Saved, Values
+from qviz.gui.editor.run_values import RunValues, Saved, Values
 from qviz.gui.editor.watcher import Watcher
-from qviz.gui.playback.playback import Mode
 from qviz.model.catalog import RESOURCES
 from qviz.model.errors import ModelError
 from qviz.model.files.saving import save
@@ -21,36 +22,52 @@ from qviz.model.loading import load_text
 from qviz.model.model import Origin
 from qviz.model.network.assembly import MAX_MODEL_BYTES
 
-if TYPE_CHECKING:
-    from qviz.gui.editor.controller import EditorController
-
 _KEEP_MS = 500
 
 
 def own_path(origin: Origin) -> Path | None:
-    """A built-in is never written to."""
+    """The file that a model may be saved to: none for a built-in."""
     return None if origin.path is None or origin.path.is_relative_to(RESOURCES) else origin.path
 
 
+def _file_name(origin: Origin) -> str:
+    return origin.path.name if origin.path else "model.toml"
+
+
 class DocumentStore(QObject):
-    def __init__(self, editor_controller: EditorController) -> None:
-        super().__init__(editor_controller)
-        self.editor_controller, self.window, self.draft = (
-            editor_controller,
-            editor_controller.window,
-            editor_controller.draft,
-        )
+    """Owns the draft: saves it, follows its file, and keeps a copy in case of a crash."""
+
+    about_to_read = Signal()
+    """Whatever is half typed should go into the draft now."""
+    saved = Signal(object)
+    """The draft has been written to this path."""
+    reloaded = Signal()
+    """The draft has taken the text that another program gave its file."""
+
+    def __init__(self, context: WindowContext) -> None:
+        super().__init__(context)
+        self.context = context
+        self.draft = Draft(context.playback.model.origin, self)
+        self.values = RunValues(context.playback)
+        self.draft_is_of_run = True  # so the run's sliders and seed belong with it
         self.watcher = Watcher(self)
-        self.watcher.watch(own_path(editor_controller.running))
-        stored = self.window.settings.fileName()
+        self.watcher.watch(own_path(self.draft.origin))
+        stored = context.settings.fileName()
         self.recovery = Recovery(Path(stored).parent / "unsaved") if stored else None
         self._keeping = QTimer(self, singleShot=True, interval=_KEEP_MS)
         self._keeping.timeout.connect(self.keep_a_copy)
         self.draft.changed.connect(self._keeping.start)
         self.watcher.changed.connect(self._changed_elsewhere)
 
+    def start(self, origin: Origin, saved: str | None = None, *, of_run: bool = False) -> None:
+        """Starts a new draft, and watches its file."""
+        self.draft_is_of_run = of_run
+        self.watcher.watch(own_path(origin))
+        self.draft.start(origin, saved)
+
     def may_discard(self) -> bool:
-        self.editor_controller.commit()
+        """Offers to save any edits, and says whether the draft may now be replaced."""
+        self.about_to_read.emit()
         if not self.draft.dirty:
             return True
         question = f"Save your changes to {Path(self.draft.origin.name).name}?"
@@ -59,42 +76,44 @@ class DocumentStore(QObject):
             question += f" The run's {saving.values} will be saved too."
         elif not saving.complete:
             question += f" {saving.remark}"
-        answer = dialogs.ask(self.window, question, ("Save", "Discard", "Cancel"))
+        answer = dialogs.ask(self.context.window, question, ("Save", "Discard", "Cancel"))
         return self.save() if answer == "Save" else answer == "Discard"
 
     def _to_save(self) -> Saved:
         """The draft, with the run's values if it is a draft of the model that is running."""
-        if not self.editor_controller.continues:
+        if not self.draft_is_of_run:
             return Saved(self.draft.text, Values({}))
-        return self.editor_controller.values.added_to(self.draft.text, self.draft.model)
+        return self.values.added_to(self.draft.text, self.draft.model)
 
-    def save_as(self) -> None:
-        """A run is saved with its slider moves, unless there are edits to save."""
-        if self.editor_controller.editing or self.draft.dirty:
-            self.save(ask=True)
-        elif path := self.window.saver.model():
+    def save_run_as(self) -> None:
+        """Saves the running model with its slider moves, and makes that file the draft."""
+        playback = self.context.playback
+        if path := self.context.ask_to_save(
+            _file_name(playback.model.origin),
+            dialogs.MODELS,
+            playback.run.save,
+            "It repeats this run, slider moves included.",
+        ):
             text, path = read_text(path, MAX_MODEL_BYTES), path.absolute()
-            self.editor_controller.start(
-                replace(self.draft.origin, name=str(path), path=path, text=text)
-            )
-            self.editor_controller.values.note_run_saved(text, path)
-            self.editor_controller.continues = True
-            self.window.opener.remember(path)
+            origin = replace(self.draft.origin, name=str(path), path=path, text=text)
+            self.start(origin, of_run=True)
+            self.values.note_run_saved(text, path)
+            self.saved.emit(path)
 
     def save(self, *, ask: bool = False) -> bool:
         """Saves the draft, with the sliders' values and the seed. The run goes on as it was."""
-        self.editor_controller.commit()
-        window, draft = self.window, self.draft
+        self.about_to_read.emit()
+        context, draft = self.context, self.draft
         path = None if ask else own_path(draft.origin)
-        name = draft.origin.path.name if draft.origin.path else "model.toml"
-        if (path := path or dialogs.ask_file(window, window.settings, name)) is None:
+        path = path or dialogs.ask_file(context.window, context.settings, _file_name(draft.origin))
+        if path is None:
             return False
-        saving, values = self._to_save(), self.editor_controller.values
-        unedited = self.editor_controller.continues and values.is_of(draft.model)
+        saving, values = self._to_save(), self.values
+        unedited = self.draft_is_of_run and values.is_of(draft.model)
         try:
             text = self._write(path := path.absolute(), saving.text)
         except ModelError as error:
-            window.banner.warn(f"{error}. Your edits are still here; try Save as.")
+            context.banner.warn(f"{error}. Your edits are still here; try Save as.")
             return False
         self.watcher.watch(path)
         draft.origin = replace(draft.origin, name=str(path), path=path)
@@ -104,11 +123,11 @@ class DocumentStore(QObject):
         if unedited and draft.model:
             values.text, values.path = draft.model.origin.text, path
         draft.changed.emit()
-        window.opener.remember(path)
+        self.saved.emit(path)
         if saving.complete:
-            window.banner.tell(f"Saved {path}. {saving.remark}".strip())
+            context.banner.tell(f"Saved {path}. {saving.remark}".strip())
         else:
-            window.banner.warn(f"Only the text went into {path}. {saving.remark}")
+            context.banner.warn(f"Only the text went into {path}. {saving.remark}")
         return True
 
     def _write(self, path: Path, text: str) -> str:
@@ -121,47 +140,41 @@ class DocumentStore(QObject):
         return text
 
     def _changed_elsewhere(self, text: str) -> None:
-        self.editor_controller.commit()
-        window, draft = self.window, self.draft
+        self.about_to_read.emit()
+        context, draft = self.context, self.draft
         question = f"{draft.origin.name} has changed on disk, and you have unsaved edits here."
         choices = ("Keep mine", "Reload", "Cancel")
         if (
             not (draft.dirty and text != draft.text)
-            or dialogs.ask(window, question, choices) == "Reload"
+            or dialogs.ask(context.window, question, choices) == "Reload"
         ):
             draft.replace(text)
         draft.saved = text
         draft.changed.emit()
-        if draft.dirty or self.editor_controller.editing:
-            return
-        mode = window.playback.mode
-        if self.editor_controller.run_draft():
-            window.playback.set_mode(Mode.PAUSED if mode is Mode.SEEK else mode)
-            window.banner.tell("The file has changed, so the run has started again.")
-        elif draft.error is not None:
-            window.banner.warn(f"The file has changed, but cannot run. {draft.error}")
+        if not draft.dirty:
+            self.reloaded.emit()
 
     def keep_a_copy(self) -> None:
-        if self.recovery is not None and not self.draft.dirty:
+        """Writes the recovery copy, or removes it if nothing is unsaved."""
+        draft = self.draft
+        if self.recovery is not None and not draft.dirty:
             self.recovery.forget()
         elif self.recovery is not None:
             try:
-                self.recovery.keep(
-                    replace(self.draft.origin, text=self.draft.text), self.draft.saved
-                )
+                self.recovery.keep(replace(draft.origin, text=draft.text), draft.saved)
             except ModelError as error:
-                self.window.banner.warn(f"No copy of your edits is being kept. {error}")
+                self.context.banner.warn(f"No copy of your edits is being kept. {error}")
 
-    def recover(self) -> None:
-        """Offers the work that a crash left."""
+    def recover(self, edit: Callable[[Origin, str], None]) -> None:
+        """Offers the edits that a crash left, and gives them to `edit` if they are wanted."""
         if self.recovery is None or self.draft.dirty or not (left := self.recovery.adopt()):
             return
         origin, saved = left
         self._keeping.stop()
         question = f"qviz stopped with unsaved changes to {origin.name}."
-        answer = dialogs.ask(self.window, question, ("Restore", "Discard", "Later"))
+        answer = dialogs.ask(self.context.window, question, ("Restore", "Discard", "Later"))
         if answer == "Restore":
-            self.editor_controller.begin(origin, saved)
+            edit(origin, saved)
             if self.watcher.text not in (None, saved):
                 self._changed_elsewhere(self.watcher.text or "")
         else:

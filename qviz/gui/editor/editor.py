@@ -33,10 +33,9 @@ def _whole(point: Point) -> list[int]:
 class Editor(QWidget):
     run_asked = Signal()
 
-    def __init__(self, draft: Draft, theme: Theme) -> None:
+    def __init__(self, draft: Draft, theme: Theme, concealed: Callable[[], bool]) -> None:
         super().__init__()
-        self.draft = draft
-        self.concealed: Callable[[], bool] = lambda: False
+        self.draft, self.concealed = draft, concealed
         self.diagram, self.form, self.text = Diagram(theme), Form(theme), TextPane(draft, theme)
         self.status = ElidedLabel(lines=2)
         self.status.setContentsMargins(8, 0, 8, 0)

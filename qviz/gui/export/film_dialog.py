@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QSettings, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QApplication,
     QComboBox,
@@ -15,27 +15,24 @@ from PySide6.QtWidgets import (
     QFormLayout,
     QLabel,
     QProgressDialog,
-    QTabBar,
     QWidget,
 )
 
 from qviz.gui.canvas.view import Canvas
+from qviz.gui.context.context import WindowContext
 from qviz.gui.export.film_plan import DEFAULT_SECONDS, FILMS, SPEEDS, FilmPlan
 from qviz.gui.export.film_renderer import FilmRenderer, save_still
 from qviz.gui.export.pictures import credit
 from qviz.gui.playback.follower import Follower
-from qviz.gui.playback.playback import Mode
-from qviz.gui.widgets import Chooser
 from qviz.model.errors import ModelError
-
-if TYPE_CHECKING:
-    from qviz.gui.shell.window import MainWindow
 
 _KINDS = {".png": "PNG picture", ".svg": "SVG drawing", ".gif": "GIF film", ".mp4": "MP4 film"}
 _SIZES = ((960, 540), (1280, 720), (1600, 900), (1920, 1080), (3840, 2160))
 
 
 class PlanDialog(QDialog):
+    """Asks for a `FilmPlan`."""
+
     def __init__(self, parent: QWidget, speed: float) -> None:
         super().__init__(parent)
         self.setWindowTitle("Export picture or film")
@@ -83,88 +80,71 @@ class PlanDialog(QDialog):
             remark += f" The window keeps its size, {plan.size[0]} × {plan.size[1]}."
         try:
             plan.check()
+            self.go.setEnabled(True)
         except ModelError as error:
+            self.go.setEnabled(False)
             remark = f"⚠ {error.cause[:1].upper()}{error.cause[1:]}."
         self.remark.setText(remark)
-        self.go.setEnabled(not remark.startswith("⚠"))
 
 
-def ask_to_export(window: MainWindow) -> None:
-    window.playback.set_mode(Mode.PAUSED)
-    dialog = PlanDialog(window, window.playback.speed)
-    plan = dialog.plan() if dialog.exec() else None
-    dialog.deleteLater()
-    if plan is not None:
-        window.saver.ask(
-            f"{'window' if plan.whole_window else 'canvas'}{plan.suffix}",
-            f"{_KINDS[plan.suffix]} (*{plan.suffix})",
-            lambda path: export(window, plan, path),
-        )
+class FilmExporter:
+    """The command that exports a picture or a film. `film_window` renders a copy of the window."""
 
+    def __init__(
+        self, context: WindowContext, film_window: Callable[[FilmPlan, Follower], FilmRenderer]
+    ) -> None:
+        self.context, self._film_window = context, film_window
+        context.commands.bind(film=self._ask)
 
-def export(window: MainWindow, plan: FilmPlan, path: Path) -> bool:
-    """Says whether it finished. A film is of a copy of the run, which stays where it is."""
-    if path.suffix.lower() != plan.suffix:
-        raise ModelError(f"the name must end in {plan.suffix}", file=str(path))
-    plan.check()
-    if plan.whole_window and plan.suffix not in FILMS:
-        save_still(window, path, credit(window.playback.model))
-        return True
-    if plan.whole_window and window.commands["sweep"].isChecked():
-        raise ModelError("a sweep does not move; close it to film the window")
-    dialog = QProgressDialog("Drawing the frames…", "Cancel", 0, plan.frames, window)
-    dialog.setWindowTitle("Export")
-    dialog.setWindowModality(Qt.WindowModality.WindowModal)
-    dialog.setMinimumDuration(300)
-
-    def progress(done: int) -> bool:
-        dialog.setValue(done)
-        QApplication.processEvents()
-        return not dialog.wasCanceled()
-
-    if plan.suffix in FILMS:
-        dialog.show()
-    studio = _studio(window, plan)
-    try:
-        return studio.save(path, progress)
-    finally:
-        dialog.reset()
+    def _ask(self) -> None:
+        self.context.pause()
+        dialog = PlanDialog(self.context.window, self.context.playback.speed)
+        plan = dialog.plan() if dialog.exec() else None
         dialog.deleteLater()
-        studio.widget.hide()
-        studio.widget.deleteLater()
+        if plan is not None:
+            self.context.ask_to_save(
+                f"{'window' if plan.whole_window else 'canvas'}{plan.suffix}",
+                f"{_KINDS[plan.suffix]} (*{plan.suffix})",
+                lambda path: self.export(plan, path),
+            )
 
+    def export(self, plan: FilmPlan, path: Path) -> bool:
+        """Writes the file, and says whether it finished. The run stays where it is."""
+        context = self.context
+        if path.suffix.lower() != plan.suffix:
+            raise ModelError(f"the name must end in {plan.suffix}", file=str(path))
+        plan.check()
+        if plan.whole_window and plan.suffix not in FILMS:
+            save_still(context.window, path, credit(context.playback.model))
+            return True
+        if plan.whole_window and context.pages.current is not None:
+            raise ModelError("a sweep does not move; close it to film the window")
+        dialog = QProgressDialog("Drawing the frames…", "Cancel", 0, plan.frames, context.window)
+        dialog.setWindowTitle("Export")
+        dialog.setWindowModality(Qt.WindowModality.WindowModal)
+        dialog.setMinimumDuration(300)
 
-def _studio(window: MainWindow, plan: FilmPlan) -> FilmRenderer:
-    model = window.playback.model
-    playback = Follower(model)
-    playback.film_time = 0.0
-    playback.load(model, window.playback.run.copy())
-    if not plan.whole_window:
-        return FilmRenderer(plan, playback, Canvas(playback, window.theme))
-    twin = type(window)(model, window.theme, QSettings("", QSettings.Format.IniFormat), playback)
-    twin.toolbar.show_speed(plan.speed)
-    studio = FilmRenderer(plan, playback, twin.canvas, twin.readouts)
-    twin.restoreState(window.saveState())
-    for dock in twin.docks.docks.values():
-        dock.setVisible(dock.isVisible() and not dock.isFloating())
-    twin.readouts.select(window.readouts.selected)
-    twin.readouts.refresh()
-    _copy_choices(window, twin)
-    twin.readouts.lesson.predict.setChecked(window.readouts.concealed)
-    return studio
+        def progress(done: int) -> bool:
+            dialog.setValue(done)
+            QApplication.processEvents()
+            return not dialog.wasCanceled()
 
+        if plan.suffix in FILMS:
+            dialog.show()
+        renderer = self._renderer(plan)
+        try:
+            return renderer.save(path, progress)
+        finally:
+            dialog.reset()
+            dialog.deleteLater()
+            renderer.widget.hide()
+            renderer.widget.deleteLater()
 
-def _copy_choices(window: MainWindow, twin: MainWindow) -> None:
-    """The same plots and the same pages."""
-    for name, dock in window.docks.docks.items():
-        other = twin.docks.docks[name]
-        for ours, theirs in zip(
-            dock.findChildren(Chooser), other.findChildren(Chooser), strict=False
-        ):
-            for action in theirs.menu().actions():
-                if action.data() == ours.choice != theirs.choice:
-                    action.trigger()
-        for tabs, copied in zip(
-            dock.findChildren(QTabBar), other.findChildren(QTabBar), strict=False
-        ):
-            copied.setCurrentIndex(tabs.currentIndex())
+    def _renderer(self, plan: FilmPlan) -> FilmRenderer:
+        live = self.context.playback
+        playback = Follower(live.model)
+        playback.film_time = 0.0
+        playback.load(live.model, live.run.copy())
+        if plan.whole_window:
+            return self._film_window(plan, playback)
+        return FilmRenderer(plan, playback, Canvas(playback, self.context.theme))

@@ -1,71 +1,65 @@
-"""The Course menu: a lecturer's own folder, predicting first, and the randomness lab."""
+"""The Course menu."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from qviz.gui.context.context import WindowContext
 from qviz.gui.dialogs import ask_folder
-from qviz.gui.theme import Theme
+from qviz.gui.panels.library import Library
+from qviz.gui.panels.readouts import Readouts
+from qviz.gui.widgets import bring_to_front
 from qviz.model.errors import ModelError
 
 if TYPE_CHECKING:
     from qviz.gui.randomness.lab import RandomnessLab
-    from qviz.gui.shell.window import MainWindow
 
 
 class CourseMenu:
-    def __init__(self, window: MainWindow) -> None:
-        self.window = window
+    """The commands for a lecturer's own folder, predicting first, and the randomness lab."""
+
+    def __init__(self, context: WindowContext, library: Library, readouts: Readouts) -> None:
+        self.context, self.library = context, library
         self.lab: RandomnessLab | None = None
+        context.commands.bind(
+            search=self._search,
+            course=self._ask_for_folder,
+            no_course=lambda: self.show_folder(None),
+            predict=readouts.lesson.predict.toggle,
+            reveal=readouts.reveal,
+            lab=self._show_lab,
+        )
+        readouts.lesson.predict.toggled.connect(context.commands["predict"].setChecked)
+        context.commands["no_course"].setEnabled(False)
 
-    def handlers(self) -> dict[str, Callable[[], object]]:
-        return {
-            "search": self._search,
-            "course": self._ask_for_folder,
-            "no_course": lambda: self.show_folder(None),
-            "predict": self.window.readouts.lesson.predict.toggle,
-            "reveal": self.window.readouts.reveal,
-            "lab": self._show_lab,
-        }
-
-    def start(self) -> None:
-        """Once the window has its commands."""
-        window = self.window
-        window.readouts.lesson.predict.toggled.connect(window.commands["predict"].setChecked)
-        window.commands["no_course"].setEnabled(False)
-        if folder := window.settings.value("course"):
+    def restore_folder(self) -> None:
+        if folder := self.context.settings.value("course"):
             self.show_folder(Path(str(folder)))
 
     def _search(self) -> None:
-        self.window.docks.docks["Models"].show()
-        self.window.library.search.setFocus()
-        self.window.library.search.selectAll()
+        self.context.docks.docks["Models"].show()
+        self.library.search.setFocus()
+        self.library.search.selectAll()
 
     def _ask_for_folder(self) -> None:
-        if folder := ask_folder(self.window, self.window.settings):
+        if folder := ask_folder(self.context.window, self.context.settings):
             self.show_folder(folder)
 
     def show_folder(self, folder: Path | None) -> None:
-        window = self.window
+        context = self.context
         try:
-            window.library.show_folder(folder)
+            self.library.show_folder(folder)
         except ModelError as error:
-            window.banner.warn(f"This course cannot be listed: {error}")
+            context.banner.warn(f"This course cannot be listed: {error}")
         else:
-            window.settings.setValue("course", str(folder or ""))
-        window.commands["no_course"].setEnabled(bool(window.settings.value("course")))
+            context.settings.setValue("course", str(folder or ""))
+        context.commands["no_course"].setEnabled(bool(context.settings.value("course")))
 
     def _show_lab(self) -> None:
         from qviz.gui.randomness.lab import RandomnessLab  # SciPy's distributions load slowly
 
-        self.lab = self.lab or RandomnessLab(self.window.theme, self.window)
-        self.lab.show()
-        self.lab.raise_()
-        self.lab.activateWindow()
-
-    def set_theme(self, theme: Theme) -> None:
-        self.window.library.set_theme(theme)
-        if self.lab is not None:
-            self.lab.set_theme(theme)
+        if self.lab is None:
+            self.lab = RandomnessLab(self.context.theme, self.context.window)
+            self.context.theme_changed.connect(self.lab.set_theme)
+        bring_to_front(self.lab)

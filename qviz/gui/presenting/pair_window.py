@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QSettings, Qt, QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QMainWindow, QMenu, QToolButton, QWidget
 
@@ -13,10 +12,11 @@ from qviz.experiments.pairing import Pairing, classic, pair
 from qviz.gui.canvas.view import Canvas
 from qviz.gui.consent import consented
 from qviz.gui.context.banner import Banner
-from qviz.gui.context.commands import PAIR_MENUS, build_menus, paint_icons
+from qviz.gui.context.commands import PAIR_MENUS, Commands
+from qviz.gui.context.context import WindowContext
 from qviz.gui.dialogs import ask_choice, ask_file
 from qviz.gui.focus import Focus
-from qviz.gui.playback.playback import Mode, Playback
+from qviz.gui.playback.playback import Mode
 from qviz.gui.playback.toolbar import PlaybackToolbar
 from qviz.gui.presenting.lockstep import Lockstep
 from qviz.gui.presenting.pair_chart import PairChart
@@ -31,45 +31,29 @@ from qviz.gui.presenting.presenter import set_full_screen
 from qviz.gui.theme import Theme, font, style_sheet
 from qviz.gui.widgets import ElidedLabel, stacked
 from qviz.model.catalog import built_ins
-from qviz.model.errors import ModelError
 from qviz.model.loading import load
 from qviz.theory.matching.matcher import analyse
-
-if TYPE_CHECKING:
-    from qviz.gui.shell.window import MainWindow
 
 _REFRESH_MS = 250
 _USUAL_WIDTH = 1050  # at which type has its usual size
 
 
-def show_pair(main: MainWindow) -> None:
-    main.playback.set_mode(Mode.PAUSED)
-    if main.pair is None:
-        main.pair = PairWindow(main.playback, main.theme, main.settings, main)
-        main.pair.resize(main.size())
-        main.pair.lockstep.set_mode(Mode.PLAY)
-    main.pair.show()
-    main.pair.raise_()
-    main.pair.activateWindow()
-
-
 class PairWindow(QMainWindow):
-    """`present` is the main window's run, whose model any other can be set beside."""
+    """Plays two models on one clock: a ready-made pair, or the main window's and another."""
 
-    def __init__(
-        self, present: Playback, theme: Theme, settings: QSettings, parent: QWidget
-    ) -> None:
-        super().__init__(parent)
-        self.present, self.settings, self.theme = present, settings, theme
+    def __init__(self, context: WindowContext) -> None:
+        super().__init__(context.window)
+        self.context, theme = context, context.theme
         self.pairing = classic("servers")
         self.lockstep = lockstep = Lockstep(self.pairing.left, self.pairing.right, self)
         self.canvases = [Canvas(side, theme) for side in lockstep.sides]
         self.banner, self.account = Banner(), ElidedLabel(Qt.AlignmentFlag.AlignHCenter)
         self.table, self.chart = FigureTable(theme), PairChart(theme)
         self.figures: Figures = {}
-        self.commands, menus = build_menus(self, self._handlers(), PAIR_MENUS)
+        self.commands = Commands(self, PAIR_MENUS)
+        self._bind_commands()
         self.toolbar = PlaybackToolbar(lockstep.sides[0], self.commands)
-        self._add_chooser(menus["&Pair"])
+        self._add_chooser(self.commands.menus["&Pair"])
         self.addToolBar(self.toolbar)
         self.setCentralWidget(self._centre())
         self._due = QTimer(self, singleShot=True)
@@ -81,12 +65,15 @@ class PairWindow(QMainWindow):
         for side, canvas in enumerate(self.canvases):
             canvas.captions.title_shade = SHADES[side]
             canvas.clicked.connect(lambda focus, side=side: self._select(side, focus))
+        context.theme_changed.connect(self.set_theme)
         self.set_theme(theme)
         self.show_pairing(self.pairing)
         self.canvases[0].setFocus()
+        self.resize(context.window.size())
+        lockstep.set_mode(Mode.PLAY)
 
     def _add_chooser(self, menu: QMenu) -> None:
-        """In place of the count of events, which the two sides do not share."""
+        """Puts the Pair menu where the count of events was, which the sides do not share."""
         self.toolbar.actions()[-1].setVisible(False)
         self.toolbar.time.setContentsMargins(0, 0, 12, 0)
         button = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
@@ -109,45 +96,38 @@ class PairWindow(QMainWindow):
         grid.setRowStretch(1, 2)
         return stacked(self.account, self.banner, body, stretch=body)
 
-    def _handlers(self) -> dict[str, Callable[[], object]]:
-        return {
-            "servers": lambda: self.open(lambda: classic("servers")),
-            "sharing": lambda: self.open(lambda: classic("sharing")),
-            "built_in": self._ask_for_built_in,
-            "file": self._ask_for_file,
-            "close": self.close,
-            "reset": lambda: self._go(self.lockstep.reset),
-            "back": lambda: self._go(self.lockstep.back),
-            "step": lambda: self._go(self.lockstep.step),
-            "play": lambda: self._toggle(Mode.PLAY),
-            "fast": lambda: self._toggle(Mode.FAST),
-            "express": lambda: self._toggle(Mode.EXPRESS),
-            "stop": lambda: self.lockstep.set_mode(Mode.PAUSED),
-            "faster": lambda: self.toolbar.nudge_speed(1),
-            "slower": lambda: self.toolbar.nudge_speed(-1),
-            "fit": self._fit,
-            "present": lambda: self._fill_screen(not self.isFullScreen()),
-            "next_plot": self._next_plot,
-            "dismiss": lambda: self._go(lambda: self._fill_screen(False)),
-        }
+    def _bind_commands(self) -> None:
+        self.commands.bind(
+            servers=lambda: self.open(lambda: classic("servers")),
+            sharing=lambda: self.open(lambda: classic("sharing")),
+            built_in=self._ask_for_built_in,
+            file=self._ask_for_file,
+            close=self.close,
+            reset=lambda: self._go(self.lockstep.reset),
+            back=lambda: self._go(self.lockstep.back),
+            step=lambda: self._go(self.lockstep.step),
+            play=lambda: self._toggle(Mode.PLAY),
+            fast=lambda: self._toggle(Mode.FAST),
+            express=lambda: self._toggle(Mode.EXPRESS),
+            stop=lambda: self.lockstep.set_mode(Mode.PAUSED),
+            faster=lambda: self.toolbar.nudge_speed(1),
+            slower=lambda: self.toolbar.nudge_speed(-1),
+            fit=self._fit,
+            present=lambda: self._fill_screen(not self.isFullScreen()),
+            next_plot=self._next_plot,
+            dismiss=lambda: self._go(lambda: self._fill_screen(False)),
+        )
 
     def open(self, make: Callable[[], Pairing]) -> None:
-        """Bad input becomes a banner, and the pair stays as it was."""
-        try:
+        """Plays a new pair. Bad input becomes a banner, and the pair stays as it was."""
+        with self.banner.catching_errors():
             self.show_pairing(make())
-        except ModelError as error:
-            self.banner.warn(str(error))
-        else:
             self.lockstep.set_mode(Mode.PLAY)
 
     def open_beside(self, name: str) -> None:
-        try:
-            other = consented(load(name), self)
-        except ModelError as error:
-            self.banner.warn(str(error))
-            return
-        if other is not None:
-            self.open(lambda: pair(self.present.tuned_model(), other))
+        with self.banner.catching_errors():
+            if other := consented(load(name), self):
+                self.open(lambda: pair(self.context.playback.tuned_model(), other))
 
     def show_pairing(self, pairing: Pairing) -> None:
         models = pairing.left, pairing.right
@@ -165,7 +145,7 @@ class PairWindow(QMainWindow):
             self.open_beside(str(paths[title]))
 
     def _ask_for_file(self) -> None:
-        if path := ask_file(self, self.settings):
+        if path := ask_file(self, self.context.settings):
             self.open_beside(str(path))
 
     def _go(self, move: Callable[[], None]) -> None:
@@ -177,7 +157,7 @@ class PairWindow(QMainWindow):
         self.lockstep.set_mode(Mode.PAUSED if self.lockstep.mode is mode else mode)
 
     def _select(self, side: int, focus: Focus | None) -> None:
-        if focus and focus.name in analyse(self.lockstep.sides[side].world.model):
+        if focus and focus.name in analyse(self.lockstep.sides[side].run.model):
             self.places[side] = focus.name
             self.refresh()
 
@@ -200,9 +180,7 @@ class PairWindow(QMainWindow):
 
     def _request(self) -> None:
         mode = self.lockstep.mode
-        for each in (Mode.PLAY, Mode.FAST, Mode.EXPRESS):
-            self.commands[each.value].setChecked(mode is each)
-        self.commands["stop"].setEnabled(mode is not Mode.PAUSED)
+        self.commands.show_mode(mode)
         if mode is Mode.PAUSED or not self._due.isActive():
             self._due.start(0 if mode is Mode.PAUSED else _REFRESH_MS)
 
@@ -223,7 +201,7 @@ class PairWindow(QMainWindow):
     def set_theme(self, theme: Theme) -> None:
         self.theme = self.table.theme = theme
         self.setStyleSheet(style_sheet(theme.enlarged(1)))
-        paint_icons(self.commands, theme)
+        self.commands.paint_icons(theme)
         self._scale()
 
     def _scale(self) -> None:

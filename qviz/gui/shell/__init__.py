@@ -1,1 +1,1 @@
-"""The main window, which assembles the features, and its menus and files."""
+"""The main window, which assembles the features, and the entry points that open it."""

@@ -63,7 +63,7 @@ def _run_window(app: QApplication, model: Model, settings: QSettings) -> int:
     if model.origin.name != FIRST_MODEL:  # which opens on its results, and all its plots
         window.readouts.show_lesson()
     window.playback.begin()
-    with reported_in(window):
+    with reported_in(window.context, window.editor_controller.store.keep_a_copy):
         status = app.exec()
     dispose(window)
     return status

@@ -1,21 +1,18 @@
-"""An exception that nothing expected is shown and logged, and the window carries on."""
+"""Keeps the window going after an exception that nothing expected."""
 
 from __future__ import annotations
 
 import sys
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 from types import TracebackType
-from typing import TYPE_CHECKING
 
+from qviz.gui.context.context import WindowContext
 from qviz.gui.playback.playback import Mode
 from qviz.model.version import VERSION
-
-if TYPE_CHECKING:
-    from qviz.gui.shell.window import MainWindow
 
 _LARGEST_LOG = 1_000_000
 
@@ -35,8 +32,9 @@ def _log(path: Path, details: str) -> bool:
 
 
 @contextmanager
-def reported_in(window: MainWindow) -> Iterator[None]:
-    path, seen = Path(window.settings.fileName()).with_name("errors.log"), dict[str, bool]()
+def reported_in(context: WindowContext, keep_edits: Callable[[], None]) -> Iterator[None]:
+    """Within it, an uncaught exception is logged and shown, and pauses the run."""
+    path, seen = Path(context.settings.fileName()).with_name("errors.log"), dict[str, bool]()
 
     def report(
         kind: type[BaseException], error: BaseException, trace: TracebackType | None
@@ -48,11 +46,11 @@ def reported_in(window: MainWindow) -> Iterator[None]:
         where = f" The details are in {path}." * seen[details]
         words = f"qviz has a fault: {kind.__name__}: {error}. Your edits are safe.{where}"
         with suppress(Exception):
-            window.editor_controller.store.keep_a_copy()
-        if not (window.banner.isVisible() and words[:200] in window.banner.label.text()):
-            window.banner.warn(words)
-        if window.playback.mode is not Mode.PAUSED:
-            window.playback.set_mode(Mode.PAUSED)
+            keep_edits()
+        if not context.banner.is_about(fault := (kind, str(error))):
+            context.banner.warn(words, topic=fault)
+        if context.playback.mode is not Mode.PAUSED:
+            context.pause()
 
     before, sys.excepthook = sys.excepthook, report
     try:

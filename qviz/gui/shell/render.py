@@ -4,14 +4,12 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from PySide6.QtCore import QSettings
-
 from qviz.gui.canvas.view import Canvas
 from qviz.gui.export.film_plan import FilmPlan
 from qviz.gui.export.film_renderer import FilmRenderer, Progress
 from qviz.gui.playback.follower import Follower
 from qviz.gui.shell.application import application, dispose
-from qviz.gui.shell.window import MainWindow
+from qviz.gui.shell.window import off_screen_window
 from qviz.gui.theme import THEMES
 from qviz.model.model import Model
 from qviz.simulation.simulated_run import SimulatedRun
@@ -21,20 +19,17 @@ from qviz.simulation.simulation import Simulation
 def render(
     model: Model, simulation: Simulation, path: Path, plan: FilmPlan, theme: str, progress: Progress
 ) -> bool:
-    """Says whether it finished."""
+    """Writes a picture or a film, and says whether it finished."""
     application()
     playback = Follower(model)
     playback.film_time = 0.0
     playback.load(model, SimulatedRun(simulation))
     if plan.whole_window:
-        settings = QSettings("", QSettings.Format.IniFormat)
-        window = MainWindow(model, THEMES[theme], settings, playback)
-        window.toolbar.show_speed(plan.speed)
-        studio = FilmRenderer(plan, playback, window.canvas, window.readouts)
+        window, renderer = off_screen_window(plan, playback, THEMES[theme])
         window.docks.reset()
     else:
-        studio = FilmRenderer(plan, playback, Canvas(playback, THEMES[theme]))
+        renderer = FilmRenderer(plan, playback, Canvas(playback, THEMES[theme]))
     try:
-        return studio.save(path, progress)
+        return renderer.save(path, progress)
     finally:
-        dispose(studio.widget)
+        dispose(renderer.widget)

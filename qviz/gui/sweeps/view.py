@@ -7,23 +7,16 @@ from collections.abc import Iterator
 from pathlib import Path
 from time import perf_counter
 
-from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtWidgets import (
-    QHBoxLayout,
-    QProgressBar,
-    QPushButton,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QVBoxLayout, QWidget
 
 from qviz.experiments.batches import Batch, BatchCase, missing_lines
 from qviz.experiments.exports import DRAWN, TABLE_SUFFIXES
-from qviz.experiments.sweeps import (
-    Sweep,
-    split_metric,
-    start_sweep,
-)
+from qviz.experiments.sweeps import Sweep, split_metric, start_sweep
+from qviz.gui.context.context import WindowContext
+from qviz.gui.dialogs import RESULTS
 from qviz.gui.export.report import draw_sweep
+from qviz.gui.playback.playback import Mode
 from qviz.gui.sweeps.form import Answers, SweepForm
 from qviz.gui.sweeps.plot_sheet import PlotSheet
 from qviz.gui.sweeps.plots import SweepPlots
@@ -34,10 +27,6 @@ from qviz.model.model import Model, describe_settings
 from qviz.model.values.display import counted
 from qviz.simulation.results.wording import row_text
 
-KINDS = (
-    "CSV (*.csv);;JSON (*.json);;OMNeT++ scalars (*.sca);;"
-    "Lab report (*.html);;PNG (*.png);;SVG (*.svg);;PDF (*.pdf)"
-)
 _MOST_SET_ASIDE = 8
 _PROGRESS_STYLE = """
 QProgressBar { background: rgba(128, 128, 128, 80); border: 0; border-radius: 4px; }
@@ -60,14 +49,11 @@ def _identity(model: Model) -> tuple[str, str]:
 
 
 class SweepView(QWidget):
-    case_picked = Signal(object)
-    """With the model of the point that was clicked."""
-    export_asked = Signal()
-    told = Signal(str)
-    failed = Signal(str)
+    """The page that runs a sweep of the window's model, and plots it."""
 
-    def __init__(self, theme: Theme) -> None:
+    def __init__(self, context: WindowContext) -> None:
         super().__init__()
+        self.context = context
         self.setObjectName("panel")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.model: Model | None = None
@@ -78,8 +64,10 @@ class SweepView(QWidget):
         self.form = SweepForm(self)
         self.go, self.export = QPushButton("Run"), QPushButton("Export…")
         self.progress, self.status = QProgressBar(textVisible=False), ElidedLabel(muted=True)
-        self.sheet = PlotSheet(theme)
+        self.sheet = PlotSheet(context.theme)
         self._timer = QTimer(self, interval=40)
+        # Above the form, the banner would move the controls from under the pointer.
+        context.pages.add(self, hides=("Plots", "Details"), banner_below=True)
         self._lay_out()
         self._connect()
 
@@ -97,16 +85,38 @@ class SweepView(QWidget):
         column.addWidget(self.sheet, 1)
 
     def _connect(self) -> None:
+        context = self.context
+        context.commands.bind(sweep=lambda: self.set_open(context.commands["sweep"].isChecked()))
+        context.pages.shown.connect(self._check_command)
+        context.playback.replaced.connect(self._follow_run)
+        context.playback.retuned.connect(self._follow_run)
+        context.theme_changed.connect(self._set_theme)
         self._timer.timeout.connect(self._collect)
         self.go.clicked.connect(self._run_or_cancel)
-        self.export.clicked.connect(self.export_asked)
+        self.export.clicked.connect(lambda: context.ask_to_save("sweep.csv", RESULTS, self.save))
         self.sheet.picked.connect(self._pick)
         self.sheet.pointed.connect(self._show_status)
         self.form.entered.connect(self.run)
         self.form.plots_chosen.connect(self._redraw)
 
-    def show_model(self, model: Model) -> None:
-        """A sweep of another model is stopped and set aside, until that model is shown again."""
+    def set_open(self, on: bool) -> None:
+        """Shows this page, or the canvas."""
+        if self.context.pages.show_canvas() and on:
+            self.context.pages.show_page(self)
+            self._follow_run()
+        self._check_command()
+
+    def _check_command(self) -> None:
+        self.context.commands["sweep"].setChecked(self.context.pages.current is self)
+
+    def _set_theme(self, theme: Theme) -> None:
+        self.sheet.theme = theme
+
+    def _follow_run(self) -> None:
+        """Shows the run's model. A sweep of another is set aside until that is shown again."""
+        if self.context.pages.current is not self:
+            return
+        model = self.context.playback.tuned_model()
         before, self.model = self.model, model
         if before is not None and before.origin is model.origin:
             self.form.model = model
@@ -125,7 +135,7 @@ class SweepView(QWidget):
     def _put_aside(self, model: Model, plots: SweepPlots) -> None:
         if self.batch is not None and self._running:
             self.batch.close()
-            self.told.emit(
+            self.context.banner.tell(
                 f"The sweep of {model.name} is stopped. Open it again to see its points."
             )
         self._set_aside[_identity(model)] = (plots, self.form.answers())
@@ -154,10 +164,10 @@ class SweepView(QWidget):
         try:
             sweep, batch = start_sweep(form.planned(), form.vary(), form.replications.value())
         except ModelError as error:
-            self.failed.emit(str(error))
+            self.context.banner.warn(str(error))
             return
         self._drop()
-        self.told.emit(" ".join(sweep.model.override_notes()))
+        self.context.banner.tell(" ".join(sweep.model.override_notes()))
         self.batch, self.plots = batch, SweepPlots(sweep)
         self._draw_theory()
         self._show_progress()
@@ -196,7 +206,7 @@ class SweepView(QWidget):
             more = f" (The lab report has {counted(len(notes) - 3, 'more note')}.)" * (
                 len(notes) > 3
             )
-            self.told.emit(" ".join(notes[:3]) + more)
+            self.context.banner.tell(" ".join(notes[:3]) + more)
 
     @property
     def sweep(self) -> Sweep | None:
@@ -255,7 +265,10 @@ class SweepView(QWidget):
 
     def _pick(self, case: BatchCase) -> None:
         assert self.sweep is not None
-        self.case_picked.emit(self.sweep.model.with_settings(case.settings))
+        model = self.sweep.model.with_settings(case.settings)
+        self.context.pages.show_canvas()
+        self.context.playback.load(model)
+        self.context.playback.set_mode(Mode.PLAY)
 
     def save(self, path: Path) -> None:
         assert self.sweep is not None

@@ -273,7 +273,7 @@ def test_a_dropped_file_opens_and_becomes_recent(show, tmp_path):
     opener = show().window.opener
     opener.menu.aboutToShow.emit()
     opener.menu.actions()[0].trigger()
-    assert opener.window.playback.model.title == "Shop"
+    assert opener.context.playback.model.title == "Shop"
 
 
 def test_every_built_in_is_drawn_with_a_form_for_each_node(show):
@@ -327,7 +327,7 @@ def test_code_runs_only_after_a_yes_from_the_list_the_editor_or_a_changed_file(
 def test_an_unexpected_exception_is_shown_and_logged_and_edits_survive(shop, tmp_path, monkeypatch):
     edited = edit(shop)
     monkeypatch.setattr(sys, "excepthook", lambda *_: None)
-    with reported_in(shop.window):
+    with reported_in(shop.window.context, shop.editor_controller.store.keep_a_copy):
         for _ in range(2):
             QTimer.singleShot(0, lambda: 1 / 0)
         shop.wait(shop.window.banner.isVisible)
@@ -359,7 +359,7 @@ def test_a_saved_mistake_is_kept_and_can_be_opened_again(shop, show):
 
 def test_after_save_as_edits_go_to_the_new_file(shop, monkeypatch):
     copy = shop.path.with_name("copy.toml")
-    monkeypatch.setattr("qviz.gui.export.saving.ask_file", lambda *_: copy)
+    monkeypatch.setattr(dialogs, "ask_file", lambda *_: copy)
     for command in ("edit", "save_as", "edit"):
         shop.window.commands[command].trigger()
     edited = edit(shop)

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import QApplication, QProgressDialog
 import qviz
 from qviz.cli import main
 from qviz.gui.export.encoders import write_gif
-from qviz.gui.export.film_dialog import PlanDialog, export
+from qviz.gui.export.film_dialog import PlanDialog
 from qviz.gui.export.film_plan import FilmPlan
 from qviz.gui.shell.render import render
 from qviz.simulation.history.timeline import Goal
@@ -92,7 +92,7 @@ def test_cancel_leaves_the_earlier_file(show, tmp_path, suffix):
     folder.mkdir()
     (path := folder / f"a{suffix}").write_text("earlier")
     QTimer.singleShot(150, lambda: ui.window.findChild(QProgressDialog).cancel())
-    assert not export(ui.window, FilmPlan(suffix, (960, 540), seconds=60), path)
+    assert not ui.window.film_exporter.export(FilmPlan(suffix, (960, 540), seconds=60), path)
     assert [each.read_text() for each in folder.iterdir()] == ["earlier"]
 
 
@@ -103,8 +103,10 @@ def test_the_menu_films_from_this_moment_and_leaves_the_run_there(show, tmp_path
     ui.readouts.plots.open_view("states")
     ui.settle()
     before = ui.simulation.now, ui.simulation.fingerprint
-    assert export(ui.window, FilmPlan(".png", (1366, 768), True), tmp_path / "a.png")
-    assert export(ui.window, FilmPlan(".gif", (1366, 768), True, 0.2), tmp_path / "a.gif")
+    assert ui.window.film_exporter.export(FilmPlan(".png", (1366, 768), True), tmp_path / "a.png")
+    assert ui.window.film_exporter.export(
+        FilmPlan(".gif", (1366, 768), True, 0.2), tmp_path / "a.gif"
+    )
     assert (ui.simulation.now, ui.simulation.fingerprint) == before
     (still,), film = frames(tmp_path / "a.png"), frames(tmp_path / "a.gif")
     assert (np.abs(still - film[0]).max(axis=2) > 40).mean() < 0.015

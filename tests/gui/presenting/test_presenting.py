@@ -34,7 +34,7 @@ def test_presenting_shows_one_bold_plot_and_restores_the_layout(show, qtbot, way
     assert [chart.isVisible() for chart in plots.charts] == [False, True, False]
     ui.press(way_out)
     ui.wait(lambda: layout(window) == before)
-    assert window.theme is LIGHT
+    assert window.context.theme is LIGHT
     assert all(chart.isVisible() for chart in plots.charts)
 
 
@@ -46,9 +46,9 @@ def test_a_clicker_steps_and_the_theme_stays_large(show):
     assert ui.simulation.event_count == 2
     ui.press(Qt.Key.Key_D, Qt.KeyboardModifier.ControlModifier)
     assert ui.pixels(ui.canvas, DARK.surface) > 10_000
-    assert ui.window.theme.text_size > DARK.text_size
+    assert ui.window.context.theme.text_size > DARK.text_size
     ui.press(Qt.Key.Key_Escape)
-    assert ui.window.theme is DARK
+    assert ui.window.context.theme is DARK
 
 
 def test_closing_while_presenting_stores_the_layout_from_before(show):
@@ -56,4 +56,7 @@ def test_closing_while_presenting_stores_the_layout_from_before(show):
     before = ui.window.saveState(), ui.window.saveGeometry()
     ui.press(Qt.Key.Key_F11)
     ui.window.close()
-    assert (ui.window.settings.value("layout"), ui.window.settings.value("geometry")) == before
+    assert (
+        ui.window.context.settings.value("layout"),
+        ui.window.context.settings.value("geometry"),
+    ) == before

@@ -49,7 +49,6 @@ def save(ui):
 
 def save_as(ui, path, monkeypatch):
     monkeypatch.setattr(dialogs, "ask_file", lambda *_: path)
-    monkeypatch.setattr("qviz.gui.export.saving.ask_file", lambda *_: path)
     ui.window.commands["save_as"].trigger()
     ui.path = path
     return path.read_text(encoding="utf-8")
@@ -93,7 +92,7 @@ def test_a_slider_acts_even_after_its_formula_was_replaced(opened):
 
 def test_a_sweep_and_the_point_that_is_opened_from_it(opened):
     ui = opened(CLINIC + "\n[run]\nuntil = 9000\n")
-    ui.window.show_sweep(True)
+    ui.window.sweep.set_open(True)
     view = ui.window.sweep
     ui.type_into(view.form.values[0], "2, 4")
     ui.wait(lambda: view.batch.done)

@@ -252,7 +252,7 @@ def test_theme_and_layout_are_remembered(show):
     assert ui.pixels(ui.window, DARK.surface) > 1366 * 768 / 2
     assert ui.pixels(ui.window, LIGHT.surface) < 500
     ui.window.close()
-    assert ui.window.settings.value("theme") == "dark"
+    assert ui.window.context.settings.value("theme") == "dark"
     again = show()
     assert not again.window.library.isVisible()
     again.press(Key.Key_0, CTRL)
@@ -356,7 +356,7 @@ def test_any_model_plays_and_its_picture_settles_on_its_state(show, seed):
 def test_settings_stored_by_a_release_still_hold(show, tmp_path):
     shutil.copy(ROOT / "tests/compatibility/format-1/settings.ini", tmp_path)
     window = show().window
-    assert chosen_theme(window.settings).name == "dark"
+    assert chosen_theme(window.context.settings).name == "dark"
     assert window.opener.recent() == ["a.toml", "b.toml"]
     assert [name for name, dock in window.docks.docks.items() if dock.isHidden()] == ["Details"]
 
