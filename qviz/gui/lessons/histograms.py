@@ -70,7 +70,7 @@ class DepartureGaps(_Histogram):
         if subject.too_fast:
             return subject.too_fast
         visits, known_from = subject.visits(_GAP_EVENTS)
-        since = max(known_from, subject.playback.world.since)
+        since = max(known_from, subject.playback.run.since)
         ends = [v.left for v in visits if v.outcome in ("served", "lost") and v.left is not None]
         gaps = np.diff(np.sort([time for time in ends if time >= since]))
         if len(gaps) < 2 or not gaps.any():

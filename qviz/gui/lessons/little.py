@@ -21,7 +21,7 @@ class LittlesLaw(TeachingView):
         self.stairs = (
             None if subject.too_fast else staircases(*subject.visits(400), subject.present, _STEPS)
         )
-        self.now, self.pace = playback.simulation.now, playback.pace
+        self.now, self.pace = playback.run.now, playback.pace
         present, rate, stay, product = (
             rows[metric].estimate.value
             for metric in ("in_system", "throughput", "sojourn", "little")

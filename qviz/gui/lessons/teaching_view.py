@@ -38,13 +38,12 @@ class SelectedNode:
 
     @property
     def model(self) -> Model:
-        return self.playback.world.model
+        return self.playback.run.model
 
     @property
     def is_queue(self) -> bool:
-        return "sojourn" in self.node.rows and not isinstance(
-            self.model.spec(self.name), CellularSpec
-        )
+        is_cell = isinstance(self.model.spec(self.name), CellularSpec)
+        return "sojourn" in self.node.rows and not is_cell
 
     @property
     def too_fast(self) -> str:
@@ -53,8 +52,7 @@ class SelectedNode:
 
     @property
     def present(self) -> int:
-        node = self.playback.world.nodes[self.name]
-        return int(node.gauges()["in_system"]())
+        return int(self.playback.run.counts(self.name)["in_system"])
 
     def visits(self, events: int) -> tuple[list[Visit], float]:
         """Those of the last `events` at least, and the time after which none is missing."""
@@ -63,7 +61,7 @@ class SelectedNode:
         moves = list(journal.moves)[-8 * events :]
         places = {name, *self.model.spec(name).parts(name)} if name in self.model.nodes else {name}
         whole = journal.first == 0 and (not moves or moves[0].event <= 1)
-        known_from = -1.0 if whole else moves[0].time if moves else self.playback.simulation.now
+        known_from = -1.0 if whole else moves[0].time if moves else self.playback.run.now
         return visits_to(places, moves), known_from
 
 

@@ -13,9 +13,8 @@ from qviz.gui.canvas.pen import Pen
 from qviz.gui.canvas.view import Canvas
 from qviz.gui.playback.playback import Playback
 from qviz.gui.theme import Theme
-from qviz.kernel.faults import RunStopped
 from qviz.model.loading import load
-from qviz.simulation.history.timeline import Goal
+from qviz.simulation.run import Goal, RunStopped
 
 _SIZE = QSize(136, 68)
 _EVENTS = 150
@@ -25,7 +24,7 @@ def thumbnail(path: Path, theme: Theme) -> QPixmap:
     """Raises `ModelError` for a file that does not open."""
     playback = Playback(load(path).with_run(warmup=None))
     with suppress(RunStopped):
-        playback.timeline.advance(Goal(12 * playback.pace, _EVENTS))
+        playback.run.advance(Goal(12 * playback.pace, _EVENTS))
     canvas = Canvas(playback, theme)
     playback.setParent(canvas)
     scene, picture = canvas.scene, QPixmap(_SIZE)

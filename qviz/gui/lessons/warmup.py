@@ -14,9 +14,9 @@ from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.lessons.teaching_view import SelectedNode, TeachingView, time_axes
 from qviz.gui.theme import Theme
-from qviz.kernel.faults import RunStopped
 from qviz.model.values.display import number, scale_for
 from qviz.model.values.units import TIME
+from qviz.simulation.run import RunStopped
 from qviz.theory.chains.transients import transient
 
 RUNS = 400
