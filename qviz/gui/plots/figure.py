@@ -26,6 +26,9 @@ class Mark(NamedTuple):
     tag: object = None  # what a click on it stands for
     unstable: bool = False  # so its height depends on the length of the run
 
+    def in_units_of(self, dx: float, dy: float) -> Mark:
+        return self._replace(x=self.x / dx, y=self.y / dy, low=self.low / dy, high=self.high / dy)
+
 
 @dataclass
 class PlotSeries:

@@ -13,7 +13,7 @@ from qviz.gui.canvas.pen import Pen
 from qviz.gui.plots.graph import Graph, headroom
 from qviz.gui.plots.painting import columns
 from qviz.gui.randomness.controls import Dial, TextEntry
-from qviz.gui.randomness.page import Page, ValueCard
+from qviz.gui.randomness.page import Page, ValueCard, slow_then_fast
 from qviz.gui.theme import Theme
 from qviz.gui.widgets import Chooser
 from qviz.model.distributions.definitions import Samples
@@ -72,14 +72,10 @@ class ArrivalsPage(Page):
         super().__init__(theme)
         self.mode = Chooser("What to do with the arrivals")
         self.mode.offer(_MODES, "merge")
-        self.rate, self.other = (
-            TextEntry("Rate (/s)", "3", 70),
-            TextEntry("Second rate (/s)", "2", 70),
-        )
+        self.rate = TextEntry("Rate (/s)", "3", 70)
+        self.other = TextEntry("Second rate (/s)", "2", 70)
         self.share = Dial("Share to A", 1, 19, 8)
         self.mode.chosen.connect(self.restart)
-        self.rate.changed.connect(self.restart)
-        self.other.changed.connect(self.restart)
         self.share.changed.connect(self.rework)
         self.lay_out([self.mode, self.rate, self.other, self.share])
 
@@ -114,9 +110,7 @@ class ArrivalsPage(Page):
     @property
     def now(self) -> float:
         """Arrivals come at a pace that can be followed, and then ever faster."""
-        if self.progress < 0.5:
-            return 2 * _IN_VIEW * self.progress
-        return float(_IN_VIEW * (SECONDS / _IN_VIEW) ** (2 * self.progress - 1))
+        return slow_then_fast(self.progress, _IN_VIEW, SECONDS)
 
     def counts(self, flow: ArrivalStream) -> Samples:
         return counts_each_second(flow.times, int(self.now + 1e-9))

@@ -31,7 +31,6 @@ class CentralLimitPage(Page):
         self.entry = DistributionEntry("exponential(mean = 1)")
         self.dial = Dial("Draws in each mean", 0, len(SIZES) - 1, SIZES.index(30))
         self.dial.slider.setPageStep(1)
-        self.entry.changed.connect(self.restart)
         self.dial.changed.connect(self.rework)
         self.lay_out([self.entry, self.dial])
 
@@ -45,15 +44,10 @@ class CentralLimitPage(Page):
         low, high = of.mean - 4 * error, of.mean + 4 * error
         if error == math.inf:
             low, high = np.quantile(means, [0, 0.97]).tolist()
-        step, origin = lattice_step(subject.law) / size, float(groups[0, 0])
+        step, origin = lattice_step(of) / size, float(groups[0, 0])
         self.bins = self.entry.read(lambda _: even_bins(low, high, 48, step, origin))
-        self.subject, self.n, self.groups, self.means, self.error = (
-            subject,
-            size,
-            groups,
-            means,
-            error,
-        )
+        self.subject, self.n, self.error = subject, size, error
+        self.groups, self.means = groups, means
 
     @property
     def drawn(self) -> Samples:

@@ -11,7 +11,7 @@ from qviz.gui.canvas.pen import Pen
 from qviz.gui.plots.graph import Graph
 from qviz.gui.plots.painting import columns
 from qviz.gui.randomness.controls import DistributionEntry
-from qviz.gui.randomness.page import Page, ValueCard, mean_card
+from qviz.gui.randomness.page import Page, ValueCard, mean_card, slow_then_fast
 from qviz.gui.randomness.subject import TypedDistribution
 from qviz.gui.theme import Theme, blend
 from qviz.model.distributions.continuous import Exponential, Uniform
@@ -21,14 +21,8 @@ _SLOW = 8  # draws that take the first half of the time
 _TRAILS = 40
 
 
-def _position(progress: float) -> float:
-    """How many draws have been made, with the share of the one under way."""
-    if progress < 0.5:
-        return 2 * _SLOW * progress
-    return float(_SLOW * (DRAWS / _SLOW) ** (2 * progress - 1))
-
-
 def _progress(position: int) -> float:
+    """The progress at which so many draws have been made: `slow_then_fast`, inverted."""
     if position < _SLOW:
         return position / (2 * _SLOW)
     return 0.5 + 0.5 * math.log(position / _SLOW, DRAWS / _SLOW)
@@ -41,25 +35,23 @@ class InversionPage(Page):
     def __init__(self, theme: Theme) -> None:
         super().__init__(theme)
         self.entry = DistributionEntry("exponential(mean = 1)")
-        self.entry.changed.connect(self.restart)
         self.lay_out([self.entry])
-        self.add_button("One draw", "Make one more draw, and wait", "F4").clicked.connect(
-            self._step
-        )
+        button = self.add_button("One draw", "Make one more draw, and wait", "F4")
+        button.clicked.connect(self._step)
 
     def prepare(self, generator: np.random.Generator) -> None:
         self.subject = self.entry.read(lambda text: TypedDistribution(text, 30))
         self.uniforms = generator.integers(1, 10**4, DRAWS) / 10**4  # exactly as they are shown
-        self.values = self.subject.law.quantile(self.uniforms)
+        self.values = self.subject.distribution.quantile(self.uniforms)
 
     @property
     def landed(self) -> int:
-        return int(_position(self.progress) + 1e-6)
+        return int(slow_then_fast(self.progress, _SLOW, DRAWS) + 1e-6)
 
     @property
     def _current(self) -> tuple[int, float]:
         """Which draw is in view, and how far along its path it is."""
-        position = _position(self.progress)
+        position = slow_then_fast(self.progress, _SLOW, DRAWS)
         index = max(math.ceil(position - 1e-6) - 1, 0)
         return index, min((position - index) * 1.25, 1.0) if index < 3 * _SLOW else 1.0
 
@@ -101,10 +93,7 @@ class InversionPage(Page):
         with graph.clipped():
             for age, path in enumerate(paths[:-1], _TRAILS + 1 - len(paths)):
                 pen.line(path, blend(theme.surface, theme.accent, 0.12 + 0.3 * age / _TRAILS), 1)
-        xs = subject.grid()
-        (graph.steps if subject.law.discrete else graph.curve)(
-            xs, subject.law.cdf(xs), theme.theory
-        )
+        subject.draw_cdf(graph)
         start, turn, _ = path = paths[-1]
         head = along(path, share * length(path))
         with graph.clipped():

@@ -59,8 +59,6 @@ class LatticePage(Page):
         self.start = TextEntry("Start", "1", 110)
         self.examples = Examples("Example generators", {name: name for name in _EXAMPLES})
         self.turn = Dial("Turn the cube", -90, 90, 0)
-        for entry in (self.multiplier, self.modulus, self.start):
-            entry.changed.connect(self.restart)
         self.examples.chosen.connect(self._take)
         self.turn.changed.connect(self.sheet.update)
         self.lay_out([self.multiplier, self.modulus, self.start, self.examples, self.turn])

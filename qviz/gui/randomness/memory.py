@@ -27,22 +27,22 @@ class MemoryPage(Page):
         super().__init__(theme)
         self.entry = DistributionEntry("exponential(mean = 10 s)")
         self.dial = Dial("Already waited", 0, 100, 40)
-        self.entry.changed.connect(self.restart)
         self.dial.changed.connect(self.rework)
         self.lay_out([self.entry, self.dial])
 
     def prepare(self, generator: np.random.Generator) -> None:
         subject = self.entry.read(TypedDistribution)
-        longest = float(subject.law.quantile(0.92)) or subject.distribution.mean
+        of = subject.distribution
+        longest = float(of.quantile(0.92)) or of.mean
         waited = float(f"{longest * self.dial.value / 101:.3g}")
-        if subject.distribution.whole:
+        if of.whole:
             waited = float(np.floor(waited))
-        if subject.law.survival(waited) <= 0:
+        if of.survival(waited) <= 0:
             waited = 0.99 * longest
-        if subject.law.survival(waited) <= 0:
+        if of.survival(waited) <= 0:
             raise Refused(self.entry, "this is always 0, so there is nothing to wait for")
         self.subject, self.waited = subject, waited
-        self.values = subject.distribution.sample(generator, DRAWS)
+        self.values = of.sample(generator, DRAWS)
 
     @property
     def drawn(self) -> Samples:
@@ -54,7 +54,8 @@ class MemoryPage(Page):
 
     def explanation(self) -> str:
         subject = self.subject
-        of, left = subject.distribution, subject.law.mean_remaining(self.waited)
+        of = subject.distribution
+        left = of.mean_remaining(self.waited)
         after = f"After waiting {subject.show(self.waited, 3)}"
         if isinstance(of, Exponential | Geometric):
             return (
@@ -68,16 +69,16 @@ class MemoryPage(Page):
 
     def cards(self) -> list[ValueCard]:
         subject, values, left = self.subject, self.drawn, self.remaining
-        of, law = subject.distribution, subject.law
+        of = subject.distribution
         return [
             ValueCard(f"Waits, from seed {self.seed}", f"{len(values):,}"),
             ValueCard(
                 f"Longer than {subject.show(self.waited, 3)}",
                 f"{100 * len(left) / len(values):.1f} %",
-                f"theory {100 * law.survival(self.waited):.1f} %",
+                f"theory {100 * of.survival(self.waited):.1f} %",
             ),
             mean_card("Mean fresh wait", values, of.mean, of, subject.unit),
-            mean_card("Mean left", left, law.mean_remaining(self.waited), of, subject.unit),
+            mean_card("Mean left", left, of.mean_remaining(self.waited), of, subject.unit),
         ]
 
     def paint(self, pen: Pen, box: Box) -> None:
@@ -106,7 +107,7 @@ class MemoryPage(Page):
         for values, shade in ((self.drawn, theme.accent), (self.remaining, rest)):
             if len(values):
                 graph.steps(xs, 1 - np.sort(values).searchsorted(xs, "right") / len(values), shade)
-        fresh = subject.law.survival(xs)
-        later = subject.law.survival(xs + waited) / subject.law.survival(waited)
+        survival = subject.distribution.survival
+        fresh, later = survival(xs), survival(xs + waited) / survival(waited)
         for curve in [fresh] if np.allclose(fresh, later) else [fresh, later]:
             graph.curve(xs, curve, theme.theory, dashed=True)

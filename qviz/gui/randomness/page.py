@@ -54,6 +54,13 @@ def _down_to(value: float, power: int) -> str:
     return number(value, max(math.floor(math.log10(value or 1)) - power + 1, 1))
 
 
+def slow_then_fast(progress: float, slow: float, total: float) -> float:
+    """Climbs steadily to `slow` while `progress` goes to a half, then ever faster to `total`."""
+    if progress < 0.5:
+        return 2 * slow * progress
+    return float(slow * (total / slow) ** (2 * progress - 1))
+
+
 def labelled(name: str, unit: str) -> str:
     return f"{name} ({unit})" if unit else name
 
@@ -132,6 +139,8 @@ class Page(QWidget):
     def lay_out(self, controls: Sequence[QWidget]) -> None:
         for control in controls:
             self._row.addWidget(control)
+            if isinstance(control, TextEntry):
+                control.changed.connect(self.restart)
         self._row.addStretch(1)
         if self.seconds:
             self.add_button("Pause", "Pause, or go on", "F5").clicked.connect(self._toggle)

@@ -28,8 +28,6 @@ class SamplingPage(Page):
     def __init__(self, theme: Theme) -> None:
         super().__init__(theme)
         self.entry, self.count = DistributionEntry(EXAMPLES[0]), TextEntry("Draws", "1000", 90)
-        self.entry.changed.connect(self.restart)
-        self.count.changed.connect(self.restart)
         self.lay_out([self.entry, self.count])
 
     def prepare(self, generator: np.random.Generator) -> None:
@@ -81,7 +79,7 @@ class SamplingPage(Page):
             ),
             ValueCard(
                 "Largest gap between the CDFs",
-                f"{kolmogorov_distance(subject.law, values):.4f}",
+                f"{kolmogorov_distance(of, values):.4f}",
                 f"95 % bound {usual_distance(count):.4f}",
             ),
         ]
@@ -101,5 +99,4 @@ class SamplingPage(Page):
         graph.legend(("sample", theme.accent, "line"), ("theory", theme.theory, "dashes"))
         xs = subject.grid()
         graph.steps(xs, np.sort(values).searchsorted(xs, "right") / len(values), theme.accent)
-        draw = graph.steps if subject.law.discrete else graph.curve
-        draw(xs, subject.law.cdf(xs), theme.theory, dashed=True)
+        subject.draw_cdf(graph, dashed=True)

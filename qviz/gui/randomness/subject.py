@@ -17,15 +17,14 @@ class TypedDistribution:
     def __init__(self, text: str, bars: int = 40) -> None:
         self.text = " ".join(text.split())
         self.distribution, self.unit = typed_distribution(text)
-        self.law = self.distribution
-        self.bins = bins_for(self.law, bars)
+        self.bins = bins_for(self.distribution, bars)
         self.x_label = labelled("x", self.unit)
         low, high = self.bins.span
         margin = 0 if self.bins.atoms else (high - low) / 40
         self.span = (low - margin if low > margin else min(low, 0.0), high + margin)
 
     def show(self, value: float, digits: int = 4) -> str:
-        return f"{number(value, digits, trim=self.law.discrete)} {self.unit}".strip()
+        return f"{number(value, digits, trim=self.distribution.discrete)} {self.unit}".strip()
 
     def grid(self) -> Samples:
         """Where to evaluate a CDF: evenly, and at each jump."""
@@ -34,7 +33,7 @@ class TypedDistribution:
     def histogram(self, pen: Pen, box: Box, values: Samples, final: Samples, title: str) -> Graph:
         """The axes suit the `final` sample, so that they hold still unless a bar outgrows them."""
         bins, theme = self.bins, pen.theme
-        top = max(1.3 * bins.expected(self.law).max(), 1.05 * bins.heights(final).max())
+        top = max(1.3 * bins.expected(self.distribution).max(), 1.05 * bins.heights(final).max())
         heights = bins.heights(values)
         top = headroom(top, heights)
         graph = Graph(pen, box, self.span, (0, min(top, 1.05) if bins.atoms else top))
@@ -45,9 +44,13 @@ class TypedDistribution:
             ("theory", theme.theory, "ring" if bins.atoms else "dashes"),
         )
         graph.bars(bins, heights, theme.accent)
-        graph.density(self.law, bins)
+        graph.density(self.distribution, bins)
         return graph
+
+    def draw_cdf(self, graph: Graph, *, dashed: bool = False) -> None:
+        xs, draw = self.grid(), graph.steps if self.distribution.discrete else graph.curve
+        draw(xs, self.distribution.cdf(xs), graph.theme.theory, dashed=dashed)
 
     @property
     def density_name(self) -> str:
-        return "Probability mass" if self.law.discrete else "Density"
+        return "Probability mass" if self.distribution.discrete else "Density"

@@ -49,32 +49,21 @@ class SweepPlots:
         place, metric = split_metric(model, name)
         traces = [self._trace(index, place, metric) for index in range(len(self.series))]
         logarithmic = metric in LOGARITHMIC if logarithmic is None else logarithmic
-        parameter, xs = (
-            model.parameters[self.along],
-            [x for x in self.sweep.vary[self.along] if math.isfinite(x)] or [0.0],
-        )
+        parameter = model.parameters[self.along]
+        xs = [x for x in self.sweep.vary[self.along] if math.isfinite(x)] or [0.0]
         expected = [
             y for pair in zip(self.series, traces, strict=True) for y in self._to_come(*pair)
         ]
         heights = [mark.y for mark in scaling_marks(traces)] + expected
         dx = scale_for(max(xs), parameter.quantity.written)
-        dy = (
-            Scale()
-            if logarithmic and METRICS[metric].share
-            else METRICS[metric].scale(max(heights, default=1.0))
-        )
+        plain = logarithmic and METRICS[metric].share
+        dy = Scale() if plain else METRICS[metric].scale(max(heights, default=1.0))
         for trace in traces:
-            trace.marks = [
-                m._replace(
-                    x=m.x / dx.size, y=m.y / dy.size, low=m.low / dy.size, high=m.high / dy.size
-                )
-                for m in trace.marks
-            ]
+            trace.marks = [mark.in_units_of(dx.size, dy.size) for mark in trace.marks]
             trace.theory = [(x / dx.size, y / dy.size) for x, y in trace.theory]
-        said = (
-            parameter.symbol.lower() in parameter.help.lower().split() and len(parameter.symbol) > 1
-        )
-        words = [parameter.help, "" if said else parameter.symbol]
+        symbol = parameter.symbol
+        said = len(symbol) > 1 and symbol.lower() in parameter.help.lower().split()
+        words = [parameter.help, "" if said else symbol]
         label = titled(", ".join(filter(None, words)), dx)
         label += "; ∞ is not drawn" * (math.inf in self.sweep.vary[self.along])
         return Plot(
@@ -113,16 +102,8 @@ class SweepPlots:
                 row = node.rows[metric]
                 if (value := row.estimate.value) is not None and math.isfinite(x):
                     low, high = row.estimate.settled_interval or (math.nan, math.nan)
-                    trace.marks.append(
-                        Mark(
-                            x,
-                            value,
-                            low,
-                            high,
-                            case,
-                            bool(row.prediction and row.prediction.kind == "unstable"),
-                        )
-                    )
+                    unstable = bool(row.prediction and row.prediction.kind == "unstable")
+                    trace.marks.append(Mark(x, value, low, high, case, unstable))
         predictions = [
             (x, theories[place][metric]) for x, theories in self.curves[index] if place in theories
         ]
