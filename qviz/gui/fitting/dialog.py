@@ -25,7 +25,7 @@ from PySide6.QtWidgets import (
 from qviz.experiments.fitting.fits import DataSeries, Fit, series_of
 from qviz.experiments.fitting.fitted_models import FittedModel, new_model, without_trace
 from qviz.gui.fitting.columns import ColumnChoice
-from qviz.gui.fitting.pictures import Pictures
+from qviz.gui.fitting.pictures import FitPictures
 from qviz.gui.theme import Theme, palette, style_sheet
 from qviz.gui.widgets import ElidedLabel, Rows, tooltip
 from qviz.model.errors import ModelError
@@ -62,7 +62,7 @@ class FitDialog(QDialog):
         self._path = Path()
         self.data, self.columns, self.tabs = QComboBox(), ColumnChoice(), QTabBar()
         self.browse = QPushButton("&Open a trace…", autoDefault=False)
-        self.summary, self.pictures = ElidedLabel(Qt.AlignmentFlag.AlignRight), Pictures(theme)
+        self.summary, self.pictures = ElidedLabel(Qt.AlignmentFlag.AlignRight), FitPictures(theme)
         widths = {heading: width for heading, (_, width) in _HEADINGS.items()}
         self.table, self.findings = Rows("Fits, best first", widths, (1, 2, 3, 4)), QTextBrowser()
         self.outcome = ElidedLabel()

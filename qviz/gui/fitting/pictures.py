@@ -41,7 +41,7 @@ def _bins(series: DataSeries, span: Span) -> HistogramBins:
     )
 
 
-class Pictures(QWidget):
+class FitPictures(QWidget):
     def __init__(self, theme: Theme) -> None:
         super().__init__()
         self.setAccessibleName("Histogram, CDF and autocorrelation")
@@ -65,28 +65,28 @@ class Pictures(QWidget):
             self._correlation(pen, right, self.shown[0])
 
     def _histogram(self, pen: Pen, box: Box, series: DataSeries, fit: Fit) -> None:
-        theme, law, span = self.theme, fit.distribution, _span(series)
+        theme, fitted, span = self.theme, fit.distribution, _span(series)
         unit, size = series.scale
-        if isinstance(law, ListedValues):
+        if isinstance(fitted, ListedValues):
             bins = HistogramBins(series.distinct / size, (span[1] - span[0]) / 25, atoms=True)
             heights, title = series.counts / len(series.values), "Share of values"
-            xs, ys = law.support / size, law.density(law.support)
+            xs, ys = fitted.support / size, fitted.density(fitted.support)
         else:
             bins = _bins(series, span)
             heights, title = bins.heights(series.rising) * size, f"Density, per {unit}"
             bins = HistogramBins(bins.centres / size, bins.width / size)
             xs = np.linspace(*span, 400)[1:]
-            ys = law.density(xs * size) * size
+            ys = fitted.density(xs * size) * size
         top = 1.12 * max(heights.max(), min(ys.max(), 1.5 * heights.max())) or 1
         beyond = len(series.values) - series.rising.searchsorted(span[1] * size, "right")
         label = f"{series.name} ({unit})" + (f"; {beyond:,} more to the right" if beyond else "")
         graph = Graph(pen, box, span, (0, top)).frame(title, label)
         graph.bars(bins, heights, theme.accent)
-        if law.discrete:
+        if fitted.discrete:
             graph.masses(xs, ys)
         else:
             graph.curve(xs, ys, theme.theory, dashed=True)
-        kind = "ring" if law.discrete else "dashes"
+        kind = "ring" if fitted.discrete else "dashes"
         graph.legend(("data", theme.accent, "bar"), (fit.family, theme.theory, kind))
 
     def _cdf(self, pen: Pen, box: Box, series: DataSeries, fit: Fit) -> None:

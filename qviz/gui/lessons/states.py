@@ -51,8 +51,8 @@ class StateDiagram(TeachingView):
         theme, chain = pen.theme, self.chain
         states = self.states(max(int(box.width / _PITCH), 2))
         pitch, level = min(box.width / len(states), 90), box.bottom - 42
-        places = [box.centre[0] + (k - (len(states) - 1) / 2) * pitch for k in range(len(states))]
-        for n, (left, right) in zip(states, pairwise(places), strict=False):
+        centres = [box.centre[0] + (k - (len(states) - 1) / 2) * pitch for k in range(len(states))]
+        for n, (left, right) in zip(states, pairwise(centres), strict=False):
             for rate, side, ends in (
                 (chain.joining(n), -1, (left, right)),
                 (chain.leaving(n + 1), 1, (right, left)),
@@ -62,7 +62,7 @@ class StateDiagram(TeachingView):
                 ys = level + side * (4 + 18 * np.sin(np.pi * along))
                 pen.arrow(list(zip(xs.tolist(), ys.tolist(), strict=True)), theme.line)
                 pen.text(((left + right) / 2, level + 33 * side), self.label(rate), 11, theme.ink)
-        for n, x in zip(states, places, strict=True):
+        for n, x in zip(states, centres, strict=True):
             lit = n == self.present
             fill, edge = (theme.accent, theme.ink) if lit else (theme.fill, theme.line)
             pen.circle((x, level), _RADIUS, fill, edge, 2.4 if lit else 1.4)
@@ -70,15 +70,15 @@ class StateDiagram(TeachingView):
             pen.text((x, level), str(n), 12 if n < 1000 else 8, ink, bold=lit)
         for x, more in ((box.left, states[0] > 0), (box.right, chain.joining(states[-1]) > 0)):
             pen.text((x, level - 3), "…" * more, 13, theme.muted)
-        self._draw_shares(pen, box._replace(top=box.top + 16, bottom=level - 46), states, places)
+        self._draw_shares(pen, box._replace(top=box.top + 16, bottom=level - 46), states, centres)
 
-    def _draw_shares(self, pen: Pen, box: Box, states: range, places: list[float]) -> None:
+    def _draw_shares(self, pen: Pen, box: Box, states: range, centres: list[float]) -> None:
         theme, nothing = pen.theme, np.zeros(1)
         measured = shares_in(states, nothing if self.measured is None else self.measured)
         predicted = shares_in(states, nothing if self.predicted is None else self.predicted)
         tall = max(box.height, 1) / (max(measured.max(), predicted.max()) or 1.0)
         pen.line([(box.left, box.bottom), (box.right, box.bottom)], theme.border, 1)
-        for x, share, limit in zip(places, measured.tolist(), predicted.tolist(), strict=True):
+        for x, share, limit in zip(centres, measured.tolist(), predicted.tolist(), strict=True):
             top, goal = box.bottom - tall * share, box.bottom - tall * limit
             pen.bar(Box(x - 13, top, x + 13, box.bottom), theme.accent)
             if self.predicted is not None:

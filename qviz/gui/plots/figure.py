@@ -46,35 +46,35 @@ class Plot:
     title: str
     x_label: str
     x_range: tuple[float, float]
-    traces: list[PlotSeries]
+    series: list[PlotSeries]
     logarithmic: bool = False
     whole_x: bool = False
     expected: Sequence[float] = ()
     """Heights of marks still to come, so that the axis holds still as they fill in."""
 
 
-def scaling_marks(traces: Sequence[PlotSeries]) -> list[Mark]:
+def scaling_marks(all_series: Sequence[PlotSeries]) -> list[Mark]:
     """Those that set the scale. An unstable one may be any height, so counts only if all are."""
-    marks = [mark for trace in traces for mark in trace.marks]
+    marks = [mark for series in all_series for mark in series.marks]
     return [mark for mark in marks if not mark.unstable] or marks
 
 
 def _x_span(plot: Plot) -> Span:
     """The plot's range, widened so that no mark lies on an edge."""
     low, high = plot.x_range
-    pad = 0.0 if any(trace.curve for trace in plot.traces) else 0.04 * (high - low)
+    pad = 0.0 if any(series.curve for series in plot.series) else 0.04 * (high - low)
     pad = pad if high > low else abs(low) / 2 or 1.0
     return low - pad, high + pad
 
 
 def _y_span(plot: Plot) -> Span:
     """Takes in the marks, the curves after their first swings, and theory where it is near them."""
-    seen = [y for mark in scaling_marks(plot.traces) for y in (mark.y, mark.high)]
-    seen += [m.y for t in plot.traces for m in t.curve[len(t.curve) // 10 :]]
-    seen += [m.high for t in plot.traces for m in t.curve[len(t.curve) // 3 :]]
+    seen = [y for mark in scaling_marks(plot.series) for y in (mark.y, mark.high)]
+    seen += [m.y for s in plot.series for m in s.curve[len(s.curve) // 10 :]]
+    seen += [m.high for s in plot.series for m in s.curve[len(s.curve) // 3 :]]
     seen = [y for y in seen if 0 < y < math.inf]
     expected = [y for y in plot.expected if 0 < y < math.inf]
-    theory = [y for trace in plot.traces for _, y in trace.theory if 0 < y < math.inf]
+    theory = [y for series in plot.series for _, y in series.theory if 0 < y < math.inf]
     reach = seen + expected
     top = min(max(reach + theory, default=1.0), 1.5 * max(reach, default=math.inf))
     if not plot.logarithmic:
@@ -123,20 +123,20 @@ def paint_plot(pen: Pen, plot: Plot, box: Box) -> list[tuple[Point, object]]:
     axes.draw_x_axis(whole=plot.whole_x)
     for row, entries in enumerate(legend):
         _paint_legend(pen, plot, entries, (area.left, box.top + 38 + row * _LEGEND_LINE))
-    for kind, trace in enumerate(plot.traces):
-        _paint_curves(pen, axes, trace, kind)
+    for kind, series in enumerate(plot.series):
+        _paint_curves(pen, axes, series, kind)
     drawn = []
-    unseen = Counter(mark.x for trace in plot.traces for mark in trace.marks if mark.y <= 0)
-    placed: Counter[float] = Counter()
-    for kind, trace in enumerate(plot.traces):
-        for mark in trace.marks:
+    unseen = Counter(mark.x for series in plot.series for mark in series.marks if mark.y <= 0)
+    earlier: Counter[float] = Counter()
+    for kind, series in enumerate(plot.series):
+        for mark in series.marks:
             if (
                 plot.logarithmic and mark.y <= 0
             ):  # side by side: one above another would read as a value
                 pitch = min(9, 27 / unseen[mark.x])
-                aside = pitch * (placed[mark.x] - (unseen[mark.x] - 1) / 2)
+                aside = pitch * (earlier[mark.x] - (unseen[mark.x] - 1) / 2)
                 point = (axes.at(mark.x, 1)[0] + aside, area.bottom - 6)
-                placed[mark.x] += 1
+                earlier[mark.x] += 1
                 _paint_arrow(pen, point, _shade(pen, kind))
             else:
                 point = _paint_mark(pen, axes, mark, kind)
@@ -154,16 +154,16 @@ def _shade(pen: Pen, kind: int) -> str:
     return pen.theme.series[kind % len(pen.theme.series)]
 
 
-def _paint_curves(pen: Pen, axes: Axes, trace: PlotSeries, kind: int) -> None:
+def _paint_curves(pen: Pen, axes: Axes, series: PlotSeries, kind: int) -> None:
     theme, shade = pen.theme, _shade(pen, kind)
-    curve = [mark[:4] for mark in trace.curve]
+    curve = [mark[:4] for mark in series.curve]
     for run in _unbroken(curve, 2):
         xs, _, lows, highs = zip(*run, strict=True)
         axes.band(xs, lows, highs, shade)
     for line in _visible_parts(axes, curve):
         pen.line(line, shade, 2)
-    for line in _visible_parts(axes, trace.theory):
-        dashed = trace.approximate or bool(curve)
+    for line in _visible_parts(axes, series.theory):
+        dashed = series.approximate or bool(curve)
         pen.line(line, theme.theory if curve else shade, 1.8, dashed=dashed)
 
 
@@ -192,7 +192,7 @@ def _paint_mark(pen: Pen, axes: Axes, mark: Mark, kind: int) -> Point:
 
 class _Entry(NamedTuple):
     label: str
-    kind: int | None = None  # of a trace; the others explain a symbol
+    kind: int | None = None  # of a series; the others explain a symbol
 
     @property
     def width(self) -> float:
@@ -200,16 +200,16 @@ class _Entry(NamedTuple):
 
 
 def _legend(plot: Plot, width: float) -> list[list[_Entry]]:
-    """In lines. Where there are too many traces to name, it says how many are left out."""
-    marks = [mark for trace in plot.traces for mark in trace.marks]
-    known = [t for t in plot.traces if any(math.isfinite(value) for _, value in t.theory)]
+    """In lines. Where there are too many series to name, it says how many are left out."""
+    marks = [mark for series in plot.series for mark in series.marks]
+    known = [s for s in plot.series if any(math.isfinite(value) for _, value in s.theory)]
     symbols = {
-        "theory": any(not trace.approximate for trace in known),
-        "approximation": any(trace.approximate for trace in known),
+        "theory": any(not series.approximate for series in known),
+        "approximation": any(series.approximate for series in known),
         _NEVER_SEEN: plot.logarithmic and any(mark.y <= 0 for mark in marks),
         _UNSTABLE: any(mark.unstable for mark in marks),
     }
-    named = [_Entry(trace.label or "simulated", kind) for kind, trace in enumerate(plot.traces)]
+    named = [_Entry(series.label or "simulated", kind) for kind, series in enumerate(plot.series)]
     lines: list[list[_Entry]] = []
     for count in range(min(len(named), 30), -1, -1):
         more = [_Entry(f"{len(named) - count} more")] * (count < len(named))
@@ -225,13 +225,13 @@ def _legend(plot: Plot, width: float) -> list[list[_Entry]]:
 
 def _paint_legend(pen: Pen, plot: Plot, entries: Sequence[_Entry], at: Point) -> None:
     (x, y), theme = at, pen.theme
-    curved = any(trace.curve for trace in plot.traces)
+    curved = any(series.curve for series in plot.series)
     for entry in entries:
         middle, stroke = (x + 8, y), [(x - 2, y), (x + 14, y)]
         if entry.kind is not None:
             if curved:
                 pen.line(stroke, _shade(pen, entry.kind), 2)
-            if plot.traces[entry.kind].marks or not curved:
+            if plot.series[entry.kind].marks or not curved:
                 pen.glyph(middle, 4.6, entry.kind)
         elif entry.label == _NEVER_SEEN:
             _paint_arrow(pen, middle, theme.muted)

@@ -12,7 +12,7 @@ from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.plots.graph import Graph, headroom
 from qviz.gui.plots.painting import columns
-from qviz.gui.randomness.controls import Dial, TextEntry
+from qviz.gui.randomness.controls import LabelledSlider, TextEntry
 from qviz.gui.randomness.page import Page, ValueCard, slow_then_fast
 from qviz.gui.theme import Theme
 from qviz.gui.widgets import Chooser
@@ -74,9 +74,9 @@ class ArrivalsPage(Page):
         self.mode.offer(_MODES, "merge")
         self.rate = TextEntry("Rate (/s)", "3", 70)
         self.other = TextEntry("Second rate (/s)", "2", 70)
-        self.share = Dial("Share to A", 1, 19, 8)
+        self.share = LabelledSlider("Share to A", 1, 19, 8)
         self.mode.chosen.connect(self.restart)
-        self.share.changed.connect(self.rework)
+        self.share.changed.connect(self.apply_settings)
         self.lay_out([self.mode, self.rate, self.other, self.share])
 
     def prepare(self, generator: np.random.Generator) -> None:
@@ -86,51 +86,51 @@ class ArrivalsPage(Page):
         rate = self.rate.read(_rate)
         times = poisson_arrivals(generator, rate, SECONDS)
         if mode == "count":
-            flows = [_plain("Arrivals", rate, times, 0)]
+            streams = [_plain("Arrivals", rate, times, 0)]
         elif mode == "merge":
             other = self.other.read(_rate)
             second = poisson_arrivals(generator, other, SECONDS)
-            flows = [_plain("A", rate, times, 0), _plain("B", other, second, 2)]
-            both, kinds = np.append(times, second), np.append(flows[0].kinds, flows[1].kinds)
+            streams = [_plain("A", rate, times, 0), _plain("B", other, second, 2)]
+            both, kinds = np.append(times, second), np.append(streams[0].kinds, streams[1].kinds)
             order = both.argsort()
-            flows.append(ArrivalStream("Merged", rate + other, both[order], kinds[order], 3))
+            streams.append(ArrivalStream("Merged", rate + other, both[order], kinds[order], 3))
         else:
             tossed = mode == "split"
             share = self.share.value / 20 if tossed else 0.5
             first = (
                 generator.random(len(times)) < share if tossed else np.arange(len(times)) % 2 == 0
             )
-            flows = [
+            streams = [
                 ArrivalStream("All", rate, times, np.where(first, 0.0, 2.0), 3),
                 _plain("A", rate * share, times[first], 0, tossed),
                 _plain("B", rate * (1 - share), times[~first], 2, tossed),
             ]
-        self.flows, self._mode = flows, mode
+        self.streams, self._mode = streams, mode
 
     @property
     def now(self) -> float:
         """Arrivals come at a pace that can be followed, and then ever faster."""
         return slow_then_fast(self.progress, _IN_VIEW, SECONDS)
 
-    def counts(self, flow: ArrivalStream) -> Samples:
-        return counts_each_second(flow.times, int(self.now + 1e-9))
+    def counts(self, stream: ArrivalStream) -> Samples:
+        return counts_each_second(stream.times, int(self.now + 1e-9))
 
     def explanation(self) -> str:
         return _WORDS[self._mode].format(share=self.share.value / 20)
 
     def cards(self) -> list[ValueCard]:
         cards = [ValueCard(f"Seconds counted, from seed {self.seed}", f"{int(self.now + 1e-9):,}")]
-        for flow in self.flows:
-            counts, rate = self.counts(flow), flow.rate
+        for stream in self.streams:
+            counts, rate = self.counts(stream), stream.rate
             mean, spread = (
                 (counts.mean(), counts.var(ddof=1)) if len(counts) > 1 else (math.nan,) * 2
             )
             by_turns = rate / 2 + (1 - math.exp(-4 * rate)) / 8
             cards.append(
                 ValueCard(
-                    f"{flow.name}: mean and variance",
+                    f"{stream.name}: mean and variance",
                     f"{number(mean)} and {number(spread)}",
-                    f"theory {number(rate)} and {number(rate if flow.is_poisson else by_turns)}",
+                    f"theory {number(rate)} and {number(rate if stream.is_poisson else by_turns)}",
                 )
             )
         return cards
@@ -138,25 +138,25 @@ class ArrivalsPage(Page):
     def paint(self, pen: Pen, box: Box) -> None:
         cut = box.top + 0.46 * box.height
         self._paint_times(pen, box._replace(bottom=cut + 14))
-        places = columns(box._replace(top=cut), *[1] * len(self.flows))
-        for flow, place in zip(self.flows, places, strict=True):
-            law, shade = poisson(flow.rate), self.theme.series[flow.kind]
-            low, high = law.quantile([0.0005, 0.9995]).tolist()
+        boxes = columns(box._replace(top=cut), *[1] * len(self.streams))
+        for stream, column in zip(self.streams, boxes, strict=True):
+            counts, shade = poisson(stream.rate), self.theme.series[stream.kind]
+            low, high = counts.quantile([0.0005, 0.9995]).tolist()
             bins = HistogramBins(np.arange(low, high + 2), 1, atoms=True)
-            final = bins.heights(counts_each_second(flow.times, SECONDS))
-            heights = bins.heights(self.counts(flow))
-            top = headroom(1.15 * max(*bins.expected(law), *final), heights)
-            graph = Graph(pen, place, bins.span, (0, min(top, 1.05)))
-            graph.frame(flow.name, "arrivals in a second", whole=True)
+            final = bins.heights(counts_each_second(stream.times, SECONDS))
+            heights = bins.heights(self.counts(stream))
+            top = headroom(1.15 * max(*bins.expected(counts), *final), heights)
+            graph = Graph(pen, column, bins.span, (0, min(top, 1.05)))
+            graph.frame(stream.name, "arrivals in a second", whole=True)
             graph.legend(
                 ("share of seconds", shade, "bar"),
-                (f"Poisson({flow.rate:.4g})", self.theme.theory, "ring"),
+                (f"Poisson({stream.rate:.4g})", self.theme.theory, "ring"),
             )
             graph.bars(bins, heights, shade)
-            graph.density(law, bins)
+            graph.density(counts, bins)
 
     def _paint_times(self, pen: Pen, box: Box) -> None:
-        theme, rows, now = self.theme, len(self.flows), min(self.now, _IN_VIEW)
+        theme, rows, now = self.theme, len(self.streams), min(self.now, _IN_VIEW)
         graph = Graph(pen, box._replace(left=box.left + 16), (0, _IN_VIEW), (0, rows))
         graph.area = area = graph.area._replace(top=graph.area.top - 24)
         graph.frame("", "", whole=True, y_axis=False)
@@ -164,15 +164,15 @@ class ArrivalsPage(Page):
         pen.text((area.left - 16, box.top + 16), title, 17, theme.ink, bold=True, align=0)
         for second in range(_IN_VIEW + 1):
             pen.line(graph.points([second, second], [0, rows]), theme.border, 1)
-        for row, flow in enumerate(self.flows):
-            level, seen = rows - row - 0.72, int(flow.times.searchsorted(now))
+        for row, stream in enumerate(self.streams):
+            level, seen = rows - row - 0.72, int(stream.times.searchsorted(now))
             pen.line(graph.points([0, _IN_VIEW], [level, level]), theme.line, 1)
             name_at = (area.left - 10, graph.at(0, level)[1])
-            pen.text(name_at, flow.name, 15, theme.ink, bold=True, align=1)
-            points = graph.points(flow.times[:seen], np.full(seen, level))
-            for point, kind in zip(points, flow.kinds[:seen].tolist(), strict=True):
-                pen.glyph(point, 6 if flow.rate < 10 else 4, int(kind))
-            for second, count in enumerate(counts_each_second(flow.times, int(now)).tolist()):
+            pen.text(name_at, stream.name, 15, theme.ink, bold=True, align=1)
+            points = graph.points(stream.times[:seen], np.full(seen, level))
+            for point, kind in zip(points, stream.kinds[:seen].tolist(), strict=True):
+                pen.glyph(point, 6 if stream.rate < 10 else 4, int(kind))
+            for second, count in enumerate(counts_each_second(stream.times, int(now)).tolist()):
                 x, y = graph.at(second + 0.5, level)
                 pen.text((x, y - 18), f"{count:.0f}", 15, theme.ink)
         if now < _IN_VIEW:

@@ -11,9 +11,9 @@ from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.plots.graph import Graph, headroom
 from qviz.gui.plots.painting import columns
-from qviz.gui.randomness.controls import Dial, DistributionEntry, Refused
+from qviz.gui.randomness.controls import DistributionEntry, InvalidEntry, LabelledSlider
 from qviz.gui.randomness.page import Page, ValueCard, labelled, mean_card
-from qviz.gui.randomness.subject import TypedDistribution
+from qviz.gui.randomness.typed_distribution import TypedDistribution
 from qviz.gui.theme import Theme
 from qviz.model.distributions.continuous import normal_density
 from qviz.model.distributions.definitions import Samples
@@ -29,16 +29,16 @@ class CentralLimitPage(Page):
     def __init__(self, theme: Theme) -> None:
         super().__init__(theme)
         self.entry = DistributionEntry("exponential(mean = 1)")
-        self.dial = Dial("Draws in each mean", 0, len(SIZES) - 1, SIZES.index(30))
-        self.dial.slider.setPageStep(1)
-        self.dial.changed.connect(self.rework)
-        self.lay_out([self.entry, self.dial])
+        self.slider = LabelledSlider("Draws in each mean", 0, len(SIZES) - 1, SIZES.index(30))
+        self.slider.bar.setPageStep(1)
+        self.slider.changed.connect(self.apply_settings)
+        self.lay_out([self.entry, self.slider])
 
     def prepare(self, generator: np.random.Generator) -> None:
-        subject, size = self.entry.read(TypedDistribution), SIZES[self.dial.value]
+        subject, size = self.entry.read(TypedDistribution), SIZES[self.slider.value]
         of = subject.distribution
         if not of.variance:
-            raise Refused(self.entry, "a constant has no spread, so its means make no bell")
+            raise InvalidEntry(self.entry, "a constant has no spread, so its means make no bell")
         groups = of.sample(generator, MEANS * size).reshape(MEANS, size)
         means, error = groups.mean(axis=1), math.sqrt(of.variance / size)
         low, high = of.mean - 4 * error, of.mean + 4 * error

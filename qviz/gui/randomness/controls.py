@@ -33,7 +33,7 @@ EXAMPLES = (
 )
 
 
-class Refused(Exception):
+class InvalidEntry(Exception):
     """What was typed into `entry` cannot be used."""
 
     def __init__(self, entry: TextEntry, cause: str) -> None:
@@ -41,7 +41,7 @@ class Refused(Exception):
         self.entry = entry
 
 
-class Control(QWidget):
+class LabelledControl(QWidget):
     changed = Signal()
 
     def __init__(self, name: str, editor: QWidget) -> None:
@@ -57,7 +57,7 @@ class Control(QWidget):
         self.row.addWidget(editor)
 
 
-class TextEntry(Control):
+class TextEntry(LabelledControl):
     def __init__(self, name: str, text: str, width: int) -> None:
         self.box = QLineEdit(text)
         super().__init__(name, self.box)
@@ -77,7 +77,7 @@ class TextEntry(Control):
             return reader(self.box.text())
         except ModelError as error:
             cause = error.cause.replace("Declare it under [parameters].", "Write a number.")
-            raise Refused(self, cause) from None
+            raise InvalidEntry(self, cause) from None
 
     def whole(self, low: int, high: int) -> int:
         return int(self.read(lambda text: Count(low, high).read(_plain(text), Context({}))))
@@ -89,7 +89,7 @@ def _plain(text: str) -> str:
     return first + "".join(rest) if all(len(p) == 3 and p.isdigit() for p in rest) else text
 
 
-class Examples(Chooser):
+class ExampleMenu(Chooser):
     """A menu that keeps its own heading."""
 
     def __init__(self, purpose: str, titles: Mapping[str, str]) -> None:
@@ -106,7 +106,7 @@ class DistributionEntry(TextEntry):
     def __init__(self, text: str) -> None:
         super().__init__("Distribution", text, 290)
         self.box.setToolTip("As in a model file. Press Enter to draw from it")
-        self.examples = Examples("Example distributions", {each: each for each in EXAMPLES})
+        self.examples = ExampleMenu("Example distributions", {each: each for each in EXAMPLES})
         self.examples.chosen.connect(self._take)
         self.row.addWidget(self.examples)
 
@@ -115,15 +115,15 @@ class DistributionEntry(TextEntry):
         self.changed.emit()
 
 
-class Dial(Control):
+class LabelledSlider(LabelledControl):
     def __init__(self, name: str, low: int, high: int, value: int) -> None:
-        self.slider = QSlider(Qt.Orientation.Horizontal)
-        super().__init__(name, self.slider)
-        self.slider.setRange(low, high)
-        self.slider.setValue(value)
-        self.slider.setFixedWidth(170)
-        self.slider.valueChanged.connect(self.changed)
+        self.bar = QSlider(Qt.Orientation.Horizontal)
+        super().__init__(name, self.bar)
+        self.bar.setRange(low, high)
+        self.bar.setValue(value)
+        self.bar.setFixedWidth(170)
+        self.bar.valueChanged.connect(self.changed)
 
     @property
     def value(self) -> int:
-        return self.slider.value()
+        return self.bar.value()

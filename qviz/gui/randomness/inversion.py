@@ -12,7 +12,7 @@ from qviz.gui.plots.graph import Graph
 from qviz.gui.plots.painting import columns
 from qviz.gui.randomness.controls import DistributionEntry
 from qviz.gui.randomness.page import Page, ValueCard, mean_card, slow_then_fast
-from qviz.gui.randomness.subject import TypedDistribution
+from qviz.gui.randomness.typed_distribution import TypedDistribution
 from qviz.gui.theme import Theme, blend
 from qviz.model.distributions.continuous import Exponential, Uniform
 

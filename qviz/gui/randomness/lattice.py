@@ -11,7 +11,7 @@ from qviz.gui.canvas.geometry import Box, Point
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.plots.graph import Graph
 from qviz.gui.plots.painting import columns, fitted_size
-from qviz.gui.randomness.controls import Dial, Examples, TextEntry
+from qviz.gui.randomness.controls import ExampleMenu, LabelledSlider, TextEntry
 from qviz.gui.randomness.page import Page, ValueCard
 from qviz.gui.theme import Theme
 from qviz.model.distributions.definitions import Samples
@@ -57,10 +57,10 @@ class LatticePage(Page):
         self.multiplier = TextEntry("Multiplier a", "16807", 110)
         self.modulus = TextEntry("Modulus m", "2^31 - 1", 120)
         self.start = TextEntry("Start", "1", 110)
-        self.examples = Examples("Example generators", {name: name for name in _EXAMPLES})
-        self.turn = Dial("Turn the cube", -90, 90, 0)
+        self.examples = ExampleMenu("Example generators", {name: name for name in _EXAMPLES})
+        self.turn = LabelledSlider("Turn the cube", -90, 90, 0)
         self.examples.chosen.connect(self._take)
-        self.turn.changed.connect(self.sheet.update)
+        self.turn.changed.connect(self.picture.update)
         self.lay_out([self.multiplier, self.modulus, self.start, self.examples, self.turn])
 
     def _take(self, name: str) -> None:

@@ -8,9 +8,9 @@ from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.plots.graph import Graph
 from qviz.gui.plots.painting import columns
-from qviz.gui.randomness.controls import Dial, DistributionEntry, Refused
+from qviz.gui.randomness.controls import DistributionEntry, InvalidEntry, LabelledSlider
 from qviz.gui.randomness.page import Page, ValueCard, labelled, mean_card
-from qviz.gui.randomness.subject import TypedDistribution
+from qviz.gui.randomness.typed_distribution import TypedDistribution
 from qviz.gui.theme import Theme, blend
 from qviz.model.distributions.continuous import Exponential
 from qviz.model.distributions.definitions import Samples
@@ -26,21 +26,21 @@ class MemoryPage(Page):
     def __init__(self, theme: Theme) -> None:
         super().__init__(theme)
         self.entry = DistributionEntry("exponential(mean = 10 s)")
-        self.dial = Dial("Already waited", 0, 100, 40)
-        self.dial.changed.connect(self.rework)
-        self.lay_out([self.entry, self.dial])
+        self.slider = LabelledSlider("Already waited", 0, 100, 40)
+        self.slider.changed.connect(self.apply_settings)
+        self.lay_out([self.entry, self.slider])
 
     def prepare(self, generator: np.random.Generator) -> None:
         subject = self.entry.read(TypedDistribution)
         of = subject.distribution
         longest = float(of.quantile(0.92)) or of.mean
-        waited = float(f"{longest * self.dial.value / 101:.3g}")
+        waited = float(f"{longest * self.slider.value / 101:.3g}")
         if of.whole:
             waited = float(np.floor(waited))
         if of.survival(waited) <= 0:
             waited = 0.99 * longest
         if of.survival(waited) <= 0:
-            raise Refused(self.entry, "this is always 0, so there is nothing to wait for")
+            raise InvalidEntry(self.entry, "this is always 0, so there is nothing to wait for")
         self.subject, self.waited = subject, waited
         self.values = of.sample(generator, DRAWS)
 

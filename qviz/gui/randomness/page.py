@@ -16,7 +16,7 @@ from qviz.experiments.fitting.sampling import half_width
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.plots.painting import columns, fitted_size, painting
-from qviz.gui.randomness.controls import Refused, TextEntry
+from qviz.gui.randomness.controls import InvalidEntry, TextEntry
 from qviz.gui.theme import Theme, font
 from qviz.gui.widgets import ElidedLabel
 from qviz.model.distributions.definitions import Distribution, Samples
@@ -77,8 +77,8 @@ class PagePicture(QWidget):
             self._page.paint(pen, whole._replace(bottom=whole.bottom - _CARDS - 4))
             cards = self._page.shown_cards
             strip = Box(10, whole.bottom - _CARDS, whole.right - 10, whole.bottom - 4)
-            for card, place in zip(cards, columns(strip, *[1] * len(cards)), strict=True):
-                pen.box(place.grown(-4), theme.fill, theme.border, 8, width=1)
+            for card, column in zip(cards, columns(strip, *[1] * len(cards)), strict=True):
+                pen.box(column.grown(-4), theme.fill, theme.border, 8, width=1)
                 for text, down, size, shade in zip(
                     card,
                     (19, 44, 69),
@@ -87,8 +87,8 @@ class PagePicture(QWidget):
                     strict=True,
                 ):
                     bold = size > 20
-                    size = fitted_size(text, size, place.width - 24, bold=bold)
-                    pen.text((place.centre[0], place.top + down), text, size, shade, bold=bold)
+                    size = fitted_size(text, size, column.width - 24, bold=bold)
+                    pen.text((column.centre[0], column.top + down), text, size, shade, bold=bold)
 
 
 class Page(QWidget):
@@ -106,12 +106,12 @@ class Page(QWidget):
         self._paused, self._last_frame = False, 0.0
         self.timer = QTimer(self, interval=_FRAME)
         self.timer.timeout.connect(self._frame)
-        self.sentence, self.sheet = ElidedLabel(lines=2), PagePicture(self)
+        self.sentence, self.picture = ElidedLabel(lines=2), PagePicture(self)
         self.sentence.setFont(font(16))
         self.sentence.setContentsMargins(16, 0, 16, 0)
-        self.sheet.setAccessibleName(f"{self.topic}: picture")
+        self.picture.setAccessibleName(f"{self.topic}: picture")
         self.problem = ""
-        self._culprit: TextEntry | None = None
+        self._invalid_entry: TextEntry | None = None
         self.buttons: dict[str, QToolButton] = {}
         self._row = QHBoxLayout()
         self._row.setSpacing(8)
@@ -121,10 +121,10 @@ class Page(QWidget):
         column.setSpacing(2)
         column.addLayout(self._row)
         column.addWidget(self.sentence)
-        column.addWidget(self.sheet, 1)
+        column.addWidget(self.picture, 1)
 
     def prepare(self, generator: np.random.Generator) -> None:
-        """Reads the controls. If it raises `Refused` it must have changed nothing."""
+        """Reads the controls. If it raises `InvalidEntry` it must have changed nothing."""
         raise NotImplementedError
 
     def paint(self, pen: Pen, box: Box) -> None:
@@ -167,20 +167,20 @@ class Page(QWidget):
             self.progress, self._paused = float(not self.seconds), False
         self.refresh()
 
-    def rework(self) -> None:
+    def apply_settings(self) -> None:
         """Takes a new setting without starting the animation again."""
         self._read()
         self.refresh()
 
     def _read(self) -> bool:
-        if self._culprit:
-            self._culprit.box.setStyleSheet("")
+        if self._invalid_entry:
+            self._invalid_entry.box.setStyleSheet("")
         try:
             self.prepare(np.random.default_rng(self.seed))
-        except Refused as refusal:
-            self.problem, self._culprit = str(refusal), refusal.entry
+        except InvalidEntry as error:
+            self.problem, self._invalid_entry = str(error), error.entry
         else:
-            self.problem, self._culprit = "", None
+            self.problem, self._invalid_entry = "", None
         return not self.problem
 
     def revealed(self, total: int) -> int:
@@ -218,13 +218,15 @@ class Page(QWidget):
             key = button.shortcut()  # new text would clear it
             button.setText("Pause" if playing else "Play" if self.progress < 1 else "Replay")
             button.setShortcut(key)
-        if self._culprit:
-            self._culprit.box.setStyleSheet(f"border: 1px solid {theme.bad}; color: {theme.bad};")
+        if self._invalid_entry:
+            self._invalid_entry.box.setStyleSheet(
+                f"border: 1px solid {theme.bad}; color: {theme.bad};"
+            )
         self.sentence.setText(f"✕ {self.problem}" if self.problem else self.explanation())
         self.sentence.set_colour(theme.bad if self.problem else theme.ink)
         self.shown_cards = self.cards()
-        self.sheet.setAccessibleDescription("; ".join(", ".join(c) for c in self.shown_cards))
-        self.sheet.update()
+        self.picture.setAccessibleDescription("; ".join(", ".join(c) for c in self.shown_cards))
+        self.picture.update()
 
     def showEvent(self, event: QShowEvent) -> None:
         self.refresh()

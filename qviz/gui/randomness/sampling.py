@@ -13,7 +13,7 @@ from qviz.gui.plots.graph import Graph
 from qviz.gui.plots.painting import columns
 from qviz.gui.randomness.controls import EXAMPLES, DistributionEntry, TextEntry
 from qviz.gui.randomness.page import Page, ValueCard, labelled, mean_card
-from qviz.gui.randomness.subject import TypedDistribution
+from qviz.gui.randomness.typed_distribution import TypedDistribution
 from qviz.gui.theme import Theme
 from qviz.model.distributions.continuous import TruncatedNormal
 from qviz.model.distributions.definitions import Samples

@@ -77,8 +77,8 @@ class PlotSheet(QWidget):
         cases = {id(tag): tag for _, tag in self.drawn}
         if event.key() in _STEPS and cases:
             order, now = list(cases), id(self.current)
-            place = order.index(now) + _STEPS[event.key()] if now in cases else 0
-            self._point_at(cases[order[place % len(order)]])
+            index = order.index(now) + _STEPS[event.key()] if now in cases else 0
+            self._point_at(cases[order[index % len(order)]])
         elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.current:
             self.picked.emit(self.current)
         else:

@@ -53,7 +53,7 @@ def test_the_legend_names_every_trace_or_counts_the_rest():
 def test_servers_are_whole_and_an_unstable_point_says_so(tmp_path):
     sweep = qviz.sweep(qviz.load("mmm"), {"m": [1, 2]}, events=500, workers=1, replications=2)
     [plot] = finished_sweep_plots(sweep, ["operators.in_system"])
-    assert [mark.unstable for mark in plot.traces[0].marks] == [True, False]
+    assert [mark.unstable for mark in plot.series[0].marks] == [True, False]
     assert ("unstable" in texts(plot), "1.2" in texts(plot)) == (True, False)
     write_sweep_report(tmp_path / "lab.html", sweep, [], [plot])
     page = (tmp_path / "lab.html").read_text(encoding="utf-8")
@@ -66,7 +66,7 @@ def test_a_plot_of_replications_ends_at_their_reported_interval():
     batch.wait()
     [case] = batch.cases
     [plot] = replication_plots(case.runs, ["queue.in_system"])
-    [trace], entry = plot.traces, case.results.to_dict()["nodes"]["queue"]["in_system"]
+    [trace], entry = plot.series, case.results.to_dict()["nodes"]["queue"]["in_system"]
     assert [mark.y for mark in trace.marks] == [
         case.runs[r].to_dict()["nodes"]["queue"]["in_system"]["value"] for r in range(4)
     ]
@@ -82,7 +82,7 @@ def test_a_metric_with_no_running_estimate_is_plotted_by_its_last_value():
     results = simulation.results()
     [plot] = run_plots(SimulatedRun(simulation), results, ["queue.max_in_system"])
     most = results.to_dict()["nodes"]["queue"]["max_in_system"]["value"]
-    assert [mark[:2] for mark in plot.traces[0].marks] == [(100, most)]
+    assert [mark[:2] for mark in plot.series[0].marks] == [(100, most)]
     assert "at the end" in texts(plot)
 
 

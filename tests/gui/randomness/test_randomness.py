@@ -83,7 +83,7 @@ def test_every_page_is_painted_in_the_theme(lab, theme):
         assert mask(lab, theme.window)[5, -5]
         sample = blend(theme.surface, theme.series[2], 0.4) if index == CENTRAL else theme.accent
         for shade in [sample] + [theme.theory] * (index != LATTICE):
-            assert mask(page.sheet, shade)[60:-100].sum() > 100, (page.topic, shade)
+            assert mask(page.picture, shade)[60:-100].sum() > 100, (page.topic, shade)
 
 
 def test_it_fits_a_projector_and_names_its_controls(lab):
@@ -125,7 +125,7 @@ def test_every_example_can_be_chosen(lab, index):
             assert "no spread" in page.problem
         else:
             assert page.subject.text == action.data()
-            assert mask(page.sheet, LIGHT.theory)[60:-100].sum() > 20
+            assert mask(page.picture, LIGHT.theory)[60:-100].sum() > 20
 
 
 @pytest.mark.parametrize(
@@ -181,7 +181,7 @@ def test_only_the_exponential_forgets(lab, qtbot):
 def test_means_narrow_with_the_root_of_n(lab, qtbot):
     page = turn_to(lab, CENTRAL)
     page.finish()
-    qtbot.keyClick(page.dial.slider, Qt.Key.Key_End)
+    qtbot.keyClick(page.slider.bar, Qt.Key.Key_End)
     error = 200**-0.5
     assert float(figures(page)[2]) == pytest.approx(error, rel=Z * math.sqrt(2.03 / 4 / 4000))
     type_into(qtbot, page.entry, "pareto(1.5, 1)")
@@ -212,12 +212,12 @@ def test_randus_planes_can_be_seen_and_turned_away(lab, qtbot):
     assert [figures(page)[at] for at in (0, 1, 3)] == ["536,870,912", "No", "15 planes"]
 
     def stripes():
-        cube = mask(page.sheet, LIGHT.accent)[:-100, 2 * page.sheet.width() // 3 :].any(axis=0)
+        cube = mask(page.picture, LIGHT.accent)[:-100, 2 * page.picture.width() // 3 :].any(axis=0)
         return np.count_nonzero(np.diff(cube.astype(int)) == 1), cube.sum()
 
     count, covered = stripes()
     assert count == 15
-    qtbot.keyClick(page.turn.slider, Qt.Key.Key_End)
+    qtbot.keyClick(page.turn.bar, Qt.Key.Key_End)
     assert stripes()[1] > 4 * covered
 
 

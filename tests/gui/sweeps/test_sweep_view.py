@@ -24,7 +24,7 @@ def test_points_fill_in_over_theory_and_a_click_opens_one(show, tmp_path):
     assert view.status.text().startswith("33 of 33")
     assert all(ui.pixels(view.sheet, shade) > 400 for shade in LIGHT.series[:3])
     assert [plot.logarithmic for plot in view.sheet.plots] == [False, True]
-    assert len(view.sheet.plots[0].traces[0].theory) > 50
+    assert len(view.sheet.plots[0].series[0].theory) > 50
     answer_dialog(str(tmp_path / "lab.html"))
     ui.qtbot.mouseClick(view.export, LEFT)
     assert "5.081 %" in (tmp_path / "lab.html").read_text(encoding="utf-8")
@@ -120,7 +120,7 @@ def test_a_sweep_is_kept_while_another_model_is_open(show):
     ui.window.open(str(RESOURCES / "models" / "link.toml"))  # as the Models list names it
     assert "sweep of mm1k.toml is stopped" in ui.window.banner.label.text()
     assert (view.sweep is finished, view.form.answers()) == (True, answers)
-    ui.wait(lambda: len(view.sheet.plots[0].traces[0].theory) == 72)
+    ui.wait(lambda: len(view.sheet.plots[0].series[0].theory) == 72)
     assert (view.sheet.plots[0].logarithmic, view.export.isEnabled()) == (True, True)
 
 
