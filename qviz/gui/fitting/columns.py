@@ -28,6 +28,8 @@ _LINES_SAMPLED = 2_000
 
 
 class ColumnChoice(QWidget):
+    """A row of controls for a trace file's columns, units and number formats."""
+
     changed = Signal()
 
     def __init__(self) -> None:
@@ -62,7 +64,7 @@ class ColumnChoice(QWidget):
                 self.changed.emit()
 
     def offer(self, path: Path) -> None:
-        """Guesses from the headings; with none, as a model would."""
+        """Lists a file's columns, and chooses the likely ones from their headings."""
         lines = read_text(path, MAX_TRACE_BYTES).split("\n", _LINES_SAMPLED)[:_LINES_SAMPLED]
         sheet = read_text_table("\n".join(lines))
         first = sheet.rows[0].cells if sheet.rows else [""]

@@ -45,9 +45,9 @@ _HEADINGS = {
 
 
 class FitDialog(QDialog):
-    """`used` carries a model's text: an edit of the present one if `replaces_model`."""
+    """A dialog that fits distributions to a trace."""
 
-    used = Signal(str)
+    used = Signal(str)  # a model's text: an edit of the present one if `replaces_model`
 
     def __init__(self, model: Model, theme: Theme, parent: QWidget | None = None) -> None:
         super().__init__(parent)

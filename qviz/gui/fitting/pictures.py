@@ -18,7 +18,7 @@ from qviz.model.distributions.discrete import ListedValues
 
 
 def _span(series: DataSeries) -> Span:
-    """All but a far tail, in the unit shown."""
+    """The span of the values but for a far tail, in the unit shown."""
     low, upper, high = np.quantile(series.rising, [0, 0.9, 0.998]) / series.scale.size
     high = min(high, low + 3 * (upper - low)) if upper > low else high
     if high - low <= 1e-9 * high or len(series.distinct) <= 12:
@@ -29,7 +29,7 @@ def _span(series: DataSeries) -> Span:
 
 
 def _bins(series: DataSeries, span: Span) -> HistogramBins:
-    """Rounded values get bars that each span equally many of their steps."""
+    """Bins for the values. If those are rounded, each bin holds equally many of their steps."""
     low, high = np.array(span) * series.scale.size
     width = (high - low) / np.clip(round(len(series.values) ** 0.5), 6, 36)
     step = float(np.diff(series.distinct).min(initial=high))
@@ -42,6 +42,8 @@ def _bins(series: DataSeries, span: Span) -> HistogramBins:
 
 
 class FitPictures(QWidget):
+    """Three graphs that set the data against the chosen fit."""
+
     def __init__(self, theme: Theme) -> None:
         super().__init__()
         self.setAccessibleName("Histogram, CDF and autocorrelation")

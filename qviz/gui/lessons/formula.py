@@ -16,7 +16,7 @@ _LONGEST = 600
 
 @lru_cache(maxsize=16)
 def typeset(latex: str, size: int, colour: str) -> bytes:
-    """As SVG outlines, which need no font."""
+    """Sets LaTeX as SVG outlines, which need no font."""
     from ziamath.config import config  # slow to import, and not needed for the first frame
     from ziamath.zmath import Latex
 
@@ -30,6 +30,8 @@ def typeset(latex: str, size: int, colour: str) -> bytes:
 
 
 class Formula(QWidget):
+    """A widget that shows LaTeX, shrunk to fit its width."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setAccessibleName("Formula")

@@ -22,6 +22,8 @@ def _fit(visits: list[Visit], scale: Scale) -> bool:
 
 
 class HandTable(TeachingView):
+    """The view that lists each recent job's arrival, delay, service and departure."""
+
     title = "By hand"
 
     def study(self, subject: SelectedNode) -> str:
@@ -79,7 +81,7 @@ class HandTable(TeachingView):
         return (str(visit.job), *times, end)
 
     def _lindley(self, before: Visit, visit: Visit) -> str:
-        """Empty unless the recursion really gives this job's delay."""
+        """Lindley's recursion, worked for one job; empty if it does not give that job's delay."""
         assert before.started is not None
         assert visit.started is not None
         waited, gap = before.started - before.arrived, visit.arrived - before.arrived

@@ -49,6 +49,8 @@ def _density(model: Model, name: str, end: float) -> Floats | None:
 
 
 class DelayHistogram(_Histogram):
+    """The view that sets times in system against their exact density."""
+
     title = "Spread of the time in system"
 
     def study(self, subject: SelectedNode) -> str:
@@ -64,6 +66,8 @@ class DelayHistogram(_Histogram):
 
 
 class DepartureGaps(_Histogram):
+    """The view of Burke's theorem: gaps between departures against the exponential."""
+
     title = "Gaps between departures"
 
     def study(self, subject: SelectedNode) -> str:

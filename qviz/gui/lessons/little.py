@@ -14,6 +14,8 @@ _STEPS = 44
 
 
 class LittlesLaw(TeachingView):
+    """The view that draws cumulative arrivals and departures, and compares N with λT."""
+
     title = "Little's law"
 
     def study(self, subject: SelectedNode) -> str:

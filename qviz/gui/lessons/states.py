@@ -18,6 +18,8 @@ _PITCH, _RADIUS = 48, 14
 
 
 class StateDiagram(TeachingView):
+    """The view of a queue's birth-death chain, with its present state lit."""
+
     title = "Birth-death states"
     first = 0  # the leftmost state on show
 
@@ -39,7 +41,7 @@ class StateDiagram(TeachingView):
         return number(rate / self.scale.size, trim=True)
 
     def states(self, room: int) -> range:
-        """The window moves only when the present state would leave it, or can go home."""
+        """The states to show. They shift only to keep the present one in view, or back to 0."""
         first = min(max(self.first, self.present - room + 1), self.present)
         self.first = first = 0 if self.present < room - 1 else first
         last = first

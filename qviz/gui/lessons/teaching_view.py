@@ -1,4 +1,4 @@
-"""What the teaching views share: a subject, a frame to draw in, and saying why not."""
+"""What the teaching views share: their base class, the selected node, and axes of time."""
 
 from __future__ import annotations
 
@@ -47,7 +47,7 @@ class SelectedNode:
 
     @property
     def too_fast(self) -> str:
-        """Finding single jobs takes a replay, which would make Express stutter."""
+        """Why single jobs cannot be shown now, or nothing. Their replay would slow Express."""
         return "Pause Express to see the latest jobs." * (self.playback.mode is Mode.EXPRESS)
 
     @property
@@ -55,7 +55,7 @@ class SelectedNode:
         return int(self.playback.run.counts(self.name)["in_system"])
 
     def visits(self, events: int) -> tuple[list[Visit], float]:
-        """Those of the last `events` at least, and the time after which none is missing."""
+        """The visits of at least the last `events`, and the time after which none is missing."""
         journal, name = self.playback.journal, self.name
         journal.fill(self.playback.run, events)
         moves = list(journal.moves)[-8 * events :]
@@ -66,6 +66,8 @@ class SelectedNode:
 
 
 class TeachingView(QWidget):
+    """A picture of one idea at the selected node. Subclasses implement `study` and `draw`."""
+
     title = ""
 
     def __init__(self, theme: Theme) -> None:
@@ -114,7 +116,7 @@ class TeachingView(QWidget):
 
 
 def _paragraph(pen: Pen, box: Box, text: str, where: Qt.AlignmentFlag) -> float:
-    """Returns its height."""
+    """Draws wrapped text, and returns its height."""
     painter, area = pen.painter, QRectF(box.left, box.top, box.width, box.height)
     painter.setFont(font(12))
     painter.setPen(QColor(pen.theme.muted))

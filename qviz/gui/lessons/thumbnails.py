@@ -21,7 +21,7 @@ _EVENTS = 150
 
 
 def thumbnail(path: Path, theme: Theme) -> QPixmap:
-    """Raises `ModelError` for a file that does not open."""
+    """Draws the model in a file. Raises `ModelError` if it does not open."""
     playback = Playback(load(path).with_run(warmup=None))
     with suppress(RunStopped):
         playback.run.advance(Goal(12 * playback.pace, _EVENTS))
@@ -38,9 +38,8 @@ def thumbnail(path: Path, theme: Theme) -> QPixmap:
         painter.translate(_SIZE.width() / 2, _SIZE.height() / 2)
         painter.scale(scale, scale)
         painter.translate(-bounds.centre[0], -bounds.centre[1])
-        pen = Pen(
-            painter, replace(theme, line=theme.ink, border=theme.line)
-        )  # to survive shrinking
+        darker = replace(theme, line=theme.ink, border=theme.line)  # so that lines show when small
+        pen = Pen(painter, darker)
         scene.paint_fixed(pen, None)
         scene.paint_state(pen, playback.world, bounds, None)
         canvas.sprites.paint(pen)

@@ -26,6 +26,8 @@ _SLICE, _EVERY_MS = 0.002, 16
 
 
 class WarmUp(TeachingView):
+    """The view that averages many runs from time 0, to show the approach to steady state."""
+
     title = "From the start: mean number present"
 
     def __init__(self, theme: Theme) -> None:
@@ -61,6 +63,7 @@ class WarmUp(TeachingView):
         return self._fault
 
     def run_more(self) -> None:
+        """Works on the runs for a moment, so that the window stays responsive."""
         deadline = perf_counter() + _SLICE
         try:
             if not any(perf_counter() > deadline for _ in self._work or ()):

@@ -18,6 +18,8 @@ from qviz.gui.widgets import Chooser, ElidedLabel
 
 
 class Chart(QWidget):
+    """The base of the live charts: a pyqtgraph plot under a heading, a read-out and a note."""
+
     stale = Signal()
 
     def __init__(self, theme: Theme, parent: QWidget | None = None) -> None:
@@ -72,7 +74,7 @@ class Chart(QWidget):
         self.plot.getAxis("bottom").setHeight(round(1.54 * theme.text_size))
 
     def steady_top(self, wanted: float, *, is_share: bool) -> float:
-        """Keeps the axis still until the data outgrow it, or leave most of it empty."""
+        """The top of the y axis, which moves only if the data outgrow it or shrink far below."""
         wanted = min(wanted, 1.04) if is_share else wanted
         if not 0.6 * self._top <= wanted <= self._top:
             self._top = min(1.15 * wanted, 1.04) if is_share else 1.15 * wanted

@@ -29,6 +29,8 @@ from qviz.stats.intervals import Curve
 
 
 class ConvergenceChart(Chart):
+    """A live chart of one metric's estimate against time. A click seeks to that time."""
+
     time_clicked = Signal(float)
 
     def __init__(self, theme: Theme, parent: QWidget | None = None) -> None:
@@ -72,7 +74,7 @@ class ConvergenceChart(Chart):
         furthest: float,
         pace: float,
     ) -> None:
-        """The axis reaches `furthest`, so that it holds still as the run goes back and forth."""
+        """Shows a metric. The time axis reaches `furthest`, so it holds still on going back."""
         metric, text = METRICS[row.metric], row_text(row)
         series = gather(stretches, row.metric)
         old = gather(ghost, row.metric) if ghost else None
@@ -134,7 +136,7 @@ class ConvergenceChart(Chart):
 
 
 def _when_settled(stretch: Stretch, pace: float) -> str:
-    """What stands in place of an interval that cannot yet be believed."""
+    """Says when an interval that cannot yet be believed will be shown."""
     length, reading = stretch.row.estimate.length_needed, stretch.reading
     if length is None or length <= 1:
         return ""

@@ -19,6 +19,8 @@ _NEVER_SEEN, _UNSTABLE = "never seen", "unstable"
 
 
 class Mark(NamedTuple):
+    """A simulated value, with its confidence interval if it has one."""
+
     x: float
     y: float
     low: float = math.nan
@@ -43,6 +45,8 @@ class PlotSeries:
 
 @dataclass
 class Plot:
+    """All that is needed to paint one plot."""
+
     title: str
     x_label: str
     x_range: tuple[float, float]
@@ -54,7 +58,7 @@ class Plot:
 
 
 def scaling_marks(all_series: Sequence[PlotSeries]) -> list[Mark]:
-    """Those that set the scale. An unstable one may be any height, so counts only if all are."""
+    """The marks that set the scale: the stable ones, or all if none is stable."""
     marks = [mark for series in all_series for mark in series.marks]
     return [mark for mark in marks if not mark.unstable] or marks
 
@@ -108,7 +112,7 @@ def _along(a: Point, b: Point, level: float, end: Point) -> Point:
 
 
 def paint_plot(pen: Pen, plot: Plot, box: Box) -> list[tuple[Point, object]]:
-    """Returns where each mark was drawn, with its tag."""
+    """Paints a plot in `box`, and returns where each mark was drawn, with its tag."""
     theme, area = pen.theme, _STYLE.area(box)
     legend = _legend(plot, area.width + 20)
     area = area._replace(top=area.top + _LEGEND_LINE * (len(legend) - 1))
@@ -145,6 +149,7 @@ def paint_plot(pen: Pen, plot: Plot, box: Box) -> list[tuple[Point, object]]:
 
 
 def _unbroken(points: Sequence[Sequence[float]], column: int) -> list[list[Sequence[float]]]:
+    """Splits points into runs in which `column` is finite."""
     return [
         list(run) for known, run in groupby(points, lambda p: math.isfinite(p[column])) if known
     ]
@@ -173,7 +178,7 @@ def _paint_arrow(pen: Pen, at: Point, shade: str) -> None:
 
 
 def _paint_mark(pen: Pen, axes: Axes, mark: Mark, kind: int) -> Point:
-    """An error bar that runs off the scale has no cap at that end."""
+    """Paints a mark and its error bar, which has no cap where it runs off the scale."""
     point, shade = axes.clamped(mark.x, mark.y), _shade(pen, kind)
     if math.isfinite(mark.low):
         pen.line([axes.clamped(mark.x, mark.low), axes.clamped(mark.x, mark.high)], shade, 1.3)
@@ -200,7 +205,7 @@ class _Entry(NamedTuple):
 
 
 def _legend(plot: Plot, width: float) -> list[list[_Entry]]:
-    """In lines. Where there are too many series to name, it says how many are left out."""
+    """The legend's entries, in lines. If there are too many series, it counts the rest."""
     marks = [mark for series in plot.series for mark in series.marks]
     known = [s for s in plot.series if any(math.isfinite(value) for _, value in s.theory)]
     symbols = {
@@ -247,7 +252,7 @@ def _paint_legend(pen: Pen, plot: Plot, entries: Sequence[_Entry], at: Point) ->
 
 
 def paint_plots(pen: Pen, plots: Sequence[Plot], box: Box) -> list[tuple[Point, object]]:
-    """Side by side, in rows of two."""
+    """Paints plots in rows of two, and returns their marks as `paint_plot` does."""
     columns = min(len(plots), 2)
     drawn = []
     for index, plot in enumerate(plots):

@@ -13,7 +13,7 @@ _ROOM_ABOVE_BREAK = 0.5  # beside the room below it
 
 
 class HeightScale(NamedTuple):
-    """Linear from 0 to `top`. With a higher `peak`, it breaks there and squeezes the rest."""
+    """A y scale that is linear up to `top`, and squeezed from there to any higher `peak`."""
 
     top: float
     peak: float = 0.0

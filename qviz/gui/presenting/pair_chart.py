@@ -20,6 +20,8 @@ _NAMES = ("left", "right")
 
 
 class PairChart(Chart):
+    """A live chart of one metric in both of two compared runs."""
+
     def __init__(self, theme: Theme) -> None:
         super().__init__(theme)
         self.sides = [EstimateItems(self) for _ in SHADES]

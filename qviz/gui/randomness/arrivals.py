@@ -43,6 +43,8 @@ _WORDS = {
 
 
 class ArrivalStream(NamedTuple):
+    """The arrival times of one stream, and how to draw them."""
+
     name: str
     rate: float
     times: Samples
@@ -65,6 +67,8 @@ def _plain(
 
 
 class ArrivalsPage(Page):
+    """The page that counts, merges and splits Poisson streams."""
+
     topic = "Poisson streams"
     seconds = 20.0
 
@@ -109,7 +113,7 @@ class ArrivalsPage(Page):
 
     @property
     def now(self) -> float:
-        """Arrivals come at a pace that can be followed, and then ever faster."""
+        """The second that the animation has reached."""
         return slow_then_fast(self.progress, _IN_VIEW, SECONDS)
 
     def counts(self, stream: ArrivalStream) -> Samples:

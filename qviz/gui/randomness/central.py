@@ -24,6 +24,8 @@ SIZES = (1, 2, 3, 4, 5, 7, 10, 15, 20, 30, 50, 100, 200)
 
 
 class CentralLimitPage(Page):
+    """The page that sets the means of samples against the normal curve."""
+
     topic = "Central limit"
 
     def __init__(self, theme: Theme) -> None:

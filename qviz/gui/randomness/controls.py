@@ -1,4 +1,4 @@
-"""What the lab's pages are set with."""
+"""The input widgets of the lab's pages."""
 
 from __future__ import annotations
 
@@ -42,6 +42,8 @@ class InvalidEntry(Exception):
 
 
 class LabelledControl(QWidget):
+    """An input widget with its name beside it."""
+
     changed = Signal()
 
     def __init__(self, name: str, editor: QWidget) -> None:
@@ -58,6 +60,8 @@ class LabelledControl(QWidget):
 
 
 class TextEntry(LabelledControl):
+    """A text box that reports a change once typing has finished."""
+
     def __init__(self, name: str, text: str, width: int) -> None:
         self.box = QLineEdit(text)
         super().__init__(name, self.box)
@@ -71,6 +75,7 @@ class TextEntry(LabelledControl):
             self.changed.emit()
 
     def read(self, reader: Callable[[str], T]) -> T:
+        """Parses the text with `reader`, or raises `InvalidEntry`."""
         try:
             if not self.box.text().strip():
                 raise ModelError("this is empty")
@@ -80,11 +85,12 @@ class TextEntry(LabelledControl):
             raise InvalidEntry(self, cause) from None
 
     def whole(self, low: int, high: int) -> int:
+        """Parses the text as an integer from `low` to `high`, or raises `InvalidEntry`."""
         return int(self.read(lambda text: Count(low, high).read(_plain(text), Context({}))))
 
 
 def _plain(text: str) -> str:
-    """A number may be typed as the lab shows it, with commas between thousands."""
+    """Removes the commas between thousands, so that a number may be typed as it is shown."""
     first, *rest = text.strip().split(",")
     return first + "".join(rest) if all(len(p) == 3 and p.isdigit() for p in rest) else text
 
@@ -103,6 +109,8 @@ class ExampleMenu(Chooser):
 
 
 class DistributionEntry(TextEntry):
+    """A text box for a distribution, with a menu of examples."""
+
     def __init__(self, text: str) -> None:
         super().__init__("Distribution", text, 290)
         self.box.setToolTip("As in a model file. Press Enter to draw from it")
@@ -116,6 +124,8 @@ class DistributionEntry(TextEntry):
 
 
 class LabelledSlider(LabelledControl):
+    """A slider over whole numbers."""
+
     def __init__(self, name: str, low: int, high: int, value: int) -> None:
         self.bar = QSlider(Qt.Orientation.Horizontal)
         super().__init__(name, self.bar)

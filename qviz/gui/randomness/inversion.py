@@ -29,6 +29,8 @@ def _progress(position: int) -> float:
 
 
 class InversionPage(Page):
+    """The page that animates sampling by the inverse transform."""
+
     topic = "Inverse transform"
     seconds = 30.0
 

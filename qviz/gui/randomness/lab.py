@@ -20,6 +20,8 @@ _FIRST_SIZE = QSize(1320, 700)
 
 
 class RandomnessLab(QWidget):
+    """A window with a tab for each topic in random numbers."""
+
     def __init__(self, theme: Theme, parent: QWidget | None = None) -> None:
         super().__init__(parent, Qt.WindowType.Window)
         self.setWindowTitle("Randomness lab")

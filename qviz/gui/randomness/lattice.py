@@ -49,6 +49,8 @@ def _dots(pen: Pen, points: list[Point], radius: float) -> None:
 
 
 class LatticePage(Page):
+    """The page that plots a Lehmer generator's pairs and triples."""
+
     topic = "Lehmer generators"
     seconds = 0.0
 

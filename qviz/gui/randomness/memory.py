@@ -21,6 +21,8 @@ _ROWS = 28
 
 
 class MemoryPage(Page):
+    """The page that compares the rest of a wait with a fresh one."""
+
     topic = "Memorylessness"
 
     def __init__(self, theme: Theme) -> None:

@@ -28,6 +28,8 @@ _CARDS = 92  # pixels
 
 
 class ValueCard(NamedTuple):
+    """A measured value, shown under the picture with theory's."""
+
     title: str
     value: str
     theory: str = ""
@@ -36,7 +38,7 @@ class ValueCard(NamedTuple):
 def mean_card(
     title: str, values: Samples, expected: float, of: Distribution, unit: str
 ) -> ValueCard:
-    """With a 95 % interval, once there are enough values for one to be believed."""
+    """The card of a sample mean, with a 95 % interval once there are enough values for one."""
     mean = float(values.mean()) if len(values) else math.nan
     shown, theory = number(mean, 4), number(expected, 4)
     if of.variance and len(values) >= max(30, draws_needed(of)) and np.ptp(values):
@@ -66,6 +68,8 @@ def labelled(name: str, unit: str) -> str:
 
 
 class PagePicture(QWidget):
+    """Paints a page's graphs, and its cards under them."""
+
     def __init__(self, page: Page) -> None:
         super().__init__()
         self._page = page
@@ -92,7 +96,7 @@ class PagePicture(QWidget):
 
 
 class Page(QWidget):
-    """`prepare` draws all the numbers; the animation reveals them as `progress` goes to 1."""
+    """One topic of the lab. `prepare` draws its numbers, which appear as `progress` goes to 1."""
 
     topic = ""
     seconds = 6.0  # that the animation takes; 0 where there is none
@@ -137,6 +141,7 @@ class Page(QWidget):
         raise NotImplementedError
 
     def lay_out(self, controls: Sequence[QWidget]) -> None:
+        """Adds the controls and the buttons, and starts. A new text restarts the animation."""
         for control in controls:
             self._row.addWidget(control)
             if isinstance(control, TextEntry):
@@ -184,7 +189,7 @@ class Page(QWidget):
         return not self.problem
 
     def revealed(self, total: int) -> int:
-        """Slowly at first, so that single values can be seen to land."""
+        """How many of `total` values are shown: few at first, so that each is seen to land."""
         return max(round(total * self.progress**3), min(round(60 * self.progress), total), 1)
 
     def move_to(self, progress: float, *, pause: bool) -> None:

@@ -23,6 +23,8 @@ MOST_DRAWS = 100_000
 
 
 class SamplingPage(Page):
+    """The page that sets a growing sample against its distribution."""
+
     topic = "Distributions"
 
     def __init__(self, theme: Theme) -> None:

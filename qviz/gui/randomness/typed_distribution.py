@@ -14,6 +14,8 @@ from qviz.model.values.display import number
 
 
 class TypedDistribution:
+    """A distribution that the user typed, with the bins and the span that suit it."""
+
     def __init__(self, text: str, bars: int = 40) -> None:
         self.text = " ".join(text.split())
         self.distribution, self.unit = typed_distribution(text)
@@ -31,7 +33,7 @@ class TypedDistribution:
         return np.union1d(np.linspace(*self.span, 400), self.bins.centres)
 
     def histogram(self, pen: Pen, box: Box, values: Samples, final: Samples, title: str) -> Graph:
-        """The axes suit the `final` sample, so that they hold still unless a bar outgrows them."""
+        """Draws `values` against theory, on axes that suit the `final` sample and so hold still."""
         bins, theme = self.bins, pen.theme
         top = max(1.3 * bins.expected(self.distribution).max(), 1.05 * bins.heights(final).max())
         heights = bins.heights(values)

@@ -17,6 +17,8 @@ _STEPS: dict[int, int] = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}
 
 
 class PlotSheet(QWidget):
+    """A widget that shows a sweep's plots, and says which point is picked."""
+
     picked = Signal(object)
     pointed = Signal()
 
@@ -42,7 +44,7 @@ class PlotSheet(QWidget):
                 pen.text(box.centre, self.hint, 15, self.theme.muted)
 
     def _under(self, event: QMouseEvent) -> object:
-        """Of marks that coincide, the one on top."""
+        """The tag of the mark under the mouse; of several, the one on top."""
         at = (event.position().x(), event.position().y())
         point, tag = min(
             self.drawn[::-1], key=lambda each: math.dist(each[0], at), default=(at, None)
@@ -66,7 +68,7 @@ class PlotSheet(QWidget):
             self.picked.emit(case)
 
     def event(self, event: QEvent) -> bool:
-        """The arrow keys are the window's shortcuts everywhere else."""
+        """Claims the arrow keys, which are the window's shortcuts everywhere else."""
         overridable = event.type() == QEvent.Type.ShortcutOverride
         if overridable and isinstance(event, QKeyEvent) and event.key() in _STEPS:
             event.accept()

@@ -27,7 +27,7 @@ def title_of(model: Model, place: str, metric: str, scale: Scale) -> str:
 
 
 class SweepPlots:
-    """The first parameter runs along x, and each value of the second has its own series."""
+    """Makes a sweep's plots: the first parameter along x, a series for each value of the second."""
 
     def __init__(self, sweep: Sweep) -> None:
         self.sweep = sweep
