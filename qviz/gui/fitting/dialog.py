@@ -196,19 +196,18 @@ class FitDialog(QDialog):
     def _list_fits(self) -> None:
         series = self.series[self._key]
         best = min((fit.score for fit in series.fits if fit.score is not None), default=0.0)
-        with QSignalBlocker(self.table):
-            items = self.table.fill(
-                [
-                    (
-                        fit.text,
-                        "–" if fit.score is None else f"{fit.score - best:,.1f}",
-                        f"{fit.distance:.3f}",
-                        series.show(fit.distribution.mean),
-                        number(fit.distribution.scv),
-                    )
-                    for fit in series.fits
-                ]
+        rows = [
+            (
+                fit.text,
+                "–" if fit.score is None else f"{fit.score - best:,.1f}",
+                f"{fit.distance:.3f}",
+                series.show(fit.distribution.mean),
+                number(fit.distribution.scv),
             )
+            for fit in series.fits
+        ]
+        with QSignalBlocker(self.table):
+            items = self.table.fill(rows)
             for item, fit in zip(items, series.fits, strict=True):
                 item.setToolTip(0, tooltip(fit.text))
                 poor = series.is_poor(fit)

@@ -36,9 +36,8 @@ def _bins(series: DataSeries, span: Span) -> HistogramBins:
     if width / 20 < step < high:
         width = step * max(round(width / step), 1)
         low = series.distinct[0] - step / 2
-    return HistogramBins(
-        low + width * (np.arange(np.ceil((high - low) / width)) + 0.5), float(width)
-    )
+    centres = low + width * (np.arange(np.ceil((high - low) / width)) + 0.5)
+    return HistogramBins(centres, float(width))
 
 
 class FitPictures(QWidget):

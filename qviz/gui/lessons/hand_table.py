@@ -72,13 +72,10 @@ class HandTable(TeachingView):
 
     def _cells(self, visit: Visit) -> tuple[str, ...]:
         delay = None if visit.started is None else visit.started - visit.arrived
-        times = (
-            *(self._instant(visit.arrived), self._time(delay)),
-            *(self._instant(visit.started), self._time(visit.service)),
-        )
         served = visit.outcome in ("served", "")
         end = self._instant(visit.left) if served else visit.outcome.replace("abandoned", "gave up")
-        return (str(visit.job), *times, end)
+        arrived, started = self._instant(visit.arrived), self._instant(visit.started)
+        return str(visit.job), arrived, self._time(delay), started, self._time(visit.service), end
 
     def _lindley(self, before: Visit, visit: Visit) -> str:
         """Lindley's recursion, worked for one job; empty if it does not give that job's delay."""

@@ -45,10 +45,8 @@ class LittlesLaw(TeachingView):
             return
         end = max(self.now, stairs.start + 5 * self.pace)
         top = max(stairs.present + len(stairs.arrivals), 4) * 1.06
-        scale = clock_scale(end, self.pace)
-        axes = time_axes(
-            pen, box._replace(top=box.top + 18), (stairs.start, end), top, scale, whole=True
-        )
+        below_sums, unit = box._replace(top=box.top + 18), clock_scale(end, self.pace)
+        axes = time_axes(pen, below_sums, (stairs.start, end), top, unit, whole=True)
 
         def steps(height: int, times: list[float]) -> list[Point]:
             corners = [axes.at(stairs.start, height)]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -17,6 +17,7 @@ from qviz.gui.theme import blend
 from qviz.model.values.display import Scale
 
 Span = tuple[float, float]
+Values = Iterable[float]
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _NO_UNIT = Scale()
 
@@ -39,6 +40,10 @@ def ticks(span: Span, most: float, *, whole: bool = False) -> list[float]:
     step = max(round_step(high - low, max(int(most), 2)), float(whole))
     first, last = math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9)
     return [n * step for n in range(first, last + 1)]
+
+
+def with_unit(title: str, unit: str) -> str:
+    return f"{title} ({unit})" if unit else title
 
 
 class AxesStyle(NamedTuple):
@@ -141,10 +146,7 @@ class Axes:
         with self.clipped():
             self.pen.line(self.points(xs, ys), shade, width, dashed=dashed)
 
-    def band(self, xs: ArrayLike, lows: ArrayLike, highs: ArrayLike, shade: str) -> None:
+    def band(self, xs: Values, lows: Values, highs: Values, shade: str) -> None:
         """Fills the space between two curves with a tint of `shade`."""
-        across = np.asarray(xs).tolist()
-        below, above = (
-            list(map(self.clamped, across, np.asarray(y).tolist())) for y in (lows, highs)
-        )
+        below, above = (list(map(self.clamped, xs, ys)) for ys in (lows, highs))
         self.pen.polygon(below + above[::-1], blend(self.theme.surface, shade, 0.22))

@@ -134,9 +134,7 @@ def paint_plot(pen: Pen, plot: Plot, box: Box) -> list[tuple[Point, object]]:
     earlier: Counter[float] = Counter()
     for kind, series in enumerate(plot.series):
         for mark in series.marks:
-            if (
-                plot.logarithmic and mark.y <= 0
-            ):  # side by side: one above another would read as a value
+            if plot.logarithmic and mark.y <= 0:  # side by side, or they would read as values
                 pitch = min(9, 27 / unseen[mark.x])
                 aside = pitch * (earlier[mark.x] - (unseen[mark.x] - 1) / 2)
                 point = (axes.at(mark.x, 1)[0] + aside, area.bottom - 6)
@@ -150,9 +148,8 @@ def paint_plot(pen: Pen, plot: Plot, box: Box) -> list[tuple[Point, object]]:
 
 def _unbroken(points: Sequence[Sequence[float]], column: int) -> list[list[Sequence[float]]]:
     """Splits points into runs in which `column` is finite."""
-    return [
-        list(run) for known, run in groupby(points, lambda p: math.isfinite(p[column])) if known
-    ]
+    runs = groupby(points, lambda point: math.isfinite(point[column]))
+    return [list(run) for finite, run in runs if finite]
 
 
 def _shade(pen: Pen, kind: int) -> str:

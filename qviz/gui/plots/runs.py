@@ -8,9 +8,10 @@ from statistics import fmean
 
 from qviz.experiments.replications import mean_row
 from qviz.experiments.sweeps import metric_names, split_metric
+from qviz.gui.plots.axes import with_unit
 from qviz.gui.plots.figure import Mark, Plot, PlotSeries
 from qviz.gui.plots.series import Stretch, gather, history_of
-from qviz.gui.sweeps.plots import title_of, titled
+from qviz.gui.sweeps.plots import title_of
 from qviz.model.metrics import METRICS
 from qviz.model.values.display import Scale, scale_for
 from qviz.model.values.units import TIME
@@ -36,7 +37,7 @@ def run_plots(run: Run, results: Results, metrics: Sequence[str]) -> list[Plot]:
         else:
             trace, dy = _last(results.nodes[place].rows[metric], span)
         title = title_of(run.model, place, metric, dy)
-        plots.append(Plot(title, titled("Time", dx), span, [trace]))
+        plots.append(Plot(title, with_unit("Time", dx.name), span, [trace]))
     return plots
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pyqtgraph as pg
 
 from qviz.gui.plots.chart import Chart
-from qviz.gui.plots.estimate import EstimateItems, time_axis
+from qviz.gui.plots.convergence import EstimateItems, time_axis
 from qviz.gui.plots.height_scale import HeightScale
 from qviz.gui.plots.series import Series, gather
 from qviz.gui.presenting.pair_table import SHADES, Measure

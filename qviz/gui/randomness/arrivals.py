@@ -60,10 +60,8 @@ def _rate(text: str) -> float:
     return rate
 
 
-def _plain(
-    name: str, rate: float, times: Samples, kind: int, is_poisson: bool = True
-) -> ArrivalStream:
-    return ArrivalStream(name, rate, times, np.full(len(times), kind, float), kind, is_poisson)
+def _plain(name: str, rate: float, times: Samples, kind: int, random: bool = True) -> ArrivalStream:
+    return ArrivalStream(name, rate, times, np.full(len(times), kind, float), kind, random)
 
 
 class ArrivalsPage(Page):
@@ -101,9 +99,8 @@ class ArrivalsPage(Page):
         else:
             tossed = mode == "split"
             share = self.share.value / 20 if tossed else 0.5
-            first = (
-                generator.random(len(times)) < share if tossed else np.arange(len(times)) % 2 == 0
-            )
+            count = len(times)
+            first = generator.random(count) < share if tossed else np.arange(count) % 2 == 0
             streams = [
                 ArrivalStream("All", rate, times, np.where(first, 0.0, 2.0), 3),
                 _plain("A", rate * share, times[first], 0, tossed),
@@ -126,17 +123,11 @@ class ArrivalsPage(Page):
         cards = [ValueCard(f"Seconds counted, from seed {self.seed}", f"{int(self.now + 1e-9):,}")]
         for stream in self.streams:
             counts, rate = self.counts(stream), stream.rate
-            mean, spread = (
-                (counts.mean(), counts.var(ddof=1)) if len(counts) > 1 else (math.nan,) * 2
-            )
-            by_turns = rate / 2 + (1 - math.exp(-4 * rate)) / 8
-            cards.append(
-                ValueCard(
-                    f"{stream.name}: mean and variance",
-                    f"{number(mean)} and {number(spread)}",
-                    f"theory {number(rate)} and {number(rate if stream.is_poisson else by_turns)}",
-                )
-            )
+            mean, var = (counts.mean(), counts.var(ddof=1)) if len(counts) > 1 else (math.nan,) * 2
+            expected = rate if stream.is_poisson else rate / 2 + (1 - math.exp(-4 * rate)) / 8
+            measured = f"{number(mean)} and {number(var)}"
+            theory = f"theory {number(rate)} and {number(expected)}"
+            cards.append(ValueCard(f"{stream.name}: mean and variance", measured, theory))
         return cards
 
     def paint(self, pen: Pen, box: Box) -> None:
@@ -152,26 +143,24 @@ class ArrivalsPage(Page):
             top = headroom(1.15 * max(*bins.expected(counts), *final), heights)
             graph = Graph(pen, column, bins.span, (0, min(top, 1.05)))
             graph.frame(stream.name, "arrivals in a second", whole=True)
-            graph.legend(
-                ("share of seconds", shade, "bar"),
-                (f"Poisson({stream.rate:.4g})", self.theme.theory, "ring"),
-            )
+            name = f"Poisson({stream.rate:.4g})"
+            graph.legend(("share of seconds", shade, "bar"), (name, self.theme.theory, "ring"))
             graph.bars(bins, heights, shade)
             graph.density(counts, bins)
 
     def _paint_times(self, pen: Pen, box: Box) -> None:
         theme, rows, now = self.theme, len(self.streams), min(self.now, _IN_VIEW)
-        graph = Graph(pen, box._replace(left=box.left + 16), (0, _IN_VIEW), (0, rows))
-        graph.area = area = graph.area._replace(top=graph.area.top - 24)
-        graph.frame("", "", whole=True, y_axis=False)
+        inner = box._replace(left=box.left + 16, top=box.top - 24)
+        graph = Graph(pen, inner, (0, _IN_VIEW), (0, rows))
+        graph.draw_x_axis(whole=True)
         title = f"The first {_IN_VIEW} seconds, and the count in each"
-        pen.text((area.left - 16, box.top + 16), title, 17, theme.ink, bold=True, align=0)
+        pen.text((box.left + 72, box.top + 16), title, 17, theme.ink, bold=True, align=0)
         for second in range(_IN_VIEW + 1):
             pen.line(graph.points([second, second], [0, rows]), theme.border, 1)
         for row, stream in enumerate(self.streams):
             level, seen = rows - row - 0.72, int(stream.times.searchsorted(now))
             pen.line(graph.points([0, _IN_VIEW], [level, level]), theme.line, 1)
-            name_at = (area.left - 10, graph.at(0, level)[1])
+            name_at = (graph.area.left - 10, graph.at(0, level)[1])
             pen.text(name_at, stream.name, 15, theme.ink, bold=True, align=1)
             points = graph.points(stream.times[:seen], np.full(seen, level))
             for point, kind in zip(points, stream.kinds[:seen].tolist(), strict=True):

@@ -9,10 +9,11 @@ import numpy as np
 from qviz.experiments.fitting.sampling import even_bins, lattice_step
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
+from qviz.gui.plots.axes import with_unit
 from qviz.gui.plots.graph import Graph, headroom
 from qviz.gui.plots.painting import columns
 from qviz.gui.randomness.controls import DistributionEntry, InvalidEntry, LabelledSlider
-from qviz.gui.randomness.page import Page, ValueCard, labelled, mean_card
+from qviz.gui.randomness.page import Page, ValueCard, mean_card
 from qviz.gui.randomness.typed_distribution import TypedDistribution
 from qviz.gui.theme import Theme
 from qviz.model.distributions.continuous import normal_density
@@ -95,7 +96,7 @@ class CentralLimitPage(Page):
         top = 1.12 * max(bins.heights(self.means).max(), normal_density(0) / self.error)
         heights = bins.heights(means)
         graph = Graph(pen, right, bins.span, (0, headroom(top, heights)))
-        graph.frame(f"Means of {counted(self.n, 'draw')}", labelled("mean", subject.unit))
+        graph.frame(f"Means of {counted(self.n, 'draw')}", with_unit("mean", subject.unit))
         graph.bars(bins, heights, theme.series[2])
         off = np.count_nonzero((means < bins.span[0]) | (means > bins.span[1]))
         tails = f" ({off:,} in the tails, not drawn)" if off else ""

@@ -99,59 +99,42 @@ class LatticePage(Page):
         lehmer, modulus = self.lehmer, self.lehmer.modulus
         full, best = full_period_multipliers(modulus), longest_period(modulus)
         entry = f"after a lead-in of {counted(lehmer.lead_in, 'step')}" if lehmer.lead_in else ""
-        return [
-            ValueCard(
-                "Period",
-                f"{lehmer.period:,}",
-                f"stuck at 0 {entry}"
-                if lehmer.dies
-                else entry or f"the best for this m is {best:,}",
-            ),
-            ValueCard(
-                "Full period, m − 1?",
-                "Yes" if lehmer.full else "No",
-                f"{full:,} of the multipliers give it" if full else "none can: m is not prime",
-            ),
-            *(
-                ValueCard(
-                    f"All {things} lie on at most",
-                    counted(lehmer.layers(dimensions), layer),
-                    f"{1 / math.hypot(*lehmer.lattice_normal(dimensions)):.3g} apart"
-                    * (lehmer.layers(dimensions) > 1),
-                )
-                for dimensions, things, layer in ((2, "pairs", "line"), (3, "triples", "plane"))
-            ),
+        note = f"stuck at 0 {entry}" if lehmer.dies else entry or f"the best for this m is {best:,}"
+        others = f"{full:,} of the multipliers give it" if full else "none can: m is not prime"
+        cards = [
+            ValueCard("Period", f"{lehmer.period:,}", note),
+            ValueCard("Full period, m − 1?", "Yes" if lehmer.full else "No", others),
         ]
+        for dimensions, things, layer in ((2, "pairs", "line"), (3, "triples", "plane")):
+            layers = lehmer.layers(dimensions)
+            apart = f"{1 / math.hypot(*lehmer.lattice_normal(dimensions)):.3g} apart" * (layers > 1)
+            cards.append(ValueCard(f"All {things} lie on at most", counted(layers, layer), apart))
+        return cards
 
     def paint(self, pen: Pen, box: Box) -> None:
         theme, u, count = self.theme, self.uniforms, len(self.uniforms) - 2
         spare = max(box.height - box.width / 3 - 14, 0) / 2
-        left, middle, right = columns(
-            Box(box.left, box.top + spare, box.right, box.bottom - spare), 1, 1, 1
-        )
+        row = box._replace(top=box.top + spare, bottom=box.bottom - spare)
+        left, middle, right = columns(row, 1, 1, 1)
         radius = 6 if count < 50 else 3 if count < 600 else 1.2
         which = f"all {count:,}" if count == self.distinct else f"the first {count:,}"
         graph = Graph(pen, left, (0, 1), (0, 1), square=True)
         graph.frame("Each u against the next", "u").legend((which, theme.accent, "dot"))
         _dots(pen, graph.points(u[:-2], u[1:-1]), radius)
         self._paint_corner(pen, middle)
-        area = Graph(pen, right, (0, 1), (0, 1), square=True).area
+        top = graph.area.top
         title = "Triples" + (", with the planes edge on" if self.turn.value == 0 else "")
         size = fitted_size(title, 17, right.width - 50, bold=True)
-        pen.text((right.left + 40, area.top - 42), title, size, theme.ink, bold=True, align=0)
-        self._paint_cube(
-            pen, Box(right.left + 10, area.top - 24, right.right - 10, right.bottom), radius
-        )
+        pen.text((right.left + 40, top - 42), title, size, theme.ink, bold=True, align=0)
+        cube = Box(right.left + 10, top - 24, right.right - 10, right.bottom)
+        self._paint_cube(pen, cube, radius)
 
     def _paint_corner(self, pen: Pen, box: Box) -> None:
         theme, zoom = self.theme, self.lehmer.modulus / self.side
         graph = Graph(pen, box, (0, self.side), (0, self.side), square=True)
-        title = f"The corner, magnified {zoom:,.{int(zoom < 10)}f} times"
-        graph.frame(
-            title if zoom > 1.05 else "Each state against the next",
-            "state x, against the next",
-            whole=True,
-        )
+        magnified = f"The corner, magnified {zoom:,.{int(zoom < 10)}f} times"
+        title = magnified if zoom > 1.05 else "Each state against the next"
+        graph.frame(title, "state x, against the next", whole=True)
         graph.legend(("visited", theme.accent, "dot"), ("never visited", theme.line, "ring"))
         radius = 6 if len(self.visited) < 50 else 3
         for point in graph.points(*self.corner[:, ~self.visited]):
@@ -169,10 +152,8 @@ class LatticePage(Page):
         scale = min(box.width, box.height) / math.sqrt(3)
 
         def seen(points: Samples) -> list[Point]:
-            x, y = (scale * (points - 0.5) @ axis for axis in (across, -up))
-            return list(
-                zip((x + box.centre[0]).tolist(), (y + box.centre[1]).tolist(), strict=True)
-            )
+            flat = scale * (points - 0.5) @ np.column_stack([across, -up]) + box.centre
+            return [(x, y) for x, y in flat.tolist()]
 
         for ends in combinations(product((0.0, 1.0), repeat=3), 2):
             if math.dist(*ends) == 1:

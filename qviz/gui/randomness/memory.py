@@ -6,10 +6,11 @@ import numpy as np
 
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
+from qviz.gui.plots.axes import with_unit
 from qviz.gui.plots.graph import Graph
 from qviz.gui.plots.painting import columns
 from qviz.gui.randomness.controls import DistributionEntry, InvalidEntry, LabelledSlider
-from qviz.gui.randomness.page import Page, ValueCard, labelled, mean_card
+from qviz.gui.randomness.page import Page, ValueCard, mean_card
 from qviz.gui.randomness.typed_distribution import TypedDistribution
 from qviz.gui.theme import Theme, blend
 from qviz.model.distributions.continuous import Exponential
@@ -89,7 +90,7 @@ class MemoryPage(Page):
         span, rest = (0.0, subject.span[1]), theme.series[2]
         spent = blend(theme.surface, theme.line, 0.6)
         graph = Graph(pen, left, span, (0, _ROWS))
-        graph.frame(f"The first {_ROWS} waits", labelled("time", subject.unit), y_axis=False)
+        graph.frame(f"The first {_ROWS} waits", with_unit("time", subject.unit), y_axis=False)
         graph.legend(("already waited", spent, "line"), ("left", rest, "line"))
         with graph.clipped():
             for row, value in enumerate(self.drawn[:_ROWS].tolist()):

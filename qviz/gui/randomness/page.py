@@ -25,6 +25,7 @@ from qviz.theory.time_scales import draws_needed
 
 _FRAME = 33  # milliseconds
 _CARDS = 92  # pixels
+_CARD_LINES = ((19, 14), (44, 23), (69, 15))  # how far down each is, and its font size
 
 
 class ValueCard(NamedTuple):
@@ -63,10 +64,6 @@ def slow_then_fast(progress: float, slow: float, total: float) -> float:
     return float(slow * (total / slow) ** (2 * progress - 1))
 
 
-def labelled(name: str, unit: str) -> str:
-    return f"{name} ({unit})" if unit else name
-
-
 class PagePicture(QWidget):
     """Paints a page's graphs, and its cards under them."""
 
@@ -83,13 +80,8 @@ class PagePicture(QWidget):
             strip = Box(10, whole.bottom - _CARDS, whole.right - 10, whole.bottom - 4)
             for card, column in zip(cards, columns(strip, *[1] * len(cards)), strict=True):
                 pen.box(column.grown(-4), theme.fill, theme.border, 8, width=1)
-                for text, down, size, shade in zip(
-                    card,
-                    (19, 44, 69),
-                    (14, 23, 15),
-                    (theme.muted, theme.ink, theme.theory),
-                    strict=True,
-                ):
+                shades = (theme.muted, theme.ink, theme.theory)
+                for text, (down, size), shade in zip(card, _CARD_LINES, shades, strict=True):
                     bold = size > 20
                     size = fitted_size(text, size, column.width - 24, bold=bold)
                     pen.text((column.centre[0], column.top + down), text, size, shade, bold=bold)

@@ -9,10 +9,11 @@ import numpy as np
 from qviz.experiments.fitting.sampling import kolmogorov_distance, usual_distance
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
+from qviz.gui.plots.axes import with_unit
 from qviz.gui.plots.graph import Graph
 from qviz.gui.plots.painting import columns
 from qviz.gui.randomness.controls import EXAMPLES, DistributionEntry, TextEntry
-from qviz.gui.randomness.page import Page, ValueCard, labelled, mean_card
+from qviz.gui.randomness.page import Page, ValueCard, mean_card
 from qviz.gui.randomness.typed_distribution import TypedDistribution
 from qviz.gui.theme import Theme
 from qviz.model.distributions.continuous import TruncatedNormal
@@ -70,20 +71,15 @@ class SamplingPage(Page):
         subject, values = self.subject, self.drawn
         of, count = subject.distribution, len(values)
         spread = float((values - values[0]).var(ddof=1)) if count > 1 else math.nan
-        squared = (
-            f"({subject.unit})²" if "/" in subject.unit else subject.unit and f"{subject.unit}²"
-        )
+        unit = subject.unit
+        squared = f"({unit})²" if "/" in unit else unit and f"{unit}²"
+        variance = f"theory {number(of.variance, 4)}"
+        gap, bound = kolmogorov_distance(of, values), f"95 % bound {usual_distance(count):.4f}"
         return [
             ValueCard(f"Draws, from seed {self.seed}", f"{count:,}"),
-            mean_card("Mean", values, of.mean, of, subject.unit),
-            ValueCard(
-                labelled("Variance", squared), number(spread, 4), f"theory {number(of.variance, 4)}"
-            ),
-            ValueCard(
-                "Largest gap between the CDFs",
-                f"{kolmogorov_distance(of, values):.4f}",
-                f"95 % bound {usual_distance(count):.4f}",
-            ),
+            mean_card("Mean", values, of.mean, of, unit),
+            ValueCard(with_unit("Variance", squared), number(spread, 4), variance),
+            ValueCard("Largest gap between the CDFs", f"{gap:.4f}", bound),
         ]
 
     def paint(self, pen: Pen, box: Box) -> None:
@@ -95,9 +91,8 @@ class SamplingPage(Page):
                 for x, y in graph.points(values[-8:], np.zeros_like(values[-8:])):
                     pen.glyph((x, y - 7), 5, 0)
         graph = Graph(pen, right, subject.span, (0, 1.03))
-        graph.frame(
-            "CDF: the share at or below x", subject.x_label, whole=subject.distribution.whole
-        )
+        whole = subject.distribution.whole
+        graph.frame("CDF: the share at or below x", subject.x_label, whole=whole)
         graph.legend(("sample", theme.accent, "line"), ("theory", theme.theory, "dashes"))
         xs = subject.grid()
         graph.steps(xs, np.sort(values).searchsorted(xs, "right") / len(values), theme.accent)

@@ -7,8 +7,8 @@ import numpy as np
 from qviz.experiments.fitting.sampling import bins_for, typed_distribution
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
+from qviz.gui.plots.axes import with_unit
 from qviz.gui.plots.graph import Graph, headroom
-from qviz.gui.randomness.page import labelled
 from qviz.model.distributions.definitions import Samples
 from qviz.model.values.display import number
 
@@ -20,7 +20,7 @@ class TypedDistribution:
         self.text = " ".join(text.split())
         self.distribution, self.unit = typed_distribution(text)
         self.bins = bins_for(self.distribution, bars)
-        self.x_label = labelled("x", self.unit)
+        self.x_label = with_unit("x", self.unit)
         low, high = self.bins.span
         margin = 0 if self.bins.atoms else (high - low) / 40
         self.span = (low - margin if low > margin else min(low, 0.0), high + margin)

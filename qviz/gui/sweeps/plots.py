@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from qviz.experiments.sweeps import Sweep, split_metric, theory_curve
+from qviz.gui.plots.axes import with_unit
 from qviz.gui.plots.figure import Mark, Plot, PlotSeries, scaling_marks
 from qviz.model.metrics import METRICS
 from qviz.model.model import Model
@@ -18,12 +19,8 @@ from qviz.theory.prediction import NodeTheory
 LOGARITHMIC = ("blocking", "dropping", "handoff_failure", "loss")
 
 
-def titled(text: str, scale: Scale) -> str:
-    return f"{text} ({scale.name})" if scale.name else text
-
-
 def title_of(model: Model, place: str, metric: str, scale: Scale) -> str:
-    return titled(f"{METRICS[metric].title} at {model.label(place)}", scale)
+    return with_unit(f"{METRICS[metric].title} at {model.label(place)}", scale.name)
 
 
 class SweepPlots:
@@ -64,7 +61,7 @@ class SweepPlots:
         symbol = parameter.symbol
         said = len(symbol) > 1 and symbol.lower() in parameter.help.lower().split()
         words = [parameter.help, "" if said else symbol]
-        label = titled(", ".join(filter(None, words)), dx)
+        label = with_unit(", ".join(filter(None, words)), dx.name)
         label += "; ∞ is not drawn" * (math.inf in self.sweep.vary[self.along])
         return Plot(
             title_of(model, place, metric, dy),
