@@ -18,9 +18,9 @@ from qviz.model.model import Model
 from qviz.model.network.traffic import sources
 from qviz.model.schema import CellularSpec, FacilitySpec, PollingSpec, SourceSpec, StationSpec
 from qviz.theory.formulas.quadrature import points
-from qviz.theory.matching.case import Case, class_of, size_of
 from qviz.theory.matching.flows import Flow
 from qviz.theory.matching.matcher import analyse
+from qviz.theory.matching.stations.case import Case, class_of, size_of
 from qviz.theory.prediction import NodeTheory
 
 SIGHTINGS = 25

@@ -79,6 +79,7 @@ class NodeSpec(Table):
         }
 
     @classmethod
+    @cache
     def class_keys(cls) -> list[str]:
         """The keys that may hold a table by class."""
         return [k for k, field in cls.model_fields.items() if isinstance(reader_of(field), ByClass)]

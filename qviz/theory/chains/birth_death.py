@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qviz.theory.formulas.markov import SteadyState, birth_death
-from qviz.theory.matching.case import BLIND, Case
+from qviz.theory.matching.stations.case import BLIND, Case
 from qviz.theory.prediction import Floats
 
 _MOST_STATES = 30_000

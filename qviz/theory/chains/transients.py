@@ -10,8 +10,8 @@ import numpy as np
 from qviz.model.model import Model
 from qviz.model.schema import SourceSpec
 from qviz.theory.chains.birth_death import BirthDeathChain, chain_of
-from qviz.theory.matching.case import Case
 from qviz.theory.matching.matcher import analyse, case_at
+from qviz.theory.matching.stations.case import Case
 from qviz.theory.prediction import Floats
 
 _MOST_TICKS = 8000

@@ -1,20 +1,19 @@
-"""The types of node, keys and choices that theory understands.
+"""The keys and choices that theory understands.
 
-A formula knows nothing of a key that was added after it was written. So whatever is not listed here
-gives no theory, at its node and at all that the node feeds, until someone has thought it through.
+A formula knows nothing of a key that was added after it was written. So whatever is not listed,
+here or in its type's rule, gives no theory at its node, or at any that the node feeds.
 """
 
 from __future__ import annotations
 
-from qviz.model.schema import NodeSpec
 from qviz.model.schema.mobility import GaussMarkovSpec, RecordedSpec, WaypointSpec
 from qviz.model.schema.station import RedSpec
 from qviz.model.tables import Table, keys_of
 
-_ANY_NODE = {"label", "position", "to"}
+ANY_NODE = {"label", "position", "to"}
 
 ANY_STATION = frozenset(
-    {*_ANY_NODE, "servers", "service", "rate", "discipline", "quantum", "weights"}
+    {*ANY_NODE, "servers", "service", "rate", "discipline", "quantum", "weights"}
     | {"initial", "when_full", "overflow", "monitor"}
     | {"processing", "propagation", "error_rate", "bit_error_rate"}
 )
@@ -23,17 +22,6 @@ FINITE_ROOM = frozenset({"capacity", "buffer"})
 DECLINING = frozenset({"patience", "balk", "red"})
 """Keys by which a job may go unserved although there is room."""
 
-_NODE_KEYS = {
-    "source": {*_ANY_NODE, "interarrival", "jobs", "trace", "start", "limit", "batch", "copies"}
-    | {"on", "off", "size", "class", "priority"},
-    "station": ANY_STATION | FINITE_ROOM | DECLINING,
-    "trunk": {*_ANY_NODE, "circuits", "holding", "overflow"},
-    "router": {*_ANY_NODE, "policy", "by_class"},
-    "polling": {*_ANY_NODE, "queues", "service", "switchover", "policy", "limit", "capacity"},
-    "cellular": {*_ANY_NODE, "layout", "rows", "columns", "radius", "channels", "guard"}
-    | {"holding", "users", "idle", "mobility"},
-    "sink": _ANY_NODE,
-}
 _NESTED_KEYS: dict[type[Table], set[str]] = {
     RedSpec: {"min", "max", "probability", "weight"},
     GaussMarkovSpec: {"interval", "alpha", "speed", "speed_sd", "direction", "direction_sd"}
@@ -58,22 +46,13 @@ def keys_set(table: Table) -> dict[str, object]:
     return {key: value for key, value, default in values if value != default}
 
 
-def not_understood(name: str, spec: NodeSpec) -> str:
-    """Why theory can say nothing of this node, or "" if it understands all of it."""
-    if spec.type == "python":
-        return f"{name!r} is Python code, so theory cannot know what it does to jobs."
-    if spec.type not in _NODE_KEYS:
-        return f"No formula covers {name!r}, a node of type {spec.type!r}."
-    strange = _strange_key(spec, set(_NODE_KEYS[spec.type]))
-    return strange and f"No formula takes account of {strange} at {name!r}."
-
-
-def _strange_key(table: Table, known: set[str]) -> str:
+def strange_key(table: Table, known: set[str]) -> str:
+    """The first key that is set and is not `known`, or whose choice is not; "" if there is none."""
     for key, value in keys_set(table).items():
         if key not in known or (isinstance(value, Table) and type(value) not in _NESTED_KEYS):
             return repr(key)
         if key in _CHOICES and value not in _CHOICES[key]:
             return f"{key} = {value!r}"
-        if isinstance(value, Table) and (inner := _strange_key(value, _NESTED_KEYS[type(value)])):
+        if isinstance(value, Table) and (inner := strange_key(value, _NESTED_KEYS[type(value)])):
             return inner
     return ""

@@ -10,9 +10,9 @@ from qviz.model.distributions.continuous import Gamma
 from qviz.model.distributions.families import constant, gamma
 from qviz.model.model import Model
 from qviz.model.schema import RouterSpec
-from qviz.theory.matching.case import BLIND, Case, class_of, size_of
 from qviz.theory.matching.flows import Flow
-from qviz.theory.matching.stations import Solved, survival
+from qviz.theory.matching.stations.case import BLIND, Case, class_of, size_of
+from qviz.theory.matching.stations.predictions import Solved, survival
 from qviz.theory.prediction import Prediction, unknown
 
 

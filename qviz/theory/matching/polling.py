@@ -11,11 +11,11 @@ import numpy as np
 from qviz.model.model import Model
 from qviz.model.schema import PollingSpec
 from qviz.theory.formulas import polling as formulas
-from qviz.theory.matching.case import FULL, Case
 from qviz.theory.matching.flows import Flow, merged
 from qviz.theory.matching.outflows import stayed
-from qviz.theory.matching.stability import BORDERLINE
-from qviz.theory.matching.stations import Solved
+from qviz.theory.matching.stations.case import FULL, Case
+from qviz.theory.matching.stations.predictions import Solved
+from qviz.theory.matching.stations.stability import BORDERLINE
 from qviz.theory.prediction import NodeTheory, Prediction, exactly, unknown
 
 _BALANCE = "polling (work balance)"

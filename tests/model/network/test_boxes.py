@@ -1,7 +1,7 @@
 """Models nested as boxes."""
 
 import shutil
-from time import perf_counter
+from unittest.mock import Mock
 
 import pytest
 
@@ -9,6 +9,7 @@ import qviz
 from qviz.experiments.packages import pack
 from qviz.model.files.dicts import TomlWriter
 from qviz.model.files.saving import save
+from qviz.model.network import assembly
 from tests.helpers import ROOT, SINK, exp, model, poisson, predict, simulate, source, station
 
 PATH = ROOT / "examples" / "path.toml"
@@ -121,14 +122,15 @@ def test_bad_boxes(write, keys, message):
 @pytest.mark.parametrize(
     ("depth", "width", "message"), [(9, 1, "at most 8 deep"), (8, 30, "at most 5,000 nodes")]
 )
-def test_limits_are_met_quickly(write, depth, width, message):
+def test_limits_are_met_before_all_is_read(write, monkeypatch, depth, width, message):
     path = write("0", PLAIN)
     for level in range(depth):
         path = write(f"{level + 1}", {f"b{n}": box(level) for n in range(width)})
-    started = perf_counter()
+    reads = Mock(wraps=assembly.read_node)
+    monkeypatch.setattr(assembly, "read_node", reads)
     with pytest.raises(qviz.ModelError, match=message):
         qviz.load(path)
-    assert perf_counter() - started < 10
+    assert 0 < reads.call_count <= assembly.MAX_NODES
 
 
 def test_included_files_are_listed_saved_and_sent(write, tmp_path):

@@ -15,6 +15,7 @@ from qviz.model.schema import NODE_TYPES, SenderSpec, StationSpec
 from qviz.model.schema.station import DISCIPLINES
 from qviz.model.tables import keys_of
 from qviz.theory.matching import keys
+from qviz.theory.matching.node_rules import NODE_RULES, not_understood
 from tests.helpers import (
     SINK,
     assert_near,
@@ -257,6 +258,7 @@ class Repairable(StationSpec):
 
 class Duplicator(SenderSpec):
     type = "duplicator"
+    metrics = ("throughput",)
 
 
 @pytest.mark.parametrize("loop", [False, True])
@@ -281,11 +283,11 @@ def test_a_key_or_type_that_theory_has_not_met_gives_none(monkeypatch, node, nam
 
 def test_a_discipline_that_theory_has_not_met_gives_none():
     spec = StationSpec.model_construct(discipline="earliest-deadline")
-    assert "earliest-deadline" in keys.not_understood("q", spec)
+    assert "earliest-deadline" in not_understood("q", spec)
 
 
 def test_theory_has_met_every_key_of_today():
     """If a new key fails this, think it through for each rule before listing it."""
-    for name, known in keys._NODE_KEYS.items():
-        assert set(keys_of(NODE_TYPES[name])) <= known
+    for name, rule in NODE_RULES.items():
+        assert set(keys_of(NODE_TYPES[name])) <= {*rule.keys, *keys.ANY_NODE}
     assert set(DISCIPLINES) == keys._CHOICES["discipline"]

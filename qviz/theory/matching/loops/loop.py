@@ -12,14 +12,13 @@ from qviz.model.network.graph import components, reachable, reversed_links
 from qviz.model.network.traffic import can_leave, links_of
 from qviz.model.schema import RouterSpec
 from qviz.theory.matching import outflows
-from qviz.theory.matching.case import BLIND, Case
-from qviz.theory.matching.closed import solve_closed, visit_ratios
 from qviz.theory.matching.flows import Flow, merged
-from qviz.theory.matching.keys import not_understood
-from qviz.theory.matching.loop_overload import proved_unstable
-from qviz.theory.matching.loop_routing import LoopRouting
-from qviz.theory.matching.stability import beyond_capacity, overloaded_theory
-from qviz.theory.matching.stations import solve, survival
+from qviz.theory.matching.loops.closed import solve_closed, visit_ratios
+from qviz.theory.matching.loops.overload import proved_unstable
+from qviz.theory.matching.loops.routing import LoopRouting
+from qviz.theory.matching.stations.case import BLIND, Case
+from qviz.theory.matching.stations.predictions import solve, survival
+from qviz.theory.matching.stations.stability import beyond_capacity, overloaded_theory
 from qviz.theory.prediction import NodeTheory, Prediction, unknown
 
 Outcome = dict[str, tuple[NodeTheory, Flow]]
@@ -33,13 +32,10 @@ class Loop(LoopRouting):
     """Finds the theory of each node of a feedback loop, open or closed."""
 
     def solve(self) -> Outcome:
-        if self.outside.unknown:
-            return self.give_up(self.outside.unknown)
+        """For a loop whose inflow is known."""
         for name in self.names:
             spec = self.model.nodes[name]
-            if reason := not_understood(name, spec):
-                return self.give_up(reason)
-            if spec.parts(name):
+            if name not in self.stations and name not in self.routers:
                 return self.give_up(f"{name!r} lies on a feedback loop; no formula covers that.")
             if isinstance(spec, RouterSpec) and spec.policy == "shortest-queue" and spec.to[1:]:
                 return self.give_up(

@@ -12,7 +12,7 @@ from qviz.model.network.traffic import INITIAL_CLASS
 from qviz.model.schema import SourceSpec, StationSpec
 from qviz.theory.formulas.markov import SteadyState
 from qviz.theory.matching.flows import Flow, is_random
-from qviz.theory.matching.work import Part, Work
+from qviz.theory.matching.stations.work import Part, Work
 
 FULL = 1 - 1e-12
 """A load from here up counts as 1, so that rounding cannot make ρ = 1 look stable."""

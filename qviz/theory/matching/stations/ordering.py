@@ -12,7 +12,7 @@ from qviz.model.network.traffic import class_names
 from qviz.theory.formulas import markov, priorities
 from qviz.theory.formulas.markov import SteadyState
 from qviz.theory.formulas.quadrature import points, reaches_the_tail
-from qviz.theory.matching.case import Case, Solution
+from qviz.theory.matching.stations.case import Case, Solution
 from qviz.theory.prediction import Floats
 
 

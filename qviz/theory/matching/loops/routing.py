@@ -9,9 +9,9 @@ import numpy as np
 from qviz.model.model import Model
 from qviz.model.network.graph import reachable
 from qviz.model.schema import FacilitySpec, RouterSpec
-from qviz.theory.matching.case import Case, class_of
 from qviz.theory.matching.flows import Flow, merged
-from qviz.theory.matching.stations import survival
+from qviz.theory.matching.stations.case import Case, class_of
+from qviz.theory.matching.stations.predictions import survival
 from qviz.theory.prediction import Floats
 
 

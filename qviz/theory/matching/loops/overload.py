@@ -12,9 +12,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from qviz.theory.matching.case import BLIND, FULL, Case
-from qviz.theory.matching.loop_routing import LoopRouting, traps_jobs
-from qviz.theory.matching.stability import offered_load
+from qviz.theory.matching.loops.routing import LoopRouting, traps_jobs
+from qviz.theory.matching.stations.case import BLIND, FULL, Case
+from qviz.theory.matching.stations.stability import offered_load
 from qviz.theory.prediction import Floats
 
 

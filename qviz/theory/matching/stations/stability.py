@@ -6,8 +6,8 @@ import math
 from dataclasses import replace
 from itertools import accumulate
 
-from qviz.theory.matching.case import FULL, Case, class_of
-from qviz.theory.matching.ordering import slot_loads
+from qviz.theory.matching.stations.case import FULL, Case, class_of
+from qviz.theory.matching.stations.ordering import slot_loads
 from qviz.theory.prediction import NodeTheory, Prediction, unknown
 
 EVEN_HANDED = ("fifo", "random", "ps", "rr")

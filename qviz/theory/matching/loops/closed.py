@@ -10,9 +10,9 @@ import numpy as np
 from qviz.model.distributions.discrete import Choice
 from qviz.theory.formulas.closed_networks import closed_network
 from qviz.theory.formulas.markov import SteadyState
-from qviz.theory.matching.case import Case, Solution
 from qviz.theory.matching.flows import Flow
-from qviz.theory.matching.stations import from_solution
+from qviz.theory.matching.stations.case import Case, Solution
+from qviz.theory.matching.stations.predictions import from_solution
 from qviz.theory.prediction import Floats, NodeTheory
 
 _MOST_WORK = 2e7

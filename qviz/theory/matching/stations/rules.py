@@ -13,9 +13,9 @@ from qviz.theory.formulas import markov, mg1
 from qviz.theory.formulas.gm1 import allen_cunneen, gm1
 from qviz.theory.formulas.markov import SteadyState
 from qviz.theory.formulas.quadrature import points
-from qviz.theory.matching.case import BLIND, FULL, Case, Solution
 from qviz.theory.matching.keys import ANY_STATION, DECLINING, FINITE_ROOM, keys_set
-from qviz.theory.matching.ordering import by_priority, by_size, in_slots, shared
+from qviz.theory.matching.stations.case import BLIND, FULL, Case, Solution
+from qviz.theory.matching.stations.ordering import by_priority, by_size, in_slots, shared
 
 _LARGEST_EMBEDDED_CHAIN = 1000
 

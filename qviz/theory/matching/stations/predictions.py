@@ -6,10 +6,10 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from qviz.theory.matching.case import FULL, Case, Solution, size_of
-from qviz.theory.matching.ordering import by_priority, in_slots, slowed
-from qviz.theory.matching.rules import first_solution
-from qviz.theory.matching.stability import (
+from qviz.theory.matching.stations.case import FULL, Case, Solution, size_of
+from qviz.theory.matching.stations.ordering import by_priority, in_slots, slowed
+from qviz.theory.matching.stations.rules import first_solution
+from qviz.theory.matching.stations.stability import (
     BORDERLINE,
     beyond_capacity,
     is_starved,

@@ -1,0 +1,1 @@
+"""Finds what holds on a feedback loop, open or closed."""

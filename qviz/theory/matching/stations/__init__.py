@@ -1,0 +1,1 @@
+"""Finds the formula that holds for one station, given its traffic."""
