@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from qviz.kernel.event import KIND_NAMES, Event
@@ -10,6 +10,7 @@ from qviz.kernel.kernel import Kernel
 from qviz.kernel.node import Node
 from qviz.kernel.observer import Move
 from qviz.model.model import Model
+from qviz.model.snapshots import Fact, Snapshot
 from qviz.nodes.wording import move_clauses, pending_sentence
 from qviz.stats.readings import Reading
 
@@ -52,3 +53,15 @@ class ModelNode(Node):
 
     def kind_name(self, event: Event) -> str:
         return KIND_NAMES[event.kind]
+
+    def snapshot(self) -> Snapshot:
+        """Its state, for its figure to draw. The cost must not grow with a queue."""
+        return Snapshot(present=self.population())
+
+    def facts(self) -> Iterable[Fact]:
+        """Its state in words, for the inspector."""
+        return ()
+
+    def mobile_facts(self, number: int) -> Iterable[Fact]:
+        """The state of one of its mobiles in words, if it is a node that has them."""
+        return ()

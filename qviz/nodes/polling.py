@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 from qviz.kernel.event import DEPARTURE, POLL, Event
@@ -13,7 +13,9 @@ from qviz.kernel.kernel import Kernel
 from qviz.model.model import Model
 from qviz.model.network.traffic import measured_classes
 from qviz.model.schema import FacilitySpec, PollingSpec
+from qviz.model.snapshots import Fact, Snapshot
 from qviz.nodes.base import Gauges, ModelNode
+from qviz.nodes.polling_snapshot import polled_queue_facts, ring_facts, ring_snapshot
 from qviz.nodes.routing import UNIT_UNIFORM
 from qviz.nodes.station.facility import Facility
 from qviz.stats.level import BLOCKED, OTHER, QUEUED, SERVED_AT_ONCE
@@ -67,6 +69,9 @@ class PolledQueue(Facility):
         reading = super().reading()
         reading.ratios["cycle"] = mean_lap(self.ring.laps, self.kernel.now)
         return reading
+
+    def facts(self) -> Iterable[Fact]:
+        return polled_queue_facts(self)
 
 
 class Polling(ModelNode):
@@ -245,6 +250,12 @@ class Polling(ModelNode):
         for name, meter in self.by_class.items():
             reading.classes[name] = meter.reading(1, now)
         return reading
+
+    def snapshot(self) -> Snapshot:
+        return ring_snapshot(self)
+
+    def facts(self) -> Iterable[Fact]:
+        return ring_facts(self)
 
 
 def _total(gauges: list[Callable[[], float]]) -> float:

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from qviz.kernel.job import Job
 from qviz.kernel.kernel import Kernel
 from qviz.kernel.node import Node
 from qviz.model.model import Model
 from qviz.model.schema import RouterSpec
+from qviz.model.snapshots import Fact
 from qviz.nodes.base import ModelNode
 from qviz.nodes.routing import UNIT_UNIFORM
 
@@ -48,6 +51,12 @@ class Router(ModelNode):
         if self.kernel.observer is not None:
             self.report("sent", job, target=nodes[index].name)
         return nodes[index]
+
+    def facts(self) -> Iterable[Fact]:
+        for position, index in enumerate(self.targets):
+            target = self.kernel.nodes[index]
+            turn = ", next in turn" * (self.policy == "round-robin" and position == self.turn)
+            yield f"To {target.name}", f"{target.backlog():,} present{turn}"
 
 
 def beyond_routers(node: Node, job: Job) -> Node:

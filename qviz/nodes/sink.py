@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from qviz.kernel.job import Job
 from qviz.kernel.kernel import Kernel
 from qviz.model.model import Model
 from qviz.model.network.traffic import measured_classes
+from qviz.model.snapshots import Fact, Snapshot
 from qviz.nodes.base import Gauges, ModelNode
 from qviz.stats.readings import Reading, read_sink
 from qviz.stats.tally import Tally
@@ -43,3 +46,9 @@ class Sink(ModelNode):
         for name, delays in self.by_class.items():
             reading.classes[name] = read_sink(delays, self.kernel.now)
         return reading
+
+    def snapshot(self) -> Snapshot:
+        return Snapshot(departed=self.absorbed)
+
+    def facts(self) -> Iterable[Fact]:
+        yield "Taken in", f"{self.absorbed:,}"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from math import inf
 
 from qviz.kernel.event import ARRIVAL, BURST, Event
@@ -11,9 +12,13 @@ from qviz.kernel.kernel import MAX_JOBS_PRESENT, Kernel
 from qviz.kernel.streams import Stream
 from qviz.model.model import Model
 from qviz.model.schema import SourceSpec
+from qviz.model.snapshots import Fact, Snapshot, SourceSnapshot
 from qviz.model.traces.arrivals import Arrivals
+from qviz.model.values.display import duration
 from qviz.nodes.base import Gauges, ModelNode
 from qviz.nodes.routing import Route
+
+_MOST_COPIES_COUNTED = 2000
 
 
 class SourceCopy:
@@ -202,6 +207,15 @@ class Source(ModelNode):
             delay, kind = self.stream("off", spec.off).draw(), BURST
         self._await(index, self.kernel.schedule(delay, kind, self, None))
         self.report_text("A burst from {} begins." if copy.on else "A burst from {} ends.")
+
+    def snapshot(self) -> Snapshot:
+        counted = self.spec.on and len(self.copies) <= _MOST_COPIES_COUNTED
+        return SourceSnapshot(on=sum(copy.on for copy in self.copies) if counted else None)
+
+    def facts(self) -> Iterable[Fact]:
+        yield "Made so far", f"{sum(copy.made for copy in self.copies):,}"
+        due = [copy.next.time for copy in self.copies if copy.next and copy.next.pending]
+        yield "Next event", f"in {duration(min(due) - self.kernel.now)}" if due else "none"
 
 
 def _fill_in(job: Job, listed: Arrivals, row: int) -> None:

@@ -21,11 +21,13 @@ from qviz.gui.canvas.given_positions import placed_layout
 from qviz.gui.canvas.layout import LayoutLink
 from qviz.gui.canvas.pen import Pen, shortened, text_width
 from qviz.gui.focus import Focus
-from qviz.kernel.job import Job
-from qviz.kernel.observer import Move
 from qviz.model.model import Model
 from qviz.model.schema import BoxSpec, FacilitySpec, PollingSpec, PythonSpec
 from qviz.model.schema.station import SHARING
+from qviz.model.snapshots import (
+    JobSnapshot,
+)
+from qviz.simulation.run import Move
 from qviz.simulation.world import World
 
 FIGURES: dict[str, Callable[[NodeToDraw], Figure]] = {
@@ -158,7 +160,7 @@ class Scene:
     def kind(self, job_class: str) -> int:
         return self._kinds[job_class]
 
-    def seats(self, world: World) -> Iterator[tuple[Job, Seat]]:
+    def seats(self, world: World) -> Iterator[tuple[JobSnapshot, Seat]]:
         for figure in self.figures.values():
             x, y = figure.origin
             for job, seat in figure.seats(figure.state_in(world)):

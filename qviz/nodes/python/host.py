@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from numbers import Real
 
@@ -20,10 +20,12 @@ from qviz.model.network.traffic import measured_classes
 from qviz.model.python import node as api
 from qviz.model.python.importing import what_was_raised
 from qviz.model.schema import PythonSpec
+from qviz.model.snapshots import Fact, Snapshot
 from qviz.model.values.display import duration
 from qviz.nodes.base import Gauges, ModelNode
 from qviz.nodes.python.copying import state_of, uncopyable
 from qviz.nodes.python.delivery import Delivery
+from qviz.nodes.python.snapshot import python_facts, python_snapshot
 from qviz.nodes.routing import UNIT_UNIFORM, Route
 from qviz.stats.level import BLOCKED, OTHER, QUEUED, RENEGED, SERVED_AT_ONCE
 from qviz.stats.meter import Meter
@@ -271,6 +273,12 @@ class PythonHost(ModelNode):
         for metric, tally in self.tallies.items():
             reading.ratios[metric] = mean_amount(tally, now)
         return reading
+
+    def snapshot(self) -> Snapshot:
+        return python_snapshot(self)
+
+    def facts(self) -> Iterable[Fact]:
+        return python_facts(self)
 
 
 def timer_sentence(timer: api.Timer, place: str) -> str:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from heapq import heappop, heappush
 from itertools import chain
 
@@ -17,7 +17,9 @@ from qviz.kernel.job import Job
 from qviz.kernel.kernel import Kernel
 from qviz.model.model import Model
 from qviz.model.schema import FacilitySpec
+from qviz.model.snapshots import Fact, Snapshot
 from qviz.nodes.station.facility import Facility
+from qviz.nodes.station.snapshot import sharing_facts, sharing_snapshot
 from qviz.stats.level import OTHER, QUEUED, SERVED_AT_ONCE
 
 
@@ -115,6 +117,12 @@ class ProcessorSharing(Facility):
         for job, (tag, weight) in self.active.items():
             yield job, 1 - (tag - virtual) * weight / job.service if job.service else 1.0
 
+    def snapshot(self) -> Snapshot:
+        return sharing_snapshot(self, {})
+
+    def facts(self) -> Iterable[Fact]:
+        return sharing_facts(self, {})
+
 
 class GeneralisedSharing(ProcessorSharing):
     """Classes share the server by weight, and each serves its own jobs in order."""
@@ -164,3 +172,9 @@ class GeneralisedSharing(ProcessorSharing):
         else:
             del self.lanes[job.job_class]
             self.weight = self.weight - weight if self.lanes else 0.0
+
+    def snapshot(self) -> Snapshot:
+        return sharing_snapshot(self, self.lanes)
+
+    def facts(self) -> Iterable[Fact]:
+        return sharing_facts(self, self.lanes)

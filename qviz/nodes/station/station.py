@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from heapq import heappop, heappush
 
 from qviz.kernel.event import ABANDONMENT, DEPARTURE, Event
@@ -12,11 +13,13 @@ from qviz.kernel.streams import Stream
 from qviz.model.model import Model
 from qviz.model.network.structure import held_by
 from qviz.model.schema import FacilitySpec
+from qviz.model.snapshots import Fact, Snapshot
 from qviz.nodes.router import beyond_routers
 from qviz.nodes.station.blocking import check_deadlock
 from qviz.nodes.station.facility import Facility
 from qviz.nodes.station.patience_timers import PatienceTimers
 from qviz.nodes.station.queues import FifoQueue
+from qviz.nodes.station.snapshot import station_facts, station_snapshot
 from qviz.stats.level import OTHER, QUEUED, RENEGED, SERVED_AT_ONCE
 
 
@@ -204,3 +207,9 @@ class Station(Facility):
         if self.working or self.timers or not self.held:
             return None
         return [self.kernel.nodes[index] for _, index in self.held.values()]
+
+    def snapshot(self) -> Snapshot:
+        return station_snapshot(self)
+
+    def facts(self) -> Iterable[Fact]:
+        return station_facts(self)

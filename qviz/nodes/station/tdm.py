@@ -10,8 +10,10 @@ from qviz.kernel.kernel import Kernel
 from qviz.model.model import Model
 from qviz.model.network.traffic import class_names
 from qviz.model.schema import FacilitySpec
+from qviz.model.snapshots import Snapshot
 from qviz.nodes.station.preemption import ROUNDING, Interrupting
 from qviz.nodes.station.queues import ClassQueues, FifoQueue
+from qviz.nodes.station.snapshot import tdm_snapshot
 from qviz.stats.level import SERVED_AT_ONCE
 
 
@@ -109,3 +111,6 @@ class TimeDivision(Interrupting):
         if event.job is not None:
             self.put_back(event.job)
         self.dispatch()
+
+    def snapshot(self) -> Snapshot:
+        return tdm_snapshot(self)

@@ -329,7 +329,7 @@ def test_the_polling_server_travels_and_a_gate_closes(show):
     ui.playback.mode, places, gates = Mode.PLAY, [], set()
     for _ in range(400):
         ui.playback.frame(0.02)
-        places.append(figure._server(ring))
+        places.append(figure._server(ring.snapshot()))
         if ring.doing.job and len(gates) < 2:
             gates.add(ui.pixels(ui.canvas, LIGHT.theory))
     assert len(set(places)) > 20

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from qviz.gui.theme import blend
 from qviz.model.schema.cellular import CellularSpec
 from qviz.nodes.cellular.fleet import TRAIL
 from qviz.nodes.cellular.network import Cellular
+from qviz.simulation.world import World
 from qviz.stats.bins import Floats, Indices
 
 _MOST_PIPS = 12
@@ -63,6 +65,9 @@ class CellularFigure(Figure):
         legs = np.delete(np.hstack([points[:-1], points[1:]]), ends, axis=0)
         _, first = np.unique((legs[:, :2] + legs[:, 2:]) // 8, axis=0, return_index=True)
         return legs[np.sort(first)[:_MOST_STREETS]]
+
+    def state_in(self, world: World) -> Any:
+        return world.nodes[self.name]
 
     def paint_state(self, pen: Pen, node: Cellular) -> None:
         self._paint_cells(pen, node)

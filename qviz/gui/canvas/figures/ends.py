@@ -5,17 +5,18 @@ from __future__ import annotations
 from qviz.gui.canvas.figures.figure import Figure, NodeToDraw
 from qviz.gui.canvas.geometry import Box, Line, shifted
 from qviz.gui.canvas.pen import Pen
-from qviz.kernel.observer import Move
 from qviz.model.network.traffic import class_names
 from qviz.model.schema import RouterSpec, SourceSpec
+from qviz.model.snapshots import (
+    Snapshot,
+    SourceSnapshot,
+)
 from qviz.model.values.display import amount, counted, number
 from qviz.model.values.units import RATE
-from qviz.nodes.sink import Sink
-from qviz.nodes.source import Source
+from qviz.simulation.run import Move
 
 RADIUS = 22
 _BODY = Box(0, -RADIUS, 2 * RADIUS, RADIUS)
-_MOST_LAMPS_COUNTED = 2000
 
 
 class SourceFigure(Figure):
@@ -51,9 +52,8 @@ class SourceFigure(Figure):
             )
         pen.text(_BODY.centre, self.symbol, 21, shade, bold=True)
 
-    def paint_state(self, pen: Pen, node: Source) -> None:
-        if self.spec.on and len(node.copies) <= _MOST_LAMPS_COUNTED:
-            on = sum(copy.on for copy in node.copies)
+    def paint_state(self, pen: Pen, snapshot: SourceSnapshot) -> None:
+        if (on := snapshot.on) is not None:
             text = f"{on:,} on" if self.layers else "on" if on else "off"
             self.paint_status(pen, text, pen.theme.ink)
             if not on:
@@ -75,8 +75,8 @@ class SinkFigure(Figure):
         pen.circle(_BODY.centre, RADIUS - 8, None, pen.theme.line)
         pen.circle(_BODY.centre, 5, pen.theme.ink, None)
 
-    def paint_state(self, pen: Pen, node: Sink) -> None:
-        self.paint_status(pen, f"{node.absorbed:,}", pen.theme.muted)
+    def paint_state(self, pen: Pen, snapshot: Snapshot) -> None:
+        self.paint_status(pen, f"{snapshot.departed:,}", pen.theme.muted)
 
     def way(self, move: Move) -> Line:
         return [_BODY.centre]

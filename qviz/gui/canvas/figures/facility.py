@@ -7,12 +7,11 @@ from typing import Any
 from qviz.gui.canvas.figures.figure import DETAIL_SIZE, LINE_HEIGHT, Figure, NodeToDraw
 from qviz.gui.canvas.geometry import Box, Line, bezier, rounded
 from qviz.gui.canvas.pen import Pen, text_width
-from qviz.kernel.event import Event
-from qviz.kernel.observer import Move
 from qviz.model.network.graph import reachable
 from qviz.model.network.traffic import sources
 from qviz.model.schema import RouterSpec, SourceSpec, StationSpec
 from qviz.model.values.display import number
+from qviz.simulation.run import Move
 
 
 class FacilityFigure(Figure):
@@ -55,16 +54,14 @@ class FacilityFigure(Figure):
             for sign in (-1, 1):
                 pen.line([(x + 3, y - 4 * sign), (x + 11, y + 4 * sign)], pen.theme.bad, 2.2)
 
-    def paint_state(self, pen: Pen, node: Any) -> None:
-        self.paint_status(pen, self.state(node), pen.theme.ink)
+    def paint_state(self, pen: Pen, snapshot: Any) -> None:
+        self.paint_status(pen, self.status(snapshot), pen.theme.ink)
         for x, y in self.bounce[-1:]:
-            errors = getattr(node, "errors", None)
-            text = self._losses(
-                node.blocked, getattr(node, "abandoned", 0), errors.lost if errors else 0
-            )
+            text = self._losses(snapshot.blocked, snapshot.abandoned, snapshot.lost)
             pen.text((x + 18, y), text, DETAIL_SIZE, pen.theme.bad, bold=True, align=0)
 
-    def state(self, node: Any) -> str:
+    def status(self, snapshot: Any) -> str:
+        """The line beneath the figure that says how full the node is."""
         raise NotImplementedError
 
     def way(self, move: Move) -> Line:
@@ -95,12 +92,6 @@ def joined(*texts: str) -> list[str]:
     """One line of detail, or none if there is nothing to say."""
     line = " · ".join(filter(None, texts))
     return [line] if line else []
-
-
-def progress(event: Event, now: float) -> float:
-    """How much of its service a job has had, given the event that ends its present turn."""
-    job = event.job
-    return 1 - (event.time - now + job.remaining) / job.service if job and job.service else 1.0
 
 
 def centred(count: int, pitch: float) -> list[float]:

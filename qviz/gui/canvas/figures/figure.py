@@ -9,9 +9,11 @@ from typing import Any, NamedTuple
 from qviz.gui.canvas.geometry import Box, Line, Point, enclosing
 from qviz.gui.canvas.pen import Pen, shortened, text_width
 from qviz.gui.focus import Focus
-from qviz.kernel.job import Job
-from qviz.kernel.observer import Move
 from qviz.model.model import Model
+from qviz.model.snapshots import (
+    JobSnapshot,
+)
+from qviz.simulation.run import Move
 from qviz.simulation.world import World
 from qviz.theory.matching.matcher import analyse
 from qviz.theory.prediction import NodeTheory
@@ -97,17 +99,17 @@ class Figure:
             pen.text(self.detail_place(line), text, DETAIL_SIZE, shade)
 
     def state_in(self, world: World) -> Any:
-        """What the methods below are given as `node`."""
-        return world.nodes[self.name]
+        """What the methods below are given as `snapshot`."""
+        return world.nodes[self.name].snapshot()
 
-    def paint_state(self, pen: Pen, node: Any) -> None:
+    def paint_state(self, pen: Pen, snapshot: Any) -> None:
         """What shows the node's present state, beneath the jobs."""
 
-    def seats(self, node: Any) -> Iterator[tuple[Job, Seat]]:
+    def seats(self, snapshot: Any) -> Iterator[tuple[JobSnapshot, Seat]]:
         """The jobs that are in sight."""
         yield from ()
 
-    def focus_at(self, point: Point, node: Any) -> Focus:
+    def focus_at(self, point: Point, snapshot: Any) -> Focus:
         """What a click here selects: the node, or a part of it."""
         return Focus("node", self.name)
 
@@ -115,7 +117,7 @@ class Figure:
         """What to draw a line round when `place` is selected."""
         return self.box
 
-    def paint_focus(self, pen: Pen, node: Any, focus: Focus) -> None:
+    def paint_focus(self, pen: Pen, snapshot: Any, focus: Focus) -> None:
         """Marks what is selected, if it is something that only this figure can find."""
 
     def way(self, move: Move) -> Line:

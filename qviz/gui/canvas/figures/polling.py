@@ -5,17 +5,18 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from qviz.gui.canvas.figures.facility import FacilityFigure, joined, load_text, progress
+from qviz.gui.canvas.figures.facility import FacilityFigure, joined, load_text
 from qviz.gui.canvas.figures.figure import NodeToDraw, Seat
 from qviz.gui.canvas.figures.queue_row import HALF_HEIGHT, SLOT, QueueRow
 from qviz.gui.canvas.geometry import Box, Line, Point, enclosing
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.focus import Focus
-from qviz.kernel.event import POLL
-from qviz.kernel.job import Job
-from qviz.kernel.observer import Move
 from qviz.model.schema import PollingSpec
-from qviz.nodes.polling import Polling
+from qviz.model.snapshots import (
+    JobSnapshot,
+    RingSnapshot,
+)
+from qviz.simulation.run import Move
 from qviz.theory.matching.matcher import analyse
 
 _SERVER = 17
@@ -75,51 +76,46 @@ class PollingFigure(FacilityFigure):
             aside = HALF_HEIGHT + 10 + 8 * self.unstable[queue]
             pen.text(self._in_queue(queue, 14, aside), label, 13, shade, bold=True)
 
-    def _server(self, node: Polling) -> Point:
-        ahead, left, whole = node.at, 0.0, 0.0
-        if node.coasting is not None:
-            _, ahead, left, whole = node.coasted()
-        elif node.doing and node.doing.pending and node.doing.kind == POLL:
-            left, whole = node.doing.time - node.kernel.now, node.leg
-        return self._at(self._angle(ahead - (left / whole if whole else 0.0)), self.track)
+    def _server(self, snapshot: RingSnapshot) -> Point:
+        return self._at(self._angle(snapshot.position), self.track)
 
-    def paint_state(self, pen: Pen, node: Polling) -> None:
-        super().paint_state(pen, node)
-        theme, server, event = pen.theme, self._server(node), node.doing
-        for index, queue in enumerate(node.queues):
-            self.row.paint_count(pen, len(queue.waiting), self._in_queue(index, SLOT))
-        serving = event is not None and event.pending and event.job is not None
-        pen.circle(server, _SERVER, theme.tint if serving else theme.fill, theme.ink, 2)
-        if event is not None and serving:
-            pen.ring(server, _SERVER - 3, progress(event, node.kernel.now), theme.good, 3.4)
-            self._paint_gate(pen, node)
+    def paint_state(self, pen: Pen, snapshot: RingSnapshot) -> None:
+        super().paint_state(pen, snapshot)
+        theme, server, job = pen.theme, self._server(snapshot), snapshot.serving
+        for index, queue in enumerate(snapshot.queues):
+            self.row.paint_count(pen, queue.length, self._in_queue(index, SLOT))
+        pen.circle(server, _SERVER, theme.tint if job else theme.fill, theme.ink, 2)
+        if job:
+            pen.ring(server, _SERVER - 3, job.done, theme.good, 3.4)
+            if self.ring.policy == "gated":
+                self._paint_gate(pen, snapshot, job)
 
-    def _paint_gate(self, pen: Pen, node: Polling) -> None:
-        """Behind the last job that this visit will serve. Its two leaves swing shut."""
-        if self.ring.policy != "gated" or node.doing is None or node.doing.job is None:
-            return
-        waiting = len(node.queues[node.at].waiting)
-        x = self.row.x_of(min(node.allowed, self.row.in_sight(waiting) + 2))
-        quarter = (self.ring.service[0].mean if self.ring.service else node.doing.job.service) / 4
-        shut = min((node.kernel.now - node.visit_began) / quarter, 1.0) if quarter else 1.0
+    def _paint_gate(self, pen: Pen, snapshot: RingSnapshot, job: JobSnapshot) -> None:
+        """Draws a gate that swings shut behind the last job that this visit will serve."""
+        queue = round(snapshot.position)
+        x = self.row.x_of(
+            min(snapshot.allowed, self.row.in_sight(snapshot.queues[queue].length) + 2)
+        )
+        quarter = (self.ring.service[0].mean if self.ring.service else job.service) / 4
+        shut = min(snapshot.visit_age / quarter, 1.0) if quarter else 1.0
         swing = (1 - shut) * 1.2
         for side in (-1, 1):
-            hinge = self._in_queue(node.at, x, side * (HALF_HEIGHT + 2))
+            hinge = self._in_queue(queue, x, side * (HALF_HEIGHT + 2))
             reach = HALF_HEIGHT + 2
             tip = self._in_queue(
-                node.at, x - reach * math.sin(swing), side * reach * (1 - math.cos(swing))
+                queue, x - reach * math.sin(swing), side * reach * (1 - math.cos(swing))
             )
             pen.line([hinge, tip], pen.theme.theory, 4)
 
-    def state(self, node: Polling) -> str:
-        return f"{node.meter.present:,} present"
+    def status(self, snapshot: RingSnapshot) -> str:
+        return f"{snapshot.present:,} present"
 
-    def seats(self, node: Polling) -> Iterator[tuple[Job, Seat]]:
-        for index, queue in enumerate(node.queues):
-            for job, seat in self.row.seats(queue.waiting, len(queue.waiting)):
+    def seats(self, snapshot: RingSnapshot) -> Iterator[tuple[JobSnapshot, Seat]]:
+        for index, queue in enumerate(snapshot.queues):
+            for job, seat in self.row.seats(queue):
                 yield job, Seat(*self._in_queue(index, seat.x))
-        if node.doing and node.doing.pending and node.doing.job:
-            yield node.doing.job, Seat(*self._server(node))
+        if snapshot.serving:
+            yield snapshot.serving, Seat(*self._server(snapshot))
 
     def way(self, move: Move) -> Line:
         if move.node not in self.parts:
@@ -145,6 +141,6 @@ class PollingFigure(FacilityFigure):
         ]
         return enclosing([], ends)
 
-    def focus_at(self, point: Point, node: Polling) -> Focus:
+    def focus_at(self, point: Point, snapshot: RingSnapshot) -> Focus:
         inside = (part for part in self.parts if self.outline(part).holds(point))
         return Focus("node", next(inside, self.name) if len(self.parts) > 1 else self.name)

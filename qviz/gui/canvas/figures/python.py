@@ -8,10 +8,12 @@ from qviz.gui.canvas.figures.figure import Figure, NodeToDraw, Seat
 from qviz.gui.canvas.figures.queue_row import QueueRow
 from qviz.gui.canvas.geometry import Box, Line, bezier
 from qviz.gui.canvas.pen import Pen, shortened
-from qviz.kernel.job import Job
-from qviz.kernel.observer import Move
 from qviz.model.schema import PythonSpec
-from qviz.nodes.python.host import PythonHost
+from qviz.model.snapshots import (
+    JobSnapshot,
+    PythonSnapshot,
+)
+from qviz.simulation.run import Move
 
 _HALF = 26
 
@@ -32,19 +34,17 @@ class PythonFigure(Figure):
         pen.box(self.chip, pen.theme.tint, pen.theme.ink, 9, width=2)
         pen.text(self.chip.centre, "py", 16, pen.theme.ink, bold=True)
 
-    def paint_state(self, pen: Pen, node: PythonHost) -> None:
-        dropped = node.blocked + node.abandoned
-        status = f"{len(node.held):,} held" + f" · {dropped:,} dropped" * bool(dropped)
+    def paint_state(self, pen: Pen, snapshot: PythonSnapshot) -> None:
+        dropped = snapshot.blocked + snapshot.abandoned
+        status = f"{snapshot.present:,} held" + f" · {dropped:,} dropped" * bool(dropped)
         self.paint_status(pen, status, pen.theme.ink)
-        self.row.paint_count(pen, len(node.held))
-        if node.due:
-            timer, since = min(node.due.values(), key=lambda due: due[0].time)
-            share = (node.now() - since) / (timer.time - since) if timer.time > since else 1.0
+        self.row.paint_count(pen, snapshot.present)
+        if snapshot.timer is not None:
             pen.ring(self.chip.centre, _HALF - 7, 1, pen.theme.border, 3)
-            pen.ring(self.chip.centre, _HALF - 7, share, pen.theme.good, 3)
+            pen.ring(self.chip.centre, _HALF - 7, snapshot.timer, pen.theme.good, 3)
 
-    def seats(self, node: PythonHost) -> Iterator[tuple[Job, Seat]]:
-        return self.row.seats(node.held.values(), len(node.held))
+    def seats(self, snapshot: PythonSnapshot) -> Iterator[tuple[JobSnapshot, Seat]]:
+        return self.row.seats(snapshot.waiting)
 
     def way(self, move: Move) -> Line:
         if move.what == "blocked":

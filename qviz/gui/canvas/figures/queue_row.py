@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from qviz.gui.canvas.figures.figure import Seat
 from qviz.gui.canvas.geometry import Box, Point
 from qviz.gui.canvas.pen import Pen
-from qviz.kernel.job import Job
+from qviz.model.snapshots import (
+    JobSnapshot,
+    QueueSnapshot,
+)
 
 SLOT = 26
 HALF_HEIGHT = 18
@@ -55,7 +58,6 @@ class QueueRow:
             pen.box(plate, pen.theme.tint, pen.theme.accent, 12, width=1)
             pen.text((x, y), text, 13 if len(text) < 5 else 11, pen.theme.ink, bold=True)
 
-    def seats(self, jobs: Iterable[Job], waiting: int) -> Iterator[tuple[Job, Seat]]:
-        for place, job in zip(range(self.in_sight(waiting)), jobs, strict=False):
-            done = 1 - job.remaining / job.service if job.started >= 0 and job.service else 0.0
-            yield job, Seat(self.x_of(place + 0.5), self.y, done=done)
+    def seats(self, queue: QueueSnapshot) -> Iterator[tuple[JobSnapshot, Seat]]:
+        for position, job in enumerate(queue.first[: self.in_sight(queue.length)]):
+            yield job, Seat(self.x_of(position + 0.5), self.y, done=job.done)

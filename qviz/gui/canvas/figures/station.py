@@ -3,25 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 from qviz.gui.canvas.figures import station_parts
-from qviz.gui.canvas.figures.facility import FacilityFigure, joined, load_text, progress
+from qviz.gui.canvas.figures.facility import FacilityFigure, joined, load_text
 from qviz.gui.canvas.figures.figure import JOB_RADIUS, NodeToDraw, Seat
 from qviz.gui.canvas.figures.server_bank import ServerBank
-from qviz.gui.canvas.figures.waiting_room import Jobs, WaitingRoom
+from qviz.gui.canvas.figures.waiting_room import WaitingRoom
 from qviz.gui.canvas.geometry import Box, Line, enclosing, rounded
 from qviz.gui.canvas.pen import Pen
-from qviz.kernel.job import Job
-from qviz.kernel.observer import Move
 from qviz.model.distributions.definitions import Distribution
 from qviz.model.schema.station import DISCIPLINES
+from qviz.model.snapshots import (
+    JobSnapshot,
+    StationSnapshot,
+)
 from qviz.model.values.display import amount, duration
 from qviz.model.values.units import BIT_RATE
-from qviz.nodes.station.facility import Facility
-from qviz.nodes.station.station import Station
-from qviz.nodes.station.tdm import TimeDivision
+from qviz.simulation.run import Move
 
 
 class QueueingFigure(FacilityFigure):
@@ -64,9 +63,6 @@ class QueueingFigure(FacilityFigure):
         details = joined(speed, load_text(subject)) + joined(order, quantum)
         self.frame_facility(body, details, self.room.left)
 
-    def lanes(self, node: Any) -> Mapping[str, Jobs]:
-        raise NotImplementedError
-
     def paint_fixed(self, pen: Pen) -> None:
         super().paint_fixed(pen)
         for part, ends in (
@@ -78,25 +74,28 @@ class QueueingFigure(FacilityFigure):
                 part.paint_fixed(pen)
         self.room.paint_fixed(pen)
 
-    def paint_state(self, pen: Pen, node: Facility) -> None:
-        super().paint_state(pen, node)
-        self.room.paint_counts(pen, self.lanes(node))
-        if node.monitor is not None:
+    def paint_state(self, pen: Pen, snapshot: StationSnapshot) -> None:
+        super().paint_state(pen, snapshot)
+        self.room.paint_counts(pen, snapshot)
+        if self.spec.monitor:
             x = self.servers.left + 14 if self.spec.red else self.room.box.left + 14
-            station_parts.paint_monitor(pen, (x, self.body.top + 6), node.monitor)
-        if self.spec.red and node.admission:
+            station_parts.paint_monitor(
+                pen, (x, self.body.top + 6), snapshot.last_sample, self.spec.monitor.mean
+            )
+        if self.spec.red:
             station_parts.paint_red(
-                pen, next(iter(self.room.rows.values())), self.spec.red, node.admission.average
+                pen, next(iter(self.room.rows.values())), self.spec.red, snapshot.red_average
             )
 
-    def state(self, node: Any) -> str:
+    def status(self, snapshot: StationSnapshot) -> str:
         room = f" of {self.spec.capacity:,}" if self.spec.capacity < math.inf else ""
-        return f"{node.present:,}{room} present"
+        return f"{snapshot.present:,}{room} present"
 
-    def seats(self, node: Any) -> Iterator[tuple[Job, Seat]]:
-        for part, delay in ((self.processor, node.processing), (self.wire, node.propagation)):
-            if part and delay:
-                yield from part.seats(delay)
+    def seats(self, snapshot: StationSnapshot) -> Iterator[tuple[JobSnapshot, Seat]]:
+        if self.processor:
+            yield from self.processor.seats(snapshot.processing)
+        if self.wire:
+            yield from self.wire.seats(snapshot.propagating)
 
     def way(self, move: Move) -> Line:
         if move.what == "queued":
@@ -129,49 +128,41 @@ class StationFigure(QueueingFigure):
             [(x, y - self.bank.radius), (x, top), (back, top), (back, row.box.top - 1)], 10
         )
 
-    def lanes(self, node: Any) -> Mapping[str, Jobs]:
-        return node.line.lanes if self.room.labels else {"": node.line.jobs}
-
     def paint_fixed(self, pen: Pen) -> None:
         if self.interrupts and not self.room.labels:
             pen.arrow(self._way_back(0, ""), pen.theme.line, dashed=True)
         self.bank.paint_fixed(pen)
         super().paint_fixed(pen)
 
-    def paint_state(self, pen: Pen, node: Facility) -> None:
-        assert isinstance(node, Station)
-        super().paint_state(pen, node)
-        self.bank.paint_gauge(pen, node.busy)
+    def paint_state(self, pen: Pen, snapshot: StationSnapshot) -> None:
+        super().paint_state(pen, snapshot)
+        self.bank.paint_gauge(pen, snapshot.busy)
         for server in range(len(self.bank.centres)):
-            if event := node.work_of(server):
-                self.bank.paint_busy(pen, server, progress(event, node.kernel.now))
-            elif server in node.held:
+            if server in snapshot.serving:
+                self.bank.paint_busy(pen, server, snapshot.serving[server].done)
+            elif server in snapshot.held:
                 self.bank.paint_held(pen, server)
-        if isinstance(node, TimeDivision):
+        if snapshot.frame:
             above = (self.bank.centre(0)[0], self.bank.box.top - 14)
-            station_parts.paint_frame(pen, above, node, self.subject.model.classes)
+            station_parts.paint_frame(pen, above, snapshot.frame, self.subject.model.classes)
 
-    def state(self, node: Station) -> str:
-        text = super().state(node)
+    def status(self, snapshot: StationSnapshot) -> str:
+        text = super().status(snapshot)
         if self.spec.buffer is not None:
-            return f"{text}, {node.bits / 8:,.0f} of {self.spec.buffer / 8:,.0f} B waiting"
+            return (
+                f"{text}, {snapshot.waiting_bits / 8:,.0f} of {self.spec.buffer / 8:,.0f} B waiting"
+            )
         if self.bank.grid and self.room.box.width:
-            return f"{text}, {node.busy:,} of {self.spec.servers:,} servers busy"
+            return f"{text}, {snapshot.busy:,} of {self.spec.servers:,} servers busy"
         return text
 
-    def seats(self, node: Station) -> Iterator[tuple[Job, Seat]]:
-        yield from super().seats(node)
-        if self.room.labels:
-            yield from self.room.seats(self.lanes(node))
-        else:
-            for job, seat in self.room.rows[""].seats(node.line.in_order(), len(node.line.jobs)):
-                yield job, self._sized(seat, job.remaining if job.started >= 0 else job.service)
-        for server in range(len(self.bank.centres)):
-            event, place = node.work_of(server), self.bank.seat(server)
-            if place and event and event.job:
-                yield event.job, place
-            elif place and server in node.held:
-                yield node.held[server][0], place
+    def seats(self, snapshot: StationSnapshot) -> Iterator[tuple[JobSnapshot, Seat]]:
+        yield from super().seats(snapshot)
+        for job, seat in self.room.seats(snapshot):
+            yield job, self._sized(seat, job.service * (1 - job.done))
+        for server, job in sorted({**snapshot.held, **snapshot.serving}.items()):
+            if server_seat := self.bank.seat(server):
+                yield job, server_seat
 
     def _sized(self, seat: Seat, work: float) -> Seat:
         if self.spec.discipline not in ("sjf", "srpt"):

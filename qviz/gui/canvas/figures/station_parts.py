@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from qviz.gui.canvas.figures.figure import Seat
 from qviz.gui.canvas.figures.queue_row import QueueRow
 from qviz.gui.canvas.geometry import Box, Point, bezier
 from qviz.gui.canvas.pen import Pen
-from qviz.kernel.job import Job
 from qviz.model.schema.station import RedSpec
-from qviz.nodes.station.link import Delay
-from qviz.nodes.station.monitor import Monitor
-from qviz.nodes.station.tdm import TimeDivision
+from qviz.model.snapshots import (
+    FrameSnapshot,
+    JobSnapshot,
+)
 
-_MOST_IN_A_STRETCH = 40
 _FLASH = 0.3  # of the mean gap between samples
 
 
@@ -35,19 +34,15 @@ class DelayLine:
                 pen.line([(x, 15 * sign), (x, 19 * sign)], theme.ink, 1.3)
         pen.text((box.centre[0], box.top - 11), self.caption, 10, theme.muted)
 
-    def seats(self, delay: Delay) -> Iterator[tuple[Job, Seat]]:
-        box, now = self.box, delay.kernel.now
-        for event, whole in islice(delay.under_way.items(), _MOST_IN_A_STRETCH):
-            done = 1 - (event.time - now) / whole if whole else 1.0
-            if event.job is not None:
-                yield event.job, Seat(box.left + 10 + (box.width - 20) * done, 0)
+    def seats(self, jobs: Iterable[JobSnapshot]) -> Iterator[tuple[JobSnapshot, Seat]]:
+        for job in jobs:
+            yield job, Seat(self.box.left + 10 + (self.box.width - 20) * job.done, 0)
 
 
-def paint_monitor(pen: Pen, at: Point, monitor: Monitor) -> None:
-    """An eye, which lights up and says what it saw."""
+def paint_monitor(pen: Pen, at: Point, seen: tuple[float, int] | None, mean_gap: float) -> None:
+    """Draws an eye, which lights up at each sample and says what it saw."""
     x, y = at
-    seen = monitor.last_sample
-    fresh = seen and monitor.kernel.now - seen[0] <= _FLASH * monitor.gaps.distribution.mean
+    fresh = seen and seen[0] <= _FLASH * mean_gap
     shade = pen.theme.theory if fresh else pen.theme.line
     lids = [bezier([(x - 11, y), (x, y + 12 * sign), (x + 11, y)], 8) for sign in (-1, 1)]
     pen.polygon(lids[0] + lids[1][::-1], pen.theme.surface, shade, 1.6)
@@ -75,14 +70,17 @@ def paint_red(pen: Pen, row: QueueRow, red: RedSpec, average: float) -> None:
     pen.text((label, y - 15), f"RED average {average:.1f}", 10, theme.muted)
 
 
-def paint_frame(pen: Pen, centre: Point, node: TimeDivision, kinds: list[str]) -> None:
+def paint_frame(pen: Pen, centre: Point, frame: FrameSnapshot, kinds: list[str]) -> None:
     """The slots of one frame, with a cursor for the clock."""
     left, y, width = centre[0] - 30, centre[1], 60
-    for job_class, (offset, length) in islice(node.slots.items(), 30):
-        x = left + width * offset / node.frame
+    for job_class, (offset, length) in islice(frame.slots.items(), 30):
+        x = left + width * offset / frame.length
         shade = pen.theme.series[kinds.index(job_class) % len(pen.theme.series)]
         pen.box(
-            Box(x, y - 5, x + width * length / node.frame, y + 5), shade, pen.theme.surface, width=1
+            Box(x, y - 5, x + width * length / frame.length, y + 5),
+            shade,
+            pen.theme.surface,
+            width=1,
         )
-    x = left + width * (node.kernel.now % node.frame) / node.frame
+    x = left + width * frame.elapsed / frame.length
     pen.polygon([(x, y - 4), (x - 4, y - 12), (x + 4, y - 12)], pen.theme.ink)

@@ -5,14 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from qviz.gui.canvas.figures.facility import FacilityFigure, centred, joined, progress
+from qviz.gui.canvas.figures.facility import FacilityFigure, centred, joined
 from qviz.gui.canvas.figures.figure import JOB_RADIUS, NodeToDraw, Seat
 from qviz.gui.canvas.geometry import Box, Line
 from qviz.gui.canvas.pen import Pen
-from qviz.kernel.job import Job
-from qviz.kernel.observer import Move
+from qviz.model.snapshots import (
+    JobSnapshot,
+    StationSnapshot,
+)
 from qviz.model.values.display import duration, number
-from qviz.nodes.station.station import Station
+from qviz.simulation.run import Move
 
 _EXCHANGE = 26
 _MOST_DRAWN = 60
@@ -56,23 +58,22 @@ class TrunkFigure(FacilityFigure):
             for sign in (-1, 1):  # the crosspoint that stands for a switch
                 pen.line([(x + 7, -9 * sign), (x + _EXCHANGE - 7, 9 * sign)], theme.line)
 
-    def paint_state(self, pen: Pen, node: Station) -> None:
-        super().paint_state(pen, node)
-        lit = math.ceil(len(self.heights) * node.working / self.circuits)
+    def paint_state(self, pen: Pen, snapshot: StationSnapshot) -> None:
+        super().paint_state(pen, snapshot)
+        lit = math.ceil(len(self.heights) * snapshot.working / self.circuits)
         for circuit, y in enumerate(self.heights):
-            if circuit < lit if self.gauge else node.work_of(circuit):
+            if circuit < lit if self.gauge else circuit in snapshot.serving:
                 ends = [(self.ends[0] + 3, y), (self.ends[1] - 3, y)]
                 pen.line(ends, pen.theme.good, self.stroke)
 
-    def state(self, node: Station) -> str:
-        return f"{node.working:,} of {self.circuits:,} circuits busy"
+    def status(self, snapshot: StationSnapshot) -> str:
+        return f"{snapshot.working:,} of {self.circuits:,} circuits busy"
 
-    def seats(self, node: Station) -> Iterator[tuple[Job, Seat]]:
+    def seats(self, snapshot: StationSnapshot) -> Iterator[tuple[JobSnapshot, Seat]]:
         left, right = self.ends[0] + self.radius + 1, self.ends[1] - self.radius - 1
         for circuit, y in enumerate(() if self.gauge else self.heights):
-            if (departure := node.work_of(circuit)) and departure.job:
-                x = left + (right - left) * progress(departure, node.kernel.now)
-                yield departure.job, Seat(x, y, self.radius)
+            if job := snapshot.serving.get(circuit):
+                yield job, Seat(left + (right - left) * job.done, y, self.radius)
 
     def way(self, move: Move) -> Line:
         y = self.heights[move.server % len(self.heights)]

@@ -3,26 +3,26 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Reversible, Sized
-from typing import Protocol
+from collections.abc import Iterator
 
 from qviz.gui.canvas.figures.facility import centred
 from qviz.gui.canvas.figures.figure import NodeToDraw, Seat
 from qviz.gui.canvas.figures.queue_row import QueueRow
 from qviz.gui.canvas.geometry import Box, Line, enclosing, sweep
 from qviz.gui.canvas.pen import Pen, shortened
-from qviz.kernel.job import Job
 from qviz.model.network.traffic import class_names
 from qviz.model.schema import StationSpec
+from qviz.model.snapshots import (
+    MOST_LANES,
+    JobSnapshot,
+    QueueSnapshot,
+    StationSnapshot,
+)
 from qviz.model.values.display import number
 
 LANE_PITCH = 56
 _BY_CLASS = ("priority", "preemptive", "gps", "fq", "wfq", "tdm")
-_MOST_LANES = 5
 _FAN = 30
-
-
-class Jobs(Sized, Reversible[Job], Protocol): ...
 
 
 class WaitingRoom:
@@ -66,20 +66,23 @@ class WaitingRoom:
         for row in self.rows.values():
             row.paint_fixed(pen)
 
-    def paint_counts(self, pen: Pen, lanes: Mapping[str, Jobs]) -> None:
-        for job_class, row in self.rows.items():
-            row.paint_count(pen, len(lanes.get(job_class, ())))
+    def _queues(self, snapshot: StationSnapshot) -> Iterator[tuple[QueueRow, QueueSnapshot]]:
+        queues = snapshot.lanes if self.labels else {"": snapshot.waiting}
+        return ((row, queues[name]) for name, row in self.rows.items() if name in queues)
 
-    def seats(self, lanes: Mapping[str, Jobs]) -> Iterator[tuple[Job, Seat]]:
-        for job_class, row in self.rows.items():
-            jobs = lanes.get(job_class, ())
-            yield from row.seats(jobs, len(jobs))
+    def paint_counts(self, pen: Pen, snapshot: StationSnapshot) -> None:
+        for row, queue in self._queues(snapshot):
+            row.paint_count(pen, queue.length)
+
+    def seats(self, snapshot: StationSnapshot) -> Iterator[tuple[JobSnapshot, Seat]]:
+        for row, queue in self._queues(snapshot):
+            yield from row.seats(queue)
 
 
 def _lane_labels(subject: NodeToDraw, spec: StationSpec) -> dict[str, str]:
     traffic = subject.model.traffic(subject.name)
     classes = class_names(traffic)
-    if spec.discipline not in _BY_CLASS or not 1 < len(classes) <= _MOST_LANES:
+    if spec.discipline not in _BY_CLASS or not 1 < len(classes) <= MOST_LANES:
         return {}
     if spec.discipline in ("priority", "preemptive"):
         ranks = {

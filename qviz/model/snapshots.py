@@ -1,0 +1,102 @@
+"""The state of a node at one moment, as plain data for its figure to draw.
+
+A snapshot counts every job, but lists only as many as a figure can show, so its cost does not
+grow with a queue. Any kind of run can make one: nothing here refers to the simulator.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+MOST_WAITING, MOST_LANES, MOST_SERVERS, MOST_DELAYED = 12, 5, 70, 40
+"""How many jobs of a queue, queues of a station, servers, and jobs of a delay are listed."""
+
+Fact = tuple[str, str]
+"""A label and a value, for one row of the inspector."""
+
+
+class JobSnapshot(NamedTuple):
+    """A job, with the share of its service, or of its delay, that is `done`."""
+
+    number: int
+    job_class: str
+    service: float = 0.0
+    done: float = 0.0
+
+
+class QueueSnapshot(NamedTuple):
+    """How many jobs there are, and the first few in order."""
+
+    length: int = 0
+    first: Sequence[JobSnapshot] = ()
+
+
+class FrameSnapshot(NamedTuple):
+    """A frame of time division, and how far into it the clock is."""
+
+    length: float
+    elapsed: float
+    slots: Mapping[str, tuple[float, float]]  # by class, the offset and the length
+
+
+@dataclass(kw_only=True, slots=True)
+class Snapshot:
+    """The counts that any node can give. Totals date from when statistics restarted."""
+
+    present: int = 0
+    departed: int = 0
+    blocked: int = 0
+    abandoned: int = 0
+    lost: int = 0
+
+
+@dataclass(kw_only=True, slots=True)
+class SourceSnapshot(Snapshot):
+    """A source of jobs."""
+
+    on: int | None = None  # how many copies are in a burst, where that was counted
+
+
+@dataclass(kw_only=True, slots=True)
+class QueueingSnapshot(Snapshot):
+    """A node at which jobs wait."""
+
+    waiting: QueueSnapshot = field(default_factory=QueueSnapshot)
+
+
+@dataclass(kw_only=True, slots=True)
+class PythonSnapshot(QueueingSnapshot):
+    """A node written in Python."""
+
+    timer: float | None = None  # the share of its next timer that has run
+
+
+@dataclass(kw_only=True, slots=True)
+class StationSnapshot(QueueingSnapshot):
+    """A station or a trunk. Servers are numbered from 0."""
+
+    lanes: Mapping[str, QueueSnapshot] = field(default_factory=dict)  # those waiting, by class
+    waiting_bits: float = 0.0
+    busy: int = 0
+    working: int = 0  # the busy servers that are not holding a finished job
+    serving: Mapping[int, JobSnapshot] = field(default_factory=dict)  # by server
+    held: Mapping[int, JobSnapshot] = field(default_factory=dict)  # finished, by server
+    sharing: QueueSnapshot = field(default_factory=QueueSnapshot)  # served together, oldest first
+    processing: Sequence[JobSnapshot] = ()
+    propagating: Sequence[JobSnapshot] = ()
+    last_sample: tuple[float, int] | None = None  # how long ago the monitor looked, and its count
+    red_average: float = 0.0
+    frame: FrameSnapshot | None = None
+
+
+@dataclass(kw_only=True, slots=True)
+class RingSnapshot(Snapshot):
+    """A polling system. Queues are numbered from 0."""
+
+    queues: Sequence[QueueSnapshot]
+    position: float  # the server's: 1.5 is halfway from queue 1 to queue 2
+    serving: JobSnapshot | None
+    allowed: float  # how many more jobs this visit may serve
+    visit_age: float

@@ -1,0 +1,127 @@
+"""A station's state, as a snapshot for its figure and as facts for the inspector."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterator, Mapping
+from itertools import chain, islice
+from typing import TYPE_CHECKING
+
+from qviz.kernel.job import Job
+from qviz.model.snapshots import (
+    MOST_DELAYED,
+    MOST_LANES,
+    MOST_SERVERS,
+    MOST_WAITING,
+    Fact,
+    FrameSnapshot,
+    JobSnapshot,
+    QueueSnapshot,
+    StationSnapshot,
+)
+from qviz.model.values.display import duration
+from qviz.nodes.snapshot import (
+    MOST_FACTS,
+    job_snapshot,
+    job_text,
+    queue_snapshot,
+    served_snapshot,
+    waiting_facts,
+)
+from qviz.nodes.station.queues import ClassQueues
+
+if TYPE_CHECKING:
+    from qviz.nodes.station.facility import Facility
+    from qviz.nodes.station.link import Delay
+    from qviz.nodes.station.sharing import ProcessorSharing
+    from qviz.nodes.station.station import Station
+    from qviz.nodes.station.tdm import TimeDivision
+
+Lanes = Mapping[str, Collection[Job]]
+
+
+def facility_snapshot(node: Facility) -> StationSnapshot:
+    """The counts, and the parts that surround the queue and the servers."""
+    sample = node.monitor.last_sample if node.monitor else None
+    return StationSnapshot(
+        present=node.present,
+        departed=node.departed,
+        blocked=node.blocked,
+        abandoned=node.abandoned,
+        lost=node.errors.lost if node.errors else 0,
+        busy=node.busy,
+        working=node.busy,
+        processing=_delayed(node.processing),
+        propagating=_delayed(node.propagation),
+        last_sample=sample and (node.kernel.now - sample[0], sample[1]),
+        red_average=node.admission.average if node.admission else 0.0,
+    )
+
+
+def station_snapshot(node: Station) -> StationSnapshot:
+    snapshot, now = facility_snapshot(node), node.kernel.now
+    snapshot.waiting = queue_snapshot(node.line.in_order(), len(node.line.jobs))
+    snapshot.waiting_bits, snapshot.working = node.bits, node.working
+    if isinstance(node.line, ClassQueues):
+        snapshot.lanes = _lane_snapshots(node.line.lanes)
+    events = dict(enumerate(node.serving[:MOST_SERVERS]))
+    snapshot.serving = {server: served_snapshot(e, now) for server, e in events.items() if e}
+    snapshot.held = {
+        server: job_snapshot(node.held[server][0], 1.0) for server in events if server in node.held
+    }
+    return snapshot
+
+
+def tdm_snapshot(node: TimeDivision) -> StationSnapshot:
+    snapshot = station_snapshot(node)
+    snapshot.frame = FrameSnapshot(node.frame, node.kernel.now % node.frame, node.slots)
+    return snapshot
+
+
+def sharing_snapshot(node: ProcessorSharing, lanes: Lanes) -> StationSnapshot:
+    snapshot, shared = facility_snapshot(node), len(node.active)
+    snapshot.waiting = queue_snapshot(chain.from_iterable(lanes.values()), node.present - shared)
+    snapshot.lanes = _lane_snapshots(lanes)
+    first = [job_snapshot(job, done) for job, done in islice(node.progress(), MOST_WAITING)]
+    snapshot.sharing = QueueSnapshot(shared, first)
+    return snapshot
+
+
+def _lane_snapshots(lanes: Lanes) -> dict[str, QueueSnapshot]:
+    shown = lanes if len(lanes) <= MOST_LANES else {}
+    return {job_class: queue_snapshot(jobs, len(jobs)) for job_class, jobs in shown.items()}
+
+
+def _delayed(delay: Delay | None) -> list[JobSnapshot]:
+    if delay is None:
+        return []
+    return [
+        job_snapshot(event.job, 1 - (event.time - delay.kernel.now) / whole if whole else 1.0)
+        for event, whole in islice(delay.under_way.items(), MOST_DELAYED)
+        if event.job is not None
+    ]
+
+
+def presence_fact(node: Facility) -> Fact:
+    room = f" of {node.capacity:,.0f}" if node.capacity < math.inf else ""
+    return "Present", f"{node.present:,}{room}, {node.busy:,} in service"
+
+
+def station_facts(node: Station) -> Iterator[Fact]:
+    now = node.kernel.now
+    yield presence_fact(node)
+    for event in islice(filter(None, node.serving), MOST_FACTS):
+        job = event.job
+        assert job is not None
+        state = f"{duration(event.time - now + job.remaining)} of {duration(job.service)} left"
+        yield f"Server {job.server + 1}", job_text(job, state)
+    for server, (job, target) in islice(node.held.items(), MOST_FACTS):
+        yield f"Server {server + 1}", job_text(job, f"held for {node.kernel.nodes[target].name}")
+    yield from waiting_facts(node.line.in_order(), now)
+
+
+def sharing_facts(node: ProcessorSharing, lanes: Lanes) -> Iterator[Fact]:
+    yield presence_fact(node)
+    for job, done in islice(node.progress(), MOST_FACTS):
+        yield "Sharing", job_text(job, f"{done:.0%} of {duration(job.service)} done")
+    yield from waiting_facts(chain.from_iterable(lanes.values()), node.kernel.now)
