@@ -17,6 +17,8 @@ FIRST_MODEL = "mm1"
 
 @dataclass(frozen=True)
 class BuiltIn:
+    """A model that ships with qviz."""
+
     name: str
     group: str
     path: Path
@@ -28,7 +30,7 @@ class BuiltIn:
 
 @cache
 def built_ins() -> dict[str, BuiltIn]:
-    """By name, in teaching order."""
+    """The built-in models by name, in teaching order."""
     folder = RESOURCES / "models"
     groups = tomllib.loads((RESOURCES / "catalog.toml").read_text(encoding="utf-8"))
     return {

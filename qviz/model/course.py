@@ -16,6 +16,8 @@ MOST_LESSONS = 500
 
 @dataclass(frozen=True)
 class CourseEntry:
+    """One lesson in the list of a course."""
+
     path: Path
     group: str
     title: str
@@ -31,7 +33,7 @@ class CourseEntry:
 
 
 def _entry(path: Path, group: str) -> CourseEntry | None:
-    """Only the text is read, so that listing opens no trace. Other TOML files are no lessons."""
+    """A file's entry, or None if it is no model. Only its text is read, and none of its traces."""
     try:
         document = read_document(path)
     except ModelError as error:
@@ -48,7 +50,7 @@ def built_in_course() -> list[CourseEntry]:
 
 
 def _by_number(path: Path) -> list[tuple[int, str]]:
-    """So that "week 2" comes before "week 10"."""
+    """A sort key that puts "week 2" before "week 10"."""
     return [
         (int(n or 0), rest) for n, rest in re.findall(r"([0-9]*)([^0-9]*)", path.name.casefold())
     ]

@@ -35,7 +35,7 @@ class Context:
 
 
 class Reader(ABC):
-    """Used in `Annotated`, it replaces pydantic's own conversion of the field."""
+    """Turns a value from a file into a field's value. It is used in `Annotated`."""
 
     @abstractmethod
     def read(self, value: object, context: Context) -> Any: ...
@@ -77,6 +77,8 @@ class Amount(Reader):
 
 @dataclass(frozen=True)
 class Probability(Reader):
+    """A number from 0 to 1."""
+
     def read(self, value: object, context: Context) -> float:
         number = evaluate(as_tree(value), context.scope).expect(NUMBER)
         if not 0 <= number <= 1:
@@ -109,6 +111,8 @@ class Count(Reader):
 
 @dataclass(frozen=True)
 class Random(Reader):
+    """A distribution, or a bare value as a constant."""
+
     dimension: Dimension = TIME
 
     def read(self, value: object, context: Context) -> Distribution:
@@ -117,6 +121,8 @@ class Random(Reader):
 
 @dataclass(frozen=True)
 class Text(Reader):
+    """A string."""
+
     def read(self, value: object, context: Context) -> str:
         if not isinstance(value, str):
             raise ModelError(f"expected text in quotes, not {quoted(value)}")
@@ -130,6 +136,8 @@ class Target(Text):
 
 @dataclass(frozen=True)
 class OneOf(Reader):
+    """One of some words, in any case."""
+
     choices: tuple[str, ...]
 
     def read(self, value: object, context: Context) -> str:
@@ -141,6 +149,8 @@ class OneOf(Reader):
 
 @dataclass(frozen=True)
 class Position(Reader):
+    """A point, [x, y]."""
+
     def read(self, value: object, context: Context) -> tuple[float, float]:
         if not isinstance(value, list | tuple) or len(value) != 2:
             raise ModelError(f"expected [x, y], not {quoted(value)}")
@@ -158,6 +168,8 @@ ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class Routes(Reader):
+    """One node's name, or a table of names with their shares."""
+
     def read(self, value: object, context: Context) -> Routing:
         if isinstance(value, str):
             return ((value, 1.0),)

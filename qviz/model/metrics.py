@@ -24,7 +24,7 @@ class Metric:
 
 class _Metrics(dict[str, Metric]):
     def __missing__(self, name: str) -> Metric:
-        """One that a Python node records."""
+        """Makes up the title of a metric that a Python node records."""
         words = name.replace("_", " ")
         return Metric(f"{words[:1].upper()}{words[1:]}, mean")
 

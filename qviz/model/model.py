@@ -32,6 +32,8 @@ _ENDS = {"until", "events", "precision"}
 
 @dataclass(frozen=True, eq=False)
 class Model:
+    """A checked, immutable description of a system: its nodes, parameters and plan for a run."""
+
     title: str
     notes: str
     noun: str
@@ -139,7 +141,7 @@ class Model:
         return self
 
     def spec(self, place: str) -> NodeSpec:
-        """Of a node, or of the node that a place such as `ring.2` is part of."""
+        """The spec of a node, or of the node that a place such as `ring.2` is part of."""
         return self.nodes[owner(self.nodes, place)]
 
     def label(self, place: str) -> str:
@@ -253,13 +255,13 @@ def _same_error(error: ModelError, document: Mapping[str, object], origin: Origi
 def _build(
     document: Mapping[str, object], origin: Origin, settings: Settings, running: Model | None = None
 ) -> Model:
-    """A model that is already `running` keeps its plan: the end, the warm-up and the changes."""
+    """Reads a description. A model that is already `running` keeps its end, warm-up and changes."""
     check_document(document)
     parameters = under("parameters", read_parameters, document.get("parameters", {}), settings)
     folder = origin.path and origin.path.parent
     context = Context(scope_of(parameters), folder, origin.files, origin.classes)
-    shelf = running.assembly.shelf if running else FileCache()
-    assembly = under("nodes", Assembly, document.get("nodes", {}), context, origin, shelf)
+    file_cache = running.assembly.file_cache if running else FileCache()
+    assembly = under("nodes", Assembly, document.get("nodes", {}), context, origin, file_cache)
     nodes = assembly.nodes
     if running is not None:
         if running.run.generator is not None:

@@ -13,7 +13,7 @@ from qviz.model.files.toml import line_of
 
 @dataclass(frozen=True)
 class Origin:
-    """For messages, for finding files beside the model, and for consent."""
+    """Where a model came from: for messages, for finding files beside it, and for consent."""
 
     name: str
     text: str = ""

@@ -35,7 +35,7 @@ def check_keys(table: Mapping[str, object], known: list[str]) -> None:
 
 
 def keys_of(spec: type[Table]) -> dict[str, FieldInfo]:
-    """By the names that a file uses."""
+    """A table's fields, by the names that a file uses."""
     return {field.alias or name: field for name, field in spec.model_fields.items()}
 
 

@@ -16,6 +16,8 @@ Kind = Literal["exact", "approximate", "unstable", "none"]
 
 @dataclass(frozen=True)
 class Prediction:
+    """What theory says of one metric, and how far that can be trusted."""
+
     kind: Kind
     value: float | None = None
     formula: str = ""
@@ -38,7 +40,7 @@ def unknown(reason: str) -> Prediction:
 
 
 def exactly(formula: str, values: Mapping[str, float]) -> dict[str, Prediction]:
-    """A value of NaN is one that the formula does not give."""
+    """Exact predictions from one formula's values. It leaves out any that is NaN."""
     infinite = "A service or switchover time has infinite variance, so this mean is infinite."
     return {
         metric: Prediction("exact", float(value), formula)
@@ -51,6 +53,8 @@ def exactly(formula: str, values: Mapping[str, float]) -> dict[str, Prediction]:
 
 @dataclass(frozen=True)
 class NodeTheory:
+    """The predictions for one node, or for one class of its jobs."""
+
     otherwise: Prediction  # for every metric that has no prediction of its own
     predictions: Mapping[str, Prediction] = field(default_factory=dict)
     states: Floats | None = None  # pₙ from n = 0, up to where the rest is negligible

@@ -25,7 +25,7 @@ _BROKEN = "The formula does not hold for these values."
 
 @dataclass(frozen=True)
 class Quote:
-    """`value` is None where theory has none. `doubt` says why, or why it is approximate."""
+    """A number for a lesson's text, or None. `doubt` says why it is missing or approximate."""
 
     value: float | None
     scale: Scale
@@ -36,7 +36,7 @@ class Quote:
 
 
 def quote(model: Model, blank: str) -> Quote:
-    """`blank` is arithmetic over parameters and theory's values, and perhaps `| unit`."""
+    """Evaluates a blank: arithmetic over parameters and theory's values, and perhaps `| unit`."""
     text, _, unit = (part.strip() for part in blank.partition("|"))
     scope, used = dict(scope_of(model.parameters)), list[tuple[str, Prediction]]()
 
@@ -93,7 +93,7 @@ def _scale(unit: str, quantity: Quantity) -> Scale:
 
 
 def filled(model: Model, text: str) -> str:
-    """Prose. A value that is only approximate says so."""
+    """Prose with its blanks filled in. A value that is only approximate says so."""
 
     def words(found: re.Match[str]) -> str:
         value = quote(model, found[1])
@@ -109,7 +109,7 @@ def as_latex(value: Quote) -> str:
 
 
 def _without_working(formula: str) -> str:
-    """Up to the last equals sign, outside any braces, before the first blank."""
+    """A formula's symbols alone: up to the last equals sign before its first blank."""
     symbols = formula.partition("<<")[0]
     signs = (found.start() for found in re.finditer(r"=|\\approx", symbols))
     outer = [at for at in signs if symbols.count("{", 0, at) == symbols.count("}", 0, at)]

@@ -28,13 +28,13 @@ SIGHTINGS = 25
 _MOST_DRAWS = 1e12  # no run has more
 _MINOR_SHARE = 0.05  # of a node's arrivals; a source with less can matter only by its work
 
-Lump = tuple[float, Distribution, float]
+WorkArrival = tuple[float, Distribution, float]
 """Work that comes at one go: how many a second, its distribution, and a factor on that."""
 
 
 @dataclass(frozen=True)
 class TimeScales:
-    """Times are in seconds. What the model does not tell is 0, or None."""
+    """What a model tells of how slowly one node settles. What it does not tell is 0, or None."""
 
     relaxation: float = 0.0
     """For how long the length of the queue stays correlated with itself."""
@@ -65,7 +65,7 @@ class TimeScales:
 
 @lru_cache(maxsize=32)
 def time_scales(model: Model) -> dict[str, TimeScales]:
-    """For each node that has results."""
+    """The time scales of each node that has results."""
     theories = analyse(model)
     return {name: _of_node(model, name, theories) for name in model.nodes if name in theories}
 
@@ -76,9 +76,9 @@ def draws_needed(distribution: Distribution) -> float:
 
 
 @lru_cache(maxsize=256)
-def _needed(lumps: tuple[Lump, ...], power: int) -> float:
-    """The time to meet enough of the lumps that make up half the variance of Σ lump^power."""
-    spreads = [(rate, points(of) or ([of.mean], [1.0]), factor) for rate, of, factor in lumps]
+def _needed(arrivals: tuple[WorkArrival, ...], power: int) -> float:
+    """The time to meet enough of the arrivals that make up half the variance of Σ work^power."""
+    spreads = [(rate, points(of) or ([of.mean], [1.0]), factor) for rate, of, factor in arrivals]
     sizes = np.concatenate([np.multiply(values, factor) for _, (values, _), factor in spreads])
     rates = np.concatenate([np.multiply(weights, rate) for rate, (_, weights), _ in spreads])
     if not sizes.any():
@@ -95,15 +95,15 @@ def _of_node(model: Model, name: str, theories: Mapping[str, NodeTheory]) -> Tim
     rates = theory.arrivals or _nominal_rates(model, name)
     rate, feeding = math.fsum(rates.values()), sources({o: model.nodes[o] for o in rates})
     cases = list(_cases(model, name, rates, theories))
-    # The lumps' rates are for each arrival here, so that what they need is a number of arrivals.
-    lumps = tuple((r / rate, *rest) for case in cases for r, *rest in _lumps(case))
+    # The arrivals' rates are for each arrival here, so that what they need is a number of arrivals.
+    arrivals = tuple((r / rate, *rest) for case in cases for r, *rest in _work_arrivals(case))
     others = [draws_needed(each) for each in _other_times(spec)]
     others += [
         rate * _time_for_gaps(source)
         for origin, source in feeding.items()
         if rates[origin] >= _MINOR_SHARE * rate
     ]
-    for_rates = max([_needed(lumps, 1) if lumps else 0.0, *others])
+    for_rates = max([_needed(arrivals, 1) if arrivals else 0.0, *others])
     blocks = any(map(_long_job_blocks, cases))
     lone = cases[0] if isinstance(spec, FacilitySpec) and cases and theory.arrivals else None
     erlangs = math.fsum(case.erlangs for case in cases)
@@ -115,7 +115,7 @@ def _of_node(model: Model, name: str, theories: Mapping[str, NodeTheory]) -> Tim
         relaxation=relaxation,
         service=erlangs / rate if rate else 0.0,
         jobs_for_rates=for_rates,
-        jobs_for_delays=max(for_rates, _needed(lumps, 2) if blocks else 0.0),
+        jobs_for_delays=max(for_rates, _needed(arrivals, 2) if blocks else 0.0),
         rate=rate,
         present=theory["in_system"].value or erlangs,
         draining=_draining(lone) if lone else None,
@@ -126,7 +126,7 @@ def _of_node(model: Model, name: str, theories: Mapping[str, NodeTheory]) -> Tim
 
 
 def _nominal_rates(model: Model, name: str) -> dict[str, float]:
-    """Where theory has lost track of the flow: as if each source sent all its jobs this way."""
+    """Rates for where theory has lost the flow, as if each source sent all its jobs this way."""
     specs = {traffic.origin: model.nodes[traffic.origin] for traffic in model.traffic(name)}
     drawn = {o: s.rate for o, s in sources(specs).items() if s.interarrival and s.rate}
     return drawn or {o: 1.0 for o, spec in specs.items() if not isinstance(spec, SourceSpec)}
@@ -157,8 +157,8 @@ def _cases(
             yield Case(model, name, station, Flow(drawn))
 
 
-def _lumps(case: Case) -> Iterator[Lump]:
-    """Single jobs, batches and bursts."""
+def _work_arrivals(case: Case) -> Iterator[WorkArrival]:
+    """The ways in which work comes at one go: single jobs, batches and bursts."""
     for origin, part in case.work.parts.items():
         rate, source = case.inflow.rates[origin], case.model.nodes[origin]
         yield rate, part.distribution, part.scale
@@ -209,7 +209,7 @@ def _bunches(source: SourceSpec) -> bool:
 
 
 def _relaxation(case: Case) -> float:
-    """That of a Brownian motion with the same drift and variance as the work present.
+    """A station's relaxation time: that of a Brownian motion that moves as its work does.
 
     For M/M/1 it is 2ρE[S] / (1 − ρ)². A finite room cuts it short.
     """
@@ -227,7 +227,7 @@ def _relaxation(case: Case) -> float:
 
 
 def _ring_relaxation(spec: PollingSpec, cases: list[Case]) -> float:
-    """Likewise for polling. Under limited service, the laps that jobs need take up capacity."""
+    """A polled ring's relaxation time. Under limited service, laps take up capacity."""
     lap = math.fsum(each.mean for each in spec.switchovers)
     spare = 1 - math.fsum(case.erlangs for case in cases)
     if spec.policy == "limited":

@@ -70,7 +70,7 @@ def _unused(stem: str, taken: Collection[str]) -> str:
 
 
 def add(text: str, kind: str, position: list[int]) -> tuple[str, str]:
-    """The text, and the new node's name."""
+    """Adds a node of this type. Returns the text and the node's name."""
     name = _unused(kind, _nodes(text))
     table = {"type": kind, **NODE_TYPES[kind].starter, "position": position}
     return put(text, ("nodes", name), table, table=True), name
@@ -96,7 +96,7 @@ def _evenly(targets: list[str]) -> object:
 
 
 def connect(text: str, sender: str, receiver: str) -> str:
-    """A further link shares the jobs evenly, unless shares were given; then it gets the rest."""
+    """Links two nodes. A further link shares the jobs evenly, or gets what given shares leave."""
     nodes = _nodes(text)
     if not (spec := spec_type_of(nodes[receiver])).receives:
         raise ModelError(spec.why_it_cannot_receive(receiver))
@@ -113,7 +113,7 @@ def connect(text: str, sender: str, receiver: str) -> str:
 
 
 def _retarget(text: str, link: Link, target: str | None) -> str:
-    """None removes the link."""
+    """Points a link at another node, or with None removes it."""
     path = ("nodes", link.sender, link.key)
     given = value_at(tomllib.loads(text), path)
     value: Any = target
@@ -147,7 +147,7 @@ def remove(text: str, name: str) -> str:
 
 
 def renamed(text: str, old: str, new: str) -> str:
-    """Whatever names the node follows it."""
+    """Renames a node, and changes whatever names it."""
     nodes = _nodes(text)
     if new == old:
         return text

@@ -19,7 +19,7 @@ Path = tuple[str, ...]
 
 
 def literal(value: object) -> str:
-    """As it would stand after an equals sign."""
+    """A value as TOML text, as it would stand after an equals sign."""
     if isinstance(value, Mapping):
         pairs = ", ".join(f"{_dotted((key,))} = {literal(item)}" for key, item in value.items())
         return f"{{ {pairs} }}" if pairs else "{}"
@@ -75,7 +75,7 @@ def _holder(document: Any, path: Path, new: Any = dict) -> Any:
 
 
 def put(text: str, path: Path, value: object, *, table: bool = False) -> str:
-    """With `table`, a new mapping gets a header of its own."""
+    """Sets one key. With `table`, a new mapping gets a header of its own."""
     wanted, lines = tomllib.loads(text), text.rstrip("\n").split("\n")
     known = path[-1] in _holder(wanted, path)
     _holder(wanted, path)[path[-1]] = value

@@ -35,10 +35,15 @@ class FileCache:
 
 
 class Assembly:
-    """Names are in full, as `box.node`. The name of a file within a box is `box\\0file`."""
+    """A model's nodes as they are read, with its boxes opened and its files listed.
 
-    def __init__(self, value: object, context: Context, origin: Origin, shelf: FileCache) -> None:
-        self.origin, self.shelf = origin, shelf
+    Names are in full, as `box.node`. The name of a file within a box is `box\\0file`.
+    """
+
+    def __init__(
+        self, value: object, context: Context, origin: Origin, file_cache: FileCache
+    ) -> None:
+        self.origin, self.file_cache = origin, file_cache
         self.written: dict[str, NodeSpec] = {}  # boxes and nodes alike, before they are joined
         self.tables: dict[str, Mapping[str, object]] = {}
         self.files: dict[str, Path] = {}
@@ -88,7 +93,7 @@ class Assembly:
         return spec
 
     def _with_class(self, spec: PythonSpec, text: str) -> PythonSpec:
-        code, classes = spec.code, self.shelf.classes
+        code, classes = spec.code, self.file_cache.classes
         if code.path is None:
             kind: object = dict(self.origin.classes)[text]
         elif self.origin.allows(code.path):
@@ -110,10 +115,10 @@ class Assembly:
             raise ModelError(f"{path.name} includes itself: {chain}", ("file",))
         if len(place) > MAX_DEPTH:
             raise ModelError(f"boxes may be nested at most {MAX_DEPTH} deep", ("file",))
-        if path not in self.shelf.documents:
+        if path not in self.file_cache.documents:
             with Origin(str(spec.file)).blamed():
-                self.shelf.documents[path] = parse_toml(read_text(path, MAX_MODEL_BYTES))
-        document, text = self.shelf.documents[path]
+                self.file_cache.documents[path] = parse_toml(read_text(path, MAX_MODEL_BYTES))
+        document, text = self.file_cache.documents[path]
         inner, declared = Origin(str(spec.file), text), document.get("parameters", {})
         with inner.blamed():
             check_document(document)

@@ -70,7 +70,7 @@ def _check_link(nodes: Nodes, target: str, key: Key) -> None:
 
 
 def _check_instant_ways(nodes: Nodes) -> None:
-    """Routers and overflows pass a job on within one event, so their chains must be short."""
+    """Refuses a loop of nodes that take no time, and a very long chain of overflows."""
     routers = {name: spec for name, spec in nodes.items() if spec.passes_at_once}
     named = (key[1:] for spec in routers.values() for key, _ in spec.links())
     for job_class in {"", *(str(each) for key in named for each in key)}:

@@ -79,7 +79,7 @@ def class_names(traffic: list[Traffic]) -> list[str]:
 
 
 def measured_classes(traffic: list[Traffic]) -> list[str]:
-    """Those that get statistics of their own: named classes, and flows if there are a few."""
+    """The classes that get statistics of their own: named ones, and flows if there are a few."""
     names = class_names(traffic)
     few = 1 < len(names) <= _MOST_UNNAMED_CLASSES
     return names if few or any(each.named for each in traffic) else []

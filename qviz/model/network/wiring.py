@@ -12,7 +12,7 @@ from qviz.model.schema.base import routing_through
 
 
 def flatten(declared: Nodes, contents: Mapping[str, Nodes]) -> dict[str, NodeSpec]:
-    """`contents` has the nodes of each box among those `declared`, already flat."""
+    """Replaces each box by its nodes. `contents` has the nodes of each box, already flat."""
     fed = {target for spec in declared.values() for _, target in spec.links()}
     nodes: dict[str, NodeSpec] = {}
     ways: dict[str, Routing] = {}  # where each name that is no node leads
@@ -42,7 +42,7 @@ def flatten(declared: Nodes, contents: Mapping[str, Nodes]) -> dict[str, NodeSpe
 def _unpack(
     box: str, spec: BoxSpec, inner: Nodes, fed: bool, ways: dict[str, Routing]
 ) -> dict[str, NodeSpec]:
-    """Its nodes under their full names, less its entry and its exit, which go into `ways`."""
+    """A box's nodes under their full names. Its entry and its exit go into `ways` instead."""
     entry = under("entry", _entry, spec, inner) if fed or spec.entry else None
     sink = under("exit", _exit, spec, inner) if spec.to or spec.exit else None
     entry, sink = entry if fed else None, sink if spec.to else None
@@ -90,7 +90,7 @@ def _exit(spec: BoxSpec, inner: Nodes) -> str | None:
 
 
 def _moved(box: str, outer: BoxSpec, name: str, spec: NodeSpec, unnamed: set[str]) -> NodeSpec:
-    """A source that names no class lends its own name, so tables by class follow it."""
+    """A node as it is inside a box, with the names of its targets and classes in full."""
     spec = spec.rerouted(lambda place: ((f"{box}.{place}", 1.0),))
     update: dict[str, object] = {}
     if spec.label or outer.label:

@@ -13,6 +13,8 @@ from qviz.model.values.units import NUMBER, Quantity
 
 @dataclass(frozen=True)
 class Balking:
+    """The chance that an arrival declines to join, as an expression in the number present."""
+
     tree: Tree
     parameters: tuple[tuple[str, Quantity], ...]
 
@@ -21,7 +23,7 @@ class Balking:
         return "n" not in names_in(self.tree)
 
     def chance(self, present: int) -> float:
-        """Kept within 0 and 1, so that `n / 10` means certainty from ten on."""
+        """Its value, kept within 0 and 1, so that `n / 10` means certainty from ten on."""
         scope = dict(self.parameters) | {"n": Quantity(float(present))}
         try:
             return min(max(evaluate(self.tree, scope).expect(NUMBER), 0.0), 1.0)
@@ -31,6 +33,8 @@ class Balking:
 
 @dataclass(frozen=True)
 class BalkingReader(Reader):
+    """Reads a `Balking`, and tries it for small numbers present."""
+
     def read(self, value: object, context: Context) -> Balking:
         tree = as_tree(value)
         if "n" not in names_in(tree):

@@ -112,7 +112,7 @@ class CellularSpec(SenderSpec):
 
     @cached_property
     def grid(self) -> Grid:
-        """Gauss-Markov mobiles wrap unless told otherwise, or unless the layout cannot."""
+        """The field's geometry. Gauss-Markov mobiles wrap by default, if the layout can."""
         hexagonal = self.layout == "hex"
         if self.paths is not None:
             return covering(hexagonal, self.paths.extent, self.rows, self.columns, self.radius)

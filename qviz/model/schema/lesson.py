@@ -26,6 +26,8 @@ class _Settings(Reader):
 
 
 class TrySpec(Table):
+    """One thing for a student to try: some settings, and what to notice."""
+
     label: Annotated[str, Text()] = Field(description="The words on the button")
     settings: Annotated[Mapping[str, object], _Settings()] = Field(
         alias="set", description="The parameters that differ from the file's"
@@ -44,6 +46,8 @@ class _Tries(Reader):
 
 
 class LessonSpec(Table):
+    """The [lesson] table."""
+
     question: Annotated[str, Text()] = Field("", description="What the class should predict")
     formula: Annotated[str, Text()] = Field("", description="LaTeX, with <<values>> to put in")
     view: Annotated[str, OneOf(VIEWS)] = Field("", description="The teaching view to open")

@@ -38,6 +38,8 @@ class _Memory(Reader):
 
 
 class MobilitySpec(Table):
+    """The keys that every way of moving has."""
+
     interval: Annotated[float, Amount(TIME, positive=True)] = Field(
         1.0, description="The time between updates"
     )
@@ -48,6 +50,8 @@ class MobilitySpec(Table):
 
 
 class GaussMarkovSpec(MobilitySpec):
+    """Movement whose speed and heading each remember their last values."""
+
     alpha: Annotated[float, _Memory()] = Field(0.75, description="How much each update remembers")
     speed: Annotated[float, Amount(SPEED)] = Field(description="The mean speed")
     speed_sd: Annotated[float, Amount(SPEED)] = Field(0.0, description="Its standard deviation")
@@ -65,6 +69,8 @@ class GaussMarkovSpec(MobilitySpec):
 
 
 class WaypointSpec(MobilitySpec):
+    """Movement in straight legs, from one random point to the next."""
+
     speed: Annotated[Distribution, Random(SPEED)] = Field(description="The speed of each leg")
     pause: RandomTime = Field(None, description="The stop at each waypoint")
 
@@ -82,6 +88,8 @@ class WaypointSpec(MobilitySpec):
 
 
 class RecordedSpec(MobilitySpec):
+    """Movement that is read from a file."""
+
     file: Annotated[Paths, Given()] = Field(description="The movement file")
     geo: bool | None = Field(None, description="Whether x and y are longitude and latitude")
 
@@ -99,6 +107,8 @@ MOBILITY_MODELS: dict[str, type[MobilitySpec]] = {
 
 @dataclass(frozen=True)
 class MobilityReader(Reader):
+    """Reads a `mobility` table as the spec that its `model` key names."""
+
     def read(self, value: object, context: Context) -> MobilitySpec:
         table = dict(as_table(value))
         kind = under(

@@ -73,6 +73,8 @@ class _Generator(Reader):
 
 
 class RunSpec(Table):
+    """The [run] table: when a run ends, its warm-up, and its random numbers."""
+
     until: Annotated[float | None, Amount(TIME)] = Field(None, description="When the run ends")
     events: Annotated[int | None, Count()] = Field(None, description="The most events to fire")
     precision: Annotated[float | None, _Precision()] = Field(
@@ -88,7 +90,7 @@ class RunSpec(Table):
 
     @property
     def warmup(self) -> float:
-        """0 while it is still to be chosen."""
+        """The length of the warm-up; 0 while it is still to be chosen."""
         return self.settling or 0.0
 
     @model_validator(mode="after")
@@ -103,6 +105,8 @@ class RunSpec(Table):
 
 
 class MomentSpec(Table):
+    """The [moment] table: the event at which the model opens."""
+
     event: Annotated[int, Count()] = Field(description="The event to open at")
     time: Annotated[float, Amount(TIME)] = Field(0.0, description="The clock, if later than that")
     fingerprint: Annotated[str, Text()] = Field("", description="What it should be there")
@@ -110,5 +114,7 @@ class MomentSpec(Table):
 
 
 class SweepSpec(Table):
+    """The [sweep] table: the sweep that is run when none is given."""
+
     vary: Annotated[Mapping[str, object], Given()] = Field(description="Each parameter's values")
     metrics: Annotated[tuple[str, ...], Listed(Text())] = Field((), description="What to plot")

@@ -14,7 +14,10 @@ _SEARCH_SLICE = 2000
 
 
 class Breakpoints:
-    """A condition on the state stops the run as it becomes true; one on events, every time."""
+    """Stops a run where one of some conditions holds.
+
+    A condition on the state stops the run as it becomes true; one on events, every time.
+    """
 
     def __init__(self, texts: Sequence[str], world: World, due: Event | None = None) -> None:
         self.world = world
@@ -72,11 +75,7 @@ class _Sightings(Breakpoints):
 
 
 def search_back(timeline: Timeline, text: str) -> Iterator[int | None]:
-    """Yields None while it works, and then the event that it finds, if there is one.
-
-    That is the last event before this one at which the condition held. If it has held without a
-    break up to now, it is the event at which it came to.
-    """
+    """Finds the last event at which a condition held. It yields None while it works."""
     present = timeline.world.kernel.count
     holding = any(Breakpoints([text], timeline.world).held)
     end, unbroken = present - 1, holding

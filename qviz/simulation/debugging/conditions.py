@@ -44,7 +44,7 @@ _ENTRIES = ("queued", "blocked", "balked", "absorbed")
 Value = Callable[[], float]
 
 
-def happenings_of(model: Model, place: str) -> list[str]:
+def event_words(model: Model, place: str) -> list[str]:
     """The words for what can happen at a place, such as "arrival"."""
     spec, whole = model.spec(place), place in model.nodes
     every = dict.fromkeys([*spec.events, *spec.moves])
@@ -56,7 +56,7 @@ def vocabulary(world: World) -> list[str]:
     terms = [
         f"{name}.{term}"
         for name, node in world.nodes.items()
-        for term in (*node.gauges(), *happenings_of(world.model, name))
+        for term in (*node.gauges(), *event_words(world.model, name))
     ]
     return [*terms, *_WORDS]
 
@@ -132,7 +132,7 @@ class Condition:
                 holds = self._truth(inner)
                 return lambda: not holds()
             case Name(key) if key in self._terms and self._term(key)[1] is None:
-                return self._happening(*self._terms[key])
+                return self._event_test(*self._terms[key])
         self._number(tree)
         raise ModelError("this is a number, not a condition; compare it with something, as in >= 1")
 
@@ -183,7 +183,7 @@ class Condition:
         )
 
     def _fixed(self, tree: Tree, timed: bool) -> Value:
-        """It depends only on parameters, so it is worked out again only when those change."""
+        """A value that depends only on parameters, worked out again only when they change."""
         world = self.world
         known: dict[object, float] = {}
 
@@ -204,16 +204,16 @@ class Condition:
         if place not in self.world.nodes:
             raise ModelError(f"there is no node {place!r}. {suggest(place, self.world.nodes)}")
         node = self.world.nodes[place]
-        gauges, happenings = node.gauges(), happenings_of(self.world.model, place)
-        if term not in (*gauges, *happenings):
+        gauges, words = node.gauges(), event_words(self.world.model, place)
+        if term not in (*gauges, *words):
             estimate = " It is an estimate, which has no value at one event." * (term in METRICS)
             raise ModelError(
-                f"{place!r} has no {term!r}.{estimate} {suggest(term, [*gauges, *happenings])}"
+                f"{place!r} has no {term!r}.{estimate} {suggest(term, [*gauges, *words])}"
             )
         self.places.append(place)
         return place, gauges.get(term)
 
-    def _happening(self, place: str, what: str) -> Value:
+    def _event_test(self, place: str, what: str) -> Value:
         latest, nodes = self.latest, self.world.model.nodes
         here = {name for name in self.world.nodes if place in (name, owner(nodes, name))}
         self._momentary = True

@@ -98,7 +98,7 @@ def _clauses(moves: list[Move], world: World) -> list[str]:
 
 
 def _shortened(clauses: list[str]) -> list[str]:
-    """Of a long way through many nodes, only the first two and the last."""
+    """The clauses, with a long way through many nodes cut to its first two and its last."""
     steps = [at for at, clause in enumerate(clauses) if clause.startswith(("goes on", "arrives"))]
     if len(steps) <= _MOST_NODES_NAMED:
         return clauses

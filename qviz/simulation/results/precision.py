@@ -10,7 +10,7 @@ from qviz.stats.intervals import Estimate
 MOST_EVENTS = 300_000_000
 
 
-def _looseness(estimate: Estimate, reach: float) -> float:
+def _relative_width(estimate: Estimate, reach: float) -> float:
     """The half-width as a share of the value; infinite while it cannot be believed."""
     half = estimate.half_width
     if half is None or not estimate.value:
@@ -25,5 +25,5 @@ def loosest(results: Results, reach: float = math.inf) -> tuple[float, str]:
 
     One that would not settle even in a run `reach` times as long counts by its width alone.
     """
-    rows = ((_looseness(row.estimate, reach), where) for where, row in results.leading_rows())
+    rows = ((_relative_width(row.estimate, reach), where) for where, row in results.leading_rows())
     return max(rows, default=(math.inf, "anything"))

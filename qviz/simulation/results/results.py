@@ -64,6 +64,8 @@ class Row:
 
 @dataclass(frozen=True)
 class NodeResults:
+    """The rows of one node, and of each class at it."""
+
     rows: Mapping[str, Row]
     theory: NodeTheory
     states: Floats | None
@@ -81,7 +83,7 @@ class NodeResults:
 
 
 def node_results(model: Model, name: str, measured: tuple[Reading, Settling] | None) -> NodeResults:
-    """With nothing `measured`, theory alone."""
+    """One node's rows. With nothing `measured`, they have theory alone."""
     theory, spec = analyse(model)[name], model.spec(name)
 
     def part(job_class: str | None) -> NodeResults:
@@ -105,7 +107,7 @@ def node_results(model: Model, name: str, measured: tuple[Reading, Settling] | N
 
 
 def settling_of(world: World) -> Settling:
-    """For the stretch of the run that is under way."""
+    """The judge of intervals for the stretch of the run that is under way."""
     present = (world.present_at_restart, world.populations())
     read = cache(lambda name: world.nodes[name].reading())
     return Settling(world.model, world.since, present, read)
@@ -130,6 +132,8 @@ _EPOCH_RESULTS: WeakKeyDictionary[Epoch, dict[str, NodeResults]] = WeakKeyDictio
 
 @dataclass(frozen=True)
 class Results:
+    """A whole run's results, or theory's alone."""
+
     model: Model
     nodes: Mapping[str, NodeResults]
     warnings: tuple[str, ...]
@@ -142,7 +146,7 @@ class Results:
     chosen_warmup: ChosenWarmup | None = None
 
     def all_rows(self) -> Iterator[tuple[str, Row]]:
-        """Each with its place; a class at a node is `node[class]`."""
+        """Every row, with its place. A class at a node is `node[class]`."""
         for name, node in self.nodes.items():
             classes = ((f"{name}[{each}]", own) for each, own in node.classes.items())
             for place, part in ((name, node), *classes):

@@ -85,7 +85,7 @@ class _Inherited(NamedTuple):
 
 
 class Settling:
-    """The needs of every node of a model, over one stretch of a run with fixed parameters."""
+    """Finds how long each node must be measured, in a stretch of a run with fixed parameters."""
 
     def __init__(
         self,
@@ -100,7 +100,7 @@ class Settling:
         self.scales, self.endless = time_scales(model), _endless(model)
 
     def need(self, place: str, reading: Reading, job_class: str | None = None) -> Need:
-        """`reading` is that of the whole place, even for one class."""
+        """How long a place, or a class at it, must be measured. `reading` is the whole place's."""
         name = owner(self.model.nodes, place)
         whole = reading if place == name else self.read(name)
         needs = [self._own(name, whole), self._for_waits(name, reading)]
@@ -129,7 +129,7 @@ class Settling:
         return _most(need, *(_measured(reading.classes[each], 1.0) for each in stable))
 
     def _for_waits(self, name: str, reading: Reading) -> Need:
-        """Where few jobs wait, as with many servers, only the time in which they do counts."""
+        """What waits need. Where few jobs wait, only the time in which they do counts."""
         if "wait_probability" not in reading.ratios:
             return Need()
         predicted = analyse(self.model)[name]["wait_probability"].value
@@ -150,7 +150,7 @@ class Settling:
 
     @cached_property
     def _inherited(self) -> dict[str, _Inherited]:
-        """Of nodes that the model says too little of, only the fullest are looked at."""
+        """What each node's upstream asks of it. Only the fullest nodes' readings are looked at."""
         groups, links = _influences(self.model)
         doubtful = [n for n, scales in self.scales.items() if links[n] and not scales.complete]
         consulted = nlargest(
@@ -202,7 +202,7 @@ def _judged(reading: Reading, metric: str, prediction: Prediction | None, need: 
 
 
 def rounded_up(value: float) -> float:
-    """To two digits, so that a run of the length that is advised is not just too short."""
+    """A value rounded up to two digits, so that a run of an advised length is not just short."""
     step = 10.0 ** (math.floor(math.log10(value)) - 1)
     return float(f"{math.ceil(value / step * (1 + 1e-9)) * step:.3g}")
 

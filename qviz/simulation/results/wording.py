@@ -14,6 +14,8 @@ from qviz.theory.matching.cellular import NO_CALLS
 
 
 class RowText(NamedTuple):
+    """The cells of one row of a table of results."""
+
     title: str
     simulated: str
     theory: str
@@ -27,7 +29,7 @@ _MARKS = {"agrees": "✓ agrees", "too early": "… too early", "disagrees": "�
 
 
 def telling_rows(node: NodeResults) -> list[Row]:
-    """Leaves out what cannot happen at this node, such as blocking where there is no limit."""
+    """The rows worth showing: not what cannot happen here, such as blocking with no limit."""
 
     def impossible(metric: str) -> bool:
         row = node.rows.get(metric)
@@ -57,7 +59,7 @@ def _theory(row: Row) -> float | None:
 
 
 def row_text(row: Row) -> RowText:
-    """An interval is shown only once it is settled."""
+    """A row as text. Its interval is shown only once it is settled."""
     metric, estimate, theory = METRICS[row.metric], row.estimate, _theory(row)
     kind, value = row.prediction.kind if row.prediction else "none", estimate.value
     scale = metric.scale(theory or value or 0.0)

@@ -27,7 +27,7 @@ _NO_HANDOFFS = dict.fromkeys(["dropping", "handoffs_per_call", "crossing_rate", 
 def solve_cellular(
     name: str, spec: CellularSpec, inflows: Mapping[str, Flow], *, changed: bool
 ) -> dict[str, NodeTheory]:
-    """`inflows` is by cell. Gives the theory of the whole network and of each cell."""
+    """The theory of a whole network and of each cell, from the flow into each cell."""
     everything = merged(list(inflows.values()))
     if spec.mobility is None and not (reason := _obstacle(spec, everything)):
         theories = _standing(name, spec, inflows)
@@ -35,12 +35,12 @@ def solve_cellular(
         reason = _obstacle(spec, everything) or _obstacle_to_moving(spec, inflows)
         theories = _moving(name, spec, inflows, reason)
         theories = {
-            place: t.doubted(_lopsided(spec, inflows, changed)) for place, t in theories.items()
+            place: t.doubted(_why_uneven(spec, inflows, changed)) for place, t in theories.items()
         }
     return {place: theory.doubted(everything.rough) for place, theory in theories.items()}
 
 
-def _lopsided(spec: CellularSpec, inflows: Mapping[str, Flow], changed: bool) -> str:
+def _why_uneven(spec: CellularSpec, inflows: Mapping[str, Flow], changed: bool) -> str:
     """Why moving mobiles may not be the even, stationary crowd that the formulas assume."""
     rates, moving = [flow.rate for flow in inflows.values()], spec.mobility
     if not math.isclose(min(rates), max(rates)):
@@ -73,7 +73,7 @@ def _obstacle_to_moving(spec: CellularSpec, inflows: Mapping[str, Flow]) -> str:
 
 
 def _standing(name: str, spec: CellularSpec, inflows: Mapping[str, Flow]) -> dict[str, NodeTheory]:
-    """Nobody moves, so the cells are independent, and guard channels are never used."""
+    """The theory where nobody moves. The cells are independent, and guard channels are unused."""
     assert spec.holding is not None
     usable, holding, idle = spec.channels - spec.guard, spec.holding.mean, spec.idle
     formula = "Engset" if spec.users else "M/G/m/m (Erlang B)"
@@ -235,7 +235,7 @@ def _not_isotropic(spec: CellularSpec, moving: GaussMarkovSpec, *, whole: bool) 
 
 
 def _waypoint_speed(spec: CellularSpec, moving: WaypointSpec) -> dict[str, Prediction]:
-    """Slow legs last longer, so the mean over time is the harmonic mean of the legs' speeds."""
+    """The mean speed over time. Slow legs last longer, so it is the legs' harmonic mean."""
     spread = points(moving.speed)
     if (
         moving.pause

@@ -62,7 +62,7 @@ class Flow:
         return worst([_EXACT, *(self.age_statuses.get(source, _EXACT) for source in self.rates)])
 
     def with_age_statuses(self, statuses: Mapping[str, Prediction]) -> Flow:
-        """After a stay whose mean is known, for each source, only as well as `statuses` say."""
+        """The flow after a stay whose mean, for each source, is known as well as `statuses` say."""
         earlier = self.age_statuses
         worse = {s: worst([earlier.get(s, _EXACT), statuses[s]]) for s in self.rates}
         return replace(self, age_statuses=worse)
@@ -93,7 +93,7 @@ class Flow:
         return self.thinned_by(dict.fromkeys(self.rates, share)) if share else Flow()
 
     def thinned_by(self, shares: Mapping[str, float]) -> Flow:
-        """Likewise, with a probability for each source."""
+        """What is left when each job is kept with its own source's probability."""
         if all(shares[source] == 1 for source in self.rates):
             return self
         rates = {s: rate * shares[s] for s, rate in self.rates.items() if rate * shares[s]}
@@ -112,7 +112,7 @@ class Flow:
         return replace(self, ages=ages)
 
     def delayed(self, delay: Distribution | None) -> Flow:
-        """After each job is delayed independently, which leaves a Poisson flow Poisson."""
+        """The flow after each job is delayed independently, which leaves a Poisson flow Poisson."""
         if delay is None:
             return self
         flow = self.aged(dict.fromkeys(self.rates, delay.mean))

@@ -35,7 +35,7 @@ def departures(case: Case, solved: Solved) -> Flow:
             flow = flow.thinned(min(throughput.value / inflow.rate, 1))
             flow = flow.picked_by_timing(f"Loss at {name!r}")
         flow = stayed(flow, case, solved)
-    in_step = case.clockwork and inflow.batch is None
+    in_step = case.deterministic and inflow.batch is None
     flow = (
         flow if in_step else replace(flow.disturbed(_disturbance(case)), scv=_departure_scv(case))
     )

@@ -24,7 +24,7 @@ _BALANCE = "polling (work balance)"
 def solve_polling(
     model: Model, name: str, spec: PollingSpec, inflows: Mapping[str, Flow]
 ) -> tuple[dict[str, NodeTheory], Flow]:
-    """`inflows` is by queue. Gives the theory of the ring and of each queue, and what leaves."""
+    """The theory of a ring and of each queue, and what leaves, from the flow into each queue."""
     everything = merged(list(inflows.values()))
     lossy = spec.capacity < math.inf
     if (

@@ -26,7 +26,7 @@ def visit_ratios(shares: Floats) -> Floats:
 
 
 def solve_closed(cases: list[Case], jobs: int) -> dict[str, NodeTheory] | str:
-    """Each case's rate is its visit ratio. Gives their theories, or else why there are none."""
+    """The stations' theories, or else why there are none. Each case's rate is its visit ratio."""
     for case in cases:
         if case.spec.capacity < jobs:
             return f"{case.name!r} cannot hold every job, so this network has no product form."

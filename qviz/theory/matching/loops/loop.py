@@ -32,7 +32,7 @@ class Loop(LoopRouting):
     """Finds the theory of each node of a feedback loop, open or closed."""
 
     def solve(self) -> Outcome:
-        """For a loop whose inflow is known."""
+        """The theory of each node, for a loop whose inflow is known."""
         for name in self.names:
             spec = self.model.nodes[name]
             if name not in self.stations and name not in self.routers:
@@ -119,7 +119,7 @@ class Loop(LoopRouting):
         return self._stable(cases, flows)
 
     def _overloaded(self, reason: str, on_paper: Mapping[str, Case] | None) -> Outcome:
-        """`on_paper` is what the traffic equations give, unless jobs can never leave."""
+        """The theory of a loop that cannot keep up. `on_paper` is None if jobs can never leave."""
         if self.outside.rough:
             return self.give_up(f"{reason} But that is only an estimate. {self.outside.rough}")
         proved = proved_unstable(self, on_paper)
@@ -153,17 +153,24 @@ class Loop(LoopRouting):
         biased = next(filter(None, map(outflows.errors_pick_on_size, cases.values())), "")
         if sized and self.taking_turns():
             biased = biased or "A router on this loop may deal long and short jobs unevenly."
-        spoiled = (
+        not_poisson = (
             outside.irregular
             or self.taking_turns()
-            or next((_spoiling(case) for case in cases.values() if not case.quasi_reversible), "")
+            or next(
+                (
+                    _why_no_product_form(case)
+                    for case in cases.values()
+                    if not case.quasi_reversible
+                ),
+                "",
+            )
         )
         cases = {n: replace(c, inflow=replace(c.inflow, sized_at=sized)) for n, c in cases.items()}
         dependence = next(filter(None, (case.dependence for case in cases.values())), "")
-        unproved = spoiled or (dependence and len(cases) > 1)
+        unproved = not_poisson or (dependence and len(cases) > 1)
         common = replace(
             outside,
-            irregular=spoiled,
+            irregular=not_poisson,
             sized_at=sized,
             rough=outside.rough or biased or (_may_not_settle(cases) if unproved else ""),
             gaps=None,
@@ -213,14 +220,14 @@ class Loop(LoopRouting):
 
 
 def _may_not_settle(cases: Mapping[str, Case]) -> str:
-    """Rybko and Stolyar's network is unstable though every load is below 1."""
+    """Why a loop might be unstable with every load below 1, as Rybko and Stolyar's is."""
     for case in cases.values():
         if len(case.inflow.rates) > 1 or case.order not in BLIND or case.uses_size:
             return "A loop that treats its jobs unalike can be unstable even with every ρ below 1."
     return ""
 
 
-def _spoiling(case: Case) -> str:
+def _why_no_product_form(case: Case) -> str:
     cause = outflows.why_not_reversible(case)
     return f"Service at {case.name!r}, on a feedback loop, {cause}, so Jackson's theorem fails."
 

@@ -44,6 +44,8 @@ def size_of(model: Model, origin: str) -> Part | None:
 
 @dataclass(frozen=True)
 class Case:
+    """A station together with the flow that comes to it."""
+
     model: Model
     name: str
     spec: StationSpec
@@ -102,7 +104,7 @@ class Case:
 
     @cached_property
     def capacity(self) -> float | None:
-        """K. A buffer in bits comes to a number of jobs only if they all have one size."""
+        """Kendall's K. A buffer in bits comes to a number of jobs only if all have one size."""
         if self.spec.buffer is None or self.servers == math.inf:
             return self.spec.capacity
         sizes = Work({o: own for o in self.inflow.rates if (own := size_of(self.model, o))})
@@ -125,8 +127,8 @@ class Case:
         return self.work.letter == "M" and self.order in _SIZE_BLIND
 
     @property
-    def clockwork(self) -> bool:
-        """Constant gaps, batches and service, and each batch is done before the next."""
+    def deterministic(self) -> bool:
+        """Whether gaps, batches and service are constant, and each batch ends before the next."""
         gaps, batch = self.inflow.gaps, self.inflow.batch
         if not gaps or gaps.letter != "D" or self.work.letter != "D" or self.capacity is None:
             return False
@@ -166,7 +168,7 @@ class Case:
 
     @property
     def quasi_reversible(self) -> bool:
-        """Poisson in, Poisson out: Burke's theorem, and its like for M/G/∞ and sharing."""
+        """Whether Poisson arrivals leave as Poisson: Burke's theorem, and its like."""
         fair = self.memoryless and self.order in (*BLIND, "rr")
         return self.lossless and (fair or self.servers == math.inf or self.order == "ps")
 

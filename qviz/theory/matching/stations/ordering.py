@@ -37,7 +37,7 @@ def _level_moments(case: Case) -> tuple[Floats, Floats, Floats]:
 
 
 def by_priority(case: Case) -> Solution | None:
-    """With one server it holds in overload too, where the urgent levels are still stable."""
+    """The waits under priorities. With one server, urgent levels have them in overload too."""
     if case.order not in ("priority", "preemptive") or not (case.poisson and case.lossless):
         return None
     if case.servers > 1 and (case.overloaded or not case.memoryless):
@@ -71,7 +71,7 @@ def by_priority(case: Case) -> Solution | None:
 
 
 def shared(case: Case) -> Solution | None:
-    """Processor sharing is insensitive: pₙ is M/M/m's, and every job is slowed by one factor."""
+    """Processor sharing, whose pₙ is M/M/m's, and which slows every job by one factor."""
     if case.order not in ("ps", "rr") or not (case.poisson and case.capacity and case.erlangs):
         return None
     steady = markov.birth_death_queue(case.erlangs, int(case.servers), case.capacity)
@@ -126,7 +126,7 @@ def slot_loads(case: Case) -> dict[str, float]:
 
 
 def in_slots(case: Case) -> Solution | None:
-    """Where a job fills its slot exactly, a class is M/D/1 with vacations: W = F / (2(1 − λF))."""
+    """Time division where a job fills its slot exactly: W = F / (2(1 − λF)) for each class."""
     if case.order != "tdm" or not (case.poisson and case.lossless):
         return None
     waits = {}

@@ -24,6 +24,8 @@ _CONSERVATION = "G/G/m (Little's law)"
 
 @dataclass(frozen=True)
 class Solved:
+    """A station's theory, and the mean wait of each source's jobs."""
+
     theory: NodeTheory
     waits: Mapping[str, float]  # by source, where known
 
@@ -48,7 +50,7 @@ def from_solution(case: Case, solution: Solution | None) -> Solved:
 def _predict(
     case: Case, solution: Solution | None, origins: list[str], whole: bool = False
 ) -> NodeTheory:
-    """For the jobs from `origins`."""
+    """The predictions for the jobs from `origins`."""
     rate = math.fsum(case.inflow.rates[origin] for origin in origins)
     shares = {origin: case.inflow.rates[origin] / rate for origin in origins}
     service = math.fsum(share * case.work.parts[origin].mean for origin, share in shares.items())

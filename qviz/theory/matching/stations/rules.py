@@ -21,13 +21,13 @@ _LARGEST_EMBEDDED_CHAIN = 1000
 
 
 def _same_for_all(case: Case, formula: str, steady: SteadyState, doubt: str = "") -> Solution:
-    """Where no source's jobs are favoured, each has the mean wait that Little's law gives."""
+    """A solution in which every source's jobs have the mean wait that Little's law gives."""
     waits = case.alike(steady.in_queue / (case.inflow.rate * steady.served))
     return Solution(formula, steady, waits if case.order in (*BLIND, "rr") else {}, doubt)
 
 
-def _no_chance_in_it(case: Case) -> Solution | None:
-    if not (case.clockwork or (case.lossless and not case.work.mean and case.order != "tdm")):
+def _deterministic(case: Case) -> Solution | None:
+    if not (case.deterministic or (case.lossless and not case.work.mean and case.order != "tdm")):
         return None
     gaps, batch = case.inflow.gaps, case.inflow.batch
     size = int(batch.mean) if batch and case.work.mean else 1
@@ -138,7 +138,7 @@ class Rule(NamedTuple):
 
 
 RULES = (
-    Rule(_no_chance_in_it, ANY_STATION | FINITE_ROOM),
+    Rule(_deterministic, ANY_STATION | FINITE_ROOM),
     Rule(_no_queue, ANY_STATION | FINITE_ROOM),
     Rule(by_priority, ANY_STATION),
     Rule(_markovian, ANY_STATION | FINITE_ROOM),

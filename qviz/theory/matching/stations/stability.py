@@ -47,7 +47,7 @@ def beyond_capacity(case: Case) -> bool:
 
 
 def overloaded_theory(case: Case) -> NodeTheory:
-    """For a station that is `beyond_capacity`. It is unstable only if its traffic is certain."""
+    """The theory of a station that is `beyond_capacity`: unstable, if its traffic is certain."""
     load, inflow = offered_load(case), case.inflow
     pace = "faster than" if load > 1 / FULL else "just as fast as"
     where = " in one class's slots" if case.order == "tdm" and case.lossless else ""

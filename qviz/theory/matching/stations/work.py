@@ -46,6 +46,8 @@ class Part:
 
 @dataclass(frozen=True)
 class Work:
+    """The service time of a job picked at random from all that come: a mixture of parts."""
+
     parts: Mapping[str, Part]
 
     @property
