@@ -17,7 +17,7 @@ from qviz.cli.tables import warn
 from qviz.experiments.batches import Batch, BatchCase, missing_lines
 from qviz.model.errors import ModelError
 from qviz.model.values.display import duration
-from qviz.simulation.history.timeline import NO_LIMIT, Goal
+from qviz.simulation.run import NO_LIMIT, Goal
 from qviz.simulation.simulation import Simulation, advance
 
 _EVENTS_A_SLICE = 20_000

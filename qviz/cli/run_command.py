@@ -21,9 +21,9 @@ from qviz.kernel.faults import RunStopped
 from qviz.model.errors import ModelError
 from qviz.model.files.text_files import writing
 from qviz.simulation.debugging.breakpoints import Breakpoints
-from qviz.simulation.history.timeline import Goal
 from qviz.simulation.moments import arrive_at_moment, moment_goal, save_moment
 from qviz.simulation.results.results import Results
+from qviz.simulation.run import Goal
 from qviz.simulation.simulated_run import SimulatedRun
 from qviz.simulation.simulation import Simulation, goals_of, watching, without_history, world_of
 from qviz.simulation.writers.paths import writing_paths

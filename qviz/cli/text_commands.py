@@ -7,8 +7,8 @@ from qviz.cli.tables import console, plain, print_json, print_results, table
 from qviz.model.catalog import built_ins
 from qviz.model.network.traffic import runs_dry
 from qviz.model.schema.json_schema import json_schema
-from qviz.simulation.history.timeline import Goal
 from qviz.simulation.results.results import theory_results
+from qviz.simulation.run import Goal
 from qviz.simulation.simulation import goal_of, without_history, world_of
 
 _TRACED_EVENTS = 50

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from qviz.model.model import Model
-from qviz.simulation.history.timeline import Goal
 from qviz.simulation.results.results import Results, Row
 from qviz.simulation.results.verdict import verdict
+from qviz.simulation.run import Goal
 from qviz.simulation.simulation import advance, planned_goal, without_history
 from qviz.stats.intervals import BATCHES, student_t
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from qviz.model.files.saving import save
-from qviz.simulation.history.timeline import Goal
+from qviz.simulation.run import Goal
 from qviz.simulation.simulation import Simulation, timeline_of
 
 

@@ -6,15 +6,17 @@ so one that has no kernel behind it, such as a recording, can be shown in the sa
 
 from __future__ import annotations
 
+import math
+import sys
 from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
+from dataclasses import dataclass
 from enum import Flag, auto
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from qviz.kernel.faults import RunStopped
 from qviz.kernel.observer import Move
-from qviz.simulation.history.timeline import NO_LIMIT, Goal
 from qviz.simulation.world import Epoch
 
 if TYPE_CHECKING:
@@ -28,6 +30,16 @@ __all__ = [
     "NO_LIMIT", "Capability", "Epoch", "Goal", "Measurement", "Move", "PendingEvent", "Run",
     "RunStopped", "Step", "StepEffects", "Watch",
 ]  # fmt: skip
+
+NO_LIMIT = sys.maxsize
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Where a run is to stop: at a time or an event number, whichever comes first."""
+
+    until: float = math.inf
+    last: int = NO_LIMIT
 
 
 class Capability(Flag):

@@ -18,11 +18,12 @@ from qviz.model.schema import MAX_SEED
 from qviz.model.values.parameters import scope_of
 from qviz.model.values.units import TIME
 from qviz.simulation.debugging.breakpoints import Breakpoints, search_back
-from qviz.simulation.history.timeline import NO_LIMIT, Goal, Timeline
+from qviz.simulation.history.timeline import Timeline
 from qviz.simulation.narration.sentences import NarratedEvent, describe_pending, fire_and_narrate
 from qviz.simulation.results.precision import MOST_EVENTS, loosest
 from qviz.simulation.results.results import Results, run_results
 from qviz.simulation.results.warmup import automatic_warmup
+from qviz.simulation.run import NO_LIMIT, Goal
 from qviz.simulation.world import World
 from qviz.theory.matching.matcher import analyse
 

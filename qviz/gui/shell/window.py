@@ -21,6 +21,7 @@ from qviz.gui.lessons.course_menu import CourseMenu
 from qviz.gui.panels.library import Library
 from qviz.gui.panels.parameters import ParameterPanel
 from qviz.gui.panels.readouts import Readouts
+from qviz.gui.playback.capabilities import offer_capabilities
 from qviz.gui.playback.follower import Follower
 from qviz.gui.playback.playback import Playback
 from qviz.gui.playback.scrubber import Scrubber
@@ -130,6 +131,7 @@ class MainWindow(QMainWindow):
 
     def _show_new_run(self) -> None:
         self.editor_controller.show_state()
+        offer_capabilities(self.playback.run, self.commands, self.parameters)
         self.library.mark(self.playback.model)
         self.readouts.start_afresh()
         self.run_commands.show_new_run()

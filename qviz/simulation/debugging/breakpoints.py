@@ -7,7 +7,8 @@ from contextlib import ExitStack, contextmanager
 
 from qviz.kernel.event import Event
 from qviz.simulation.debugging.conditions import Condition, Latest
-from qviz.simulation.history.timeline import Goal, Timeline
+from qviz.simulation.history.timeline import Timeline
+from qviz.simulation.run import Goal
 from qviz.simulation.world import World
 
 _SEARCH_SLICE = 2000

@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 
 from qviz.kernel.observer import Move
-from qviz.simulation.history.timeline import Goal, Timeline
+from qviz.simulation.history.timeline import Timeline
 from qviz.simulation.narration.sentences import NarratedEvent, fire_and_narrate
+from qviz.simulation.run import Goal
 
 _LONGEST_REPLAY = 150_000
 

@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import math
-import sys
 from bisect import insort
 from collections.abc import Collection
-from dataclasses import dataclass
 from time import perf_counter
 
 from qviz.kernel.faults import RunStopped
@@ -15,23 +12,14 @@ from qviz.model.changes import by_declared_name
 from qviz.model.model import Change, Model, Settings
 from qviz.model.overrides import Override, Pins, override_notes, without_overrides
 from qviz.simulation.history.checkpoints import Checkpoint, Checkpoints, freeze
+from qviz.simulation.run import NO_LIMIT, Goal
 from qviz.simulation.world import Epoch, World
-
-NO_LIMIT = sys.maxsize
 
 _STRIDE = 4096
 _MOST_EVENTS_APART = 8 * _STRIDE
 _MOST_SECONDS_APART = 0.06
 _WORK_FOR_EACH_COST = 16  # so that checkpoints take about a sixteenth of the time, at most
 _SEEK_MARGINS = (4096, 512, 48)  # events before its goal at which a seek leaves checkpoints
-
-
-@dataclass(frozen=True)
-class Goal:
-    """Where a run ends: at a time or an event number, whichever comes first."""
-
-    until: float = math.inf
-    last: int = NO_LIMIT
 
 
 class Timeline:

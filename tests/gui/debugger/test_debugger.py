@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QApplication
 import qviz
 from qviz.gui.playback.playback import Mode
 from qviz.gui.theme import LIGHT
-from qviz.simulation.history.timeline import Goal
+from qviz.simulation.run import Goal
 from tests.gui.driving import answer_dialog, cells, inspected
 from tests.helpers import listed
 

@@ -18,7 +18,7 @@ from qviz.gui.export.encoders import write_gif
 from qviz.gui.export.film_dialog import PlanDialog
 from qviz.gui.export.film_plan import FilmPlan
 from qviz.gui.shell.render import render
-from qviz.simulation.history.timeline import Goal
+from qviz.simulation.run import Goal
 
 
 def draw(path, name="mm1k", at=1, progress=lambda _: True, size=(480, 270), **plan):

@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import Qt
 
 from qviz.gui.theme import DARK, LIGHT
-from qviz.simulation.history.timeline import Goal
+from qviz.simulation.run import Goal
 
 
 def layout(window):

@@ -7,7 +7,7 @@ import qviz
 from qviz.gui import dialogs
 from qviz.gui.playback.playback import Mode
 from qviz.gui.sweeps.solver import SolveDialog
-from qviz.simulation.history.timeline import Goal
+from qviz.simulation.run import Goal
 from tests.experiments.test_overrides import CLINIC, LEFT_OUT, LOADED, STEADY, fingerprint
 from tests.gui.driving import answer_dialog
 
