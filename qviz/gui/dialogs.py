@@ -21,11 +21,9 @@ def show_about(parent: QWidget) -> None:
 
 
 def ask(parent: QWidget, question: str, choices: tuple[str, str, str]) -> str:
-    """The first choice is the safe one, the second loses something, and the third is Escape."""
-    box, role = (
-        QMessageBox(QMessageBox.Icon.Question, "qviz", "", parent=parent),
-        QMessageBox.ButtonRole,
-    )
+    """Asks with three buttons: the safe choice, the one that loses something, and Escape."""
+    box = QMessageBox(QMessageBox.Icon.Question, "qviz", "", parent=parent)
+    role = QMessageBox.ButtonRole
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setText(question)
     roles = (role.AcceptRole, role.DestructiveRole, role.RejectRole)

@@ -83,7 +83,7 @@ def _x_server_answers() -> bool:
 
 
 def prepare_qt(*, needs_display: bool) -> None:
-    """Call this before importing Qt. Without `needs_display`, Qt will draw off screen."""
+    """Checks that Qt can start, before it is imported. Unless `needs_display`, it is off screen."""
     if not needs_display:
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
         if sys.platform == "win32":  # off screen, Qt does not look for the system's fonts

@@ -13,7 +13,7 @@ from qviz.model.catalog import RESOURCES
 
 @dataclass(frozen=True)
 class Theme:
-    """The series colours follow Okabe and Ito's palette, which colour-blind viewers can read."""
+    """Colours and sizes. The series follow Okabe and Ito, so colour-blind viewers can read them."""
 
     name: str
     window: str
@@ -86,7 +86,7 @@ def colour(name: str, opacity: float = 1.0) -> QColor:
 
 @lru_cache(maxsize=1024)
 def blend(first: str, second: str, share: float) -> str:
-    """`share` of the way from one colour to the other."""
+    """The colour that is `share` of the way from one to the other."""
     ends = [[int(name[at : at + 2], 16) for at in (1, 3, 5)] for name in (first, second)]
     return "#" + "".join(f"{round(a + (b - a) * share):02x}" for a, b in zip(*ends, strict=True))
 

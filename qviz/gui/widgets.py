@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
     QAbstractItemView,
     QApplication,
     QHBoxLayout,
+    QLabel,
     QMenu,
     QPushButton,
     QSizePolicy,
@@ -24,8 +25,15 @@ from PySide6.QtWidgets import (
 
 
 def tooltip(text: str) -> str:
-    """Qt reads tooltips as HTML where they look like it."""
+    """Escapes text for a tooltip, which Qt would otherwise read as HTML."""
     return f"<qt>{html.escape(text)}</qt>" if text else ""
+
+
+def paragraph(style: str = "") -> QLabel:
+    """A label of plain text that wraps. `style` is its name in the style sheet."""
+    label = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
+    label.setObjectName(style)
+    return label
 
 
 class ElidedLabel(QWidget):
@@ -80,7 +88,7 @@ class ElidedLabel(QWidget):
 
 
 class Button(QPushButton):
-    """A click takes no focus, so Space goes on pausing the run."""
+    """A push button that takes no focus from a click, so that Space goes on pausing the run."""
 
     def __init__(self, text: str) -> None:
         super().__init__(text)
@@ -88,7 +96,7 @@ class Button(QPushButton):
 
 
 class SpaceForButtons(QObject):
-    """Space presses the button that has the focus, rather than playing the run."""
+    """Makes Space press the button that has the focus, rather than play the run."""
 
     def __init__(self, window: QWidget) -> None:
         super().__init__(window)
@@ -131,8 +139,7 @@ class Chooser(QToolButton):
         self.setText(titles.get(choice, "") + (" ▾" if len(titles) > 1 else ""))
 
     def _pick(self, action: QAction) -> None:
-        key = action.data()
-        self.choice = key
+        self.choice = key = action.data()
         self.setText(self._titles[key] + (" ▾" if len(self._titles) > 1 else ""))
         self.chosen.emit(key)
 
@@ -199,7 +206,7 @@ def bring_to_front(window: QWidget) -> None:
 
 
 def stacked(*widgets: QWidget, stretch: QWidget) -> QWidget:
-    """One above another, with no margins."""
+    """A widget that holds these one above another, with no margins."""
     holder = QWidget()
     column = QVBoxLayout(holder)
     column.setContentsMargins(0, 0, 0, 0)

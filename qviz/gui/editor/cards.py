@@ -1,4 +1,4 @@
-"""A node as the editor draws it: a card with its load, its theory, or its fault."""
+"""The nodes as the editor draws them."""
 
 from __future__ import annotations
 
@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 from qviz.gui.canvas.geometry import Box, Point
 from qviz.gui.canvas.given_positions import placed_layout
-from qviz.gui.canvas.layout import LayoutLink as Wire
+from qviz.gui.canvas.layout import LayoutLink
 from qviz.gui.canvas.pen import Pen, text_width
 from qviz.gui.editor.draft import Draft
-from qviz.model.editing.operations import kind_of, links_in
+from qviz.model.editing.operations import kind_of, links_in, spec_type_of
 from qviz.model.errors import ModelError
 from qviz.model.fields import Context, Position
 from qviz.model.metrics import METRICS
@@ -22,11 +22,14 @@ from qviz.theory.matching.matcher import analyse
 
 CARD = Box(-72, -40, 72, 40)
 GRID = 20
-_LEADS = {"delay": "delay", "blocking": "blocks", "sojourn": "T"}
+_HEADLINES = {"delay": "delay", "blocking": "blocks", "sojourn": "T"}
+_RINGED = {"source": "λ", "sink": "●", "polling": "↻"}
 
 
 @dataclass
 class Card:
+    """A node in the diagram, with its load, its theory, or its fault."""
+
     name: str
     kind: str
     at: Point
@@ -39,15 +42,17 @@ class Card:
 
     @property
     def port(self) -> Point | None:
-        return None if self.kind == "sink" else (self.box.right, self.at[1])
+        """The dot from which links are dragged, if the node sends jobs on."""
+        sends = "to" in spec_type_of({"type": self.kind}).link_keys()
+        return (self.box.right, self.at[1]) if sends else None
 
 
 def snapped(point: Point) -> Point:
     return GRID * round(point[0] / GRID), GRID * round(point[1] / GRID)
 
 
-def _places(draft: Draft) -> dict[str, Point]:
-    """As given, unless some are missing, or they are on a scale too small for cards."""
+def _positions(draft: Draft) -> dict[str, Point]:
+    """Where the cards go: as given, unless some are missing or they are too close for cards."""
     nodes, given = draft.nodes, {}
     for name, table in nodes.items():
         with suppress(ModelError):
@@ -55,17 +60,17 @@ def _places(draft: Draft) -> dict[str, Point]:
     spans = [max(axis) - min(axis) for axis in zip(*given.values(), strict=True)]
     if len(given) == len(nodes) and (len(nodes) < 2 or max(spans) >= GRID):
         return given
-    wires = [
-        Wire(link.sender, (CARD.right, 0), link.receiver, (CARD.left, 0))
+    links = [
+        LayoutLink(link.sender, (CARD.right, 0), link.receiver, (CARD.left, 0))
         for link in links_in(nodes)
         if link.receiver in nodes
     ]
-    origins = placed_layout(dict.fromkeys(nodes, CARD), wires, given).origins
+    origins = placed_layout(dict.fromkeys(nodes, CARD), links, given).origins
     return {name: snapped(origins[name]) for name in nodes}
 
 
-def _foretold(model: Model, name: str) -> tuple[tuple[str, ...], str]:
-    """A box shows its most loaded node."""
+def _theory_lines(model: Model, name: str) -> tuple[tuple[str, ...], str]:
+    """A card's lines, and why it is unstable if it is. A box shows its most loaded node."""
     spec, theories = model.nodes.get(name), analyse(model)
     inside = [place for place in theories if spec is None and place.startswith(f"{name}.")]
     name = max(inside, key=lambda place: theories[place].load or 0.0, default=name)
@@ -77,7 +82,7 @@ def _foretold(model: Model, name: str) -> tuple[tuple[str, ...], str]:
     load = [f"ρ = {number(theory.load, trim=True)}"] if theory.load else []
     if theory.otherwise.kind == "unstable":
         return (*load, "⚠ overloaded" if load else "⚠ unstable"), theory.otherwise.reason
-    for metric, symbol in _LEADS.items():
+    for metric, symbol in _HEADLINES.items():
         if value := theory[metric].value:
             sign = "=" if theory[metric].kind == "exact" else "≈"
             return (*load, f"{symbol} {sign} {METRICS[metric].scale(value).show(value)}"), ""
@@ -86,10 +91,10 @@ def _foretold(model: Model, name: str) -> tuple[tuple[str, ...], str]:
 
 def cards_of(draft: Draft, *, theory: bool) -> dict[str, Card]:
     model, error, cards = draft.model, draft.error, {}
-    for name, at in _places(draft).items():
+    for name, at in _positions(draft).items():
         cards[name] = card = Card(name, kind_of(draft.nodes[name]), at)
         if model is not None and theory:
-            card.lines, card.trouble = _foretold(model, name)
+            card.lines, card.trouble = _theory_lines(model, name)
         elif error is not None and error.key[:2] == ("nodes", name):
             card.lines = (f"⚠ check {error.key[2]}" if error.key[2:] else "⚠ incomplete",)
             card.trouble = error.cause
@@ -97,7 +102,7 @@ def cards_of(draft: Draft, *, theory: bool) -> dict[str, Card]:
 
 
 def paint_symbol(pen: Pen, kind: str, at: Point) -> None:
-    """Some 24 units wide."""
+    """Paints a type's icon, 24 units wide. With no drawing here, it has its spec's `symbol`."""
     theme, (x, y) = pen.theme, at
     if kind == "station":
         pen.line([(x - 12, y - 5), (x + 1, y - 5), (x + 1, y + 5), (x - 12, y + 5)], theme.ink, 1.4)
@@ -111,14 +116,12 @@ def paint_symbol(pen: Pen, kind: str, at: Point) -> None:
             pen.line([(x - 10, y), (x - 2, y), (x + 10, y + row)], theme.accent, 1.8)
     elif kind == "cellular":
         pen.glyph(at, 10, 3, theme.accent)
-    elif kind in ("source", "sink", "polling"):
+    elif kind in _RINGED:
         pen.circle(at, 9.5, theme.tint if kind == "source" else None, theme.ink, 1.4)
-        pen.text(
-            at, {"source": "λ", "sink": "●", "polling": "↻"}[kind], 12, theme.accent, bold=True
-        )
+        pen.text(at, _RINGED[kind], 12, theme.accent, bold=True)
     else:
         pen.box(Box(x - 11, y - 9, x + 11, y + 9), theme.tint, theme.ink, 3, width=1.4)
-        pen.text(at, {"python": "py", "model": "⋯"}.get(kind, "?"), 11, theme.accent, bold=True)
+        pen.text(at, spec_type_of({"type": kind}).symbol, 11, theme.accent, bold=True)
 
 
 def paint_card(pen: Pen, card: Card, *, lit: bool) -> None:

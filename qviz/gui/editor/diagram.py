@@ -1,4 +1,4 @@
-"""The diagram that is edited: cards are dragged to move them, and from their dots to link them."""
+"""The editor's diagram."""
 
 from __future__ import annotations
 
@@ -36,6 +36,8 @@ _HINT = "Drag nodes here from the left. Link them by dragging from a dot."
 
 
 class Diagram(QWidget):
+    """Cards and their links. A card is dragged to move it, or from its dot to link it."""
+
     selected = Signal()
     moved = Signal()
     linked = Signal(str, str)
@@ -60,9 +62,8 @@ class Diagram(QWidget):
         self.cards, self.links = cards, [link for link in links if link.receiver in cards]
         if self.selection not in (*cards, *self.links):
             self.selection, self._drag = None, None
-        if not all(
-            self.rect().contains(self.on_screen(card.at).toPoint()) for card in cards.values()
-        ):
+        centres = (self.on_screen(card.at).toPoint() for card in cards.values())
+        if not all(map(self.rect().contains, centres)):
             self.fit()
         self.update()
 
@@ -102,9 +103,8 @@ class Diagram(QWidget):
         return next((c for c in reversed(self.cards.values()) if c.box.grown(4).holds(point)), None)
 
     def _port_at(self, point: Point) -> Card | None:
-        return next(
-            (c for c in self.cards.values() if c.port and math.dist(c.port, point) < 15), None
-        )
+        near = (c for c in self.cards.values() if c.port and math.dist(c.port, point) < 15)
+        return next(near, None)
 
     def _link_at(self, point: Point) -> Link | None:
         def near(line: Line) -> bool:
@@ -123,10 +123,8 @@ class Diagram(QWidget):
             painter.setTransform(self.view)
             pen, linking = Pen(painter, theme), self._drag and self._drag[0] == "link"
             for link in self.links:
-                line, shade = (
-                    self.line_of(link),
-                    theme.accent if link == self.selection else theme.line,
-                )
+                line = self.line_of(link)
+                shade = theme.accent if link == self.selection else theme.line
                 if link == self.selection:
                     pen.line(line, theme.tint, 9)
                 pen.arrow(line, shade, dashed=link.key == "overflow")
@@ -194,7 +192,7 @@ class Diagram(QWidget):
             self.fit()
 
     def event(self, event: QEvent) -> bool:
-        """The arrow keys, which otherwise step the run, move the selected card."""
+        """Moves the selected card with the arrow keys, which otherwise step the run."""
         nudge = isinstance(event, QKeyEvent) and _NUDGES.get(_KEY(event.key()))
         if not nudge or event.type() == QEvent.Type.KeyRelease:
             return super().event(event)

@@ -144,10 +144,8 @@ class DocumentStore(QObject):
         context, draft = self.context, self.draft
         question = f"{draft.origin.name} has changed on disk, and you have unsaved edits here."
         choices = ("Keep mine", "Reload", "Cancel")
-        if (
-            not (draft.dirty and text != draft.text)
-            or dialogs.ask(context.window, question, choices) == "Reload"
-        ):
+        conflict = draft.dirty and text != draft.text
+        if not conflict or dialogs.ask(context.window, question, choices) == "Reload":
             draft.replace(text)
         draft.saved = text
         draft.changed.emit()

@@ -1,4 +1,4 @@
-"""The text that is being edited, what it reads as, and its history."""
+"""The text that is being edited."""
 
 from __future__ import annotations
 
@@ -17,6 +17,8 @@ _MOST_UNDONE = 500
 
 
 class Draft(QObject):
+    """A model's text, with the model or the error that it reads as, and its undo history."""
+
     changed = Signal()
 
     def __init__(self, origin: Origin, parent: QObject | None = None) -> None:
@@ -24,7 +26,7 @@ class Draft(QObject):
         self.start(origin)
 
     def start(self, origin: Origin, saved: str | None = None) -> None:
-        """`saved` is what the file holds, if that is not the origin's text."""
+        """Starts on a new text. `saved` is what the file holds, if that is not the origin's."""
         self.origin, self.text = origin, origin.text
         self.saved = origin.text if saved is None else saved
         self.past: list[str] = []
@@ -37,7 +39,7 @@ class Draft(QObject):
     def dirty(self) -> bool:
         return self.text != self.saved
 
-    def _reading(self) -> tuple[object, Model | None, ModelError | None]:
+    def _parsed(self) -> tuple[object, Model | None, ModelError | None]:
         if self._read[0] != (key := (self.text, self.origin)):
             try:
                 self._document = parse_toml(self.text)[0]
@@ -48,16 +50,16 @@ class Draft(QObject):
 
     @property
     def model(self) -> Model | None:
-        return self._reading()[1]
+        return self._parsed()[1]
 
     @property
     def error(self) -> ModelError | None:
-        return self._reading()[2]
+        return self._parsed()[2]
 
     @property
     def document(self) -> dict[str, Any]:
-        """As it was when it was last valid TOML."""
-        self._reading()
+        """The text's tables, as they were when it was last valid TOML."""
+        self._parsed()
         return self._document
 
     @property
@@ -65,7 +67,7 @@ class Draft(QObject):
         return nodes_of(self.document)
 
     def edit(self, change: Callable[[str], str]) -> None:
-        """Raises `ModelError`, changing nothing, if the text is not TOML or `change` refuses."""
+        """Changes the text, or raises `ModelError` if it is not TOML or `change` refuses."""
         self.replace(change(parse_toml(self.text)[1]))
 
     def replace(self, text: str) -> None:
@@ -75,12 +77,12 @@ class Draft(QObject):
             self.changed.emit()
 
     def undo(self) -> None:
-        self._travel(self.past, self.future)
+        self._move_in_history(self.past, self.future)
 
     def redo(self) -> None:
-        self._travel(self.future, self.past)
+        self._move_in_history(self.future, self.past)
 
-    def _travel(self, ahead: list[str], behind: list[str]) -> None:
+    def _move_in_history(self, ahead: list[str], behind: list[str]) -> None:
         if ahead:
             behind.append(self.text)
             self.text = ahead.pop()

@@ -1,4 +1,4 @@
-"""The editor's page: what is done on the diagram or in the form becomes an edit of the text."""
+"""The editor's page."""
 
 from __future__ import annotations
 
@@ -26,11 +26,13 @@ from qviz.model.schema import NODE_TYPES
 _ACROSS, _DOWN = 220, 120
 
 
-def _whole(point: Point) -> list[int]:
+def _rounded(point: Point) -> list[int]:
     return [round(point[0]), round(point[1])]
 
 
 class Editor(QWidget):
+    """Turns what is done on the diagram or in the form into edits of the draft's text."""
+
     run_asked = Signal()
 
     def __init__(self, draft: Draft, theme: Theme, concealed: Callable[[], bool]) -> None:
@@ -49,7 +51,7 @@ class Editor(QWidget):
             button.clicked.connect(partial(self._append, kind))
         self.run.clicked.connect(self.run_asked)
         self.diagram.selected.connect(self._show_selection)
-        self.diagram.moved.connect(lambda: self._edit(self._pinned))
+        self.diagram.moved.connect(lambda: self._edit(self._with_positions))
         self.diagram.linked.connect(lambda a, b: self._edit(lambda t: operations.connect(t, a, b)))
         self.diagram.opened.connect(self.rename)
         self.form.entered.connect(self._enter)
@@ -94,7 +96,7 @@ class Editor(QWidget):
         self.diagram.fit()
 
     def commit(self) -> None:
-        """Takes whatever is half typed."""
+        """Puts whatever is half typed into the draft."""
         self.text.commit()
         self.form.commit()
 
@@ -102,19 +104,18 @@ class Editor(QWidget):
         if not self.isVisible():
             return
         draft, error = self.draft, self.draft.error
-        self.diagram.show_cards(
-            cards_of(draft, theory=not self.concealed()), list(operations.links_in(draft.nodes))
-        )
+        cards = cards_of(draft, theory=not self.concealed())
+        self.diagram.show_cards(cards, list(operations.links_in(draft.nodes)))
         self._show_selection()
-        troubled = [f"{c.name}: {c.trouble}" for c in self.diagram.cards.values() if c.trouble]
+        troubled = [f"{c.name}: {c.trouble}" for c in cards.values() if c.trouble]
         if error and (draft.nodes or not error.key):
             line = f"Line {error.line}" if error.line and error.key != ("nodes",) else ""
             where = dotted(error.key) if error.key != ("nodes",) else ""
             self._say(": ".join(filter(None, [line, where, error.cause])), bad=True)
+        elif troubled:
+            self._say(troubled[0], bad=True)
         else:
-            self._say(
-                troubled[0] if troubled else "Ready to run." * (not error), bad=bool(troubled)
-            )
+            self._say("" if error else "Ready to run.")
 
     def _say(self, words: str, *, bad: bool = False) -> None:
         self.status.setText("⚠ " * bad + words)
@@ -126,7 +127,7 @@ class Editor(QWidget):
         self.text.refresh(self.node)
 
     def _edit(self, change: Callable[[str], str]) -> str:
-        """Returns why it could not be done, if it could not."""
+        """Applies a change to the text. Returns why it could not be done, or else nothing."""
         self.text.commit()
         try:
             self.draft.edit(change)
@@ -138,34 +139,35 @@ class Editor(QWidget):
 
     def _create(self, make: Callable[[str], tuple[str, str]], after: str | None = None) -> None:
         def change(text: str) -> str:
-            text, self.diagram.selection = made = make(self._pinned(text))
+            text, self.diagram.selection = made = make(self._with_positions(text))
             return operations.connect(text, after, made[1]) if after else text
 
         self._edit(change)
         self.diagram.setFocus()
 
-    def _pinned(self, text: str) -> str:
-        """With every card's place written down, so that moving one moves no other."""
-        return operations.move(text, {name: _whole(c.at) for name, c in self.diagram.cards.items()})
+    def _with_positions(self, text: str) -> str:
+        """The text with every card's position written down, so that moving one moves no other."""
+        positions = {name: _rounded(card.at) for name, card in self.diagram.cards.items()}
+        return operations.move(text, positions)
 
-    def _free(self, x: float, y: float) -> list[int]:
+    def _free_position(self, x: float, y: float) -> list[int]:
         while any(CARD.moved((x, y)).grown(8).meets(c.box) for c in self.diagram.cards.values()):
             y += _DOWN
-        return _whole((x, y))
+        return _rounded((x, y))
 
     def add(self, kind: str, at: Point) -> None:
-        self._create(lambda text: operations.add(text, kind, _whole(at)))
+        self._create(lambda text: operations.add(text, kind, _rounded(at)))
 
     def _append(self, kind: str, checked: bool = False) -> None:
         last = self.diagram.cards.get(self.node or "")
-        follows = last if last and last.port and kind != "source" else None
-        at = self._free(follows.at[0] + _ACROSS, follows.at[1]) if follows else self._free(0, 0)
-        self._create(lambda text: operations.add(text, kind, at), follows.name if follows else None)
+        after = last if last and last.port and NODE_TYPES[kind].receives else None
+        at = self._free_position(*((after.at[0] + _ACROSS, after.at[1]) if after else (0, 0)))
+        self._create(lambda text: operations.add(text, kind, at), after.name if after else None)
         self.diagram.fit()
 
     def duplicate(self) -> None:
         if name := self.node:
-            at = self._free(*self.diagram.cards[name].at)
+            at = self._free_position(*self.diagram.cards[name].at)
             self._create(lambda text: operations.duplicate(text, name, at))
 
     def delete(self) -> None:

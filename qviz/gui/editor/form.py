@@ -1,4 +1,4 @@
-"""The keys of the selected node, or of the model, made from the schema."""
+"""The editor's form, which is made from the schema."""
 
 from __future__ import annotations
 
@@ -24,22 +24,24 @@ from PySide6.QtWidgets import (
 from qviz.gui.editor.draft import Draft
 from qviz.gui.editor.preview import Preview
 from qviz.gui.theme import Theme
-from qviz.gui.widgets import ElidedLabel, tooltip
+from qviz.gui.widgets import ElidedLabel, paragraph, tooltip
 from qviz.model import fields
 from qviz.model.editing.operations import Number, kind_of, numbers_in
 from qviz.model.editing.rewriting import Path, literal, value_at
 from qviz.model.errors import ModelError
 from qviz.model.files.toml import parse_toml
-from qviz.model.schema import NODE_TYPES, RunSpec
+from qviz.model.schema import NODE_TYPES, NodeSpec, RunSpec
 from qviz.model.schema.json_schema import default_of, unit_of
 from qviz.model.tables import keys_of, reader_of
 from qviz.model.values.parameters import read_parameters, scope_of
 
 _NAME = ("name",)
-_NO_SLIDER = ("position", "file", "class", "trace", "overflow", "by_class", "label")
+_FILE_KEYS = ("file", "class", "trace")
 
 
-class Key(NamedTuple):
+class FormKey(NamedTuple):
+    """What the form knows of one key."""
+
     path: Path
     title: str
     help: str
@@ -47,29 +49,30 @@ class Key(NamedTuple):
     default: str = ""
 
 
-def _key(path: Path, field: FieldInfo) -> Key:
+def _key(path: Path, field: FieldInfo) -> FormKey:
     unit, default = unit_of(reader := reader_of(field)), default_of(field)
-    shown = (
-        "" if default is None else f"{default:g}" if isinstance(default, float) else str(default)
-    )
-    return Key(path, path[-1] + f" ({unit})" * bool(unit), field.description or "", reader, shown)
+    title = f"{path[-1]} ({unit})" if unit else path[-1]
+    shown = f"{default:g}" if isinstance(default, float) else str(default)
+    return FormKey(path, title, field.description or "", reader, "" if default is None else shown)
 
 
-def _keys(draft: Draft, name: str | None) -> list[Key]:
+def _keys(draft: Draft, name: str | None) -> list[FormKey]:
     if name is None:
-        keys = [Key(("title",), "title", "Shown above the model", fields.Text())]
+        keys = [FormKey(("title",), "title", "Shown above the model", fields.Text())]
         keys += [_key(("run", key), field) for key, field in keys_of(RunSpec).items()]
         parameters = draft.document.get("parameters")
         for each, given in parameters.items() if isinstance(parameters, dict) else ():
             path = ("parameters", each, *["value"] * isinstance(given, dict))
-            keys.insert(len(keys) - len(keys_of(RunSpec)), Key(path, each, "A slider's value"))
+            keys.insert(len(keys) - len(keys_of(RunSpec)), FormKey(path, each, "A slider's value"))
         return keys
     kind = kind_of(draft.nodes[name])
     own = keys_of(NODE_TYPES[kind]) if kind in NODE_TYPES else {}
     main = NODE_TYPES[kind].starter if own else {}
-    order = sorted(own, key=lambda key: (key not in main, key in ("label", "position", "overflow")))
+    side_links = [key for key, field in own.items() if isinstance(reader_of(field), fields.Target)]
+    last = [*keys_of(NodeSpec), *side_links]
+    order = sorted(own, key=lambda key: (key not in main, key in last))
     return [
-        Key(_NAME, "name", f"Of this {kind or 'node'}", fields.Text()),
+        FormKey(_NAME, "name", f"Of this {kind or 'node'}", fields.Text()),
         *(_key(("nodes", name, key), own[key]) for key in order),
     ]
 
@@ -85,7 +88,7 @@ class FormRow(QWidget):
     entered = Signal(object, object)
     slider_asked = Signal(object, object)
 
-    def __init__(self, key: Key, theme: Theme) -> None:
+    def __init__(self, key: FormKey, theme: Theme) -> None:
         super().__init__()
         self.key, self.shown, self.numbers = key, "", list[Number]()
         self.box: QLineEdit | QComboBox
@@ -100,10 +103,8 @@ class FormRow(QWidget):
             line.editingFinished.connect(self.commit)
         self.box.setAccessibleName(key.title)
         self.box.setToolTip(tooltip(key.help))
-        title, helping = (
-            QLabel(key.title, textFormat=Qt.TextFormat.PlainText),
-            ElidedLabel(muted=True),
-        )
+        title = QLabel(key.title, textFormat=Qt.TextFormat.PlainText)
+        helping = ElidedLabel(muted=True)
         title.setStyleSheet("font-weight: bold")
         helping.setText(key.help)
         self.slider = QToolButton()
@@ -113,8 +114,7 @@ class FormRow(QWidget):
         self.slider.setStyleSheet(f"padding: 0 3px; color: {theme.accent}")
         self.slider.clicked.connect(self._choose_number)
         self.preview = Preview(theme)
-        self.problem = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
-        self.problem.setObjectName("problem")
+        self.problem = paragraph("problem")
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(1)
@@ -135,11 +135,12 @@ class FormRow(QWidget):
         elif self.box.text() != self.shown:
             self.box.setText(self.shown)
             self.box.setCursorPosition(0)
-        names = path[-1] == "to" and not isinstance(value, dict)
-        numeric = path[0] == "nodes" and path[-1] not in _NO_SLIDER and not names
+        each = reader.each if isinstance(reader, fields.ByClass | fields.Listed) else reader
+        one_target = isinstance(reader, fields.Routes) and not isinstance(value, dict)
+        fixed = isinstance(each, fields.Text | fields.Position) or path[-1] in _FILE_KEYS
+        numeric = path[0] == "nodes" and not (one_target or fixed)
         self.numbers = list(numbers_in(value))[:30] if numeric else []
         self.slider.setVisible(bool(self.numbers))
-        each = reader.each if isinstance(reader, fields.ByClass | fields.Listed) else reader
         try:
             if isinstance(each, fields.Random) and isinstance(value, str):
                 self.preview.show_distribution(each.read(value, context), each.dimension)
@@ -153,9 +154,8 @@ class FormRow(QWidget):
         self.problem.setVisible(bool(cause))
 
     def commit(self) -> None:
-        text = (
-            self.box.currentText() if isinstance(self.box, QComboBox) else self.box.text()
-        ).strip()
+        box = self.box
+        text = (box.currentText() if isinstance(box, QComboBox) else box.text()).strip()
         if text == self.shown.strip():
             return
         value: object = text or None
@@ -181,6 +181,8 @@ class FormRow(QWidget):
 
 
 class Form(QScrollArea):
+    """A row for each key of the selected node, or of the model."""
+
     entered = Signal(object, object)
     slider_asked = Signal(object, object)
 
@@ -201,19 +203,19 @@ class Form(QScrollArea):
             scope = scope_of(read_parameters(draft.document.get("parameters", {}), {}))
         except ModelError:
             scope = {}
-        error = draft.error
+        error, context = draft.error, fields.Context(scope)
         for row in self.rows.values():
             path = row.key.path
-            row.show_value(
-                name if path == _NAME else value_at(draft.document, path), fields.Context(scope)
-            )
-            wanted = ("nodes", name) if path == _NAME else path[: 2 + (path[0] == "nodes")]
-            at_fault = (
-                error and (error.key if path == _NAME else error.key[: len(wanted)]) == wanted
-            )
+            if path == _NAME:
+                row.show_value(name, context)
+                at_fault = error and error.key == ("nodes", name)
+            else:
+                row.show_value(value_at(draft.document, path), context)
+                depth = 3 if path[0] == "nodes" else 2
+                at_fault = error and error.key[:depth] == path[:depth]
             row.complain(error.cause if error and at_fault else "")
 
-    def _list(self, keys: list[Key]) -> None:
+    def _list(self, keys: list[FormKey]) -> None:
         for row in self.rows.values():
             row.blockSignals(True)
         if old := self.takeWidget():
@@ -225,9 +227,8 @@ class Form(QScrollArea):
         column.setSpacing(7)
         self.rows = {}
         for key in keys:
-            self.rows[".".join(key.path[2 * (key.path[0] == "nodes") :])] = row = FormRow(
-                key, self.theme
-            )
+            within = key.path[2:] if key.path[0] == "nodes" else key.path
+            self.rows[".".join(within)] = row = FormRow(key, self.theme)
             row.entered.connect(self.entered)
             row.slider_asked.connect(self.slider_asked)
             column.addWidget(row)
@@ -235,7 +236,7 @@ class Form(QScrollArea):
         self.setWidget(page)
 
     def commit(self) -> None:
-        """Takes what has been typed but not yet entered."""
+        """Enters what has been typed but not yet entered."""
         for row in list(self.rows.values()):
             if row.box.hasFocus():
                 row.commit()

@@ -1,4 +1,4 @@
-"""The types of node. One is dragged onto the diagram, or pressed to add it after the selection."""
+"""The editor's palette of node types."""
 
 from __future__ import annotations
 
@@ -10,28 +10,19 @@ from qviz.gui.editor.cards import Card, paint_symbol, snapped
 from qviz.gui.editor.diagram import Diagram
 from qviz.gui.theme import Theme
 from qviz.gui.widgets import Button
-
-_PURPOSES = {
-    "source": "Makes jobs",
-    "station": "A queue and its servers",
-    "trunk": "Circuits, with no room to wait",
-    "router": "Chooses where each job goes",
-    "polling": "One server that visits several queues",
-    "cellular": "Cells, channels and mobiles",
-    "sink": "Takes jobs, and measures their delay",
-    "model": "Another model file, as one box",
-    "python": "A node written in Python",
-}
+from qviz.model.schema import NODE_TYPES
 
 
 class PaletteButton(Button):
+    """A type of node, to drag onto the diagram, or to press to add it after the selection."""
+
     dropped = Signal(str, object)
 
-    def __init__(self, kind: str, board: Diagram) -> None:
+    def __init__(self, kind: str, diagram: Diagram) -> None:
         super().__init__(kind.capitalize())
-        self.kind, self.diagram = kind, board
+        self.kind, self.diagram = kind, diagram
         self.setStyleSheet("text-align: left; padding: 7px 10px")
-        self.setToolTip(f"{_PURPOSES.get(kind, kind)}. Drag it in, or press to add it next.")
+        self.setToolTip(f"{NODE_TYPES[kind].purpose or kind}. Drag it in, or press to add it next.")
 
     def set_theme(self, theme: Theme) -> None:
         picture = QPixmap(78, 78)
@@ -43,21 +34,20 @@ class PaletteButton(Button):
         self.setIcon(QIcon(picture))
         self.setIconSize(picture.size() / 3)
 
-    def _carried(self, event: QMouseEvent) -> Card | None:
-        board = self.diagram
-        position = board.mapFromGlobal(self.mapToGlobal(event.position().toPoint()))
-        at = snapped(board.in_scene(QPointF(position)))
-        return Card(self.kind, self.kind, at) if board.rect().contains(position) else None
+    def _dragged_card(self, event: QMouseEvent) -> Card | None:
+        position = self.diagram.mapFromGlobal(self.mapToGlobal(event.position().toPoint()))
+        at = snapped(self.diagram.in_scene(QPointF(position)))
+        return Card(self.kind, self.kind, at) if self.diagram.rect().contains(position) else None
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         super().mouseMoveEvent(event)
         if event.buttons() & Qt.MouseButton.LeftButton:
-            self.diagram.ghost = self._carried(event)
+            self.diagram.ghost = self._dragged_card(event)
             self.diagram.update()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         super().mouseReleaseEvent(event)
         self.diagram.ghost = None
         self.diagram.update()
-        if event.button() == Qt.MouseButton.LeftButton and (card := self._carried(event)):
+        if event.button() == Qt.MouseButton.LeftButton and (card := self._dragged_card(event)):
             self.dropped.emit(self.kind, card.at)

@@ -1,4 +1,4 @@
-"""A small picture of a distribution, with its mean and deviation."""
+"""The form's preview of a distribution."""
 
 from __future__ import annotations
 
@@ -18,6 +18,8 @@ _WIDTH, _HEIGHT, _SLICES = 120, 34, 40
 
 
 class Preview(QWidget):
+    """A small picture of a distribution, with its mean and deviation."""
+
     def __init__(self, theme: Theme) -> None:
         super().__init__()
         self.setFixedHeight(_HEIGHT + 4)
@@ -26,7 +28,7 @@ class Preview(QWidget):
         self.hide()
 
     def show_distribution(self, distribution: object, dimension: Dimension = NUMBER) -> None:
-        """Anything else, or a constant, hides it."""
+        """Shows a distribution. A constant, or anything else, hides the preview."""
         if not isinstance(distribution, Distribution) or not distribution.variance:
             self.hide()
             return

@@ -1,4 +1,4 @@
-"""Keeps a copy of unsaved work, and finds the copies that a crash left."""
+"""Recovery from a crash."""
 
 from __future__ import annotations
 
@@ -20,13 +20,15 @@ def _lock(copy: Path) -> QLockFile:
 
 
 class Recovery:
+    """Keeps a copy of unsaved work, and finds the copies that a crash left."""
+
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.copy = folder / f"{uuid.uuid4().hex}.json"
         self._held: QLockFile | None = None
 
     def keep(self, origin: Origin, saved: str) -> None:
-        """`saved` is the text that the edits began from. May raise `ModelError`."""
+        """Writes the copy, or raises `ModelError`. `saved` is the text before the edits."""
         with suppress(OSError):  # writing will say why
             self.folder.mkdir(parents=True, exist_ok=True)
         if self._held is None:

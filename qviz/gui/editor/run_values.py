@@ -40,7 +40,7 @@ class Saved(NamedTuple):
 
 
 class RunValues:
-    """Follows the text that stands for the run: the one it was started from, or last saved as."""
+    """Compares the run's values with the text that it was started from, or last saved as."""
 
     def __init__(self, playback: Playback) -> None:
         self.playback = playback
@@ -53,10 +53,8 @@ class RunValues:
 
     def is_of(self, model: Model | None) -> bool:
         """Whether the run is of this model's text, so that it need not start again."""
-        return model is not None and (model.origin.text, model.origin.path) == (
-            self.text,
-            self.path,
-        )
+        origin = model.origin if model else None
+        return origin is not None and (origin.text, origin.path) == (self.text, self.path)
 
     def unsaved(self) -> Values:
         model = self.playback.tuned_model()
@@ -79,7 +77,7 @@ class RunValues:
         return parse_toml(self.text)[0]
 
     def carried_to(self, edited: Model) -> tuple[Model, Values]:
-        """An edit of the text with the unsaved values, but for those that were themselves edited.
+        """Gives an edited model the unsaved values, but for those that were themselves edited.
 
         Raises `ModelError` if they do not suit it.
         """
@@ -125,7 +123,7 @@ class RunValues:
         return Saved(text, values, " ".join(remarks))
 
     def note_saved(self, values: Values) -> None:
-        """These values have gone into an edit of the text, so they are in the text too."""
+        """Records that these values have been saved, with an edit of the text."""
         document = self._document()
         for name, value in values.settings.items():
             inner = ("value",) * isinstance(value_at(document, ("parameters", name)), dict)
@@ -135,6 +133,6 @@ class RunValues:
         self._written = {**self._written, **values.settings}
 
     def note_run_saved(self, text: str, path: Path) -> None:
-        """The whole run has been saved as this text, slider moves included."""
+        """Records that the whole run has been saved as this text, slider moves included."""
         self._written = {**self._written, **self.unsaved().settings}
         self.text, self.path = text, path

@@ -1,4 +1,4 @@
-"""The model's TOML, with the line at fault marked."""
+"""The editor's text pane."""
 
 from __future__ import annotations
 
@@ -34,6 +34,8 @@ class _Colours(QSyntaxHighlighter):
 
 
 class TextPane(QPlainTextEdit):
+    """Shows the draft as TOML, with the line at fault marked."""
+
     def __init__(self, draft: Draft, theme: Theme) -> None:
         super().__init__()
         self.draft = draft
@@ -52,7 +54,7 @@ class TextPane(QPlainTextEdit):
 
     @property
     def text(self) -> str:
-        """With its no-break spaces, which `toPlainText` would lose."""
+        """The text, with the no-break spaces that `toPlainText` would lose."""
         return self.document().toRawText().replace("\u2029", "\n")
 
     def commit(self) -> None:
@@ -64,11 +66,11 @@ class TextPane(QPlainTextEdit):
     def refresh(self, selection: str | None) -> None:
         draft, theme = self.draft, self.colours.theme
         if self._shown != draft.text:
-            place, scrolled = self.textCursor().position(), self.verticalScrollBar().value()
+            position, scrolled = self.textCursor().position(), self.verticalScrollBar().value()
             self._shown = draft.text
             self.setPlainText(draft.text)
             cursor = self.textCursor()
-            cursor.setPosition(min(place, self.document().characterCount() - 1))
+            cursor.setPosition(min(position, self.document().characterCount() - 1))
             self.setTextCursor(cursor)
             self.verticalScrollBar().setValue(scrolled)
         header = line_of(draft.text, ("nodes", selection)) if selection else None

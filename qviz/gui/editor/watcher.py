@@ -1,7 +1,8 @@
-"""Notices when another program changes a file."""
+"""Watches a model's file."""
 
 from __future__ import annotations
 
+from contextlib import suppress
 from pathlib import Path
 
 from PySide6.QtCore import QFileSystemWatcher, QObject, QTimer, Signal
@@ -14,6 +15,8 @@ _QUIET_MS = 250  # editors save in several steps
 
 
 class Watcher(QObject):
+    """Signals a file's new text when another program changes it."""
+
     changed = Signal(str)
 
     def __init__(self, parent: QObject) -> None:
@@ -27,18 +30,15 @@ class Watcher(QObject):
         self._files.directoryChanged.connect(lambda _: self._quiet.start())
 
     def watch(self, path: Path | None) -> None:
-        """The folder too, because many editors replace a file rather than write to it."""
+        """Watches a file and its folder, since many editors replace a file to save it."""
         if watched := self._files.files() + self._files.directories():
             self._files.removePaths(watched)
         self.path, self.text = path, None
         if path is not None:
-            self._files.addPaths(
-                [str(each) for each in (path, path.parent) if each.exists()] or ["."]
-            )
-            try:
+            existing = [str(each) for each in (path, path.parent) if each.exists()]
+            self._files.addPaths(existing or ["."])
+            with suppress(ModelError):
                 self.text = read_text(path, MAX_MODEL_BYTES) if path.is_file() else None
-            except ModelError:
-                self.text = None
 
     def _look(self) -> None:
         before = self.text

@@ -25,7 +25,7 @@ _LOOP_FOR_EVER = b"!\xff\x0bNETSCAPE2.0\x03\x01\x00\x00\x00"
 
 
 def write_gif(path: Path, size: tuple[int, int], frames: Iterable[Frame]) -> None:
-    """Each frame holds only the pixels that changed, in a palette of its own."""
+    """Writes a GIF. Each frame holds only the pixels that changed, in a palette of its own."""
     with path.open("wb") as stream:
         stream.write(b"GIF89a" + struct.pack("<HHBBB", *size, 0x70, 0, 0) + _LOOP_FOR_EVER)
         before: Frame = np.zeros(size[::-1], np.uint32)
@@ -55,7 +55,7 @@ def _gif_patch(frame: Frame, changed: NDArray[np.bool_]) -> list[bytes]:
 
 
 def _paletted(pixels: Frame) -> tuple[NDArray[np.uint8], NDArray[np.intp]]:
-    """The commonest colours stay exact, so that a moving job leaves no trail on a flat ground."""
+    """A palette, and each pixel's entry. The commonest colours stay exact, to leave no trails."""
     colours, which, counts = np.unique(pixels, return_inverse=True, return_counts=True)
     rgb = np.stack([colours >> 16, colours >> 8, colours], axis=1).astype(np.uint8)
     if len(rgb) <= _CLEAR:
@@ -69,7 +69,7 @@ def _paletted(pixels: Frame) -> tuple[NDArray[np.uint8], NDArray[np.intp]]:
 
 
 def write_mp4(path: Path, size: tuple[int, int], frames: Iterable[Frame]) -> None:
-    """H.264 in the form that slide programs play, which needs sides of even length."""
+    """Writes H.264 in the form that slide programs play, which needs sides of even length."""
     options = (
         f"-y -loglevel error -f rawvideo -pix_fmt bgra -s {size[0]}x{size[1]} "
         f"-r {FRAMES_A_SECOND} -i - -vf crop=trunc(iw/2)*2:trunc(ih/2)*2:0:0,"

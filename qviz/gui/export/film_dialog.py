@@ -13,7 +13,6 @@ from PySide6.QtWidgets import (
     QDialogButtonBox,
     QDoubleSpinBox,
     QFormLayout,
-    QLabel,
     QProgressDialog,
     QWidget,
 )
@@ -24,6 +23,7 @@ from qviz.gui.export.film_plan import DEFAULT_SECONDS, FILMS, SPEEDS, FilmPlan
 from qviz.gui.export.film_renderer import FilmRenderer, save_still
 from qviz.gui.export.pictures import credit
 from qviz.gui.playback.follower import Follower
+from qviz.gui.widgets import paragraph
 from qviz.model.errors import ModelError
 
 _KINDS = {".png": "PNG picture", ".svg": "SVG drawing", ".gif": "GIF film", ".mp4": "MP4 film"}
@@ -46,7 +46,7 @@ class PlanDialog(QDialog):
         self.seconds.setValue(DEFAULT_SECONDS)
         self.speed = QDoubleSpinBox(prefix="×", minimum=SPEEDS[0], maximum=SPEEDS[1])
         self.speed.setValue(speed)
-        self.remark = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
+        self.remark = paragraph()
         self.remark.setMinimumSize(340, 3 * self.fontMetrics().lineSpacing())
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.go = self.buttons.addButton("Export…", QDialogButtonBox.ButtonRole.AcceptRole)

@@ -14,6 +14,8 @@ DEFAULT_SECONDS = 10.0
 
 
 class Limit(NamedTuple):
+    """The longest and largest film of one format."""
+
     seconds: int
     width: int
     height: int
@@ -25,6 +27,8 @@ FILMS = {".gif": Limit(60, 1920, 1080), ".mp4": Limit(600, 3840, 2160)}
 
 @dataclass(frozen=True)
 class FilmPlan:
+    """The format, size, subject, length and speed of a picture or a film."""
+
     suffix: str
     size: tuple[int, int]
     whole_window: bool = False

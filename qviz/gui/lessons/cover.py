@@ -1,4 +1,4 @@
-"""Hides a panel's numbers while a class makes its prediction."""
+"""The cover for predicting first."""
 
 from __future__ import annotations
 
@@ -11,6 +11,8 @@ from qviz.gui.widgets import Button
 
 
 class Cover(QWidget):
+    """Hides a panel's numbers while a class makes its prediction."""
+
     def __init__(self, panel: QWidget, reveal: Callable[[], None]) -> None:
         super().__init__(panel)
         self.setObjectName("panel")

@@ -1,33 +1,20 @@
-"""A lesson: its question, formula, notes and things to try."""
+"""The Lesson tab."""
 
 from __future__ import annotations
 
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QFormLayout,
-    QLabel,
-    QScrollArea,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QScrollArea, QVBoxLayout, QWidget
 
 from qviz.gui.lessons.formula import Formula
 from qviz.gui.lessons.notes import Notes
 from qviz.gui.theme import Theme, font
-from qviz.gui.widgets import Button, tooltip
+from qviz.gui.widgets import Button, paragraph, tooltip
 from qviz.model.errors import ModelError
 from qviz.model.model import Model, Settings, build_model, describe_settings
 from qviz.model.schema.lesson import LessonSpec, TrySpec
 from qviz.theory.quoting import filled, worked
-
-
-def _words(name: str = "") -> QLabel:
-    label = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
-    label.setObjectName(name)
-    return label
 
 
 def tried(model: Model, settings: Settings) -> Model:
@@ -36,6 +23,8 @@ def tried(model: Model, settings: Settings) -> Model:
 
 
 class LessonPanel(QScrollArea):
+    """Shows a lesson's question, formula, notes and things to try."""
+
     chosen = Signal(object)
     """A button asks for this model to be run."""
 
@@ -43,7 +32,7 @@ class LessonPanel(QScrollArea):
         super().__init__(widgetResizable=True)
         self.setAccessibleName("Lesson")
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.question, self.remark = _words(), _words("muted")
+        self.question, self.remark = paragraph(), paragraph("muted")
         self.formula, self.notes = Formula(), Notes()
         self.predict = QCheckBox("Predict first")
         self.predict.setStyleSheet("QCheckBox { margin: 0 8px 4px 0; }")
@@ -93,10 +82,9 @@ class LessonPanel(QScrollArea):
                 widget.deleteLater()
         self.buttons = []
         for each in tries:
-            button, says = Button(each.label[:40].replace("&", "&&")), _words()
-            button.setToolTip(
-                tooltip(f"Run with {describe_settings(each.settings) or 'no change'}")
-            )
+            button, says = Button(each.label[:40].replace("&", "&&")), paragraph()
+            settings = describe_settings(each.settings) or "no change"
+            button.setToolTip(tooltip(f"Run with {settings}"))
             try:
                 changed = tried(model, each.settings)
                 says.setText("" if concealed else filled(changed, each.says))

@@ -1,4 +1,4 @@
-"""A model's notes. They are Markdown without HTML, and load nothing."""
+"""A model's notes."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ _FEATURES = (
 )
 
 
-class _Sealed(QTextDocument):
+class _OfflineDocument(QTextDocument):
     def loadResource(self, kind: int, name: QUrl | str) -> QImage:
         blank = QImage(1, 1, QImage.Format.Format_ARGB32)  # for None, Qt would try the file itself
         blank.fill(0)
@@ -20,10 +20,12 @@ class _Sealed(QTextDocument):
 
 
 class Notes(QTextBrowser):
+    """Shows Markdown without HTML, and loads nothing that it names."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setAccessibleName("Notes")
-        self.setDocument(_Sealed(self))
+        self.setDocument(_OfflineDocument(self))
         self.document().setDocumentMargin(0)
         self.document().setIndentWidth(20)
         self.setOpenLinks(False)

@@ -108,10 +108,9 @@ class BarChart(Chart):
 
     def _credit(self, kind: str, symbol: str = "") -> None:
         words = {"exact": "◆ theory", "approximate": "◆ approximate", "none": "no formula"}
-        self.readout.setText(words.get(kind, kind) + symbol * (kind in ("exact", "approximate")))
-        self.readout.set_colour(
-            self.theme.theory if "◆" in self.readout.text() else self.theme.muted
-        )
+        known = kind in ("exact", "approximate")
+        self.readout.setText(words.get(kind, kind) + symbol * known)
+        self.readout.set_colour(self.theme.theory if known else self.theme.muted)
 
     def _show_rows(self, rows: Mapping[str, Row], shades: list[str] | None = None) -> None:
         predictions = [row.prediction for row in rows.values() if row.prediction]

@@ -51,13 +51,13 @@ class Presenter(QObject):
         self._returning = QTimer(self, singleShot=True, interval=_LONGEST_RESIZE_MS)
         self.chooser = Chooser("The plot to show (P)")
         self.chooser.chosen.connect(self.show_plot)
-        self.place = ElidedLabel(Qt.AlignmentFlag.AlignRight, muted=True)
+        self.caption = ElidedLabel(Qt.AlignmentFlag.AlignRight, muted=True)
         self.bar = QWidget(window)
         self.bar.setObjectName("panel")
         row = QHBoxLayout(self.bar)
         row.setContentsMargins(4, 2, 8, 0)
         row.addWidget(self.chooser)
-        row.addWidget(self.place, 1)
+        row.addWidget(self.caption, 1)
         self.bar.hide()
         context.commands.bind(present=self.toggle, next_plot=self.next_plot, dismiss=self.leave)
         context.commands["next_plot"].setEnabled(False)
@@ -122,7 +122,7 @@ class Presenter(QObject):
         theme = self.context.theme.enlarged(max(round(factor, 1), 1.2))
         if theme != self.context.theme:
             self.context.set_theme(theme)
-        for widget in (self.chooser, self.place):
+        for widget in (self.chooser, self.caption):
             widget.setFont(font(round(0.8 * theme.text_size)))
         self._dock_plot()
 
@@ -162,7 +162,7 @@ class Presenter(QObject):
         self.chooser.offer({each: each for each in titles}, self.title)
         self.chooser.setText("Plot ▾")
         place = self.context.selection
-        self.place.setText(f"at {self.context.playback.model.label(place)}" if place else "")
+        self.caption.setText(f"at {self.context.playback.model.label(place)}" if place else "")
         self.readouts.plots.present(self.title or None)
 
     def next_plot(self) -> None:

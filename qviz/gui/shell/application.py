@@ -33,7 +33,7 @@ def user_settings() -> QSettings:
 
 
 def chosen_theme(settings: QSettings) -> Theme:
-    """The user's choice, or else the desktop's."""
+    """The theme that the user chose, or else the desktop's."""
     desktop = DARK if QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark else LIGHT
     return THEMES.get(str(settings.value("theme")), desktop)
 

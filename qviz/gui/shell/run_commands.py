@@ -83,9 +83,8 @@ class RunCommands(QObject):
 
     def _toggle(self, mode: Mode) -> None:
         """Runs in this mode, or pauses if it is already running."""
-        self._go(
-            lambda: self.playback.set_mode(Mode.PAUSED if self.playback.mode is mode else mode)
-        )
+        playback = self.playback
+        self._go(lambda: playback.set_mode(Mode.PAUSED if playback.mode is mode else mode))
 
     def _set_parameter(self, name: str, value: object) -> None:
         self.context.banner.hide()

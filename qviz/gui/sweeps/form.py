@@ -20,11 +20,11 @@ _NOTHING = "(nothing)"
 _SCALES = {"linear": "linear", "log": "log"}
 
 Answers = tuple[list[str], list[str], int]
-"""Of the choosers, the boxes of text, and the number of runs."""
+"""What a form holds: its choosers' choices, its boxes' texts, and the number of runs."""
 
 
 class SweepForm(QObject):
-    """It makes the controls, and leaves placing them to the view."""
+    """The controls of a sweep. The view lays them out."""
 
     entered = Signal()
     plots_chosen = Signal()
@@ -51,10 +51,10 @@ class SweepForm(QObject):
             box.setAccessibleName(title)
             box.returnPressed.connect(self.entered)
         self.replications.lineEdit().returnPressed.connect(self.entered)
-        for place in range(2):
-            self.names[place].chosen.connect(lambda _, at=place: self._name_chosen(at))
-            self.metrics[place].chosen.connect(lambda _, at=place: self._metric_chosen(at))
-            self.scales[place].chosen.connect(self.plots_chosen)
+        for index in range(2):
+            self.names[index].chosen.connect(lambda _, at=index: self._name_chosen(at))
+            self.metrics[index].chosen.connect(lambda _, at=index: self._metric_chosen(at))
+            self.scales[index].chosen.connect(self.plots_chosen)
 
     def lines(self) -> tuple[list[QWidget], list[QWidget]]:
         (name, other), (values, others) = self.names, self.values
@@ -65,17 +65,17 @@ class SweepForm(QObject):
         return [*runs, QLabel("runs"), self.replications], plots
 
     def offer(self, model: Model, answers: Answers | None) -> None:
-        """With no earlier `answers`, the model's own sweep, or else its first parameter."""
+        """Fills in earlier `answers`, or else the model's own sweep, or its first parameter."""
         self.model = model
         choices, texts, runs = answers or self._usual(model)
         metrics = metric_names(model)[:400]
-        for place in range(2):
-            optional = [_NOTHING] * place
-            name, metric, scale = choices[place::2]
-            self.names[place].offer({n: n for n in [*optional, *model.parameters]}, name)
-            self.metrics[place].offer({m: m for m in [*optional, *metrics, metric]}, metric)
-            self.scales[place].offer(_SCALES, scale)
-            self.scales[place].setEnabled(metric != _NOTHING)
+        for index in range(2):
+            optional = [_NOTHING] * index
+            name, metric, scale = choices[index::2]
+            self.names[index].offer({n: n for n in [*optional, *model.parameters]}, name)
+            self.metrics[index].offer({m: m for m in [*optional, *metrics, metric]}, metric)
+            self.scales[index].offer(_SCALES, scale)
+            self.scales[index].setEnabled(metric != _NOTHING)
         for box, text in zip(self._boxes, texts, strict=True):
             box.setText(text)
         self.values[1].setEnabled(self.names[1].choice != _NOTHING)
@@ -98,23 +98,23 @@ class SweepForm(QObject):
         choices, texts = [c.choice for c in self._choosers], [box.text() for box in self._boxes]
         return choices, texts, self.replications.value()
 
-    def _name_chosen(self, place: int) -> None:
-        name = self.names[place].choice
-        self.values[place].setText(self._usual_range(name, place))
-        self.values[place].setEnabled(name != _NOTHING)
+    def _name_chosen(self, index: int) -> None:
+        name = self.names[index].choice
+        self.values[index].setText(self._usual_range(name, index))
+        self.values[index].setEnabled(name != _NOTHING)
 
-    def _usual_range(self, name: str, place: int) -> str:
+    def _usual_range(self, name: str, index: int) -> str:
         if self.model is None or name == _NOTHING:
             return ""
         slider = slider_range(self.model, self.model.parameters[name])
-        step = max(round_step(slider.high - slider.low or 1, 3 if place else 12), slider.step)
+        step = max(round_step(slider.high - slider.low or 1, 3 if index else 12), slider.step)
         first = math.ceil(slider.low / step - 1e-9) * step
         return ":".join(slider.scale.label(f"{x:.10g}") for x in (first, slider.high, step))
 
-    def _metric_chosen(self, place: int) -> None:
-        name = self.metrics[place].choice
-        self.scales[place].offer(_SCALES, _usual_scale(name))
-        self.scales[place].setEnabled(name != _NOTHING)
+    def _metric_chosen(self, index: int) -> None:
+        name = self.metrics[index].choice
+        self.scales[index].offer(_SCALES, _usual_scale(name))
+        self.scales[index].setEnabled(name != _NOTHING)
         self.plots_chosen.emit()
 
     def vary(self) -> dict[str, str]:

@@ -8,7 +8,6 @@ from PySide6.QtWidgets import (
     QDialog,
     QFormLayout,
     QHBoxLayout,
-    QLabel,
     QLineEdit,
     QPushButton,
     QWidget,
@@ -17,12 +16,12 @@ from PySide6.QtWidgets import (
 from qviz.experiments.dimensioning import SEARCH_EVENTS, Answer, example_limit, solve_package
 from qviz.experiments.sweeps import default_metrics, metric_names
 from qviz.experiments.workers import LocalWorkers
-from qviz.gui.widgets import ElidedLabel
+from qviz.gui.widgets import ElidedLabel, paragraph
 from qviz.model.model import Model
 
 
 class SolveDialog(QDialog):
-    """The search runs in another process, since it may have to simulate."""
+    """Asks for a target, and searches in another process, since that may have to simulate."""
 
     applied = Signal(str, object)
 
@@ -44,24 +43,17 @@ class SolveDialog(QDialog):
         self.sign.addItems(["<", "<=", ">", ">="])
         self.limit = QLineEdit()
         self.meaning = ElidedLabel(muted=True)
-        self.result_text = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
-        self.go, self.use = (
-            QPushButton("Solve", default=True),
-            QPushButton("Use this value"),
-        )
+        self.result_text = paragraph()
+        self.go, self.use = QPushButton("Solve", default=True), QPushButton("Use this value")
         self.result_text.setMinimumHeight(70)
-        self.use.setEnabled(False)
         form = QFormLayout(self)
         form.addRow("Find", _row(self.parameter, self.meaning))
         form.addRow("such that", _row(self.measure, self.sign, self.limit))
         form.addRow(self.result_text)
         form.addRow(_row(self.go, self.use))
-        for widget, name in (
-            (self.parameter, "Parameter"),
-            (self.measure, "Metric"),
-            (self.sign, "Comparison"),
-            (self.limit, "Target"),
-        ):
+        inputs = (self.parameter, self.measure, self.sign, self.limit)
+        names = ("Parameter", "Metric", "Comparison", "Target")
+        for widget, name in zip(inputs, names, strict=True):
             widget.setAccessibleName(name)
         self._timer = QTimer(self, interval=50)
         self._timer.timeout.connect(self._collect)
@@ -75,7 +67,7 @@ class SolveDialog(QDialog):
         self.limit.setFocus()
 
     def _question_changed(self) -> None:
-        """An answer, or a search, is for the question as it was."""
+        """Drops the answer or the search, which was for the question as it was."""
         self._stop()
         self.answer = None
         self.use.setEnabled(False)

@@ -35,7 +35,7 @@ QProgressBar::chunk { background: palette(link); border-radius: 4px; }
 
 
 def _brief(line: str) -> str:
-    """Of a long list of points, the first few and the last."""
+    """Shortens a long list of points to the first few and the last."""
     head, colon, cause = line.partition(": ")
     points = head.split("; ")
     if len(points) < 6:
@@ -44,7 +44,7 @@ def _brief(line: str) -> str:
 
 
 def _identity(model: Model) -> tuple[str, str]:
-    """The same when a file is opened again, unless it has been edited."""
+    """A key that is the same when a file is opened again, unless it has been edited."""
     return model.name, model.origin.text
 
 
@@ -159,7 +159,7 @@ class SweepView(QWidget):
             self.run()
 
     def run(self) -> None:
-        """Bad input leaves the last sweep as it is."""
+        """Starts the sweep that the form asks for. Bad input leaves the last one as it is."""
         form = self.form
         try:
             sweep, batch = start_sweep(form.planned(), form.vary(), form.replications.value())
@@ -181,7 +181,7 @@ class SweepView(QWidget):
         self._timer.start()
 
     def cancel(self) -> None:
-        """The theory curves go on being drawn."""
+        """Stops the runs. The theory curves go on being drawn."""
         if self._running:
             self._finish()
 
@@ -203,10 +203,9 @@ class SweepView(QWidget):
         self._show_progress()
         missing = [f"Missing: {_brief(line)}." for line in missing_lines(self.sweep.cases)]
         if notes := [*missing, *map(_brief, self.sweep.notes)]:
-            more = f" (The lab report has {counted(len(notes) - 3, 'more note')}.)" * (
-                len(notes) > 3
-            )
-            self.context.banner.tell(" ".join(notes[:3]) + more)
+            if len(notes) > 3:
+                notes[3:] = [f"(The lab report has {counted(len(notes) - 3, 'more note')}.)"]
+            self.context.banner.tell(" ".join(notes))
 
     @property
     def sweep(self) -> Sweep | None:
@@ -225,26 +224,22 @@ class SweepView(QWidget):
         if sweep is None:
             self.status.setText("")
         elif isinstance(case, BatchCase) and case.results:
-            places = (split_metric(sweep.model, name) for name in self._chosen_metrics())
+            metrics = (split_metric(sweep.model, name) for name in self._chosen_metrics())
             nodes = case.results.nodes
-            values = [row_text(nodes[p].rows[m]).simulated for p, m in places if p in nodes]
+            values = [row_text(nodes[p].rows[m]).simulated for p, m in metrics if p in nodes]
             self.status.setText(f"{describe_settings(case.settings)}: {' and '.join(values)}")
         else:
             done = sum(case.results is not None for case in sweep.cases)
-            advice = (
-                "Run again for the new settings."
-                if self._stale(sweep)
-                else "Click one to open it." * bool(done)
-            )
+            advice = "Click one to open it." if done else ""
+            if self._stale(sweep):
+                advice = "Run again for the new settings."
             self.status.setText(f"{done} of {counted(len(sweep.cases), 'point')}. {advice}")
 
     def _stale(self, sweep: Sweep) -> bool:
         """Whether the seed, or a parameter that the sweep holds fixed, has changed since."""
         assert self.model is not None
         then, now = sweep.model, self.model
-        fixed = (
-            name for name in then.settings.keys() | now.settings.keys() if name not in sweep.vary
-        )
+        fixed = {*then.settings, *now.settings} - {*sweep.vary}
         return then.run.seed != now.run.seed or any(
             then.parameters[name].value != now.parameters[name].value for name in fixed
         )
