@@ -113,10 +113,11 @@ class SweepView(QWidget):
         self.sheet.theme = theme
 
     def _follow_run(self) -> None:
-        """Shows the run's model. A sweep of another is set aside until that is shown again."""
-        if self.context.pages.current is not self:
-            return
-        model = self.context.playback.tuned_model()
+        if self.context.pages.current is self:
+            self.show_model(self.context.playback.tuned_model())
+
+    def show_model(self, model: Model) -> None:
+        """Shows a model's sweep. That of another is stopped, and kept until it is shown again."""
         before, self.model = self.model, model
         if before is not None and before.origin is model.origin:
             self.form.model = model
