@@ -140,7 +140,7 @@ def test_a_damaged_or_endless_gzip_file(file, monkeypatch):
     cut.write_bytes(cut.read_bytes()[:-12])
     with pytest.raises(qviz.ModelError, match="cannot read this file"):
         town(cut)
-    monkeypatch.setattr("qviz.model.movement.reading._MOST_BARREN", 200_000)
+    monkeypatch.setattr("qviz.model.movement.reading._MOST_WASTED", 200_000)
     with pytest.raises(qviz.ModelError, match="goes on and on"):
         town(file("<fcd-export>" + " " * 500_000, zipped=True))
 
