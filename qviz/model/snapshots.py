@@ -10,6 +10,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 MOST_WAITING, MOST_LANES, MOST_SERVERS, MOST_DELAYED = 12, 5, 70, 40
 """How many jobs of a queue, queues of a station, servers, and jobs of a delay are listed."""
 
@@ -50,6 +53,7 @@ class Snapshot:
     blocked: int = 0
     abandoned: int = 0
     lost: int = 0
+    numbered_servers: bool = False  # whether a move's `server` always means the same one
 
 
 @dataclass(kw_only=True, slots=True)
@@ -78,6 +82,7 @@ class StationSnapshot(QueueingSnapshot):
     """A station or a trunk. Servers are numbered from 0."""
 
     lanes: Mapping[str, QueueSnapshot] = field(default_factory=dict)  # those waiting, by class
+    numbered_servers: bool = True
     waiting_bits: float = 0.0
     busy: int = 0
     working: int = 0  # the busy servers that are not holding a finished job
@@ -100,3 +105,29 @@ class RingSnapshot(Snapshot):
     serving: JobSnapshot | None
     allowed: float  # how many more jobs this visit may serve
     visit_age: float
+    numbered_servers: bool = True
+
+
+class Incident(NamedTuple):
+    """When and where a call was handed off, blocked or dropped."""
+
+    time: float
+    what: str  # "handoff", "blocked" or "dropped"
+    x: float
+    y: float
+
+
+@dataclass(kw_only=True, slots=True)
+class CellularSnapshot(Snapshot):
+    """A field of cells. Each array has a row for each mobile, and positions are in metres."""
+
+    now: float
+    busy: Sequence[int]  # channels, by cell
+    incidents: Sequence[Incident]  # the latest
+    totals: Mapping[str, int]  # of each kind of incident
+    numbers: NDArray[np.intp]
+    cells: NDArray[np.intp]
+    calls: NDArray[np.intp]  # the number of the job that is its call, or 0
+    positions: NDArray[np.float64]
+    headings: NDArray[np.float64]  # the direction of travel, in radians
+    trails: NDArray[np.float32]  # past positions, newest first; NaN where there is none

@@ -13,7 +13,7 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from enum import Flag, auto
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from qviz.kernel.faults import RunStopped
 from qviz.kernel.observer import Move
@@ -21,6 +21,7 @@ from qviz.simulation.world import Epoch
 
 if TYPE_CHECKING:
     from qviz.model.model import Model, Settings
+    from qviz.model.snapshots import Fact, Snapshot
     from qviz.simulation.narration.sentences import NarratedEvent
     from qviz.simulation.results.results import NodeResults, Results
     from qviz.simulation.simulation import Simulation
@@ -198,8 +199,14 @@ class Run(Protocol):
     @property
     def jobs_made(self) -> int: ...
 
-    def snapshot(self, place: str) -> Any:
-        """The state of a place, for drawing and inspecting."""
+    def snapshot(self, place: str) -> Snapshot:
+        """The state of a place, for its figure to draw."""
+
+    def population(self, place: str) -> int:
+        """How many jobs a place holds, for less than the cost of a snapshot."""
+
+    def facts(self, place: str, mobile: int | None = None) -> list[Fact]:
+        """The state of a place, or of one of its mobiles, in words for the inspector."""
 
     def counts(self, place: str) -> dict[str, float]:
         """The numbers of a place that a condition can name, such as `in_queue`."""

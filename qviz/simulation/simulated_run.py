@@ -6,17 +6,18 @@ import copy
 from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from qviz.kernel.event import Event
 from qviz.model.files.saving import save
 from qviz.model.model import Model, Settings
+from qviz.model.snapshots import Fact, Snapshot
 from qviz.simulation import moments
 from qviz.simulation.debugging.breakpoints import Breakpoints, search_back
 from qviz.simulation.debugging.conditions import Condition, Latest, vocabulary
 from qviz.simulation.history.replay import events_since, recall
 from qviz.simulation.narration.sentences import NarratedEvent, describe_pending
-from qviz.simulation.results.results import Results, node_results, settling_of
+from qviz.simulation.results.results import Results, measured_results, node_results, settling_of
+from qviz.simulation.results.wording import row_text, telling_rows
 from qviz.simulation.run import (
     NO_LIMIT,
     Capability,
@@ -167,9 +168,20 @@ class SimulatedRun:
     def jobs_made(self) -> int:
         return self._timeline.world.kernel.jobs_made
 
-    def snapshot(self, place: str) -> Any:
-        node: Any = self._timeline.world.nodes[place]
-        return node.snapshot()
+    def snapshot(self, place: str) -> Snapshot:
+        return self._timeline.world.nodes[place].snapshot()
+
+    def population(self, place: str) -> int:
+        return self._timeline.world.nodes[place].population()
+
+    def facts(self, place: str, mobile: int | None = None) -> list[Fact]:
+        world = self._timeline.world
+        node = world.nodes[place]
+        if mobile is not None:
+            return list(node.mobile_facts(mobile))
+        reading = node.reading()
+        rows = telling_rows(measured_results(world, place, reading)) if reading else []
+        return [*node.facts(), *(row_text(row)[:2] for row in rows)]
 
     def counts(self, place: str) -> dict[str, float]:
         node = self._timeline.world.nodes[place]

@@ -34,19 +34,19 @@ class Captions:
         playback = self.playback
         if self.fixed or playback.mode in _OF_MODES:
             return self.fixed or _OF_MODES[playback.mode]
-        if fault := playback.timeline.fault:
+        if fault := playback.run.fault:
             cause = str(fault) if fault.__cause__ else str(fault).partition(". ")[0]
             return f"⚠ {cause[:1].upper()}{cause[1:]}."
         if playback.mode is Mode.PLAY:
             return self._readable_sentence()
         if event := playback.last_event:
             return str(event)
-        fresh = not playback.simulation.event_count
+        fresh = not playback.run.event_count
         return "Press Play to watch, or Step for one event at a time." if fresh else ""
 
     def _readable_sentence(self) -> str:
         """The latest that is about a job, kept up for long enough to be read."""
-        recent = self.playback.journal.recent(self.playback.simulation.event_count, 12)
+        recent = self.playback.journal.recent(self.playback.run.event_count, 12)
         if not recent or self.playback.watch() - self._said[1] > _READING_SECONDS:
             recent.sort(key=lambda event: (event.job is None, event.kind == "move"))
             if (sentence := str(recent[0]) if recent else "") != self._said[0]:
@@ -73,7 +73,7 @@ class Captions:
 
     def _paint_clock(self, painter: QPainter, area: QRectF, size: int, theme: Theme) -> float:
         """Returns the width that it took."""
-        text = f"t = {clock(self.playback.simulation.now, self.playback.pace)}"
+        text = f"t = {clock(self.playback.run.now, self.playback.pace)}"
         painter.setPen(QColor(theme.muted))
         painter.setFont(font(round(size * 1.15)))
         painter.drawText(area, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop, text)
@@ -82,7 +82,7 @@ class Captions:
     def paint_sentence(self, painter: QPainter, area: QRectF, size: int, theme: Theme) -> None:
         sentence = re.sub(r"(?<=\d) (?=\w{1,3}\.)", "\xa0", self.sentence())  # keeps "5 s" whole
         wrapped = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
-        painter.setPen(QColor(theme.bad if self.playback.timeline.fault else theme.ink))
+        painter.setPen(QColor(theme.bad if self.playback.run.fault else theme.ink))
         for smaller in range(size, size // 2, -1):
             painter.setFont(font(smaller))
             if painter.boundingRect(area, wrapped, sentence).height() <= area.height():

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from qviz.gui.canvas.figures.table import FIGURES
 from qviz.gui.canvas.geometry import Line
 from qviz.model.fields import leaving_share
 from qviz.model.model import Model
 from qviz.model.network.traffic import owner
-from qviz.model.schema import NodeSpec, RouterSpec, SenderSpec
+from qviz.model.schema import NodeSpec, SenderSpec
 from qviz.model.values.display import number
 
 WAY_IN, WAY_OUT = "\0in", "\0out"
@@ -18,6 +19,8 @@ WAY_IN, WAY_OUT = "\0in", "\0out"
 
 @dataclass
 class Edge:
+    """An arrow from one figure to another."""
+
     sender: str
     target: str  # empty for an edge that leaves the system
     label: str = ""
@@ -27,6 +30,8 @@ class Edge:
 
 
 class NestingLevel:
+    """The nodes and boxes that are shown together, and the edges between them."""
+
     def __init__(self, model: Model, inside: str) -> None:
         self.model = model
         self.prefix = f"{inside}." if inside else ""
@@ -35,7 +40,7 @@ class NestingLevel:
             for name in model.written
             if self.shown(name) == name and (name in model.nodes or name in model.boxes)
         ]
-        self.neighbours: dict[str, dict[str, None]] = {}  # by door, the labels of those beyond it
+        self.neighbours: dict[str, dict[str, None]] = {}  # by port, the labels of those beyond it
 
     def shown(self, place: str, outside: str = "") -> str:
         """The figure that a place is in."""
@@ -44,7 +49,7 @@ class NestingLevel:
         return self.prefix + place.removeprefix(self.prefix).partition(".")[0]
 
     def edges(self, spilling: set[str]) -> Iterator[Edge]:
-        """All that goes between two figures takes one edge. Those `spilling` draw an overflow."""
+        """One edge for each linked pair of figures, and one for each overflow that is drawn."""
         splits = {name: self._split(name, spec) for name, spec in self.model.nodes.items()}
         kinds: dict[str, set[frozenset[tuple[str, float]]]] = {}  # of splits, by figure
         for name, split in splits.items():
@@ -64,12 +69,12 @@ class NestingLevel:
                 yield Edge(sender, spill, overflow=True)
 
     def _split(self, name: str, spec: NodeSpec) -> dict[str, float]:
-        """By figure. For a node that is out of sight, as shares of what comes into sight."""
+        """A node's shares by figure. Those of a hidden node count only what comes into sight."""
         shares: dict[str, float] = {}
         for place, share in _shares(spec):
             if (target := self._cross(name, place)) is not None:
                 shares[target] = shares.get(target, 0.0) + share
-        if self.shown(name) == name or isinstance(spec, RouterSpec):
+        if self.shown(name) == name or not isinstance(spec, SenderSpec):
             return shares
         total = sum(shares.values()) or 1.0
         onward = 1 - self._fed_back(self.shown(name))
@@ -85,9 +90,9 @@ class NestingLevel:
         sender, target = self.shown(name, WAY_IN), self.shown(place, WAY_OUT)
         if (sender == WAY_IN and target in (WAY_OUT, "")) or sender == target != name:
             return None
-        for door, beyond in ((sender, name), (target, place)):
-            if door in (WAY_IN, WAY_OUT):
-                self.neighbours.setdefault(door, {})[self._neighbour(beyond)] = None
+        for port, beyond in ((sender, name), (target, place)):
+            if port in (WAY_IN, WAY_OUT):
+                self.neighbours.setdefault(port, {})[self._neighbour(beyond)] = None
         return target
 
     def _neighbour(self, place: str) -> str:
@@ -102,8 +107,8 @@ def _label(share: float) -> str:
 
 
 def _shares(spec: NodeSpec) -> list[tuple[str, float]]:
-    if isinstance(spec, RouterSpec):
-        return [(target, 1.0) for _, target in spec.links()]
-    if isinstance(spec, SenderSpec) and (spec.to or spec.type != "cellular"):
-        return [*spec.to, *[("", leaving_share(spec.to))] * (leaving_share(spec.to) > 0)]
-    return []
+    """Where a node sends jobs, with the shares if it has any. An empty name is the way out."""
+    if not isinstance(spec, SenderSpec):
+        return [(target, 1.0) for key, target in spec.links() if key != ("overflow",)]
+    leaving = leaving_share(spec.to) if spec.to or FIGURES[spec.type].has_exit_arrow else 0
+    return [*spec.to, ("", leaving)] if leaving > 0 else list(spec.to)

@@ -19,7 +19,7 @@ class Marks:
         self.breakpoints: set[str] = set()
 
     def paint(self, pen: Pen, scene: Scene, sprites: Sprites, playback: Playback) -> None:
-        theme, fault = pen.theme, playback.timeline.fault
+        theme, fault = pen.theme, playback.run.fault
         for box in _boxes(scene, self.breakpoints):
             pen.circle((box.right - 6, box.top + 8), 5.5, theme.bad, theme.surface)
         for box in _boxes(scene, fault.nodes if fault else ()):

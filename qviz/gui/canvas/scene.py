@@ -2,71 +2,48 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from qviz.gui.canvas.edges import WAY_IN, WAY_OUT, Edge, NestingLevel
 from qviz.gui.canvas.figures.boxes import BoxFigure, PortFigure
-from qviz.gui.canvas.figures.cellular import CellularFigure
-from qviz.gui.canvas.figures.ends import RouterFigure, SinkFigure, SourceFigure
-from qviz.gui.canvas.figures.facility import FacilityFigure
 from qviz.gui.canvas.figures.figure import Figure, NodeToDraw, Seat
-from qviz.gui.canvas.figures.polling import PollingFigure
-from qviz.gui.canvas.figures.python import PythonFigure
-from qviz.gui.canvas.figures.sharing import SharingFigure
-from qviz.gui.canvas.figures.station import StationFigure
-from qviz.gui.canvas.figures.trunk import TrunkFigure
+from qviz.gui.canvas.figures.table import FIGURES
 from qviz.gui.canvas.geometry import Box, Line, Point, along, enclosing, length, shifted
 from qviz.gui.canvas.given_positions import placed_layout
 from qviz.gui.canvas.layout import LayoutLink
 from qviz.gui.canvas.pen import Pen, shortened, text_width
 from qviz.gui.focus import Focus
 from qviz.model.model import Model
-from qviz.model.schema import BoxSpec, FacilitySpec, PollingSpec, PythonSpec
-from qviz.model.schema.station import SHARING
-from qviz.model.snapshots import (
-    JobSnapshot,
-)
-from qviz.simulation.run import Move
-from qviz.simulation.world import World
+from qviz.simulation.run import Move, Run
 
-FIGURES: dict[str, Callable[[NodeToDraw], Figure]] = {
-    "source": SourceFigure,
-    "station": lambda s: (SharingFigure if s.spec.discipline in SHARING else StationFigure)(s),
-    "trunk": TrunkFigure,
-    "router": RouterFigure,
-    "polling": PollingFigure,
-    "cellular": CellularFigure,
-    "sink": SinkFigure,
-    "model": BoxFigure,
-    "python": PythonFigure,
-}
 _EXIT = Box(0, -12, 6, 12)
 _CROWD = 6
 
 
 class Scene:
-    """The top of the model, or what is `inside` one of its boxes."""
+    """The picture of the top of a model, or of what is `inside` one of its boxes."""
 
     def __init__(self, model: Model, inside: str = "") -> None:
         self.model, self.inside = model, inside
         self.level = level = NestingLevel(model, inside)
-        kinds = FacilitySpec | PollingSpec | PythonSpec | BoxSpec
-        queues = sum(isinstance(model.written[name], kinds) for name in level.names)
+        classes = {name: FIGURES[model.written[name].type] for name in level.names}
+        queues = sum(each.has_queue for each in classes.values())
         self.compact = queues > 1
         crowded = queues >= _CROWD or len(level.names) >= 2 * _CROWD
         self.figures = {
-            name: FIGURES[model.written[name].type](NodeToDraw(model, name, self.compact, crowded))
-            for name in level.names
+            name: each.of(NodeToDraw(model, name, self.compact, crowded))
+            for name, each in classes.items()
         }
-        spilling = {
-            n for n, f in self.figures.items() if isinstance(f, FacilityFigure) and f.refuses
-        }
+        spilling = {name for name, figure in self.figures.items() if figure.refuses}
         self.edges = {(e.sender, e.target, e.overflow): e for e in level.edges(spilling)}
-        for door, beyond in level.neighbours.items():
-            subject = NodeToDraw(model, door, self.compact, False)
-            self.figures[door] = PortFigure(subject, "in" if door == WAY_IN else "out", [*beyond])
+        for port, beyond in level.neighbours.items():
+            subject = NodeToDraw(model, port, self.compact, False)
+            self.figures[port] = PortFigure(subject, "in" if port == WAY_IN else "out", [*beyond])
         self._kinds = {job_class: index for index, job_class in enumerate(model.classes)}
+        self._moment: object = None
+        self._snapshots: dict[str, Any] = {}  # by figure, all taken at that moment
         self._lay_out()
         boxes = [figure.box.moved(figure.origin) for figure in self.figures.values()]
         self.bounds = enclosing(boxes, (p for e in self.edges.values() for p in e.line)).grown(14)
@@ -76,7 +53,7 @@ class Scene:
         return self.model.title + (self.inside and f" › {self.model.label(self.inside)}")
 
     def figure_of(self, place: str) -> Figure | None:
-        """Its own, or that of the box that it is in; None if it is outside what is shown."""
+        """The figure of a place, or of the box that it is in; None if it is not shown."""
         return self.figures.get(self.level.shown(place))
 
     def box_at(self, point: Point) -> str | None:
@@ -91,9 +68,7 @@ class Scene:
         links, leads = [], []
         for edge in self.edges.values():
             sender = self.figures[edge.sender]
-            lead = [sender.exit]
-            if edge.overflow and isinstance(sender, FacilityFigure):
-                lead = sender.overflow_line()
+            lead = sender.overflow_line() if edge.overflow else [sender.exit]
             receiver = edge.target or f"{edge.sender}\0exit"
             boxes.setdefault(receiver, _EXIT)
             links.append(LayoutLink(edge.sender, lead[-1], receiver, (-1, 0)))
@@ -128,25 +103,33 @@ class Scene:
                 figure.paint_fixed(pen)
         for edge in self.edges.values():
             if edge.label:
-                pen.tag(self._label_place(edge), edge.label, theme.ink)
+                pen.tag(self._label_position(edge), edge.label, theme.ink)
 
-    def _label_place(self, edge: Edge) -> Point:
-        """A little way out from the sender, where its edges have parted."""
+    def _label_position(self, edge: Edge) -> Point:
+        """A point a little way out from the sender, where its edges have parted."""
         sender = self.figures[edge.sender]
         inside = sender.box.right - sender.exit[0]
         whole = length(edge.line)
         return along(edge.line, min(inside + (whole - inside - 10) * 0.58, inside + 95))
 
-    def paint_state(self, pen: Pen, world: World, visible: Box, focus: Focus | None) -> None:
+    def _snapshot(self, figure: Figure, run: Run) -> Any:
+        """Takes a figure's snapshot once for each moment, however often it is drawn."""
+        if self._moment != (moment := (run, run.event_count, run.now)):
+            self._moment, self._snapshots = moment, {}
+        if figure.name not in self._snapshots:
+            self._snapshots[figure.name] = figure.snapshot(run)
+        return self._snapshots[figure.name]
+
+    def paint_state(self, pen: Pen, run: Run, visible: Box, focus: Focus | None) -> None:
         for name, figure in self.figures.items():
             if figure.box.moved(figure.origin).meets(visible):
                 with self._at(pen, figure):
-                    figure.paint_state(pen, figure.state_in(world))
+                    figure.paint_state(pen, self._snapshot(figure, run))
                     if focus and (focus.kind == "job" or self.level.shown(focus.name) == name):
-                        figure.paint_focus(pen, figure.state_in(world), focus)
+                        figure.paint_focus(pen, self._snapshot(figure, run), focus)
 
     def paint_legend(self, pen: Pen, width: float) -> None:
-        """Along a line from the origin, as many classes as fit."""
+        """Draws as many classes as fit, along a line from the origin."""
         x = 0.0
         for job_class, kind in self._kinds.items() if len(self._kinds) > 1 else ():
             name = shortened(job_class, 16)
@@ -158,16 +141,17 @@ class Scene:
             x += 36 + text_width(name, 13)
 
     def kind(self, job_class: str) -> int:
+        """The index of a class, which gives its jobs their colour and shape."""
         return self._kinds[job_class]
 
-    def seats(self, world: World) -> Iterator[tuple[JobSnapshot, Seat]]:
-        for figure in self.figures.values():
-            x, y = figure.origin
-            for job, seat in figure.seats(figure.state_in(world)):
-                yield (
-                    job,
-                    Seat(seat.x + x, seat.y + y, seat.radius, seat.done, self.kind(job.job_class)),
-                )
+    def seats(self, run: Run) -> dict[int, Seat]:
+        """Where each job that is in sight belongs, by its number."""
+        seats = {}
+        for figure in (each for each in self.figures.values() if each.has_seats):
+            left, top = figure.origin
+            for job, (x, y, radius, done, _) in figure.seats(self._snapshot(figure, run)):
+                seats[job.number] = Seat(x + left, y + top, radius, done, self.kind(job.job_class))
+        return seats
 
     def way(self, move: Move, *, refused: bool) -> Line:
         """The points that a job passes as it makes `move`."""
@@ -179,23 +163,19 @@ class Scene:
         return [shifted(point, figure.origin) for point in figure.way(move)] if figure else []
 
     def _way_between(self, sender: str, target: str, overflow: bool) -> Line:
-        """The move of a held job names only where it ends up, so a router between is found here."""
+        """The edge between two figures, or the two edges that a held job takes past a router."""
         nodes = self.model.nodes
         if edge := self.edges.get((sender, target, overflow)):
             return edge.line
         for _, router in () if overflow or sender not in nodes else nodes[sender].links():
-            if (
-                isinstance(self.figures.get(router), RouterFigure)
-                and (router, target, False) in self.edges
-            ):
-                return (
-                    self.edges[sender, router, False].line + self.edges[router, target, False].line
-                )
+            onward = self.edges.get((router, target, False))
+            if onward and router in nodes and nodes[router].passes_at_once:
+                return self.edges[sender, router, False].line + onward.line
         return []
 
-    def focus_at(self, point: Point, world: World) -> Focus | None:
+    def focus_at(self, point: Point, run: Run) -> Focus | None:
         for figure in self.figures.values():
             own = (point[0] - figure.origin[0], point[1] - figure.origin[1])
-            if figure.box.holds(own) and not isinstance(figure, PortFigure):
-                return figure.focus_at(own, figure.state_in(world))
+            if figure.box.holds(own):
+                return figure.focus_at(own, self._snapshot(figure, run))
         return None

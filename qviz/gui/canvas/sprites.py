@@ -10,7 +10,7 @@ from qviz.gui.canvas.figures.figure import JOB_RADIUS, Seat
 from qviz.gui.canvas.geometry import Point, between, length
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.canvas.scene import Scene
-from qviz.kernel.observer import Move
+from qviz.simulation.run import Move
 
 _EASE = 0.10  # seconds in which the distance left falls by a factor of e
 _ACCELERATION = 5200.0

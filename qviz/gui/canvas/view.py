@@ -25,7 +25,7 @@ from qviz.gui.canvas.sprites import Sprites
 from qviz.gui.focus import Focus
 from qviz.gui.playback.playback import Mode, Playback
 from qviz.gui.theme import Theme
-from qviz.kernel.observer import Move
+from qviz.simulation.run import Move
 
 _ZOOMS = (0.25, 40.0)
 _FRAME_MS = 16
@@ -72,7 +72,7 @@ class Canvas(QWidget):
 
     def _rebuild(self) -> None:
         before: Scene | None = getattr(self, "scene", None)
-        model = self.playback.world.model
+        model = self.playback.run.model
         same = before is not None and before.model.name == model.name
         if not (same and any(name.startswith(f"{self._inside}.") for name in model.nodes)):
             self._inside = ""
@@ -103,11 +103,11 @@ class Canvas(QWidget):
         self._place_way_out()
 
     def _seats(self) -> dict[int, Seat]:
-        return {job.number: seat for job, seat in self.scene.seats(self.playback.world)}
+        return self.scene.seats(self.playback.run)
 
     def _on_advance(self, moves: list[Move] | None) -> None:
         self._follow(moves)
-        self._count = self.playback.simulation.event_count
+        self._count = self.playback.run.event_count
 
     def _follow(self, moves: list[Move] | None) -> None:
         if moves is None or self.playback.mode in (Mode.FAST, Mode.EXPRESS, Mode.SEEK):
@@ -116,7 +116,7 @@ class Canvas(QWidget):
             return
         if self.sprites.at_rest and self.playback.mode is Mode.PAUSED:
             self._last_glide = self.playback.watch()
-        if self._count > self.playback.simulation.event_count:
+        if self._count > self.playback.run.event_count:
             self.sprites.turn_back()
         self.sprites.follow(moves, self.scene)
         self._glide()
@@ -204,7 +204,7 @@ class Canvas(QWidget):
         seen = self.transform().inverted()[0].mapRect(QRectF(self.rect()))
         visible = Box(seen.left(), seen.top(), seen.right(), seen.bottom())
         pen = self._pen(painter)
-        self.scene.paint_state(pen, self.playback.world, visible, self.marks.target)
+        self.scene.paint_state(pen, self.playback.run, visible, self.marks.target)
         self.sprites.paint(pen)
         self.marks.paint(pen, self.scene, self.sprites, self.playback)
         painter.resetTransform()
@@ -255,7 +255,7 @@ class Canvas(QWidget):
     def focus_at(self, position: QPointF) -> Focus | None:
         point = self.transform().inverted()[0].map(position)
         at = (point.x(), point.y())
-        focus = self.scene.focus_at(at, self.playback.world)
+        focus = self.scene.focus_at(at, self.playback.run)
         job = self.sprites.job_at(at)
         return focus if job is None else Focus("job", focus.name if focus else "", job)
 

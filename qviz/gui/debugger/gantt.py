@@ -12,9 +12,8 @@ from qviz.gui.focus import Focus
 from qviz.gui.playback.playback import Mode, Playback
 from qviz.gui.plots.axes import round_step
 from qviz.gui.theme import Theme
+from qviz.model.network.traffic import owner
 from qviz.model.values.display import clock_scale, number
-from qviz.nodes.polling import PolledQueue, Polling
-from qviz.nodes.station.station import Station
 from qviz.simulation.narration.story import Spell, spells_at
 
 _MOST_ROWS = 30
@@ -23,6 +22,8 @@ _LEFT, _BOTTOM = 70, 20
 
 
 class Gantt(QWidget):
+    """A row for each server, with a bar for each stretch of service."""
+
     clicked = Signal(object)
 
     def __init__(self, playback: Playback, theme: Theme) -> None:
@@ -33,17 +34,15 @@ class Gantt(QWidget):
         self.bars: list[tuple[Box, Spell]] = []
 
     def refresh(self, theme: Theme) -> None:
-        playback, self.theme = self.playback, theme
-        journal, node = playback.journal, playback.world.nodes.get(self.place)
-        if playback.mode is Mode.PAUSED:
-            journal.fill(playback.run)
-        places = {self.place, *playback.model.spec(self.place).parts(self.place)} if node else set()
-        current = journal.last == playback.simulation.event_count
-        numbered = isinstance(node, Station | Polling | PolledQueue)
-        spells = spells_at(
-            places, list(journal.moves)[-4000:] if current else [], numbered=numbered
-        )
-        self.spells = [spell for spell in spells if spell.row < _MOST_ROWS]
+        self.theme, self.spells = theme, []
+        run, journal, place = self.playback.run, self.playback.journal, self.place
+        if self.playback.mode is Mode.PAUSED:
+            journal.fill(run)
+        if place in run.places and journal.last == run.event_count:
+            places = {place, *run.model.spec(place).parts(place)}
+            numbered = run.snapshot(owner(run.model.nodes, place)).numbered_servers
+            spells = spells_at(places, list(journal.moves)[-4000:], numbered=numbered)
+            self.spells = [spell for spell in spells if spell.row < _MOST_ROWS]
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -58,7 +57,7 @@ class Gantt(QWidget):
                 pen.text((self.width() / 2, self.height() / 2), hint, 13, self.theme.muted)
 
     def _paint_chart(self, pen: Pen) -> None:
-        theme, now, pace = self.theme, self.playback.simulation.now, self.playback.pace
+        theme, now, pace = self.theme, self.playback.run.now, self.playback.pace
         rows = max(spell.row for spell in self.spells) + 1
         start = min(
             self.spells[-min(len(self.spells), _SPELLS_A_ROW * min(rows, 6))].start, now - pace

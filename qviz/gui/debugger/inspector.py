@@ -4,19 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from qviz.gui.debugger.facts import Fact, mobile_facts, node_facts, visit_text
 from qviz.gui.focus import Focus
 from qviz.gui.playback.playback import Mode, Playback
 from qviz.gui.theme import Theme
 from qviz.gui.widgets import Rows, tooltip
-from qviz.model.values.display import clock, duration
-from qviz.nodes.cellular.network import Cellular
+from qviz.model.snapshots import Fact
+from qviz.model.values.display import clock, counted, duration
 from qviz.simulation.narration.story import visits_of
-from qviz.simulation.results.results import measured_results
-from qviz.simulation.results.wording import row_text, telling_rows
+from qviz.simulation.narration.visits import Visit
+
+_MOST_AHEAD = 8
+_OUTCOMES = {"balked": "would not join", "abandoned": "gave up", "handoff": "was handed off"}
 
 
 class Inspector(Rows):
+    """A table of facts about the selected node, mobile or job."""
+
     def __init__(self, playback: Playback) -> None:
         super().__init__("Inspector", {"Property": 26, "Value": 30})
         self.setHeaderHidden(True)
@@ -28,35 +31,29 @@ class Inspector(Rows):
             item.setToolTip(1, tooltip(item.text(1)))
 
     def _facts(self) -> Iterator[Fact]:
-        focus, world = self.target, self.playback.world
-        node = world.nodes.get(focus.name) if focus else None
+        focus, run = self.target, self.playback.run
         if focus and focus.kind == "job":
             yield from self._story(focus.number)
-        elif focus is None or node is None:
+        elif focus is None or focus.name not in run.places:
             yield "", "Click something on the canvas to inspect it."
-        elif focus.kind == "mobile" and isinstance(node, Cellular):
-            yield from mobile_facts(node, focus.number)
+        elif focus.kind == "mobile":
+            yield from run.facts(focus.name, focus.number)
         else:
-            yield world.model.spec(focus.name).type.capitalize(), focus.name
-            yield from node_facts(node)
-            if reading := node.reading():
-                rows = telling_rows(measured_results(world, focus.name, reading))
-                yield from (row_text(row)[:2] for row in rows)
+            yield run.model.spec(focus.name).type.capitalize(), focus.name
+            yield from run.facts(focus.name)
 
     def _story(self, job: int) -> Iterator[Fact]:
+        """The job's path, and what happened at each visit."""
         playback, journal = self.playback, self.playback.journal
-        model, now, who = (
-            playback.model,
-            playback.simulation.now,
-            f"{playback.model.noun.capitalize()} {job}",
-        )
-        if job > playback.world.kernel.jobs_made:
+        model, now = playback.model, playback.run.now
+        who = f"{model.noun.capitalize()} {job}"
+        if job > playback.run.jobs_made:
             yield who, "has not been made yet at this moment"
             return
         paused = playback.mode is Mode.PAUSED
         moves = journal.moves_of_life(playback.run, job) if paused else list(journal.moves)
         own = next((move for move in moves if move.job == job), None)
-        if own is None or journal.last != playback.simulation.event_count:
+        if own is None or journal.last != playback.run.event_count:
             yield who, "has done nothing lately" if paused else "Pause to see its story."
             return
         visits = visits_of(job, moves, model.nodes)
@@ -68,4 +65,25 @@ class Inspector(Rows):
         for visit in visits[-40:]:
             gone = visit.outcome == "absorbed"
             after = f"left the system, {duration(visit.arrived - own.born)} after it was made"
-            yield f"At {model.label(visit.node)}", after if gone else visit_text(visit, now)
+            yield f"At {model.label(visit.node)}", after if gone else _visit_text(visit, now)
+
+
+def _visit_text(visit: Visit, now: float) -> str:
+    end = now if visit.left is None else visit.left
+    waited = (end if visit.started is None else visit.started) - visit.arrived
+    parts = []
+    if waited or visit.behind:
+        ahead = ", ".join(f"#{job}" for job in visit.behind[:_MOST_AHEAD])
+        more = f" and {len(visit.behind) - _MOST_AHEAD:,} more" * (len(visit.behind) > _MOST_AHEAD)
+        verb = "has waited" if visit.started is None and visit.left is None else "waited"
+        parts.append(f"{verb} {duration(waited)}" + f" behind {ahead}{more}" * bool(ahead))
+    if visit.started is not None:
+        stay = (
+            duration(end - visit.started) + " more" * bool(parts) + " so far" * (visit.left is None)
+        )
+        parts.append(f"stayed {stay}" if parts else f"started at once, and stayed {stay}")
+    if visit.interruptions:
+        parts.append(f"was interrupted {counted(visit.interruptions, 'time')}")
+    if visit.outcome not in ("", "served"):
+        parts.append(_OUTCOMES.get(visit.outcome, f"was {visit.outcome}"))
+    return "; ".join(parts) or "has just joined the queue"

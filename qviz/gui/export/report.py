@@ -21,7 +21,7 @@ from qviz.model.model import Model, Settings, describe_settings
 from qviz.model.values.display import amount, counted, instant
 from qviz.simulation.results.results import Results
 from qviz.simulation.results.wording import class_rows, row_text, telling_rows, theory_summary
-from qviz.simulation.world import World
+from qviz.simulation.simulated_run import start_run
 
 _STYLE = f"""
 body {{ font: 15px/1.45 system-ui, sans-serif; color: {LIGHT.ink};
@@ -64,7 +64,7 @@ def _diagram(model: Model) -> str:
         painter.translate(-bounds.left, -bounds.top)
         pen = Pen(painter, LIGHT)
         scene.paint_fixed(pen, None)
-        scene.paint_state(pen, World(model, model.run.seed), bounds, None)
+        scene.paint_state(pen, start_run(model), bounds, None)
 
     return _image(
         picture_bytes(".png", size, paint, credit(model), density=2), "The model", size[0]

@@ -41,7 +41,7 @@ def thumbnail(path: Path, theme: Theme) -> QPixmap:
         darker = replace(theme, line=theme.ink, border=theme.line)  # so that lines show when small
         pen = Pen(painter, darker)
         scene.paint_fixed(pen, None)
-        scene.paint_state(pen, playback.world, bounds, None)
+        scene.paint_state(pen, playback.run, bounds, None)
         canvas.sprites.paint(pen)
     canvas.deleteLater()
     return picture

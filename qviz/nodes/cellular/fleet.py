@@ -28,7 +28,7 @@ class Fleet:
         self.number: Indices = np.zeros(0, np.intp)
         self.cell: Indices = np.zeros(0, np.intp)
         self.sample: Indices = np.zeros(0, np.intp)  # of a recorded path, the one last passed
-        self.calling: NDArray[np.bool_] = np.zeros(0, bool)
+        self.call: Indices = np.zeros(0, np.intp)  # the number of its call's job, or 0
         self.place: Floats = np.zeros((0, 2))
         self.since: Floats = np.zeros(0)
         self.counted: Floats = np.zeros(0)  # up to when its time and distance are in the statistics
@@ -49,14 +49,14 @@ class Fleet:
                     setattr(self, name, np.concatenate([column, blank]))
             self.vacant = list(range(size + more - 1, size - 1, -1))
         slot = self.vacant.pop()
-        self.active[slot], self.calling[slot] = True, False
+        self.active[slot], self.call[slot] = True, 0
         self.speed[slot] = self.heading[slot] = 0.0
         self.leg_end[slot] = math.inf
         self.history[slot] = self.trail[slot] = np.nan
         return slot
 
     def free_slot(self, slot: int) -> None:
-        self.active[slot] = self.calling[slot] = False
+        self.active[slot], self.call[slot] = False, 0
         self.vacant.append(slot)
 
     def slots(self) -> Indices:

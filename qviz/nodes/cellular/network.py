@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,10 +13,12 @@ from qviz.kernel.kernel import Kernel
 from qviz.kernel.observer import Move
 from qviz.model.model import Model
 from qviz.model.schema.cellular import CellularSpec
+from qviz.model.snapshots import Fact, Incident, Snapshot
 from qviz.model.values.display import duration
 from qviz.nodes.base import Gauges, ModelNode
 from qviz.nodes.cellular import statistics
 from qviz.nodes.cellular.movement import Movement
+from qviz.nodes.cellular.snapshot import cell_facts, cellular_facts, cellular_snapshot, mobile_facts
 from qviz.nodes.routing import UNIT_UNIFORM, Route
 from qviz.stats.bins import Floats
 from qviz.stats.level import BLOCKED, OTHER, SERVED_AT_ONCE, Level
@@ -30,13 +33,6 @@ _CLAUSES = {
     "served": ["ends{} after {}"],
     "exited": [],
 }
-
-
-class Incident(NamedTuple):
-    time: float
-    what: str  # "handoff", "blocked" or "dropped"
-    x: float
-    y: float
 
 
 class Call(NamedTuple):
@@ -73,6 +69,9 @@ class Cell(ModelNode):
         network, now = self.network, self.kernel.now
         totals, seen = network.totals()[:, self.number], network.movement.census.seen[self.number]
         return statistics.read_cells(self.level, totals, network.spec.channels, seen, now)
+
+    def facts(self) -> Iterable[Fact]:
+        return cell_facts(self)
 
 
 class Cellular(ModelNode):
@@ -149,7 +148,7 @@ class Cellular(ModelNode):
         end = self.kernel.schedule(job.service, DEPARTURE, self, job)
         end.index = slot
         self.calls[slot] = Call(job, end, cell.number, persistent)
-        fleet.calling[slot] = True
+        fleet.call[slot] = job.number
         self._occupy(cell, 1, SERVED_AT_ONCE)
         cell.report("started", job, server=cell.busy - 1)
         return True
@@ -169,7 +168,7 @@ class Cellular(ModelNode):
     def _release(self, slot: int, cell: Cell, what: str) -> Call:
         call = self.calls.pop(slot)
         self.kernel.cancel(call.end)
-        self.movement.fleet.calling[slot] = False
+        self.movement.fleet.call[slot] = 0
         self._occupy(cell, -1)
         cell.report(what, call.job)
         return call
@@ -246,6 +245,15 @@ class Cellular(ModelNode):
         profile = own.profile
         speeds = (profile.edges, profile.shares(), profile.autocorrelation()) if profile else None
         return replace(reading, speeds=speeds)
+
+    def snapshot(self) -> Snapshot:
+        return cellular_snapshot(self)
+
+    def facts(self) -> Iterable[Fact]:
+        return cellular_facts(self)
+
+    def mobile_facts(self, number: int) -> Iterable[Fact]:
+        return mobile_facts(self, number)
 
 
 def _call_gauges(node: Cell | Cellular) -> Gauges:

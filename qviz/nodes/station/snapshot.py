@@ -83,6 +83,7 @@ def sharing_snapshot(node: ProcessorSharing, lanes: Lanes) -> StationSnapshot:
     snapshot.waiting = queue_snapshot(chain.from_iterable(lanes.values()), node.present - shared)
     snapshot.lanes = _lane_snapshots(lanes)
     first = [job_snapshot(job, done) for job, done in islice(node.progress(), MOST_WAITING)]
+    snapshot.numbered_servers = False
     snapshot.sharing = QueueSnapshot(shared, first)
     return snapshot
 

@@ -7,7 +7,6 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 import qviz
 from qviz.gui.canvas.scene import Scene
 from qviz.gui.consent import consented
-from qviz.gui.debugger.facts import node_facts
 from qviz.gui.lessons.thumbnails import thumbnail
 from qviz.gui.shell.application import application
 from qviz.gui.theme import LIGHT
@@ -90,7 +89,7 @@ def test_a_python_node_is_drawn_inspected_and_stepped_back(show):
         assert not ui.window.grab().isNull()
     ui.settle()
     host = ui.playback.world.nodes["shaper"]
-    facts = dict(node_facts(host))
+    facts = dict(ui.playback.run.facts("shaper"))
     assert float(facts["self.tokens"]) < 1
     assert facts["Timer"].startswith("token, in ")
     assert host.held.keys() <= ui.canvas.sprites.by_job.keys()

@@ -1,4 +1,4 @@
-"""The figures of a nested model: its box from outside, and its doors from inside."""
+"""The figures of a nested model: its box from outside, and its ports from inside."""
 
 from __future__ import annotations
 
@@ -6,9 +6,7 @@ from qviz.gui.canvas.figures.figure import Figure, NodeToDraw
 from qviz.gui.canvas.geometry import Box, Line, Point
 from qviz.gui.canvas.pen import Pen, shortened, text_width
 from qviz.gui.focus import Focus
-from qviz.kernel.observer import Move
-from qviz.model.schema import SinkSpec
-from qviz.simulation.world import World
+from qviz.simulation.run import Move, Run
 from qviz.theory.matching.matcher import analyse
 
 _MOST_ROWS, _ROW = 4, 22
@@ -19,12 +17,13 @@ _MARGIN = 12
 class BoxFigure(Figure):
     """A row for each of the first queues inside, with a dot for each job there."""
 
+    has_queue, has_seats = True, False
+
     def __init__(self, subject: NodeToDraw) -> None:
         super().__init__(subject)
         model, theories = subject.model, analyse(subject.model)
         self.inner = [name for name in model.nodes if name.startswith(f"{self.name}.")]
-        measured = [name for name in self.inner if name in theories]
-        queues = [name for name in measured if not isinstance(model.nodes[name], SinkSpec)]
+        queues = [name for name in self.inner if "in_system" in model.nodes[name].metrics]
         rows = queues if len(queues) <= _MOST_ROWS else queues[: _MOST_ROWS - 1]
         own = f"{model.label(self.name)}."
         self.rows = {name: shortened(model.label(name).removeprefix(own), 16) for name in rows}
@@ -42,8 +41,8 @@ class BoxFigure(Figure):
     def _y(self, row: int) -> float:
         return (row - (len(self.rows) + bool(self.more) - 1) / 2) * _ROW
 
-    def state_in(self, world: World) -> World:
-        return world
+    def snapshot(self, run: Run) -> dict[str, int]:
+        return {name: run.population(name) for name in self.inner}
 
     def paint_fixed(self, pen: Pen) -> None:
         super().paint_fixed(pen)
@@ -59,18 +58,17 @@ class BoxFigure(Figure):
         if self.more:
             pen.text((_MARGIN, self._y(len(self.rows))), self.more, 12, theme.muted, align=0)
 
-    def paint_state(self, pen: Pen, node: World) -> None:
+    def paint_state(self, pen: Pen, snapshot: dict[str, int]) -> None:
         theme = pen.theme
         for row, name in enumerate(self.rows):
-            count, y = node.nodes[name].population(), self._y(row)
+            count, y = snapshot[name], self._y(row)
             for dot in range(min(count, _DOTS)):
                 pen.circle((self.first_dot + dot * _PITCH, y), 4.4, theme.accent, None)
             text = str(count) if count < 1000 else f"{count // 1000}k"
             pen.text((self.body.right - _MARGIN, y), text, 12, theme.ink, bold=True, align=1)
-        inside = sum(node.nodes[name].population() for name in self.inner)
-        self.paint_status(pen, f"{inside:,} inside", theme.ink)
+        self.paint_status(pen, f"{sum(snapshot.values()):,} inside", theme.ink)
 
-    def focus_at(self, point: Point, node: World) -> Focus:
+    def focus_at(self, point: Point, snapshot: dict[str, int]) -> Focus:
         distances = {name: abs(self._y(row) - point[1]) for row, name in enumerate(self.rows)}
         names = sorted(distances, key=distances.__getitem__) or self.inner or [self.name]
         return Focus("node", names[0])
@@ -82,14 +80,19 @@ class BoxFigure(Figure):
 class PortFigure(Figure):
     """Stands for all that lies outside the box, on one side."""
 
+    has_seats = False
+
     def __init__(self, subject: NodeToDraw, word: str, neighbours: list[str]) -> None:
         super().__init__(subject)
         self.title = word
         side = "from" if word == "in" else "to"
         self.frame(Box(0, -18, 36, 18), [shortened(f"{side} {', '.join(neighbours)}", 22)])
 
-    def state_in(self, world: World) -> World:
-        return world
+    def snapshot(self, run: Run) -> None:
+        return None
+
+    def focus_at(self, point: Point, snapshot: None) -> None:
+        return None
 
     def paint_fixed(self, pen: Pen) -> None:
         super().paint_fixed(pen)

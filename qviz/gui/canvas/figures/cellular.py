@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -15,20 +14,22 @@ from qviz.gui.focus import Focus
 from qviz.gui.playback.pace import natural_pace
 from qviz.gui.theme import blend
 from qviz.model.schema.cellular import CellularSpec
-from qviz.nodes.cellular.fleet import TRAIL
-from qviz.nodes.cellular.network import Cellular
-from qviz.simulation.world import World
-from qviz.stats.bins import Floats, Indices
+from qviz.model.snapshots import CellularSnapshot
+from qviz.stats.bins import Floats
 
 _MOST_PIPS = 12
 _FADES = 4
 _MOST_STREETS = 5000
-_MOST_TRAIL_SEGMENTS = 9000
+_CROWDED_TRAIL = 12  # points of a trail, where calls are drawn among many mobiles
 _MARK_SECONDS = {"handoff": 0.9, "blocked": 1.6, "dropped": 2.4}
 _KEY = {"handoff": "handoffs", "blocked": "blocked", "dropped": "dropped"}
 
 
 class CellularFigure(Figure):
+    """The cells with their masts, and the mobiles with their trails and calls."""
+
+    has_seats = has_exit_arrow = False
+
     def __init__(self, subject: NodeToDraw) -> None:
         super().__init__(subject)
         self.spec: CellularSpec = subject.spec
@@ -53,6 +54,7 @@ class CellularFigure(Figure):
         self.box = self.box._replace(top=self.body.top - 3) if alone else self.box
 
     def _drawn(self, metres: Floats) -> Floats:
+        """Converts positions in the field to the figure's coordinates."""
         return np.asarray(metres * (self.scale, -self.scale) + (0, self.top))
 
     def _streets(self) -> Floats:
@@ -66,42 +68,36 @@ class CellularFigure(Figure):
         _, first = np.unique((legs[:, :2] + legs[:, 2:]) // 8, axis=0, return_index=True)
         return legs[np.sort(first)[:_MOST_STREETS]]
 
-    def state_in(self, world: World) -> Any:
-        return world.nodes[self.name]
-
-    def paint_state(self, pen: Pen, node: Cellular) -> None:
-        self._paint_cells(pen, node)
+    def paint_state(self, pen: Pen, snapshot: CellularSnapshot) -> None:
+        self._paint_cells(pen, snapshot)
         draw_lines(pen, self.streets, pen.theme.line, 0.35, 1.0, _MOST_STREETS)
-        fleet = node.movement.fleet
-        slots = fleet.slots()
-        places = self._drawn(fleet.positions(slots, node.kernel.now))
-        calling = fleet.calling[slots] | (not self.has_calls)
+        points = self._drawn(snapshot.positions)
+        calling = (snapshot.calls > 0) | (not self.has_calls)
         if self.spec.mobility is not None:
-            self._paint_trails(pen, node, slots, places)
+            self._paint_trails(pen, snapshot, points)
         if self.has_calls:
-            masts = self.centres[fleet.cell[slots[calling]]] - (0, self._mast)
-            links = np.hstack([places[calling], masts])
+            masts = self.centres[snapshot.cells[calling]] - (0, self._mast)
+            links = np.hstack([points[calling], masts])
             draw_lines(pen, links, pen.theme.good, 0.75, 1.3, 6 * len(links))
-            self._paint_stations(pen, node)
+            self._paint_stations(pen, snapshot)
         size = min(
-            max(150 / math.sqrt(len(slots) + 150), 4.2),
+            max(150 / math.sqrt(len(points) + 150), 4.2),
             9.5 if self.spec.mobility else 6.5,
             0.4 * self.reach + 2,
         )
-        forwards = fleet.heading[slots] + math.pi * (fleet.speed[slots] < 0)
-        degrees = -np.degrees(forwards) if self.spec.mobility else None
+        degrees = -np.degrees(snapshot.headings) if self.spec.mobility else None
         for chosen, shade, factor in (
             (~calling, pen.theme.muted, 0.75),
             (calling, self._ink(pen), 1.0),
         ):
             headings = None if degrees is None else degrees[chosen]
-            draw_arrowheads(pen, places[chosen], headings, size * factor, shade)
-        for incident in node.incidents:
-            age = (node.kernel.now - incident.time) / self.pace / _MARK_SECONDS[incident.what]
+            draw_arrowheads(pen, points[chosen], headings, size * factor, shade)
+        for incident in snapshot.incidents:
+            age = (snapshot.now - incident.time) / self.pace / _MARK_SECONDS[incident.what]
             if age < 1:
                 x, y = self._drawn(np.array(incident[2:]))
                 _paint_mark(pen, (x, y), incident.what, age)
-        self._paint_key(pen, node, len(slots))
+        self._paint_key(pen, snapshot)
 
     def _ink(self, pen: Pen) -> str:
         return pen.theme.ink if self.has_calls else pen.theme.accent
@@ -110,28 +106,24 @@ class CellularFigure(Figure):
     def _mast(self) -> float:
         return min(0.26 * self.reach, 13)
 
-    def _paint_cells(self, pen: Pen, node: Cellular) -> None:
+    def _paint_cells(self, pen: Pen, snapshot: CellularSnapshot) -> None:
         theme = pen.theme
-        most = (
-            self.spec.channels
-            if self.spec.channels < math.inf
-            else max(4, *(c.busy for c in node.cells))
-        )
-        for outline, cell in zip(self.outlines, node.cells, strict=True):
-            load = round(16 * min(cell.busy / most, 1)) / 16
-            full = cell.busy >= self.spec.channels
+        most = self.spec.channels if self.spec.channels < math.inf else max(4, *snapshot.busy)
+        for outline, busy in zip(self.outlines, snapshot.busy, strict=True):
+            load = round(16 * min(busy / most, 1)) / 16
+            full = busy >= self.spec.channels
             fill = blend(theme.fill, theme.accent, 0.03 + 0.4 * load**1.5)
             pen.polygon(
                 outline, fill, theme.bad if full else theme.border, 1.6 if full else 1 / pen.zoom
             )
 
-    def _paint_stations(self, pen: Pen, node: Cellular) -> None:
-        """A mast in each cell, over a meter whose guard channels are set apart."""
+    def _paint_stations(self, pen: Pen, snapshot: CellularSnapshot) -> None:
+        """Draws a mast in each cell, over a meter whose guard channels are set apart."""
         if self.reach * pen.zoom < 14:
             return
         theme, spec, mast = pen.theme, self.spec, self._mast
         half = min(0.55 * self.reach, 26)
-        for (x, y), cell in zip(self.centres.tolist(), node.cells, strict=True):
+        for (x, y), busy in zip(self.centres.tolist(), snapshot.busy, strict=True):
             pen.polygon(
                 [
                     (x, y - mast),
@@ -146,7 +138,7 @@ class CellularFigure(Figure):
             meter = Box(x - half, y + 0.55 * mast, x + half, y + 1.1 * mast)
             pen.bar(meter, theme.surface)
             open_to_new = meter.left + meter.width * (1 - spec.guard / spec.channels)
-            used = meter.left + meter.width * min(cell.busy / spec.channels, 1)
+            used = meter.left + meter.width * min(busy / spec.channels, 1)
             pen.bar(meter._replace(left=open_to_new), blend(theme.surface, theme.theory, 0.3))
             pen.bar(meter._replace(right=used), theme.theory)
             pen.bar(meter._replace(right=min(used, open_to_new)), theme.accent)
@@ -157,14 +149,12 @@ class CellularFigure(Figure):
             ticks = np.column_stack([xs, ys + 0.55 * mast, xs, ys + 1.1 * mast])
             draw_lines(pen, ticks, theme.surface, 1.0, 1.0, 0)
 
-    def _paint_trails(self, pen: Pen, node: Cellular, slots: Indices, places: Floats) -> None:
-        kept = min(max(_MOST_TRAIL_SEGMENTS // max(len(slots), 1), 0), TRAIL)
-        kept = min(kept, TRAIL // 2) if self.has_calls and len(slots) > 100 else kept
-        if not kept:
+    def _paint_trails(self, pen: Pen, snapshot: CellularSnapshot, heads: Floats) -> None:
+        crowded = self.has_calls and len(heads) > 100
+        trails = snapshot.trails[:, :_CROWDED_TRAIL] if crowded else snapshot.trails
+        if not (kept := trails.shape[1]):
             return
-        points = np.concatenate(
-            [places[:, None], self._drawn(node.movement.fleet.trail[slots, :kept].astype(float))], 1
-        )
+        points = np.concatenate([heads[:, None], self._drawn(trails.astype(float))], 1)
         segments = np.concatenate([points[:, :-1], points[:, 1:]], axis=2)
         steps = np.abs(points[:, 1:] - points[:, :-1])
         # Where it has wrapped there is no line to draw, and where it has no past there is NaN.
@@ -174,9 +164,12 @@ class CellularFigure(Figure):
             shade = pen.theme.line if self.has_calls else pen.theme.accent
             draw_lines(pen, segments[:, ages][whole[:, ages]], shade, opacity, 2.0, whole.size)
 
-    def _paint_key(self, pen: Pen, node: Cellular, mobiles: int) -> None:
-        theme, (x, y) = pen.theme, self.detail_place(0)
-        present = f"{mobiles:,} mobiles" + f", {len(node.calls):,} in calls" * self.has_calls
+    def _paint_key(self, pen: Pen, snapshot: CellularSnapshot) -> None:
+        theme, (x, y) = pen.theme, self.detail_position(0)
+        present = (
+            f"{len(snapshot.numbers):,} mobiles"
+            + f", {snapshot.present:,} in calls" * self.has_calls
+        )
         if not self.has_calls:
             pen.text((x, y), present, DETAIL_SIZE, theme.ink)
             return
@@ -185,33 +178,34 @@ class CellularFigure(Figure):
         x -= pitch * (len(kinds) + 1.4) / 2
         size = DETAIL_SIZE if text_width(present, DETAIL_SIZE) < 1.3 * pitch else 9
         pen.text((x, y), present, size, theme.ink, align=0)
-        for place, what in enumerate(kinds):
-            at = x + pitch * (1.5 + place)
+        for column, what in enumerate(kinds):
+            at = x + pitch * (1.5 + column)
             _paint_mark(pen, (at, y), what, 0.0)
-            pen.text((at + 13, y), f"{node.tallies[what]:,} {_KEY[what]}", size, theme.ink, align=0)
+            pen.text(
+                (at + 13, y), f"{snapshot.totals[what]:,} {_KEY[what]}", size, theme.ink, align=0
+            )
 
-    def paint_focus(self, pen: Pen, node: Cellular, focus: Focus) -> None:
+    def paint_focus(self, pen: Pen, snapshot: CellularSnapshot, focus: Focus) -> None:
         if focus.kind == "node" and focus.name in self.parts:
             pen.polygon(self.outlines[self.parts.index(focus.name)], None, pen.theme.accent, 3)
-        slot = node.movement.fleet.slot_of(focus.number) if focus.kind == "mobile" else None
-        if focus.kind == "job":
-            slot = next(
-                (s for s, call in node.calls.items() if call.job.number == focus.number), None
+        numbers = snapshot.calls if focus.kind == "job" else snapshot.numbers
+        for row in np.flatnonzero(numbers == focus.number)[:1] if focus.number else ():
+            (x, y), number, paths = (
+                self._drawn(snapshot.positions[row]),
+                snapshot.numbers[row],
+                self.spec.paths,
             )
-        if slot is not None:
-            x, y = self._drawn(np.array(node.movement.fleet.position(slot, node.kernel.now)))
+            name = paths.names[number - 1] if paths else str(number)
             pen.circle((x, y), 13, None, pen.theme.theory, 2.4)
-            pen.tag((x, y - 24), node.movement.name_of(slot)[:20], pen.theme.ink, bold=True)
+            pen.tag((x, y - 24), name[:20], pen.theme.ink, bold=True)
 
     def outline(self, place: str) -> Box | None:
         return None if place in self.parts else self.box
 
-    def focus_at(self, point: Point, node: Cellular) -> Focus:
-        fleet = node.movement.fleet
-        slots = fleet.slots()
-        gaps = np.hypot(*(self._drawn(fleet.positions(slots, node.kernel.now)) - point).T)
-        if len(slots) and gaps.min() < min(9, 0.25 * self.reach + 2):
-            return Focus("mobile", self.name, int(fleet.number[slots[gaps.argmin()]]))
+    def focus_at(self, point: Point, snapshot: CellularSnapshot) -> Focus:
+        gaps = np.hypot(*(self._drawn(snapshot.positions) - point).T)
+        if len(gaps) and gaps.min() < min(9, 0.25 * self.reach + 2):
+            return Focus("mobile", self.name, int(snapshot.numbers[gaps.argmin()]))
         gaps = np.hypot(*(self.centres - point).T)
         inside = self.body.holds(point) and gaps.min() < 1.45 * self.reach
         return Focus("node", self.parts[gaps.argmin()] if inside else self.name)

@@ -9,12 +9,16 @@ from qviz.gui.canvas.geometry import Box, Line, bezier, rounded
 from qviz.gui.canvas.pen import Pen, text_width
 from qviz.model.network.graph import reachable
 from qviz.model.network.traffic import sources
-from qviz.model.schema import RouterSpec, SourceSpec, StationSpec
+from qviz.model.schema import StationSpec
 from qviz.model.values.display import number
 from qviz.simulation.run import Move
 
 
 class FacilityFigure(Figure):
+    """A figure with a line of status, and a count of the jobs that did not get through."""
+
+    has_queue = True
+
     def __init__(self, subject: NodeToDraw, spec: StationSpec) -> None:
         super().__init__(subject)
         self.spec = spec
@@ -22,16 +26,18 @@ class FacilityFigure(Figure):
         self.refuses = spec.refuses and bool(drops or spec.overflow or spec.red)
         self.bounce: Line = []
 
-    def frame_facility(self, body: Box, details: list[str], door: float = 0.0) -> None:
-        """Leaves a line for the state, and a place below for jobs that do not get through."""
+    def frame_facility(self, body: Box, details: list[str], entrance: float = 0.0) -> None:
+        """Sets the extent, with a line for the status and room below for refused jobs."""
         self.frame(body, ["", *details])
         if not (self.refuses or self.spec.impatient or self.spec.has_errors):
             return
         y = body.bottom + 18 + LINE_HEIGHT * len(self.details)
-        self.bounce = bezier([(door, 0), (door - 34, 4), (door - 30, y), (door - 12, y)], 12)
+        self.bounce = bezier(
+            [(entrance, 0), (entrance - 34, 4), (entrance - 30, y), (entrance - 12, y)], 12
+        )
         room = text_width(self._losses(99_999, 99_999, 99_999), DETAIL_SIZE, True)
         below = y + 10 + 22 * bool(self.spec.overflow)
-        self.frame(body, ["", *details], Box(door - 30, y - 10, door + 10 + room, below))
+        self.frame(body, ["", *details], Box(entrance - 30, y - 10, entrance + 10 + room, below))
 
     def _losses(self, blocked: int, abandoned: int, lost: int) -> str:
         kinds = (
@@ -42,7 +48,7 @@ class FacilityFigure(Figure):
         return " · ".join(text for happens, text in kinds if happens)
 
     def overflow_line(self) -> Line:
-        """From where refused jobs land to the figure's right side, below its text."""
+        """The line from where refused jobs land to the figure's right side, below its text."""
         x, y = self.bounce[-1]
         return rounded([(x + 7, y + 10), (x + 7, y + 22), (self.box.right, y + 22)], 10)
 
@@ -71,17 +77,18 @@ class FacilityFigure(Figure):
 
 
 def _fed_by_a_source(subject: NodeToDraw) -> bool:
-    """A source has no server to keep, so its jobs are dropped even by a station that holds."""
+    """Whether jobs come straight from a source, which cannot hold them back."""
     nodes = subject.model.nodes
 
     def after(name: str) -> list[str]:
-        passes_on = isinstance(nodes.get(name), SourceSpec | RouterSpec)
+        passes_on = name in nodes and (nodes[name].passes_at_once or not nodes[name].receives)
         return [target for _, target in nodes[name].links()] if passes_on else []
 
     return subject.name in reachable(sources(nodes), after)
 
 
 def load_text(subject: NodeToDraw) -> str:
+    """The load that theory gives, with a warning if the node is unstable."""
     theory = subject.theory
     if theory.otherwise.kind == "unstable":
         return "⚠ unstable" + (f", ρ = {number(theory.load)}" if theory.load else "")
@@ -95,4 +102,5 @@ def joined(*texts: str) -> list[str]:
 
 
 def centred(count: int, pitch: float) -> list[float]:
+    """Evenly spaced offsets about 0."""
     return [(index - (count - 1) / 2) * pitch for index in range(count)]

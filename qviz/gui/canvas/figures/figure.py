@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from qviz.gui.canvas.geometry import Box, Line, Point, enclosing
 from qviz.gui.canvas.pen import Pen, shortened, text_width
@@ -13,8 +13,7 @@ from qviz.model.model import Model
 from qviz.model.snapshots import (
     JobSnapshot,
 )
-from qviz.simulation.run import Move
-from qviz.simulation.world import World
+from qviz.simulation.run import Move, Run
 from qviz.theory.matching.matcher import analyse
 from qviz.theory.prediction import NodeTheory
 
@@ -24,7 +23,7 @@ LINE_HEIGHT = 17
 
 
 class Seat(NamedTuple):
-    """Where a job belongs. A radius of 0 is a place out of sight, such as a long queue's end."""
+    """Where a job comes to rest in a figure, and how it is drawn there."""
 
     x: float
     y: float
@@ -35,6 +34,8 @@ class Seat(NamedTuple):
 
 @dataclass(frozen=True)
 class NodeToDraw:
+    """A node of a model, and how much room its figure has."""
+
     model: Model
     name: str
     compact: bool  # the figure is one of several
@@ -42,7 +43,7 @@ class NodeToDraw:
 
     @property
     def title(self) -> str:
-        """Without the name of the box that it is in."""
+        """Its label, without that of the box that it is in."""
         model, box = self.model, self.name.rpartition(".")[0]
         known = self.name in model.written
         return model.label(self.name).removeprefix(box and f"{model.label(box)}.") if known else ""
@@ -57,7 +58,20 @@ class NodeToDraw:
 
 
 class Figure:
-    """Coordinates are the figure's own: jobs enter at (0, 0) and travel right along y = 0."""
+    """The picture of a node, drawn from its spec and its snapshots.
+
+    Coordinates are the figure's own: jobs enter at (0, 0) and travel right along y = 0.
+    """
+
+    has_queue: ClassVar[bool] = False  # figures are drawn smaller where several have one
+    has_seats: ClassVar[bool] = True  # if not, it needs no snapshot while it is out of sight
+    has_exit_arrow: ClassVar[bool] = True  # even where its node sends to no other
+    refuses = False  # whether it shows jobs being turned away
+
+    @classmethod
+    def of(cls, subject: NodeToDraw) -> Figure:
+        """Makes the figure for a node. A type that has several looks chooses among them here."""
+        return cls(subject)
 
     def __init__(self, subject: NodeToDraw) -> None:
         self.name = subject.name
@@ -82,34 +96,38 @@ class Figure:
     def exit(self) -> Point:
         return self.body.right, 0
 
-    def detail_place(self, line: int) -> Point:
+    def overflow_line(self) -> Line:
+        """The start of the arrow that refused jobs take."""
+        return [self.exit]
+
+    def detail_position(self, line: int) -> Point:
         return self.body.centre[0], self.body.bottom + 14 + LINE_HEIGHT * line
 
     def paint_status(self, pen: Pen, text: str, shade: str) -> None:
         """Fills in the first line of detail, which is left empty for this."""
         if self.details[:1] == [""]:
-            pen.text(self.detail_place(0), text, DETAIL_SIZE, shade)
+            pen.text(self.detail_position(0), text, DETAIL_SIZE, shade)
 
     def paint_fixed(self, pen: Pen) -> None:
-        """What does not change as the run goes on. It is drawn once and kept."""
+        """Draws what does not change as the run goes on. The canvas keeps it as one picture."""
         top = (self.body.centre[0], self.body.top - 15)
         pen.text(top, self.title, TITLE_SIZE, pen.theme.ink, bold=True)
         for line, text in enumerate(self.details):
             shade = pen.theme.bad if "⚠" in text else pen.theme.muted
-            pen.text(self.detail_place(line), text, DETAIL_SIZE, shade)
+            pen.text(self.detail_position(line), text, DETAIL_SIZE, shade)
 
-    def state_in(self, world: World) -> Any:
-        """What the methods below are given as `snapshot`."""
-        return world.nodes[self.name].snapshot()
+    def snapshot(self, run: Run) -> Any:
+        """Takes the snapshot that the methods below are given."""
+        return run.snapshot(self.name)
 
     def paint_state(self, pen: Pen, snapshot: Any) -> None:
-        """What shows the node's present state, beneath the jobs."""
+        """Draws the node's present state, beneath the jobs."""
 
     def seats(self, snapshot: Any) -> Iterator[tuple[JobSnapshot, Seat]]:
         """The jobs that are in sight."""
         yield from ()
 
-    def focus_at(self, point: Point, snapshot: Any) -> Focus:
+    def focus_at(self, point: Point, snapshot: Any) -> Focus | None:
         """What a click here selects: the node, or a part of it."""
         return Focus("node", self.name)
 

@@ -21,6 +21,8 @@ _HALF = 26
 class PythonFigure(Figure):
     """The jobs that it holds, oldest in front, and a dial that runs to its next timer."""
 
+    has_queue = True
+
     def __init__(self, subject: NodeToDraw) -> None:
         super().__init__(subject)
         spec: PythonSpec = subject.spec

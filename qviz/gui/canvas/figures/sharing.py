@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from qviz.gui.canvas.figures.facility import centred
 from qviz.gui.canvas.figures.figure import NodeToDraw, Seat
-from qviz.gui.canvas.figures.station import QueueingFigure
+from qviz.gui.canvas.figures.queueing import QueueingFigure
 from qviz.gui.canvas.geometry import Box, Line
 from qviz.gui.canvas.pen import Pen
 from qviz.model.snapshots import (
@@ -19,6 +19,8 @@ _PITCH = 24
 
 
 class SharingFigure(QueueingFigure):
+    """A station under processor sharing, with a bar for each job in service."""
+
     def __init__(self, subject: NodeToDraw) -> None:
         super().__init__(subject)
         rows = min(4 if subject.compact else 8, self.spec.capacity)

@@ -16,11 +16,13 @@ from qviz.model.values.units import RATE
 from qviz.simulation.run import Move
 
 RADIUS = 22
-_BODY = Box(0, -RADIUS, 2 * RADIUS, RADIUS)
+BODY = Box(0, -RADIUS, 2 * RADIUS, RADIUS)
 
 
 class SourceFigure(Figure):
-    """Copies are drawn as one stack. A source of bursts is hollow while it is off."""
+    """A circle, or a stack of them for copies. A source of bursts is hollow while it is off."""
+
+    has_seats = False
 
     def __init__(self, subject: NodeToDraw) -> None:
         super().__init__(subject)
@@ -38,7 +40,7 @@ class SourceFigure(Figure):
         classes, own = subject.model.classes, class_names(subject.model.traffic(self.name))
         self.kind = classes.index(own[0]) if len(own) == 1 else 0
         self.layers = min(spec.copies, 4) - 1
-        body = _BODY._replace(left=-5 * self.layers, top=-RADIUS - 3 * self.layers)
+        body = BODY._replace(left=-5 * self.layers, top=-RADIUS - 3 * self.layers)
         self.frame(body, [""] * bool(spec.on) + details)
 
     def paint_fixed(self, pen: Pen) -> None:
@@ -46,58 +48,71 @@ class SourceFigure(Figure):
         theme = pen.theme
         shade = theme.series[self.kind % len(theme.series)]
         for layer in range(self.layers, -1, -1):
-            at = shifted(_BODY.centre, (-5 * layer, -3 * layer))
+            at = shifted(BODY.centre, (-5 * layer, -3 * layer))
             pen.circle(
                 at, RADIUS, theme.fill if self.kind else theme.tint, shade, 1.2 if layer else 2
             )
-        pen.text(_BODY.centre, self.symbol, 21, shade, bold=True)
+        pen.text(BODY.centre, self.symbol, 21, shade, bold=True)
 
     def paint_state(self, pen: Pen, snapshot: SourceSnapshot) -> None:
         if (on := snapshot.on) is not None:
             text = f"{on:,} on" if self.layers else "on" if on else "off"
             self.paint_status(pen, text, pen.theme.ink)
             if not on:
-                pen.circle(_BODY.centre, RADIUS, pen.theme.surface, pen.theme.line, 2.4)
-                pen.text(_BODY.centre, self.symbol, 21, pen.theme.line)
+                pen.circle(BODY.centre, RADIUS, pen.theme.surface, pen.theme.line, 2.4)
+                pen.text(BODY.centre, self.symbol, 21, pen.theme.line)
 
     def way(self, move: Move) -> Line:
-        return [_BODY.centre] if move.what == "created" else []
+        return [BODY.centre] if move.what == "created" else []
 
 
 class SinkFigure(Figure):
+    """A target, over the number of jobs that it has taken."""
+
     def __init__(self, subject: NodeToDraw) -> None:
         super().__init__(subject)
-        self.frame(_BODY, [""], Box(-10, 0, 2 * RADIUS + 10, 0))
+        self.frame(BODY, [""], Box(-10, 0, 2 * RADIUS + 10, 0))
 
     def paint_fixed(self, pen: Pen) -> None:
         super().paint_fixed(pen)
-        pen.circle(_BODY.centre, RADIUS, pen.theme.fill, pen.theme.ink, 2)
-        pen.circle(_BODY.centre, RADIUS - 8, None, pen.theme.line)
-        pen.circle(_BODY.centre, 5, pen.theme.ink, None)
+        pen.circle(BODY.centre, RADIUS, pen.theme.fill, pen.theme.ink, 2)
+        pen.circle(BODY.centre, RADIUS - 8, None, pen.theme.line)
+        pen.circle(BODY.centre, 5, pen.theme.ink, None)
 
     def paint_state(self, pen: Pen, snapshot: Snapshot) -> None:
         self.paint_status(pen, f"{snapshot.departed:,}", pen.theme.muted)
 
     def way(self, move: Move) -> Line:
-        return [_BODY.centre]
+        return [BODY.centre]
 
 
-class RouterFigure(Figure):
-    def __init__(self, subject: NodeToDraw) -> None:
+class DiamondFigure(Figure):
+    """A diamond with a symbol in it and `details` below, for a node that directs jobs.
+
+    If the first detail is empty, `paint_status` can fill it in at each frame.
+    """
+
+    def __init__(self, subject: NodeToDraw, symbol: str, *details: str) -> None:
         super().__init__(subject)
+        self.symbol = symbol
+        self.frame(BODY, list(details))
+
+    def paint_fixed(self, pen: Pen) -> None:
+        super().paint_fixed(pen)
+        corners = [(0, 0), (RADIUS, -RADIUS), (2 * RADIUS, 0), (RADIUS, RADIUS)]
+        pen.polygon(corners, pen.theme.fill, pen.theme.ink, 2)
+        size = 18 if len(self.symbol) == 1 else 11
+        pen.text(BODY.centre, self.symbol, size, pen.theme.ink, bold=True)
+
+
+class RouterFigure(DiamondFigure):
+    """A diamond that says how the router chooses."""
+
+    def __init__(self, subject: NodeToDraw) -> None:
         spec: RouterSpec = subject.spec
         looks = {
             "round-robin": ("↻", "in turn"),
             "random": ("?", "at random"),
             "shortest-queue": ("min", "shortest queue"),
         }
-        self.symbol, words = ("⇉", "by class") if spec.by_class else looks[spec.policy]
-        self.frame(_BODY, [words])
-
-    def paint_fixed(self, pen: Pen) -> None:
-        super().paint_fixed(pen)
-        corners = [(0, 0), (RADIUS, -RADIUS), (2 * RADIUS, 0), (RADIUS, RADIUS)]
-        pen.polygon(corners, pen.theme.fill, pen.theme.ink, 2)
-        pen.text(
-            _BODY.centre, self.symbol, 18 if len(self.symbol) == 1 else 11, pen.theme.ink, bold=True
-        )
+        super().__init__(subject, *(("⇉", "by class") if spec.by_class else looks[spec.policy]))
