@@ -47,7 +47,7 @@ def frame_times():
     window.resize(1600, 900)
     window.docks.reset()
     window.show()
-    window.playback.simulation.run(until=400)
+    window.playback.run.simulation.run(until=400)
     painted, paint = [], window.canvas._paint_words
     window.canvas._paint_words = lambda painter: (
         paint(painter),

@@ -104,7 +104,7 @@ def express(window):
     window.playback.set_mode(Mode.EXPRESS)
     start = time.thread_time()
     spin(4)
-    seen, events = time.thread_time() - start, window.playback.simulation.event_count
+    seen, events = time.thread_time() - start, window.playback.run.event_count
     window.playback.set_mode(Mode.PAUSED)
     start = time.thread_time()
     qviz.Simulation(endless).run(events=events)

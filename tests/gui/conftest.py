@@ -7,6 +7,7 @@ import qviz
 from qviz.gui.shell.application import application, dispose
 from qviz.gui.shell.window import MainWindow
 from qviz.gui.theme import LIGHT
+from qviz.simulation.simulation import world_of
 
 
 class Driver:
@@ -19,6 +20,11 @@ class Driver:
     @property
     def simulation(self):
         return self.playback.run.simulation
+
+    @property
+    def world(self):
+        """The simulator's own state, against which to check what the window shows."""
+        return world_of(self.simulation)
 
     def click(self, command):
         button = self.window.toolbar.widgetForAction(self.window.commands[command])

@@ -44,7 +44,7 @@ def test_a_run_hands_out_nothing_of_the_simulator(name):
         run.results(),
         run.epochs,
         run.places,
-        [run.counts(place) for place in run.places],
+        [(run.counts(place), run.snapshot(place), run.facts(place)) for place in run.places],
     ]
     hidden = (Kernel, Timeline, Node, Event, Job)
     assert [each for each in reachable(handed_out) if isinstance(each, hidden)] == []

@@ -13,13 +13,11 @@ from qviz.gui.playback.pace import natural_pace
 from qviz.model.errors import ModelError, NeedsRestart
 from qviz.model.model import Model, Settings
 from qviz.model.values.display import clock, counted
-from qviz.simulation.history.timeline import Timeline
 from qviz.simulation.narration.sentences import NarratedEvent
 from qviz.simulation.recent_events import RecentEvents
 from qviz.simulation.run import NO_LIMIT, Capability, Goal, Move, Run, RunStopped, Watch
-from qviz.simulation.simulated_run import SimulatedRun, start_run
-from qviz.simulation.simulation import Simulation, goal_at, planned_goal, timeline_of
-from qviz.simulation.world import World
+from qviz.simulation.simulated_run import start_run
+from qviz.simulation.simulation import goal_at, planned_goal
 
 
 class Mode(Enum):
@@ -73,19 +71,6 @@ class Playback(QObject):
         self._moves: list[Move] | None = []
         self._announced, self._unannounced = 0.0, False
         self.load(model)
-
-    @property
-    def simulation(self) -> Simulation:
-        assert isinstance(self.run, SimulatedRun)
-        return self.run.simulation
-
-    @property
-    def timeline(self) -> Timeline:
-        return timeline_of(self.simulation)
-
-    @property
-    def world(self) -> World:
-        return self.timeline.world
 
     @property
     def last_event(self) -> NarratedEvent | None:

@@ -22,7 +22,7 @@ def play(ui, seconds):
 
 def test_motion_is_smooth_between_updates(show):
     ui = show("gauss-markov", {"users": 1, "alpha": 1})
-    fleet, places = ui.playback.world.nodes["field"].movement.fleet, []
+    fleet, places = ui.world.nodes["field"].movement.fleet, []
     ui.playback.mode = Mode.PLAY
     for _ in range(40):
         ui.playback.frame(1 / 60)
@@ -47,7 +47,7 @@ def test_the_scene_and_its_plots(show):
 def test_clicking_a_mobile_or_a_cell_inspects_it(show):
     ui = show("engset")
     play(ui, 3)
-    figure, fleet = ui.canvas.scene.figures["city"], ui.playback.world.nodes["city"].movement.fleet
+    figure, fleet = ui.canvas.scene.figures["city"], ui.world.nodes["city"].movement.fleet
     points = figure._drawn(fleet.positions(fleet.slots(), 0))
     loneliest = np.sort(np.hypot(*(points[:, None] - points).T))[:, 1].argmax()
     ui.qtbot.mouseClick(

@@ -56,10 +56,10 @@ def test_looking_inside_a_box_and_coming_out(show, qtbot):
     assert ui.readouts.selected == "core.link"
     qtbot.mouseDClick(canvas, LEFT, pos=ui.on_screen("access"))
     assert list(canvas.scene.figures)[:2] == ["access.lookup", "access.link"]
-    while not ui.playback.world.nodes["access.link"].present:
+    while not ui.world.nodes["access.link"].present:
         ui.click("step")
     ui.settle()
-    inside = sum(ui.playback.world.nodes[f"access.{n}"].present for n in ("lookup", "link"))
+    inside = sum(ui.world.nodes[f"access.{n}"].present for n in ("lookup", "link"))
     assert len(canvas.sprites.by_job) == inside
     qtbot.mouseClick(canvas.way_out, LEFT)
     assert list(canvas.scene.figures) == top
@@ -81,17 +81,17 @@ def test_the_edges_of_a_box_carry_its_shares(qtbot):
 
 def test_a_python_node_is_drawn_inspected_and_stepped_back(show):
     ui = show(qviz.load(ROOT / "examples" / "shaper.toml", allow_python=True))
-    while not ui.playback.world.nodes["shaper"].held:
+    while not ui.world.nodes["shaper"].held:
         ui.click("step")
     for view in VIEWS:
         ui.readouts.plots.open_view(view)
         ui.readouts.refresh()
         assert not ui.window.grab().isNull()
     ui.settle()
-    host = ui.playback.world.nodes["shaper"]
+    host = ui.world.nodes["shaper"]
     facts = dict(ui.playback.run.facts("shaper"))
     assert float(facts["self.tokens"]) < 1
     assert facts["Timer"].startswith("token, in ")
     assert host.held.keys() <= ui.canvas.sprites.by_job.keys()
     ui.click("back")
-    ui.wait(lambda: not ui.playback.world.nodes["shaper"].held)
+    ui.wait(lambda: not ui.world.nodes["shaper"].held)

@@ -82,7 +82,7 @@ def test_the_old_future_stays_as_a_faint_curve(show):
     ui.type_into(ui.window.parameters.controls["lambda"].box, "0.3")
     paused(ui)
     times, _ = ui.readouts.plots.charts[0].ghost.getData()
-    assert (times[-1], ui.playback.timeline.furthest.until) == (5000, 1000)
+    assert (times[-1], ui.playback.run.furthest.until) == (5000, 1000)
 
 
 @pytest.mark.parametrize("mode", ["play", "fast", "express"])

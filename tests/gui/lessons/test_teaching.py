@@ -42,7 +42,7 @@ def test_the_lit_state_follows_steps_forward_and_back(show):
     for key in [Qt.Key.Key_Right] * 3 + [Qt.Key.Key_Left] * 5:
         ui.press(key)
         ui.settle()
-        assert view.present == ui.playback.world.nodes["port"].present
+        assert view.present == ui.world.nodes["port"].present
         assert view.present in view.states(7)
     assert [c.heading.choice for c in ui.readouts.plots.charts if c.isVisible()] == [
         "in_system",
@@ -120,7 +120,7 @@ def test_a_button_sets_its_parameters_and_undoes_the_last(show):
     assert ui.pixels(lesson.formula, LIGHT.ink) > 100
     for place, values in ((1, (1.5, 25)), (0, (1, 10))):
         ui.qtbot.mouseClick(lesson.buttons[place], LEFT)
-        parameters = ui.playback.world.model.parameters
+        parameters = ui.world.model.parameters
         assert (parameters["rho"].value, parameters["K"].value) == values
         assert ui.playback.mode is Mode.PLAY
     ui.wait(lambda: "9.091" in lesson.formula.accessibleDescription())

@@ -28,7 +28,7 @@ def beside(show, qtbot):
 
 
 def state(window):
-    return [(side.simulation.now, side.simulation.fingerprint) for side in window.lockstep.sides]
+    return [(side.run.now, side.run.simulation.fingerprint) for side in window.lockstep.sides]
 
 
 def test_back_undoes_each_step_on_both_sides(beside):
@@ -53,13 +53,13 @@ def test_every_mode_keeps_one_clock_and_each_model_its_own_run(beside, key):
     ui.press(key)
     for _ in range(14):
         window.lockstep.frame(0.5)
-        left, right = (side.simulation.now for side in window.lockstep.sides)
+        left, right = (side.run.now for side in window.lockstep.sides)
         assert left == right > 0
     ui.press(Qt.Key.Key_F8)
     for side, name in zip(window.lockstep.sides, ("fifo", "ps"), strict=True):
         alone = qviz.Simulation(qviz.load(name))
-        alone.run(until=side.simulation.now)
-        assert alone.fingerprint == side.simulation.fingerprint
+        alone.run(until=side.run.now)
+        assert alone.fingerprint == side.run.simulation.fingerprint
 
 
 def test_figures_and_plot_show_both_sides_against_theory(beside):
@@ -95,7 +95,7 @@ def test_a_deadlock_stops_both_sides_at_its_instant(beside, tmp_path):
     (left, _), (right, _) = state(window)
     assert left == right
     ui.press(Qt.Key.Key_Left)
-    assert window.lockstep.sides[1].timeline.fault is None
+    assert window.lockstep.sides[1].run.fault is None
     assert window.lockstep.now < left
 
 

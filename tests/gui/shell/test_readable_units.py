@@ -47,7 +47,7 @@ def test_each_side_of_a_comparison():
 
 
 def view_of(ui, kind):
-    world = ui.playback.world
+    world = ui.world
     reading = world.nodes["q"].reading()
     view = kind(LIGHT)
     ui.qtbot.addWidget(view)

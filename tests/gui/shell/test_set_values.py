@@ -27,7 +27,7 @@ def opened(show, tmp_path):
 
 
 def run_to(ui, time):
-    ui.playback.timeline.advance(Goal(time))
+    ui.playback.run.advance(Goal(time))
 
 
 def slide(ui, name, value):
@@ -35,7 +35,7 @@ def slide(ui, name, value):
 
 
 def value(ui, name):
-    return ui.playback.world.model.parameters[name].value
+    return ui.world.model.parameters[name].value
 
 
 def banner(ui):

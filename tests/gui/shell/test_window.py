@@ -123,7 +123,7 @@ def test_a_typed_number_is_in_the_unit_shown_and_space_then_plays(show):
     box = ui.window.parameters.controls["S"].box
     box.setFocus()
     ui.type_into(box, "1e1")
-    assert ui.playback.world.model.parameters["S"].value == 600
+    assert ui.world.model.parameters["S"].value == 600
     ui.qtbot.keyClick(QApplication.focusWidget(), Key.Key_Space)
     assert ui.playback.mode is Mode.PLAY
 
@@ -133,7 +133,7 @@ def test_a_slider_that_cannot_act_mid_run_restarts_it(show):
     ui.click("step")
     ui.qtbot.keyClick(ui.window.parameters.controls["machines"].slider, Key.Key_Up)
     assert ui.simulation.now == 0
-    assert sum(node.population() for node in ui.playback.world.nodes.values()) == 11
+    assert sum(node.population() for node in ui.world.nodes.values()) == 11
 
 
 def test_a_slider_acts_on_the_running_model(show, tmp_path):
@@ -287,7 +287,7 @@ from qviz.gui.shell.window import MainWindow
 app = application()
 def look():
     [window] = [each for each in app.topLevelWidgets() if isinstance(each, MainWindow)]
-    if window.playback.simulation.event_count:
+    if window.playback.run.event_count:
         print(window.windowTitle(), window.playback.mode.value)
         timer.stop()
         window.close()
@@ -325,7 +325,7 @@ def test_a_links_delay_is_plotted_in_four_parts(show):
 
 def test_the_polling_server_travels_and_a_gate_closes(show):
     ui = show("polling-gated")
-    figure, ring = ui.canvas.scene.figures["ring"], ui.playback.world.nodes["ring"]
+    figure, ring = ui.canvas.scene.figures["ring"], ui.world.nodes["ring"]
     ui.playback.mode, places, gates = Mode.PLAY, [], set()
     for _ in range(400):
         ui.playback.frame(0.02)

@@ -53,7 +53,7 @@ def test_the_solve_dialog(show):
     ui.wait(dialog.use.isEnabled)
     assert dialog.result_text.text().startswith("circuits = 5 is the lowest")
     ui.qtbot.mouseClick(dialog.use, LEFT)
-    assert ui.playback.world.model.nodes["line"].circuits == 5
+    assert ui.world.model.nodes["line"].circuits == 5
 
 
 def test_an_edited_question_has_no_answer(show):
