@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtGui import QMouseEvent, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen, text_width
 from qviz.gui.focus import Focus
 from qviz.gui.playback.playback import Mode, Playback
-from qviz.gui.plots.axes import round_step
+from qviz.gui.plots.axes import Axes, AxesStyle
+from qviz.gui.plots.painting import painting
 from qviz.gui.theme import Theme
 from qviz.model.network.traffic import owner
-from qviz.model.values.display import clock_scale, number
+from qviz.model.values.display import clock_scale
 from qviz.simulation.narration.story import Spell, spells_at
 
 _MOST_ROWS = 30
 _SPELLS_A_ROW = 16
-_LEFT, _BOTTOM = 70, 20
+_STYLE = AxesStyle(text=11, x_gap=70, y_pitch=13, margins=(70, 6, 30, 20))
 
 
 class Gantt(QWidget):
@@ -46,60 +47,36 @@ class Gantt(QWidget):
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(self.theme.surface))
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            pen, self.bars = Pen(painter, self.theme), []
+        self.bars = []
+        with painting(self, self.theme) as (pen, whole):
             if self.spells:
-                self._paint_chart(pen)
+                self._paint_chart(pen, _STYLE.area(whole))
             else:
                 hint = "Select a station, and step, play or pause, to see what its servers did."
-                pen.text((self.width() / 2, self.height() / 2), hint, 13, self.theme.muted)
+                pen.text(whole.centre, hint, 13, self.theme.muted)
 
-    def _paint_chart(self, pen: Pen) -> None:
+    def _paint_chart(self, pen: Pen, area: Box) -> None:
         theme, now, pace = self.theme, self.playback.run.now, self.playback.pace
         rows = max(spell.row for spell in self.spells) + 1
-        start = min(
-            self.spells[-min(len(self.spells), _SPELLS_A_ROW * min(rows, 6))].start, now - pace
-        )
-        start = max(start, 0.0)
-        area = Box(_LEFT, 6, self.width() - 30, self.height() - _BOTTOM)
-        pitch, span = min(area.height / rows, 44), now - start or pace
+        first = self.spells[-min(len(self.spells), _SPELLS_A_ROW * min(rows, 6))]
+        start, pitch = max(min(first.start, now - pace), 0.0), min(area.height / rows, 44)
+        axes = Axes(pen, area, (start, now if now > start else start + pace), (0, 1), _STYLE)
 
         def x(time: float) -> float:
-            return area.left + area.width * max(time - start, 0) / span
+            return axes.at(max(time, start), 0)[0]
 
-        scale = clock_scale(now, pace)
-        step = round_step(span / scale.size, max(int(area.width / 110), 2))
-        for mark in range(-int(-start / scale.size // step), int(now / scale.size / step) + 1):
-            at = x(mark * step * scale.size)
+        for at in axes.draw_x_axis(clock_scale(now, pace)):
             pen.line([(at, area.top), (at, area.bottom)], theme.border, 1)
-            pen.text(
-                (at, area.bottom + 10),
-                scale.label(number(mark * step, 10, trim=True)),
-                11,
-                theme.muted,
-            )
-        for row in range(0, rows, int(13 // pitch) + 1):
-            pen.text(
-                (_LEFT - 8, area.top + (row + 0.5) * pitch),
-                f"server {row + 1}",
-                11,
-                theme.muted,
-                align=1,
-            )
+        for row in range(0, rows, int(_STYLE.y_pitch // pitch) + 1):
+            beside = (area.left - 8, area.top + (row + 0.5) * pitch)
+            pen.text(beside, f"server {row + 1}", _STYLE.text, theme.muted, align=1)
         for spell in self.spells:
             end, top = now if spell.end is None else spell.end, area.top + spell.row * pitch
             if end >= start:
-                box = Box(
-                    x(spell.start),
-                    top + 0.1 * pitch,
-                    max(x(end), x(spell.start) + 1),
-                    top + 0.9 * pitch,
-                )
-                self._paint_spell(
-                    pen, spell, box, None if spell.held_from is None else x(spell.held_from)
-                )
+                left = x(spell.start)
+                box = Box(left, top + 0.1 * pitch, max(x(end), left + 1), top + 0.9 * pitch)
+                held_from = None if spell.held_from is None else x(spell.held_from)
+                self._paint_spell(pen, spell, box, held_from)
 
     def _paint_spell(self, pen: Pen, spell: Spell, box: Box, held_from: float | None) -> None:
         theme = self.theme
