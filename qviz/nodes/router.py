@@ -22,10 +22,10 @@ class Router(ModelNode):
         self.turn = 0
 
     def configure(self, spec: RouterSpec) -> None:
-        places = self.kernel.index_of
+        index_of = self.kernel.index_of
         self.policy = spec.policy
-        self.targets = [places[name] for name in spec.to]
-        self.by_class = {key: places[name] for key, name in (spec.by_class or {}).items()}
+        self.targets = [index_of[name] for name in spec.to]
+        self.by_class = {key: index_of[name] for key, name in (spec.by_class or {}).items()}
 
     def receive(self, job: Job) -> None:
         beyond_routers(self, job).receive(job)

@@ -58,11 +58,11 @@ def _paint_head(painter: QPainter, size: float, pointed: bool) -> None:
         painter.drawEllipse(QPointF(), 0.62 * size, 0.62 * size)
 
 
-def _draw_each(pen: Pen, places: Floats, degrees: Floats | None, size: float, shade: str) -> None:
+def _draw_each(pen: Pen, points: Floats, degrees: Floats | None, size: float, shade: str) -> None:
     painter = pen.painter
     painter.setPen(QPen(colour(pen.theme.surface), 1 / pen.zoom))
     painter.setBrush(colour(shade))
-    for index, (x, y) in enumerate(places.tolist()):
+    for index, (x, y) in enumerate(points.tolist()):
         painter.save()
         painter.translate(x, y)
         painter.rotate(0.0 if degrees is None else float(degrees[index]))
@@ -71,23 +71,23 @@ def _draw_each(pen: Pen, places: Floats, degrees: Floats | None, size: float, sh
 
 
 def draw_arrowheads(
-    pen: Pen, places: Floats, degrees: Floats | None, size: float, shade: str
+    pen: Pen, points: Floats, degrees: Floats | None, size: float, shade: str
 ) -> None:
     """Dots, where there are no headings."""
-    if not len(places):
+    if not len(points):
         return
     zoom = pen.zoom * pen.painter.device().devicePixelRatioF()
     pixels = min(max(round(size * zoom), 3), 40)
     if draws_vectors(pen.painter):
-        _draw_each(pen, places, degrees, pixels / zoom, shade)
+        _draw_each(pen, points, degrees, pixels / zoom, shade)
         return
     picture = _arrowhead(pixels, shade, pen.theme.surface, degrees is not None)
     fragments = PrimitiveArray(QPainter.PixmapFragment, 10)
-    fragments.resize(len(places))
+    fragments.resize(len(points))
     table = fragments.ndarray()
-    table[:, :2] = places
+    table[:, :2] = points
     table[:, 2:] = (0, 0, picture.width(), picture.height(), 1 / zoom, 1 / zoom, 0, 1)
-    table[:, 8] = np.zeros(len(places)) if degrees is None else degrees
+    table[:, 8] = np.zeros(len(points)) if degrees is None else degrees
     pen.painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
     arguments: list[Any] = [*fragments.drawargs(), picture]
     pen.painter.drawPixmapFragments(*arguments)

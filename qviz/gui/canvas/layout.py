@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from qviz.gui.canvas.geometry import Box, Line, Point, enclosing, rounded, shifted, sweep, u_turn
-from qviz.gui.canvas.layers import Layers, Slot, arrange
+from qviz.gui.canvas.layers import Layers, Vertex, arrange
 
 ASPECT = 1.8
 """Of a typical canvas. A long chain wraps into several bands to come nearer to it."""
@@ -40,7 +40,7 @@ def automatic_layout(boxes: Mapping[str, Box], links: Sequence[LayoutLink]) -> L
         boxes, [(link.sender, link.receiver) for link in links], [link.start[1] for link in links]
     )
     grid = _Grid(layers)
-    origins = {name: grid.origin(cell) for name, cell in layers.nodes.items()}
+    origins = {name: grid.origin(vertex) for name, vertex in layers.nodes.items()}
     lines = [
         grid.line(
             shifted(link.start, origins[link.sender]),
@@ -63,7 +63,7 @@ class _Grid:
             enclosing((c.box.moved((0, c.y)) for c in column), [] if column else [(0, 0)])
             for column in columns
         ]
-        self.crossing = [sum(len(cell.right) for cell in column) for column in columns]
+        self.crossing = [sum(len(vertex.right) for vertex in column) for column in columns]
         self.lanes: Counter[tuple[str, int]] = Counter()
         most = math.ceil(math.sqrt(len(columns))) if len(columns) > 5 else 1
         # Wrapping is harder to follow, so it must make the picture a good deal larger.
@@ -94,9 +94,9 @@ class _Grid:
             widest = max(widest, x)
         return max(widest, y * ASPECT)
 
-    def origin(self, cell: Slot) -> Point:
-        middle = self.lefts[cell.column] + self.widths[cell.column] / 2
-        return middle - cell.box.centre[0], cell.y + self.drops[cell.column]
+    def origin(self, vertex: Vertex) -> Point:
+        middle = self.lefts[vertex.column] + self.widths[vertex.column] / 2
+        return middle - vertex.box.centre[0], vertex.y + self.drops[vertex.column]
 
     def _sides(self, column: int, y: float) -> tuple[Point, Point]:
         return (self.lefts[column], y), (self.lefts[column] + self.widths[column], y)
@@ -113,14 +113,14 @@ class _Grid:
         y, out, back = self.gutters[column] + lane, a[0] + 2 * _TURN + lane, b[0] - 2 * _TURN - lane
         return rounded([a, (out, a[1]), (out, y), (back, y), (back, b[1]), b])
 
-    def line(self, start: Point, cells: list[Slot], end: Point) -> Line:
-        heights = [start[1], *(self.origin(cell)[1] for cell in cells[1:-1]), end[1]]
+    def line(self, start: Point, vertices: list[Vertex], end: Point) -> Line:
+        heights = [start[1], *(self.origin(vertex)[1] for vertex in vertices[1:-1]), end[1]]
         stops = [
-            (cell.column, *self._sides(cell.column, y))
-            for cell, y in zip(cells, heights, strict=True)
+            (vertex.column, *self._sides(vertex.column, y))
+            for vertex, y in zip(vertices, heights, strict=True)
         ]
         line = [start]
-        if cells[-1].column > cells[0].column:
+        if vertices[-1].column > vertices[0].column:
             for (column, _, right), (_, left, _) in pairwise(stops):
                 line += self._across(column, right, left)
             return [*line, end]
@@ -132,7 +132,9 @@ class _Grid:
         return [*line, end]
 
 
-def _gap_after(column: list[Slot]) -> float:
-    rise = max((abs(cell.y - other.y) for cell in column for other in cell.right), default=0.0)
-    turns = any(cell.beside and not cell.right for cell in column)
+def _gap_after(column: list[Vertex]) -> float:
+    rise = max(
+        (abs(vertex.y - other.y) for vertex in column for other in vertex.right), default=0.0
+    )
+    turns = any(vertex.beside and not vertex.right for vertex in column)
     return _COLUMN_GAP + max(min(0.45 * rise, 110), 2.2 * _TURN * turns)

@@ -8,7 +8,7 @@ from typing import Any
 
 from qviz.gui.canvas.edges import WAY_IN, WAY_OUT, Edge, NestingLevel
 from qviz.gui.canvas.figures.boxes import BoxFigure, PortFigure
-from qviz.gui.canvas.figures.figure import Figure, NodeToDraw, Seat
+from qviz.gui.canvas.figures.figure import Figure, JobPosition, NodeToDraw
 from qviz.gui.canvas.figures.table import FIGURES
 from qviz.gui.canvas.geometry import Box, Line, Point, along, enclosing, length, shifted
 from qviz.gui.canvas.given_positions import placed_layout
@@ -144,14 +144,16 @@ class Scene:
         """The index of a class, which gives its jobs their colour and shape."""
         return self._kinds[job_class]
 
-    def seats(self, run: Run) -> dict[int, Seat]:
+    def job_positions(self, run: Run) -> dict[int, JobPosition]:
         """Where each job that is in sight belongs, by its number."""
-        seats = {}
-        for figure in (each for each in self.figures.values() if each.has_seats):
+        positions = {}
+        for figure in (each for each in self.figures.values() if each.shows_jobs):
             left, top = figure.origin
-            for job, (x, y, radius, done, _) in figure.seats(self._snapshot(figure, run)):
-                seats[job.number] = Seat(x + left, y + top, radius, done, self.kind(job.job_class))
-        return seats
+            for job, (x, y, radius, done, _) in figure.job_positions(self._snapshot(figure, run)):
+                positions[job.number] = JobPosition(
+                    x + left, y + top, radius, done, self.kind(job.job_class)
+                )
+        return positions
 
     def way(self, move: Move, *, refused: bool) -> Line:
         """The points that a job passes as it makes `move`."""

@@ -6,7 +6,7 @@ import math
 from collections import deque
 from collections.abc import Mapping, Sequence
 
-from qviz.gui.canvas.figures.figure import JOB_RADIUS, Seat
+from qviz.gui.canvas.figures.figure import JOB_RADIUS, JobPosition
 from qviz.gui.canvas.geometry import Point, between, length
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.canvas.scene import Scene
@@ -36,9 +36,9 @@ class Sprite:
         self.red = False  # as of where it is now
         self.lag = 0.0
 
-    def glide(self, seat: Seat | None, seconds: float) -> bool:
+    def glide(self, target: JobPosition | None, seconds: float) -> bool:
         """Moves on by `seconds`, speeding up and then easing in. Says whether it is at rest."""
-        stops = [*(point for point, _ in self.way), *([seat[:2]] if seat else [])]
+        stops = [*(point for point, _ in self.way), *([target[:2]] if target else [])]
         left = length([self.at, *stops])
         self.speed = min(self.speed + _ACCELERATION * seconds, left / _EASE + _CREEP)
         if self.red and self.refused:
@@ -56,15 +56,15 @@ class Sprite:
                     break
         self.lag = self.lag + seconds if self.way else 0.0
         near = left < 30
-        if seat is None:
+        if target is None:
             wanted, self.done = self.size if self.way else 0.0, 0.0
         else:
-            wanted, self.done = seat.radius if near else self.size, seat.done
+            wanted, self.done = target.radius if near else self.size, target.done
         growth = JOB_RADIUS * seconds / _FADE * (2 if wanted else 1)
         self.radius += min(max(wanted - self.radius, -growth), growth)
-        if seat and not self.way:
+        if target and not self.way:
             self.red = False
-        return not self.way and self.radius == wanted and (not seat or self.at == seat[:2])
+        return not self.way and self.radius == wanted and (not target or self.at == target[:2])
 
 
 class Sprites:
@@ -72,11 +72,11 @@ class Sprites:
         self.by_job: dict[int, Sprite] = {}
         self.at_rest = True
 
-    def settle(self, seats: Mapping[int, Seat]) -> None:
+    def settle(self, targets: Mapping[int, JobPosition]) -> None:
         """Drops every glide, and shows the true state."""
-        self.by_job = {job: Sprite(job, s.kind, s[:2], s.radius) for job, s in seats.items()}
-        for job, seat in seats.items():
-            self.by_job[job].done = seat.done
+        self.by_job = {job: Sprite(job, s.kind, s[:2], s.radius) for job, s in targets.items()}
+        for job, target in targets.items():
+            self.by_job[job].done = target.done
         self.at_rest = True
 
     def follow(self, moves: Sequence[Move], scene: Scene) -> None:
@@ -93,20 +93,20 @@ class Sprites:
             sprite.way.extend((point, sprite.refused) for point in way)
             self.at_rest = False
 
-    def glide(self, seats: Mapping[int, Seat], seconds: float) -> None:
-        for job in seats.keys() - self.by_job.keys():  # it comes into sight, from a long queue
-            self.by_job[job] = Sprite(job, seats[job].kind, seats[job][:2], 0.0)
+    def glide(self, targets: Mapping[int, JobPosition], seconds: float) -> None:
+        for job in targets.keys() - self.by_job.keys():  # it comes into sight, from a long queue
+            self.by_job[job] = Sprite(job, targets[job].kind, targets[job][:2], 0.0)
         if sum(bool(sprite.way) for sprite in self.by_job.values()) > _MOST_IN_FLIGHT:
-            self.settle(seats)
+            self.settle(targets)
         self.at_rest = True
         for job, sprite in list(self.by_job.items()):
-            seat = seats.get(job)
+            target = targets.get(job)
             if sprite.lag > _LONGEST_LAG:  # it is going round a loop faster than can be shown
                 sprite.at = sprite.way[-1][0]
                 sprite.way.clear()
-            if not sprite.glide(seat, seconds):
+            if not sprite.glide(target, seconds):
                 self.at_rest = False
-            elif seat is None:
+            elif target is None:
                 del self.by_job[job]
 
     def turn_back(self) -> None:

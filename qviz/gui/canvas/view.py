@@ -16,7 +16,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QApplication, QPushButton, QWidget
 
 from qviz.gui.canvas.captions import Captions
-from qviz.gui.canvas.figures.figure import Seat
+from qviz.gui.canvas.figures.figure import JobPosition
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.marks import Marks
 from qviz.gui.canvas.pen import Pen, draws_vectors
@@ -67,7 +67,7 @@ class Canvas(QWidget):
     def _start_afresh(self) -> None:
         self._count = 0
         self._rebuild()
-        self.sprites.settle(self._seats())
+        self.sprites.settle(self._job_positions())
         self.fit()
 
     def _rebuild(self) -> None:
@@ -78,32 +78,32 @@ class Canvas(QWidget):
             self._inside = ""
         self.scene = Scene(model, self._inside)
         self.way_out.setVisible(bool(self._inside))
-        self._place_way_out()
+        self._move_way_out()
         if before and any(
             figure.origin != getattr(before.figures.get(name), "origin", None)
             for name, figure in self.scene.figures.items()
         ):
-            self.sprites.settle(self._seats())
+            self.sprites.settle(self._job_positions())
 
     def look_inside(self, box: str) -> None:
         """An empty name is the top of the model."""
         self._inside = box
         self._rebuild()
-        self.sprites.settle(self._seats())
+        self.sprites.settle(self._job_positions())
         self.fit()
 
     def look_outside(self) -> None:
         self.look_inside(self._inside.rpartition(".")[0])
 
-    def _place_way_out(self) -> None:
+    def _move_way_out(self) -> None:
         self.way_out.adjustSize()
         self.way_out.move(self._text_size(), round(self._stage().top()) + 6)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self._place_way_out()
+        self._move_way_out()
 
-    def _seats(self) -> dict[int, Seat]:
-        return self.scene.seats(self.playback.run)
+    def _job_positions(self) -> dict[int, JobPosition]:
+        return self.scene.job_positions(self.playback.run)
 
     def _on_advance(self, moves: list[Move] | None) -> None:
         self._follow(moves)
@@ -111,7 +111,7 @@ class Canvas(QWidget):
 
     def _follow(self, moves: list[Move] | None) -> None:
         if moves is None or self.playback.mode in (Mode.FAST, Mode.EXPRESS, Mode.SEEK):
-            self.sprites.settle(self._seats())
+            self.sprites.settle(self._job_positions())
             self.update()
             return
         if self.sprites.at_rest and self.playback.mode is Mode.PAUSED:
@@ -125,7 +125,7 @@ class Canvas(QWidget):
         now, playback = self.playback.watch(), self.playback
         seconds, self._last_glide = min(now - self._last_glide, 0.05), now
         haste = max(playback.speed, 0.5) ** 0.5 if playback.mode is Mode.PLAY else 0.8
-        self.sprites.glide(self._seats(), seconds * haste)
+        self.sprites.glide(self._job_positions(), seconds * haste)
         self._keep_gliding()
 
     def _keep_gliding(self) -> None:

@@ -16,9 +16,9 @@ _GRAZING = 1e-9  # a mobile that runs along a side, to within this angle, does n
 
 
 class Fleet:
-    """A place is kept relative to its cell's centre, so the cell and the place never disagree.
+    """A offset is kept relative to its cell's centre, so the cell and the offset never disagree.
 
-    Between events a mobile moves in a straight line, from `place` at time `since`.
+    Between events a mobile moves in a straight line, from `offset` at time `since`.
     """
 
     def __init__(self, grid: Grid) -> None:
@@ -29,7 +29,7 @@ class Fleet:
         self.cell: Indices = np.zeros(0, np.intp)
         self.sample: Indices = np.zeros(0, np.intp)  # of a recorded path, the one last passed
         self.call: Indices = np.zeros(0, np.intp)  # the number of its call's job, or 0
-        self.place: Floats = np.zeros((0, 2))
+        self.offset: Floats = np.zeros((0, 2))
         self.since: Floats = np.zeros(0)
         self.counted: Floats = np.zeros(0)  # up to when its time and distance are in the statistics
         self.speed: Floats = np.zeros(0)  # below 0, it is going backwards
@@ -71,14 +71,14 @@ class Fleet:
             self.speed[slots, None] * np.column_stack([np.cos(heading), np.sin(heading)])
         )
 
-    def _places(self, slots: Indices, now: float) -> Floats:
+    def _offsets(self, slots: Indices, now: float) -> Floats:
         return np.asarray(
-            self.place[slots] + self.velocities(slots) * (now - self.since[slots, None])
+            self.offset[slots] + self.velocities(slots) * (now - self.since[slots, None])
         )
 
     def positions(self, slots: Indices, now: float) -> Floats:
         """In the field, at any time up to each one's next event."""
-        return np.asarray(self.grid.centres[self.cell[slots]] + self._places(slots, now))
+        return np.asarray(self.grid.centres[self.cell[slots]] + self._offsets(slots, now))
 
     # These do for one mobile what the others do for many. They are called at
     # every crossing, where NumPy's overhead would be most of the cost.
@@ -86,7 +86,7 @@ class Fleet:
     def _motion(self, slot: int, now: float) -> tuple[float, float, float, float]:
         speed, heading = self.speed.item(slot), self.heading.item(slot)
         vx, vy = speed * math.cos(heading), speed * math.sin(heading)
-        (x, y), elapsed = self.place[slot].tolist(), now - self.since.item(slot)
+        (x, y), elapsed = self.offset[slot].tolist(), now - self.since.item(slot)
         return x + vx * elapsed, y + vy * elapsed, vx, vy
 
     def position(self, slot: int, now: float) -> tuple[float, float]:
@@ -105,18 +105,18 @@ class Fleet:
         return soonest
 
     def catch_up_one(self, slot: int, now: float) -> None:
-        self.place[slot] = self._motion(slot, now)[:2]
+        self.offset[slot] = self._motion(slot, now)[:2]
         self.since[slot] = now
 
     def catch_up(self, slots: Indices, now: float) -> None:
-        self.place[slots] = self._places(slots, now)
+        self.offset[slots] = self._offsets(slots, now)
         self.since[slots] = now
 
     def exits(self, slots: Indices) -> tuple[Floats, Indices]:
         """For mobiles that have caught up: how long until each reaches a side, and which."""
-        (nx, ny), place, velocity = self.grid.normals.T, self.place[slots], self.velocities(slots)
+        (nx, ny), offset, velocity = self.grid.normals.T, self.offset[slots], self.velocities(slots)
         closing = velocity[:, :1] * nx + velocity[:, 1:] * ny
-        gaps = np.maximum(self.grid.apothem - place[:, :1] * nx - place[:, 1:] * ny, 0.0)
+        gaps = np.maximum(self.grid.apothem - offset[:, :1] * nx - offset[:, 1:] * ny, 0.0)
         approaching = closing > _GRAZING * np.abs(self.speed[slots, None])
         times = np.divide(gaps, closing, out=np.full(gaps.shape, np.inf), where=approaching)
         return times.min(axis=1), times.argmin(axis=1)
@@ -131,4 +131,4 @@ class Fleet:
                 headings[slot] = math.remainder(mirror - headings[slot], math.tau)
         else:
             self.cell[slot] = beyond
-            self.place[slot] -= 2 * grid.apothem * grid.normals[side]
+            self.offset[slot] -= 2 * grid.apothem * grid.normals[side]

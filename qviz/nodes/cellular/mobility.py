@@ -46,7 +46,7 @@ class Mobility:
     def _head_for(self, slots: Indices, targets: Floats) -> Floats:
         """Returns the distances."""
         fleet = self.fleet
-        dx, dy = (targets - fleet.grid.centres[fleet.cell[slots]] - fleet.place[slots]).T
+        dx, dy = (targets - fleet.grid.centres[fleet.cell[slots]] - fleet.offset[slots]).T
         distances = np.hypot(dx, dy)
         fleet.heading[slots] = np.where(distances > 1e-9, np.arctan2(dy, dx), fleet.heading[slots])
         return np.where(distances > 1e-9, distances, 0.0)
@@ -97,7 +97,7 @@ class GaussMarkov(Mobility):
     def _steer(self, slots: Indices) -> None:
         """Near the edge, the mean heading becomes that of the middle of the field."""
         fleet, grid = self.fleet, self.fleet.grid
-        outward = grid.centres[fleet.cell[slots]] + fleet.place[slots] - np.divide(grid.size, 2)
+        outward = grid.centres[fleet.cell[slots]] + fleet.offset[slots] - np.divide(grid.size, 2)
         near = (np.abs(outward) > np.divide(grid.inner, 2) - 0.15 * min(grid.inner)).any(axis=1)
         fleet.mean_heading[slots[near]] = np.arctan2(-outward[near, 1], -outward[near, 0])
 
@@ -113,7 +113,7 @@ class RandomWaypoint(Mobility):
         outside = slots[(np.abs(offsets) > np.divide(grid.inner, 2)).any(axis=1)]
         for slot, point in zip(outside, self._waypoints(len(outside)), strict=True):
             fleet.cell[slot] = grid.cell_at(*point)
-            fleet.place[slot] = point - grid.centres[fleet.cell[slot]]
+            fleet.offset[slot] = point - grid.centres[fleet.cell[slot]]
         self.turn(slots)
 
     def _waypoints(self, count: int) -> Floats:
@@ -153,7 +153,7 @@ class Recorded(Mobility):
         ended = fleet.sample[slots] + 2 >= paths.starts[fleet.number[slots]]
         going = slots[~ended]
         fleet.sample[going] = samples = fleet.sample[going] + 1
-        fleet.place[going] = self.point(samples) - fleet.grid.centres[fleet.cell[going]]
+        fleet.offset[going] = self.point(samples) - fleet.grid.centres[fleet.cell[going]]
         fleet.leg_end[going] = paths.times[samples + 1]
         distances = self._head_for(going, self.point(samples + 1))
         fleet.speed[going] = distances / (paths.times[samples + 1] - paths.times[samples])

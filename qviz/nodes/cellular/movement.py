@@ -32,14 +32,14 @@ class Movement(Node):
     """A mobile has an event only if it reaches a side or a waypoint before the next update."""
 
     def __init__(
-        self, kernel: Kernel, name: str, spec: CellularSpec, passenger: MovementListener
+        self, kernel: Kernel, name: str, spec: CellularSpec, listener: MovementListener
     ) -> None:
         super().__init__(kernel, name)
-        self.passenger = passenger
+        self.listener = listener
         self.fleet = Fleet(spec.grid)
         self.mobility = mobility_for(spec.mobility)(self, self.fleet)
         self.mobility.configure(spec.mobility)
-        self.census = CellStatistics(self.fleet, self.mobility, kernel.now)
+        self.statistics = CellStatistics(self.fleet, self.mobility, kernel.now)
         self.made = 0
         self.update: Event | None = None
         self.updates = 0
@@ -72,12 +72,12 @@ class Movement(Node):
         fleet, now, rng = self.fleet, self.kernel.now, self.stream("place", UNIT_UNIFORM)
         slots = np.array([fleet.take_slot() for _ in cells], np.intp)
         anywhere = (fleet.grid.point_in_a_cell(rng.draw(), rng.draw(), rng.draw()) for _ in cells)
-        fleet.cell[slots], fleet.place[slots] = cells, points or list(anywhere)
+        fleet.cell[slots], fleet.offset[slots] = cells, points or list(anywhere)
         fleet.number[slots] = self.made + 1 + np.arange(len(cells))
         fleet.since[slots] = fleet.counted[slots] = now
         self.made += len(cells)
         self.mobility.launch(slots)
-        self.census.appear(slots)
+        self.statistics.appear(slots)
         fleet.trail[slots, 0] = fleet.positions(slots, now)
         self._track(slots)
         if self.mobility.spec is not None:
@@ -87,7 +87,7 @@ class Movement(Node):
         return slots
 
     def remove(self, slot: int) -> None:
-        self.census.account_one(slot, self.kernel.now)
+        self.statistics.account_one(slot, self.kernel.now)
         self._track(np.array([slot]))
         if slot in self.due:
             self.kernel.cancel(self.due.pop(slot)[0])
@@ -116,13 +116,13 @@ class Movement(Node):
     def _plan_one(self, slot: int, delay: float, side: int) -> None:
         kernel = self.kernel
         leg = self.fleet.leg_end.item(slot) - kernel.now
-        if self.update and min(delay, leg + self._blur()) < self.update.time - kernel.now:
+        if self.update and min(delay, leg + self._tolerance()) < self.update.time - kernel.now:
             kind = CROSSING if delay < leg else WAYPOINT
             event = kernel.schedule(max(min(delay, leg), 0.0), kind, self, None)
             event.index = slot
             self.due[slot] = (event, side)
 
-    def _blur(self) -> float:
+    def _tolerance(self) -> float:
         """A waypoint this near to an update is dealt with by the update."""
         return 1e-9 + 1e-12 * self.kernel.now
 
@@ -143,7 +143,7 @@ class Movement(Node):
         cell = grid.cell_at(*point)
         [slot] = self.spawn([cell], [tuple(point - grid.centres[cell])]).tolist()
         self._tell(slot, f"appears in {{}}.{cell + 1}")
-        self.passenger.entered(slot)
+        self.listener.entered(slot)
         self.start()
 
     def _move_all(self) -> None:
@@ -151,7 +151,7 @@ class Movement(Node):
         for event, _ in self.due.values():  # rounding can put one at this very instant
             kernel.cancel(event)
         self.due.clear()
-        self.census.account(kernel.now)
+        self.statistics.account(kernel.now)
         fleet.catch_up(slots, kernel.now)
         self._track(slots)
         self.updates += 1
@@ -161,21 +161,21 @@ class Movement(Node):
         self.mobility.update(slots)
         self.update = kernel.schedule(self.mobility.spec.interval, MOVE, self, None)
         self.report_text("The mobiles in {} take their next speeds and headings.")
-        if len(ended := slots[fleet.leg_end[slots] <= kernel.now + self._blur()]):
+        if len(ended := slots[fleet.leg_end[slots] <= kernel.now + self._tolerance()]):
             self._turn(ended)
             slots = fleet.slots()
-        self.census.sample_speeds(slots)
+        self.statistics.sample_speeds(slots)
         self._plan(slots)
 
     def _turn(self, slots: Indices) -> None:
         for slot in self.mobility.turn(slots).tolist():
             self._tell(slot, "reaches the end of its path")
-            self.passenger.leaves(slot)
+            self.listener.leaves(slot)
             self.remove(slot)
 
     def _move_one(self, slot: int, side: int, *, crosses: bool) -> None:
         fleet, now, slots = self.fleet, self.kernel.now, np.array([slot])
-        self.census.account_one(slot, now)
+        self.statistics.account_one(slot, now)
         fleet.catch_up_one(slot, now)
         self._track(slots)
         left = int(fleet.cell[slot])
@@ -190,8 +190,8 @@ class Movement(Node):
                 self._tell(slot, "wraps round" if fleet.grid.wraps else "turns back at the edge")
             else:
                 self._tell(slot, f"crosses from {{}}.{left + 1} into {{}}.{fleet.cell[slot] + 1}")
-                self.census.cross(slot, left, now)
-                self.passenger.crossed(slot, left)
+                self.statistics.cross(slot, left, now)
+                self.listener.crossed(slot, left)
         if fleet.active[slot]:
             self._plan_one(slot, *fleet.exit(slot))
 

@@ -67,7 +67,10 @@ class Cell(ModelNode):
 
     def reading(self) -> Reading:
         network, now = self.network, self.kernel.now
-        totals, seen = network.totals()[:, self.number], network.movement.census.seen[self.number]
+        totals, seen = (
+            network.totals()[:, self.number],
+            network.movement.statistics.seen[self.number],
+        )
         return statistics.read_cells(self.level, totals, network.spec.channels, seen, now)
 
     def facts(self) -> Iterable[Fact]:
@@ -190,7 +193,7 @@ class Cellular(ModelNode):
     def crossed(self, slot: int, left: int) -> None:
         if slot not in self.calls:
             return
-        now, count = self.kernel.now, self.movement.census.count
+        now, count = self.kernel.now, self.movement.statistics.count
         cell = self.cells[self.movement.fleet.cell[slot]]
         if cell.busy < self.spec.channels:
             count(now, statistics.HANDOFFS, cell.number)
@@ -218,14 +221,14 @@ class Cellular(ModelNode):
         now = self.kernel.now
         self.level = Level(now, len(self.calls), len(self.calls))
         self.tallies = dict.fromkeys(["handoff", "blocked", "dropped"], 0)
-        self.movement.census.restart(now)
+        self.movement.statistics.restart(now)
         self._totals: tuple[tuple[int, float], Floats] | None = None
 
     def totals(self) -> Floats:
         """Worked out once for all the cells that are read at one moment."""
         moment = (self.kernel.count, self.kernel.now)
         if self._totals is None or self._totals[0] != moment:
-            self._totals = (moment, self.movement.census.totals(self.kernel.now))
+            self._totals = (moment, self.movement.statistics.totals(self.kernel.now))
         return self._totals[1]
 
     def gauges(self) -> Gauges:
@@ -238,7 +241,7 @@ class Cellular(ModelNode):
         return [clause.format(at, stay) for clause in _CLAUSES[move.what]]
 
     def reading(self) -> Reading:
-        own, channels = self.movement.census, self.spec.channels * len(self.cells)
+        own, channels = self.movement.statistics, self.spec.channels * len(self.cells)
         reading = statistics.read_cells(
             self.level, self.totals().sum(axis=1), channels, own.mobiles, self.kernel.now
         )

@@ -52,12 +52,12 @@ class Delivery:
     def _refusing(self, host: PythonHost) -> list[Facility]:
         if host.name not in self.fed_by:
             return []
-        nodes, places = host.kernel.nodes, host.kernel.index_of
-        if host.spillers is None:
+        nodes, index_of = host.kernel.nodes, host.kernel.index_of
+        if host.overflowing is None:
             names = reachable([host.name], lambda name: self.fed_by.get(name, ()))
-            indices = (places[name] for name in names)
-            host.spillers = [index for index in indices if isinstance(nodes[index], Facility)]
-        stations = (cast("Facility", nodes[index]) for index in host.spillers)
+            indices = (index_of[name] for name in names)
+            host.overflowing = [index for index in indices if isinstance(nodes[index], Facility)]
+        stations = (cast("Facility", nodes[index]) for index in host.overflowing)
         return [station for station in stations if station.refusing]
 
     def _deliver(self) -> None:

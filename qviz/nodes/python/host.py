@@ -66,7 +66,9 @@ class PythonHost(ModelNode):
         self.delivery: Delivery = (
             other.delivery if (other := next(others, None)) else Delivery(model)
         )
-        self.spillers: list[int] | None = None  # the stations whose overflow can reach it at once
+        self.overflowing: list[int] | None = (
+            None  # the stations whose overflow can reach it at once
+        )
         self.timers: dict[api.Timer, Event] = {}
         self.due: dict[int, tuple[api.Timer, float]] = {}  # by event, with when each was set
         self.calls = 0

@@ -51,7 +51,7 @@ def test_a_step_shows_one_event(show):
 def test_packets_glide_and_settle_on_the_true_state(show):
     ui = show("by-hand")
     ui.click("step")
-    sprites, seats = ui.canvas.sprites, ui.canvas._seats()
+    sprites, seats = ui.canvas.sprites, ui.canvas._job_positions()
     path = [sprites.by_job[1].at]
     while not sprites.at_rest:
         sprites.glide(seats, 1 / 60)
@@ -70,7 +70,7 @@ def test_a_refused_job_bounces_off_in_red(show):
     ui.canvas._settling.stop()
     reddest = 0
     while not ui.canvas.sprites.at_rest:
-        ui.canvas.sprites.glide(ui.canvas._seats(), 0.04)
+        ui.canvas.sprites.glide(ui.canvas._job_positions(), 0.04)
         reddest = max(reddest, ui.pixels(ui.canvas, LIGHT.bad))
     assert reddest > resting + 300
     assert list(ui.canvas.sprites.by_job) == [1]
@@ -348,9 +348,9 @@ def test_any_model_plays_and_its_picture_settles_on_its_state(show, seed):
         ui.readouts.select_next()
         ui.canvas.grab()
     for _ in range(200):
-        ui.canvas.sprites.glide(ui.canvas._seats(), 0.05)
+        ui.canvas.sprites.glide(ui.canvas._job_positions(), 0.05)
     shown = {job: sprite.at for job, sprite in ui.canvas.sprites.by_job.items()}
-    assert shown == {job: seat[:2] for job, seat in ui.canvas._seats().items()}
+    assert shown == {job: seat[:2] for job, seat in ui.canvas._job_positions().items()}
 
 
 def test_settings_stored_by_a_release_still_hold(show, tmp_path):

@@ -57,7 +57,7 @@ def test_speeds_are_stationary_with_correlation_alpha_to_the_k():
     assert stats.kstest(history[:, 0], stats.norm(15, deviation).cdf).pvalue > 1e-4
     band = 4.5 / math.sqrt(users)  # the standard error of a correlation is at most 1/√n
     assert np.corrcoef(history.T)[0] == pytest.approx(alpha ** np.arange(13), abs=band)
-    assert movement.census.profile.autocorrelation() == pytest.approx(
+    assert movement.statistics.profile.autocorrelation() == pytest.approx(
         alpha ** np.arange(13), abs=2 * band
     )
 
@@ -70,7 +70,7 @@ def one_mobile(place, degrees, layout="square", cell=0, **mobility):
     )
     for event, _ in movement.due.values():
         movement.kernel.cancel(event)
-    movement.fleet.cell[0], movement.fleet.place[0] = cell, place
+    movement.fleet.cell[0], movement.fleet.offset[0] = cell, place
     movement._plan(np.array([0]))
     return simulation, movement.fleet
 
@@ -80,7 +80,7 @@ def test_the_heading_turns_the_short_way_round():
     fleet.heading[0] = math.radians(350)
     simulation.run(until=0.1)
     assert math.degrees(fleet.heading[0]) % 360 == pytest.approx(355)
-    assert fleet.place[0] == pytest.approx(
+    assert fleet.offset[0] == pytest.approx(
         [math.cos(math.radians(350)), math.sin(math.radians(350))]
     )
 

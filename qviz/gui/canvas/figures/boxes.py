@@ -17,7 +17,7 @@ _MARGIN = 12
 class BoxFigure(Figure):
     """A row for each of the first queues inside, with a dot for each job there."""
 
-    has_queue, has_seats = True, False
+    has_queue, shows_jobs = True, False
 
     def __init__(self, subject: NodeToDraw) -> None:
         super().__init__(subject)
@@ -80,7 +80,7 @@ class BoxFigure(Figure):
 class PortFigure(Figure):
     """Stands for all that lies outside the box, on one side."""
 
-    has_seats = False
+    shows_jobs = False
 
     def __init__(self, subject: NodeToDraw, word: str, neighbours: list[str]) -> None:
         super().__init__(subject)

@@ -28,7 +28,7 @@ _KEY = {"handoff": "handoffs", "blocked": "blocked", "dropped": "dropped"}
 class CellularFigure(Figure):
     """The cells with their masts, and the mobiles with their trails and calls."""
 
-    has_seats = has_exit_arrow = False
+    shows_jobs = has_exit_arrow = False
 
     def __init__(self, subject: NodeToDraw) -> None:
         super().__init__(subject)

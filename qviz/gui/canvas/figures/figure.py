@@ -22,7 +22,7 @@ TITLE_SIZE, DETAIL_SIZE = 14, 12
 LINE_HEIGHT = 17
 
 
-class Seat(NamedTuple):
+class JobPosition(NamedTuple):
     """Where a job comes to rest in a figure, and how it is drawn there."""
 
     x: float
@@ -64,7 +64,7 @@ class Figure:
     """
 
     has_queue: ClassVar[bool] = False  # figures are drawn smaller where several have one
-    has_seats: ClassVar[bool] = True  # if not, it needs no snapshot while it is out of sight
+    shows_jobs: ClassVar[bool] = True  # if not, it needs no snapshot while it is out of sight
     has_exit_arrow: ClassVar[bool] = True  # even where its node sends to no other
     refuses = False  # whether it shows jobs being turned away
 
@@ -123,7 +123,7 @@ class Figure:
     def paint_state(self, pen: Pen, snapshot: Any) -> None:
         """Draws the node's present state, beneath the jobs."""
 
-    def seats(self, snapshot: Any) -> Iterator[tuple[JobSnapshot, Seat]]:
+    def job_positions(self, snapshot: Any) -> Iterator[tuple[JobSnapshot, JobPosition]]:
         """The jobs that are in sight."""
         yield from ()
 

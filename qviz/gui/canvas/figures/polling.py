@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 
 from qviz.gui.canvas.figures.facility import FacilityFigure, joined, load_text
-from qviz.gui.canvas.figures.figure import NodeToDraw, Seat
+from qviz.gui.canvas.figures.figure import JobPosition, NodeToDraw
 from qviz.gui.canvas.figures.queue_row import HALF_HEIGHT, SLOT, QueueRow
 from qviz.gui.canvas.geometry import Box, Line, Point, enclosing
 from qviz.gui.canvas.pen import Pen
@@ -110,12 +110,12 @@ class PollingFigure(FacilityFigure):
     def status(self, snapshot: RingSnapshot) -> str:
         return f"{snapshot.present:,} present"
 
-    def seats(self, snapshot: RingSnapshot) -> Iterator[tuple[JobSnapshot, Seat]]:
+    def job_positions(self, snapshot: RingSnapshot) -> Iterator[tuple[JobSnapshot, JobPosition]]:
         for index, queue in enumerate(snapshot.queues):
-            for job, seat in self.row.seats(queue):
-                yield job, Seat(*self._in_queue(index, seat.x))
+            for job, position in self.row.job_positions(queue):
+                yield job, JobPosition(*self._in_queue(index, position.x))
         if snapshot.serving:
-            yield snapshot.serving, Seat(*self._server(snapshot))
+            yield snapshot.serving, JobPosition(*self._server(snapshot))
 
     def way(self, move: Move) -> Line:
         if move.node not in self.parts:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from qviz.gui.canvas.figures.figure import Figure, NodeToDraw, Seat
+from qviz.gui.canvas.figures.figure import Figure, JobPosition, NodeToDraw
 from qviz.gui.canvas.figures.queue_row import QueueRow
 from qviz.gui.canvas.geometry import Box, Line, bezier
 from qviz.gui.canvas.pen import Pen, shortened
@@ -45,8 +45,8 @@ class PythonFigure(Figure):
             pen.ring(self.chip.centre, _HALF - 7, 1, pen.theme.border, 3)
             pen.ring(self.chip.centre, _HALF - 7, snapshot.timer, pen.theme.good, 3)
 
-    def seats(self, snapshot: PythonSnapshot) -> Iterator[tuple[JobSnapshot, Seat]]:
-        return self.row.seats(snapshot.waiting)
+    def job_positions(self, snapshot: PythonSnapshot) -> Iterator[tuple[JobSnapshot, JobPosition]]:
+        return self.row.job_positions(snapshot.waiting)
 
     def way(self, move: Move) -> Line:
         if move.what == "blocked":

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from qviz.gui.canvas.figures.figure import Seat
+from qviz.gui.canvas.figures.figure import JobPosition
 from qviz.gui.canvas.geometry import Box, Point
 from qviz.gui.canvas.pen import Pen
 from qviz.model.snapshots import (
@@ -46,9 +46,9 @@ class QueueRow:
     def in_sight(self, waiting: int) -> int:
         return waiting if waiting <= self.slots else max(self.slots - 2, 0)
 
-    def x_of(self, place: float) -> float:
+    def x_of(self, waiting: float) -> float:
         """Where the queue reaches when so many wait."""
-        return max(self.box.right - place * SLOT, self.box.left)
+        return max(self.box.right - waiting * SLOT, self.box.left)
 
     def paint_count(self, pen: Pen, waiting: int, at: Point | None = None) -> None:
         if hidden := waiting - self.in_sight(waiting):
@@ -58,6 +58,6 @@ class QueueRow:
             pen.box(plate, pen.theme.tint, pen.theme.accent, 12, width=1)
             pen.text((x, y), text, 13 if len(text) < 5 else 11, pen.theme.ink, bold=True)
 
-    def seats(self, queue: QueueSnapshot) -> Iterator[tuple[JobSnapshot, Seat]]:
-        for position, job in enumerate(queue.first[: self.in_sight(queue.length)]):
-            yield job, Seat(self.x_of(position + 0.5), self.y, done=job.done)
+    def job_positions(self, queue: QueueSnapshot) -> Iterator[tuple[JobSnapshot, JobPosition]]:
+        for index, job in enumerate(queue.first[: self.in_sight(queue.length)]):
+            yield job, JobPosition(self.x_of(index + 0.5), self.y, done=job.done)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from qviz.gui.canvas.figures import station_parts
 from qviz.gui.canvas.figures.facility import FacilityFigure, joined, load_text
-from qviz.gui.canvas.figures.figure import NodeToDraw, Seat
+from qviz.gui.canvas.figures.figure import JobPosition, NodeToDraw
 from qviz.gui.canvas.figures.waiting_room import WaitingRoom
 from qviz.gui.canvas.geometry import Box, Line, enclosing
 from qviz.gui.canvas.pen import Pen
@@ -90,11 +90,11 @@ class QueueingFigure(FacilityFigure):
         room = f" of {self.spec.capacity:,}" if self.spec.capacity < math.inf else ""
         return f"{snapshot.present:,}{room} present"
 
-    def seats(self, snapshot: StationSnapshot) -> Iterator[tuple[JobSnapshot, Seat]]:
+    def job_positions(self, snapshot: StationSnapshot) -> Iterator[tuple[JobSnapshot, JobPosition]]:
         if self.processor:
-            yield from self.processor.seats(snapshot.processing)
+            yield from self.processor.job_positions(snapshot.processing)
         if self.wire:
-            yield from self.wire.seats(snapshot.propagating)
+            yield from self.wire.job_positions(snapshot.propagating)
 
     def way(self, move: Move) -> Line:
         if move.what == "queued":

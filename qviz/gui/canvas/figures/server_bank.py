@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from qviz.gui.canvas.figures.facility import centred
-from qviz.gui.canvas.figures.figure import JOB_RADIUS, Seat
+from qviz.gui.canvas.figures.figure import JOB_RADIUS, JobPosition
 from qviz.gui.canvas.geometry import Box, Line, Point, sweep
 from qviz.gui.canvas.pen import Pen
 
@@ -75,9 +75,9 @@ class ServerBank:
             for centre in self.centres[: math.ceil(len(self.centres) * busy / self.span)]:
                 pen.circle(centre, JOB_RADIUS, pen.theme.accent, None)
 
-    def seat(self, server: int) -> Seat | None:
+    def job_position(self, server: int) -> JobPosition | None:
         in_sight = server < len(self.centres) and not self.gauge
-        return Seat(*self.centres[server]) if in_sight else None
+        return JobPosition(*self.centres[server]) if in_sight else None
 
     def centre(self, server: int) -> Point:
         return self.centres[server % len(self.centres)]

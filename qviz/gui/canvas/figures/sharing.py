@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from qviz.gui.canvas.figures.facility import centred
-from qviz.gui.canvas.figures.figure import NodeToDraw, Seat
+from qviz.gui.canvas.figures.figure import JobPosition, NodeToDraw
 from qviz.gui.canvas.figures.queueing import QueueingFigure
 from qviz.gui.canvas.geometry import Box, Line
 from qviz.gui.canvas.pen import Pen
@@ -39,17 +39,17 @@ class SharingFigure(QueueingFigure):
             pen.line([(box.left + 18, y), (box.right - 18, y)], pen.theme.border, 4)
         super().paint_fixed(pen)
 
-    def _bars(self, snapshot: StationSnapshot) -> Iterator[tuple[JobSnapshot, Seat]]:
+    def _bars(self, snapshot: StationSnapshot) -> Iterator[tuple[JobSnapshot, JobPosition]]:
         box, shown = self.servers, len(self.heights)
         shown -= snapshot.sharing.length > shown
         for bar, job in enumerate(snapshot.sharing.first[:shown]):
             y = self.room.row(job.job_class).y if self.room.labels else self.heights[bar]
-            yield job, Seat(box.left + 18 + (box.width - 36) * min(max(job.done, 0), 1), y)
+            yield job, JobPosition(box.left + 18 + (box.width - 36) * min(max(job.done, 0), 1), y)
 
     def paint_state(self, pen: Pen, snapshot: StationSnapshot) -> None:
         super().paint_state(pen, snapshot)
-        for _, seat in self._bars(snapshot):
-            pen.line([(self.servers.left + 18, seat.y), seat[:2]], pen.theme.good, 4)
+        for _, position in self._bars(snapshot):
+            pen.line([(self.servers.left + 18, position.y), position[:2]], pen.theme.good, 4)
         if (hidden := snapshot.sharing.length - len(self.heights) + 1) > 1:
             pen.tag(
                 (self.servers.centre[0], self.heights[-1]),
@@ -64,9 +64,9 @@ class SharingFigure(QueueingFigure):
             return f"{text}, each at {servers:.0f}/{snapshot.present:,} speed"
         return text
 
-    def seats(self, snapshot: StationSnapshot) -> Iterator[tuple[JobSnapshot, Seat]]:
-        yield from super().seats(snapshot)
-        yield from self.room.seats(snapshot)
+    def job_positions(self, snapshot: StationSnapshot) -> Iterator[tuple[JobSnapshot, JobPosition]]:
+        yield from super().job_positions(snapshot)
+        yield from self.room.job_positions(snapshot)
         yield from self._bars(snapshot)
 
     def way(self, move: Move) -> Line:

@@ -22,7 +22,7 @@ BODY = Box(0, -RADIUS, 2 * RADIUS, RADIUS)
 class SourceFigure(Figure):
     """A circle, or a stack of them for copies. A source of bursts is hollow while it is off."""
 
-    has_seats = False
+    shows_jobs = False
 
     def __init__(self, subject: NodeToDraw) -> None:
         super().__init__(subject)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from qviz.gui.canvas.figures import station_parts
-from qviz.gui.canvas.figures.figure import JOB_RADIUS, Figure, NodeToDraw, Seat
+from qviz.gui.canvas.figures.figure import JOB_RADIUS, Figure, JobPosition, NodeToDraw
 from qviz.gui.canvas.figures.queueing import QueueingFigure
 from qviz.gui.canvas.figures.server_bank import ServerBank
 from qviz.gui.canvas.figures.sharing import SharingFigure
@@ -75,18 +75,18 @@ class StationFigure(QueueingFigure):
             return f"{text}, {snapshot.busy:,} of {self.spec.servers:,} servers busy"
         return text
 
-    def seats(self, snapshot: StationSnapshot) -> Iterator[tuple[JobSnapshot, Seat]]:
-        yield from super().seats(snapshot)
-        for job, seat in self.room.seats(snapshot):
-            yield job, self._sized(seat, job.service * (1 - job.done))
+    def job_positions(self, snapshot: StationSnapshot) -> Iterator[tuple[JobSnapshot, JobPosition]]:
+        yield from super().job_positions(snapshot)
+        for job, position in self.room.job_positions(snapshot):
+            yield job, self._sized(position, job.service * (1 - job.done))
         for server, job in sorted({**snapshot.held, **snapshot.serving}.items()):
-            if server_seat := self.bank.seat(server):
-                yield job, server_seat
+            if on_server := self.bank.job_position(server):
+                yield job, on_server
 
-    def _sized(self, seat: Seat, work: float) -> Seat:
+    def _sized(self, position: JobPosition, work: float) -> JobPosition:
         if self.spec.discipline not in ("sjf", "srpt"):
-            return seat
-        return seat._replace(
+            return position
+        return position._replace(
             radius=min(max(0.9 * JOB_RADIUS * (work / self.typical) ** 0.35, 4.5), 13)
         )
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from qviz.gui.canvas.figures.figure import Seat
+from qviz.gui.canvas.figures.figure import JobPosition
 from qviz.gui.canvas.figures.queue_row import QueueRow
 from qviz.gui.canvas.geometry import Box, Point, bezier
 from qviz.gui.canvas.pen import Pen
@@ -34,9 +34,11 @@ class DelayLine:
                 pen.line([(x, 15 * sign), (x, 19 * sign)], theme.ink, 1.3)
         pen.text((box.centre[0], box.top - 11), self.caption, 10, theme.muted)
 
-    def seats(self, jobs: Iterable[JobSnapshot]) -> Iterator[tuple[JobSnapshot, Seat]]:
+    def job_positions(
+        self, jobs: Iterable[JobSnapshot]
+    ) -> Iterator[tuple[JobSnapshot, JobPosition]]:
         for job in jobs:
-            yield job, Seat(self.box.left + 10 + (self.box.width - 20) * job.done, 0)
+            yield job, JobPosition(self.box.left + 10 + (self.box.width - 20) * job.done, 0)
 
 
 def paint_monitor(pen: Pen, at: Point, seen: tuple[float, int] | None, mean_gap: float) -> None:

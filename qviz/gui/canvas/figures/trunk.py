@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 
 from qviz.gui.canvas.figures.facility import FacilityFigure, centred, joined
-from qviz.gui.canvas.figures.figure import JOB_RADIUS, NodeToDraw, Seat
+from qviz.gui.canvas.figures.figure import JOB_RADIUS, JobPosition, NodeToDraw
 from qviz.gui.canvas.geometry import Box, Line
 from qviz.gui.canvas.pen import Pen
 from qviz.model.snapshots import (
@@ -69,11 +69,11 @@ class TrunkFigure(FacilityFigure):
     def status(self, snapshot: StationSnapshot) -> str:
         return f"{snapshot.working:,} of {self.circuits:,} circuits busy"
 
-    def seats(self, snapshot: StationSnapshot) -> Iterator[tuple[JobSnapshot, Seat]]:
+    def job_positions(self, snapshot: StationSnapshot) -> Iterator[tuple[JobSnapshot, JobPosition]]:
         left, right = self.ends[0] + self.radius + 1, self.ends[1] - self.radius - 1
         for circuit, y in enumerate(() if self.gauge else self.heights):
             if job := snapshot.serving.get(circuit):
-                yield job, Seat(left + (right - left) * job.done, y, self.radius)
+                yield job, JobPosition(left + (right - left) * job.done, y, self.radius)
 
     def way(self, move: Move) -> Line:
         y = self.heights[move.server % len(self.heights)]

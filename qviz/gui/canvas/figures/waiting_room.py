@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 
 from qviz.gui.canvas.figures.facility import centred
-from qviz.gui.canvas.figures.figure import NodeToDraw, Seat
+from qviz.gui.canvas.figures.figure import JobPosition, NodeToDraw
 from qviz.gui.canvas.figures.queue_row import QueueRow
 from qviz.gui.canvas.geometry import Box, Line, enclosing, sweep
 from qviz.gui.canvas.pen import Pen, shortened
@@ -74,9 +74,9 @@ class WaitingRoom:
         for row, queue in self._queues(snapshot):
             row.paint_count(pen, queue.length)
 
-    def seats(self, snapshot: StationSnapshot) -> Iterator[tuple[JobSnapshot, Seat]]:
+    def job_positions(self, snapshot: StationSnapshot) -> Iterator[tuple[JobSnapshot, JobPosition]]:
         for row, queue in self._queues(snapshot):
-            yield from row.seats(queue)
+            yield from row.job_positions(queue)
 
 
 def _lane_labels(subject: NodeToDraw, spec: StationSpec) -> dict[str, str]:
