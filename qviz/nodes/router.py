@@ -15,6 +15,8 @@ from qviz.nodes.routing import UNIT_UNIFORM
 
 
 class Router(ModelNode):
+    """Chooses a target for each job, and passes it on in no time."""
+
     __slots__ = ("by_class", "policy", "targets", "turn")
 
     def __init__(self, kernel: Kernel, name: str, model: Model) -> None:
@@ -60,6 +62,7 @@ class Router(ModelNode):
 
 
 def beyond_routers(node: Node, job: Job) -> Node:
+    """The first node that is not a router, on a job's way from `node`."""
     while isinstance(node, Router):
         node = node.choose(job)
     return node

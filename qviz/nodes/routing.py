@@ -15,6 +15,8 @@ UNIT_UNIFORM = uniform(0.0, 1.0)
 
 
 class Route:
+    """Picks each job's next node at random, by a sender's shares."""
+
     __slots__ = ("first", "first_share", "kernel", "rng", "sender", "targets", "thresholds")
 
     def __init__(self, sender: Node, routing: Routing) -> None:

@@ -15,6 +15,8 @@ from qviz.stats.tally import Tally
 
 
 class Sink(ModelNode):
+    """Absorbs jobs, and tallies their delays."""
+
     __slots__ = ("absorbed", "by_class", "delays")
 
     def __init__(self, kernel: Kernel, name: str, model: Model) -> None:

@@ -32,10 +32,12 @@ class SourceCopy:
         self.next: Event | None = None
         self.on = True
         self.burst_left = inf
-        self.gap_left = 0.0  # a gap stands still between bursts
+        self.gap_left = 0.0  # the countdown to the next arrival, paused while it is off
 
 
 class Source(ModelNode):
+    """Makes jobs, from one or more independent copies of an arrival process."""
+
     __slots__ = (
         "batches",
         "copies",

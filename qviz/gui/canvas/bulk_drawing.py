@@ -22,7 +22,7 @@ _CORNERS = [(1, 0), (-0.75, 0.68), (-0.35, 0), (-0.75, -0.68)]
 def draw_lines(
     pen: Pen, segments: Floats, shade: str, opacity: float, pixels: float, crowd: int
 ) -> None:
-    """Rows of x₁, y₁, x₂, y₂. The larger the whole `crowd`, the plainer they are drawn."""
+    """Draws rows of x₁, y₁, x₂, y₂. The larger the whole `crowd`, the plainer they are."""
     if not len(segments):
         return
     lines = PrimitiveArray(QLineF, 4)
@@ -73,7 +73,7 @@ def _draw_each(pen: Pen, points: Floats, degrees: Floats | None, size: float, sh
 def draw_arrowheads(
     pen: Pen, points: Floats, degrees: Floats | None, size: float, shade: str
 ) -> None:
-    """Dots, where there are no headings."""
+    """Draws an arrowhead at each point, or a dot if there are no headings."""
     if not len(points):
         return
     zoom = pen.zoom * pen.painter.device().devicePixelRatioF()

@@ -23,6 +23,8 @@ _OF_MODES = {
 
 
 class Captions:
+    """Draws the heading above the picture and the sentence below it."""
+
     def __init__(self, playback: Playback) -> None:
         self.playback = playback
         self.fixed = ""  # for a still picture, which has no event to tell of
@@ -45,7 +47,7 @@ class Captions:
         return "Press Play to watch, or Step for one event at a time." if fresh else ""
 
     def _readable_sentence(self) -> str:
-        """The latest that is about a job, kept up for long enough to be read."""
+        """The latest sentence about a job, kept up for long enough to be read."""
         recent = self.playback.journal.recent(self.playback.run.event_count, 12)
         if not recent or self.playback.watch() - self._said[1] > _READING_SECONDS:
             recent.sort(key=lambda event: (event.job is None, event.kind == "move"))
@@ -72,7 +74,7 @@ class Captions:
         painter.restore()
 
     def _paint_clock(self, painter: QPainter, area: QRectF, size: int, theme: Theme) -> float:
-        """Returns the width that it took."""
+        """Draws the time, and returns the width that it took."""
         text = f"t = {clock(self.playback.run.now, self.playback.pace)}"
         painter.setPen(QColor(theme.muted))
         painter.setFont(font(round(size * 1.15)))

@@ -12,6 +12,8 @@ Line = list[Point]
 
 
 class Box(NamedTuple):
+    """A rectangle."""
+
     left: float
     top: float
     right: float
@@ -53,6 +55,7 @@ def shifted(point: Point, by: Point) -> Point:
 
 
 def between(a: Point, b: Point, share: float) -> Point:
+    """The point that is `share` of the way from `a` to `b`."""
     return a[0] + (b[0] - a[0]) * share, a[1] + (b[1] - a[1]) * share
 
 
@@ -61,6 +64,7 @@ def length(line: Sequence[Point]) -> float:
 
 
 def along(line: Sequence[Point], distance: float) -> Point:
+    """The point that is `distance` along a polyline."""
     for a, b in pairwise(line):
         step = math.dist(a, b)
         if step and distance <= step:
@@ -88,6 +92,7 @@ def sweep(a: Point, b: Point) -> Line:
 
 
 def rounded(corners: Sequence[Point], radius: float = 16) -> Line:
+    """A polyline with its corners rounded off."""
     line = [corners[0]]
     for before, corner, after in zip(corners, corners[1:], corners[2:], strict=False):
         reach = min(radius, math.dist(before, corner) / 2, math.dist(corner, after) / 2)

@@ -26,8 +26,9 @@ _CLEARANCE = 22
 def placed_layout(
     boxes: Mapping[str, Box], links: Sequence[LayoutLink], positions: Mapping[str, Point]
 ) -> Layout:
-    """Positions are spread apart until no figures touch, so any scale will do, even a grid of 1.
+    """Lays figures out at the given positions.
 
+    Positions are spread apart until no figures touch, so any scale will do, even a grid of 1.
     A node with no position goes after its sender, or else below the rest.
     """
     if not positions:

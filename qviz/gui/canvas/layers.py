@@ -35,6 +35,8 @@ class Vertex:
 
 @dataclass(frozen=True)
 class Layers:
+    """The columns of a layered graph, with the vertices of each node and link."""
+
     columns: list[list[Vertex]]
     nodes: dict[str, Vertex]
     spacers: list[list[Vertex]]  # for each link, in the order travelled
@@ -43,6 +45,7 @@ class Layers:
 def arrange(
     boxes: Mapping[str, Box], links: Sequence[tuple[str, str]], drops: Sequence[float]
 ) -> Layers:
+    """Sorts figures into columns and rows. `drops` are the heights at which links start."""
     ranks = _ranks(list(boxes), links)
     nodes = {name: Vertex(box, ranks[name]) for name, box in boxes.items()}
     spacers = [_join(nodes[sender], nodes[receiver]) for sender, receiver in links]

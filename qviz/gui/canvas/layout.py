@@ -21,7 +21,7 @@ _LANE = 10
 
 @dataclass(frozen=True)
 class LayoutLink:
-    """Its ends are relative to the origins of the figures."""
+    """A link to be routed. Its ends are relative to the origins of the figures."""
 
     sender: str
     start: Point
@@ -31,6 +31,8 @@ class LayoutLink:
 
 @dataclass(frozen=True)
 class Layout:
+    """Where each figure goes, and the line of each link."""
+
     origins: dict[str, Point]
     lines: list[Line]  # one for each link
 

@@ -13,6 +13,8 @@ from qviz.gui.playback.playback import Mode, Playback
 
 
 class Marks:
+    """Highlights breakpoints, a fault, and the jobs that are followed or pointed at."""
+
     def __init__(self) -> None:
         self.target: Focus | None = None
         self.hover: tuple[str, int | None] | None = None  # the node and the job of an event

@@ -70,6 +70,8 @@ def draws_vectors(painter: QPainter) -> bool:
 
 
 class Pen:
+    """Draws shapes and text with a painter, in a theme's colours."""
+
     def __init__(self, painter: QPainter, theme: Theme) -> None:
         self.painter = painter
         self.theme = theme
@@ -106,7 +108,7 @@ class Pen:
         self.painter.drawEllipse(QPointF(*at), radius, radius)
 
     def glyph(self, at: Point, radius: float, kind: int, fill: str | None = None) -> None:
-        """A job. Classes differ in shape as well as colour."""
+        """Draws a job. Classes differ in shape as well as colour."""
         theme = self.theme
         fill = fill or theme.series[kind % len(theme.series)]
         corners = _SHAPES[(kind + kind // len(theme.series)) % len(_SHAPES)]

@@ -1,4 +1,4 @@
-"""The jobs as they are seen: gliding along their ways, and settling where the kernel has them."""
+"""The jobs as they are seen: gliding along their ways, and settling where snapshots have them."""
 
 from __future__ import annotations
 
@@ -23,6 +23,8 @@ _REFUSALS = ("blocked", "balked", "abandoned", "lost")
 
 
 class Sprite:
+    """One job on the screen, with the way that it still has to travel."""
+
     def __init__(self, number: int, kind: int, at: Point, radius: float) -> None:
         self.kind = kind
         self.done = 0.0
@@ -68,6 +70,8 @@ class Sprite:
 
 
 class Sprites:
+    """The sprites of all the jobs in sight."""
+
     def __init__(self) -> None:
         self.by_job: dict[int, Sprite] = {}
         self.at_rest = True
@@ -80,6 +84,7 @@ class Sprites:
         self.at_rest = True
 
     def follow(self, moves: Sequence[Move], scene: Scene) -> None:
+        """Extends the way of each job that made one of `moves`."""
         for move in (move for move in moves if move.job):
             sprite = self.by_job.get(move.job)
             way = scene.way(move, refused=bool(sprite and sprite.refused))

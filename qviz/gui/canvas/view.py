@@ -32,7 +32,7 @@ _FRAME_MS = 16
 
 
 class Canvas(QWidget):
-    """It paints its scene itself, since a frame is one kept picture plus a few dozen strokes."""
+    """The widget that shows a run as an animated scene."""
 
     clicked = Signal(object)
     """With the `Focus` under the pointer, or None for the background."""
@@ -86,7 +86,7 @@ class Canvas(QWidget):
             self.sprites.settle(self._job_positions())
 
     def look_inside(self, box: str) -> None:
-        """An empty name is the top of the model."""
+        """Shows the inside of a box, or the top of the model if the name is empty."""
         self._inside = box
         self._rebuild()
         self.sprites.settle(self._job_positions())
@@ -172,7 +172,7 @@ class Canvas(QWidget):
         return QRectF(self.rect()).adjusted(size / 2, lines * size, -size / 2, -3.1 * size)
 
     def transform(self) -> QTransform:
-        """From the scene to the widget."""
+        """The mapping from the scene's coordinates to the widget's."""
         stage, bounds = self._stage(), self.scene.bounds
         scale = self._zoom * min(stage.width() / bounds.width, stage.height() / bounds.height)
         x, y = bounds.centre

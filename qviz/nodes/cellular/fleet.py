@@ -16,9 +16,10 @@ _GRAZING = 1e-9  # a mobile that runs along a side, to within this angle, does n
 
 
 class Fleet:
-    """A offset is kept relative to its cell's centre, so the cell and the offset never disagree.
+    """The mobiles, as arrays with a slot for each.
 
-    Between events a mobile moves in a straight line, from `offset` at time `since`.
+    Between events a mobile moves in a straight line, from its `offset` at time `since`. The offset
+    is from its cell's centre, so that the cell and the position never disagree.
     """
 
     def __init__(self, grid: Grid) -> None:
@@ -77,7 +78,7 @@ class Fleet:
         )
 
     def positions(self, slots: Indices, now: float) -> Floats:
-        """In the field, at any time up to each one's next event."""
+        """Where mobiles are in the field, at any time up to each one's next event."""
         return np.asarray(self.grid.centres[self.cell[slots]] + self._offsets(slots, now))
 
     # These do for one mobile what the others do for many. They are called at
@@ -97,6 +98,7 @@ class Fleet:
         return east + x, north + y
 
     def exit(self, slot: int) -> tuple[float, int]:
+        """How long a mobile takes to reach a side of its cell, and which side."""
         x, y, vx, vy = self._motion(slot, self.since.item(slot))
         apothem, least, soonest = self.grid.apothem, _GRAZING * math.hypot(vx, vy), (math.inf, 0)
         for side, (nx, ny) in enumerate(self.grid.normals.tolist()):
@@ -122,7 +124,7 @@ class Fleet:
         return times.min(axis=1), times.argmin(axis=1)
 
     def cross(self, slot: int, side: int) -> None:
-        """Into the next cell or, at a wall, back into this one with both headings mirrored."""
+        """Moves a mobile into the next cell or, at a wall, mirrors its headings."""
         grid = self.grid
         beyond = grid.neighbours[self.cell[slot]][side]
         if beyond == WALL:

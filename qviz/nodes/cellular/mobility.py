@@ -19,7 +19,7 @@ def shortest_turn(angles: Floats) -> Floats:
 
 
 class Mobility:
-    """Nobody moves."""
+    """The base of the mobility models, under which nobody moves."""
 
     spec: Any = None
 
@@ -44,7 +44,7 @@ class Mobility:
         return slots[:0]
 
     def _head_for(self, slots: Indices, targets: Floats) -> Floats:
-        """Returns the distances."""
+        """Turns mobiles toward `targets`, and returns the distances."""
         fleet = self.fleet
         dx, dy = (targets - fleet.grid.centres[fleet.cell[slots]] - fleet.offset[slots]).T
         distances = np.hypot(dx, dy)
@@ -53,8 +53,9 @@ class Mobility:
 
 
 class GaussMarkov(Mobility):
-    """sₙ = αsₙ₋₁ + (1 − α)s̄ + √(1 − α²)·σ·zₙ, and likewise the heading, the short way round.
+    """The Gauss–Markov mobility model.
 
+    sₙ = αsₙ₋₁ + (1 − α)s̄ + √(1 − α²)·σ·zₙ, and likewise the heading, the short way round.
     A mobile starts in the stationary state. A negative speed takes it backwards along its heading.
     """
 
@@ -136,7 +137,7 @@ class RandomWaypoint(Mobility):
 
 
 class Recorded(Mobility):
-    """Mobile number n follows the nth path of a file, laid over the middle of the field."""
+    """Replays a file's paths over the middle of the field: mobile n follows the nth."""
 
     spec: RecordedSpec
 

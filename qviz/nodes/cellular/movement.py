@@ -21,7 +21,7 @@ _TRAIL_RADII = 1.3
 
 
 class MovementListener(Protocol):
-    """What travels with mobiles: their calls."""
+    """Is told when a mobile appears, crosses into another cell, or leaves."""
 
     def entered(self, slot: int) -> None: ...
     def crossed(self, slot: int, left: int) -> None: ...
@@ -29,7 +29,10 @@ class MovementListener(Protocol):
 
 
 class Movement(Node):
-    """A mobile has an event only if it reaches a side or a waypoint before the next update."""
+    """Schedules the updates, crossings and waypoints of a fleet.
+
+    A mobile has an event only if it reaches a side or a waypoint before the next update.
+    """
 
     def __init__(
         self, kernel: Kernel, name: str, spec: CellularSpec, listener: MovementListener

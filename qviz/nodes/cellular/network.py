@@ -36,6 +36,8 @@ _CLAUSES = {
 
 
 class Call(NamedTuple):
+    """A call in progress, with the cell in which it began."""
+
     job: Job
     end: Event
     origin: int
@@ -43,6 +45,8 @@ class Call(NamedTuple):
 
 
 class Cell(ModelNode):
+    """One cell of a network, which counts its busy channels."""
+
     def __init__(self, network: Cellular, number: int, model: Model) -> None:
         super().__init__(network.kernel, f"{network.name}.{number + 1}", model)
         self.network, self.number = network, number
@@ -78,6 +82,8 @@ class Cell(ModelNode):
 
 
 class Cellular(ModelNode):
+    """A network of cells, which admits calls and hands them off as their mobiles move."""
+
     def __init__(self, kernel: Kernel, name: str, model: Model) -> None:
         super().__init__(kernel, name, model)
         spec = model.nodes[name]
@@ -103,7 +109,7 @@ class Cellular(ModelNode):
                 self._plan_call(slot, (event.time - self.kernel.now) * spec.idle.mean / before.mean)
 
     def start(self) -> None:
-        """Users are dealt out evenly among the cells, each to a random place in its own."""
+        """Spreads the users evenly among the cells, each at a random point in its own."""
         if users := self.spec.users:
             for slot in self.movement.spawn(
                 [user % len(self.cells) for user in range(users)]

@@ -18,7 +18,10 @@ _COLUMNS = 6
 
 
 class CellStatistics:
-    """A handoff counts in the cell that it enters, and a drop in the cell where the call began."""
+    """Counts handoffs, drops and travel for each cell.
+
+    A handoff counts in the cell that it enters, and a drop in the cell where the call began.
+    """
 
     def __init__(self, fleet: Fleet, mobility: Mobility, now: float) -> None:
         self.fleet, self.mobility = fleet, mobility
@@ -58,6 +61,7 @@ class CellStatistics:
         fleet.counted[slot] = now
 
     def account(self, now: float) -> None:
+        """Adds the time and distance that the mobiles have travelled up to `now`."""
         self._add_travel(self.counters, now)
         self.fleet.counted[:] = now
 
@@ -90,7 +94,7 @@ class CellStatistics:
 def read_cells(
     calls: lv.Level, totals: Floats, channels: float, mobiles: int, now: float
 ) -> Reading:
-    """`totals` are by column and slice, for one cell or summed over all."""
+    """The reading of one cell or of all, from their `totals` by column and slice."""
     level = calls.flushed(now)
     edges, column = level.bins.edges(), level.bins.column
     time, accepted, blocked = np.diff(edges), column(lv.SERVED_AT_ONCE), column(lv.BLOCKED)

@@ -1,4 +1,4 @@
-"""Plays a user's `qviz.Node`: keeps its jobs, timers and statistics, and words its faults."""
+"""Hosts a user's `qviz.Node`: keeps its jobs, timers and statistics, and reports its faults."""
 
 from __future__ import annotations
 
@@ -50,7 +50,10 @@ class _Settings(dict[str, float]):
 
 
 class PythonHost(ModelNode):
-    """Jobs go on only once the user's method has returned, so that it is never re-entered."""
+    """Runs a user's node class.
+
+    Jobs go on only once the user's method has returned, so that it is never re-entered.
+    """
 
     spec: PythonSpec
     behaviour: api.Node

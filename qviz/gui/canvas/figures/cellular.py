@@ -190,12 +190,8 @@ class CellularFigure(Figure):
             pen.polygon(self.outlines[self.parts.index(focus.name)], None, pen.theme.accent, 3)
         numbers = snapshot.calls if focus.kind == "job" else snapshot.numbers
         for row in np.flatnonzero(numbers == focus.number)[:1] if focus.number else ():
-            (x, y), number, paths = (
-                self._drawn(snapshot.positions[row]),
-                snapshot.numbers[row],
-                self.spec.paths,
-            )
-            name = paths.names[number - 1] if paths else str(number)
+            (x, y), number = self._drawn(snapshot.positions[row]), snapshot.numbers[row]
+            name = self.spec.paths.names[number - 1] if self.spec.paths else str(number)
             pen.circle((x, y), 13, None, pen.theme.theory, 2.4)
             pen.tag((x, y - 24), name[:20], pen.theme.ink, bold=True)
 

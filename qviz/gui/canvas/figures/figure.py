@@ -10,9 +10,7 @@ from qviz.gui.canvas.geometry import Box, Line, Point, enclosing
 from qviz.gui.canvas.pen import Pen, shortened, text_width
 from qviz.gui.focus import Focus
 from qviz.model.model import Model
-from qviz.model.snapshots import (
-    JobSnapshot,
-)
+from qviz.model.snapshots import JobSnapshot
 from qviz.simulation.run import Move, Run
 from qviz.theory.matching.matcher import analyse
 from qviz.theory.prediction import NodeTheory

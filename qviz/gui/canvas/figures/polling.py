@@ -12,10 +12,7 @@ from qviz.gui.canvas.geometry import Box, Line, Point, enclosing
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.focus import Focus
 from qviz.model.schema import PollingSpec
-from qviz.model.snapshots import (
-    JobSnapshot,
-    RingSnapshot,
-)
+from qviz.model.snapshots import JobSnapshot, RingSnapshot
 from qviz.simulation.run import Move
 from qviz.theory.matching.matcher import analyse
 
@@ -23,7 +20,7 @@ _SERVER = 17
 
 
 class PollingFigure(FacilityFigure):
-    """Jobs come round the rim to their queue, and leave from the hub, between two queues."""
+    """A wheel of queues. Jobs come round the rim to their queue, and leave from the hub."""
 
     def __init__(self, subject: NodeToDraw) -> None:
         ring: PollingSpec = subject.spec
@@ -49,7 +46,7 @@ class PollingFigure(FacilityFigure):
         return self.rim + radius * cos - aside * sin, radius * sin + aside * cos
 
     def _in_queue(self, queue: int, x: float, aside: float = 0.0) -> Point:
-        """`x` is along the row, from its back."""
+        """The point that is `x` along a queue's row, from its back."""
         return self._at(self._angle(queue), self.tail - x, aside)
 
     def _way_in(self, queue: int) -> Line:

@@ -9,10 +9,7 @@ from qviz.gui.canvas.figures.queue_row import QueueRow
 from qviz.gui.canvas.geometry import Box, Line, bezier
 from qviz.gui.canvas.pen import Pen, shortened
 from qviz.model.schema import PythonSpec
-from qviz.model.snapshots import (
-    JobSnapshot,
-    PythonSnapshot,
-)
+from qviz.model.snapshots import JobSnapshot, PythonSnapshot
 from qviz.simulation.run import Move
 
 _HALF = 26

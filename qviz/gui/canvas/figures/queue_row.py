@@ -8,17 +8,14 @@ from collections.abc import Iterator
 from qviz.gui.canvas.figures.figure import JobPosition
 from qviz.gui.canvas.geometry import Box, Point
 from qviz.gui.canvas.pen import Pen
-from qviz.model.snapshots import (
-    JobSnapshot,
-    QueueSnapshot,
-)
+from qviz.model.snapshots import JobSnapshot, QueueSnapshot
 
 SLOT = 26
 HALF_HEIGHT = 18
 
 
 class QueueRow:
-    """Once it is too long to draw, its last two slots count the jobs out of sight."""
+    """A row of slots. If the queue is longer, the last two count the jobs out of sight."""
 
     def __init__(
         self, room: float, usual: int, back: Point = (0, 0), *, closed: bool = False

@@ -13,10 +13,7 @@ from qviz.gui.canvas.geometry import Box, Line, enclosing
 from qviz.gui.canvas.pen import Pen
 from qviz.model.distributions.definitions import Distribution
 from qviz.model.schema.station import DISCIPLINES
-from qviz.model.snapshots import (
-    JobSnapshot,
-    StationSnapshot,
-)
+from qviz.model.snapshots import JobSnapshot, StationSnapshot
 from qviz.model.values.display import amount, duration
 from qviz.model.values.units import BIT_RATE
 from qviz.simulation.run import Move

@@ -14,7 +14,7 @@ _MOST_DRAWN = 64
 
 
 class ServerBank:
-    """With more servers than can be drawn, the grid is a gauge: each circle stands for several."""
+    """A circle for each server or, with too many to draw, for each group of them."""
 
     def __init__(self, left: float, servers: float, expected: float) -> None:
         self.unlimited = servers == math.inf
@@ -63,7 +63,7 @@ class ServerBank:
             pen.ring(self.centres[server], ring, progress, pen.theme.good, width)
 
     def paint_held(self, pen: Pen, server: int) -> None:
-        """Its job has finished, but has nowhere to go."""
+        """Marks a server whose job has finished, but has nowhere to go."""
         if not self.gauge:
             x, y = self.centres[server]
             pen.circle((x, y), self.radius, pen.theme.fill, pen.theme.bad, 3.5)

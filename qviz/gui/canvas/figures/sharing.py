@@ -9,10 +9,7 @@ from qviz.gui.canvas.figures.figure import JobPosition, NodeToDraw
 from qviz.gui.canvas.figures.queueing import QueueingFigure
 from qviz.gui.canvas.geometry import Box, Line
 from qviz.gui.canvas.pen import Pen
-from qviz.model.snapshots import (
-    JobSnapshot,
-    StationSnapshot,
-)
+from qviz.model.snapshots import JobSnapshot, StationSnapshot
 from qviz.simulation.run import Move
 
 _PITCH = 24

@@ -7,10 +7,7 @@ from qviz.gui.canvas.geometry import Box, Line, shifted
 from qviz.gui.canvas.pen import Pen
 from qviz.model.network.traffic import class_names
 from qviz.model.schema import RouterSpec, SourceSpec
-from qviz.model.snapshots import (
-    Snapshot,
-    SourceSnapshot,
-)
+from qviz.model.snapshots import Snapshot, SourceSnapshot
 from qviz.model.values.display import amount, counted, number
 from qviz.model.values.units import RATE
 from qviz.simulation.run import Move

@@ -13,10 +13,7 @@ from qviz.gui.canvas.geometry import Line, rounded
 from qviz.gui.canvas.pen import Pen
 from qviz.model.distributions.definitions import Distribution
 from qviz.model.schema.station import SHARING
-from qviz.model.snapshots import (
-    JobSnapshot,
-    StationSnapshot,
-)
+from qviz.model.snapshots import JobSnapshot, StationSnapshot
 from qviz.simulation.run import Move
 
 
@@ -68,9 +65,8 @@ class StationFigure(QueueingFigure):
     def status(self, snapshot: StationSnapshot) -> str:
         text = super().status(snapshot)
         if self.spec.buffer is not None:
-            return (
-                f"{text}, {snapshot.waiting_bits / 8:,.0f} of {self.spec.buffer / 8:,.0f} B waiting"
-            )
+            used, size = snapshot.waiting_bits / 8, self.spec.buffer / 8
+            return f"{text}, {used:,.0f} of {size:,.0f} B waiting"
         if self.bank.grid and self.room.box.width:
             return f"{text}, {snapshot.busy:,} of {self.spec.servers:,} servers busy"
         return text

@@ -10,10 +10,7 @@ from qviz.gui.canvas.figures.queue_row import QueueRow
 from qviz.gui.canvas.geometry import Box, Point, bezier
 from qviz.gui.canvas.pen import Pen
 from qviz.model.schema.station import RedSpec
-from qviz.model.snapshots import (
-    FrameSnapshot,
-    JobSnapshot,
-)
+from qviz.model.snapshots import FrameSnapshot, JobSnapshot
 
 _FLASH = 0.3  # of the mean gap between samples
 

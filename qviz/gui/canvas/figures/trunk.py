@@ -9,10 +9,7 @@ from qviz.gui.canvas.figures.facility import FacilityFigure, centred, joined
 from qviz.gui.canvas.figures.figure import JOB_RADIUS, JobPosition, NodeToDraw
 from qviz.gui.canvas.geometry import Box, Line
 from qviz.gui.canvas.pen import Pen
-from qviz.model.snapshots import (
-    JobSnapshot,
-    StationSnapshot,
-)
+from qviz.model.snapshots import JobSnapshot, StationSnapshot
 from qviz.model.values.display import duration, number
 from qviz.simulation.run import Move
 
@@ -21,7 +18,7 @@ _MOST_DRAWN = 60
 
 
 class TrunkFigure(FacilityFigure):
-    """A call moves along its circuit as its holding time runs down."""
+    """A line for each circuit, along which a call moves as its holding time runs down."""
 
     def __init__(self, subject: NodeToDraw) -> None:
         super().__init__(subject, subject.spec.as_station())

@@ -12,12 +12,7 @@ from qviz.gui.canvas.geometry import Box, Line, enclosing, sweep
 from qviz.gui.canvas.pen import Pen, shortened
 from qviz.model.network.traffic import class_names
 from qviz.model.schema import StationSpec
-from qviz.model.snapshots import (
-    MOST_LANES,
-    JobSnapshot,
-    QueueSnapshot,
-    StationSnapshot,
-)
+from qviz.model.snapshots import MOST_LANES, JobSnapshot, QueueSnapshot, StationSnapshot
 from qviz.model.values.display import number
 
 LANE_PITCH = 56
@@ -26,6 +21,8 @@ _FAN = 30
 
 
 class WaitingRoom:
+    """The rows in which jobs wait, with the lines that lead to and from them."""
+
     def __init__(self, subject: NodeToDraw, spec: StationSpec, left: float) -> None:
         servers = min(spec.servers, spec.capacity)
         room = 0 if servers == math.inf or spec.discipline == "ps" else spec.capacity - servers
