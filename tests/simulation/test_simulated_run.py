@@ -33,7 +33,7 @@ def reachable(root):
     return found.values()
 
 
-@pytest.mark.parametrize("name", ["mmmk", "erlang-b"])
+@pytest.mark.parametrize("name", ["mmmk", "erlang-b", "polling-gated", "handoff"])
 def test_a_run_hands_out_nothing_of_the_simulator(name):
     run = run_of(name, 200)
     handed_out = [
