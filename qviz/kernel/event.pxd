@@ -12,5 +12,3 @@ cdef class Event:
     cdef public int phase, kind, owner
     cdef public bint pending
     cdef public Job job
-
-    cdef bint precedes(self, Event other) noexcept

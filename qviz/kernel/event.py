@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from operator import attrgetter
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
     from qviz.kernel.job import Job
@@ -26,31 +26,41 @@ CROSSING = 13
 WAYPOINT = 14
 CALL = 15
 
+
+class EventKind(NamedTuple):
+    """What the kernel knows of a kind of event."""
+
+    name: str
+    phase: int  # at one instant the lower phase fires first; within a phase, the first scheduled
+    marks_time: bool = False  # it keeps a run going only while its node has a backlog
+
+
 _KINDS = (
-    ("change", 0),
-    ("departure", 1),
-    ("arrival", 4),
-    ("transfer", 4),
-    ("abandonment", 2),
-    ("release", 3),
-    ("slice", 4),
-    ("processed", 4),
-    ("delivery", 4),
-    ("burst", 4),
-    ("sample", 4),
-    ("poll", 5),
-    ("move", 4),
-    ("crossing", 4),
-    ("waypoint", 4),
-    ("call", 4),
+    EventKind("change", 0),
+    EventKind("departure", 1),
+    EventKind("arrival", 4),
+    EventKind("transfer", 4),
+    EventKind("abandonment", 2),
+    EventKind("release", 3),
+    EventKind("slice", 4),
+    EventKind("processed", 4),
+    EventKind("delivery", 4),
+    EventKind("burst", 4),
+    EventKind("sample", 4, marks_time=True),
+    EventKind("poll", 5, marks_time=True),
+    EventKind("move", 4),
+    EventKind("crossing", 4),
+    EventKind("waypoint", 4),
+    EventKind("call", 4),
 )
-KIND_NAMES = tuple(name for name, _ in _KINDS)
-PHASES = tuple(phase for _, phase in _KINDS)
-"""By kind. At one instant the lower phase fires first; within a phase, the first scheduled."""
+KIND_NAMES = tuple(kind.name for kind in _KINDS)
+PHASES = bytes(kind.phase for kind in _KINDS)
+MARKS_TIME = bytes(kind.marks_time for kind in _KINDS)
+"""These two are bytes, which compiled code reads faster than a tuple."""
 
 
 class Event:
-    """The event list makes these, and fills them in.
+    """Something that is due to happen at a node. `EventList.add` makes these.
 
     Nothing that an event refers to may lead back to it: compiled, it is hidden from the garbage
     collector, whose chain of objects would tie each event to two others far away in memory.
@@ -68,13 +78,6 @@ class Event:
     index: int  # for the node's own use, such as which copy of a source this is
     pending: bool
 
-    def precedes(self, other: Event) -> bool:
-        if self.time != other.time:
-            return self.time < other.time
-        if self.phase != other.phase:
-            return self.phase < other.phase
-        return self.order < other.order
-
 
 firing_order = attrgetter("time", "phase", "order")
-"""A sort key that agrees with `Event.precedes`."""
+"""A sort key that agrees with the event list."""

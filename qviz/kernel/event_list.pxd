@@ -4,12 +4,14 @@ from qviz.kernel.event cimport Event
 from qviz.kernel.job cimport Job
 from qviz.kernel.far_events cimport FarEvents
 
+cdef inline bint _precedes(Event event, Event other) noexcept
+
 
 @cython.final
 cdef class EventList:
     cdef list heap
     cdef readonly Py_ssize_t size, limit
-    cdef FarEvents reserve
+    cdef FarEvents far
     cdef readonly long long added
 
     @cython.locals(event=Event)
@@ -26,4 +28,4 @@ cdef class EventList:
     cdef _divide(self, list events)
 
     @cython.locals(first=Event)
-    cdef _top_up(self, FarEvents reserve)
+    cdef _top_up(self, FarEvents far)

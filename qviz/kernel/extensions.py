@@ -18,13 +18,13 @@ _PACKAGE = Path(__file__).resolve().parent.parent
 
 
 def sources() -> list[Path]:
-    """A module is compiled if a `.pxd` file beside it declares its types."""
+    """The files that are compiled: each `.pxd`, and the module whose types it declares."""
     declared = sorted(_PACKAGE.rglob("*.pxd"), key=Path.as_posix)
     return [path for pxd in declared for path in (pxd.with_suffix(".py"), pxd)]
 
 
 def digest() -> str:
-    """One for them all, since each compiled module relies on the layout of the others' classes."""
+    """One hash of all the sources, since each relies on the layout of the others' classes."""
     return hashlib.sha256(b"\0".join(path.read_bytes() for path in sources())).hexdigest()[:16]
 
 
@@ -37,7 +37,7 @@ class _Finder:
 
 
 def use_extensions() -> bool:
-    """Says whether there are any to use."""
+    """Makes imports find the compiled modules, and says whether there are any."""
     found = None if os.environ.get("QVIZ_INTERPRETED") else find_spec(FOLDER)
     if found is None:
         return False

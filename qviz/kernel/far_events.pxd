@@ -16,7 +16,7 @@ cdef class FarEvents:
     cdef double earliest, horizon, fetched
 
     @cython.locals(at=Py_ssize_t)
-    cdef keep(self, Event event)
+    cdef add(self, Event event)
 
     @cython.locals(at=Py_ssize_t, first=Py_ssize_t, end=Py_ssize_t, index=Py_ssize_t)
     cdef list take(self)

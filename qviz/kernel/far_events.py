@@ -19,7 +19,7 @@ _SAMPLED = 16  # one time in this many helps to choose the horizon
 
 
 class FarEvents:
-    """Gives its events up a handful at a time, earliest first, but with ties in any order.
+    """Distant events, given up a handful at a time: earliest first, but with ties in any order.
 
     Only the batch of events up to `horizon` is in order, and only events after it may join. When
     the batch runs out, the horizon moves on past a fixed share of the rest. So finding and sorting
@@ -53,9 +53,9 @@ class FarEvents:
         self.vacant = Vector(len(events))  # a stack of slots
         self.size = 0
         for event in events:
-            self.keep(event)
+            self.add(event)
 
-    def keep(self, event: Event) -> None:
+    def add(self, event: Event) -> None:
         at = len(self.slots)
         if self.size < at:
             at = int(self.vacant.cells[at - self.size - 1])
@@ -68,7 +68,7 @@ class FarEvents:
         self.size += 1
 
     def take(self) -> list[Event]:
-        """It must not be empty."""
+        """Removes and returns the soonest events, in order of time. There must be some."""
         batch, slots = self.batch, self.slots
         first, end = self.taken, min(self.taken + _HANDFUL, batch.size)
         self._fetch(first, end)

@@ -15,7 +15,7 @@ class RunStopped(RuntimeError):
 
 
 def node_failure(error: Exception, node: str, event: int) -> RunStopped:
-    """An exception in the middle of an event. The state is left as the exception found it."""
+    """The stop for an exception in the middle of an event. The state is left as it then was."""
     frame = traceback.extract_tb(error.__traceback__)[-1]
     where = f"{os.path.basename(frame.filename)}, line {frame.lineno}"
     return RunStopped(

@@ -7,7 +7,7 @@ import numpy as np
 from qviz.kernel.row_buffer import RowBuffer
 
 BLOCK = 4096
-"""The most events that may be noted between two folds."""
+"""The most events that may be journalled between two folds."""
 
 _MODULUS = 2**64
 _BASE = 0x9E3779B97F4A7C15
@@ -16,7 +16,7 @@ _POWERS = np.cumprod(np.array([1] + [_BASE] * 2 * BLOCK, dtype=np.uint64))
 
 
 class Fingerprint:
-    """h ← h·B + mix(word) mod 2⁶⁴, over two words for each event.
+    """The hash h ← h·B + mix(word) mod 2⁶⁴, over two words for each event.
 
     The journal's row for an event is its time, its tag and its job's number. The first word is the
     time's bits; the second has the number in its high half and the tag in its low half.
@@ -40,5 +40,6 @@ class Fingerprint:
         return (self.folded * int(_POWERS[len(words)]) + int(block)) % _MODULUS
 
     def fold(self) -> None:
+        """Takes the journal into the hash, and empties it."""
         self.folded = self.value()
         self.journal.clear()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 
 class Job:
-    """`Kernel.new_job` makes these, and fills them in."""
+    """One job, and the state of its present visit. `Kernel.new_job` makes these."""
 
     __slots__ = (
         "arrived",
@@ -35,6 +35,6 @@ class Job:
     service: float
     server: int
     remaining: float  # service still owed, beyond what its pending event covers
-    turn: int  # its place in the order of joining, which settles ties
-    position: int  # where the roll of those waiting keeps it
+    turn: int  # its number in the order of joining, which settles ties
+    position: int  # its index in the `JobList` of those waiting
     timer: int  # where the event at which it gives up is kept; below 0 if there is none

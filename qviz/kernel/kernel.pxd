@@ -8,14 +8,14 @@ from qviz.kernel.node cimport Node
 from qviz.kernel.observer cimport EffectLog
 
 cdef double _TO_WHOLE, inf
-cdef int POLL, SAMPLE, TRANSFER
-cdef tuple PHASES
+cdef int TRANSFER
+cdef bytes MARKS_TIME, PHASES
 
 
 @cython.final
 cdef class Kernel:
-    cdef public double now, slack, scale, decade_start, decade_end, still_time
-    cdef public long long count, cancelled, jobs_made, still_since
+    cdef public double now, slack, scale, decade_start, decade_end, stall_time
+    cdef public long long count, cancelled, jobs_made, stall_count
     cdef public bint halted
     cdef public list nodes
     cdef public dict index_of

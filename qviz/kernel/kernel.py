@@ -1,3 +1,4 @@
+# cython: wraparound=False
 """The clock and the event list, and the one loop that fires events.
 
 Times are rounded to 14 significant digits, so that 0.1 + 0.1 + 0.1 ties with 0.3 as it does on
@@ -14,7 +15,7 @@ from heapq import nsmallest
 from math import floor, inf, log10
 from operator import methodcaller
 
-from qviz.kernel.event import PHASES, POLL, SAMPLE, TRANSFER, Event, firing_order
+from qviz.kernel.event import MARKS_TIME, PHASES, TRANSFER, Event, firing_order
 from qviz.kernel.event_list import EventList
 from qviz.kernel.faults import RunStopped, node_failure
 from qviz.kernel.fingerprint import BLOCK, Fingerprint
@@ -46,6 +47,8 @@ def _tell_both(first: Observer, second: Observer, move: Move) -> None:
 
 
 class Kernel:
+    """The clock, the pending events and the nodes of one run."""
+
     __slots__ = (
         "cancelled",
         "count",
@@ -64,8 +67,8 @@ class Kernel:
         "scale",
         "seed",
         "slack",
-        "still_since",
-        "still_time",
+        "stall_count",
+        "stall_time",
         "tracker",
         "watch",
     )
@@ -76,9 +79,9 @@ class Kernel:
         self.slack = 0.0
         self.count = 0
         self.nodes: list[Node] = []
-        self.index_of: dict[str, int] = {}
+        self.index_of: dict[str, int] = {}  # by name, the node that receives jobs sent there
         self.events = EventList()
-        self.cancelled = 0  # still in the heap
+        self.cancelled = 0  # still in the event list
         self.jobs_made = 0
         self.fingerprint = Fingerprint()
         self.observer: Observer | None = None
@@ -88,9 +91,9 @@ class Kernel:
         self.effects = EffectLog()
         self.decade_start = self.decade_end = 0.0  # the span of times to which `scale` applies
         self.scale = 1.0
-        self.still_time = -1.0
-        self.still_since = 0
-        self.last_live: Event | None = None  # one that mattered when last asked, to spare a search
+        self.stall_time = -1.0  # the clock at the last check, and the count when first seen there
+        self.stall_count = 0
+        self.last_live: Event | None = None  # spares `exhausted` a search
 
     @property
     def scheduled(self) -> int:
@@ -98,6 +101,7 @@ class Kernel:
         return self.events.added
 
     def add(self, node: Node) -> int:
+        """Registers a node, and returns its index."""
         self.index_of.setdefault(node.name, len(self.nodes))
         self.nodes.append(node)
         return len(self.nodes) - 1
@@ -114,23 +118,14 @@ class Kernel:
 
     @contextmanager
     def unwatched(self) -> Iterator[None]:
-        """Sets aside all that is no part of the run's state."""
-        watchers = (
-            self.observer,
-            self.tracker,
-            self.watch,
-            self.effects.draws,
-            self.effects.cancelled,
-        )
-        self.observer = self.tracker = self.watch = self.effects.draws = self.effects.cancelled = (
-            None
-        )
+        """Detaches all that watches the run, which is no part of its state."""
+        effects = self.effects
+        saved = (self.observer, self.tracker, self.watch, effects.draws, effects.cancelled)
+        self.observer = self.tracker = self.watch = effects.draws = effects.cancelled = None
         try:
             yield
         finally:
-            self.observer, self.tracker, self.watch, self.effects.draws, self.effects.cancelled = (
-                watchers
-            )
+            self.observer, self.tracker, self.watch, effects.draws, effects.cancelled = saved
 
     def new_job(self, job_class: str, priority: int, size: float) -> Job:
         self.jobs_made += 1
@@ -166,7 +161,7 @@ class Kernel:
         self.decade_end = 10.0**DIGITS / self.scale
 
     def cancel(self, event: Event) -> None:
-        """A cancelled event never fires, counts or shows."""
+        """Withdraws an event, if it is still pending. It will never fire, count or show."""
         if not event.pending:
             return
         event.pending = False
@@ -180,7 +175,7 @@ class Kernel:
     def hand_on(self, job: Job, target: Node) -> None:
         """Gives `target` a job that has just left another node.
 
-        Other places may be about to come free at this same instant. If anything else is due now,
+        Room may be about to come free at this same instant. If anything else is due now,
         the job therefore takes its turn as an event; if not, that event is spared.
         """
         if target.absorbs or self.next_time() > self.now:
@@ -206,15 +201,15 @@ class Kernel:
 
     def exhausted(self) -> bool:
         """Whether nothing is due but events that mark time, such as polls of empty queues."""
-        if self.last_live is None or not self._matters(self.last_live):
-            self.last_live = next(filter(self._matters, self.events), None)
+        if self.last_live is None or not self._keeps_run_going(self.last_live):
+            self.last_live = next(filter(self._keeps_run_going, self.events), None)
         return self.last_live is None
 
-    def _matters(self, event: Event) -> bool:
-        return event.pending and not self.node_of(event).is_idle(event)
+    def _keeps_run_going(self, event: Event) -> bool:
+        return event.pending and (not MARKS_TIME[event.kind] or self.node_of(event).backlog() > 0)
 
     def pending(self, most: int | None = None) -> list[Event]:
-        """In firing order."""
+        """The pending events in firing order, or the first `most` of them."""
         live = [event for event in self.events if event.pending]
         return nsmallest(len(live) if most is None else most, live, key=firing_order)
 
@@ -233,41 +228,42 @@ class Kernel:
             self._check_progress()
 
     def _fire(self, until: float, last: int, idle_on: bool) -> None:
-        events, journal = self.events, self.fingerprint.journal
-        while events.size and self.count < last:
-            event = events.heap[0]
-            if event.time > until or (
-                not idle_on and SAMPLE <= event.kind <= POLL and self.exhausted()
-            ):
-                return
-            events.pop()
-            if not event.pending:
-                self.cancelled -= 1
-                continue
-            event.pending = False
-            self.now = time = event.time
-            self.slack = event.slack
-            self.count += 1
-            node, job, kind = self.nodes[event.owner], event.job, event.kind
-            journal.append(time, node.tag + kind, 0 if job is None else job.number)
-            try:
+        events, journal, node = self.events, self.fingerprint.journal, None
+        try:  # round the whole loop, since compiled code pays each time that it enters a `try`
+            while events.size and self.count < last:
+                event = events.heap[0]
+                if event.time > until or (
+                    not idle_on and MARKS_TIME[event.kind] and self.exhausted()
+                ):
+                    return
+                events.pop()
+                if not event.pending:
+                    self.cancelled -= 1
+                    continue
+                event.pending = False
+                self.now = time = event.time
+                self.slack = event.slack
+                self.count += 1
+                node, job, kind = self.nodes[event.owner], event.job, event.kind
+                journal.append(time, node.tag + kind, 0 if job is None else job.number)
                 if job is not None and kind == TRANSFER:
                     node.receive(job)
                 else:
                     node.fire(event)
-            except (RunStopped, MemoryError):
+                node = None
+                if self.watch is not None and self.watch(event):
+                    self.halted = True
+                    return
+        except Exception as error:
+            if node is None or isinstance(error, RunStopped | MemoryError):
                 raise
-            except Exception as error:
-                raise node_failure(error, node.name, self.count) from error
-            if self.watch is not None and self.watch(event):
-                self.halted = True
-                return
+            raise node_failure(error, node.name, self.count) from error
 
     def _check_progress(self) -> None:
         """Stops a run that would otherwise hang, or fill the memory."""
-        if self.now != self.still_time:
-            self.still_time, self.still_since = self.now, self.count
-        elif self.count - self.still_since >= MAX_EVENTS_AT_ONE_INSTANT and (
+        if self.now != self.stall_time:
+            self.stall_time, self.stall_count = self.now, self.count
+        elif self.count - self.stall_count >= MAX_EVENTS_AT_ONE_INSTANT and (
             event := self.next_event()
         ):
             name = self.node_of(event).name

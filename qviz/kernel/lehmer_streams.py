@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 
 class Uniforms:
+    """The Lehmer sequence that a run's streams share."""
+
     def __init__(self, lehmer: Lehmer, seed: int) -> None:
         self.multiplier, self.modulus = lehmer.multiplier, lehmer.modulus
         self.state = lehmer.start_for(seed)
@@ -24,7 +26,7 @@ class Uniforms:
 
 
 class LehmerStream(Stream):
-    """Nothing is drawn ahead, so uniforms are used in the order in which the run needs them."""
+    """A stream that draws nothing ahead, so uniforms are used in the order that the run needs."""
 
     def __init__(
         self,
@@ -47,7 +49,7 @@ class LehmerStream(Stream):
 
 
 def new_stream(node: Node, purpose: str, distribution: Distribution) -> Stream:
-    """Of the kind that the run asks for.
+    """Makes a stream of the kind that the run asks for.
 
     The kernel's first node stands for the run. It has the model, and keeps the first Lehmer stream,
     whose sequence the others share.

@@ -22,7 +22,10 @@ _slots_of: Callable[[type], list[str]] = cache(vars(copyreg)["_slotnames"])  # a
 
 
 class Node:
-    """Nodes refer to each other by index, so that copying a long chain needs no deep recursion."""
+    """Something that receives jobs and has events.
+
+    Nodes refer to each other by index, so that copying a long chain needs no deep recursion.
+    """
 
     __slots__ = ("absorbs", "holds", "index", "kernel", "name", "streams", "tag")
 
@@ -57,10 +60,6 @@ class Node:
         """How many jobs a new arrival would find ahead of it."""
         return self.population()
 
-    def is_idle(self, event: Event) -> bool:
-        """Whether this event merely marks time, so that a run may end with it still due."""
-        return False
-
     def stream(self, purpose: str, distribution: Distribution) -> Stream:
         """This node's stream for `purpose`, from now on drawing from `distribution`."""
         if purpose not in self.streams:
@@ -70,43 +69,17 @@ class Node:
 
     def report_text(self, words: str) -> None:
         """Tells the observer of something that happened to no job. `{}` stands for the node."""
-        observer = self.kernel.observer
-        if observer is not None:
-            observer(
-                Move(
-                    self.kernel.now,
-                    "noted",
-                    self.name,
-                    0,
-                    "",
-                    0.0,
-                    0.0,
-                    -1.0,
-                    0.0,
-                    words,
-                    0,
-                    0,
-                    self.kernel.count,
-                )
-            )
+        kernel = self.kernel
+        if kernel.observer is not None:
+            no_job, details = (0, "", 0.0, 0.0, -1.0, 0.0), (words, 0, 0, kernel.count)
+            kernel.observer(Move(kernel.now, "noted", self.name, *no_job, *details))
 
     def report(
         self, what: str, job: Job, *, server: int = 0, present: int = 0, target: str = ""
     ) -> None:
-        """Tells the observer. Hot paths test `kernel.observer` first, to save the call."""
-        observer = self.kernel.observer
-        if observer is not None:
-            visit = (job.job_class, job.born, job.arrived, job.started, job.service)
-            observer(
-                Move(
-                    self.kernel.now,
-                    what,
-                    self.name,
-                    job.number,
-                    *visit,
-                    target,
-                    server,
-                    present,
-                    self.kernel.count,
-                )
-            )
+        """Tells the observer of a move. Hot paths test `kernel.observer` first, to save a call."""
+        kernel = self.kernel
+        if kernel.observer is not None:
+            visit = (job.number, job.job_class, job.born, job.arrived, job.started, job.service)
+            details = (target, server, present, kernel.count)
+            kernel.observer(Move(kernel.now, what, self.name, *visit, *details))

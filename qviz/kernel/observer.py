@@ -51,7 +51,7 @@ Tracker = Callable[[str, float, list[str], NDArray[np.float64]], None]
 
 
 class EffectLog:
-    """Where these are lists, they collect the random draws made and the events cancelled."""
+    """Collects the random draws made and the events cancelled, while its fields are lists."""
 
     __slots__ = ("cancelled", "draws")
 

@@ -1,4 +1,5 @@
-"""Rows of three numbers, noted one at a time and read all at once."""
+# cython: boundscheck=False, wraparound=False, initializedcheck=False
+"""Rows of three numbers, appended one at a time and read all at once."""
 
 from __future__ import annotations
 
@@ -11,6 +12,8 @@ from qviz.kernel.vector import Vector
 
 
 class RowBuffer:
+    """A growing table of floats with three columns."""
+
     __slots__ = ("room", "used")
 
     def __init__(self, rows: bytes = b"") -> None:
@@ -36,7 +39,7 @@ class RowBuffer:
         self.used = at + 3
 
     def rows(self) -> NDArray[np.float64]:
-        """A view, which holds only until the next row is noted."""
+        """The rows so far, as a view that holds only until the next is appended."""
         return self.room.array[: self.used].reshape(-1, 3)
 
     def clear(self) -> None:

@@ -1,3 +1,4 @@
+# cython: boundscheck=False, wraparound=False, initializedcheck=False
 """Random numbers: one stream for each node and purpose, so that nodes never disturb each other."""
 
 from __future__ import annotations
@@ -46,6 +47,7 @@ class Stream:
         self.block.array[:], self.used = values, 0
 
     def retune(self, distribution: Distribution) -> None:
+        """Draws from `distribution` from now on."""
         if distribution != self.distribution:
             self.distribution = distribution
             self.block, self.used = Vector(0), 0

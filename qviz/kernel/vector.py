@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 
 class Vector:
-    """`cells` and `array` are two views of the same memory."""
+    """A fixed number of floats, of which `cells` and `array` are two views."""
 
     __slots__ = ("array", "cells", "size")
 

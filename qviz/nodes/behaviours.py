@@ -1,4 +1,4 @@
-"""Which class plays each node of a model."""
+"""The class that simulates each node of a model."""
 
 from __future__ import annotations
 
@@ -13,12 +13,12 @@ from qviz.nodes.router import Router
 from qviz.nodes.router_chain import ChainedRouter
 from qviz.nodes.sink import Sink
 from qviz.nodes.source import Source
-from qviz.nodes.station import disciplines, preemption, sharing
+from qviz.nodes.station import sharing
 from qviz.nodes.station.station import Station
-from qviz.nodes.station.tdm import TimeDivision
 
 BEHAVIOURS: dict[str, type[ModelNode]] = {
     "source": Source,
+    "station": Station,
     "trunk": Station,
     "router": Router,
     "polling": Polling,
@@ -26,26 +26,16 @@ BEHAVIOURS: dict[str, type[ModelNode]] = {
     "sink": Sink,
     "python": PythonHost,
 }
-DISCIPLINES: dict[str, type[ModelNode]] = {
-    "fifo": Station,
-    "lifo": disciplines.LastInFirstOut,
-    "random": disciplines.RandomOrder,
-    "sjf": disciplines.ShortestJobFirst,
-    "priority": disciplines.Priority,
-    "fq": disciplines.FairQueueing,
-    "wfq": disciplines.FairQueueing,
-    "preemptive": preemption.PreemptivePriority,
-    "srpt": preemption.ShortestRemainingFirst,
-    "rr": preemption.RoundRobin,
-    "tdm": TimeDivision,
+SHARED_SERVICE: dict[str, type[ModelNode]] = {
     "ps": sharing.ProcessorSharing,
     "gps": sharing.GeneralisedSharing,
 }
+"""The disciplines that serve jobs together, and so are not a line and a preemption rule."""
 
 
 def _behaviour(spec: NodeSpec, model: Model) -> type[ModelNode]:
-    if isinstance(spec, StationSpec):
-        return DISCIPLINES[spec.discipline]
+    if isinstance(spec, StationSpec) and spec.discipline in SHARED_SERVICE:
+        return SHARED_SERVICE[spec.discipline]
     onward = spec.to if isinstance(spec, RouterSpec) else ()
     chained = any(isinstance(model.nodes.get(target), RouterSpec) for target in onward)
     return ChainedRouter if chained else BEHAVIOURS[spec.type]

@@ -27,6 +27,8 @@ _EMPTY_LAPS_SHOWN = 2
 
 
 class PolledQueue(Facility):
+    """One queue of a ring, whose jobs wait for the ring's server."""
+
     __slots__ = ("ring", "waiting")
 
     def __init__(self, ring: Polling, name: str, model: Model) -> None:
@@ -75,10 +77,11 @@ class PolledQueue(Facility):
 
 
 class Polling(ModelNode):
-    """With constant switchovers, a server that keeps finding nothing coasts.
+    """A server that visits a ring of queues in turn.
 
-    It then goes round without events, and its place is worked out when a job next arrives. So a
-    tiny switchover costs no more than a long one. With none at all, it waits where it is.
+    With constant switchovers, a server that keeps finding nothing coasts: it goes round without
+    events, and its position is worked out when a job next arrives. So a tiny switchover costs no
+    more than a long one. With none at all, it is parked: it waits where it is.
     """
 
     __slots__ = (
@@ -144,6 +147,7 @@ class Polling(ModelNode):
         queue.receive(job)
 
     def wake(self) -> None:
+        """Sets a coasting or parked server going, since a job has arrived."""
         self.empty_polls = 0
         self._stop_coasting()
         if self.parked and self.spec.policy == "gated":  # the gate waits for the rest of a batch
@@ -180,6 +184,7 @@ class Polling(ModelNode):
         )
 
     def carry_on(self) -> None:
+        """Serves the next job that this visit allows, or else moves to the next queue."""
         queue = self.queues[self.at]
         if self.allowed and queue.waiting:
             self.allowed -= 1
@@ -226,9 +231,6 @@ class Polling(ModelNode):
         self.laps.record(now, now - laps * self.lap, laps)
         self.lap_began, self.coasting = self.coasting + laps * self.lap, None
         self.doing = self.kernel.schedule_at(now + left, POLL, self)
-
-    def is_idle(self, event: Event) -> bool:
-        return not self.meter.present
 
     def backlog(self) -> int:
         return self.meter.present

@@ -35,6 +35,7 @@ class BlockedJobs(Node):
         return not self.held and self._facility().has_room(job) and kernel.next_time() > kernel.now
 
     def try_admit(self) -> None:
+        """Schedules the entry of the first held job, if there is room for it."""
         if self.opening is None and self.held and self._facility().has_room(self.held[0][1]):
             self.opening = self.kernel.schedule(0.0, RELEASE, self, self.held[0][1])
 
@@ -43,7 +44,7 @@ class BlockedJobs(Node):
         sender, job = self.held[0]
         if self._facility().has_room(job):
             self.held.popleft()
-            cast("Station", self.kernel.nodes[sender]).release(job, self._facility())
+            cast("Station", self.kernel.nodes[sender]).send_held(job, self._facility())
             self.try_admit()
         for waiting in dict.fromkeys(index for index, _ in self.held):
             check_deadlock(cast("Facility", self.kernel.nodes[waiting]))

@@ -6,6 +6,8 @@ from qviz.kernel.node cimport Node
 from qviz.kernel.streams cimport Stream
 from qviz.nodes.base cimport ModelNode
 from qviz.nodes.routing cimport Route
+from qviz.nodes.station.admission cimport Admission
+from qviz.nodes.station.servers cimport Servers
 from qviz.stats.level cimport Level
 from qviz.stats.meter cimport Meter
 from qviz.stats.tally cimport Tally
@@ -15,21 +17,26 @@ cdef int BALKED, BLOCKED
 
 cdef class Facility(ModelNode):
     cdef public long long present, busy, departed, abandoned, inherited, blocked
-    cdef public double capacity, servers
-    cdef public bint classed, guarded, refusing
+    cdef public Admission admission
+    cdef public Servers servers
+    cdef public bint classed, refusing
     cdef public dict by_class
     cdef public Level level
     cdef public Tally visits
     cdef public Route route, overflow
     cdef public Stream services
-    cdef public object admission, blocked_jobs, errors, monitor, processing, propagation, spec
+    cdef public object blocked_jobs, errors, monitor, processing, propagation, spec
 
     cpdef double service_time(self, Job job) except? -1
     cpdef receive(self, Job job)
+
+    @cython.locals(waiting=cython.longlong)
     cdef _screen(self, Job job)
+
+    cpdef double buffer_needed(self, Job job) except? -1
     cpdef bint has_room(self, Job job) except -1
     cpdef enter(self, Job job)
-    cdef _refuse(self, Job job, str why)
+    cdef _block(self, Job job, str why)
 
     @cython.locals(meter=Meter)
     cpdef count(self, Job job, long long present, long long busy, int mark)

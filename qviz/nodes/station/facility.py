@@ -16,6 +16,7 @@ from qviz.nodes.station.admission import Admission
 from qviz.nodes.station.blocking import BlockedJobs
 from qviz.nodes.station.link import Errors, Processing, Propagation
 from qviz.nodes.station.monitor import Monitor
+from qviz.nodes.station.servers import Servers
 from qviz.stats.level import BALKED, BLOCKED, Level
 from qviz.stats.meter import Meter
 from qviz.stats.readings import Reading, mean_amount, read_queue
@@ -23,7 +24,10 @@ from qviz.stats.tally import Tally
 
 
 class Facility(ModelNode):
-    """A job's service time is drawn as it arrives, so that every design sees the same work."""
+    """A node that admits jobs, measures their visits and sends them on. A subclass serves them.
+
+    A job's service time is drawn as it arrives, so that every design sees the same work.
+    """
 
     __slots__ = (
         "abandoned",
@@ -32,11 +36,9 @@ class Facility(ModelNode):
         "blocked_jobs",
         "busy",
         "by_class",
-        "capacity",
         "classed",
         "departed",
         "errors",
-        "guarded",
         "inherited",
         "level",
         "monitor",
@@ -63,7 +65,8 @@ class Facility(ModelNode):
         self.refusing = False
         self.services: Stream | None = None
         self.overflow: Route | None = None
-        self.admission: Admission | None = None
+        self.admission = Admission(name)
+        self.servers = Servers(self)
         self.processing = Processing(self) if spec.processing else None
         self.propagation = Propagation(self) if spec.propagation else None
         self.monitor = Monitor(self) if spec.monitor else None
@@ -76,15 +79,14 @@ class Facility(ModelNode):
 
     def configure(self, described: FacilitySpec) -> None:
         self.spec = spec = described.as_station()
-        self.servers, self.capacity = spec.servers, spec.capacity
+        self.servers.resize(spec.servers)
         service = spec.service
         self.services = (
             self.stream("service", service) if isinstance(service, Distribution) else None
         )
         self.route = Route(self, spec.to)
         self.overflow = Route(self, ((spec.overflow, 1.0),)) if spec.overflow else None
-        self.admission = Admission(self, spec, self.admission) if spec.balk or spec.red else None
-        self.guarded = self.admission is not None or spec.buffer is not None
+        self.admission.configure(self, spec)
         if self.processing and spec.processing:
             self.processing.delays = self.stream("processing", spec.processing)
         if self.propagation and spec.propagation:
@@ -117,34 +119,35 @@ class Facility(ModelNode):
         job.started = -1.0
         services = self.services
         job.service = self.service_time(job) if services is None else services.draw()
-        if self.guarded:
-            self._screen(job)
-        elif self.present < self.capacity:
+        if self.present < self.admission.open_below:
             self.enter(job)
         else:
-            self._refuse(job, "")
+            self._screen(job)
 
     def _screen(self, job: Job) -> None:
-        admission = self.admission
-        early = admission is not None and admission.drops_early(self.present - self.busy)
-        if not self.has_room(job):
-            self._refuse(job, "")
-        elif early:
-            self._refuse(job, "early")
-        elif admission is not None and admission.balks(self.present):
+        waiting = self.present - self.busy
+        why = self.admission.refusal(self.present, waiting, self.buffer_needed(job))
+        if why is None:
+            self.enter(job)
+        elif why == "balked":
             self.abandoned += 1
             self.count(job, 0, 0, BALKED)
             self.report("balked", job, present=self.present)
         else:
-            self.enter(job)
+            self._block(job, "" if why == "full" else why)
+
+    def buffer_needed(self, job: Job) -> float:
+        """The bits of buffer that it would take to let the job in."""
+        return 0.0
 
     def has_room(self, job: Job) -> bool:
-        return self.present < self.capacity
+        return self.admission.has_room(self.present, self.buffer_needed(job))
 
     def enter(self, job: Job) -> None:
+        """Takes a job that has been admitted."""
         raise NotImplementedError
 
-    def _refuse(self, job: Job, why: str) -> None:
+    def _block(self, job: Job, why: str) -> None:
         if self.refusing:  # overflow has led the job back here, and nothing has changed
             self.report("exited", job)
             return
@@ -167,6 +170,7 @@ class Facility(ModelNode):
             meter.change(self.kernel.now, present, busy, mark)
 
     def end_visit(self, job: Job, intact: bool) -> None:
+        """Records that a job has been served, or lost to an error if it is not `intact`."""
         kernel = self.kernel
         self.departed += 1
         self.visits.record(kernel.now, job.arrived, job.service)
@@ -179,7 +183,7 @@ class Facility(ModelNode):
             self.report("served" if intact else "lost", job, server=job.server)
 
     def survives(self, job: Job) -> bool:
-        return self.errors is None or not self.errors.strike(job, self.kernel.now)
+        return self.errors is None or not self.errors.corrupts(job, self.kernel.now)
 
     def send_on(self, job: Job) -> None:
         if self.propagation is not None:
@@ -227,10 +231,10 @@ class Facility(ModelNode):
                 part.tally = Tally(now)
 
     def reading(self) -> Reading:
-        now = self.kernel.now
-        reading = read_queue(self.level, self.visits, self.servers, now)
+        now, servers = self.kernel.now, self.servers.mean_on_duty()
+        reading = read_queue(self.level, self.visits, servers, now)
         for name, meter in self.by_class.items():
-            reading.classes[name] = meter.reading(self.servers, now)
+            reading.classes[name] = meter.reading(servers, now)
         parts = {
             "processing": self.processing,
             "propagation": self.propagation,

@@ -8,9 +8,10 @@ from qviz.kernel.job import Job
 
 
 class JobList:
-    """Any job can leave at a constant cost: it leaves a gap, and gaps are closed now and then.
+    """A list of jobs from which any can be removed at a constant cost.
 
-    A job notes its own position, so it can be on only one roll at a time.
+    Removal leaves a gap, and gaps are closed now and then. A job records its own position, so it
+    can be in only one list at a time.
     """
 
     __slots__ = ("front", "length", "slots")

@@ -39,6 +39,8 @@ class Delay(Node):
 
 
 class Processing(Delay):
+    """The delay before a station's queue."""
+
     __slots__ = ()
 
     def __init__(self, station: Node) -> None:
@@ -55,6 +57,8 @@ class Processing(Delay):
 
 
 class Propagation(Delay):
+    """The delay between a station's servers and the next node."""
+
     __slots__ = ("route",)
 
     route: Route
@@ -71,26 +75,30 @@ class Propagation(Delay):
 
 
 class Errors:
-    __slots__ = ("log_intact_bit", "lost", "rng", "spared", "tally")
+    """Random loss of served jobs, by a chance for each job and a chance for each bit."""
+
+    __slots__ = ("job_intact", "log_intact_bit", "lost", "rng", "tally")
 
     def __init__(self, node: Node) -> None:
         self.rng = node.stream("errors", UNIT_UNIFORM)
         self.restart(node.kernel.now)
 
     def configure(self, spec: StationSpec) -> None:
-        self.spared = 1 - (spec.error_rate or 0.0)
+        self.job_intact = 1 - (spec.error_rate or 0.0)
         self.log_intact_bit = log_intact(spec.bit_error_rate or 0.0)
 
     def restart(self, now: float) -> None:
         self.lost = 0
         self.tally = Tally(now)
 
-    def strike(self, job: Job, now: float) -> bool:
-        struck = self.rng.draw() >= self.spared * math.exp(job.size * self.log_intact_bit)
-        self.lost += struck
-        self.tally.record(now, now, struck)
-        return struck
+    def corrupts(self, job: Job, now: float) -> bool:
+        """Draws and records whether the job is lost."""
+        lost = self.rng.draw() >= self.job_intact * math.exp(job.size * self.log_intact_bit)
+        self.lost += lost
+        self.tally.record(now, now, lost)
+        return lost
 
 
 def log_intact(bit_error_rate: float) -> float:
+    """The logarithm of the chance that one bit is right."""
     return math.log1p(-bit_error_rate) if bit_error_rate < 1 else -1e30

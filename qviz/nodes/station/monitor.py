@@ -9,6 +9,8 @@ from qviz.stats.tally import Tally
 
 
 class Monitor(Node):
+    """Samples the number present at a station."""
+
     __slots__ = ("gaps", "last_sample", "station", "tally")
 
     gaps: Stream
@@ -28,6 +30,3 @@ class Monitor(Node):
         self.tally.record(now, now, present)
         self.report_text(f"The monitor looks at {{}} and sees {present:,} present.")
         self.start()
-
-    def is_idle(self, event: Event) -> bool:
-        return True

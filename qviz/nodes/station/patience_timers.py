@@ -9,7 +9,7 @@ from qviz.kernel.job import Job
 
 
 class PatienceTimers:
-    """A job notes the place of its own, which in a long queue is much quicker than a dict."""
+    """Each waiting job's abandonment event, found by `Job.timer`: a large dict would be slower."""
 
     __slots__ = ("events", "vacant")
 
@@ -29,7 +29,7 @@ class PatienceTimers:
             self.events.append(event)
 
     def pop(self, job: Job) -> Event:
-        """The job must have one."""
+        """Removes and returns the job's event. It must have one."""
         event: Event = self.events[job.timer]
         self.events[job.timer] = None
         self.vacant.append(job.timer)

@@ -1,182 +1,166 @@
-"""Disciplines that take a server from an unfinished job, which later resumes where it stopped."""
+"""The rules for when a job gets a server, and when it loses one before it has finished."""
 
 from __future__ import annotations
 
-import math
 from heapq import heapify, heappop, heappush
+from math import inf
+from typing import TYPE_CHECKING
 
-from qviz.kernel.event import DEPARTURE, SLICE, Event
+from qviz.kernel.event import Event
 from qviz.kernel.job import Job
-from qviz.kernel.kernel import Kernel, on_grid
+from qviz.kernel.kernel import on_grid
 from qviz.model.model import Model
-from qviz.nodes.station.queues import FifoQueue, PriorityQueue
-from qviz.nodes.station.station import Station
-from qviz.stats.level import OTHER, SERVED_AT_ONCE
+from qviz.model.schema import StationSpec
+from qviz.nodes.station.queues import WORK_DIGITS, FifoQueue, remaining_work
 
-ROUNDING = 1e-9
-_WORK_DIGITS = 9  # work left is a difference of times, so equal amounts differ after these
-
-
-class Interrupting(Station):
-    __slots__ = ()
-
-    def owed(self, job: Job) -> float:
-        """The service that a job not now being served still needs."""
-        return job.service if job.started < 0 else job.remaining
-
-    def allowance(self) -> float:
-        """For how long the job about to start may run."""
-        return math.inf
-
-    def serve(self, job: Job) -> None:
-        owed, first = self.owed(job), job.started < 0
-        job.server = self.take_server()
-        job.started = self.kernel.now if first else job.started
-        self.run(job, owed)
-        self.report("started", job, server=job.server, target="" if first else "again")
-
-    def run(self, job: Job, owed: float) -> None:
-        allowed = self.allowance()
-        finishes = owed <= allowed * (1 + ROUNDING)
-        job.remaining = 0.0 if finishes else owed - allowed
-        delay, kind = (owed, DEPARTURE) if finishes else (allowed, SLICE)
-        self.serving[job.server] = self.kernel.schedule(delay, kind, self, job)
-
-    def left(self, event: Event) -> float:
-        kernel = self.kernel
-        return max(event.time - kernel.now + (event.slack - kernel.slack), 0.0)
-
-    def put_back(self, job: Job) -> None:
-        event, self.serving[job.server] = self.serving[job.server], None
-        if event is not None and event.pending:
-            job.remaining += self.left(event)
-            self.kernel.cancel(event)
-        heappush(self.free, job.server)
-        self.count(job, 0, -1, OTHER)
-        self.bits += job.size
-        self.line.push(job, self.rank(job))
-        self.report("preempted", job, server=job.server)
+if TYPE_CHECKING:
+    from qviz.nodes.station.station import Station
 
 
-class PreemptivePriority(Interrupting):
-    """An arrival displaces the least urgent job in service, if it is itself more urgent.
+class Preemption:
+    """The base of the rules. By itself it never preempts: a job, once started, runs to its end."""
+
+    __slots__ = ("servers", "station", "work_conserving")
+
+    def __init__(self, station: Station, model: Model) -> None:
+        self.station, self.servers = station, station.servers
+        self.work_conserving = True  # a free server always takes a job
+
+    def configure(self, spec: StationSpec) -> None:
+        """Takes on the station's description: before the run, and whenever it changes."""
+
+    def claim_server(self, job: Job) -> bool:
+        """Says whether an arrival starts at once, having first freed a server for it if need be."""
+        return self.servers.has_free()
+
+    def take_next(self, line: FifoQueue) -> Job | None:
+        """Removes and returns a waiting job that starts now, if there is one."""
+        return line.pop() if line.jobs.length and self.servers.has_free() else None
+
+    def run(self, job: Job) -> None:
+        """Sets a job's server to work, for as long as the rule allows."""
+        self.servers.run(job, inf)
+
+    def end_slice(self, job: Job | None) -> None:
+        """Handles a `slice` event: the time allowed to a job, or a wait of the rule's, is over."""
+        raise NotImplementedError
+
+    def after_join(self) -> None:
+        """Called when an arrival has joined the line."""
+
+    def after_event(self) -> None:
+        """Called when a job has finished its service or abandoned the line."""
+
+
+class ByRank(Preemption):
+    """An arrival displaces the least urgent job in service, if the line ranks it more urgent.
 
     While removed servers are still busy, more jobs are in service than there are servers. An
     arrival then displaces one only if it is urgent enough to deserve one of the servers that stay.
     """
 
-    __slots__ = ("running", "shrinking")
-
-    def __init__(self, kernel: Kernel, name: str, model: Model) -> None:
-        super().__init__(kernel, name, model)
+    def __init__(self, station: Station, model: Model) -> None:
+        super().__init__(station, model)
         # A heap, with the least urgent on top and among equals the last to join. Some have ended.
         self.running: list[tuple[float, int, int, Event]] = []
         self.shrinking = False  # servers were removed, and urgent jobs may have had to wait
 
-    def new_line(self) -> FifoQueue:
-        return PriorityQueue()
-
     def rank(self, job: Job) -> float:
-        return job.priority
+        """The rank of a job that is not in service."""
+        return self.station.line.rank(job)
 
     def running_rank(self, event: Event) -> float:
+        """The rank of the job whose service `event` will end."""
         assert event.job is not None
-        return event.job.priority
+        return self.rank(event.job)
 
-    def weakness(self, event: Event) -> float:
+    def heap_key(self, event: Event) -> float:
         """Orders those in service as `running_rank` does, but stays the same as time passes."""
         return self.running_rank(event)
 
-    def run(self, job: Job, owed: float) -> None:
-        super().run(job, owed)
-        event = self.serving[job.server]
+    def claim_server(self, job: Job) -> bool:
+        if self.servers.has_free():
+            return True
+        if victim := self._displaced_by(job):
+            self.station.preempt(victim)
+        return victim is not None
+
+    def take_next(self, line: FifoQueue) -> Job | None:
+        """Also gives servers to urgent jobs that had to wait while removed servers were busy."""
+        servers = self.servers
+        if (job := super().take_next(line)) or not (self.shrinking or servers.in_overtime):
+            return job
+        first = next(line.in_order(), None)
+        victim = self._displaced_by(first) if first else None
+        self.shrinking = victim is not None or servers.in_overtime
+        now = self.station.kernel.now
+        if victim is None or any(event and event.time <= now for event in servers.serving):
+            return None  # a job that finishes at this very instant may free a server anyway
+        job = line.pop()
+        self.station.preempt(victim)
+        return job
+
+    def run(self, job: Job) -> None:
+        super().run(job)
+        event = self.servers.serving[job.server]
         assert event is not None
-        heappush(self.running, (-self.weakness(event), -job.turn, event.order, event))
-        if len(self.running) > 2 * self.busy + 16:
+        heappush(self.running, (-self.heap_key(event), -job.turn, event.order, event))
+        if len(self.running) > 2 * self.servers.busy + 16:
             self.running = [entry for entry in self.running if entry[-1].pending]
             heapify(self.running)
 
-    def enter(self, job: Job) -> None:
-        if self.busy < self.servers or (weakest := self._displaced_by(job)) is None:
-            super().enter(job)
-            return
-        self.put_back(weakest)
-        self.turns = job.turn = self.turns + 1
-        self.count(job, 1, 1, SERVED_AT_ONCE)
-        self.serve(job)
+    def after_event(self) -> None:
+        if self.shrinking:  # a job that finishes may be held, and then nothing is dispatched
+            self.station.dispatch()
 
     def _displaced_by(self, job: Job) -> Job | None:
         """The least urgent job in service, if `job` should have its server."""
         while self.running and not self.running[0][-1].pending:
             heappop(self.running)
-        rank = self.rank(job)
+        rank, servers = self.rank(job), self.servers
         if not self.running or rank >= self.running_rank(self.running[0][-1]):
             return None
-        if self.busy > self.servers:
-            weaker = sum(rank < self.running_rank(event) for event in filter(None, self.serving))
-            if self.busy - weaker >= self.servers:
+        if servers.in_overtime:
+            weaker = sum(rank < self.running_rank(event) for event in filter(None, servers.serving))
+            if servers.busy - weaker >= servers.count:
                 return None
         return self.running[0][-1].job
 
-    def dispatch(self) -> None:
-        super().dispatch()
-        if self.shrinking or self.busy > self.servers:
-            self._preempt_for_waiting()
 
-    def fire(self, event: Event) -> None:
-        super().fire(event)
-        if self.shrinking:  # a job that finishes may be held, and then nothing is dispatched
-            self._preempt_for_waiting()
-
-    def _preempt_for_waiting(self) -> None:
-        """Gives servers to the urgent jobs that had to wait while removed servers were busy."""
-        self.shrinking = True
-        while (job := next(self.line.in_order(), None)) and (weakest := self._displaced_by(job)):
-            if any(event and event.time <= self.kernel.now for event in self.serving):
-                return  # a job finishes at this very instant, which may free a server anyway
-            self.put_back(weakest)
-            self.call(self.line.pop())
-        self.shrinking = self.busy > self.servers
-
-
-class ShortestRemainingFirst(PreemptivePriority):
-    __slots__ = ()
+class ByRemainingWork(ByRank):
+    """An arrival displaces the job with the most work left, if it needs less itself."""
 
     def rank(self, job: Job) -> float:
-        return on_grid(self.owed(job), _WORK_DIGITS)
+        return remaining_work(job)
 
     def running_rank(self, event: Event) -> float:
-        return on_grid(self.left(event), _WORK_DIGITS)
+        return on_grid(self.servers.work_until(event), WORK_DIGITS)
 
-    def weakness(self, event: Event) -> float:
+    def heap_key(self, event: Event) -> float:
         return event.time
 
 
-class RoundRobin(Interrupting):
-    """Each job runs for a quantum, and then goes to the back if anyone is waiting.
+class ByQuantum(Preemption):
+    """Each job runs for a quantum, and then rejoins the line if anyone is waiting.
 
     While removed servers are finishing their jobs, no job gives up its turn.
     """
 
-    __slots__ = ()
+    def configure(self, spec: StationSpec) -> None:
+        self.quantum = spec.quantum or inf
 
-    def allowance(self) -> float:
-        return self.spec.quantum or math.inf
+    def run(self, job: Job) -> None:
+        self.servers.run(job, self.quantum)
 
-    def fire(self, event: Event) -> None:
-        job = event.job
-        if event.kind != SLICE or job is None:
-            super().fire(event)
-        elif self.busy > self.servers:
-            self.run(job, job.remaining)
-            self.report_text(
-                f"Servers are being removed at {{}}, so number {job.number} carries on."
-            )
-        elif self.line.jobs:
-            self.put_back(job)
-            self.dispatch()
+    def end_slice(self, job: Job | None) -> None:
+        assert job is not None
+        station, who = self.station, f"number {job.number}"
+        if self.servers.in_overtime:
+            self.run(job)
+            station.report_text(f"Servers are being removed at {{}}, so {who} carries on.")
+        elif station.line.jobs:
+            station.preempt(job)
+            station.dispatch()
         else:
-            self.run(job, job.remaining)
-            self.report_text(
-                f"Nobody is waiting at {{}}, so number {job.number} gets another quantum."
-            )
+            self.run(job)
+            station.report_text(f"Nobody is waiting at {{}}, so {who} gets another quantum.")

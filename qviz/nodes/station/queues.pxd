@@ -6,21 +6,24 @@ from qviz.nodes.station.job_list cimport JobList
 cdef class FifoQueue:
     cdef public JobList jobs
 
-    cpdef push(self, Job job, double rank)
+    cpdef double rank(self, Job job) except? -1
+    cpdef bypass(self, Job job)
+    cpdef push(self, Job job)
     cpdef Job pop(self)
     cpdef remove(self, Job job)
 
 
 cdef class LifoQueue(FifoQueue):
+    cpdef double rank(self, Job job) except? -1
     cpdef Job pop(self)
 
 
 cdef class RandomQueue(FifoQueue):
     cdef public Stream rng
-    cdef public list urn
-    cdef public dict places
+    cdef public list candidates
+    cdef public dict positions
 
-    cpdef push(self, Job job, double rank)
+    cpdef push(self, Job job)
     cpdef Job pop(self)
     cpdef remove(self, Job job)
 
@@ -28,7 +31,7 @@ cdef class RandomQueue(FifoQueue):
 cdef class ClassQueues(FifoQueue):
     cdef public dict lanes
 
-    cpdef push(self, Job job, double rank)
+    cpdef push(self, Job job)
     cpdef remove(self, Job job)
 
 
@@ -36,6 +39,7 @@ cdef class PriorityQueue(ClassQueues):
     cdef public list heap
     cdef public dict entries
 
-    cpdef push(self, Job job, double rank)
+    cpdef double rank(self, Job job) except? -1
+    cpdef push(self, Job job)
     cpdef Job pop(self)
     cpdef remove(self, Job job)

@@ -1,28 +1,42 @@
-"""The orders in which waiting jobs are taken."""
+"""Waiting lines: the orders in which waiting jobs are taken."""
 
 from __future__ import annotations
 
 from collections import OrderedDict
 from collections.abc import Iterator
 from heapq import heapify, heappop, heappush
+from typing import TYPE_CHECKING
 
 from qviz.kernel.job import Job
-from qviz.kernel.streams import Stream
+from qviz.kernel.kernel import on_grid
+from qviz.nodes.routing import UNIT_UNIFORM
 from qviz.nodes.station.job_list import JobList
+
+if TYPE_CHECKING:
+    from qviz.nodes.station.facility import Facility
+
+WORK_DIGITS = 9  # work left is a difference of times, so equal amounts differ after these
 
 Lane = OrderedDict[Job, None]
 """Jobs in order, any of which can leave at a constant cost."""
 
 
 class FifoQueue:
-    """First in, first out."""
+    """First in, first out. The other lines extend it, and all keep `jobs` in order of joining."""
 
     __slots__ = ("jobs",)
 
-    def __init__(self) -> None:
+    def __init__(self, station: Facility) -> None:
         self.jobs = JobList()
 
-    def push(self, job: Job, rank: float) -> None:
+    def rank(self, job: Job) -> float:
+        """How urgent the line takes a job to be. The lowest is the most urgent."""
+        return job.turn
+
+    def bypass(self, job: Job) -> None:
+        """Is told of an arrival that starts without waiting."""
+
+    def push(self, job: Job) -> None:
         self.jobs.append(job)
 
     def pop(self) -> Job:
@@ -37,7 +51,12 @@ class FifoQueue:
 
 
 class LifoQueue(FifoQueue):
+    """Last in, first out."""
+
     __slots__ = ()
+
+    def rank(self, job: Job) -> float:
+        return -job.turn
 
     def pop(self) -> Job:
         return self.jobs.take_last()
@@ -47,29 +66,31 @@ class LifoQueue(FifoQueue):
 
 
 class RandomQueue(FifoQueue):
-    __slots__ = ("places", "rng", "urn")
+    """Takes any waiting job, each with the same chance."""
 
-    def __init__(self, rng: Stream) -> None:
-        super().__init__()
-        self.rng = rng
-        self.urn: list[Job] = []
-        self.places: dict[Job, int] = {}
+    __slots__ = ("candidates", "positions", "rng")
 
-    def push(self, job: Job, rank: float) -> None:
+    def __init__(self, station: Facility) -> None:
+        super().__init__(station)
+        self.rng = station.stream("order", UNIT_UNIFORM)
+        self.candidates: list[Job] = []
+        self.positions: dict[Job, int] = {}
+
+    def push(self, job: Job) -> None:
         self.jobs.append(job)
-        self.places[job] = len(self.urn)
-        self.urn.append(job)
+        self.positions[job] = len(self.candidates)
+        self.candidates.append(job)
 
     def pop(self) -> Job:
-        job = self.urn[int(self.rng.draw() * len(self.urn))]
+        job = self.candidates[int(self.rng.draw() * len(self.candidates))]
         self.remove(job)
         return job
 
     def remove(self, job: Job) -> None:
         self.jobs.remove(job)
-        place, last = self.places.pop(job), self.urn.pop()
+        at, last = self.positions.pop(job), self.candidates.pop()
         if last is not job:
-            self.urn[place], self.places[last] = last, place
+            self.candidates[at], self.positions[last] = last, at
 
 
 class ClassQueues(FifoQueue):
@@ -77,11 +98,11 @@ class ClassQueues(FifoQueue):
 
     __slots__ = ("lanes",)
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, station: Facility) -> None:
+        super().__init__(station)
         self.lanes: dict[str, Lane] = {}
 
-    def push(self, job: Job, rank: float) -> None:
+    def push(self, job: Job) -> None:
         if job.job_class not in self.lanes:
             self.lanes[job.job_class] = OrderedDict()
         self.jobs.append(job)
@@ -95,19 +116,22 @@ class ClassQueues(FifoQueue):
 
 
 class PriorityQueue(ClassQueues):
-    """The lowest rank first, and among equals the first to join."""
+    """The lowest rank first, and among equals the first to join. It ranks by a job's priority."""
 
     __slots__ = ("entries", "heap")
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, station: Facility) -> None:
+        super().__init__(station)
         self.heap: list[tuple[float, int]] = []  # rank and turn; some of these jobs may have left
         self.entries: dict[int, Job] = {}
 
-    def push(self, job: Job, rank: float) -> None:
-        ClassQueues.push(self, job, rank)
+    def rank(self, job: Job) -> float:
+        return job.priority
+
+    def push(self, job: Job) -> None:
+        ClassQueues.push(self, job)
         self.entries[job.turn] = job
-        heappush(self.heap, (rank, job.turn))
+        heappush(self.heap, (self.rank(job), job.turn))
 
     def pop(self) -> Job:
         while (job := self.entries.get(heappop(self.heap)[1])) is None:
@@ -131,3 +155,26 @@ class PriorityQueue(ClassQueues):
                 heappush(frontier, (heap[child], child))
             if entry[1] in self.entries:
                 yield self.entries[entry[1]]
+
+
+class ShortestJobQueue(PriorityQueue):
+    """The shortest service time first."""
+
+    __slots__ = ()
+
+    def rank(self, job: Job) -> float:
+        return job.service
+
+
+class ShortestRemainingQueue(PriorityQueue):
+    """The least remaining work first."""
+
+    __slots__ = ()
+
+    def rank(self, job: Job) -> float:
+        return remaining_work(job)
+
+
+def remaining_work(job: Job) -> float:
+    """The service that a job not now being served still needs, rounded so that equals tie."""
+    return on_grid(job.service if job.started < 0 else job.remaining, WORK_DIGITS)

@@ -48,6 +48,7 @@ class ProcessorSharing(Facility):
         """Gives the jobs in service their new weights."""
 
     def _advance(self) -> None:
+        """Brings the virtual clock up to now."""
         now, slack = self.kernel.now, self.kernel.slack
         self.virtual += (now - self.last[0] + (slack - self.last[1])) * self.speed
         self.last = (now, slack)
@@ -60,19 +61,20 @@ class ProcessorSharing(Facility):
     def _start(self, job: Job, weight: float) -> None:
         job.started = self.kernel.now
         self._activate(job, weight, job.service)
-        self.report("started", job, server=0, target="shared")
+        self.report("started", job, target="shared")
 
     def _virtual_speed(self) -> float:
-        return min(self.servers / self.present, 1.0)
+        return min(self.servers.count / self.present, 1.0)
 
     def _class_share(self, job_class: str) -> float:
         return self.by_class[job_class].present * self.speed
 
     def _replan(self) -> None:
+        """Moves the next departure, and records the new shares."""
         kernel = self.kernel
         if self.departure is not None:
             kernel.cancel(self.departure)
-        self.busy = int(min(self.present, self.servers))
+        self.busy = int(min(self.present, self.servers.count))
         if self.present:
             self.speed = self._virtual_speed()
             tag, _, job = self.heap[0]
@@ -89,13 +91,13 @@ class ProcessorSharing(Facility):
     def enter(self, job: Job) -> None:
         self._advance()
         self.turns = job.turn = self.turns + 1
-        self.count(job, 1, 0, SERVED_AT_ONCE if self._place(job) else QUEUED)
+        self.count(job, 1, 0, SERVED_AT_ONCE if self._accept(job) else QUEUED)
         self._replan()
 
-    def _place(self, job: Job) -> bool:
-        """Says whether the job is served at once, and at full speed if that is possible."""
+    def _accept(self, job: Job) -> bool:
+        """Starts or queues an arrival, and says whether it counts as served without waiting."""
         self._start(job, 1.0)
-        return self.present < self.servers
+        return self.present < self.servers.count
 
     def _retire(self, job: Job) -> None:
         del self.active[job]
@@ -154,7 +156,7 @@ class GeneralisedSharing(ProcessorSharing):
     def _class_share(self, job_class: str) -> float:
         return self.spec.weight(job_class) * self.speed if job_class in self.lanes else 0.0
 
-    def _place(self, job: Job) -> bool:
+    def _accept(self, job: Job) -> bool:
         if job.job_class in self.lanes:
             self.report("queued", job, present=len(self.lanes[job.job_class]) + 1)
             self.lanes[job.job_class].append(job)

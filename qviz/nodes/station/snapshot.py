@@ -29,13 +29,13 @@ from qviz.nodes.snapshot import (
     waiting_facts,
 )
 from qviz.nodes.station.queues import ClassQueues
+from qviz.nodes.station.tdm import BySlot
 
 if TYPE_CHECKING:
     from qviz.nodes.station.facility import Facility
     from qviz.nodes.station.link import Delay
     from qviz.nodes.station.sharing import ProcessorSharing
     from qviz.nodes.station.station import Station
-    from qviz.nodes.station.tdm import TimeDivision
 
 Lanes = Mapping[str, Collection[Job]]
 
@@ -54,27 +54,22 @@ def facility_snapshot(node: Facility) -> StationSnapshot:
         processing=_delayed(node.processing),
         propagating=_delayed(node.propagation),
         last_sample=sample and (node.kernel.now - sample[0], sample[1]),
-        red_average=node.admission.average if node.admission else 0.0,
+        red_average=node.admission.average,
     )
 
 
 def station_snapshot(node: Station) -> StationSnapshot:
-    snapshot, now = facility_snapshot(node), node.kernel.now
+    snapshot, now, servers = facility_snapshot(node), node.kernel.now, node.servers
     snapshot.waiting = queue_snapshot(node.line.in_order(), len(node.line.jobs))
-    snapshot.waiting_bits, snapshot.working = node.bits, node.working
+    snapshot.waiting_bits, snapshot.working = node.bits, servers.working
     if isinstance(node.line, ClassQueues):
         snapshot.lanes = _lane_snapshots(node.line.lanes)
-    events = dict(enumerate(node.serving[:MOST_SERVERS]))
+    events = dict(enumerate(servers.serving[:MOST_SERVERS]))
     snapshot.serving = {server: served_snapshot(e, now) for server, e in events.items() if e}
-    snapshot.held = {
-        server: job_snapshot(node.held[server][0], 1.0) for server in events if server in node.held
-    }
-    return snapshot
-
-
-def tdm_snapshot(node: TimeDivision) -> StationSnapshot:
-    snapshot = station_snapshot(node)
-    snapshot.frame = FrameSnapshot(node.frame, node.kernel.now % node.frame, node.slots)
+    held = servers.held
+    snapshot.held = {each: job_snapshot(held[each][0], 1.0) for each in events if each in held}
+    if isinstance(rule := node.preemption, BySlot):
+        snapshot.frame = FrameSnapshot(rule.frame, now % rule.frame, rule.slots)
     return snapshot
 
 
@@ -104,19 +99,19 @@ def _delayed(delay: Delay | None) -> list[JobSnapshot]:
 
 
 def presence_fact(node: Facility) -> Fact:
-    room = f" of {node.capacity:,.0f}" if node.capacity < math.inf else ""
+    room = f" of {node.admission.capacity:,.0f}" if node.admission.capacity < math.inf else ""
     return "Present", f"{node.present:,}{room}, {node.busy:,} in service"
 
 
 def station_facts(node: Station) -> Iterator[Fact]:
     now = node.kernel.now
     yield presence_fact(node)
-    for event in islice(filter(None, node.serving), MOST_FACTS):
+    for event in islice(filter(None, node.servers.serving), MOST_FACTS):
         job = event.job
         assert job is not None
         state = f"{duration(event.time - now + job.remaining)} of {duration(job.service)} left"
         yield f"Server {job.server + 1}", job_text(job, state)
-    for server, (job, target) in islice(node.held.items(), MOST_FACTS):
+    for server, (job, target) in islice(node.servers.held.items(), MOST_FACTS):
         yield f"Server {server + 1}", job_text(job, f"held for {node.kernel.nodes[target].name}")
     yield from waiting_facts(node.line.in_order(), now)
 

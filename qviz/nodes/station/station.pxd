@@ -6,37 +6,33 @@ from qviz.kernel.kernel cimport Kernel
 from qviz.kernel.node cimport Node
 from qviz.kernel.streams cimport Stream
 from qviz.nodes.station.facility cimport Facility
-from qviz.nodes.station.queues cimport FifoQueue
 from qviz.nodes.station.patience_timers cimport PatienceTimers
+from qviz.nodes.station.preemption cimport Preemption
+from qviz.nodes.station.queues cimport FifoQueue
 
-cdef int ABANDONMENT, DEPARTURE, OTHER, QUEUED, RENEGED, SERVED_AT_ONCE
-cdef object heappop, heappush
+cdef int ABANDONMENT, OTHER, QUEUED, RENEGED, SERVED_AT_ONCE, SLICE
 
 
 cdef class Station(Facility):
     cdef public FifoQueue line
+    cdef public Preemption preemption
     cdef public long long turns
     cdef public double bits
-    cdef public dict held
     cdef public PatienceTimers timers
-    cdef public list free, serving
     cdef public Stream patience
     cdef public bint may_hold
 
-    cpdef double rank(self, Job job) except? -1
-    cpdef bint has_room(self, Job job) except -1
+    cpdef double buffer_needed(self, Job job) except? -1
     cpdef enter(self, Job job)
-    cpdef join(self, Job job)
+    cdef _join(self, Job job)
+
+    @cython.locals(job=Job)
     cpdef dispatch(self)
-    cpdef call(self, Job job)
 
-    @cython.locals(server=Py_ssize_t)
-    cpdef serve(self, Job job)
+    @cython.locals(first=bint)
+    cdef _serve(self, Job job)
 
-    cpdef Py_ssize_t take_server(self) except -1
-
-    @cython.locals(intact=bint)
+    cpdef preempt(self, Job job)
     cpdef fire(self, Event event)
-
-    cpdef vacate(self, Job job, bint intact)
-    cdef _give_up(self, Job job)
+    cdef _vacate(self, Job job, bint intact)
+    cdef _abandon(self, Job job)

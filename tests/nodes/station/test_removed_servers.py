@@ -87,14 +87,15 @@ def test_every_preemption_gives_a_server_and_none_is_overdue(discipline, seed):
     simulation = qviz.Simulation(desk(routine, urgent, changes, 5, discipline=discipline, **keys))
     world, moves = world_of(simulation), []
     node = world.nodes["q"]
+    servers, rule = node.servers, node.preemption
     with watching(simulation, moves.append):
         while simulation.step():
             if world.kernel.next_time() > simulation.now and node.line.jobs:
-                assert node.busy >= node.servers
+                assert node.busy >= servers.count
                 if discipline != "rr":
-                    best = min(map(node.rank, node.line.jobs))
-                    weaker = sum(node.running_rank(e) > best for e in filter(None, node.serving))
-                    assert node.busy - weaker >= node.servers
+                    best = min(map(rule.rank, node.line.jobs))
+                    weaker = sum(rule.running_rank(e) > best for e in filter(None, servers.serving))
+                    assert node.busy - weaker >= servers.count
     moves = [move for move in moves if move.node == "q"]
     since, worked = {}, dict.fromkeys(range(1, 36), 0)
     for move, following in zip(moves, [*moves[1:], None], strict=True):

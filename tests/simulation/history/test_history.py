@@ -5,7 +5,9 @@ import pytest
 
 import qviz
 from qviz.model.catalog import built_ins
-from qviz.nodes.behaviours import DISCIPLINES
+from qviz.nodes.behaviours import BEHAVIOURS
+from qviz.nodes.station.disciplines import DISCIPLINES, Discipline
+from qviz.nodes.station.queues import FifoQueue
 from qviz.nodes.station.station import Station
 from qviz.simulation.history import checkpoints
 from qviz.simulation.moments import arrive_at_moment, moment_goal, save_moment
@@ -177,8 +179,8 @@ def test_one_can_step_back_from_a_deadlock():
         simulation.step()
 
 
-class Faulty(Station):
-    def rank(self, job):
+class Faulty(FifoQueue):
+    def push(self, job):
         return 1 / 0
 
 
@@ -195,7 +197,7 @@ class Counting(Station):
 
 
 def test_a_python_node_keeps_its_own_attributes_through_a_copy(monkeypatch):
-    monkeypatch.setitem(DISCIPLINES, "fifo", Counting)
+    monkeypatch.setitem(BEHAVIOURS, "station", Counting)
     simulation = qviz.Simulation(qviz.load("M/M/1", {"lambda": 3}))
     simulation.run(events=20_000)
     world = timeline_of(simulation).world
@@ -209,7 +211,7 @@ def test_a_python_node_keeps_its_own_attributes_through_a_copy(monkeypatch):
 
 
 def test_an_exception_in_a_node_stops_at_its_event(monkeypatch):
-    monkeypatch.setitem(DISCIPLINES, "fifo", Faulty)
+    monkeypatch.setitem(DISCIPLINES, "fifo", Discipline(Faulty))
     simulation = by_hand()
     with pytest.raises(
         qviz.RunStopped, match=r"event 2, .* raised ZeroDivisionError.*test_history.py"

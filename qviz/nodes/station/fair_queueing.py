@@ -1,12 +1,37 @@
-"""The virtual clock of generalised processor sharing, which fair queueing emulates."""
+"""Fair queueing, and the virtual clock of the generalised processor sharing that it emulates."""
 
 from __future__ import annotations
 
 from heapq import heappop, heappush, heapreplace
+from typing import TYPE_CHECKING
+
+from qviz.kernel.job import Job
+from qviz.kernel.kernel import on_grid
+from qviz.nodes.station.queues import PriorityQueue
+
+if TYPE_CHECKING:
+    from qviz.nodes.station.facility import Facility
+
+
+class FairQueue(PriorityQueue):
+    """Takes whole jobs in the order in which generalised processor sharing would finish them."""
+
+    def __init__(self, station: Facility) -> None:
+        super().__init__(station)
+        self.station, self.fluid = station, VirtualClock()
+
+    def rank(self, job: Job) -> float:
+        """Adds the job to the fluid, and returns its tag. So it must be asked only once."""
+        now, weight = self.station.kernel.now, self.station.spec.weight(job.job_class)
+        tag = self.fluid.add(now, job.job_class, weight, job.service)
+        return on_grid(tag, 12)  # it sums many of the clock's roundings, and must still tie
+
+    def bypass(self, job: Job) -> None:
+        self.rank(job)
 
 
 class VirtualClock:
-    """Virtual time runs at 1 over the weight of the classes that have work left.
+    """The fluid's virtual time, which runs at 1 over the weight of the classes that have work left.
 
     A job's tag is the virtual time at which the fluid finishes it. Each class has one entry in
     the heap, so a job costs O(log n) however many are waiting.
@@ -20,6 +45,7 @@ class VirtualClock:
         self.heap: list[tuple[float, str, float]] = []  # a tag no later than that, and the weight
 
     def add(self, now: float, job_class: str, weight: float, service: float) -> float:
+        """Adds a job to the fluid, and returns its tag."""
         self._advance(now)
         tag = self.ends.get(job_class, self.virtual) + service / weight
         if job_class not in self.ends:
