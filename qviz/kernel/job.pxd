@@ -8,3 +8,4 @@ cdef class Job:
     cdef public Py_ssize_t position, timer
     cdef public double born, size, work, arrived, started, service, remaining
     cdef public str job_class
+    cdef public object family

@@ -9,6 +9,7 @@ class Job:
     __slots__ = (
         "arrived",
         "born",
+        "family",
         "job_class",
         "number",
         "position",
@@ -29,6 +30,7 @@ class Job:
     job_class: str
     priority: int
     work: float  # the service time that it brings, for nodes that have none of their own
+    family: object  # shared by the copies that a node has made of one job; otherwise None
     # The rest describes the present visit.
     arrived: float
     started: float  # below 0 until it has

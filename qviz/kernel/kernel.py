@@ -133,6 +133,7 @@ class Kernel:
         job.number = self.jobs_made
         job.job_class, job.priority, job.size = job_class, priority, size
         job.born = job.arrived = self.now
+        job.family = None
         job.work = job.service = job.remaining = 0.0
         job.started, job.server, job.timer = -1.0, -1, -1
         job.turn = job.position = 0

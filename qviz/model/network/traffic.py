@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from qviz.model.network.graph import reachable, reversed_links
+from qviz.model.network.graph import components, is_cycle, reachable, reversed_links
 from qviz.model.schema import (
     CellularSpec,
     NodeSpec,
@@ -95,6 +95,10 @@ def runs_dry(nodes: Nodes) -> bool:
         isinstance(s, CellularSpec) and s.users and (s.idle or s.mobility) for s in nodes.values()
     ):
         return False
+    if copying := [name for name, spec in nodes.items() if spec.copies_jobs]:
+        links = links_of(nodes)
+        if any(is_cycle(g, links) and set(g).intersection(copying) for g in components(links)):
+            return False
     return all(can_leave(nodes, traffic) for traffic in origins(nodes))
 
 

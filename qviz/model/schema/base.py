@@ -54,6 +54,8 @@ class NodeSpec(Table):
     receives: ClassVar[bool] = True
     passes_at_once: ClassVar[bool] = False
     """Whether it sends each job on in no time, so that a loop of such nodes would never end."""
+    copies_jobs: ClassVar[bool] = False
+    """Whether more jobs may leave it than came, so that a loop through it may never run dry."""
     metrics: ClassVar[tuple[str, ...]] = ()
     """The names of its results, in the order of a table."""
     measures_classes: ClassVar[bool] = True

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -43,6 +44,8 @@ class Flow:
     """A node whose service time has already depended on these jobs' sizes."""
     biased: str = ""
     """Why their sizes no longer have the distribution that the source gave them."""
+    branches: frozenset[tuple[str, str]] = frozenset()
+    """Each node that copied these jobs, with the target that it sent them to."""
     ages: Mapping[str, float] = field(default_factory=dict)
     """By source, the rate times the mean time since a job was made."""
     age_statuses: Mapping[str, Prediction] = field(default_factory=dict)
@@ -145,14 +148,18 @@ def merged(flows: Sequence[Flow]) -> Flow:
     for flow in flows:
         for source in flow.rates.keys() & flow.age_statuses.keys():
             statuses[source] = worst([statuses.get(source, _EXACT), flow.age_statuses[source]])
+    branches = frozenset().union(*(flow.branches for flow in flows))
+    copied = sorted(name for name, count in Counter(n for n, _ in branches).items() if count > 1)
+    meeting = copied and f"Copies from {copied[0]!r} come together, so arrivals are not Poisson."
     total = math.fsum(flow.rate for flow in flows)
     return Flow(
         rates=summed(lambda flow: flow.rates),
         unknown=first("unknown"),
         rough=first("rough"),
         ending=first("ending"),
-        irregular=first("irregular"),
-        scv=sum(flow.scv * flow.rate / total for flow in flows if flow.rate),
+        irregular=first("irregular") or meeting or "",
+        scv=math.inf if meeting else sum(f.scv * f.rate / total for f in flows if f.rate),
+        branches=branches,
         sized_at=first("sized_at"),
         biased=first("biased"),
         ages=summed(lambda flow: flow.ages),
