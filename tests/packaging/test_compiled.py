@@ -44,7 +44,7 @@ def output_of(*arguments, cwd=ROOT, **environment):
 @compiled_only
 def test_every_declared_module_is_compiled():
     for source in extensions.sources():
-        module = sys.modules[f"qviz.{source.parent.name}.{source.stem}"]
+        module = sys.modules[".".join(source.relative_to(ROOT).with_suffix("").parts)]
         assert module.__file__.endswith(EXTENSION_SUFFIXES[0])
 
 
