@@ -7,6 +7,7 @@ from qviz.model.model import Model
 from qviz.model.schema import NodeSpec, RouterSpec, StationSpec
 from qviz.nodes.base import ModelNode
 from qviz.nodes.cellular.network import Cellular
+from qviz.nodes.fork_join import Fork, Join
 from qviz.nodes.polling import Polling
 from qviz.nodes.python.host import PythonHost
 from qviz.nodes.router import Router
@@ -21,6 +22,8 @@ BEHAVIOURS: dict[str, type[ModelNode]] = {
     "station": Station,
     "trunk": Station,
     "router": Router,
+    "fork": Fork,
+    "join": Join,
     "polling": Polling,
     "cellular": Cellular,
     "sink": Sink,

@@ -7,6 +7,7 @@ from qviz.model.fields import Context, OneOf
 from qviz.model.schema.base import NodeSpec, SenderSpec, SinkSpec
 from qviz.model.schema.box import BoxSpec
 from qviz.model.schema.cellular import CellularSpec
+from qviz.model.schema.fork_join import ForkSpec, JoinSpec
 from qviz.model.schema.polling import PollingSpec
 from qviz.model.schema.python import PythonSpec
 from qviz.model.schema.router import RouterSpec
@@ -41,6 +42,8 @@ NODE_TYPES: dict[str, type[NodeSpec]] = {
         StationSpec,
         TrunkSpec,
         RouterSpec,
+        ForkSpec,
+        JoinSpec,
         PollingSpec,
         CellularSpec,
         SinkSpec,

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from qviz.model.model import Model
 from qviz.model.schema import CellularSpec, FacilitySpec, NodeSpec, PollingSpec, SourceSpec
-from qviz.theory.matching import keys, outflows
+from qviz.theory.matching import fork_join, keys, outflows
 from qviz.theory.matching.cellular import solve_cellular
 from qviz.theory.matching.flows import Flow, source_flow
 from qviz.theory.matching.polling import solve_polling
@@ -103,6 +103,8 @@ NODE_RULES = {
         _polling, ("queues", "service", "switchover", "policy", "limit", "capacity")
     ),
     "cellular": NodeRule(_cellular, _CELLULAR_KEYS, needs_inflow=False),
+    "fork": NodeRule(fork_join.fork),
+    "join": NodeRule(fork_join.join, ("need",)),
     "sink": NodeRule(_sink),
 }
 

@@ -3,6 +3,7 @@
 from qviz.gui.canvas.figures.boxes import BoxFigure
 from qviz.gui.canvas.figures.cellular import CellularFigure
 from qviz.gui.canvas.figures.figure import Figure
+from qviz.gui.canvas.figures.fork_join import ForkFigure, JoinFigure
 from qviz.gui.canvas.figures.polling import PollingFigure
 from qviz.gui.canvas.figures.python import PythonFigure
 from qviz.gui.canvas.figures.small import RouterFigure, SinkFigure, SourceFigure
@@ -14,6 +15,8 @@ FIGURES: dict[str, type[Figure]] = {
     "station": StationFigure,
     "trunk": TrunkFigure,
     "router": RouterFigure,
+    "fork": ForkFigure,
+    "join": JoinFigure,
     "polling": PollingFigure,
     "cellular": CellularFigure,
     "sink": SinkFigure,
