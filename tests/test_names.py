@@ -16,36 +16,7 @@ DEFINED_TWICE = {
     "Node": ["kernel/node.py", "model/python/node.py"],
     "Job": ["kernel/job.py", "model/python/node.py"],
 }
-FOLDERS_NOT_YET_CHECKED = [
-    "gui",
-    "gui/canvas",
-    "gui/canvas/figures",
-    "gui/context",
-    "gui/debugger",
-    "gui/editor",
-    "gui/export",
-    "gui/fitting",
-    "gui/lessons",
-    "gui/plots",
-    "gui/presenting",
-    "gui/randomness",
-    "gui/shell",
-    "gui/sweeps",
-    "kernel",
-    "model",
-    "model/schema",
-    "nodes",
-    "nodes/cellular",
-    "nodes/station",
-    "simulation/results",
-    "theory",
-    "theory/matching",
-]
-
-FOLDERS = sorted(
-    {path.parent.relative_to(ROOT).as_posix() for path in ROOT.rglob("*.py")}
-    - set(FOLDERS_NOT_YET_CHECKED)
-)
+FOLDERS = sorted({path.parent.relative_to(ROOT).as_posix() for path in ROOT.rglob("*.py")})
 
 
 def modules_in(folder):
