@@ -20,7 +20,7 @@ from qviz.simulation.debugging.conditions import vocabulary
 from qviz.simulation.moments import arrive_at_moment, save_moment
 from qviz.simulation.simulation import timeline_of, world_of
 from tests.gui.driving import inspected
-from tests.helpers import SINK, exp, poisson, run_python, station
+from tests.helpers import SINK, exp, poisson, run_python, source, station
 
 EXTRA_KEYS = {"model": {"file": "inner.toml"}, "python": {"class": "code.py:Pass"}}
 ENDS = ("source", "sink")
@@ -45,8 +45,8 @@ def nodes_with(kind, *, looped=False):
 
 @pytest.fixture
 def write(tmp_path):
-    def write(name, nodes):
-        (path := tmp_path / f"{name}.toml").write_text(tomlkit.dumps({"nodes": nodes}))
+    def write(name, nodes, **tables):
+        (path := tmp_path / f"{name}.toml").write_text(tomlkit.dumps({"nodes": nodes, **tables}))
         return path
 
     (tmp_path / "code.py").write_text(CODE)
@@ -96,6 +96,32 @@ def test_a_run_has_results_and_sentences(kind, write):
 @pytest.mark.parametrize("kind", [kind for kind in NODE_TYPES if kind not in ENDS])
 def test_it_runs_on_a_loop(kind, write):
     assert delivered(ran(write("m", nodes_with(kind, looped=True)))) > 20
+
+
+@every_type
+def test_it_takes_two_classes(kind, write):
+    nodes = nodes_with(kind)
+    other = poisson(0.1, nodes["in"]["to"] if "in" in nodes else "after")
+    assert delivered(ran(write("m", {"other": other} | nodes))) > 20
+
+
+@every_type
+def test_a_warm_up_restarts_its_statistics(kind, write):
+    simulation = qviz.Simulation(load(write("m", nodes_with(kind), run={"warmup": 200})))
+    simulation.run(until=200 + 1e-6)
+    measured = simulation.results().to_dict()["nodes"].get("x", {})
+    for metric in ("arrived", "departed", "throughput", "sojourn", "delay"):
+        assert not measured.get(metric, {}).get("value")
+
+
+@pytest.mark.parametrize("kind", [kind for kind in NODE_TYPES if NODE_TYPES[kind].receives])
+def test_a_run_does_not_end_while_it_holds_jobs(kind, write):
+    nodes = nodes_with(kind)
+    nodes["in"] = source(nodes["in"]["to"], jobs=[1, 1.1, 1.2])
+    simulation = ran(write("m", nodes), EVENTS)
+    world = world_of(simulation)
+    assert delivered(simulation) >= 3
+    assert simulation.event_count == EVENTS or not any(world.populations().values())
 
 
 @every_type
