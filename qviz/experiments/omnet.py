@@ -140,7 +140,7 @@ class _Vectors:
         elif move.what in ("served", "lost", "abandoned"):
             self.inside.discard(key)
             change = -1
-            if move.what != "abandoned":
+            if move.what != "abandoned" and not move.target:  # a target is what it merged into
                 self._put(node, "sojourn", time, time - move.arrived)
                 wait = max(0.0, round(time - move.arrived - move.service, 12))
                 self._put(node, "wait", time, wait)

@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import chain, islice
+from itertools import chain, islice, takewhile
 
 from qviz.kernel.event import TRANSFER
 from qviz.kernel.job import Job
@@ -31,7 +31,8 @@ class Family:
 
     original: int  # its number
     size: int
-    outer: object  # the family that the job was already in, if forks are nested
+    fork: int  # the node's index
+    enclosing: tuple[Family, ...] = ()  # the families that the job was already in, outermost first
     joined_at: set[int] = field(default_factory=set)  # the joins that have sent it on
 
 
@@ -43,16 +44,18 @@ class Fork(ModelNode):
 
     def receive(self, job: Job) -> None:
         kernel = self.kernel
-        job.family = Family(job.number, len(self.targets), job.family)
+        earlier = [*job.family.enclosing, job.family] if isinstance(job.family, Family) else []
+        enclosing = takewhile(lambda family: family.fork != self.index, earlier)  # a loop ends them
+        job.family = Family(job.number, len(self.targets), self.index, tuple(enclosing))
         copies = [self._copy(job) for _ in self.targets[1:]]
-        if copies and kernel.observer is not None:
-            numbers = " to ".join(str(n) for n in sorted({copies[0].number, copies[-1].number}))
-            self.report_text(f"Number {job.number} is copied at {{}}, as {numbers}.")
         for each, index in zip([job, *copies], self.targets, strict=True):
             if each is not job:
-                self.report("created", each)
+                self.report("created", each, target=str(job.number))
             self.report("sent", each, target=kernel.nodes[index].name)
             kernel.schedule(0.0, TRANSFER, kernel.nodes[index], each)
+
+    def describe(self, move: Move, at: str, model: Model) -> list[str]:
+        return [f"is made{at} as a copy of {model.noun} {move.target}"]
 
     def facts(self) -> Iterator[Fact]:
         yield "A copy goes to", ", ".join(self.kernel.nodes[index].name for index in self.targets)
@@ -83,7 +86,7 @@ class Join(ModelNode):
     def receive(self, job: Job) -> None:
         now = self.kernel.now
         job.arrived, job.started, job.service = now, -1.0, 0.0
-        family = job.family if isinstance(job.family, Family) else Family(job.number, 1, None)
+        family = job.family if isinstance(job.family, Family) else Family(job.number, 1, self.index)
         self.arrived += 1
         if self.index in family.joined_at:
             self.blocked += 1
@@ -105,10 +108,11 @@ class Join(ModelNode):
         job = next((each for each in come if each.number == family.original), come[0])
         self.departed += 1
         self.meter.change(kernel.now, -len(come), 0, OTHER)
-        self.meter.visits.record(kernel.now, come[0].arrived, 0.0)
+        job.arrived = come[0].arrived  # the job's visit began with its first copy
+        self.meter.visits.record(kernel.now, job.arrived, 0.0)
         for each in come:
             self.report("served", each, target="" if each is job else str(job.number))
-        job.family = family.outer
+        job.family = family.enclosing[-1] if family.enclosing else None
         if (target := self.route.pick(job)) is not None:
             kernel.schedule(0.0, TRANSFER, target, job)
 

@@ -3,9 +3,11 @@
 import random
 
 import pytest
+import tomlkit
 
 import qviz
-from qviz.simulation.simulation import world_of
+from qviz.experiments.omnet import writing_vectors
+from qviz.simulation.simulation import timeline_of, world_of
 from tests.helpers import (
     SINK,
     assert_bears_out_theory,
@@ -79,6 +81,86 @@ def test_forks_nest():
         "out": SINK,
     }
     assert finishes(model(nodes)) == [(7, 1)]
+    assert not model(nodes).cautions()
+    words = " ".join(map(str, iter(qviz.Simulation(model(nodes)).step, None)))
+    assert "Job 2 reaches inner and goes on to b." in words
+
+
+def test_a_job_that_loops_through_a_fork_can_be_rewound():
+    nodes = {"q": station(exp(1), initial=1, to="f"), "f": fork("q", "out"), "out": SINK}
+    simulation = qviz.Simulation(model(nodes))
+    simulation.run(events=6000)
+    timeline_of(simulation).checkpoints.take(world_of(simulation))
+    simulation.back(1)
+    assert simulation.event_count == 5999
+
+
+def test_a_box_that_sends_both_copies_to_one_station_gives_no_formula(tmp_path):
+    (tmp_path / "wire.toml").write_text(
+        tomlkit.dumps({"nodes": {"in": poisson(1, "o"), "o": SINK}})
+    )
+    box = {"type": "model", "file": "wire.toml", "to": "c"}
+    nodes = {"in": poisson(0.3, "f"), "f": fork("x", "c"), "x": box, "c": station(exp(1), to="j")}
+    (path := tmp_path / "m.toml").write_text(
+        tomlkit.dumps({"nodes": nodes | {"j": join(), "out": SINK}})
+    )
+    results = simulate(qviz.load(path), events=60_000)
+    assert results["c"]["in_system"]["theory_kind"] == "none"
+    assert results["out"]["delay"]["theory_kind"] == "none"
+    assert_bears_out_theory(results)
+
+
+def test_copies_stranded_before_a_change_leave_the_number_at_the_join_unknown():
+    nodes = branched({"a": {"j": "p"}, "b": "j"})
+    system = model(nodes, parameters={"p": 0.5}, changes=[{"at": 100, "set": {"p": 1}}])
+    results = simulate(system, events=60_000)
+    assert results["j"]["in_system"]["value"] > 5
+    assert results["j"]["in_system"]["theory_kind"] == "none"
+    assert_bears_out_theory(results)
+
+
+def test_a_vector_has_one_sojourn_for_each_job(tmp_path):
+    simulation = qviz.Simulation(parallel(source(jobs=[0, 10]), [3, 1, 5]))
+    with writing_vectors(simulation, path := tmp_path / "run.vec"):
+        simulation.run()
+    rows = [line.split() for line in path.read_text().splitlines()]
+    number = next(row[1] for row in rows if row[2:4] == ["j", "sojourn"])
+    assert [float(row[2]) for row in rows if row[:1] == [number]] == [4, 4]
+
+
+def branched(routes, **others):
+    """A fork to a station for each of `routes`, and a join `j`. `others` add or replace nodes."""
+    stations = {name: station(exp(1), to=to) for name, to in routes.items()}
+    ends = {"j": join(), "out": SINK}
+    return {"in": poisson(0.2, "f"), "f": fork(*routes), **stations, **ends, **others}
+
+
+PLAIN = {"a": "j", "b": "j"}
+INNER = {"g": fork("c", "d"), "c": station(1, to="k"), "d": station(1, to="k")}
+SMALL = station(exp(1), capacity=1, to="j")
+
+
+@pytest.mark.parametrize(
+    ("nodes", "strands"),
+    [
+        (branched({"a": "g", "b": "j"}, **INNER, k=join({"j": 0.5})), True),
+        (branched({"a": "g", "b": "k"}, **INNER, k=join(), j=SINK), True),
+        (branched({"a": {"f": 0.3, "j": 0.7}, "b": "j"}), True),
+        (branched({key: {"j": 0.5, "k": 0.5} for key in "ab"}, k=join()), True),
+        (branched({"a": "k", "b": "k", "c": "j"}, k=join("j", need=2)), True),
+        (branched({"a": "g", "b": "j"}, **INNER, k=join("j")), False),
+        (branched({"a": "h", "b": "j"}, h=SMALL | {"when_full": "hold"}), False),
+        (branched(PLAIN | {"c": "out"}, j=join(need=2)), False),
+        (branched(PLAIN | {"c": "j"}, c=SMALL, j=join(need=2)), False),
+        (branched(PLAIN, a=SMALL | {"overflow": "b"}), False),
+    ],
+)
+def test_a_warning_is_given_just_where_copies_are_left_waiting(nodes, strands):
+    nodes = nodes | {"in": poisson(0.2, "f", limit=200)}
+    simulation = qviz.Simulation(model(nodes))
+    simulation.run()
+    assert any(world_of(simulation).populations().values()) == strands
+    assert any("for ever" in text for text in model(nodes).cautions()) == strands
 
 
 def test_a_smaller_need_acts_at_once():
@@ -89,7 +171,11 @@ def test_a_smaller_need_acts_at_once():
 def test_the_sentences():
     simulation = qviz.Simulation(parallel(source(jobs=[0]), [1, 3]))
     words = " ".join(map(str, iter(simulation.step, None)))
-    for part in ("Number 1 is copied at f, as 2.", "waits for 1 more copy", "merges into job 1"):
+    for part in (
+        "Job 2 is made at f as a copy of job 1",
+        "waits for 1 more copy",
+        "merges into job 1",
+    ):
         assert part in words
 
 

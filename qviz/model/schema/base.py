@@ -58,7 +58,8 @@ class NodeSpec(Table):
     """Whether more jobs may leave it than came, so that a loop through it may never run dry."""
     metrics: ClassVar[tuple[str, ...]] = ()
     """The names of its results, in the order of a table."""
-    measures_classes: ClassVar[bool] = True
+    measures_classes: ClassVar[bool] = False
+    """Whether its behaviour also measures each class of job apart."""
     events: ClassVar[tuple[str, ...]] = ("arrival",)
     """The kinds of event that a breakpoint may name."""
     moves: ClassVar[Mapping[str, str]] = {}
@@ -108,8 +109,8 @@ class NodeSpec(Table):
             routing = lookup(place)
             if len(routing) != 1 or leaving_share(routing):
                 raise ModelError(
-                    f"a router or an overflow sends to one node, but the way through {place!r} "
-                    "splits into shares. Split the jobs with a router instead"
+                    "a router, a fork or an overflow sends to one node at a time, but the way "
+                    f"through {place!r} splits into shares. Split the jobs with a router instead"
                 )
             return routing[0][0]
 
@@ -150,7 +151,7 @@ class NodeSpec(Table):
 
     @property
     def may_lose_jobs(self) -> bool:
-        """Whether some jobs that come here may never be sent on by its `to`."""
+        """Whether some jobs that come here may never be sent on to another node."""
         return self.lets_jobs_leave
 
     @property
@@ -184,3 +185,4 @@ class SinkSpec(NodeSpec):
     type = "sink"
     purpose = "Takes jobs, and measures their delay"
     metrics = ("delay", "throughput", "delay_p95", "max_delay", "arrived")
+    measures_classes = True

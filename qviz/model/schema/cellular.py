@@ -38,7 +38,6 @@ class CellularSpec(SenderSpec):
         *("in_system", "crossing_rate", "speed", "mobiles", "arrived", "blocked", "handoffs"),
         "dropped",
     )
-    measures_classes = False
     events = ("arrival", "departure", "call", "move", "crossing", "waypoint")
     moves: ClassVar = {
         "block": "blocked",

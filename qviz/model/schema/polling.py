@@ -22,6 +22,7 @@ class PollingSpec(SenderSpec):
     """One server that goes round a ring of queues."""
 
     type = "polling"
+    measures_classes = True
     purpose = "One server that visits several queues"
     starter: ClassVar = {"queues": 3, "service": "exponential(mean = 0.5 s)", "switchover": "0.1 s"}
     metrics = QUEUE_METRICS

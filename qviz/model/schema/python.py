@@ -69,6 +69,7 @@ class PythonSpec(SenderSpec):
     """A node whose behaviour is a user's own class."""
 
     type = "python"
+    measures_classes = True
     purpose = "A node written in Python"
     symbol = "py"
     metrics = (

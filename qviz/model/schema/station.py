@@ -75,6 +75,7 @@ class FacilitySpec(SenderSpec):
     """A node that holds jobs and may refuse them."""
 
     metrics = QUEUE_METRICS
+    measures_classes = True
     events: ClassVar[tuple[str, ...]] = ("arrival", "departure")
     moves: ClassVar = {"block": "blocked", "start": "started"}
 
@@ -92,7 +93,9 @@ class FacilitySpec(SenderSpec):
 
     @property
     def may_lose_jobs(self) -> bool:
-        return self.lets_jobs_leave or self.as_station().refuses or self.as_station().impatient
+        station = self.as_station()
+        drops = station.refuses and not (station.holds or self.overflow)
+        return self.lets_jobs_leave or drops or station.impatient
 
     @property
     def why_it_cannot_hold(self) -> str:

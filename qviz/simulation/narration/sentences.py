@@ -81,17 +81,18 @@ def _clauses(moves: list[Move], world: World) -> list[str]:
     model, clauses = world.model, list[str]()
     here = ""  # the node last mentioned
     for move, following in zip(moves, [*moves[1:], None], strict=True):
+        spec, label = model.spec(move.node), model.label(move.node)
         if move.what == "created":
-            if following is None or following.what != "sent":
-                clauses += world.nodes[move.node].describe(move, "", model)
+            if following is None or following.what != "sent" or spec.copies_jobs:
+                clauses += world.nodes[move.node].describe(move, f" at {label}", model)
         elif move.what == "sent":
             if not clauses and moves[0].what != "created":
-                clauses.append(f"reaches the far end of {model.label(move.node)}")
+                clauses.append(f"reaches {'' if spec.passes_at_once else 'the far end of '}{label}")
             if following is None or following.what != "absorbed":
                 here = following.node if following else move.target
                 clauses.append(f"{'goes on to' if clauses else 'arrives at'} {model.label(here)}")
         else:
-            at = "" if move.node == here else f" at {model.label(move.node)}"
+            at = "" if move.node == here else f" at {label}"
             clauses += world.nodes[move.node].describe(move, at, model)
             here = move.node
     return _shortened(clauses)

@@ -44,8 +44,8 @@ class Flow:
     """A node whose service time has already depended on these jobs' sizes."""
     biased: str = ""
     """Why their sizes no longer have the distribution that the source gave them."""
-    branches: frozenset[tuple[str, str]] = frozenset()
-    """Each node that copied these jobs, with the target that it sent them to."""
+    branches: frozenset[tuple[str, int]] = frozenset()
+    """Each node that copied these jobs, with the number of the branch that they took."""
     ages: Mapping[str, float] = field(default_factory=dict)
     """By source, the rate times the mean time since a job was made."""
     age_statuses: Mapping[str, Prediction] = field(default_factory=dict)

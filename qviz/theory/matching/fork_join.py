@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from qviz.model.schema.fork_join import ForkSpec, JoinSpec
+from qviz.model.schema.fork_join import CopyPaths, ForkSpec, JoinSpec
 from qviz.theory.matching.flows import Flow
 from qviz.theory.matching.keys import ANY_NODE, keys_set
 from qviz.theory.matching.walk import Walk
@@ -20,8 +20,8 @@ _TWO_QUEUES = "fork-join of two M/M/1 queues (Flatto and Hahn)"
 
 def fork(walk: Walk, name: str, spec: ForkSpec, inflow: Flow) -> None:
     """Sends the whole flow down each branch, marked so that branches are known if they meet."""
-    for target in spec.to:
-        walk.inflows[target].append(replace(inflow, branches=inflow.branches | {(name, target)}))
+    for branch, target in enumerate(spec.to):
+        walk.inflows[target].append(replace(inflow, branches=inflow.branches | {(name, branch)}))
 
 
 def join(walk: Walk, name: str, spec: JoinSpec, inflow: Flow) -> None:
@@ -33,9 +33,8 @@ def join(walk: Walk, name: str, spec: JoinSpec, inflow: Flow) -> None:
         walk.send(name, inflow)
         return
     if (fork_name := _fork_of(walk, name, inflow)) is None:
-        walk.give_up(
-            name, f"No formula covers {name!r} unless it gets just all of a fork's copies."
-        )
+        rule = "every copy from one fork, as fast as they are made, and no other jobs"
+        walk.give_up(name, f"A formula covers {name!r} only if it is sure to get {rule}.")
         return
     whole = walk.arriving(fork_name)
     predictions = exactly("flow balance", {"throughput": whole.rate})
@@ -46,8 +45,11 @@ def join(walk: Walk, name: str, spec: JoinSpec, inflow: Flow) -> None:
     if (times := _first_and_last(walk, fork_name, name)) is not None:
         stay = times[0] if spec.need == 1 else times[1]
         wait = stay - times[0]
-        predictions |= exactly(_TWO_QUEUES, {"sojourn": wait, "in_system": whole.rate * wait})
-        status = predictions["sojourn"]
+        at_join = exactly(_TWO_QUEUES, {"sojourn": wait, "in_system": whole.rate * wait})
+        status = at_join["sojourn"]
+        if walk.model.restructured:
+            at_join["in_system"] = unknown("Copies from before a change may wait here for ever.")
+        predictions = at_join | predictions
     walk.record(name, NodeTheory(no_formula, predictions).doubted(inflow.rough))
     leaving = whole.aged(dict.fromkeys(whole.rates, stay)).with_age_statuses(
         dict.fromkeys(whole.rates, status)
@@ -62,9 +64,9 @@ def _fork_of(walk: Walk, name: str, inflow: Flow) -> str | None:
     for fork_name in sorted({fork_name for fork_name, _ in inflow.branches}):
         spec, whole = nodes[fork_name], walk.arriving(fork_name)
         assert isinstance(spec, ForkSpec)
-        if inflow.branches != whole.branches | {(fork_name, target) for target in spec.to}:
+        if inflow.branches != whole.branches | {(fork_name, n) for n in range(len(spec.to))}:
             continue
-        safe = not any(nodes[n].may_lose_jobs for n in spec.branches(nodes, name) if n != name)
+        safe = CopyPaths(nodes).certain(fork_name, name) == len(spec.to)
         complete = inflow.rates.keys() == whole.rates.keys() and all(
             math.isclose(inflow.rates[origin], len(spec.to) * rate, rel_tol=1e-9)
             for origin, rate in whole.rates.items()
