@@ -19,7 +19,7 @@ from qviz.model.distributions.definitions import Distribution
 from qviz.model.distributions.families import LARGEST, read_distribution
 from qviz.model.errors import ModelError, NotWhole, quoted, suggest
 from qviz.model.values.expressions import Scope, as_tree, evaluate
-from qviz.model.values.units import NUMBER, TIME, Dimension
+from qviz.model.values.units import NUMBER, TIME, Dimension, Quantity
 
 T = TypeVar("T")
 
@@ -33,7 +33,11 @@ class Context:
     files: tuple[tuple[str, Path], ...] = ()  # copies that stand in for the files so named
     classes: tuple[tuple[str, type], ...] = ()  # likewise, classes that were given as objects
 
+    def evaluate(self, value: object) -> Quantity:
+        return evaluate(as_tree(value), self.scope)
 
+
+@dataclass(frozen=True)
 class Reader(ABC):
     """Turns a value from a file into a field's value. It is used in `Annotated`."""
 
@@ -49,7 +53,7 @@ class Reader(ABC):
 
 
 def under(key: str | int, read: Callable[..., T], *arguments: object) -> T:
-    """Calls `read`, placing any error of its one level down, at `key`."""
+    """Calls `read`, and puts `key` in front of the key of any `ModelError` that it raises."""
     try:
         return read(*arguments)
     except ModelError as error:
@@ -66,7 +70,7 @@ class Amount(Reader):
     positive: bool = False
 
     def read(self, value: object, context: Context) -> float:
-        number = evaluate(as_tree(value), context.scope).expect(self.dimension)
+        number = context.evaluate(value).expect(self.dimension)
         if number < 0 or (self.positive and number < 1 / LARGEST):
             rule = "above 0" if self.positive else "0 or more"
             raise ModelError(f"must be {rule}, not {number:g}")
@@ -75,12 +79,11 @@ class Amount(Reader):
         return number + 0.0  # never −0
 
 
-@dataclass(frozen=True)
 class Probability(Reader):
     """A number from 0 to 1."""
 
     def read(self, value: object, context: Context) -> float:
-        number = evaluate(as_tree(value), context.scope).expect(NUMBER)
+        number = context.evaluate(value).expect(NUMBER)
         if not 0 <= number <= 1:
             raise ModelError(f"a probability must be from 0 to 1, not {number:g}")
         return number
@@ -95,7 +98,7 @@ class Count(Reader):
     unbounded: bool = False
 
     def read(self, value: object, context: Context) -> float:
-        number = evaluate(as_tree(value), context.scope).expect(NUMBER)
+        number = context.evaluate(value).expect(NUMBER)
         if self.unbounded and number == math.inf:
             return number
         if not math.isfinite(number) or abs(number - round(number)) > 1e-9:
@@ -119,7 +122,6 @@ class Random(Reader):
         return read_distribution(value, self.dimension, context.scope)
 
 
-@dataclass(frozen=True)
 class Text(Reader):
     """A string."""
 
@@ -129,7 +131,6 @@ class Text(Reader):
         return value
 
 
-@dataclass(frozen=True)
 class Target(Text):
     """The name of a node that jobs are sent to."""
 
@@ -147,14 +148,13 @@ class OneOf(Reader):
         return word
 
 
-@dataclass(frozen=True)
 class Position(Reader):
     """A point, [x, y]."""
 
     def read(self, value: object, context: Context) -> tuple[float, float]:
         if not isinstance(value, list | tuple) or len(value) != 2:
             raise ModelError(f"expected [x, y], not {quoted(value)}")
-        x, y = (evaluate(as_tree(part), context.scope).expect(NUMBER) for part in value)
+        x, y = (context.evaluate(part).expect(NUMBER) for part in value)
         if max(abs(x), abs(y)) > 1e6:
             raise ModelError("x and y must each be within a million of 0")
         return x, y
@@ -166,7 +166,6 @@ Routing = tuple[tuple[str, float], ...]
 ROUNDING = 1e-9
 
 
-@dataclass(frozen=True)
 class Routes(Reader):
     """One node's name, or a table of names with their shares."""
 
@@ -221,6 +220,15 @@ class Listed(Reader):
 
 
 @dataclass(frozen=True)
+class ReadBy(Reader):
+    """A value of a kind that only one key has, and the function that reads it."""
+
+    function: Callable[[object, Context], Any]
+
+    def read(self, value: object, context: Context) -> Any:
+        return self.function(value, context)
+
+
 class Given(Reader):
     """A value that is checked elsewhere."""
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from qviz.model.errors import ModelError
-from qviz.model.fields import Context, OneOf
+from qviz.model.fields import Context, OneOf, under
 from qviz.model.schema.base import NodeSpec, SenderSpec, SinkSpec
 from qviz.model.schema.box import BoxSpec
 from qviz.model.schema.cellular import CellularSpec
@@ -57,8 +57,5 @@ def read_node(value: object, context: Context) -> NodeSpec:
     table = dict(as_table(value))
     if "type" not in table:
         raise ModelError(f"'type' is missing. Choose from: {', '.join(NODE_TYPES)}.")
-    try:
-        kind = OneOf(tuple(NODE_TYPES)).read(table.pop("type"), context)
-    except ModelError as error:
-        raise ModelError(error.cause, ("type",)) from None
+    kind = under("type", OneOf(tuple(NODE_TYPES)).read, table.pop("type"), context)
     return read_table(NODE_TYPES[kind], table, context)

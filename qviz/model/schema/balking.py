@@ -1,11 +1,11 @@
-"""The chance that an arrival declines to join, as an expression in the number present."""
+"""A station's `balk` key."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 
 from qviz.model.errors import ModelError
-from qviz.model.fields import Context, Probability, Reader
+from qviz.model.fields import Context, Probability
 from qviz.model.values.expressions import as_tree, evaluate
 from qviz.model.values.syntax import Tree, names_in
 from qviz.model.values.units import NUMBER, Quantity
@@ -31,17 +31,14 @@ class Balking:
             raise ModelError(f"{error.cause} (at n = {present})") from None
 
 
-@dataclass(frozen=True)
-class BalkingReader(Reader):
+def read_balking(value: object, context: Context) -> Balking:
     """Reads a `Balking`, and tries it for small numbers present."""
-
-    def read(self, value: object, context: Context) -> Balking:
-        tree = as_tree(value)
-        if "n" not in names_in(tree):
-            Probability().read(value, context)
-        elif "n" in context.scope:
-            raise ModelError("here n is the number present, so give the parameter n another name")
-        balking = Balking(tree, tuple(context.scope.items()))
-        for present in range(20):
-            balking.chance(present)
-        return balking
+    tree = as_tree(value)
+    if "n" not in names_in(tree):
+        Probability().read(value, context)
+    elif "n" in context.scope:
+        raise ModelError("here n is the number present, so give the parameter n another name")
+    balking = Balking(tree, tuple(context.scope.items()))
+    for present in range(20):
+        balking.chance(present)
+    return balking

@@ -46,6 +46,7 @@ class CellularSpec(SenderSpec):
         "drop": "dropped",
     }
     fixed = ("rows", "columns", "radius", "users")
+    why_it_cannot_hold: ClassVar = "a call that has ended has no channel"
 
     layout: Annotated[str, OneOf(("hex", "square"))] = Field("hex", description="The cells' shape")
     rows: Annotated[int | None, Count(1, MAX_CELLS)] = Field(None, description="Rows of cells")
@@ -131,7 +132,3 @@ class CellularSpec(SenderSpec):
     @property
     def may_lose_jobs(self) -> bool:
         return self.lets_jobs_leave or self.channels < math.inf
-
-    @property
-    def why_it_cannot_hold(self) -> str:
-        return "a call that has ended has no channel"

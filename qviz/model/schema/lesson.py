@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Annotated
 
 from pydantic import Field
 
 from qviz.model.errors import ModelError, quoted
-from qviz.model.fields import Context, OneOf, Reader, Text, under
+from qviz.model.fields import Context, OneOf, ReadBy, Text, under
 from qviz.model.tables import Table, as_table, read_table
 from qviz.model.values.parameters import declared_name
 
@@ -17,32 +16,28 @@ VIEWS = ("states", "little", "delays", "gaps", "warm-up", "table")
 _MOST_TRIES = 12
 
 
-@dataclass(frozen=True)
-class _Settings(Reader):
-    def read(self, value: object, context: Context) -> Mapping[str, object]:
-        for name in (table := as_table(value)):
-            under(name, declared_name, name, context.scope)
-        return table
+def _read_settings(value: object, context: Context) -> Mapping[str, object]:
+    for name in (table := as_table(value)):
+        under(name, declared_name, name, context.scope)
+    return table
 
 
 class TrySpec(Table):
     """One thing for a student to try: some settings, and what to notice."""
 
     label: Annotated[str, Text()] = Field(description="The words on the button")
-    settings: Annotated[Mapping[str, object], _Settings()] = Field(
+    settings: Annotated[Mapping[str, object], ReadBy(_read_settings)] = Field(
         alias="set", description="The parameters that differ from the file's"
     )
     says: Annotated[str, Text()] = Field("", description="What to notice")
 
 
-@dataclass(frozen=True)
-class _Tries(Reader):
-    def read(self, value: object, context: Context) -> tuple[TrySpec, ...]:
-        if not isinstance(value, list | tuple):
-            raise ModelError(f"write each as a [[lesson.try]] table, not {quoted(value)}")
-        if len(value) > _MOST_TRIES:
-            raise ModelError(f"a lesson has at most {_MOST_TRIES} things to try, not {len(value)}")
-        return tuple(under(at, read_table, TrySpec, each, context) for at, each in enumerate(value))
+def _read_tries(value: object, context: Context) -> tuple[TrySpec, ...]:
+    if not isinstance(value, list | tuple):
+        raise ModelError(f"write each as a [[lesson.try]] table, not {quoted(value)}")
+    if len(value) > _MOST_TRIES:
+        raise ModelError(f"a lesson has at most {_MOST_TRIES} things to try, not {len(value)}")
+    return tuple(under(at, read_table, TrySpec, each, context) for at, each in enumerate(value))
 
 
 class LessonSpec(Table):
@@ -52,4 +47,4 @@ class LessonSpec(Table):
     formula: Annotated[str, Text()] = Field("", description="LaTeX, with <<values>> to put in")
     view: Annotated[str, OneOf(VIEWS)] = Field("", description="The teaching view to open")
     node: Annotated[str, Text()] = Field("", description="The node to select")
-    tries: Annotated[tuple[TrySpec, ...], _Tries()] = Field((), alias="try")
+    tries: Annotated[tuple[TrySpec, ...], ReadBy(_read_tries)] = Field((), alias="try")

@@ -2,39 +2,33 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from qviz.model.distributions.definitions import Distribution
 from qviz.model.errors import ModelError, quoted
-from qviz.model.fields import Amount, Context, Given, OneOf, Random, Reader, Text, under
+from qviz.model.fields import Amount, Context, Given, OneOf, Random, ReadBy, Reader, Text, under
 from qviz.model.movement.paths import Paths
 from qviz.model.movement.reading import read_movement
 from qviz.model.schema.base import RandomTime
 from qviz.model.tables import Table, as_table, read_table
 from qviz.model.traces.trace_file import find_file
-from qviz.model.values.expressions import as_tree, evaluate
 from qviz.model.values.units import ANGLE, SPEED, TIME
 
 
-@dataclass(frozen=True)
-class _Heading(Reader):
-    def read(self, value: object, context: Context) -> float:
-        angle = evaluate(as_tree(value), context.scope).expect(ANGLE)
-        if not abs(angle) < 1e6:
-            raise ModelError(f"{angle:g} is not a heading")
-        return angle
+def _read_heading(value: object, context: Context) -> float:
+    angle = context.evaluate(value).expect(ANGLE)
+    if not abs(angle) < 1e6:
+        raise ModelError(f"{angle:g} is not a heading")
+    return angle
 
 
-@dataclass(frozen=True)
-class _Memory(Reader):
-    def read(self, value: object, context: Context) -> float:
-        alpha = evaluate(as_tree(value), context.scope).value
-        if not 0 <= alpha <= 1:
-            raise ModelError(f"must be from 0 (no memory) to 1 (straight lines), not {alpha:g}")
-        return alpha
+def _read_memory(value: object, context: Context) -> float:
+    alpha = context.evaluate(value).value
+    if not 0 <= alpha <= 1:
+        raise ModelError(f"must be from 0 (no memory) to 1 (straight lines), not {alpha:g}")
+    return alpha
 
 
 class MobilitySpec(Table):
@@ -52,10 +46,12 @@ class MobilitySpec(Table):
 class GaussMarkovSpec(MobilitySpec):
     """Movement whose speed and heading each remember their last values."""
 
-    alpha: Annotated[float, _Memory()] = Field(0.75, description="How much each update remembers")
+    alpha: Annotated[float, ReadBy(_read_memory)] = Field(
+        0.75, description="How much each update remembers"
+    )
     speed: Annotated[float, Amount(SPEED)] = Field(description="The mean speed")
     speed_sd: Annotated[float, Amount(SPEED)] = Field(0.0, description="Its standard deviation")
-    direction: Annotated[float | None, _Heading()] = Field(
+    direction: Annotated[float | None, ReadBy(_read_heading)] = Field(
         None, description="The mean heading, anticlockwise from east; each mobile's own if absent"
     )
     direction_sd: Annotated[float, Amount(ANGLE)] = Field(0.0, description="Its standard deviation")
@@ -105,15 +101,13 @@ MOBILITY_MODELS: dict[str, type[MobilitySpec]] = {
 }
 
 
-@dataclass(frozen=True)
 class MobilityReader(Reader):
     """Reads a `mobility` table as the spec that its `model` key names."""
 
     def read(self, value: object, context: Context) -> MobilitySpec:
         table = dict(as_table(value))
-        kind = under(
-            "model", OneOf(tuple(MOBILITY_MODELS)).read, table.pop("model", "gauss-markov"), context
-        )
+        named = table.pop("model", "gauss-markov")
+        kind = under("model", OneOf(tuple(MOBILITY_MODELS)).read, named, context)
         if kind == "trace" and "file" in table:
             geo = table.get("geo")
             if not isinstance(geo, bool | None):

@@ -29,6 +29,7 @@ class PollingSpec(SenderSpec):
     events = ("arrival", "departure", "poll")
     moves: ClassVar = {"block": "blocked", "start": "started"}
     fixed = ("queues",)
+    why_it_cannot_hold: ClassVar = "its server must move on"
 
     queues: Annotated[int, Count(1, MAX_QUEUES)] = Field(description="How many queues are polled")
     service: ForEachQueue = Field((), description="The service time, or one for each queue")
@@ -61,10 +62,6 @@ class PollingSpec(SenderSpec):
     @property
     def may_lose_jobs(self) -> bool:
         return self.lets_jobs_leave or self.capacity < math.inf
-
-    @property
-    def why_it_cannot_hold(self) -> str:
-        return "its server must move on"
 
     @property
     def switchovers(self) -> tuple[Distribution, ...]:

@@ -13,7 +13,7 @@ from pydantic import Field
 from qviz.model.distributions.definitions import Distribution
 from qviz.model.distributions.families import read_distribution
 from qviz.model.errors import ModelError, quoted
-from qviz.model.fields import Context, Reader, Text, under
+from qviz.model.fields import Context, ReadBy, Text, under
 from qviz.model.python.node import Node
 from qviz.model.schema.base import SenderSpec
 from qviz.model.tables import as_table
@@ -33,26 +33,20 @@ class Code:
     loaded: type[Node] | None = None  # None until there is consent
 
 
-@dataclass(frozen=True)
-class ClassName(Reader):
+def _read_class(value: object, context: Context) -> Code:
     """Reads "file.py:Name"."""
-
-    def read(self, value: object, context: Context) -> Code:
-        text = Text().read(value, context)
-        file, _, name = text.strip().rpartition(":")
-        if text in dict(context.classes):
-            return Code(file, name, None)
-        if not file or not name.isidentifier():
-            raise ModelError(f'expected a file and a class, "file.py:Name", not {quoted(value)}')
-        return Code(file, name, find_file(file, context))
+    text = Text().read(value, context)
+    file, _, name = text.strip().rpartition(":")
+    if text in dict(context.classes):
+        return Code(file, name, None)
+    if not file or not name.isidentifier():
+        raise ModelError(f'expected a file and a class, "file.py:Name", not {quoted(value)}')
+    return Code(file, name, find_file(file, context))
 
 
-@dataclass(frozen=True)
-class NodeSettings(Reader):
-    """Numbers and distributions, in any unit."""
-
-    def read(self, value: object, context: Context) -> Mapping[str, float | Distribution]:
-        return {key: under(key, _setting, item, context) for key, item in as_table(value).items()}
+def _read_settings(value: object, context: Context) -> Mapping[str, float | Distribution]:
+    """Reads numbers and distributions, in any unit."""
+    return {key: under(key, _setting, item, context) for key, item in as_table(value).items()}
 
 
 def _setting(value: object, context: Context) -> float | Distribution:
@@ -79,11 +73,13 @@ class PythonSpec(SenderSpec):
     )
     events = ("arrival", "departure", "timer")
     moves: ClassVar = {"departure": "served", "block": "blocked"}
+    may_lose_jobs: ClassVar = True
+    why_it_cannot_hold: ClassVar = "a Python node has no server to keep"
 
-    code: Annotated[Code, ClassName()] = Field(
+    code: Annotated[Code, ReadBy(_read_class)] = Field(
         alias="class", description='A subclass of qviz.Node, as "file.py:Name"'
     )
-    settings: Annotated[Mapping[str, float | Distribution], NodeSettings()] = Field(
+    settings: Annotated[Mapping[str, float | Distribution], ReadBy(_read_settings)] = Field(
         {}, alias="set", description="Numbers and distributions for the class, by name"
     )
 
@@ -93,11 +89,3 @@ class PythonSpec(SenderSpec):
 
     def metric_names(self, *, by_class: bool = False) -> list[str]:
         return [*self.metrics[:2], *([] if by_class else self.own_metrics), *self.metrics[2:]]
-
-    @property
-    def may_lose_jobs(self) -> bool:
-        return True
-
-    @property
-    def why_it_cannot_hold(self) -> str:
-        return "a Python node has no server to keep"

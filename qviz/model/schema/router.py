@@ -18,6 +18,7 @@ class RouterSpec(NodeSpec):
     type = "router"
     purpose = "Chooses where each job goes"
     passes_at_once = True
+    lets_jobs_leave: ClassVar = False
     moves: ClassVar = {"arrival": "sent"}
 
     to: Annotated[tuple[str, ...], Listed(Target())] = Field(
@@ -41,7 +42,3 @@ class RouterSpec(NodeSpec):
     def targets(self, job_class: str) -> list[str]:
         named = (self.by_class or {}).get(job_class)
         return list(self.to) if named is None else [named]
-
-    @property
-    def lets_jobs_leave(self) -> bool:
-        return False

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from qviz.model.distributions.lehmer import Lehmer
 from qviz.model.errors import ModelError, NotWhole, quoted
-from qviz.model.fields import Amount, Context, Count, Given, Listed, Reader, Text
+from qviz.model.fields import Amount, Context, Count, Given, Listed, ReadBy, Text
 from qviz.model.tables import Table
 from qviz.model.values.expressions import as_tree, evaluate
 from qviz.model.values.syntax import FunctionCall, Name
@@ -19,57 +18,49 @@ from qviz.model.values.units import NUMBER, TIME
 MAX_SEED = 2**63 - 1
 
 
-@dataclass(frozen=True)
-class _Warmup(Reader):
-    def read(self, value: object, context: Context) -> float | None:
-        automatic = isinstance(value, str) and value.strip().lower() == "auto"
-        return None if automatic else Amount(TIME).read(value, context)
+def _read_warmup(value: object, context: Context) -> float | None:
+    automatic = isinstance(value, str) and value.strip().lower() == "auto"
+    return None if automatic else Amount(TIME).read(value, context)
 
 
-@dataclass(frozen=True)
-class _Precision(Reader):
-    def read(self, value: object, context: Context) -> float:
-        if isinstance(value, str) and value.rstrip().endswith("%"):
-            share = Amount().read(value.rstrip()[:-1].lstrip("± "), context) / 100
-        else:
-            share = Amount().read(value, context)
-        if not 1e-4 <= share < 1:
-            raise ModelError(
-                f"must be a share from 0.0001 up to 1, such as 0.01 or 1 %, not {share:g}"
-            )
-        return share
+def _read_precision(value: object, context: Context) -> float:
+    if isinstance(value, str) and value.rstrip().endswith("%"):
+        share = Amount().read(value.rstrip()[:-1].lstrip("± "), context) / 100
+    else:
+        share = Amount().read(value, context)
+    if not 1e-4 <= share < 1:
+        raise ModelError(f"must be a share from 0.0001 up to 1, such as 0.01 or 1 %, not {share:g}")
+    return share
 
 
-@dataclass(frozen=True)
-class _Generator(Reader):
-    def read(self, value: object, context: Context) -> Lehmer:
-        usage = 'write "lehmer", or "lehmer(multiplier = …, modulus = …, start = …)"'
-        tree = as_tree(Text().read(value, context))
-        if isinstance(tree, Name) and tree.text.lower() == "lehmer":
-            return Lehmer()
-        if not isinstance(tree, FunctionCall) or tree.function.lower() != "lehmer":
-            raise ModelError(f"{quoted(value)} is not known: {usage}, or leave this key out")
-        if tree.positional:
-            raise ModelError(f"each number needs its keyword: {usage}")
-        given: dict[str, int] = {}
-        for name, argument in tree.named:
-            if name not in ("multiplier", "modulus", "start"):
-                raise ModelError(f"lehmer() has no argument {name!r}: {usage}")
-            if name in given:
-                raise ModelError(f"the {name} is given twice")
-            number = evaluate(argument, context.scope).expect(NUMBER)
-            if not number.is_integer():
-                raise NotWhole(f"the {name} must be a whole number, not {number:g}")
-            given[name] = int(number)
-        if "modulus" in given and "multiplier" not in given:
-            raise ModelError(f"a modulus needs a multiplier to go with it: {usage}")
-        lehmer = Lehmer(**given)
-        if lehmer.dies:
-            raise ModelError(
-                f"this generator falls to 0 at step {lehmer.lead_in} and stays there. Choose a "
-                "multiplier that shares no factor with the modulus"
-            )
-        return lehmer
+def _read_generator(value: object, context: Context) -> Lehmer:
+    usage = 'write "lehmer", or "lehmer(multiplier = …, modulus = …, start = …)"'
+    tree = as_tree(Text().read(value, context))
+    if isinstance(tree, Name) and tree.text.lower() == "lehmer":
+        return Lehmer()
+    if not isinstance(tree, FunctionCall) or tree.function.lower() != "lehmer":
+        raise ModelError(f"{quoted(value)} is not known: {usage}, or leave this key out")
+    if tree.positional:
+        raise ModelError(f"each number needs its keyword: {usage}")
+    given: dict[str, int] = {}
+    for name, argument in tree.named:
+        if name not in ("multiplier", "modulus", "start"):
+            raise ModelError(f"lehmer() has no argument {name!r}: {usage}")
+        if name in given:
+            raise ModelError(f"the {name} is given twice")
+        number = evaluate(argument, context.scope).expect(NUMBER)
+        if not number.is_integer():
+            raise NotWhole(f"the {name} must be a whole number, not {number:g}")
+        given[name] = int(number)
+    if "modulus" in given and "multiplier" not in given:
+        raise ModelError(f"a modulus needs a multiplier to go with it: {usage}")
+    lehmer = Lehmer(**given)
+    if lehmer.dies:
+        raise ModelError(
+            f"this generator falls to 0 at step {lehmer.lead_in} and stays there. Choose a "
+            "multiplier that shares no factor with the modulus"
+        )
+    return lehmer
 
 
 class RunSpec(Table):
@@ -77,14 +68,14 @@ class RunSpec(Table):
 
     until: Annotated[float | None, Amount(TIME)] = Field(None, description="When the run ends")
     events: Annotated[int | None, Count()] = Field(None, description="The most events to fire")
-    precision: Annotated[float | None, _Precision()] = Field(
+    precision: Annotated[float | None, ReadBy(_read_precision)] = Field(
         None, description="Run until the 95 % intervals are within this share of their values"
     )
-    settling: Annotated[float | None, _Warmup()] = Field(
+    settling: Annotated[float | None, ReadBy(_read_warmup)] = Field(
         0.0, alias="warmup", description='When statistics restart, or "auto"'
     )
     seed: Annotated[int, Count(0, MAX_SEED)] = Field(1, description="Picks the random numbers")
-    generator: Annotated[Lehmer | None, _Generator()] = Field(
+    generator: Annotated[Lehmer | None, ReadBy(_read_generator)] = Field(
         None, description='"lehmer", to draw by inverse transform from a textbook\'s generator'
     )
 

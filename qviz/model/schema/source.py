@@ -9,9 +9,9 @@ from pydantic import Field, model_validator
 
 from qviz.model.distributions.definitions import Distribution
 from qviz.model.errors import ModelError, NotWhole
-from qviz.model.fields import Amount, Count, Random
+from qviz.model.fields import Amount, Count, Random, ReadBy
 from qviz.model.schema.base import Name, RandomTime, SenderSpec
-from qviz.model.traces.arrivals import Arrivals, InlineJobs
+from qviz.model.traces.arrivals import Arrivals, read_inline_jobs
 from qviz.model.traces.trace_file import TraceFile
 from qviz.model.values.units import NUMBER, SIZE, TIME
 
@@ -29,7 +29,7 @@ class SourceSpec(SenderSpec):
     events = ("arrival", "burst")
 
     interarrival: RandomTime = Field(None, description="The gap before each arrival")
-    jobs: Annotated[Arrivals | None, InlineJobs()] = Field(
+    jobs: Annotated[Arrivals | None, ReadBy(read_inline_jobs)] = Field(
         None, description="[arrival, service] for each job"
     )
     trace: Annotated[Arrivals | None, TraceFile()] = Field(None, description="A file of arrivals")

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
 
 from qviz.model.distributions.definitions import Distribution
 from qviz.model.errors import ModelError
-from qviz.model.fields import Amount, ByClass, Count, OneOf, Probability, Random, Target
-from qviz.model.schema.balking import Balking, BalkingReader
+from qviz.model.fields import Amount, ByClass, Count, OneOf, Probability, Random, ReadBy, Target
+from qviz.model.schema.balking import Balking, read_balking
 from qviz.model.schema.base import MAX_SERVERS, Capacity, RandomTime, SenderSpec
 from qviz.model.tables import Nested, Table
 from qviz.model.values.units import BIT_RATE, SIZE, TIME
@@ -144,7 +144,7 @@ class StationSpec(FacilitySpec):
         None, description="Each class's share; 1 if not given"
     )
     patience: RandomTime = Field(None, description="How long a job waits before giving up")
-    balk: Annotated[Balking | None, BalkingReader()] = Field(
+    balk: Annotated[Balking | None, ReadBy(read_balking)] = Field(
         None, description="The chance of not joining, in terms of n present"
     )
     red: Annotated[RedSpec | None, Nested(RedSpec)] = Field(
@@ -165,39 +165,35 @@ class StationSpec(FacilitySpec):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        for key, broken, cause in self._rules():
-            if broken:
-                raise ModelError(cause, (key,))
-        return self
-
-    def _rules(self) -> Iterator[tuple[str, object, str]]:
         order = self.discipline
-        yield "rate", self.service and self.rate, "give 'service' or 'rate', not both"
-        yield (
-            "capacity",
-            self.capacity < self.servers < math.inf,
-            f"capacity counts the jobs in service too, so with {self.servers} servers it must be "
-            f"at least {self.servers}, not {self.capacity}",
-        )
-        yield "initial", self.initial > self.capacity, f"the capacity is only {self.capacity}"
-        yield "discipline", order in _SLICED and not self.quantum, f"{order!r} needs a 'quantum'"
-        for key, users in (("quantum", _SLICED), ("weights", _WEIGHTED)):
-            unused = getattr(self, key) and order not in users
-            yield (
-                key,
-                unused,
-                f"{order!r} takes no {key}; the disciplines that do are {', '.join(users)}",
+        if self.service and self.rate:
+            raise ModelError("give 'service' or 'rate', not both", ("rate",))
+        if self.capacity < self.servers < math.inf:
+            raise ModelError(
+                f"capacity counts the jobs in service too, so with {self.servers} servers it must "
+                f"be at least {self.servers}, not {self.capacity}",
+                ("capacity",),
             )
-        yield "servers", order in _ONE_SERVER and self.servers != 1, f"{order!r} has one server"
+        if self.initial > self.capacity:
+            raise ModelError(f"the capacity is only {self.capacity}", ("initial",))
+        if order in _SLICED and not self.quantum:
+            raise ModelError(f"{order!r} needs a 'quantum'", ("discipline",))
+        for key, users in (("quantum", _SLICED), ("weights", _WEIGHTED)):
+            if getattr(self, key) and order not in users:
+                cause = f"{order!r} takes no {key}; the disciplines that do are {', '.join(users)}"
+                raise ModelError(cause, (key,))
+        if order in _ONE_SERVER and self.servers != 1:
+            raise ModelError(f"{order!r} has one server", ("servers",))
         for key in ("buffer", "patience"):
-            unused = getattr(self, key) is not None and order in SHARING
-            yield key, unused, f"under {order!r} jobs share the server, so there is no {key}"
-        yield "monitor", self.monitor and not self.monitor.mean, "the gap must be above 0"
-        yield (
-            "processing",
-            self.processing and self.holds,
-            'a sender cannot hold a job that is already being processed; drop when_full = "hold"',
-        )
+            if getattr(self, key) is not None and order in SHARING:
+                cause = f"under {order!r} jobs share the server, so there is no {key}"
+                raise ModelError(cause, (key,))
+        if self.monitor and not self.monitor.mean:
+            raise ModelError("the gap must be above 0", ("monitor",))
+        if self.processing and self.holds:
+            cause = "a sender cannot hold a job that is already being processed"
+            raise ModelError(f'{cause}; drop when_full = "hold"', ("processing",))
+        return self
 
     @property
     def holds(self) -> bool:

@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 
 from qviz.model.errors import ModelError, quoted
-from qviz.model.fields import Amount, Context, Reader, under
+from qviz.model.fields import Amount, Context, under
 from qviz.model.values.units import TIME
 
 
@@ -29,20 +29,17 @@ class Arrivals:
         return self
 
 
-@dataclass(frozen=True)
-class InlineJobs(Reader):
+def read_inline_jobs(value: object, context: Context) -> Arrivals:
     """Reads `[[arrival, service], ...]`, or arrival times alone."""
-
-    def read(self, value: object, context: Context) -> Arrivals:
-        if not isinstance(value, list | tuple):
-            raise ModelError(f"expected [[arrival, service], …], not {quoted(value)}")
-        rows = [under(index, _read_row, row, context) for index, row in enumerate(value)]
-        for index, row in enumerate(rows):
-            if len(row) != len(rows[0]):
-                raise ModelError("give a service time for every job or for none", (index,))
-        rows.sort(key=lambda row: row[0])
-        times, *services = zip(*rows, strict=True) if rows else ((), ())
-        return Arrivals(times, services[0] if services else None)
+    if not isinstance(value, list | tuple):
+        raise ModelError(f"expected [[arrival, service], …], not {quoted(value)}")
+    rows = [under(index, _read_row, row, context) for index, row in enumerate(value)]
+    for index, row in enumerate(rows):
+        if len(row) != len(rows[0]):
+            raise ModelError("give a service time for every job or for none", (index,))
+    rows.sort(key=lambda row: row[0])
+    times, *services = zip(*rows, strict=True) if rows else ((), ())
+    return Arrivals(times, services[0] if services else None)
 
 
 def _read_row(row: object, context: Context) -> list[float]:

@@ -16,7 +16,7 @@ from pydantic import Field
 
 from qviz.model.distributions.families import LARGEST
 from qviz.model.errors import ModelError, quoted
-from qviz.model.fields import Amount, Context, Count, OneOf, Reader, Text, under
+from qviz.model.fields import Amount, Context, Count, OneOf, ReadBy, Reader, Text, under
 from qviz.model.files.text_files import read_text
 from qviz.model.tables import Table, read_table
 from qviz.model.traces import value_parsing
@@ -34,10 +34,8 @@ _DAY = 86_400
 T = TypeVar("T")
 
 
-@dataclass(frozen=True)
-class _ColumnName(Reader):
-    def read(self, value: object, context: Context) -> str | int:
-        return value if isinstance(value, str) else int(Count(1).read(value, context))
+def _read_column(value: object, context: Context) -> str | int:
+    return value if isinstance(value, str) else int(Count(1).read(value, context))
 
 
 @dataclass(frozen=True)
@@ -49,7 +47,7 @@ class _UnitOrAmount(Reader):
         return Amount(self.dimension, positive=True).read(f"1 {value}" if bare else value, context)
 
 
-_Column = Annotated[str | int | None, _ColumnName()]
+_Column = Annotated[str | int | None, ReadBy(_read_column)]
 
 
 class TraceSpec(Table):
@@ -69,7 +67,6 @@ class TraceSpec(Table):
     )
 
 
-@dataclass(frozen=True)
 class TraceFile(Reader):
     """Reads a source's `trace`: the name of a file, or a table of `TraceSpec`'s keys."""
 
@@ -77,12 +74,12 @@ class TraceFile(Reader):
         spec = read_table(TraceSpec, {"file": value} if isinstance(value, str) else value, context)
         path = find_file(spec.file, context)
         status = path.stat()
-        with _without_collection():
+        with _garbage_collection_paused():
             return _read_trace(path, (status.st_mtime_ns, status.st_size), spec)
 
 
 @contextmanager
-def _without_collection() -> Iterator[None]:
+def _garbage_collection_paused() -> Iterator[None]:
     """Pauses garbage collection, which would take longer over millions of rows than reading."""
     enabled = gc.isenabled()
     gc.disable()
@@ -100,18 +97,18 @@ def find_file(name: str, context: Context) -> Path:
     folder = context.folder or Path.cwd()
     for path in (folder / name, folder / name.replace("\\", "/")):
         try:
-            if (found := _however_spelled(path)).is_file():
+            if (found := _matching_path(path)).is_file():
                 return found
         except (OSError, ValueError, RecursionError):
             continue
     raise ModelError(f"there is no file {quoted(name)} in {folder}")
 
 
-def _however_spelled(path: Path) -> Path:
-    """The path that differs only in letter case or accents' form, as Windows and macOS allow."""
+def _matching_path(path: Path) -> Path:
+    """Finds a path whatever its letter case and form of accents, as Windows and macOS do."""
     if path.exists() or path.parent == path:
         return path
-    folder = _however_spelled(path.parent)
+    folder = _matching_path(path.parent)
     if (folder / path.name).exists():
         return folder / path.name
     alike = (other for other in folder.iterdir() if _folded(other.name) == _folded(path.name))
@@ -123,22 +120,22 @@ def _folded(name: str) -> str:
 
 
 @lru_cache(maxsize=2)
-def _read_sheet(path: Path, version: tuple[int, int]) -> TextTable:
+def _cached_text_table(path: Path, version: tuple[int, int]) -> TextTable:
     try:
-        sheet = read_text_table(read_text(path, MAX_TRACE_BYTES, MAX_TRACE_LINES))
-        if not sheet.rows:
+        table = read_text_table(read_text(path, MAX_TRACE_BYTES, MAX_TRACE_LINES))
+        if not table.rows:
             raise ModelError("this file has no rows of numbers or dates")
     except ModelError as error:
         error.file = str(path)
         raise
-    return sheet
+    return table
 
 
 @lru_cache(maxsize=8)
 def _read_trace(path: Path, version: tuple[int, int], spec: TraceSpec) -> Arrivals:
-    sheet = _read_sheet(path, version)
-    spec = _with_usual_columns(spec, sheet)
-    reader = _Columns(path, sheet, spec)
+    table = _cached_text_table(path, version)
+    spec = _with_usual_columns(spec, table)
+    reader = _Columns(path, table, spec)
     times = under("time", reader.times, spec.time or 1)
     order = sorted(range(len(times)), key=times.__getitem__)
 
@@ -159,9 +156,9 @@ def _read_trace(path: Path, version: tuple[int, int], spec: TraceSpec) -> Arriva
     )
 
 
-def _with_usual_columns(spec: TraceSpec, sheet: TextTable) -> TraceSpec:
+def _with_usual_columns(spec: TraceSpec, table: TextTable) -> TraceSpec:
     """Fills in the columns: time and service are the first two, unless the first counts rows."""
-    headings = [heading.casefold() for heading in sheet.header]
+    headings = [heading.casefold() for heading in table.header]
 
     def headed(*names: str) -> int | None:
         return next((headings.index(name) + 1 for name in names if name in headings), None)
@@ -173,30 +170,32 @@ def _with_usual_columns(spec: TraceSpec, sheet: TextTable) -> TraceSpec:
     if counted and spec.time is None:
         if not headed(*_TIMES):
             raise ModelError(
-                f"{sheet.describe(0)} seems to number the rows; say which column has the arrival "
-                f"times, such as time = {quoted(sheet.header[1])}"
+                f"{table.describe(0)} seems to number the rows; say which column has the arrival "
+                f"times, such as time = {quoted(table.header[1])}"
             )
         usual["time"] = headed(*_TIMES)
     if unnamed and (counted or packet_bytes):
         usual |= {"service": headed("service"), "size": packet_bytes or headed("size")}
-    elif unnamed and any(any(row.cells[1:2]) for row in sheet.rows):
+    elif unnamed and any(any(row.cells[1:2]) for row in table.rows):
         usual["service"] = 2
     spec = spec.model_copy(update=usual)
     unitless = None if spec.size_unit else spec.size
-    if unitless and under("size", sheet.column, unitless) + 1 == packet_bytes:
+    if unitless and under("size", table.column, unitless) + 1 == packet_bytes:
         return spec.model_copy(update={"size_unit": 8.0})
     return spec
 
 
 @dataclass(frozen=True)
 class _Columns:
+    """Reads the columns of a trace as times, amounts or names."""
+
     path: Path
-    sheet: TextTable
+    table: TextTable
     spec: TraceSpec
 
     def _texts(self, name: str | int) -> list[str]:
-        index = self.sheet.column(name)
-        return [row.cells[index] if index < len(row.cells) else "" for row in self.sheet.rows]
+        index = self.table.column(name)
+        return [row.cells[index] if index < len(row.cells) else "" for row in self.table.rows]
 
     def _each(self, name: str | int, read: Callable[[str], T]) -> list[T]:
         values: list[T] = []
@@ -205,19 +204,19 @@ class _Columns:
             for text in texts:
                 values.append(read(text))
         except ModelError as error:
-            where = self.sheet.describe(self.sheet.column(name))
-            line = self.sheet.rows[len(values)].line
+            where = self.table.describe(self.table.column(name))
+            line = self.table.rows[len(values)].line
             if isinstance(error, value_parsing.AmbiguousDate):
                 error.cause += '; add date_order = "dmy" or "mdy" to the trace'
             raise ModelError(f"{where}: {error.cause}", file=str(self.path), line=line) from None
         return values
 
     def _numbers(self, name: str | int, unit: float) -> list[Decimal]:
-        everything = (cell for row in self.sheet.rows[:200] for cell in row.cells)
+        everything = (cell for row in self.table.rows[:200] for cell in row.cells)
         numeric = [cell for cell in everything if cell.replace(",", "").replace(".", "").isdigit()]
         texts = self._texts(name)
         mark = self.spec.decimal or value_parsing.decimal_mark(
-            numeric + texts, self.sheet.delimiter
+            numeric + texts, self.table.delimiter
         )
         scale = Decimal(repr(unit))
         plain = value_parsing.plain_numbers(texts, mark)
@@ -260,7 +259,7 @@ class _Columns:
         back = [row for row in range(1, len(times)) if times[row] < times[row - 1]]
         if max(times) <= _DAY and len(back) == 1 and times[back[0] - 1] - times[back[0]] > _DAY / 2:
             cause = "the times seem to cross midnight here; give each its date"
-            raise ModelError(cause, file=str(self.path), line=self.sheet.rows[back[0]].line)
+            raise ModelError(cause, file=str(self.path), line=self.table.rows[back[0]].line)
 
     def names(self, name: str | int) -> list[str]:
         seen: dict[str, str] = {}

@@ -1,4 +1,4 @@
-"""Numbers and date-times in the cells of a table."""
+"""Reads the numbers and date-times in the cells of a table."""
 
 from __future__ import annotations
 
