@@ -9,7 +9,7 @@ Key = tuple[str | int, ...]
 
 
 class ModelError(ValueError):
-    """Bad input. The text names the file, the line or key, the cause and the likely mend."""
+    """Bad input. The text names the file, the line or key, the cause and the likely fix."""
 
     def __init__(
         self, cause: str, key: Key = (), file: str | None = None, line: int | None = None
@@ -25,9 +25,6 @@ class ModelError(ValueError):
         """Adds to the cause the parameter values that brought it about."""
         self.cause_without_settings = self.cause
         self.cause += f" (with {settings})"
-
-    def __reduce__(self) -> tuple[type[ModelError], tuple[object, ...]]:
-        return type(self), (self.cause, self.key, self.file, self.line)
 
     def __str__(self) -> str:
         place = ", ".join(filter(None, [self.file, f"line {self.line}" if self.line else ""]))

@@ -1,4 +1,4 @@
-"""From whatever names a model to a `Model`."""
+"""Loads a `Model` from a file, the name of a built-in, Kendall's notation or a dict."""
 
 from __future__ import annotations
 
@@ -15,8 +15,6 @@ from qviz.model.files.toml import parse_toml
 from qviz.model.kendall import is_kendall, kendall_text
 from qviz.model.model import Model, Origin, Settings, build_model
 from qviz.model.network.assembly import MAX_MODEL_BYTES
-
-__all__ = ["MAX_MODEL_BYTES", "load", "load_text", "read_document"]
 
 
 def load(
@@ -36,14 +34,17 @@ def load(
     if not isinstance(model, str | os.PathLike):
         raise ModelError(f"expected a file, a name or a dict, not {quoted(model)}")
     name = os.fspath(model)
+    path = Path(name)
     if not os.path.isfile(name):
         if name.lower() in built_ins():
-            return _load_file(built_ins()[name.lower()].path, name, parameters, allow_python)
-        if is_kendall(name):
+            path = built_ins()[name.lower()].path
+        elif is_kendall(name):
             return _load_kendall(name, parameters)
-        if not os.path.exists(name):
+        elif not os.path.exists(name):
             raise ModelError(_not_found(name), file=name)
-    return _load_file(Path(name), name, parameters, allow_python)
+    text = read_text(path, MAX_MODEL_BYTES)
+    origin = Origin(name, path=path.absolute(), allow_python=allow_python)
+    return load_text(text, origin, parameters)
 
 
 def load_text(text: str, origin: Origin, parameters: Settings | None = None) -> Model:
@@ -56,13 +57,6 @@ def read_document(path: Path) -> Mapping[str, object]:
     """A file's keys and values, unchecked."""
     with Origin(str(path)).blamed():
         return parse_toml(read_text(path, MAX_MODEL_BYTES))[0]
-
-
-def _load_file(path: Path, name: str, parameters: Settings | None, allow_python: bool) -> Model:
-    text = read_text(path, MAX_MODEL_BYTES)
-    return load_text(
-        text, Origin(name, path=path.absolute(), allow_python=allow_python), parameters
-    )
 
 
 def _load_dict(

@@ -67,22 +67,18 @@ class Model:
             names = [*named, *by_declared_name(dict.fromkeys(varied), self.parameters)]
         if not names:
             return self
-        restored = dict(self.dependencies.to_restore(names, self.settings))
+        restored = self.dependencies.to_restore(names, self.settings)
         kept = {key: value for key, value in self.settings.items() if key not in restored}
+        pinned = dict.fromkeys([*self.pins.names, *names])
+        following = {**self.pins.restored, **restored}
         pins = Pins(
-            tuple(
-                name for name in dict.fromkeys([*self.pins.names, *names]) if name not in restored
-            ),
-            tuple(
-                pair
-                for pair in (dict(self.pins.restored) | restored).items()
-                if pair[0] not in names
-            ),
+            tuple(name for name in pinned if name not in restored),
+            {key: name for key, name in following.items() if key not in names},
         )
         return build_model(self.document, self.origin, {**kept, **named}, pins)
 
     def varying(self, names: Iterable[str]) -> Model:
-        """This model for an experiment on some parameters: they and its settings are pinned."""
+        """This model with its settings and the named parameters pinned, ready for an experiment."""
         return self.pinned(self.settings).pinned({}, names)
 
     @cached_property
@@ -90,10 +86,10 @@ class Model:
         return Dependencies(self.parameters, self.document.get("nodes", {}))
 
     def override_notes(self) -> list[str]:
-        """What became of each value that was set or varied, and that a change also sets."""
+        """A note on each value that was set or varied, and that a change also sets."""
         end = math.inf if self.run.until is None else self.run.until
-        felt = (o for o in self.overrides if o.change.at <= end or o.name in self.pins.names)
-        return list(override_notes(felt, self.pins))
+        relevant = (o for o in self.overrides if o.change.at <= end or o.name in self.pins.names)
+        return list(override_notes(relevant, self.pins))
 
     def after(self, settings: Settings) -> Model:
         """The model that holds once a change has set some parameters."""
@@ -160,10 +156,10 @@ class Model:
 
     @cached_property
     def classes(self) -> list[str]:
-        return class_names(list(origins(self.nodes)))
+        return class_names(origins(self.nodes))
 
     def cautions(self) -> list[str]:
-        """What is legal, but is unlikely to be what its author meant."""
+        """Warnings about what is legal, but is unlikely to be what the author meant."""
         nodes = self.nodes
         of_nodes = [text for name in nodes for text in nodes[name].cautions_among(name, nodes)]
         constants = [

@@ -7,7 +7,7 @@ it by setting it, or by replacing every formula through which it reaches the nod
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -26,7 +26,7 @@ class Pins:
     """The parameters whose values hold throughout a run, whatever the model's changes say."""
 
     names: tuple[str, ...] = ()
-    restored: tuple[tuple[str, str], ...] = ()
+    restored: Mapping[str, str] = field(default_factory=dict)
     """Each parameter that was given its formula back, with the pinned one that it follows."""
 
 
@@ -105,20 +105,20 @@ class Dependencies:
             found += [Override(name, change, key, total) for change, key in indirect]
         return found
 
-    def to_restore(self, names: Collection[str], settings: Settings) -> list[tuple[str, str]]:
+    def to_restore(self, names: Collection[str], settings: Settings) -> dict[str, str]:
         """Each setting that leaves one of the named parameters with no effect, with that name."""
         others = {key: value for key, value in settings.items() if key not in names}
-        found = []
+        found: dict[str, str] = {}
         for name in names if others else ():
             following = self._followers(name, {})
             keys = self._replaced(following, others)
             if keys and self._cut_off(following, name, others):
-                found += [(key, name) for key in keys]
+                found |= dict.fromkeys(keys, name)
         return found
 
 
 def without_overrides(changes: Iterable[Change], overrides: Iterable[Override]) -> list[Change]:
-    """The changes, less the settings that override. A change with nothing left is left out."""
+    """The changes without the settings that override. A change that has no others is dropped."""
     gone = {(id(each.change), each.key) for each in overrides if each.total}
     kept = []
     for change in changes:
@@ -132,7 +132,7 @@ def without_overrides(changes: Iterable[Change], overrides: Iterable[Override]) 
 
 def override_notes(overrides: Iterable[Override], pins: Pins) -> Iterator[str]:
     """A sentence for each parameter that is overridden, or that would be if it were not pinned."""
-    for key, name in pins.restored:
+    for key, name in pins.restored.items():
         yield f"The value given to {key} is left out, so that {key} follows {name}."
     groups: dict[tuple[str, str, bool], list[Change]] = {}
     for name, change, key, total in overrides:

@@ -1,5 +1,7 @@
 """What a caller needs to know of an error is in its type and fields, not its wording."""
 
+import pickle
+
 import pytest
 
 import qviz
@@ -34,3 +36,10 @@ def test_an_error_has_its_cause_with_and_without_the_settings(change):
         getattr(queue(station={"servers": "x"}), change)({"x": 0})
     assert caught.value.cause == "must be at least 1, not 0 (with x = 0)"
     assert caught.value.cause_without_settings == "must be at least 1, not 0"
+
+
+def test_an_error_is_unchanged_when_sent_from_another_process():
+    with pytest.raises(qviz.ModelError) as caught:
+        queue(station={"servers": "x"}).with_settings({"x": 1.5})
+    sent = pickle.loads(pickle.dumps(caught.value))
+    assert (type(sent), vars(sent)) == (type(caught.value), vars(caught.value))

@@ -22,12 +22,10 @@ def normal_density(z: ArrayLike) -> Any:
 class Exponential(Distribution):
     """The memoryless distribution, which is that of the gaps in a Poisson process."""
 
+    letter = "M"
+
     def sample(self, generator: Generator, count: int) -> Samples:
         return generator.exponential(self.mean, count)
-
-    @property
-    def letter(self) -> str:
-        return "M"
 
     def _survival(self, x: Any) -> Any:
         return np.exp(-x / self.mean)
@@ -97,6 +95,8 @@ class Gamma(Distribution):
 class Hyperexponential(Distribution):
     """Two exponential branches that each contribute half of the mean."""
 
+    letter = "H2"
+
     @property
     def branches(self) -> tuple[tuple[float, float], ...]:
         """(probability, mean) of each branch."""
@@ -108,10 +108,6 @@ class Hyperexponential(Distribution):
         (common, short), (_, long) = self.branches
         branch, depth = generator.random((count, 2)).T
         return np.asarray(-np.log1p(-depth) * np.where(branch < common, short, long))
-
-    @property
-    def letter(self) -> str:
-        return "H2"
 
     def _survival(self, x: Any) -> Any:
         return sum(p * np.exp(-x / mean) for p, mean in self.branches)

@@ -20,10 +20,7 @@ class _Count(Distribution):
     """A distribution on the whole numbers. Its quantiles are found by bisection."""
 
     discrete = True
-
-    @property
-    def whole(self) -> bool:
-        return True
+    whole = True
 
     def _density(self, x: Any) -> Any:
         return np.where(x == np.floor(x), self.survival(x - 1) - self.survival(x), 0.0)

@@ -80,11 +80,8 @@ class Lehmer:
         stride = self.period * 381_966 // 10**6
         while math.gcd(stride, self.period) != 1:
             stride += 1
-        return (
-            self.start
-            if seed == 1
-            else self.state(self.lead_in + (seed - 1) * stride % self.period)
-        )
+        steps = self.lead_in + (seed - 1) * stride % self.period
+        return self.start if seed == 1 else self.state(steps)
 
     def states(self, count: int) -> States:
         """The first `count` states, beginning with `start`."""

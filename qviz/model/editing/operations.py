@@ -1,4 +1,4 @@
-"""What an editor does to a model. Each takes its text, which need not be a sound model yet."""
+"""The editor's operations. Each takes a model's text, which need not be valid as a model yet."""
 
 from __future__ import annotations
 
@@ -115,7 +115,8 @@ def connect(text: str, sender: str, receiver: str) -> str:
 def _retarget(text: str, link: Link, target: str | None) -> str:
     """Points a link at another node, or with None removes it."""
     path = ("nodes", link.sender, link.key)
-    given = value_at(tomllib.loads(text), path)
+    table = _nodes(text).get(link.sender, {})
+    given = table.get(link.key)
     value: Any = target
 
     def new(name: object) -> Any:
@@ -123,10 +124,7 @@ def _retarget(text: str, link: Link, target: str | None) -> str:
 
     if isinstance(given, list):
         value = list(filter(None, map(new, given)))
-    elif (
-        isinstance(given, Mapping)
-        and link.key in spec_type_of(_nodes(text)[link.sender]).class_keys()
-    ):
+    elif isinstance(given, Mapping) and link.key in spec_type_of(table).class_keys():
         value = {job_class: new(to) for job_class, to in given.items() if new(to)}
     elif isinstance(given, Mapping):
         value = {new(to): share for to, share in given.items() if new(to)}
@@ -164,10 +162,8 @@ def renamed(text: str, old: str, new: str) -> str:
                 value = {new if each == old else each: item for each, item in by_class.items()}
                 text = put(text, ("nodes", name, key), value)
     follows = r"|\]\." * is_class  # as in port[voice].wait
-    document, term = (
-        tomllib.loads(text),
-        re.compile(rf"(?<![\w.]){re.escape(old)}(?=[.\[]\w{follows})"),
-    )
+    term = re.compile(rf"(?<![\w.]){re.escape(old)}(?=[.\[]\w{follows})")
+    document = tomllib.loads(text)
     if value_at(document, ("lesson", "node")) == old:
         text = put(text, ("lesson", "node"), new)
     for path in (("sweep", "metrics"), ("moment", "breakpoints")):

@@ -64,7 +64,7 @@ def _tables(lines: list[str]) -> list[tuple[Path, range]]:
     return found
 
 
-def _holder(document: Any, path: Path, new: Any = dict) -> Any:
+def _parent_table(document: Any, path: Path, new: Any = dict) -> Any:
     for part in path[:-1]:
         if part not in document:
             document[part] = new()
@@ -77,8 +77,8 @@ def _holder(document: Any, path: Path, new: Any = dict) -> Any:
 def put(text: str, path: Path, value: object, *, table: bool = False) -> str:
     """Sets one key. With `table`, a new mapping gets a header of its own."""
     wanted, lines = tomllib.loads(text), text.rstrip("\n").split("\n")
-    known = path[-1] in _holder(wanted, path)
-    _holder(wanted, path)[path[-1]] = value
+    known = path[-1] in _parent_table(wanted, path)
+    _parent_table(wanted, path)[path[-1]] = value
     tables = _tables(lines)
     if not known:
         own = next((span for name, span in tables if name == path[:-1]), None)
@@ -96,28 +96,28 @@ def put(text: str, path: Path, value: object, *, table: bool = False) -> str:
         if _parsed(candidate) == wanted:
             return candidate
     document = tomlkit.parse(text)
-    _holder(document, path, tomlkit.table)[path[-1]] = tomlkit.value(literal(value))
-    return _faithful(tomlkit.dumps(document), wanted)
+    _parent_table(document, path, tomlkit.table)[path[-1]] = tomlkit.value(literal(value))
+    return _verified(tomlkit.dumps(document), wanted)
 
 
 def drop(text: str, path: Path) -> str:
     wanted, lines = tomllib.loads(text), text.split("\n")
     if value_at(wanted, path) is None:
         return text
-    del _holder(wanted, path)[path[-1]]
+    del _parent_table(wanted, path)[path[-1]]
     gone = {n for name, span in _tables(lines) if name[: len(path)] == path for n in span}
     gone |= {n + 1 for n in gone if n + 2 < len(lines) and not lines[n + 1].strip()}
     candidate = "\n".join(line for number, line in enumerate(lines) if number not in gone)
     if _without_empty(_parsed(candidate)) == _without_empty(wanted):
         return candidate
     document = tomlkit.parse(text)
-    del _holder(document, path)[path[-1]]
-    return _faithful(tomlkit.dumps(document), wanted)
+    del _parent_table(document, path)[path[-1]]
+    return _verified(tomlkit.dumps(document), wanted)
 
 
 def rename(text: str, path: Path, name: str) -> str:
     wanted, lines, new = tomllib.loads(text), text.split("\n"), (*path[:-1], name)
-    value = _holder(wanted, path)[name] = _holder(wanted, path).pop(path[-1])
+    value = _parent_table(wanted, path)[name] = _parent_table(wanted, path).pop(path[-1])
     for table, span in _tables(lines):
         if table[: len(path)] == path:
             comment = re.search(r"\](\s*#.*)?$", lines[span.start].rstrip())
@@ -157,7 +157,7 @@ def _without_empty(document: dict[str, Any] | None) -> object:
     return document and {key: value for key, value in document.items() if value != {}}
 
 
-def _faithful(text: str, wanted: dict[str, Any]) -> str:
+def _verified(text: str, wanted: dict[str, Any]) -> str:
     if _without_empty(_parsed(text)) != _without_empty(wanted):
         raise ModelError("this change cannot be made without harm to the text; type it there")
     return text

@@ -38,8 +38,8 @@ def in_lower_case(document: dict[str, object], text: str) -> tuple[dict[str, obj
     folded = _folded(document, "", changed)
     if not changed:
         return document, text
-    mended = _STRING_OR_KEY.sub(lambda hit: hit[0].lower() if hit[1] in changed else hit[0], text)
+    lowered = _STRING_OR_KEY.sub(lambda hit: hit[0].lower() if hit[1] in changed else hit[0], text)
     with suppress(tomllib.TOMLDecodeError):
-        if tomllib.loads(mended) == folded:
-            return folded, mended
+        if tomllib.loads(lowered) == folded:
+            return folded, lowered
     return document, text

@@ -31,7 +31,7 @@ _CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030", "cp94
 
 
 def _as_western(error: UnicodeError) -> tuple[str, int]:
-    """A byte that the file's encoding lacks was most likely typed in a Western code page."""
+    """Decodes a byte that the file's encoding lacks as Western text, its likeliest origin."""
     if not isinstance(error, UnicodeDecodeError):
         raise error
     return error.object[error.start : error.end].decode("cp1252", "replace"), error.end

@@ -43,10 +43,10 @@ def parse_toml(text: str) -> tuple[dict[str, object], str]:
         location = _LOCATION.search(message)
         at_end = (len(text.rstrip().split("\n")), 0)
         line, column = (int(location[1]), int(location[2])) if location and location[1] else at_end
-        mended = _mend(lines[line - 1], column - 1)
-        if mended is None:
+        repaired = _repair(lines[line - 1], column - 1)
+        if repaired is None:
             raise ModelError(_explain(_LOCATION.sub("", message), lines[line - 1]), line=line)
-        lines[line - 1] = mended
+        lines[line - 1] = repaired
         text = "\n".join(lines)
     raise ModelError("this is not valid TOML: quote keys that are not ASCII, and use plain spaces")
 
@@ -60,7 +60,7 @@ def _refuse_slow(text: str) -> None:
         raise ModelError(f"a model may have at most {MAX_TABLES:,} tables, not {tables:,}")
 
 
-def _mend(line: str, column: int) -> str | None:
+def _repair(line: str, column: int) -> str | None:
     if re.fullmatch(r"```\w*\s*", line):
         return ""
     if spaces := re.match("[\xa0\u202f]+", line[max(column, 0) :]):

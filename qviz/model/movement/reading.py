@@ -58,17 +58,17 @@ def _parse(text: TextIO, samples: SampleBuffer, date_order: str | None) -> None:
     head = text.read(_HEAD).lstrip("\ufeff")
     if head.lstrip().startswith("<"):
         chunks = chain([head.lstrip()], iter(lambda: text.read(_HEAD), ""))
-        sumo.read_xml(_refusing_endless(chunks, samples), samples, date_order)
+        sumo.read_xml(_stop_if_endless(chunks, samples), samples, date_order)
         return
     first = io.StringIO(head + text.readline(_LONGEST_LINE)).readlines()
     lines = chain(first, iter(lambda: text.readline(_LONGEST_LINE), ""))
     content = [line for line in first if line.strip() and not line.lstrip().startswith("#")]
     if "$node_(" in head.lower():
-        ns2.read_ns2(_refusing_endless(lines, samples, "$node_("), samples)
+        ns2.read_ns2(_stop_if_endless(lines, samples, "$node_("), samples)
     elif any(map(sumo.is_header, content[:10])):
-        sumo.read_table(_refusing_endless(lines, samples), samples, date_order)
+        sumo.read_table(_stop_if_endless(lines, samples), samples, date_order)
     elif content and re.fullmatch(r"[-+\d.eE\s]+", content[0]):
-        ns2.read_bonnmotion(_refusing_endless(lines, samples), samples)
+        ns2.read_bonnmotion(_stop_if_endless(lines, samples), samples)
     else:
         raise ModelError(
             "this is not movement that qviz knows: SUMO floating-car data as XML or as a table "
@@ -76,7 +76,7 @@ def _parse(text: TextIO, samples: SampleBuffer, date_order: str | None) -> None:
         )
 
 
-def _refusing_endless(
+def _stop_if_endless(
     pieces: Iterator[str], samples: SampleBuffer, marker: str = ""
 ) -> Iterator[str]:
     wasted = known = 0

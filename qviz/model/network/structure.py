@@ -37,12 +37,12 @@ def check_structure(nodes: Nodes) -> None:
     for name, spec in nodes.items():
         for key, target in spec.links():
             _check_link(nodes, target, (name, *key))
-    classes = class_names(list(origins(nodes)))
+    classes = class_names(origins(nodes))
     if not classes:
         raise ModelError(
             "no jobs would ever arrive: add a source, or 'initial' jobs, or cellular 'users'"
         )
-    _check_instant_ways(nodes)
+    _check_instant_routes(nodes)
     for name, reaching in traffic_at(nodes).items():
         _check_classes(nodes, name, reaching, classes)
         _check_holding(nodes, name)
@@ -69,7 +69,7 @@ def _check_link(nodes: Nodes, target: str, key: Key) -> None:
     raise ModelError(f"there is no node {target!r}. {suggest(target, receivers)}", key)
 
 
-def _check_instant_ways(nodes: Nodes) -> None:
+def _check_instant_routes(nodes: Nodes) -> None:
     """Refuses a loop of nodes that take no time, and a very long chain of overflows."""
     routers = {name: spec for name, spec in nodes.items() if spec.passes_at_once}
     named = (key[1:] for spec in routers.values() for key, _ in spec.links())
@@ -82,14 +82,16 @@ def _check_instant_ways(nodes: Nodes) -> None:
                 cycle = " → ".join([*group, group[0]])
                 kinds = " and ".join(dict.fromkeys(f"{routers[n].type}s" for n in group))
                 raise ModelError(f"{kinds} would pass a job round for ever: {cycle}", (group[0],))
-    spills = {n: s.overflow for n, s in nodes.items() if isinstance(s, FacilitySpec) and s.overflow}
-    if len(spills) > MAX_OVERFLOWS:
+    overflows = {
+        n: s.overflow for n, s in nodes.items() if isinstance(s, FacilitySpec) and s.overflow
+    }
+    if len(overflows) > MAX_OVERFLOWS:
         onward = links_of(nodes)
-        for name in spills:
+        for name in overflows:
             chain = reachable(
-                [name], lambda n: [spills[n]] if n in spills else onward[n] * (n in routers)
+                [name], lambda n: [overflows[n]] if n in overflows else onward[n] * (n in routers)
             )
-            if len(spills.keys() & chain) > MAX_OVERFLOWS:
+            if len(overflows.keys() & chain) > MAX_OVERFLOWS:
                 raise ModelError(f"a job may overflow at most {MAX_OVERFLOWS} times", (name,))
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from qviz.model.network.graph import components, is_cycle, reachable, reversed_links
@@ -74,7 +74,7 @@ def traffic_at(nodes: Nodes) -> dict[str, list[Traffic]]:
     return reaching
 
 
-def class_names(traffic: list[Traffic]) -> list[str]:
+def class_names(traffic: Iterable[Traffic]) -> list[str]:
     return list(dict.fromkeys(each.job_class for each in traffic))
 
 

@@ -15,20 +15,20 @@ def flatten(declared: Nodes, contents: Mapping[str, Nodes]) -> dict[str, NodeSpe
     """Replaces each box by its nodes. `contents` has the nodes of each box, already flat."""
     fed = {target for spec in declared.values() for _, target in spec.links()}
     nodes: dict[str, NodeSpec] = {}
-    ways: dict[str, Routing] = {}  # where each name that is no node leads
+    aliases: dict[str, Routing] = {}  # where each name that is no node leads
     for name, spec in declared.items():
         if isinstance(spec, BoxSpec):
-            nodes |= under(name, _unpack, name, spec, contents[name], name in fed, ways)
+            nodes |= under(name, _unpack, name, spec, contents[name], name in fed, aliases)
         else:
             nodes[name] = spec
     known: dict[str, Routing | None] = {}
 
     def lookup(place: str) -> Routing:
-        if place not in ways:
+        if place not in aliases:
             return ((place, 1.0),)
         if place not in known:
             known[place] = None
-            known[place] = routing_through(ways[place], lookup)
+            known[place] = routing_through(aliases[place], lookup)
         if (found := known[place]) is None:
             raise ModelError("jobs would go round through boxes for ever, meeting no node")
         return found
@@ -40,23 +40,23 @@ def flatten(declared: Nodes, contents: Mapping[str, Nodes]) -> dict[str, NodeSpe
 
 
 def _unpack(
-    box: str, spec: BoxSpec, inner: Nodes, fed: bool, ways: dict[str, Routing]
+    box: str, spec: BoxSpec, inner: Nodes, fed: bool, aliases: dict[str, Routing]
 ) -> dict[str, NodeSpec]:
-    """A box's nodes under their full names. Its entry and its exit go into `ways` instead."""
+    """A box's nodes under their full names. Its entry and its exit go into `aliases` instead."""
     entry = under("entry", _entry, spec, inner) if fed or spec.entry else None
     sink = under("exit", _exit, spec, inner) if spec.to or spec.exit else None
     entry, sink = entry if fed else None, sink if spec.to else None
     unnamed = {name for name, own in sources(inner).items() if not own.job_class} - {entry}
     nodes = {f"{box}.{name}": _moved(box, spec, name, own, unnamed) for name, own in inner.items()}
     if spec.to:
-        way_out = f"{box}.{sink or ''}"
-        ways[way_out] = spec.to
-        if nodes.pop(way_out, None) is None:
-            nodes = {name: _leaving_by(way_out, own) for name, own in nodes.items()}
+        exit_name = f"{box}.{sink or ''}"
+        aliases[exit_name] = spec.to
+        if nodes.pop(exit_name, None) is None:
+            nodes = {name: _leaving_by(exit_name, own) for name, own in nodes.items()}
     if entry is not None:
-        ways[box] = ((f"{box}.{entry}", 1.0),)
+        aliases[box] = ((f"{box}.{entry}", 1.0),)
         if isinstance(source := nodes.get(f"{box}.{entry}"), SourceSpec):
-            ways[box] = source.to
+            aliases[box] = source.to
             del nodes[f"{box}.{entry}"]
     return nodes
 
@@ -101,7 +101,7 @@ def _moved(box: str, outer: BoxSpec, name: str, spec: NodeSpec, unnamed: set[str
     return spec.model_copy(update=update)
 
 
-def _leaving_by(way_out: str, spec: NodeSpec) -> NodeSpec:
+def _leaving_by(exit_name: str, spec: NodeSpec) -> NodeSpec:
     if isinstance(spec, SenderSpec) and (share := leaving_share(spec.to)):
-        return spec.model_copy(update={"to": (*spec.to, (way_out, share))})
+        return spec.model_copy(update={"to": (*spec.to, (exit_name, share))})
     return spec

@@ -97,6 +97,7 @@ class _Token(NamedTuple):
 
 
 _END = _Token("end", "")
+_SLASH = _Token("symbol", "/")
 
 
 def normal_name(name: str) -> str:
@@ -200,10 +201,7 @@ class Parser:
                 hint = suggest(re.sub("^([kKmMgG]?)b$", r"\1bit", meant), UNITS)
                 raise self.error(f"{token.text!r} is not a unit (to multiply, write *). {hint}")
             if isinstance(operand, WithUnit) and token.kind == "rate":
-                self.tokens[self.at : self.at + 1] = [
-                    _Token("symbol", "/"),
-                    _Token("name", token.text[1:]),
-                ]
+                self.tokens[self.at : self.at + 1] = [_SLASH, _Token("name", token.text[1:])]
                 break
             if isinstance(operand, WithUnit):
                 raise self.unexpected("an operator")
@@ -222,7 +220,7 @@ class Parser:
                 return self.call(token.text.lower())
             if "/" in token.text:  # parameters that only look like a unit, such as B/s
                 top, bottom = token.text.split("/")
-                self.tokens[self.at : self.at] = [_Token("symbol", "/"), _Token("name", bottom)]
+                self.tokens[self.at : self.at] = [_SLASH, _Token("name", bottom)]
                 return Name(top)
             return Name(token.text)
         if self.take("("):

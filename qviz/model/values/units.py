@@ -57,7 +57,7 @@ _HIGHEST_POWER = 3
 
 
 class Unit(NamedTuple):
-    """`multiplier / divisor` base units. Dividing keeps `9 ms` the float nearest to 0.009."""
+    """A unit worth `multiplier / divisor` base units. Dividing makes `9 ms` equal to 0.009."""
 
     dimension: Dimension
     multiplier: float = 1.0
