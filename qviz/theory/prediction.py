@@ -63,6 +63,7 @@ class NodeTheory:
     arrivals: Mapping[str, float] = field(default_factory=dict)  # a second, by source, if known
 
     def of_class(self, name: str) -> NodeTheory:
+        """The theory of one class of its jobs."""
         no_theory = self.otherwise.kind == "none" and not self.predictions
         lacking = self.otherwise if no_theory else unknown("No formula gives this by class.")
         return self.classes.get(name, NodeTheory(lacking))

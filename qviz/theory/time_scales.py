@@ -188,24 +188,17 @@ def _time_for_gaps(source: SourceSpec) -> float:
 
 def _long_job_blocks(case: Case) -> bool:
     """Whether the queue behind a long job grows for as long as the job lasts."""
-    overtaken = case.order in ("ps", "rr", "srpt") and not any(map(_bunches, _sources(case)))
+    bunched = any(source.batch or source.on for source in _sources(case))
+    overtaken = case.order in ("ps", "rr", "srpt") and not bunched
     return _unlimited(case) and not overtaken
 
 
 def _unlimited(case: Case) -> bool:
-    return case.lossless and case.servers < math.inf and _open(case)
+    return case.lossless and case.servers < math.inf and bool(_sources(case))
 
 
 def _sources(case: Case) -> list[SourceSpec]:
     return list(sources({o: case.model.nodes[o] for o in case.inflow.rates}).values())
-
-
-def _open(case: Case) -> bool:
-    return bool(_sources(case))
-
-
-def _bunches(source: SourceSpec) -> bool:
-    return bool(source.batch or source.on)
 
 
 def _relaxation(case: Case) -> float:
@@ -214,7 +207,7 @@ def _relaxation(case: Case) -> float:
     For M/M/1 it is 2ρE[S] / (1 − ρ)². A finite room cuts it short.
     """
     spec = case.spec
-    if case.servers == math.inf or not _open(case) or spec.impatient or spec.red:
+    if case.servers == math.inf or not _sources(case) or spec.impatient or spec.red:
         return 0.0
     variance = math.fsum(_work_variance(case, origin) for origin in case.inflow.rates)
     if not variance or case.capacity is None:
@@ -238,11 +231,8 @@ def _ring_relaxation(spec: PollingSpec, cases: list[Case]) -> float:
 
 def _work_variance(case: Case, origin: str) -> float:
     """The variance that a second adds to the work that has come from one source."""
-    rate, part, source = (
-        case.inflow.rates[origin],
-        case.work.parts[origin],
-        case.model.nodes[origin],
-    )
+    rate, part = case.inflow.rates[origin], case.work.parts[origin]
+    source = case.model.nodes[origin]
     if not (isinstance(source, SourceSpec) and source.rate and source.interarrival and part.mean):
         return 0.0
     batch = source.batch

@@ -48,9 +48,8 @@ class BirthDeathChain:
             if ratio <= 0 or (height < peak - _NEGLIGIBLE and ratio < 1):
                 if ratio > 0 and self.joining(_FAR_OUT) >= self.leaving(_FAR_OUT):
                     return None  # balking wears off, so a long enough queue would run away
-                return self._measures(
-                    birth_death(np.array(ratios)), np.array(drops), np.array(balks)
-                )
+                states = birth_death(np.array(ratios))
+                return self._measures(states, np.array(drops), np.array(balks))
             ratios.append(ratio)
             height += math.log(ratio)
             peak = max(peak, height)
@@ -72,7 +71,7 @@ class BirthDeathChain:
             wait_probability=float(joining[waits].sum()),
             blocking=float(states @ drops),
             states=states,
-            accepted=accepted,
+            served=accepted,
             abandonment=float(states @ balks) + in_queue / self.patience / self.rate,
         )
         return steady, float(served @ np.cumsum(step * waits)) / accepted if accepted else 0.0

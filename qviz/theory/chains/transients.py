@@ -77,9 +77,8 @@ def transient(model: Model, name: str, points: int) -> Transient | str:
     count = first + (len(theory.states) + 20 if theory.states is not None else 400)
     if count > _MOST_STATES:
         return "There are too many states to solve the equations at once."
-    births, deaths = (
-        np.array([f(n) for n in range(count)]) for f in (chain.joining, chain.leaving)
-    )
+    births = np.array([chain.joining(n) for n in range(count)])
+    deaths = np.array([chain.leaving(n) for n in range(count)])
     births[-1] = 0.0
     rate, limit = float((births + deaths).max()), theory["in_system"].value
     shares, present = np.eye(1, count, first)[0], np.arange(count)

@@ -25,13 +25,8 @@ class SteadyState:
     wait_probability: float
     blocking: float = 0.0
     states: Floats | None = None
-    accepted: float | None = None  # 1 − blocking − abandonment, without the loss of digits
+    served: float = 1.0  # 1 − blocking − abandonment, without the loss of digits
     abandonment: float = 0.0
-
-    @property
-    def served(self) -> float:
-        """The share of arrivals that are served."""
-        return 1.0 if self.accepted is None else self.accepted
 
 
 def erlang_b(load: float, circuits: int) -> float:
@@ -87,7 +82,7 @@ def finite_queue(states: Floats, servers: int) -> SteadyState:
         wait_probability=float(states[servers:-1].sum()),
         blocking=float(states[-1]),
         states=states[:MAX_STATES],
-        accepted=float(states[:-1].sum()),
+        served=float(states[:-1].sum()),
     )
 
 
@@ -96,3 +91,8 @@ def mginf(load: float) -> SteadyState:
     length = math.ceil(load + 10 * math.sqrt(load) + 20)
     states = birth_death(load / np.arange(1.0, length)) if length <= MAX_STATES else None
     return SteadyState(0.0, math.exp(-load), 0.0, states=states)
+
+
+def loss_system(load: float, servers: float) -> SteadyState:
+    """M/G/m/m, where m may be infinite."""
+    return mginf(load) if servers == math.inf else mmmk(load, int(servers), int(servers))

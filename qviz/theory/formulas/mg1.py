@@ -24,16 +24,16 @@ def arrival_tails(rate: float, service: Points, count: int) -> tuple[float, Floa
     return float(np.exp(-rate * times) @ weights), tails
 
 
-def mg1_states(rate: float, mean: float, service: Points, count: int = _STATES_SHOWN) -> Floats:
-    """pₙ in M/G/1 for n below `count`, from the chain embedded at departures.
+def mg1_states(rate: float, mean: float, service: Points) -> Floats:
+    """pₙ in M/G/1 for the first few n, from the chain embedded at departures.
 
     Balancing the crossings of each level gives a recursion with no subtraction, so it stays
     accurate where the textbook series for M/D/1 cancels to noise.
     """
-    none, tails = arrival_tails(rate, service, count)
-    states = np.zeros(count)
+    none, tails = arrival_tails(rate, service, _STATES_SHOWN)
+    states = np.zeros(_STATES_SHOWN)
     states[0] = 1 - rate * mean
-    for n in range(1, count):
+    for n in range(1, _STATES_SHOWN):
         states[n] = (states[0] * tails[n - 1] + states[1:n] @ tails[n - 1 : 0 : -1]) / none
     return states
 

@@ -70,11 +70,8 @@ def branching_waits(system: PollingSystem, *, exhaustive: bool) -> Floats:
     rates, count = system.rates, len(system.rates)
     loads = rates * system.services
     # With no switchover at all, the waits are the limit as it shrinks.
-    moves = (
-        system.switchovers
-        if system.switchovers.any()
-        else np.full(count, 1e-10 * system.services.max())
-    )
+    tiny = np.full(count, 1e-10 * system.services.max())
+    moves = system.switchovers if system.switchovers.any() else tiny
     spare = 1 - loads if exhaustive else np.ones(count)
     turns = system.services / spare
     variances = system.second_moments / spare**3 - turns**2
@@ -103,9 +100,8 @@ def branching_waits(system: PollingSystem, *, exhaustive: bool) -> Floats:
     whole_cycle = np.eye(count)
     for index in range(count):
         whole_cycle = after_visit(index, whole_cycle)
-    _, seen = after_cycle(
-        np.asarray(solve_discrete_lyapunov(whole_cycle, after_cycle(np.zeros((count, count)))[0]))
-    )
+    added, _ = after_cycle(np.zeros((count, count)))
+    _, seen = after_cycle(np.asarray(solve_discrete_lyapunov(whole_cycle, added)))
     residual = (seen + found**2 - found) / np.where(rates > 0, 2 * rates * found, np.nan)
     if exhaustive:
         return np.asarray(residual + rates * system.second_moments / (2 * spare))

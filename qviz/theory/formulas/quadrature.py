@@ -44,6 +44,20 @@ def points(distribution: Distribution) -> Points | None:
             return _quantiles(distribution).clip(0.0), _WEIGHTS
 
 
+def generating_function(of: Distribution, z: float) -> float:
+    """E[z^X]."""
+    match of:  # these may have too many values to list
+        case discrete.Geometric():
+            return of.p * z / (1 - (1 - of.p) * z)
+        case discrete.Binomial():
+            return math.exp(of.n * math.log1p(-of.p * (1 - z)))
+        case discrete.Poisson():
+            return math.exp(-of.mean * (1 - z))
+    spread = points(of)
+    assert spread is not None
+    return float(np.power(z, spread[0]) @ spread[1])
+
+
 def reaches_the_tail(spread: Points | None, second_moment: float) -> bool:
     """Whether the points give this second moment, and so serve for functions that grow as x²."""
     return spread is not None and math.isclose(

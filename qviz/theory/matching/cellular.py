@@ -14,6 +14,7 @@ from qviz.theory.formulas import cellular as formulas
 from qviz.theory.formulas import markov
 from qviz.theory.formulas.quadrature import points
 from qviz.theory.matching.flows import Flow, merged
+from qviz.theory.matching.walk import Walk
 from qviz.theory.prediction import Floats, NodeTheory, Prediction, exactly, unknown
 
 NO_CALLS = "No calls are made here."
@@ -21,29 +22,30 @@ _FIXED_POINT = "guard-channel fixed point"
 _WHY_APPROXIMATE = (
     "This takes handoffs to be Poisson, and a mobile's stay in a cell to be exponential."
 )
+_STEERING = "Steering gathers mobiles away from the edge."
 _NO_HANDOFFS = dict.fromkeys(["dropping", "handoffs_per_call", "crossing_rate", "speed"], 0.0)
 
 
-def solve_cellular(
-    name: str, spec: CellularSpec, inflows: Mapping[str, Flow], *, changed: bool
-) -> dict[str, NodeTheory]:
-    """The theory of a whole network and of each cell, from the flow into each cell."""
+def cellular(walk: Walk, name: str, spec: CellularSpec, inflow: Flow) -> None:
+    """Records the theory of a whole network and of each cell."""
+    inflows = walk.by_part(name)
     everything = merged(list(inflows.values()))
-    if spec.mobility is None and not (reason := _obstacle(spec, everything)):
+    reason, doubt = _obstacle(spec, everything), everything.rough
+    if spec.mobility is None and not reason:
         theories = _standing(name, spec, inflows)
     else:
-        reason = _obstacle(spec, everything) or _obstacle_to_moving(spec, inflows)
-        theories = _moving(name, spec, inflows, reason)
-        theories = {
-            place: t.doubted(_why_uneven(spec, inflows, changed)) for place, t in theories.items()
-        }
-    return {place: theory.doubted(everything.rough) for place, theory in theories.items()}
+        rates = [flow.rate for flow in inflows.values()]
+        even = math.isclose(min(rates), max(rates))
+        theories = _moving(name, spec, inflows, reason or _why_cells_differ(spec, even))
+        doubt = _why_uneven(spec, even, walk.model.changed) or doubt
+    walk.theories |= {place: theory.doubted(doubt) for place, theory in theories.items()}
+    walk.send(name, Flow(unknown=f"No formula gives the flow of calls that end in {name!r}."))
 
 
-def _why_uneven(spec: CellularSpec, inflows: Mapping[str, Flow], changed: bool) -> str:
+def _why_uneven(spec: CellularSpec, even_loads: bool, changed: bool) -> str:
     """Why moving mobiles may not be the even, stationary crowd that the formulas assume."""
-    rates, moving = [flow.rate for flow in inflows.values()], spec.mobility
-    if not math.isclose(min(rates), max(rates)):
+    moving = spec.mobility
+    if not even_loads:
         return "Calls enter the cells unevenly, so their mobiles are not spread evenly."
     if spec.users and isinstance(moving, GaussMarkovSpec) and moving.alpha == 1:
         frozen = changed or moving.speed_sd or moving.direction_sd
@@ -52,6 +54,7 @@ def _why_uneven(spec: CellularSpec, inflows: Mapping[str, Flow], changed: bool) 
 
 
 def _obstacle(spec: CellularSpec, inflow: Flow) -> str:
+    """Why no formula gives what happens to calls, whether or not the mobiles move."""
     if not (inflow.rates or inflow.unknown or spec.idle):
         return NO_CALLS
     if spec.paths is not None:
@@ -65,11 +68,10 @@ def _obstacle(spec: CellularSpec, inflow: Flow) -> str:
     return "" if spec.holding and spec.holding.mean else "The calls take no time."
 
 
-def _obstacle_to_moving(spec: CellularSpec, inflows: Mapping[str, Flow]) -> str:
-    rates = [flow.rate for flow in inflows.values()]
+def _why_cells_differ(spec: CellularSpec, even_loads: bool) -> str:
     if not isinstance(spec.mobility, GaussMarkovSpec):
         return "Random waypoint crowds mobiles into the middle, so the cells are not alike."
-    return "" if math.isclose(min(rates), max(rates)) else "The cells have unlike loads."
+    return "" if even_loads else "The cells have unlike loads."
 
 
 def _standing(name: str, spec: CellularSpec, inflows: Mapping[str, Flow]) -> dict[str, NodeTheory]:
@@ -85,14 +87,11 @@ def _standing(name: str, spec: CellularSpec, inflows: Mapping[str, Flow]) -> dic
     ) -> NodeTheory:
         if not attempts:
             return NodeTheory(unknown(NO_CALLS))
-        values = {"blocking": blocked / attempts, "in_system": busy}
-        values["utilization"] = (
-            busy / (spec.channels * cells) if spec.channels < math.inf else math.nan
-        )
+        used = busy / (spec.channels * cells) if spec.channels < math.inf else math.nan
+        values = {"blocking": blocked / attempts, "in_system": busy, "utilization": used}
         predictions = exactly(formula, values) | exactly("nobody moves", _NO_HANDOFFS)
-        return NodeTheory(
-            unknown("Nobody moves, so there are no handoffs."), predictions, states
-        ).doubted(doubt)
+        otherwise = unknown("Nobody moves, so there are no handoffs.")
+        return NodeTheory(otherwise, predictions, states).doubted(doubt)
 
     theories, sums = {}, np.zeros(3)
     for index, (part, flow) in enumerate(inflows.items()):
@@ -102,70 +101,56 @@ def _standing(name: str, spec: CellularSpec, inflows: Mapping[str, Flow]) -> dic
             states, blocking = formulas.engset(users, int(min(usable, users)), holding / idle.mean)
             attempts = float(states @ (users - np.arange(len(states)))) / idle.mean
         elif attempts:
-            load = attempts * holding
-            steady = (
-                markov.mginf(load)
-                if usable == math.inf
-                else markov.mmmk(load, int(usable), int(usable))
-            )
+            steady = markov.loss_system(attempts * holding, usable)
             states, blocking = steady.states, steady.blocking
         figures = (attempts, attempts * blocking, attempts * (1 - blocking) * holding)
         theories[part] = theory(*figures, 1, states)
         sums += figures
-    return {
-        name: theory(float(sums[0]), float(sums[1]), float(sums[2]), len(inflows), None)
-    } | theories
+    attempts, blocked, busy = sums.tolist()
+    return {name: theory(attempts, blocked, busy, len(inflows), None)} | theories
 
 
 def _moving(
     name: str, spec: CellularSpec, inflows: Mapping[str, Flow], reason: str
 ) -> dict[str, NodeTheory]:
+    """The theory where mobiles move. With a `reason`, only their motion is predicted."""
     grid, count = spec.grid, len(inflows)
     open_sides = [
         sum(beyond not in (WALL, cell) for beyond in row) / grid.sides
         for cell, row in enumerate(grid.neighbours)
     ]
-    rate = _crossings(spec)
-    cell = None
-    calls: dict[str, float] = {}
-    if not reason:
-        cell, calls = _calls(
-            spec, next(iter(inflows.values())).rate, rate * float(np.mean(open_sides))
-        )
-    undisturbed = not any(flow.rates or flow.unknown for flow in inflows.values())
+    rate, mean_open_sides = _crossings(spec), float(np.mean(open_sides))
+    offered = next(iter(inflows.values())).rate
+    cell, calls = (None, {}) if reason else _calls(spec, offered, rate * mean_open_sides)
     undisturbed = (
-        undisturbed or spec.channels == math.inf or bool(cell and cell.handoff_failure < 1e-9)
+        all(flow.empty for flow in inflows.values())
+        or spec.channels == math.inf
+        or bool(cell and cell.handoff_failure < 1e-9)
     )
 
     def theory(share: float, cells: int) -> NodeTheory:
         predictions = _motion(spec, rate * share, whole=cells == count, undisturbed=undisturbed)
         if cell is not None and (cells == count or grid.wraps):  # at an edge, cells are not alike
-            values = calls | {"in_system": cell.busy * cells}
-            predictions |= {
-                m: p.doubted(_WHY_APPROXIMATE) for m, p in exactly(_FIXED_POINT, values).items()
-            }
+            exact = exactly(_FIXED_POINT, calls | {"in_system": cell.busy * cells})
+            predictions |= {metric: p.doubted(_WHY_APPROXIMATE) for metric, p in exact.items()}
         elif reason == NO_CALLS:
             lacking = unknown("The formula needs mobiles spread evenly, with all headings alike.")
-            predictions = {
-                "crossing_rate": lacking,
-                "speed": unknown("No formula gives this."),
-            } | predictions
+            defaults = {"crossing_rate": lacking, "speed": unknown("No formula gives this.")}
+            predictions = defaults | predictions
         states = cell.states if cell and cells == 1 and grid.wraps else None
-        return NodeTheory(
-            unknown(reason or "The fixed point does not give this."), predictions, states
-        )
+        otherwise = unknown(reason or "The fixed point does not give this.")
+        return NodeTheory(otherwise, predictions, states)
 
     own = {part: theory(share, 1) for part, share in zip(inflows, open_sides, strict=True)}
-    return {name: theory(float(np.mean(open_sides)), count)} | own
+    return {name: theory(mean_open_sides, count)} | own
 
 
 def _crossings(spec: CellularSpec) -> float:
     moving = spec.mobility
     if not isinstance(moving, GaussMarkovSpec):
         return math.nan
-    return formulas.crossing_rate(
-        formulas.mean_absolute(moving.speed, moving.speed_sd), spec.grid.apothem
-    )
+    speed = formulas.mean_absolute(moving.speed, moving.speed_sd)
+    return formulas.crossing_rate(speed, spec.grid.apothem)
 
 
 def _calls(
@@ -199,16 +184,9 @@ def _motion(
         return _waypoint_speed(spec, moving) if whole else {}
     if not isinstance(moving, GaussMarkovSpec):
         return {}
-    doubt = (
-        ""
-        if undisturbed
-        else "Calls are dropped as they cross, which takes away the faster mobiles."
-    )
-    doubt = doubt or (
-        "Steering gathers mobiles away from the edge."
-        if moving.border == "steer" and not whole
-        else ""
-    )
+    doubt = _STEERING if moving.border == "steer" and not whole else ""
+    if not undisturbed:
+        doubt = "Calls are dropped as they cross, which takes away the faster mobiles."
     return {
         "speed": Prediction("exact", moving.speed, "Gauss-Markov stationary mean").doubted(doubt),
         "crossing_rate": Prediction("exact", rate, "speed × perimeter / (π × area)").doubted(
@@ -221,7 +199,7 @@ def _not_isotropic(spec: CellularSpec, moving: GaussMarkovSpec, *, whole: bool) 
     if moving.direction is not None:
         return "The mobiles share a mean direction, and the formula needs all headings alike."
     if moving.border == "steer":
-        return "Steering gathers mobiles away from the edge."
+        return _STEERING
     if not spec.users:
         return ""
     if not spec.grid.wraps or min(spec.grid.rows, spec.grid.columns) == 1:
@@ -237,13 +215,10 @@ def _not_isotropic(spec: CellularSpec, moving: GaussMarkovSpec, *, whole: bool) 
 def _waypoint_speed(spec: CellularSpec, moving: WaypointSpec) -> dict[str, Prediction]:
     """The mean speed over time. Slow legs last longer, so it is the legs' harmonic mean."""
     spread = points(moving.speed)
-    if (
-        moving.pause
-        or not spec.users
-        or spread is None
-        or spread[0].min() < 1e-3 * moving.speed.mean
-    ):
+    if moving.pause or not spec.users or spread is None:
         return {}
-    return exactly(
-        "harmonic mean of the legs' speeds", {"speed": 1 / float(spread[1] @ (1 / spread[0]))}
-    )
+    speeds, weights = spread
+    if speeds.min() < 1e-3 * moving.speed.mean:
+        return {}
+    mean = 1 / float(weights @ (1 / speeds))
+    return exactly("harmonic mean of the legs' speeds", {"speed": mean})

@@ -62,7 +62,11 @@ def _visit_loop(walk: Walk, group: list[str]) -> None:
         loop.outside.unknown,
         *(not_understood(name, walk.model.nodes[name]) for name in group),
     ]
-    reason = next(filter(None, obstacles), "")
-    for name, (theory, outflow) in (loop.give_up(reason) if reason else loop.solve()).items():
-        walk.record(name, theory)
-        walk.send(name, outflow)
+    outcome = next(filter(None, obstacles), "") or loop.solve()
+    for name in group:
+        if isinstance(outcome, str):
+            walk.give_up(name, outcome)
+        else:
+            theory, outflow = outcome[name]
+            walk.record(name, theory)
+            walk.send(name, outflow)

@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from qviz.model.model import Model
-from qviz.model.schema import CellularSpec, FacilitySpec, NodeSpec, PollingSpec, SourceSpec
+from qviz.model.schema import FacilitySpec, NodeSpec, SourceSpec
 from qviz.theory.matching import fork_join, keys, outflows
-from qviz.theory.matching.cellular import solve_cellular
+from qviz.theory.matching.cellular import cellular
 from qviz.theory.matching.flows import Flow, source_flow
-from qviz.theory.matching.polling import solve_polling
-from qviz.theory.matching.stations.case import Case, class_of
+from qviz.theory.matching.polling import polling
+from qviz.theory.matching.stations.case import Case, group_by_class
 from qviz.theory.matching.stations.predictions import solve
 from qviz.theory.matching.walk import Walk
 from qviz.theory.prediction import NodeTheory, exactly, unknown
@@ -51,17 +50,6 @@ def _router(walk: Walk, name: str, spec: NodeSpec, inflow: Flow) -> None:
     walk.send(name, inflow)
 
 
-def _polling(walk: Walk, name: str, spec: PollingSpec, inflow: Flow) -> None:
-    theories, outflow = solve_polling(walk.model, name, spec, walk.by_part(name))
-    walk.theories |= theories
-    walk.send(name, outflow)
-
-
-def _cellular(walk: Walk, name: str, spec: CellularSpec, inflow: Flow) -> None:
-    walk.theories |= solve_cellular(name, spec, walk.by_part(name), changed=walk.model.changed)
-    walk.send(name, Flow(unknown=f"No formula gives the flow of calls that end in {name!r}."))
-
-
 def _sink(walk: Walk, name: str, spec: NodeSpec, inflow: Flow) -> None:
     walk.record(name, _sink_theory(walk.model, inflow))
 
@@ -72,9 +60,7 @@ def _sink_theory(model: Model, inflow: Flow, *, by_class: bool = True) -> NodeTh
     if status.kind in ("exact", "approximate"):
         delay = math.fsum(inflow.ages.values()) / inflow.rate
         predictions["delay"] = replace(status, value=delay, formula="sum of the stays on the way")
-    classes: defaultdict[str, list[str]] = defaultdict(list)
-    for origin in inflow.rates if by_class else ():
-        classes[class_of(model, origin)].append(origin)
+    classes = group_by_class(model, inflow.rates) if by_class else {}
     own = {
         name: _sink_theory(model, inflow.only(origins), by_class=False)
         for name, origins in classes.items()
@@ -100,9 +86,9 @@ NODE_RULES = {
     "trunk": NodeRule(_station, ("circuits", "holding", "overflow")),
     "router": NodeRule(_router, ("policy", "by_class")),
     "polling": NodeRule(
-        _polling, ("queues", "service", "switchover", "policy", "limit", "capacity")
+        polling, ("queues", "service", "switchover", "policy", "limit", "capacity")
     ),
-    "cellular": NodeRule(_cellular, _CELLULAR_KEYS, needs_inflow=False),
+    "cellular": NodeRule(cellular, _CELLULAR_KEYS, needs_inflow=False),
     "fork": NodeRule(fork_join.fork),
     "join": NodeRule(fork_join.join, ("need",)),
     "sink": NodeRule(_sink),

@@ -11,9 +11,11 @@ from qviz.model.distributions.families import constant, gamma
 from qviz.model.model import Model
 from qviz.model.schema import RouterSpec
 from qviz.theory.matching.flows import Flow
-from qviz.theory.matching.stations.case import BLIND, Case, class_of, size_of
+from qviz.theory.matching.stations.case import BLIND, Case, class_of
 from qviz.theory.matching.stations.predictions import Solved, survival
 from qviz.theory.prediction import Prediction, unknown
+
+LOOKS_AT_QUEUES = "{!r} looks at the queues before it chooses; no formula covers that."
 
 
 def departures(case: Case, solved: Solved) -> Flow:
@@ -35,10 +37,8 @@ def departures(case: Case, solved: Solved) -> Flow:
             flow = flow.thinned(min(throughput.value / inflow.rate, 1))
             flow = flow.picked_by_timing(f"Loss at {name!r}")
         flow = stayed(flow, case, solved)
-    in_step = case.deterministic and inflow.batch is None
-    flow = (
-        flow if in_step else replace(flow.disturbed(_disturbance(case)), scv=_departure_scv(case))
-    )
+    if not case.deterministic or inflow.batch:
+        flow = replace(flow.disturbed(_disturbance(case)), scv=_departure_scv(case))
     flow = replace(flow, sized_at=inflow.sized_at or (name if case.uses_size else ""))
     return _after_errors(case, flow).delayed(case.spec.propagation)
 
@@ -101,16 +101,15 @@ def _departure_scv(case: Case) -> float:
     return 1 + (1 - busy) * (case.inflow.scv - 1) + busy * (service - 1) / math.sqrt(case.servers)
 
 
-def errors_pick_on_size(case: Case) -> str:
-    sizes = (size_of(case.model, origin) for origin in case.inflow.rates)
-    if case.spec.bit_error_rate and any(size and size.distribution.variance for size in sizes):
+def why_errors_bias_sizes(case: Case) -> str:
+    if case.spec.bit_error_rate and any(size.variance for size in case.sizes):
         return f"Bit errors at {case.name!r} strike long jobs more often than short ones."
     return ""
 
 
 def _after_errors(case: Case, flow: Flow) -> Flow:
     flow = flow.thinned_by({origin: survival(case, origin) for origin in flow.rates})
-    if reason := errors_pick_on_size(case):
+    if reason := why_errors_bias_sizes(case):
         flow = replace(flow.ages_doubted(reason), biased=reason, rough=flow.rough or flow.biased)
         return flow.disturbed(reason) if flow.sized_at else flow
     return flow
@@ -145,9 +144,7 @@ def _share(name: str, spec: RouterSpec, flow: Flow) -> Flow:
     if count == 1 or spec.policy == "random":
         return flow.thinned(1 / count)
     if spec.policy == "shortest-queue":
-        return Flow(
-            unknown=f"{name!r} looks at the queues before it chooses; no formula covers that."
-        )
+        return Flow(unknown=LOOKS_AT_QUEUES.format(name))
     reason = f"{name!r} deals jobs out in turn, which evens the gaps, so they are not Poisson."
     gaps, gap, dealt = flow.gaps, count / flow.rate, None
     if not flow.irregular:

@@ -16,151 +16,129 @@ from qviz.theory.matching.outflows import stayed
 from qviz.theory.matching.stations.case import FULL, Case
 from qviz.theory.matching.stations.predictions import Solved
 from qviz.theory.matching.stations.stability import BORDERLINE
+from qviz.theory.matching.walk import Walk
 from qviz.theory.prediction import NodeTheory, Prediction, exactly, unknown
 
 _BALANCE = "polling (work balance)"
 
 
-def solve_polling(
-    model: Model, name: str, spec: PollingSpec, inflows: Mapping[str, Flow]
-) -> tuple[dict[str, NodeTheory], Flow]:
-    """The theory of a ring and of each queue, and what leaves, from the flow into each queue."""
-    everything = merged(list(inflows.values()))
-    lossy = spec.capacity < math.inf
-    if (
-        reason := everything.unknown
-        or ("No jobs come here." if everything.empty else "")
-        or (f"The queues of {name!r} are finite, and no formula gives their loss." if lossy else "")
-    ):
-        theories = dict.fromkeys([name, *inflows], NodeTheory(unknown(reason)))
-        return theories, everything if everything.empty else Flow(unknown=reason)
-    cases = [
-        Case(model, part, spec.queue(i), flow) for i, (part, flow) in enumerate(inflows.items())
-    ]
-    ring = formulas.PollingSystem(
-        np.array([case.inflow.rate for case in cases]),
-        np.array([case.work.mean for case in cases]),
-        np.array([case.work.second_moment for case in cases]),
-        np.array([each.mean for each in spec.switchovers]),
-        np.array([each.variance for each in spec.switchovers]),
-    )
-    cycle, unstable = _stability(spec, cases, ring)
-    theories = _theories(name, spec, cases, ring, cycle, unstable)
-    doubt = everything.rough
-    theories = {place: theory.doubted(doubt) for place, theory in theories.items()}
-    if unstable:
-        return theories, Flow(unknown=f"No formula gives how many jobs get through {name!r}.")
-    leaving = [stayed(c.inflow, c, _solved(c, theories[c.name])) for c in cases if c.inflow.rates]
-    return theories, merged(leaving).disturbed(
-        f"{name!r} sends jobs on in runs, which are not Poisson."
-    )
+def polling(walk: Walk, name: str, spec: PollingSpec, inflow: Flow) -> None:
+    """Records the theory of a ring and of each of its queues, and sends on what leaves."""
+    if spec.capacity < math.inf:
+        walk.give_up(name, f"The queues of {name!r} are finite, and no formula gives their loss.")
+        return
+    ring = _Ring(walk.model, spec, walk.by_part(name))
+    walk.theories[name] = ring.theory(list(range(spec.queues))).doubted(ring.inflow.rough)
+    for index, case in enumerate(ring.cases):
+        walk.theories[case.name] = ring.theory([index]).doubted(ring.inflow.rough)
+    if ring.unstable:
+        walk.send(name, Flow(unknown=f"No formula gives how many jobs get through {name!r}."))
+        return
+    leaving = merged([_leaving(c, walk.theories[c.name]) for c in ring.cases if c.inflow.rates])
+    walk.send(name, leaving.disturbed(f"{name!r} sends jobs on in runs, which are not Poisson."))
 
 
-def _solved(case: Case, theory: NodeTheory) -> Solved:
+def _leaving(case: Case, theory: NodeTheory) -> Flow:
     wait = math.inf if theory["wait"].kind == "unstable" else theory["wait"].value
-    return Solved(theory, {} if wait is None else case.alike(wait))
+    return stayed(case.inflow, case, Solved(theory, {} if wait is None else case.alike(wait)))
 
 
-def _stability(
-    spec: PollingSpec, cases: list[Case], ring: formulas.PollingSystem
-) -> tuple[float, list[int]]:
-    """The mean cycle, or NaN, and the queues that are proved to be unstable.
+class _Ring:
+    """A polling system together with the flow into each of its queues."""
 
-    A queue that the server only just keeps up with is unstable only if its own work is random.
-    """
+    def __init__(self, model: Model, spec: PollingSpec, inflows: Mapping[str, Flow]) -> None:
+        self.spec, self.inflow = spec, merged(list(inflows.values()))
+        self.cases = [Case(model, q, spec.queue(i), inflows[q]) for i, q in enumerate(inflows)]
+        self.system = formulas.PollingSystem(
+            np.array([case.inflow.rate for case in self.cases]),
+            np.array([case.work.mean for case in self.cases]),
+            np.array([case.work.second_moment for case in self.cases]),
+            np.array([each.mean for each in spec.switchovers]),
+            np.array([each.variance for each in spec.switchovers]),
+        )
+        self.cycle, self.saturated = _cycle(spec, self.system)
+        self.unstable = self._unstable()
+        self.waits, self.why_no_waits = self._waits()
 
-    def random(index: int) -> bool:
-        case = cases[index]
-        varies = ring.load < FULL and ring.switchover_variances.any()
-        return bool(varies) or any(map(case.brings_random_work, case.inflow.rates))
+    def _unstable(self) -> list[int]:
+        """The queues that are proved to be unstable.
 
-    cycle, suspects = _cycle(spec, ring)
-    _, certain = _cycle(spec, replace(ring, rates=ring.rates * (1 - 1e-10)))
-    if spec.policy == "exhaustive":  # the server may stay for ever at a queue that it just empties
-        certain = [i for i in certain if not FULL <= cases[i].load <= 1 / FULL]
-    return cycle, [index for index in suspects if index in certain or random(index)]
+        One that the server only just keeps up with is unstable only if its own work is random.
+        """
+        system = self.system
+        varies = system.load < FULL and system.switchover_variances.any()
 
+        def random(case: Case) -> bool:
+            return bool(varies) or any(map(case.brings_random_work, case.inflow.rates))
 
-def _cycle(spec: PollingSpec, ring: formulas.PollingSystem) -> tuple[float, list[int]]:
-    if spec.policy == "limited" and ring.switchovers.any():
-        return formulas.limited_cycle(ring, spec.limit)
-    if ring.load < FULL:
-        return float(ring.switchovers.sum()) / (1 - ring.load), []
-    if spec.policy == "limited":
-        return math.nan, formulas.limited_cycle(ring, spec.limit)[1]
-    return math.nan, [index for index, rate in enumerate(ring.rates) if rate]
+        _, certain = _cycle(self.spec, replace(system, rates=system.rates * (1 - 1e-10)))
+        if self.spec.policy == "exhaustive":  # the server may never leave a queue with ρ = 1
+            certain = [i for i in certain if not FULL <= self.cases[i].load <= 1 / FULL]
+        return [i for i in self.saturated if i in certain or random(self.cases[i])]
 
+    def _waits(self) -> tuple[list[float], str]:
+        """Each queue's wait, or else why there is none to give."""
+        spec, system = self.spec, self.system
+        if self.saturated:
+            return [], "Another queue on this ring is unstable." if self.unstable else BORDERLINE
+        if self.inflow.irregular:
+            return [], f"{self.inflow.irregular} Polling formulas need Poisson arrivals."
+        if not np.isfinite([system.second_moments, system.switchover_variances]).all():
+            return [math.inf] * spec.queues, ""
+        if not system.load:
+            return [], "With no work to do, there is no queue to speak of."
+        if spec.policy != "limited":
+            exhaustive = spec.policy == "exhaustive"
+            return formulas.branching_waits(system, exhaustive=exhaustive).tolist(), ""
+        if spec.limit == 1 and system.symmetric:
+            return [formulas.symmetric_limited_wait(system)] * spec.queues, ""
+        why = "Under limited service, waits are known only for like queues and one job a visit."
+        return [], why
 
-def _waits(
-    spec: PollingSpec, cases: list[Case], ring: formulas.PollingSystem
-) -> tuple[list[float], str]:
-    """Each queue's wait, or else why there is none to give."""
-    if _cycle(spec, ring)[1]:
-        return [], BORDERLINE
-    if irregular := merged([case.inflow for case in cases]).irregular:
-        return [], f"{irregular} Polling formulas need Poisson arrivals."
-    if not np.isfinite([ring.second_moments, ring.switchover_variances]).all():
-        return [math.inf] * len(cases), ""
-    if not ring.load:
-        return [], "With no work to do, there is no queue to speak of."
-    if spec.policy != "limited":
-        return formulas.branching_waits(ring, exhaustive=spec.policy == "exhaustive").tolist(), ""
-    if spec.limit == 1 and ring.symmetric:
-        return [formulas.symmetric_limited_wait(ring)] * len(cases), ""
-    return [], "Under limited service, waits are known only for like queues and one job a visit."
-
-
-def _theories(
-    name: str,
-    spec: PollingSpec,
-    cases: list[Case],
-    ring: formulas.PollingSystem,
-    cycle: float,
-    unstable: list[int],
-) -> dict[str, NodeTheory]:
-    waits, why = (
-        ([], "Another queue on this ring is unstable.") if unstable else _waits(spec, cases, ring)
-    )
-    formula = f"polling, {'1-limited' if spec.policy == 'limited' else spec.policy}"
-    cycles = exactly(_BALANCE, {"cycle": cycle}) if cycle > 0 else {}
-
-    def theory(indices: list[int]) -> NodeTheory:
-        rates, load = ring.rates[indices], float(ring.rates[indices] @ ring.services[indices])
-        arrivals = merged([cases[index].inflow for index in indices]).rates
-        if any(index in unstable for index in indices):
-            reason = _instability(spec, ring)
-            ending = merged([case.inflow for case in cases]).ending
-            verdict = (
-                unknown(f"{reason} {ending}")
-                if ending
-                else Prediction("unstable", None, formula, reason)
-            )
+    def theory(self, indices: list[int]) -> NodeTheory:
+        """The theory of these queues taken together."""
+        spec, rates, ending = self.spec, self.system.rates, self.inflow.ending
+        formula = f"polling, {'1-limited' if spec.policy == 'limited' else spec.policy}"
+        cycles = exactly(_BALANCE, {"cycle": self.cycle}) if self.cycle > 0 else {}
+        load = float(rates[indices] @ self.system.services[indices])
+        arrivals = merged([self.cases[index].inflow for index in indices]).rates
+        if any(index in self.unstable for index in indices):
+            reason = _instability(spec, self.system.load)
+            verdict = Prediction("unstable", None, formula, reason)
             own = NodeTheory(verdict, cycles, load=load, arrivals=arrivals)
-            everyone = len(indices) == 1 and not ending
-            return replace(
-                own, classes=dict.fromkeys(cases[indices[0]].classes if everyone else (), own)
-            )
-        if unstable and math.isnan(cycle) and spec.policy != "limited":
-            return NodeTheory(unknown(why))
-        if not (rate := float(rates.sum())):
+            if ending:
+                return replace(own, otherwise=unknown(f"{reason} {ending}"))
+            classes = self.cases[indices[0]].classes if len(indices) == 1 else {}
+            return replace(own, classes=dict.fromkeys(classes, own))
+        if self.unstable and math.isnan(self.cycle) and spec.policy != "limited":
+            return NodeTheory(unknown(self.why_no_waits))
+        if not (rate := float(rates[indices].sum())):
             return NodeTheory(unknown("No jobs come here."), cycles)
         values = {"throughput": rate, "utilization": load, "service": load / rate}
         predictions = cycles | exactly(_BALANCE, values | {"blocking": 0.0, "abandonment": 0.0})
-        if waits:
-            queue = sum(ring.rates[index] * waits[index] for index in indices if ring.rates[index])
+        if self.waits:
+            queue = sum(rates[index] * self.waits[index] for index in indices if rates[index])
             means = {"in_queue": queue, "in_system": queue + load, "wait": queue / rate}
             predictions |= exactly(formula, means | {"sojourn": (queue + load) / rate})
-        otherwise = unknown(why or "Polling formulas do not give this.")
+        otherwise = unknown(self.why_no_waits or "Polling formulas do not give this.")
         return NodeTheory(otherwise, predictions, load=load, arrivals=arrivals)
 
-    every = list(range(len(cases)))
-    return {name: theory(every)} | {case.name: theory([i]) for i, case in enumerate(cases)}
+
+def _cycle(spec: PollingSpec, system: formulas.PollingSystem) -> tuple[float, list[int]]:
+    """The mean cycle, or NaN, and the queues for which the server has no time to spare."""
+    if spec.policy == "limited" and system.switchovers.any():
+        return formulas.limited_cycle(system, spec.limit)
+    if system.load < FULL:
+        return float(system.switchovers.sum()) / (1 - system.load), []
+    if spec.policy == "limited":
+        return math.nan, formulas.limited_cycle(system, spec.limit)[1]
+    return math.nan, [index for index, rate in enumerate(system.rates) if rate]
 
 
-def _instability(spec: PollingSpec, ring: formulas.PollingSystem) -> str:
-    if spec.policy == "limited" and ring.load < FULL:
+def _instability(spec: PollingSpec, load: float) -> str:
+    if spec.policy == "limited" and load < FULL:
         return (
             f"More jobs arrive in a cycle than the {spec.limit} that a visit may serve, though "
-            f"ρ is only {ring.load:.3g}."
+            f"ρ is only {load:.3g}."
         )
-    return f"Work arrives at least as fast as it can be done (ρ = {ring.load:.4g})."
+    return f"Work arrives at least as fast as it can be done (ρ = {load:.4g})."

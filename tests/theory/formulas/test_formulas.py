@@ -85,7 +85,7 @@ def test_dm1_has_its_known_root():
 def test_erlang_a_with_patience_equal_to_service_is_poisson():
     steady, _ = BirthDeathChain(5, 1, 3, lambda n: 0, lambda n: 0, patience=1).solve()
     assert steady.states[:20] == pytest.approx(stats.poisson(5).pmf(np.arange(20)))
-    assert steady.accepted + steady.abandonment == pytest.approx(1)
+    assert steady.served + steady.abandonment == pytest.approx(1)
 
 
 def test_discouraged_arrivals_are_poisson():

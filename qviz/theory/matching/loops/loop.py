@@ -31,33 +31,24 @@ _NO_JOBS = (NodeTheory(unknown("No jobs come here.")), Flow())
 class Loop(LoopRouting):
     """Finds the theory of each node of a feedback loop, open or closed."""
 
-    def solve(self) -> Outcome:
-        """The theory of each node, for a loop whose inflow is known."""
+    def solve(self) -> Outcome | str:
+        """The theory of each node, or else why there is none. The inflow must be known."""
         for name in self.names:
             spec = self.model.nodes[name]
             if name not in self.stations and name not in self.routers:
-                return self.give_up(f"{name!r} lies on a feedback loop; no formula covers that.")
+                return f"{name!r} lies on a feedback loop; no formula covers that."
             if isinstance(spec, RouterSpec) and spec.policy == "shortest-queue" and spec.to[1:]:
-                return self.give_up(
-                    f"{name!r} looks at the queues before it chooses; no formula covers that."
-                )
+                return outflows.LOOKS_AT_QUEUES.format(name)
         return self._closed() if self.outside.empty else self._open()
 
-    def give_up(self, reason: str) -> Outcome:
-        return dict.fromkeys(self.names, (NodeTheory(unknown(reason)), Flow(unknown=reason)))
-
-    def _closed(self) -> Outcome:
+    def _closed(self) -> Outcome | str:
         jobs = sum(spec.initial for spec in self.stations.values())
-        elsewhere = (
-            t.origin for t in self.model.traffic(self.names[0]) if t.origin not in self.names
-        )
+        elsewhere = {t.origin for t in self.model.traffic(self.names[0])}.difference(self.names)
         if any(getattr(self.model.nodes[origin], "initial", 0) for origin in elsewhere):
-            return self.give_up(
-                "Initial jobs drift in from elsewhere, so the population is not fixed."
-            )
+            return "Initial jobs drift in from elsewhere, so the population is not fixed."
         feeding = reachable(self.names, reversed_links(links_of(self.model.nodes)).__getitem__)
         if changed := next((name for name in feeding if name in self.model.restructured), ""):
-            return self.give_up(
+            return (
                 f"An earlier setting of {changed!r} may have let jobs in or out, so the number "
                 "that go round is not known."
             )
@@ -65,49 +56,40 @@ class Loop(LoopRouting):
             return dict.fromkeys(self.names, _NO_JOBS)
         origin = next(name for name, spec in self.stations.items() if spec.initial)
         shares = self.shares(origin)
-        visited = self.reached([origin], shares)
+        links = self.links(shares)
+        visited = reachable([origin], links.__getitem__)
         inside = [self.names.index(name) for name in visited]
         shares = shares[np.ix_(inside, inside)]
         stations = {name: self.stations[name] for name in visited if name in self.stations}
-        if shares.sum(axis=1).min() < 1 - 1e-9 or any(
-            s.impatient or s.red for s in stations.values()
-        ):
-            return self.give_up("The initial jobs leave in the end, so there is no long run.")
-        links = {
-            n: [visited[j] for j in np.flatnonzero(row)]
-            for n, row in zip(visited, shares, strict=True)
-        }
-        if len(components(links)) > 1 or sum(spec.initial for spec in stations.values()) < jobs:
-            return self.give_up(
-                "Not every job can reach every node, so this is not one closed network."
-            )
+        declining = any(spec.impatient or spec.red for spec in stations.values())
+        if shares.sum(axis=1).min() < 1 - 1e-9 or declining:
+            return "The initial jobs leave in the end, so there is no long run."
+        groups = components({name: links[name] for name in visited})
+        if len(groups) > 1 or sum(spec.initial for spec in stations.values()) < jobs:
+            return "Not every job can reach every node, so this is not one closed network."
         ratios = dict(zip(visited, visit_ratios(shares), strict=True))
         cases = [self.case(name, Flow({origin: float(ratios[name])})) for name in stations]
         solved = self.taking_turns() or solve_closed(cases, jobs)
         if isinstance(solved, str):
-            return self.give_up(solved)
+            return solved
         return dict.fromkeys(self.names, _NO_JOBS) | {n: (t, Flow()) for n, t in solved.items()}
 
-    def _open(self) -> Outcome:
+    def _open(self) -> Outcome | str:
         nodes = self.model.nodes
         for traffic in (each for name in self.names for each in self.model.traffic(name)):
             if getattr(nodes[traffic.origin], "initial", 0) and not can_leave(nodes, traffic):
-                return self.give_up("Initial jobs go round for ever among those that pass through.")
+                return "Initial jobs go round for ever among those that pass through."
             left_over = self.model.restructured and traffic.origin not in self.outside.rates
             if left_over and not can_leave(nodes, traffic):
-                return self.give_up("Jobs that came before a change may still be going round.")
+                return "Jobs that came before a change may still be going round."
         for name, spec in self.stations.items():
             if spec.refuses or spec.impatient:
-                return self.give_up(
-                    f"Loss at {name!r} lies on a feedback loop; no formula covers that."
-                )
+                return f"Loss at {name!r} lies on a feedback loop; no formula covers that."
         visits = {origin: self.visits(origin) for origin in self.outside.rates}
         if any(matrix is None for matrix in visits.values()):
             reason = "Jobs enter this loop and can never leave it."
             if self.outside.ending:
-                return self.give_up(
-                    f"{reason} For a closed network, give a station 'initial' jobs."
-                )
+                return f"{reason} For a closed network, give a station 'initial' jobs."
             return self._overloaded(reason, None)
         self._visits = {origin: matrix for origin, matrix in visits.items() if matrix is not None}
         rates = self._spread({name: flow.rates for name, flow in self.entering.items()})
@@ -118,17 +100,16 @@ class Loop(LoopRouting):
             return self._overloaded("This feedback loop is offered more than it can serve.", cases)
         return self._stable(cases, flows)
 
-    def _overloaded(self, reason: str, on_paper: Mapping[str, Case] | None) -> Outcome:
+    def _overloaded(self, reason: str, on_paper: Mapping[str, Case] | None) -> Outcome | str:
         """The theory of a loop that cannot keep up. `on_paper` is None if jobs can never leave."""
         if self.outside.rough:
-            return self.give_up(f"{reason} But that is only an estimate. {self.outside.rough}")
+            return f"{reason} But that is only an estimate. {self.outside.rough}"
         proved = proved_unstable(self, on_paper)
+        if not proved:
+            return f"{reason} No formula says where the jobs pile up."
         names = ", ".join(repr(case.name) for case in proved)
-        outcome = self.give_up(
-            f"{reason} Jobs pile up at {names}, and no formula covers the rest."
-            if proved
-            else f"{reason} No formula says where the jobs pile up."
-        )
+        rest = f"{reason} Jobs pile up at {names}, and no formula covers the rest."
+        outcome = dict.fromkeys(self.names, (NodeTheory(unknown(rest)), Flow(unknown=rest)))
         for case in proved:
             looped = replace(case, inflow=case.inflow.disturbed("Jobs come back here."))
             theory = overloaded_theory(looped)
@@ -150,21 +131,11 @@ class Loop(LoopRouting):
     def _stable(self, cases: dict[str, Case], flows: Mapping[str, Flow]) -> Outcome:
         outside = self.outside
         sized = outside.sized_at or next((name for name, c in cases.items() if c.uses_size), "")
-        biased = next(filter(None, map(outflows.errors_pick_on_size, cases.values())), "")
+        biased = next(filter(None, map(outflows.why_errors_bias_sizes, cases.values())), "")
         if sized and self.taking_turns():
             biased = biased or "A router on this loop may deal long and short jobs unevenly."
-        not_poisson = (
-            outside.irregular
-            or self.taking_turns()
-            or next(
-                (
-                    _why_no_product_form(case)
-                    for case in cases.values()
-                    if not case.quasi_reversible
-                ),
-                "",
-            )
-        )
+        breaking = (_why_no_product_form(c) for c in cases.values() if not c.quasi_reversible)
+        not_poisson = outside.irregular or self.taking_turns() or next(breaking, "")
         cases = {n: replace(c, inflow=replace(c.inflow, sized_at=sized)) for n, c in cases.items()}
         dependence = next(filter(None, (case.dependence for case in cases.values())), "")
         unproved = not_poisson or (dependence and len(cases) > 1)
@@ -193,24 +164,22 @@ class Loop(LoopRouting):
         given = {n: Counter(self.entering[n].ages) + Counter(gains[n]) for n in self.names}
         ages_at = self._spread(given)
         statuses = self._age_statuses([flow for _, flow in outcome.values()])
+        sent = replace(common, age_statuses=statuses, biased=outside.biased or biased)
         for name, arriving in flows.items():
             theory, leaving = outcome[name]
             rates = leaving.rates if name in cases else arriving.rates
             ages = {
                 o: ages_at[name].get(o, 0.0) * rate / arriving.rates[o] for o, rate in rates.items()
             }
-            flow = replace(
-                common,
-                rates=rates,
-                ages=ages,
-                age_statuses=statuses,
-                biased=outside.biased or biased,
-            )
+            flow = replace(sent, rates=rates, ages=ages)
             outcome[name] = theory, flow.disturbed(dependence)
         return outcome
 
     def _age_statuses(self, leaving: list[Flow]) -> dict[str, Prediction]:
-        """By source, the worst anywhere on the loop. An infinite age must be all of its jobs'."""
+        """How far each source's mean age can be trusted: the worst status anywhere on the loop.
+
+        An infinite age is proved only for a source whose jobs all enter at one node.
+        """
         statuses = dict(merged([self.outside, *leaving]).age_statuses)
         for origin, status in statuses.items():
             entries = sum(origin in flow.rates for flow in self.entering.values())

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -51,19 +51,16 @@ class LoopRouting:
                     row[place[target]] += share * kept
         return shares
 
-    def reached(self, starts: Iterable[str], shares: Floats) -> list[str]:
-        """The nodes that jobs can get to from `starts`."""
-        links = {
-            name: [self.names[j] for j in np.flatnonzero(row)]
-            for name, row in zip(self.names, shares, strict=True)
-        }
-        return reachable(starts, links.__getitem__)
+    def links(self, shares: Floats) -> dict[str, list[str]]:
+        """The nodes that each node sends to, under a routing matrix."""
+        rows = zip(self.names, shares, strict=True)
+        return {name: [self.names[j] for j in np.flatnonzero(row)] for name, row in rows}
 
     def shares_in_use(self, origin: str) -> tuple[Floats, set[str]]:
         """A source's routing matrix, with rows only where its jobs go; and those nodes."""
         shares = self.shares(origin)
         starts = (name for name, flow in self.entering.items() if origin in flow.rates)
-        reached = set(self.reached(starts, shares))
+        reached = set(reachable(starts, self.links(shares).__getitem__))
         shares[[name not in reached for name in self.names]] = 0
         return shares, reached
 

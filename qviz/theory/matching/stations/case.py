@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from qviz.model.distributions.definitions import Distribution
 from qviz.model.model import Model
 from qviz.model.network.traffic import INITIAL_CLASS
 from qviz.model.schema import SourceSpec, StationSpec
@@ -37,9 +38,16 @@ def class_of(model: Model, origin: str) -> str:
     return (spec.job_class or origin) if isinstance(spec, SourceSpec) else INITIAL_CLASS
 
 
-def size_of(model: Model, origin: str) -> Part | None:
+def group_by_class(model: Model, origins: Iterable[str]) -> dict[str, list[str]]:
+    groups: dict[str, list[str]] = {}
+    for origin in origins:
+        groups.setdefault(class_of(model, origin), []).append(origin)
+    return groups
+
+
+def size_of(model: Model, origin: str) -> Distribution | None:
     spec = model.nodes[origin]
-    return Part(1.0, spec.size) if isinstance(spec, SourceSpec) and spec.size else None
+    return spec.size if isinstance(spec, SourceSpec) else None
 
 
 @dataclass(frozen=True)
@@ -59,7 +67,7 @@ class Case:
             size = size_of(self.model, origin)
             assert size is not None
             assert self.spec.rate is not None
-            return Part(share, size.distribution, 1 / self.spec.rate)
+            return Part(share, size, 1 / self.spec.rate)
 
         total = self.inflow.rate
         return Work({origin: part(origin, r / total) for origin, r in self.inflow.rates.items()})
@@ -67,10 +75,12 @@ class Case:
     @cached_property
     def classes(self) -> dict[str, list[str]]:
         """The sources of each class."""
-        found: dict[str, list[str]] = {}
-        for origin in self.inflow.rates:
-            found.setdefault(class_of(self.model, origin), []).append(origin)
-        return found
+        return group_by_class(self.model, self.inflow.rates)
+
+    @cached_property
+    def sizes(self) -> list[Distribution]:
+        """The distribution of size from each source that gives one."""
+        return [size for origin in self.inflow.rates if (size := size_of(self.model, origin))]
 
     @cached_property
     def levels(self) -> list[list[str]]:
@@ -107,9 +117,8 @@ class Case:
         """Kendall's K. A buffer in bits comes to a number of jobs only if all have one size."""
         if self.spec.buffer is None or self.servers == math.inf:
             return self.spec.capacity
-        sizes = Work({o: own for o in self.inflow.rates if (own := size_of(self.model, o))})
-        size = next(iter(sizes.parts.values())).mean
-        if not size or any(p.distribution.variance or p.mean != size for p in sizes.parts.values()):
+        size = self.sizes[0].mean
+        if not size or any(each.variance or each.mean != size for each in self.sizes):
             return None
         return min(self.spec.capacity, self.servers + int(self.spec.buffer / size * (1 + 1e-12)))
 
@@ -174,8 +183,8 @@ class Case:
 
     @property
     def uses_size(self) -> bool:
-        sizes = (size_of(self.model, origin) for origin in self.inflow.rates)
-        return self.spec.rate is not None and any(s and s.distribution.variance for s in sizes)
+        """Whether service times depend on sizes that vary."""
+        return self.spec.rate is not None and any(size.variance for size in self.sizes)
 
     @property
     def dependence(self) -> str:
@@ -188,6 +197,7 @@ class Case:
         )
 
     def notation(self, service: str = "") -> str:
+        """Kendall's notation, with `service` in place of the service letter if it is given."""
         gaps = self.inflow.gaps
         arrivals = "M" if self.poisson else gaps.letter if gaps else "G"
         servers = "∞" if self.servers == math.inf else "1" if self.servers == 1 else "m"
@@ -198,4 +208,5 @@ class Case:
         return f"{arrivals}{batches}/{service or self.work.letter}/{servers}{room}{order}"
 
     def alike(self, wait: float) -> dict[str, float]:
+        """The same wait for the jobs of every source."""
         return dict.fromkeys(self.inflow.rates, wait)

@@ -25,14 +25,8 @@ def _from_waits(
 
 def _level_moments(case: Case) -> tuple[Floats, Floats, Floats]:
     rates, parts = case.inflow.rates, case.work.parts
-    total, first, second = np.array(
-        [
-            np.sum(
-                [rates[o] * np.array([1, parts[o].mean, parts[o].second_moment]) for o in level], 0
-            )
-            for level in case.levels
-        ]
-    ).T
+    moments = {o: rates[o] * np.array([1, p.mean, p.second_moment]) for o, p in parts.items()}
+    total, first, second = np.array([sum(moments[o] for o in level) for level in case.levels]).T
     return total, first / total, second / total
 
 
@@ -82,6 +76,7 @@ def shared(case: Case) -> Solution | None:
 
 
 def slowed(case: Case, steady: SteadyState) -> dict[str, float]:
+    """Each source's wait under processor sharing, which is in proportion to its service."""
     factor = steady.in_queue / (case.erlangs * steady.served) if case.erlangs else 0.0
     return {origin: factor * part.mean for origin, part in case.work.parts.items()}
 
@@ -96,31 +91,30 @@ def by_size(case: Case) -> Solution | None:
     sizes, level = np.unique(np.concatenate([x for x, _ in spreads.values()]), return_inverse=True)
     rates = np.bincount(
         level, np.concatenate([w * case.inflow.rates[o] for o, (_, w) in spreads.items()])
-    )
+    ).astype(float)
     if case.order == "sjf":
-        name, waits = "Phipps", priorities.shortest_job_first(rates.astype(float), sizes)
+        name, waits = "Phipps", priorities.shortest_job_first(rates, sizes)
     else:
-        name, waits = (
-            "Schrage-Miller",
-            priorities.shortest_remaining_first(rates.astype(float), sizes),
-        )
+        name, waits = "Schrage-Miller", priorities.shortest_remaining_first(rates, sizes)
     by_source = {o: float(waits[np.searchsorted(sizes, x)] @ w) for o, (x, w) in spreads.items()}
     steady = SteadyState(math.nan, 1 - case.load, case.load if case.order == "sjf" else math.nan)
     return _from_waits(case, f"{case.notation('G')} ({name})", by_source, steady)
 
 
-def frame_of(case: Case) -> float:
+def _frame(case: Case) -> float:
     classes = {*(case.spec.weights or ()), *class_names(case.model.traffic(case.name))}
     return (case.spec.quantum or 0.0) * math.fsum(map(case.spec.weight, classes))
 
 
+def _slot(case: Case, job_class: str) -> float:
+    return (case.spec.quantum or 0.0) * case.spec.weight(job_class)
+
+
 def slot_loads(case: Case) -> dict[str, float]:
     """Under time division, the load that each class offers to its own slots."""
-    rates, parts, frame = case.inflow.rates, case.work.parts, frame_of(case)
+    rates, parts, frame = case.inflow.rates, case.work.parts, _frame(case)
     return {
-        name: sum(rates[o] * parts[o].mean for o in origins)
-        * frame
-        / ((case.spec.quantum or 0.0) * case.spec.weight(name))
+        name: sum(rates[o] * parts[o].mean for o in origins) * frame / _slot(case, name)
         for name, origins in case.classes.items()
     }
 
@@ -131,12 +125,11 @@ def in_slots(case: Case) -> Solution | None:
         return None
     waits = {}
     for name, load in slot_loads(case).items():
-        slot = (case.spec.quantum or 0.0) * case.spec.weight(name)
+        slot = _slot(case, name)
         for origin in case.classes[name]:
             part = case.work.parts[origin]
             if part.distribution.variance or not math.isclose(part.mean, slot, rel_tol=1e-9):
                 return None
-            waits[origin] = frame_of(case) / (2 * (1 - load)) if load < 1 - 1e-12 else math.inf
-    return _from_waits(
-        case, "slotted time division", waits, SteadyState(math.nan, math.nan, math.nan)
-    )
+            waits[origin] = _frame(case) / (2 * (1 - load)) if load < 1 - 1e-12 else math.inf
+    steady = SteadyState(math.nan, math.nan, math.nan)
+    return _from_waits(case, "slotted time division", waits, steady)

@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from qviz.theory.formulas.quadrature import generating_function
 from qviz.theory.matching.stations.case import FULL, Case, Solution, size_of
 from qviz.theory.matching.stations.ordering import by_priority, in_slots, slowed
 from qviz.theory.matching.stations.rules import first_solution
@@ -62,9 +63,8 @@ def _predict(
         theory = theory.doubted(solution.doubt or case.dependence)
     predictions = dict(theory.predictions)
     conserved = _conserved(case, rate, service, whole=whole) if case.lossless else {}
-    for metric, prediction in (
-        conserved | _of_the_link(case, theory) if whole else conserved
-    ).items():
+    link = _of_the_link(case, theory) if whole else {}
+    for metric, prediction in (conserved | link).items():
         if theory[metric].kind != "exact":  # these hold even where the formula is in doubt
             predictions[metric] = prediction
     if case.spec.servers == math.inf:
@@ -88,10 +88,10 @@ def _by_littles_law(
     if whole:
         in_queue = steady.in_queue
         wait = wait if waits or reneges else in_queue / throughput
+    elif reneges and waits:
+        in_queue = steady.in_queue * rate / case.inflow.rate
     else:
-        in_queue = (
-            steady.in_queue * rate / case.inflow.rate if reneges and waits else throughput * wait
-        )
+        in_queue = throughput * wait
     fair = whole or not reneges or bool(waits)  # else some classes give up more than others
     busy = throughput * service if fair else math.nan
     return {
@@ -127,7 +127,7 @@ def survival(case: Case, origin: str) -> float:
     size = size_of(case.model, origin)
     if not rate or size is None:
         return spared
-    return spared * size.generating(1 - rate)
+    return spared * generating_function(size, 1 - rate)
 
 
 def _of_the_link(case: Case, theory: NodeTheory) -> dict[str, Prediction]:
@@ -141,9 +141,7 @@ def _of_the_link(case: Case, theory: NodeTheory) -> dict[str, Prediction]:
         fair = theory["blocking"].kind == "exact" and not (spec.patience or case.inflow.sized_at)
         known = case.lossless or fair
         doubt = "" if known or not spec.bit_error_rate else "Which sizes get in is not known."
-        predictions |= {
-            m: p.doubted(doubt) for m, p in exactly("independent errors", {"loss": loss}).items()
-        }
+        predictions["loss"] = Prediction("exact", loss, "independent errors").doubted(doubt)
     if spec.monitor is not None:
         mean = theory["in_system"]
         predictions["sampled_in_system"] = (

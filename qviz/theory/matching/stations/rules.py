@@ -43,12 +43,11 @@ def _deterministic(case: Case) -> Solution | None:
 def _no_queue(case: Case) -> Solution | None:
     if not case.poisson or case.order == "tdm":
         return None
-    if case.servers == math.inf:
-        return _same_for_all(case, case.notation("G"), markov.mginf(case.erlangs))
     if case.capacity != case.servers:
         return None
-    steady = markov.mmmk(case.erlangs, int(case.servers), int(case.servers))
-    return Solution(f"{case.notation('G')} (Erlang B)", steady, case.alike(0.0))
+    named = " (Erlang B)" if case.servers < math.inf else ""
+    steady = markov.loss_system(case.erlangs, case.servers)
+    return Solution(case.notation("G") + named, steady, case.alike(0.0))
 
 
 def _markovian(case: Case) -> Solution | None:
@@ -77,9 +76,8 @@ def _impatient(case: Case) -> Solution | None:
     if not spec.patience:
         return _same_for_all(case, f"{case.notation()} (birth-death)", steady)
     waits = case.alike(wait) if case.order == "fifo" else {}
-    return Solution(
-        f"{case.notation()}+M ({'birth-death' if spec.balk else 'Erlang A'})", steady, waits
-    )
+    named = "birth-death" if spec.balk else "Erlang A"
+    return Solution(f"{case.notation()}+M ({named})", steady, waits)
 
 
 def _general_service(case: Case) -> Solution | None:
@@ -115,9 +113,7 @@ def _general_arrivals(case: Case) -> Solution | None:
 
 
 def _two_moments(case: Case) -> Solution | None:
-    if case.order not in BLIND or case.servers == math.inf:
-        return None
-    if case.load >= FULL:
+    if case.order not in BLIND or case.servers == math.inf or case.load >= FULL:
         return None
     scv = case.work.second_moment / case.work.mean**2 - 1
     in_queue = allen_cunneen(case.erlangs, int(case.servers), case.inflow.scv, max(scv, 0.0))
@@ -125,9 +121,8 @@ def _two_moments(case: Case) -> Solution | None:
         return None
     why = case.inflow.irregular or "Service is not exponential, and there are several servers."
     doubt = f"{why} This estimate uses only means and variances."
-    return _same_for_all(
-        case, "G/G/m (Allen-Cunneen)", SteadyState(in_queue, math.nan, math.nan), doubt
-    )
+    steady = SteadyState(in_queue, math.nan, math.nan)
+    return _same_for_all(case, "G/G/m (Allen-Cunneen)", steady, doubt)
 
 
 class Rule(NamedTuple):

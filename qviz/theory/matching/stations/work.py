@@ -9,7 +9,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from qviz.model.distributions.definitions import Distribution
-from qviz.model.distributions.discrete import Binomial, Geometric, Poisson
 from qviz.theory.formulas.quadrature import Points, points
 
 
@@ -28,20 +27,6 @@ class Part:
     @property
     def second_moment(self) -> float:
         return self.distribution.second_moment * self.scale**2
-
-    def generating(self, z: float) -> float:
-        """E[z^X], the generating function."""
-        of, z = self.distribution, math.pow(z, self.scale)
-        match of:  # these may have too many values to list
-            case Geometric():
-                return of.p * z / (1 - (1 - of.p) * z)
-            case Binomial():
-                return math.exp(of.n * math.log1p(-of.p * (1 - z)))
-            case Poisson():
-                return math.exp(-of.mean * (1 - z))
-        spread = points(of)
-        assert spread is not None
-        return float(np.power(z, spread[0]) @ spread[1])
 
 
 @dataclass(frozen=True)
