@@ -39,6 +39,10 @@ class NotWhole(ModelError):
     """A value that had to be a whole number, and is not."""
 
 
+class DividesByZero(ModelError):
+    """An expression that divides by zero."""
+
+
 def dotted(key: Key) -> str:
     """A key as the user would write it, with list items counted from 1."""
     parts = (f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in key)

@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from qviz.model.errors import ModelError, suggest
+from qviz.model.errors import DividesByZero, ModelError, suggest
 from qviz.model.metrics import METRICS
 from qviz.model.model import Model
 from qviz.model.values.display import PERCENT, Scale, scale_for, unit_scale
@@ -43,13 +43,11 @@ def quote(model: Model, blank: str) -> Quote:
     def stand_in(found: re.Match[str]) -> str:
         prediction = _prediction(model, *found.groups())
         used.append((found[3], prediction))
-        quantity, base = (
-            Quantity(prediction.value or 0.0),
-            scale_for(1, METRICS[found[3]].dimension),
-        )
-        scope[key := f"_term{len(used)}"] = (
-            quantity.with_unit(UNITS[base.name]) if base.name else quantity
-        )
+        quantity = Quantity(prediction.value or 0.0)
+        if base := scale_for(1, METRICS[found[3]].dimension).name:
+            quantity = quantity.with_unit(UNITS[base])
+        key = f"_term{len(used)}"
+        scope[key] = quantity
         return key
 
     names = "|".join(map(re.escape, sorted(analyse(model), key=len, reverse=True)))
@@ -65,7 +63,7 @@ def quote(model: Model, blank: str) -> Quote:
         unit = unit or (declared[bare].unit if bare in declared else "")
         scale = _scale(unit, quantity)
     except ModelError as error:
-        raise ModelError(f"in <<{blank}>>: {error.cause}") from None
+        raise type(error)(f"in <<{blank}>>: {error.cause}") from None
     return Quote(quantity.value, scale, next((p.reason for _, p in used if p.kind != "exact"), ""))
 
 
@@ -123,14 +121,11 @@ def worked(model: Model, formula: str, show: Callable[[Quote], str] = as_latex) 
     """
     try:
         quotes = {blank: quote(model, blank) for blank in BLANK.findall(formula)}
-    except ModelError as error:
-        if "divides by zero" not in error.cause:
-            raise
-        quotes = {"": Quote(None, Scale())}
+    except DividesByZero:
+        return _without_working(formula), _BROKEN
     for each in quotes.values():
         if each.value is None or not 0 <= each.value < math.inf:
             return _without_working(formula), each.doubt or _BROKEN
     doubt = next((each.doubt for each in quotes.values() if each.doubt), "")
-    return BLANK.sub(
-        lambda found: show(quotes[found[1]]), formula
-    ), doubt and f"Approximate. {doubt}"
+    latex = BLANK.sub(lambda found: show(quotes[found[1]]), formula)
+    return latex, doubt and f"Approximate. {doubt}"

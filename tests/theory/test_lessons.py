@@ -176,6 +176,13 @@ def test_a_formula_that_fails_loses_its_working():
     assert why
 
 
+def test_only_a_real_division_by_zero_loses_the_working():
+    latex, why = worked(queue(0.5), "x = y = <<1 / 0>>")
+    assert (latex.strip(), why) == ("x = y", "The formula does not hold for these values.")
+    with pytest.raises(qviz.ModelError):
+        worked(queue(0.5), "x = y = <<divides by zero>>")
+
+
 def test_an_approximate_value_says_so():
     assert (
         filled(qviz.load("ggm"), "<<queue.wait>>, <<queue.utilization>>") == "about 4.045 s, 80 %"

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 
-from qviz.model.errors import ModelError, quoted, suggest
+from qviz.model.errors import DividesByZero, ModelError, quoted, suggest
 from qviz.model.values.syntax import (
     FunctionCall,
     Items,
@@ -39,7 +39,7 @@ def evaluate(tree: Tree, scope: Scope) -> Quantity:
     try:
         quantity = _evaluate(tree, scope)
     except ZeroDivisionError:
-        raise ModelError("this divides by zero") from None
+        raise DividesByZero("this divides by zero") from None
     except OverflowError:
         raise ModelError("the result is too large to hold") from None
     if math.isnan(quantity.value):
