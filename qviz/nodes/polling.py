@@ -13,12 +13,13 @@ from qviz.kernel.kernel import Kernel
 from qviz.model.model import Model
 from qviz.model.network.traffic import measured_classes
 from qviz.model.schema import FacilitySpec, PollingSpec
-from qviz.model.snapshots import Fact, Snapshot
+from qviz.model.snapshots import Fact, RingSnapshot
 from qviz.nodes.base import Gauges, ModelNode
-from qviz.nodes.polling_snapshot import polled_queue_facts, ring_facts, ring_snapshot
 from qviz.nodes.routing import UNIT_UNIFORM
+from qviz.nodes.snapshot import queue_snapshot, served_snapshot, waiting_facts
 from qviz.nodes.station.facility import Facility
-from qviz.stats.level import BLOCKED, OTHER, QUEUED, SERVED_AT_ONCE
+from qviz.nodes.station.snapshot import presence_fact
+from qviz.stats.level import OTHER, QUEUED, SERVED_AT_ONCE
 from qviz.stats.meter import Meter
 from qviz.stats.readings import Reading, mean_lap
 from qviz.stats.tally import Tally
@@ -53,7 +54,6 @@ class PolledQueue(Facility):
 
     def count(self, job: Job, present: int, busy: int, mark: int) -> None:
         super().count(job, present, busy, mark)
-        self.ring.blocked += mark == BLOCKED
         for meter in self.ring.meters_of(job):
             meter.change(self.kernel.now, present, busy, mark)
 
@@ -73,7 +73,8 @@ class PolledQueue(Facility):
         return reading
 
     def facts(self) -> Iterable[Fact]:
-        return polled_queue_facts(self)
+        yield presence_fact(self)
+        yield from waiting_facts(self.waiting, self.kernel.now)
 
 
 class Polling(ModelNode):
@@ -87,7 +88,6 @@ class Polling(ModelNode):
     __slots__ = (
         "allowed",
         "at",
-        "blocked",
         "by_class",
         "coasting",
         "doing",
@@ -179,9 +179,8 @@ class Polling(ModelNode):
     def _begin_visit(self) -> None:
         self.visit_began = self.kernel.now
         waiting = len(self.queues[self.at].waiting)
-        self.allowed = {"limited": self.spec.limit, "gated": waiting}.get(
-            self.spec.policy, math.inf
-        )
+        limits = {"limited": self.spec.limit, "gated": waiting}
+        self.allowed = limits.get(self.spec.policy, math.inf)
 
     def carry_on(self) -> None:
         """Serves the next job that this visit allows, or else moves to the next queue."""
@@ -211,7 +210,7 @@ class Polling(ModelNode):
         self.at = (self.at + 1) % len(self.queues)
         self.doing = self.kernel.schedule(self.leg, POLL, self, None)
 
-    def coasted(self) -> tuple[int, int, float, float]:
+    def _coasted(self) -> tuple[int, int, float, float]:
         """Whole laps since coasting began, the queue ahead, the time to it, and that whole move."""
         assert self.coasting is not None
         blur = 2e-13 * self.kernel.now  # a poll that falls at this very instant is still to come
@@ -227,7 +226,7 @@ class Polling(ModelNode):
         if self.coasting is None:
             return
         now = self.kernel.now
-        laps, self.at, left, self.leg = self.coasted()
+        laps, self.at, left, self.leg = self._coasted()
         self.laps.record(now, now - laps * self.lap, laps)
         self.lap_began, self.coasting = self.coasting + laps * self.lap, None
         self.doing = self.kernel.schedule_at(now + left, POLL, self)
@@ -236,7 +235,6 @@ class Polling(ModelNode):
         return self.meter.present
 
     def restart_statistics(self) -> None:
-        self.blocked = 0
         self.laps = Tally(self.kernel.now)
         for meter in (self.meter, *self.by_class.values()):
             meter.restart(self.kernel.now)
@@ -253,11 +251,41 @@ class Polling(ModelNode):
             reading.classes[name] = meter.reading(1, now)
         return reading
 
-    def snapshot(self) -> Snapshot:
-        return ring_snapshot(self)
+    def snapshot(self) -> RingSnapshot:
+        now, event = self.kernel.now, self.doing
+        return RingSnapshot(
+            present=self.meter.present,
+            departed=sum(queue.departed for queue in self.queues),
+            blocked=sum(queue.blocked for queue in self.queues),
+            queues=[queue_snapshot(queue.waiting, len(queue.waiting)) for queue in self.queues],
+            position=self._server_position(),
+            serving=served_snapshot(event, now) if event and event.pending and event.job else None,
+            allowed=self.allowed,
+            visit_age=now - self.visit_began,
+        )
+
+    def _server_position(self) -> float:
+        ahead, left, whole = self.at, 0.0, 0.0
+        if self.coasting is not None:
+            _, ahead, left, whole = self._coasted()
+        elif self.doing and self.doing.pending and self.doing.kind == POLL:
+            left, whole = self.doing.time - self.kernel.now, self.leg
+        return ahead - (left / whole if whole else 0.0)
 
     def facts(self) -> Iterable[Fact]:
-        return ring_facts(self)
+        yield "Present", f"{self.meter.present:,}"
+        yield "Server", self._server_text()
+        for queue in self.queues:
+            yield queue.name, f"{len(queue.waiting):,} waiting"
+
+    def _server_text(self) -> str:
+        if self.coasting is not None:
+            return f"moving to queue {self._coasted()[1] + 1}; the ring is empty"
+        if self.parked:
+            return f"waiting at queue {self.at + 1}"
+        if self.doing and self.doing.job:
+            return f"serving number {self.doing.job.number} at queue {self.at + 1}"
+        return f"moving to queue {self.at + 1}"
 
 
 def _total(gauges: list[Callable[[], float]]) -> float:

@@ -68,14 +68,12 @@ class Fleet:
 
     def velocities(self, slots: Indices) -> Floats:
         heading = self.heading[slots]
-        return np.asarray(
-            self.speed[slots, None] * np.column_stack([np.cos(heading), np.sin(heading)])
-        )
+        directions = np.column_stack([np.cos(heading), np.sin(heading)])
+        return np.asarray(self.speed[slots, None] * directions)
 
     def _offsets(self, slots: Indices, now: float) -> Floats:
-        return np.asarray(
-            self.offset[slots] + self.velocities(slots) * (now - self.since[slots, None])
-        )
+        elapsed = now - self.since[slots, None]
+        return np.asarray(self.offset[slots] + self.velocities(slots) * elapsed)
 
     def positions(self, slots: Indices, now: float) -> Floats:
         """Where mobiles are in the field, at any time up to each one's next event."""
@@ -91,10 +89,8 @@ class Fleet:
         return x + vx * elapsed, y + vy * elapsed, vx, vy
 
     def position(self, slot: int, now: float) -> tuple[float, float]:
-        (x, y, _, _), (east, north) = (
-            self._motion(slot, now),
-            self.grid.centres[self.cell[slot]].tolist(),
-        )
+        x, y, _, _ = self._motion(slot, now)
+        east, north = self.grid.centres[self.cell[slot]].tolist()
         return east + x, north + y
 
     def exit(self, slot: int) -> tuple[float, int]:

@@ -37,7 +37,7 @@ class Mobility:
         """Sets off mobiles that have just been placed."""
 
     def update(self, slots: Indices) -> None:
-        """At each interval, for all the mobiles at once."""
+        """Gives all the mobiles their next speeds and headings, at each interval."""
 
     def turn(self, slots: Indices) -> Indices:
         """Starts the next leg of mobiles whose last has ended. Returns those that leave."""
@@ -88,9 +88,8 @@ class GaussMarkov(Mobility):
         if (draws := self.node.kernel.effects.draws) is not None:
             draws += ((self.node.name, "normal noise", z) for z in noise.T.ravel().tolist())
         noise *= math.sqrt(1 - alpha**2)
-        fleet.speed[slots] += (1 - alpha) * (
-            spec.speed - fleet.speed[slots]
-        ) + spec.speed_sd * noise[0]
+        shortfall = spec.speed - fleet.speed[slots]
+        fleet.speed[slots] += (1 - alpha) * shortfall + spec.speed_sd * noise[0]
         astray = shortest_turn(fleet.heading[slots] - fleet.mean_heading[slots])
         turned = fleet.heading[slots] - (1 - alpha) * astray + spec.direction_sd * noise[1]
         fleet.heading[slots] = shortest_turn(turned)
@@ -104,7 +103,7 @@ class GaussMarkov(Mobility):
 
 
 class RandomWaypoint(Mobility):
-    """Straight to a uniform point of the rectangle inside the field, a pause, and on again."""
+    """Each mobile goes straight to a uniform point of the field's inner rectangle, and pauses."""
 
     spec: WaypointSpec
 
@@ -118,10 +117,8 @@ class RandomWaypoint(Mobility):
         self.turn(slots)
 
     def _waypoints(self, count: int) -> Floats:
-        grid = self.fleet.grid
-        return np.asarray(
-            (self.generator.random((count, 2)) - 0.5) * grid.inner + np.divide(grid.size, 2)
-        )
+        grid, uniforms = self.fleet.grid, self.generator.random((count, 2))
+        return np.asarray((uniforms - 0.5) * grid.inner + np.divide(grid.size, 2))
 
     def turn(self, slots: Indices) -> Indices:
         fleet, spec, now = self.fleet, self.spec, self.node.kernel.now

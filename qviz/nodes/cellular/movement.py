@@ -53,9 +53,8 @@ class Movement(Node):
         self.mobility.configure(spec.mobility)
         if moving := spec.mobility:
             step = moving.typical_speed * moving.interval
-            self.stride = (
-                max(round(_TRAIL_RADII * spec.grid.radius / TRAIL / step), 1) if step else 1
-            )
+            spacing = _TRAIL_RADII * spec.grid.radius / TRAIL
+            self.stride = max(round(spacing / step), 1) if step else 1
 
     def name_of(self, slot: int) -> str:
         number = int(self.fleet.number[slot])
@@ -65,10 +64,8 @@ class Movement(Node):
     def start(self) -> None:
         if isinstance(self.mobility, Recorded) and self.made < len(self.mobility.spec.file.names):
             paths = self.mobility.spec.file
-            event = self.kernel.schedule_at(
-                float(paths.times[paths.starts[self.made]]), WAYPOINT, self
-            )
-            event.index = _ENTRANCE
+            appears = float(paths.times[paths.starts[self.made]])
+            self.kernel.schedule_at(appears, WAYPOINT, self).index = _ENTRANCE
 
     def spawn(self, cells: list[int], points: list[tuple[float, float]] | None = None) -> Indices:
         """New mobiles in these cells: at `points` about their centres, or else anywhere."""
@@ -103,10 +100,8 @@ class Movement(Node):
 
     def _track(self, slots: Indices) -> None:
         if (tracker := self.kernel.tracker) is not None:
-            now = self.kernel.now
-            tracker(
-                self.name, now, [self.name_of(s) for s in slots], self.fleet.positions(slots, now)
-            )
+            now, names = self.kernel.now, [self.name_of(slot) for slot in slots]
+            tracker(self.name, now, names, self.fleet.positions(slots, now))
 
     def _plan(self, slots: Indices) -> None:
         if self.update is None or not self.update.pending:
@@ -135,9 +130,8 @@ class Movement(Node):
         elif event.index == _ENTRANCE:
             self._admit()
         else:
-            self._move_one(
-                event.index, self.due.pop(event.index)[1], crosses=event.kind == CROSSING
-            )
+            _, side = self.due.pop(event.index)
+            self._move_one(event.index, side, crosses=event.kind == CROSSING)
 
     def _admit(self) -> None:
         assert isinstance(self.mobility, Recorded)

@@ -71,10 +71,8 @@ class Cell(ModelNode):
 
     def reading(self) -> Reading:
         network, now = self.network, self.kernel.now
-        totals, seen = (
-            network.totals()[:, self.number],
-            network.movement.statistics.seen[self.number],
-        )
+        totals = network.totals()[:, self.number]
+        seen = network.movement.statistics.seen[self.number]
         return statistics.read_cells(self.level, totals, network.spec.channels, seen, now)
 
     def facts(self) -> Iterable[Fact]:
@@ -111,9 +109,8 @@ class Cellular(ModelNode):
     def start(self) -> None:
         """Spreads the users evenly among the cells, each at a random point in its own."""
         if users := self.spec.users:
-            for slot in self.movement.spawn(
-                [user % len(self.cells) for user in range(users)]
-            ).tolist():
+            cells = [user % len(self.cells) for user in range(users)]
+            for slot in self.movement.spawn(cells).tolist():
                 self.entered(slot)
         self.movement.start()
 
@@ -136,7 +133,7 @@ class Cellular(ModelNode):
     def fire(self, event: Event) -> None:
         slot, kernel = event.index, self.kernel
         if event.kind == DEPARTURE:
-            self._after(slot, self._hang_up(slot))
+            self._after_call(slot, self._hang_up(slot))
             return
         del self.next_calls[slot]
         self.report_text(f"Mobile {self.movement.name_of(slot)} dials.")
@@ -150,7 +147,7 @@ class Cellular(ModelNode):
         job.service = self.stream("holding", spec.holding).draw() if spec.holding else job.work
         if cell.busy >= spec.channels - spec.guard:
             self._occupy(cell, 0, BLOCKED)
-            self._mark(slot, "blocked")
+            self._record_incident(slot, "blocked")
             cell.report("blocked", job, present=cell.busy)
             return False
         job.started = now
@@ -168,7 +165,7 @@ class Cellular(ModelNode):
         cell.level.record(now, cell.busy, cell.busy, mark)
         self.level.record(now, len(self.calls), len(self.calls), mark)
 
-    def _mark(self, slot: int, what: str) -> None:
+    def _record_incident(self, slot: int, what: str) -> None:
         now = self.kernel.now
         self.tallies[what] += 1
         self.cells[self.movement.fleet.cell[slot]].tallies[what] += 1
@@ -190,7 +187,7 @@ class Cellular(ModelNode):
             self.report("exited", call.job)
         return call
 
-    def _after(self, slot: int, call: Call) -> None:
+    def _after_call(self, slot: int, call: Call) -> None:
         if call.persistent:
             self.entered(slot)
         else:
@@ -205,16 +202,16 @@ class Cellular(ModelNode):
             count(now, statistics.HANDOFFS, cell.number)
             self._occupy(self.cells[left], -1)
             self._occupy(cell, 1)
-            self._mark(slot, "handoff")
+            self._record_incident(slot, "handoff")
             cell.report("handoff", self.calls[slot].job)
             return
         count(now, statistics.FAILURES, cell.number)
         count(now, statistics.DROPS, self.calls[slot].origin)
-        self._mark(slot, "dropped")
-        self._after(slot, self._release(slot, self.cells[left], "dropped"))
+        self._record_incident(slot, "dropped")
+        self._after_call(slot, self._release(slot, self.cells[left], "dropped"))
 
     def leaves(self, slot: int) -> None:
-        """A call ends normally when its mobile leaves the trace."""
+        """Ends the call of a mobile that leaves the trace, as a normal hang-up."""
         if slot in self.calls:
             self._hang_up(slot)
         if slot in self.next_calls:
@@ -231,7 +228,7 @@ class Cellular(ModelNode):
         self._totals: tuple[tuple[int, float], Floats] | None = None
 
     def totals(self) -> Floats:
-        """Worked out once for all the cells that are read at one moment."""
+        """The statistics' totals, worked out once for all the cells that are read at one moment."""
         moment = (self.kernel.count, self.kernel.now)
         if self._totals is None or self._totals[0] != moment:
             self._totals = (moment, self.movement.statistics.totals(self.kernel.now))

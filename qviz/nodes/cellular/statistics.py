@@ -7,7 +7,7 @@ import numpy as np
 from qviz.nodes.cellular.fleet import Fleet
 from qviz.nodes.cellular.mobility import Mobility
 from qviz.stats import level as lv
-from qviz.stats.bins import Bins, Floats, Indices
+from qviz.stats.bins import Floats, Indices
 from qviz.stats.counters import Counters
 from qviz.stats.intervals import Ratio
 from qviz.stats.readings import Reading
@@ -84,11 +84,10 @@ class CellStatistics:
             self.profile.add(history[slots])
 
     def totals(self, now: float) -> Floats:
-        """By column, cell and slice of time."""
+        """The sums of the counters up to `now`, indexed by column, cell and slice of time."""
         counters = self.counters.flushed(now)
         self._add_travel(counters, now)
-        bins: Bins = counters.bins
-        return bins.sums[:, : bins.used].reshape(_COLUMNS, self.cells, -1)
+        return counters.bins.sums[:, : counters.bins.used].reshape(_COLUMNS, self.cells, -1)
 
 
 def read_cells(
@@ -120,9 +119,5 @@ def read_cells(
     }
     values: dict[str, float | None] = {name: int(sums.sum()) for name, sums in counts.items()}
     elapsed = now - level.bins.start
-    return Reading(
-        edges,
-        ratios,
-        values | {"mobiles": mobiles},
-        level.state_times / elapsed if elapsed else None,
-    )
+    states = level.state_times / elapsed if elapsed else None
+    return Reading(edges, ratios, values | {"mobiles": mobiles}, states)

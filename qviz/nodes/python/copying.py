@@ -16,8 +16,8 @@ def state_of(node: Node) -> dict[str, object]:
     return {key: value for key, value in {**(attributes or {}), **slots}.items() if key != "_qviz"}
 
 
-class _Trial(pickle.Pickler):
-    """As in a checkpoint, classes are shared. The node itself is tried an attribute at a time."""
+class _TrialPickler(pickle.Pickler):
+    """Pickles one attribute as a checkpoint would, leaving out classes and the node itself."""
 
     def persistent_id(self, value: object) -> int | None:
         return 0 if isinstance(value, type | Node) else None
@@ -27,7 +27,7 @@ def uncopyable(node: Node) -> str:
     """What is wrong with the first attribute that cannot be copied, or nothing."""
     for name, value in state_of(node).items():
         try:
-            _Trial(io.BytesIO(), pickle.HIGHEST_PROTOCOL).dump(value)
+            _TrialPickler(io.BytesIO(), pickle.HIGHEST_PROTOCOL).dump(value)
         except Exception as error:
             return (
                 f"self.{name} cannot be copied, which stepping back needs ({error}). Keep plain "

@@ -38,7 +38,7 @@ class Delivery:
                     self.fed_by.setdefault(target, []).append(name)
 
     def send(self, host: PythonHost, jobs: list[Job]) -> None:
-        """If another node is sending, the jobs go as soon as its call to `host` has returned."""
+        """Hands on a node's jobs: now, or when the call to it from another sender has returned."""
         host.sending = True
         if self.senders:
             self.senders.append(_Sender(host, iter(jobs), self._refusing(host)))
@@ -73,11 +73,11 @@ class Delivery:
             elif (target := host.route.pick(job)) is not None:
                 host.kernel.hand_on(job, target)
                 if len(senders) > depth:
-                    self._keep_refusing(senders[-1].refusing)
+                    _keep_refusing(senders[-1].refusing)
 
-    @staticmethod
-    def _keep_refusing(stations: list[Facility]) -> None:
-        """A station counts as refusing until its overflow has gone as far as it can."""
-        stations[:] = [station for station in stations if not station.refusing]
-        for station in stations:
-            station.refusing = True
+
+def _keep_refusing(stations: list[Facility]) -> None:
+    """Marks the stations as refusing until their overflow has gone as far as it can."""
+    stations[:] = [station for station in stations if not station.refusing]
+    for station in stations:
+        station.refusing = True

@@ -65,13 +65,9 @@ class PythonHost(ModelNode):
         self.arriving: Job | None = None  # not yet counted, since it may be refused
         self.outbox: list[Job] = []
         self.sending = self.started = False
-        others = (node for node in reversed(kernel.nodes[:-1]) if isinstance(node, PythonHost))
-        self.delivery: Delivery = (
-            other.delivery if (other := next(others, None)) else Delivery(model)
-        )
-        self.overflowing: list[int] | None = (
-            None  # the stations whose overflow can reach it at once
-        )
+        other = next((n for n in reversed(kernel.nodes[:-1]) if isinstance(n, PythonHost)), None)
+        self.delivery: Delivery = other.delivery if other else Delivery(model)
+        self.overflowing: list[int] | None = None  # stations whose overflow can reach it at once
         self.timers: dict[api.Timer, Event] = {}
         self.due: dict[int, tuple[api.Timer, float]] = {}  # by event, with when each was set
         self.calls = 0
@@ -234,7 +230,7 @@ class PythonHost(ModelNode):
         return len(self.held)
 
     def gauges(self) -> Gauges:
-        """With each of the user's attributes that is a number."""
+        """The usual counts, and each of the user's attributes that is a number."""
         taken, state = {*self.spec.events, *self.spec.moves}, state_of(self.behaviour)
         numbers = (key for key, value in state.items() if isinstance(value, int | float))
         return {name: partial(self._number, name) for name in numbers if name not in taken} | {
