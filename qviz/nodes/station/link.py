@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import ClassVar
 
 from qviz.kernel.event import DELIVERY, PROCESSED, Event
 from qviz.kernel.job import Job
@@ -16,15 +17,15 @@ from qviz.stats.tally import Tally
 class Delay(Node):
     """Holds any number of jobs, each for its own time. It goes by its station's name."""
 
-    __slots__ = ("delays", "kind", "purpose", "station", "tally", "under_way")
+    __slots__ = ("delays", "station", "tally", "under_way")
 
+    purpose: ClassVar[str]
+    kind: ClassVar[int]  # of its events
     delays: Stream
 
-    def __init__(self, station: Node, purpose: str, kind: int) -> None:
+    def __init__(self, station: Node) -> None:
         super().__init__(station.kernel, station.name)
         self.station = station.index
-        self.purpose = purpose
-        self.kind = kind
         self.under_way: dict[Event, float] = {}  # each with its whole delay
         self.tally = Tally(self.kernel.now)
 
@@ -43,8 +44,10 @@ class Processing(Delay):
 
     __slots__ = ()
 
+    purpose, kind = "processing", PROCESSED
+
     def __init__(self, station: Node) -> None:
-        super().__init__(station, "processing", PROCESSED)
+        super().__init__(station)
         self.kernel.index_of[self.name] = self.index  # jobs sent to the station come here first
 
     def fire(self, event: Event) -> None:
@@ -61,10 +64,8 @@ class Propagation(Delay):
 
     __slots__ = ("route",)
 
+    purpose, kind = "propagation", DELIVERY
     route: Route
-
-    def __init__(self, station: Node) -> None:
-        super().__init__(station, "propagation", DELIVERY)
 
     def fire(self, event: Event) -> None:
         assert event.job is not None
@@ -85,7 +86,8 @@ class Errors:
 
     def configure(self, spec: StationSpec) -> None:
         self.job_intact = 1 - (spec.error_rate or 0.0)
-        self.log_intact_bit = log_intact(spec.bit_error_rate or 0.0)
+        rate = spec.bit_error_rate or 0.0
+        self.log_intact_bit = math.log1p(-rate) if rate < 1 else -1e30
 
     def restart(self, now: float) -> None:
         self.lost = 0
@@ -97,8 +99,3 @@ class Errors:
         self.lost += lost
         self.tally.record(now, now, lost)
         return lost
-
-
-def log_intact(bit_error_rate: float) -> float:
-    """The logarithm of the chance that one bit is right."""
-    return math.log1p(-bit_error_rate) if bit_error_rate < 1 else -1e30

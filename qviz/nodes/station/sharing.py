@@ -26,7 +26,7 @@ from qviz.stats.level import OTHER, QUEUED, SERVED_AT_ONCE
 class ProcessorSharing(Facility):
     """Every job present gets an equal share of the servers, though never more than one."""
 
-    __slots__ = ("active", "departure", "heap", "last", "speed", "turns", "virtual")
+    __slots__ = ("active", "departure", "heap", "lanes", "last", "speed", "turns", "virtual")
 
     def __init__(self, kernel: Kernel, name: str, model: Model) -> None:
         super().__init__(kernel, name, model)
@@ -34,6 +34,7 @@ class ProcessorSharing(Facility):
         self.last = (0.0, 0.0)  # the time and slack at which `virtual` was right
         self.turns = 0
         self.active: dict[Job, tuple[float, float]] = {}  # each with its tag and its weight
+        self.lanes: dict[str, deque[Job]] = {}  # those who wait, by class; only under GPS
         self.heap: list[tuple[float, int, Job]] = []
         self.departure: Event | None = None
 
@@ -120,21 +121,20 @@ class ProcessorSharing(Facility):
             yield job, 1 - (tag - virtual) * weight / job.service if job.service else 1.0
 
     def snapshot(self) -> Snapshot:
-        return sharing_snapshot(self, {})
+        return sharing_snapshot(self)
 
     def facts(self) -> Iterable[Fact]:
-        return sharing_facts(self, {})
+        return sharing_facts(self)
 
 
 class GeneralisedSharing(ProcessorSharing):
     """Classes share the server by weight, and each serves its own jobs in order."""
 
-    __slots__ = ("lanes", "weight")
+    __slots__ = ("weight",)
 
     def __init__(self, kernel: Kernel, name: str, model: Model) -> None:
         super().__init__(kernel, name, model)
-        self.lanes: dict[str, deque[Job]] = {}  # for each class in service, those who wait
-        self.weight = 0.0  # of those classes
+        self.weight = 0.0  # of the classes in service, each of which has a lane
 
     def configure(self, described: FacilitySpec) -> None:
         before = (self.spec.service, self.spec.rate) if self.lanes else None
@@ -174,9 +174,3 @@ class GeneralisedSharing(ProcessorSharing):
         else:
             del self.lanes[job.job_class]
             self.weight = self.weight - weight if self.lanes else 0.0
-
-    def snapshot(self) -> Snapshot:
-        return sharing_snapshot(self, self.lanes)
-
-    def facts(self) -> Iterable[Fact]:
-        return sharing_facts(self, self.lanes)

@@ -37,10 +37,8 @@ if TYPE_CHECKING:
     from qviz.nodes.station.sharing import ProcessorSharing
     from qviz.nodes.station.station import Station
 
-Lanes = Mapping[str, Collection[Job]]
 
-
-def facility_snapshot(node: Facility) -> StationSnapshot:
+def _facility_snapshot(node: Facility) -> StationSnapshot:
     """The counts, and the parts that surround the queue and the servers."""
     sample = node.monitor.last_sample if node.monitor else None
     return StationSnapshot(
@@ -59,7 +57,7 @@ def facility_snapshot(node: Facility) -> StationSnapshot:
 
 
 def station_snapshot(node: Station) -> StationSnapshot:
-    snapshot, now, servers = facility_snapshot(node), node.kernel.now, node.servers
+    snapshot, now, servers = _facility_snapshot(node), node.kernel.now, node.servers
     snapshot.waiting = queue_snapshot(node.line.in_order(), len(node.line.jobs))
     snapshot.waiting_bits, snapshot.working = node.bits, servers.working
     if isinstance(node.line, ClassQueues):
@@ -73,8 +71,8 @@ def station_snapshot(node: Station) -> StationSnapshot:
     return snapshot
 
 
-def sharing_snapshot(node: ProcessorSharing, lanes: Lanes) -> StationSnapshot:
-    snapshot, shared = facility_snapshot(node), len(node.active)
+def sharing_snapshot(node: ProcessorSharing) -> StationSnapshot:
+    snapshot, lanes, shared = _facility_snapshot(node), node.lanes, len(node.active)
     snapshot.waiting = queue_snapshot(chain.from_iterable(lanes.values()), node.present - shared)
     snapshot.lanes = _lane_snapshots(lanes)
     first = [job_snapshot(job, done) for job, done in islice(node.progress(), MOST_WAITING)]
@@ -83,7 +81,7 @@ def sharing_snapshot(node: ProcessorSharing, lanes: Lanes) -> StationSnapshot:
     return snapshot
 
 
-def _lane_snapshots(lanes: Lanes) -> dict[str, QueueSnapshot]:
+def _lane_snapshots(lanes: Mapping[str, Collection[Job]]) -> dict[str, QueueSnapshot]:
     shown = lanes if len(lanes) <= MOST_LANES else {}
     return {job_class: queue_snapshot(jobs, len(jobs)) for job_class, jobs in shown.items()}
 
@@ -116,8 +114,8 @@ def station_facts(node: Station) -> Iterator[Fact]:
     yield from waiting_facts(node.line.in_order(), now)
 
 
-def sharing_facts(node: ProcessorSharing, lanes: Lanes) -> Iterator[Fact]:
+def sharing_facts(node: ProcessorSharing) -> Iterator[Fact]:
     yield presence_fact(node)
     for job, done in islice(node.progress(), MOST_FACTS):
         yield "Sharing", job_text(job, f"{done:.0%} of {duration(job.service)} done")
-    yield from waiting_facts(chain.from_iterable(lanes.values()), node.kernel.now)
+    yield from waiting_facts(chain.from_iterable(node.lanes.values()), node.kernel.now)
