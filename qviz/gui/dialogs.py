@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QSettings, Qt
 from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
 
-from qviz.model.version import VERSION
+from qviz.model.model import Model, build_model
 
+_BUTTONS = QMessageBox.StandardButton
 MODELS = "Models (*.toml);;All files (*)"
 RESULTS = (
     "CSV (*.csv);;JSON (*.json);;OMNeT++ scalars (*.sca);;"
     "Lab report (*.html);;PNG (*.png);;SVG (*.svg);;PDF (*.pdf)"
 )
-
-
-def show_about(parent: QWidget) -> None:
-    QMessageBox.about(parent, "About qviz", f"qviz {VERSION}\nSee and understand queues.")
 
 
 def ask(parent: QWidget, question: str, choices: tuple[str, str, str]) -> str:
@@ -32,6 +30,34 @@ def ask(parent: QWidget, question: str, choices: tuple[str, str, str]) -> str:
     box.exec()
     box.deleteLater()
     return next((b.text() for b in buttons if b is box.clickedButton()), choices[-1])
+
+
+def consented(model: Model, parent: QWidget | None) -> Model | None:
+    """Asks before a model's Python code runs. Returns the model, ready to run, or None for a no.
+
+    A yes is only for the files named. Raises `ModelError` if their code does not load.
+    """
+    if not (files := model.unconsented):
+        return model
+    question = QMessageBox(parent)
+    question.setIcon(QMessageBox.Icon.Warning)
+    question.setWindowTitle("Run Python code?")
+    question.setTextFormat(Qt.TextFormat.PlainText)
+    listed = "\n".join(map(str, files))
+    question.setText(
+        f"{model.name} runs Python code from:\n\n{listed}\n\n"
+        "Code can do anything that you can on this computer. Run it only if you trust its author."
+    )
+    question.setStandardButtons(_BUTTONS.Yes | _BUTTONS.No)
+    question.button(_BUTTONS.Yes).setText("&Run the code")
+    question.button(_BUTTONS.No).setText("&Don't run")
+    question.setDefaultButton(_BUTTONS.No)
+    agreed = question.exec() == _BUTTONS.Yes
+    question.deleteLater()
+    if not agreed:
+        return None
+    origin = replace(model.origin, trusted=model.origin.trusted | set(files))
+    return build_model(model.document, origin, model.settings, model.pins)
 
 
 def ask_text(parent: QWidget, title: str, prompt: str, text: str = "") -> str | None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from PySide6.QtCore import QEvent, QObject, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QColor, QKeyEvent, QPainter, QPaintEvent
@@ -129,6 +129,7 @@ class Chooser(QToolButton):
         self.choice = ""
 
     def offer(self, titles: Mapping[str, str], choice: str) -> None:
+        """Lists `titles` in the menu, by key, and shows the one whose key is `choice`."""
         titles = {key: title[:40].replace("&", "&&") for key, title in titles.items()}
         if titles != self._titles:
             self._titles = titles
@@ -155,11 +156,7 @@ class Panel(QWidget):
         top.setContentsMargins(0, 3, 6, 1)
         for control in controls:
             top.addWidget(control, int(control is controls[-1]))
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addLayout(top)
-        column.addWidget(body)
+        stack_in(self, body, stretch=body).insertLayout(0, top)
 
 
 class Rows(QTreeWidget):
@@ -205,12 +202,28 @@ def bring_to_front(window: QWidget) -> None:
     window.activateWindow()
 
 
-def stacked(*widgets: QWidget, stretch: QWidget) -> QWidget:
-    """A widget that holds these one above another, with no margins."""
-    holder = QWidget()
+def stack_in(holder: QWidget, *widgets: QWidget, stretch: QWidget) -> QVBoxLayout:
+    """Lays out `widgets` one above another in `holder`, with no margins or gaps."""
     column = QVBoxLayout(holder)
     column.setContentsMargins(0, 0, 0, 0)
     column.setSpacing(0)
     for widget in widgets:
         column.addWidget(widget, int(widget is stretch))
+    return column
+
+
+def stacked(*widgets: QWidget, stretch: QWidget) -> QWidget:
+    stack_in(holder := QWidget(), *widgets, stretch=stretch)
     return holder
+
+
+def page_of(rows: Iterable[QWidget]) -> QWidget:
+    """A page for a scroll area, with `rows` at its top."""
+    page = QWidget()
+    page.setObjectName("panel")
+    column = QVBoxLayout(page)
+    column.setSpacing(7)
+    for row in rows:
+        column.addWidget(row)
+    column.addStretch()
+    return page

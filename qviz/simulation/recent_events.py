@@ -14,7 +14,7 @@ _LONGEST_LIFE = 60_000
 
 
 class RecentEvents:
-    """The events near the present, in detail.
+    """A cache of the moves and sentences of the events near the present.
 
     `moves` has no gaps, and covers the events after number `first` up to number `last`.
     """
@@ -39,7 +39,7 @@ class RecentEvents:
             self.sentences = {each: self.sentences[each] for each in nearest}
 
     def rewind(self, count: int) -> None:
-        """Keeps what leads up to event number `count`."""
+        """Drops the moves after event number `count`, or all of them if they do not reach it."""
         if not self.first <= count <= self.last:
             self.moves.clear()
             self.first, self._sought = count, 0
@@ -63,7 +63,7 @@ class RecentEvents:
             self._recall(run, events + _RECALLED)
 
     def moves_of_life(self, run: Run, job: int) -> list[Move]:
-        """Moves that reach back to the job's making, if that is not too long ago."""
+        """The moves of all jobs since `job` was created, if that is not too long ago."""
         self.fill(run)
         own = next((move for move in self.moves if move.job == job), None)
         whole = own is not None and (own.time == own.born or self.first == 0)

@@ -107,9 +107,6 @@ class Run(Protocol):
         """The names of the nodes, and of their parts that have results."""
 
     @property
-    def seed(self) -> int: ...
-
-    @property
     def capabilities(self) -> Capability: ...
 
     def copy(self) -> Run:

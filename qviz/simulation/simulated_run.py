@@ -64,10 +64,6 @@ class SimulatedRun:
     def places(self) -> Collection[str]:
         return self._places
 
-    @property
-    def seed(self) -> int:
-        return self._timeline.seed
-
     def copy(self) -> Run:
         return copy.deepcopy(self)
 

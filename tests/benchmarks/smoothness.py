@@ -76,7 +76,7 @@ def frames(window, names, bare):
     window.canvas._paint_words = lambda pen: (paint(pen), stamps.append(time.thread_time()))
     costs, stalls = {}, {}
     for name in names:
-        window.open(name)
+        window.opener.open(name)
         spin(0.15)
         stamps.clear()
         stalls[name, "play"] = spin(0.5)

@@ -25,7 +25,7 @@ def megabytes():
 
 def visit(window, name, pick):
     press = {key: action.trigger for key, action in window.commands.items()}
-    window.open(name)
+    window.opener.open(name)
     window.readouts.plots.tabs.setCurrentIndex(pick.randrange(7))
     window.readouts.tabs.setCurrentIndex(pick.randrange(6))
     spin(0.3)

@@ -49,10 +49,10 @@ class Captions:
     def _readable_sentence(self) -> str:
         """The latest sentence about a job, kept up for long enough to be read."""
         recent = self.playback.journal.recent(self.playback.run.event_count, 12)
-        if not recent or self.playback.watch() - self._said[1] > _READING_SECONDS:
+        if not recent or self.playback.wall_time() - self._said[1] > _READING_SECONDS:
             recent.sort(key=lambda event: (event.job is None, event.kind == "move"))
             if (sentence := str(recent[0]) if recent else "") != self._said[0]:
-                self._said = (sentence, self.playback.watch())
+                self._said = (sentence, self.playback.wall_time())
         return self._said[0]
 
     def paint_heading(

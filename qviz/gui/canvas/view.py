@@ -50,7 +50,7 @@ class Canvas(QWidget):
         self.sprites = Sprites()
         self._fixed: tuple[object, QPixmap] | None = None
         self._drag: tuple[QPointF, QPointF] | None = None
-        self._last_glide = self.playback.watch()
+        self._last_glide = self.playback.wall_time()
         self._settling = QTimer(self, interval=_FRAME_MS)  # runs only while paused with glides left
         self._settling.timeout.connect(self._glide)
         self.way_out = QPushButton("← Out of the box", self)
@@ -115,14 +115,14 @@ class Canvas(QWidget):
             self.update()
             return
         if self.sprites.at_rest and self.playback.mode is Mode.PAUSED:
-            self._last_glide = self.playback.watch()
+            self._last_glide = self.playback.wall_time()
         if self._count > self.playback.run.event_count:
             self.sprites.turn_back()
         self.sprites.follow(moves, self.scene)
         self._glide()
 
     def _glide(self) -> None:
-        now, playback = self.playback.watch(), self.playback
+        now, playback = self.playback.wall_time(), self.playback
         seconds, self._last_glide = min(now - self._last_glide, 0.05), now
         haste = max(playback.speed, 0.5) ** 0.5 if playback.mode is Mode.PLAY else 0.8
         self.sprites.glide(self._job_positions(), seconds * haste)

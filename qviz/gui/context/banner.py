@@ -13,7 +13,7 @@ from qviz.model.errors import ModelError
 
 
 class Banner(QFrame):
-    """A message beside the page, which interrupts nothing."""
+    """A strip that shows a message or an error, without interrupting as a dialog would."""
 
     def __init__(self) -> None:
         super().__init__()

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QWidget
 
 from qviz.gui.context.banner import Banner
 from qviz.gui.context.docks import Docks
+from qviz.gui.widgets import stack_in
 
 
 class Pages(QWidget):
@@ -23,11 +24,7 @@ class Pages(QWidget):
         self._banner, self._docks, self._stack = banner, docks, QStackedWidget()
         self._layouts: dict[QWidget | None, tuple[list[str], bool]] = {None: ([], False)}
         self.current: QWidget | None = None  # None for the canvas
-        self._column = column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addWidget(banner)
-        column.addWidget(self._stack, 1)
+        self._column = stack_in(self, banner, self._stack, stretch=self._stack)
 
     def set_canvas(self, page: QWidget) -> None:
         self._stack.insertWidget(0, page)

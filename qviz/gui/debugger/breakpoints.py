@@ -43,6 +43,7 @@ class BreakpointDialog(QDialog):
         self.setWindowTitle("Breakpoints")
         self.resize(560, 300)
         self.playback = playback
+        self._origin: object = None  # of the model that the breakpoints were set on
         self.box = QLineEdit(placeholderText="Stop when…")
         self.box.setAccessibleName("Condition")
         self.words = QStringListModel(self)
@@ -58,13 +59,13 @@ class BreakpointDialog(QDialog):
         grid.addWidget(self.box, 0, 0)
         grid.addWidget(self.hint, 1, 0, 1, 2)
         grid.addWidget(self.list, 2, 0, 3, 1)
-        self.buttons = {text: QPushButton(text) for text in ("Add", "Find last time", "Remove")}
-        for row, (button, act) in zip(
-            (0, 2, 3),
-            zip(self.buttons.values(), (self._add_typed, self._find, self._remove), strict=True),
-            strict=True,
+        self.buttons: dict[str, QPushButton] = {}
+        for text, row, act in (
+            ("Add", 0, self._add_typed),
+            ("Find last time", 2, self._find),
+            ("Remove", 3, self._remove),
         ):
-            button.setAutoDefault(False)
+            self.buttons[text] = button = QPushButton(text, autoDefault=False)
             button.clicked.connect(act)
             grid.addWidget(button, row, 1)
         grid.setRowStretch(4, 1)
@@ -78,9 +79,6 @@ class BreakpointDialog(QDialog):
     def _items(self) -> list[QListWidgetItem]:
         return [self.list.item(row) for row in range(self.list.count())]
 
-    def texts(self) -> list[str]:
-        return [item.text() for item in self._items() if item.checkState() == Qt.CheckState.Checked]
-
     def problem_with(self, text: str) -> str:
         try:
             self.playback.run.check_condition(text)
@@ -89,25 +87,24 @@ class BreakpointDialog(QDialog):
         return ""
 
     def add(self, text: str) -> None:
-        item = next(
-            (item for item in self._items() if item.text() == text), None
-        ) or QListWidgetItem(text, self.list)
+        listed = self.list.findItems(text, Qt.MatchFlag.MatchExactly)
+        item = listed[0] if listed else QListWidgetItem(text, self.list)
         item.setCheckState(Qt.CheckState.Checked)
         self.list.setCurrentItem(item)
         self._publish()
 
     def discard(self, text: str) -> None:
-        for item in self._items():
-            if item.text() == text:
-                self.list.takeItem(self.list.row(item))
+        for item in self.list.findItems(text, Qt.MatchFlag.MatchExactly):
+            self.list.takeItem(self.list.row(item))
         self._publish()
 
-    def start_afresh(self, *, same_model: bool) -> list[str]:
+    def start_afresh(self) -> list[str]:
         """Drops breakpoints that do not fit a new run, and adds those of its saved moment.
 
         Returns the problems with any that could not be added.
         """
-        moment, words = self.playback.model.moment, self.playback.run.vocabulary()
+        model, words = self.playback.model, self.playback.run.vocabulary()
+        same_model, self._origin = model.origin is self._origin, model.origin
         self.words.setStringList(words)
         example = next((word for word in words if word.endswith(".in_system")), words[0])
         self._examples = _EXAMPLES.format(f"{example} >= 20")
@@ -115,17 +112,15 @@ class BreakpointDialog(QDialog):
         for item in self._items():
             if not same_model or self.problem_with(item.text()):
                 self.discard(item.text())
-        saved = (
-            {text: self.problem_with(text) for text in moment.breakpoints}
-            if moment and not same_model
-            else {}
-        )
-        for text in (text for text, problem in saved.items() if not problem):
+        saved = model.moment.breakpoints if model.moment and not same_model else ()
+        problems = {text: self.problem_with(text) for text in saved}
+        for text in (text for text, problem in problems.items() if not problem):
             self.add(text)
-        return list(filter(None, saved.values()))
+        return list(filter(None, problems.values()))
 
     def _publish(self) -> None:
-        self.playback.set_conditions(self.texts())
+        ticked = (item for item in self._items() if item.checkState() == Qt.CheckState.Checked)
+        self.playback.set_conditions([item.text() for item in ticked])
         self.changed.emit()
 
     def _explain(self, problem: str) -> None:

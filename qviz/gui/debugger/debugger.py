@@ -20,14 +20,9 @@ class Debugger(QObject):
         super().__init__(parent)
         self.playback, self.canvas = playback, canvas
         self.dialog = BreakpointDialog(playback, parent)
-        self._origin: object = None
         self.dialog.changed.connect(self._mark_nodes)
         canvas.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         canvas.customContextMenuRequested.connect(self._offer)
-
-    def start_afresh(self) -> list[str]:
-        origin, self._origin = self._origin, self.playback.model.origin
-        return self.dialog.start_afresh(same_model=origin is self._origin)
 
     def show_dialog(self, text: str = "") -> None:
         self.dialog.show()
@@ -39,10 +34,8 @@ class Debugger(QObject):
     def find_last(self) -> None:
         """Goes back to where any breakpoint last held; with none, opens the dialog."""
         if conditions := self.playback.conditions:
-            several = len(conditions) > 1
-            self.playback.find_last(
-                " or ".join(f"({text})" if several else text for text in conditions)
-            )
+            grouped = [f"({text})" for text in conditions] if len(conditions) > 1 else conditions
+            self.playback.find_last(" or ".join(grouped))
         else:
             self.show_dialog()
 

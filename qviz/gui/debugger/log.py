@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import islice
 
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QLineEdit, QTreeWidgetItem
@@ -47,9 +48,8 @@ class EventLog(Panel):
             playback.journal.fill(playback.run)
         known = playback.journal.sentences
         near = (n for n in sorted(known, reverse=True) if n <= count + _MOST_AHEAD)
-        self._numbers = [n for n in near if self._wanted(known[n])][
-            : _MOST_ROWS.get(playback.mode, 0)
-        ]
+        most = _MOST_ROWS.get(playback.mode, 0)
+        self._numbers = list(islice((n for n in near if self._wanted(known[n])), most))
         rows = [
             (f"{'▶ ' * (n == count)}{n:,}", clock(known[n].time, playback.pace / 10), str(known[n]))
             for n in self._numbers

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject
 
-from qviz.gui.consent import consented
 from qviz.gui.context.context import WindowContext
+from qviz.gui.dialogs import consented
 from qviz.gui.editor.document_store import DocumentStore, own_path
 from qviz.gui.editor.editor import Editor
 from qviz.gui.playback.playback import Mode
@@ -180,7 +180,7 @@ class EditorController(QObject):
                 self.editor.diagram.fit()
 
     def begin(self, origin: Origin, saved: str | None = None) -> None:
-        """Edits a text that is not the running model's."""
+        """Opens the editor on a text that is not the running model's."""
         if self.store.may_discard():
             if self.draft.saved not in ("", NEW_MODEL):
                 self._before = replace(self.draft.origin, text=self.draft.saved)

@@ -5,21 +5,13 @@ from __future__ import annotations
 import math
 
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
-from PySide6.QtGui import (
-    QColor,
-    QKeyEvent,
-    QMouseEvent,
-    QPainter,
-    QPaintEvent,
-    QResizeEvent,
-    QTransform,
-    QWheelEvent,
-)
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPaintEvent, QResizeEvent, QTransform, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
 from qviz.gui.canvas.geometry import Box, Line, Point, along, enclosing, length, rounded, sweep
 from qviz.gui.canvas.pen import Pen, shortened
 from qviz.gui.editor.cards import CARD, GRID, Card, paint_card, snapped
+from qviz.gui.plots.painting import painting
 from qviz.gui.theme import Theme
 from qviz.gui.widgets import tooltip
 from qviz.model.editing.operations import Link
@@ -114,14 +106,12 @@ class Diagram(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         theme = self.theme
-        with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(theme.surface))
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        with painting(self, theme) as (pen, whole):
             if not self.links:
-                at = (self.width() / 2, self.height() - 22 if self.cards else self.height() / 2)
-                Pen(painter, theme).text(at, _HINT, 14, theme.muted)
-            painter.setTransform(self.view)
-            pen, linking = Pen(painter, theme), self._drag and self._drag[0] == "link"
+                x, y = whole.centre
+                pen.text((x, whole.bottom - 22 if self.cards else y), _HINT, 14, theme.muted)
+            pen.painter.setTransform(self.view)
+            pen, linking = Pen(pen.painter, theme), self._drag and self._drag[0] == "link"
             for link in self.links:
                 line = self.line_of(link)
                 shade = theme.accent if link == self.selection else theme.line

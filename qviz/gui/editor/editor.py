@@ -198,7 +198,7 @@ class Editor(QWidget):
             return drop(text, path) if value is None else put(text, path, value)
 
         if cause := self._edit(change):
-            row.complain(cause)
+            row.show_problem(cause)
         elif path == ("name",):
             self.diagram.setFocus()
 

@@ -17,14 +17,14 @@ from PySide6.QtWidgets import (
     QMenu,
     QScrollArea,
     QToolButton,
-    QVBoxLayout,
     QWidget,
 )
 
 from qviz.gui.editor.draft import Draft
 from qviz.gui.editor.preview import Preview
+from qviz.gui.editor.run_values import parameter_path
 from qviz.gui.theme import Theme
-from qviz.gui.widgets import ElidedLabel, paragraph, tooltip
+from qviz.gui.widgets import ElidedLabel, page_of, paragraph, tooltip
 from qviz.model import fields
 from qviz.model.editing.operations import Number, kind_of, numbers_in
 from qviz.model.editing.rewriting import Path, literal, value_at
@@ -59,12 +59,10 @@ def _key(path: Path, field: FieldInfo) -> FormKey:
 def _keys(draft: Draft, name: str | None) -> list[FormKey]:
     if name is None:
         keys = [FormKey(("title",), "title", "Shown above the model", fields.Text())]
-        keys += [_key(("run", key), field) for key, field in keys_of(RunSpec).items()]
         parameters = draft.document.get("parameters")
-        for each, given in parameters.items() if isinstance(parameters, dict) else ():
-            path = ("parameters", each, *["value"] * isinstance(given, dict))
-            keys.insert(len(keys) - len(keys_of(RunSpec)), FormKey(path, each, "A slider's value"))
-        return keys
+        for each in parameters if isinstance(parameters, dict) else ():
+            keys.append(FormKey(parameter_path(draft.document, each), each, "A slider's value"))
+        return keys + [_key(("run", key), field) for key, field in keys_of(RunSpec).items()]
     kind = kind_of(draft.nodes[name])
     own = keys_of(NODE_TYPES[kind]) if kind in NODE_TYPES else {}
     main = NODE_TYPES[kind].starter if own else {}
@@ -149,7 +147,7 @@ class FormRow(QWidget):
         except ModelError:
             self.preview.hide()
 
-    def complain(self, cause: str) -> None:
+    def show_problem(self, cause: str) -> None:
         self.problem.setText(f"⚠ {cause[:400]}" if cause else "")
         self.problem.setVisible(bool(cause))
 
@@ -213,7 +211,7 @@ class Form(QScrollArea):
                 row.show_value(value_at(draft.document, path), context)
                 depth = 3 if path[0] == "nodes" else 2
                 at_fault = error and error.key[:depth] == path[:depth]
-            row.complain(error.cause if error and at_fault else "")
+            row.show_problem(error.cause if error and at_fault else "")
 
     def _list(self, keys: list[FormKey]) -> None:
         for row in self.rows.values():
@@ -221,19 +219,13 @@ class Form(QScrollArea):
         if old := self.takeWidget():
             old.hide()
             old.deleteLater()  # one of its boxes may be what is being typed in
-        page = QWidget()
-        page.setObjectName("panel")
-        column = QVBoxLayout(page)
-        column.setSpacing(7)
         self.rows = {}
         for key in keys:
             within = key.path[2:] if key.path[0] == "nodes" else key.path
             self.rows[".".join(within)] = row = FormRow(key, self.theme)
             row.entered.connect(self.entered)
             row.slider_asked.connect(self.slider_asked)
-            column.addWidget(row)
-        column.addStretch()
-        self.setWidget(page)
+        self.setWidget(page_of(self.rows.values()))
 
     def commit(self) -> None:
         """Enters what has been typed but not yet entered."""

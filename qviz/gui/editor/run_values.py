@@ -16,6 +16,12 @@ from qviz.model.overrides import Pins
 _SEED = ("run", "seed")
 
 
+def parameter_path(document: object, name: str) -> tuple[str, ...]:
+    """The keys of a parameter's value, which is written bare or in a table."""
+    path = ("parameters", name)
+    return (*path, "value") if isinstance(value_at(document, path), dict) else path
+
+
 class Values(NamedTuple):
     """Parameters and a seed. The seed is None if it is as the text has it."""
 
@@ -82,15 +88,10 @@ class RunValues:
         Raises `ModelError` if they do not suit it.
         """
         old, new, unsaved = self._document(), edited.document, self.unsaved()
-
-        def declared(document: object, name: str) -> object:
-            given = value_at(document, ("parameters", name))
-            return given.get("value") if isinstance(given, dict) else given
-
         settings = {
             name: value
             for name, value in unsaved.settings.items()
-            if declared(old, name) == declared(new, name)
+            if value_at(old, parameter_path(old, name)) == value_at(new, parameter_path(new, name))
         }
         seed = unsaved.seed if value_at(old, _SEED) == value_at(new, _SEED) else None
         same_changes = old.get("changes") == new.get("changes")  # a newly written one must count
@@ -126,8 +127,7 @@ class RunValues:
         """Records that these values have been saved, with an edit of the text."""
         document = self._document()
         for name, value in values.settings.items():
-            inner = ("value",) * isinstance(value_at(document, ("parameters", name)), dict)
-            self.text = put(self.text, ("parameters", name, *inner), value)
+            self.text = put(self.text, parameter_path(document, name), value)
         if values.seed is not None:
             self.text = put(self.text, _SEED, values.seed)
         self._written = {**self._written, **values.settings}

@@ -142,9 +142,8 @@ class FilmExporter:
 
     def _renderer(self, plan: FilmPlan) -> FilmRenderer:
         live = self.context.playback
-        playback = Follower(live.model)
+        playback = Follower(live.model, run=live.run.copy())
         playback.film_time = 0.0
-        playback.load(live.model, live.run.copy())
         if plan.whole_window:
             return self._film_window(plan, playback)
         return FilmRenderer(plan, playback, Canvas(playback, self.context.theme))

@@ -103,14 +103,14 @@ def _write(
     write_bytes(path, "\n".join(page).encode())
 
 
-def write_run_report(path: Path, model: Model, results: Results, plots: Sequence[Plot]) -> None:
+def draw_run(path: Path, model: Model, results: Results, plots: Sequence[Plot]) -> None:
+    """Writes a run's report to an HTML file, or only its plots to a picture."""
+    if path.suffix.lower() != ".html":
+        save_plots(path, plots, model)
+        return
     runs = f"{counted(results.replications, 'run')} to {instant(results.time or 0)}"
-    parts = [
-        _note(
-            f"{runs}; {counted(results.events or 0, 'event')}; fingerprint {results.fingerprint}."
-        )
-    ]
-    parts += map(_note, results.notes)
+    summary = f"{runs}; {counted(results.events or 0, 'event')}; fingerprint {results.fingerprint}."
+    parts = [_note(text) for text in (summary, *results.notes)]
     for name, node in results.nodes.items():
         rows: list[Sequence[str]] = [row_text(row) for row in telling_rows(node)]
         rows += [
@@ -121,9 +121,11 @@ def write_run_report(path: Path, model: Model, results: Results, plots: Sequence
     _write(path, model, plots, parts)
 
 
-def write_sweep_report(
-    path: Path, sweep: Sweep, metrics: Sequence[str], plots: Sequence[Plot]
-) -> None:
+def draw_sweep(path: Path, sweep: Sweep, metrics: Sequence[str], plots: Sequence[Plot]) -> None:
+    """Writes a sweep's report to an HTML file, or only its plots to a picture."""
+    if path.suffix.lower() != ".html":
+        save_plots(path, plots, sweep.model, sweep.caption)
+        return
     missing = [f"Missing {line}" for line in missing_lines(sweep.cases)]
     parts = [_note(text) for text in (sweep.method, *missing, *sweep.notes)]
     for name in metrics:
@@ -137,18 +139,3 @@ def write_sweep_report(
         parts.append(f"<h3>{escape(METRICS[metric].title)} at {escape(place)}</h3>{table}")
     first = next((case.settings for case in sweep.cases if case.results), None)
     _write(path, sweep.model, plots, parts, sweep.vary, first)
-
-
-def draw_run(path: Path, model: Model, results: Results, plots: Sequence[Plot]) -> None:
-    """Writes a report, or the plots alone, as the name's ending asks."""
-    if path.suffix.lower() == ".html":
-        write_run_report(path, model, results, plots)
-    else:
-        save_plots(path, plots, model)
-
-
-def draw_sweep(path: Path, sweep: Sweep, metrics: Sequence[str], plots: Sequence[Plot]) -> None:
-    if path.suffix.lower() == ".html":
-        write_sweep_report(path, sweep, metrics, plots)
-    else:
-        save_plots(path, plots, sweep.model, sweep.caption)

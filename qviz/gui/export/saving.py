@@ -3,20 +3,55 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from pathlib import Path
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtWidgets import QProgressDialog, QWidget
 
 from qviz.experiments.exports import DRAWN, TABLE_SUFFIXES, export_results
 from qviz.experiments.omnet import writing_vectors
 from qviz.experiments.sweeps import default_metrics
 from qviz.gui.context.context import WindowContext
 from qviz.gui.dialogs import MODELS, RESULTS
-from qviz.gui.export.by_replay import export_by_replay
 from qviz.gui.export.report import draw_run
+from qviz.gui.playback.playback import Playback
 from qviz.gui.plots.runs import run_plots
 from qviz.model.errors import ModelError
+from qviz.simulation.run import Goal
+from qviz.simulation.simulation import Simulation, advance
 from qviz.simulation.writers.paths import writing_paths
+
+
+class _Cancelled(Exception):
+    pass
+
+
+def export_by_replay(
+    parent: QWidget,
+    playback: Playback,
+    writing: Callable[[Simulation], AbstractContextManager[None]],
+) -> bool:
+    """Repeats the run so far inside `writing`, and says whether it finished.
+
+    If the user cancels, any earlier file is left as it was.
+    """
+    present = playback.run
+    again = present.repeat()
+    progress = QProgressDialog("Replaying the run…", "Cancel", 0, 1000, parent)
+    progress.setWindowModality(Qt.WindowModality.WindowModal)
+    progress.setMinimumDuration(400)
+    try:
+        with writing(again):
+            while not advance(again, Goal(present.now), 100):
+                progress.setValue(999 * again.event_count // (present.event_count + 1))
+                if progress.wasCanceled():
+                    raise _Cancelled
+    except _Cancelled:
+        return False
+    finally:
+        progress.deleteLater()
+    return True
 
 
 class Saver(QObject):

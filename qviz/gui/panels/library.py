@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, QObject, QSize, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QObject, QSignalBlocker, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QIcon, QPixmap
-from PySide6.QtWidgets import QLabel, QLineEdit, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QLabel, QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
 
 from qviz.gui.lessons.thumbnails import thumbnail
 from qviz.gui.theme import LIGHT, Theme
-from qviz.gui.widgets import tooltip
+from qviz.gui.widgets import stack_in, tooltip
 from qviz.model.course import CourseEntry, built_in_course, folder_course
 from qviz.model.errors import ModelError
 from qviz.model.model import Model
@@ -39,11 +39,7 @@ class Library(QWidget):
         tree.setWordWrap(True)
         tree.setVerticalScrollMode(QTreeWidget.ScrollMode.ScrollPerPixel)
         self.nothing = QLabel("No lesson has those words.", margin=6)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(2)
-        for widget in (self.search, self.nothing, tree):
-            column.addWidget(widget)
+        stack_in(self, self.search, self.nothing, tree, stretch=tree).setSpacing(2)
         self.entries: dict[CourseEntry, QTreeWidgetItem] = {}
         self._pictured: set[CourseEntry] = set()
         self._timer = QTimer(self, singleShot=True, interval=_BETWEEN_THUMBNAILS_MS)
@@ -64,8 +60,9 @@ class Library(QWidget):
 
     def _list(self, course: list[CourseEntry]) -> None:
         self.entries, self._pictured = {}, set()
+        self._headings = headings = dict[str, QTreeWidgetItem]()
         self.tree.clear()
-        blank, headings = QPixmap(_ICON), dict[str, QTreeWidgetItem]()
+        blank = QPixmap(_ICON)
         blank.fill(Qt.GlobalColor.transparent)
         for entry in course:
             if entry.group not in headings:
@@ -85,11 +82,9 @@ class Library(QWidget):
     def _filter(self) -> None:
         for entry, item in self.entries.items():
             item.setHidden(not entry.matches(self.search.text()))
-        found = [item.parent() for item in self.entries.values() if not item.isHidden()]
-        for heading in filter(
-            None, map(self.tree.topLevelItem, range(self.tree.topLevelItemCount()))
-        ):
-            heading.setHidden(heading not in found)
+        found = {entry.group for entry, item in self.entries.items() if not item.isHidden()}
+        for group, heading in self._headings.items():
+            heading.setHidden(group not in found)
         self.nothing.setVisible(not found)
 
     def _pick(self) -> None:
@@ -103,12 +98,11 @@ class Library(QWidget):
 
     def mark(self, model: Model) -> None:
         """Highlights the model if it is listed, without opening it again."""
-        self.tree.blockSignals(True)
-        self.tree.clearSelection()
-        for entry, item in self.entries.items():
-            if entry.path == model.origin.path:
-                self.tree.setCurrentItem(item)
-        self.tree.blockSignals(False)
+        with QSignalBlocker(self.tree):
+            self.tree.clearSelection()
+            for entry, item in self.entries.items():
+                if entry.path == model.origin.path:
+                    self.tree.setCurrentItem(item)
 
     def set_theme(self, theme: Theme) -> None:
         if theme.name != self.theme.name:

@@ -4,21 +4,13 @@ from __future__ import annotations
 
 import re
 
-from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import (
-    QGridLayout,
-    QLabel,
-    QLineEdit,
-    QScrollArea,
-    QSlider,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QGridLayout, QLabel, QLineEdit, QScrollArea, QSlider, QWidget
 
 from qviz.gui.panels.slider_range import slider_range
 from qviz.gui.theme import font
-from qviz.gui.widgets import ElidedLabel
+from qviz.gui.widgets import ElidedLabel, page_of
 from qviz.model.model import Model
 from qviz.model.values.parameters import Parameter
 
@@ -49,9 +41,7 @@ class ParameterControl(QWidget):
         self.box.setToolTip("Type a value, with a unit if you like, and press Enter")
         self.box.setFixedWidth(88)
         label = ElidedLabel()
-        label.setText(
-            " ".join(filter(None, [parameter.symbol, parameter.help and "·", parameter.help]))
-        )
+        label.setText(" · ".join(filter(None, [parameter.symbol, parameter.help])))
         label.setFont(font(12))
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
@@ -73,9 +63,8 @@ class ParameterControl(QWidget):
         self.box.setText(self.range.text(value))
         self.box.setCursorPosition(0)
         if not self.slider.isSliderDown():
-            self.slider.blockSignals(True)
-            self.slider.setValue(self.range.position(value))
-            self.slider.blockSignals(False)
+            with QSignalBlocker(self.slider):
+                self.slider.setValue(self.range.position(value))
 
     def _slid(self, position: int) -> None:
         self._shown_scale = self.range.scale
@@ -119,17 +108,9 @@ class ParameterPanel(QScrollArea):
             control.show_value(model.parameters[name].value)
 
     def _build(self, model: Model) -> None:
-        sheet = QWidget()
-        sheet.setObjectName("panel")
-        column = QVBoxLayout(sheet)
-        column.setSpacing(7)
         self.controls = {name: ParameterControl(model, p) for name, p in model.parameters.items()}
         for control in self.controls.values():
             control.asked.connect(self.asked)
-            column.addWidget(control)
-        if not self.controls:
-            hint = QLabel("This model has no parameters.", wordWrap=True)
-            hint.setObjectName("muted")
-            column.addWidget(hint)
-        column.addStretch()
-        self.setWidget(sheet)
+        hint = QLabel("This model has no parameters.", wordWrap=True)
+        hint.setObjectName("muted")
+        self.setWidget(page_of(self.controls.values() or [hint]))

@@ -49,11 +49,9 @@ class Readouts(QObject):
         self.selected = ""
         self.plots = PlotPanel(theme)
         self.results = ResultsPanel()
-        self.events, self.log, self.lesson = (
-            EventListPanel(playback),
-            EventLog(playback),
-            LessonPanel(),
-        )
+        self.events = EventListPanel(playback)
+        self.log = EventLog(playback)
+        self.lesson = LessonPanel()
         self.inspector, self.gantt = Inspector(playback), Gantt(playback, theme)
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.tabBar().setDrawBase(False)
@@ -129,7 +127,7 @@ class Readouts(QObject):
             self._conceal(self.lesson.predict.isChecked())
 
     def inspect(self, focus: Focus | None) -> None:
-        """Shows what was clicked. None, the background, selects the node that a part is in."""
+        """Shows what was clicked. A click on the background (None) selects a part's whole node."""
         if focus is None:
             self.select(owner(self.playback.model.nodes, self.selected))
             return

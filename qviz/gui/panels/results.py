@@ -38,10 +38,9 @@ class ResultsPanel(Panel):
             by_class = [(f"{name}: ", row) for name, row in class_rows(node)]
             lead = len(node.classes)  # the first comparison of classes goes near the top
             labelled = labelled[:1] + by_class[:lead] + labelled[1:] + by_class[lead:]
-        rows = [row for _, row in labelled]
         texts = [(label + text[0], *text[1:]) for label, row in labelled if (text := row_text(row))]
         shades = {"agrees": theme.good, "disagrees": theme.bad}
-        for row, item in zip(rows, self.table.fill(texts), strict=True):
+        for (_, row), item in zip(labelled, self.table.fill(texts), strict=True):
             item.setForeground(2, QColor(theme.theory))
             item.setForeground(3, QColor(shades.get(row.verdict or "", theme.muted)))
             item.setToolTip(0, row.metric)

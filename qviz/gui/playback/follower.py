@@ -15,8 +15,8 @@ class Follower(Playback):
     film_time: float | None = None
     """Seconds into a film, which then stand in for the time of day."""
 
-    def watch(self) -> float:
-        return super().watch() if self.film_time is None else self.film_time
+    def wall_time(self) -> float:
+        return super().wall_time() if self.film_time is None else self.film_time
 
     @property
     def last_event(self) -> NarratedEvent | None:

@@ -13,7 +13,7 @@ from qviz.theory.matching.matcher import analyse
 
 @lru_cache(maxsize=8)
 def natural_pace(model: Model) -> float:
-    """About one arrival a second, and more where many jobs are in service at once."""
+    """Simulated seconds to a real one: about one arrival, or more if many are served at once."""
     theories = analyse(model)
     rate = sum(_rate(source) for source in sources(model.nodes).values())
     if cells := [_cell_pace(s, rate) for s in model.nodes.values() if isinstance(s, CellularSpec)]:
@@ -42,7 +42,7 @@ def _cell_pace(spec: CellularSpec, arrivals: float) -> float:
 
 def _rate(source: SourceSpec) -> float:
     if source.rate is not None:
-        # Jobs that come together are one sight, though a longer one than a single arrival.
+        # Jobs that arrive together take longer to watch than one, but less than one each.
         in_step = source.interarrival and not source.interarrival.variance and not source.on
         group = (source.batch.mean if source.batch else 1) * (source.copies if in_step else 1)
         return source.rate / math.pow(max(group, 1), 0.75)

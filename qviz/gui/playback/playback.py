@@ -56,13 +56,12 @@ class Playback(QObject):
     ended = Signal(str)
     failed = Signal(str)
 
-    def __init__(self, model: Model, parent: QObject | None = None) -> None:
+    def __init__(self, model: Model, parent: QObject | None = None, run: Run | None = None) -> None:
         super().__init__(parent)
         self.mode = Mode.PAUSED
         self.speed = 1.0
         self.conditions: list[str] = []  # the breakpoints that are on
-        self._timer = QTimer(self)
-        self._timer.setTimerType(Qt.TimerType.PreciseTimer)
+        self._timer = QTimer(self, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
         self._last_tick = 0.0
         self._goal = Goal()
@@ -70,14 +69,14 @@ class Playback(QObject):
         self._breakpoints: Watch | None = None
         self._moves: list[Move] | None = []
         self._announced, self._unannounced = 0.0, False
-        self.load(model)
+        self.load(model, run)
 
     @property
     def last_event(self) -> NarratedEvent | None:
         """The event that fired last, if it has been put into words."""
         return self.journal.sentences.get(self.run.event_count)
 
-    def watch(self) -> float:
+    def wall_time(self) -> float:
         """The wall-clock seconds that time the animation and the captions."""
         return perf_counter()
 
@@ -240,7 +239,7 @@ class Playback(QObject):
         self.set_mode(Mode.PAUSED)
 
     def frame(self, elapsed: float) -> None:
-        """Runs for as long as `elapsed` seconds of watching stand for in the present mode."""
+        """Advances the run by one frame, `elapsed` real seconds long, at the mode's speed."""
         run, goal = self.run, self._goal
         breakpoints = self._breakpoints = self._breakpoints or run.watch(self.conditions)
         rate = self.pace * self.speed * (FAST_FACTOR if self.mode is Mode.FAST else 1)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QSlider, QStyle, QWidget
 
@@ -46,13 +46,10 @@ class Scrubber(QWidget):
         row.addWidget(self.end)
         self._dragged = QTimer(self, singleShot=True, interval=0)  # merges a drag's moves
         self._dragged.timeout.connect(self._go)
-        self.slider.valueChanged.connect(self._moved)
+        self.slider.valueChanged.connect(lambda _: self._dragged.start())
         for signal in (playback.advanced, playback.replaced):
             signal.connect(self._show)
         self._show()
-
-    def _moved(self) -> None:
-        self._dragged.start()
 
     def _go(self) -> None:
         share = self.slider.value() / _STOPS
@@ -63,9 +60,7 @@ class Scrubber(QWidget):
         playback = self.playback
         furthest = playback.run.furthest.until
         self.end.setText(clock(furthest, playback.pace))
-        if not (
-            self.slider.isSliderDown() or self._dragged.isActive() or playback.mode is Mode.SEEK
-        ):
-            self.slider.blockSignals(True)
-            self.slider.setValue(round(_STOPS * playback.run.now / furthest) if furthest else 0)
-            self.slider.blockSignals(False)
+        seeking = self._dragged.isActive() or playback.mode is Mode.SEEK
+        if not (seeking or self.slider.isSliderDown()):
+            with QSignalBlocker(self.slider):
+                self.slider.setValue(round(_STOPS * playback.run.now / furthest) if furthest else 0)

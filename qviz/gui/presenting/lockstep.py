@@ -88,7 +88,7 @@ class Lockstep(QObject):
         self.changed.emit()
 
     def frame(self, elapsed: float) -> None:
-        """Runs for as long as `elapsed` seconds of watching stand for in the present mode."""
+        """Advances both runs by one frame, `elapsed` real seconds long, at the mode's speed."""
         speed = self.sides[1].speed = self.sides[0].speed
         rate = self.pace * speed * (FAST_FACTOR if self.mode is Mode.FAST else 1)
         span = self._stride if self.mode is Mode.EXPRESS else min(elapsed * rate, self._stride)

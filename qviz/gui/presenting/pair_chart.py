@@ -1,4 +1,4 @@
-"""One figure of both sides on the same axes, each closing in on its own theory."""
+"""The chart of a pair: both sides' estimates and theories, on the same axes."""
 
 from __future__ import annotations
 
@@ -57,7 +57,7 @@ class PairChart(Chart):
 
 
 def _height(series: Series) -> float:
-    """Enough for theory, and for the estimate once its first swings are over."""
+    """The height of axis that shows the theory, and the estimate after its first swings."""
     curve = series.estimate
     shown = (1.3 * series.theory[1], 1.1 * curve.values[len(curve.values) // 10 :], curve.high[-1:])
     return float(np.nanmax(np.concatenate(shown), initial=0.0))

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtGui import QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen, shortened, text_width
+from qviz.gui.plots.painting import painting
 from qviz.gui.plots.series import Stretch, history_of
 from qviz.gui.theme import Theme
 from qviz.model.metrics import METRICS
@@ -53,7 +54,7 @@ def _measured(model: Model, *, sinks: bool) -> list[str]:
 
 
 def common_figures(runs: Sequence[Run], places: Sequence[str]) -> Figures:
-    """The figures that both sides have, by title, less any that cannot happen on either."""
+    """The figures that both sides have, by title, if they are worth showing on either."""
     (left, ours), (right, theirs) = (_measures(*each) for each in zip(runs, places, strict=True))
     return {
         t: (left[t], right[t]) for t in left if t in right and left[t].row.metric in ours | theirs
@@ -97,13 +98,10 @@ class FigureTable(QWidget):
         theme, width, height = self.theme, self.width(), self.height()
         line = height / (max(len(self.rows), 4) + 2.2)
         size = max(round(min(width / 45, line / 1.7)), 6)
-        with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(theme.surface))
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            pen = Pen(painter, theme)
+        with painting(self, theme) as (pen, whole):
             if not self.rows:
                 words = "These nodes have no figure in common. Click others."
-                pen.text((width / 2, height / 2), words, size, theme.muted)
+                pen.text(whole.centre, words, size, theme.muted)
                 return
             for index, (title, _) in enumerate(self.rows):
                 y = (index + 2.4) * line

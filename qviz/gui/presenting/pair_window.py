@@ -10,11 +10,10 @@ from PySide6.QtWidgets import QGridLayout, QMainWindow, QMenu, QToolButton, QWid
 
 from qviz.experiments.pairing import Pairing, classic, pair
 from qviz.gui.canvas.view import Canvas
-from qviz.gui.consent import consented
 from qviz.gui.context.banner import Banner
 from qviz.gui.context.commands import PAIR_MENUS, Commands
 from qviz.gui.context.context import WindowContext
-from qviz.gui.dialogs import ask_choice, ask_file
+from qviz.gui.dialogs import ask_choice, ask_file, consented
 from qviz.gui.focus import Focus
 from qviz.gui.playback.playback import Mode
 from qviz.gui.playback.toolbar import PlaybackToolbar

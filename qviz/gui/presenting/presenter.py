@@ -1,4 +1,4 @@
-"""The window as it is projected."""
+"""Presenting: the window at full screen, in large type, for a projector."""
 
 from __future__ import annotations
 

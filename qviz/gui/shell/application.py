@@ -7,7 +7,7 @@ import signal
 from PySide6.QtCore import QEvent, QSettings, QSize, Qt
 from PySide6.QtWidgets import QApplication, QWidget
 
-from qviz.gui.consent import consented
+from qviz.gui.dialogs import consented
 from qviz.gui.shell.error_reporting import reported_in
 from qviz.gui.shell.window import MainWindow
 from qviz.gui.theme import DARK, LIGHT, THEMES, Theme, font
@@ -28,10 +28,6 @@ def application() -> QApplication:
     return app
 
 
-def user_settings() -> QSettings:
-    return QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, "qviz", "qviz")
-
-
 def chosen_theme(settings: QSettings) -> Theme:
     """The theme that the user chose, or else the desktop's."""
     desktop = DARK if QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark else LIGHT
@@ -45,16 +41,17 @@ def dispose(widget: QWidget) -> None:
 
 
 def open_window(model: Model) -> int:
-    app, settings = application(), user_settings()
+    app = application()
     handler = signal.signal(signal.SIGINT, signal.SIG_DFL)  # Qt's loop would not notice Python's
     try:
         allowed = consented(model, None)
-        return 0 if allowed is None else _run_window(app, allowed, settings)
+        return 0 if allowed is None else _run_window(app, allowed)
     finally:
         signal.signal(signal.SIGINT, handler)
 
 
-def _run_window(app: QApplication, model: Model, settings: QSettings) -> int:
+def _run_window(app: QApplication, model: Model) -> int:
+    settings = QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, "qviz", "qviz")
     window = MainWindow(model, chosen_theme(settings), settings)
     room = window.screen().availableSize()
     window.resize(_FIRST_SIZE.boundedTo(room - QSize(0, 30)))

@@ -8,9 +8,8 @@ from PySide6.QtCore import QEvent, QObject, QTimer, Signal
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QMenu
 
-from qviz.gui.consent import consented
 from qviz.gui.context.context import WindowContext
-from qviz.gui.dialogs import ask_file, ask_text
+from qviz.gui.dialogs import ask_file, ask_text, consented
 from qviz.gui.editor.controller import EditorController
 from qviz.gui.editor.document_store import own_path
 from qviz.gui.panels.library import Library

@@ -21,9 +21,8 @@ def render(
 ) -> bool:
     """Writes a picture or a film, and says whether it finished."""
     application()
-    playback = Follower(model)
+    playback = Follower(model, run=SimulatedRun(simulation))
     playback.film_time = 0.0
-    playback.load(model, SimulatedRun(simulation))
     if plan.whole_window:
         window, renderer = off_screen_window(plan, playback, THEMES[theme])
         window.docks.reset()

@@ -13,7 +13,12 @@ from qviz.gui.panels.parameters import ParameterPanel
 from qviz.gui.playback.playback import Mode
 from qviz.gui.sweeps.solver import SolveDialog
 from qviz.model.errors import ModelError, dotted
-from qviz.simulation.run import Goal
+from qviz.simulation.run import Capability, Goal
+
+_NEED_A_MODEL_FILE = (
+    *("save", "save_as", "moment", "paths", "edit"),
+    *("reload", "seed", "sweep", "solve", "pair", "reset"),
+)
 
 
 class RunCommands(QObject):
@@ -47,12 +52,16 @@ class RunCommands(QObject):
         playback.failed.connect(context.banner.warn)
 
     def show_new_run(self) -> None:
-        model = self.playback.model
+        """Offers the controls that the new run can use, and shows its state in them."""
+        model, capabilities = self.playback.model, self.playback.run.capabilities
+        self.sliders.setEnabled(Capability.SLIDERS in capabilities)
+        for name in _NEED_A_MODEL_FILE:
+            self.context.commands[name].setVisible(Capability.EDITING in capabilities)
         self.context.commands["solve"].setEnabled(bool(model.parameters))
         self._show_parameters()
         self._show_mode()
         self._enable_back()
-        if cautions := model.cautions() + self.debugger.start_afresh():
+        if cautions := model.cautions() + self.debugger.dialog.start_afresh():
             self.context.banner.tell(" ".join(cautions))
 
     def _solve(self) -> None:
@@ -61,7 +70,7 @@ class RunCommands(QObject):
         dialog.open()
 
     def _ask_for_seed(self) -> None:
-        present = str(self.playback.run.seed)
+        present = str(self.playback.model.run.seed)
         if seed := ask_text(self.context.window, "Seed", "A whole number:", present):
             with self.context.banner.catching_errors():
                 whole = int(seed) if seed.isdecimal() and len(seed) < 30 else seed

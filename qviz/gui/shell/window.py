@@ -10,7 +10,6 @@ from qviz.gui.canvas.view import Canvas
 from qviz.gui.context.commands import keys_table
 from qviz.gui.context.context import WindowContext
 from qviz.gui.debugger.debugger import Debugger
-from qviz.gui.dialogs import show_about
 from qviz.gui.editor.controller import EditorController
 from qviz.gui.editor.diagram import Diagram
 from qviz.gui.export.film_dialog import FilmExporter
@@ -21,7 +20,6 @@ from qviz.gui.lessons.course_menu import CourseMenu
 from qviz.gui.panels.library import Library
 from qviz.gui.panels.parameters import ParameterPanel
 from qviz.gui.panels.readouts import Readouts
-from qviz.gui.playback.capabilities import offer_capabilities
 from qviz.gui.playback.follower import Follower
 from qviz.gui.playback.playback import Playback
 from qviz.gui.playback.scrubber import Scrubber
@@ -35,6 +33,9 @@ from qviz.gui.theme import DARK, LIGHT, Theme, font
 from qviz.gui.widgets import SpaceForButtons, bring_to_front, stacked
 from qviz.model.catalog import RESOURCES
 from qviz.model.model import Model
+from qviz.model.version import VERSION
+
+_ABOUT = f"qviz {VERSION}\nSee and understand queues."
 
 
 class MainWindow(QMainWindow):
@@ -100,7 +101,7 @@ class MainWindow(QMainWindow):
             layout=self.docks.reset,
             dismiss=self.banner.hide,
             keys=lambda: QMessageBox.about(self, "Keys", keys_table()),
-            about=lambda: show_about(self),
+            about=lambda: QMessageBox.about(self, "About qviz", _ABOUT),
         )
 
     def _connect(self) -> None:
@@ -121,9 +122,6 @@ class MainWindow(QMainWindow):
         editor = self.editor_controller
         return editor.editor.diagram if editor.editing else self.canvas
 
-    def open(self, name: str) -> None:
-        self.opener.open(name)
-
     def _show_pair(self) -> None:
         self.context.pause()
         self.pair = self.pair or PairWindow(self.context)
@@ -131,7 +129,6 @@ class MainWindow(QMainWindow):
 
     def _show_new_run(self) -> None:
         self.editor_controller.show_state()
-        offer_capabilities(self.playback.run, self.commands, self.parameters)
         self.library.mark(self.playback.model)
         self.readouts.start_afresh()
         self.run_commands.show_new_run()

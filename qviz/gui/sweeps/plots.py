@@ -33,7 +33,7 @@ class SweepPlots:
         self.whole = sweep.model.is_whole(self.along)
         self.curves: list[list[tuple[float, dict[str, NodeTheory]]]] = [[] for _ in self.settings]
         self.theory_to_come = self._work_out_theory()
-        """Fills in `curves` as it is run through: a little at a time, for a window's sake."""
+        """Each step of this iterator adds a point to `curves`, so a window can do it in slices."""
 
     def _work_out_theory(self) -> Iterator[None]:
         for others, curve in zip(self.settings, self.curves, strict=True):

@@ -129,9 +129,7 @@ class SweepView(QWidget):
         self.plots, answers = self._set_aside.pop(_identity(model), (None, None))
         self.form.offer(model, answers)
         self.go.setEnabled(bool(model.parameters))
-        if self.plots is not None:
-            self._draw_theory()
-        self._show_progress()
+        self._show_new_plots()
 
     def _put_aside(self, model: Model, plots: SweepPlots) -> None:
         if self.batch is not None and self._running:
@@ -170,16 +168,17 @@ class SweepView(QWidget):
         self._drop()
         self.context.banner.tell(" ".join(sweep.model.override_notes()))
         self.batch, self.plots = batch, SweepPlots(sweep)
-        self._draw_theory()
-        self._show_progress()
+        self._show_new_plots()
 
     @property
     def _theory(self) -> Iterator[None]:
         return self.plots.theory_to_come if self.plots else iter(())
 
-    def _draw_theory(self) -> None:
-        self._drawing = True
-        self._timer.start()
+    def _show_new_plots(self) -> None:
+        if self.plots is not None:  # the timer draws their theory curves
+            self._drawing = True
+            self._timer.start()
+        self._show_progress()
 
     def cancel(self) -> None:
         """Stops the runs. The theory curves go on being drawn."""

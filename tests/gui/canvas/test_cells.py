@@ -3,7 +3,7 @@ import math
 import numpy as np
 from PySide6.QtCore import Qt
 
-from qviz.gui.export.by_replay import export_by_replay
+from qviz.gui.export.saving import export_by_replay
 from qviz.gui.playback.playback import Mode
 from qviz.gui.theme import LIGHT
 from qviz.model.movement.reading import read_movement

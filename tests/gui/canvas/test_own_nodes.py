@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 
 import qviz
 from qviz.gui.canvas.scene import Scene
-from qviz.gui.consent import consented
+from qviz.gui.dialogs import consented
 from qviz.gui.lessons.thumbnails import thumbnail
 from qviz.gui.shell.application import application
 from qviz.gui.theme import LIGHT

@@ -203,7 +203,7 @@ def test_a_moment_reopens_at_its_event_with_its_breakpoints(show, tmp_path):
     answer_dialog(str(path))
     ui.press(Key.Key_M, CTRL)
     other = show()
-    other.window.open(str(path))
+    other.window.opener.open(str(path))
     paused(other)
     assert (other.simulation.fingerprint, other.simulation.now) == saved
     assert (other.playback.conditions, other.window.banner.isVisible()) == (
@@ -213,7 +213,7 @@ def test_a_moment_reopens_at_its_event_with_its_breakpoints(show, tmp_path):
     path.write_text(
         path.read_text(encoding="utf-8").replace("value = 10", "value = 3"), encoding="utf-8"
     )
-    other.window.open(str(path))
+    other.window.opener.open(str(path))
     paused(other)
     assert "not the run that was saved" in other.window.banner.label.text()
 

@@ -211,7 +211,7 @@ def test_a_built_in_is_saved_elsewhere_with_its_trace(show, tmp_path, monkeypatc
     before = built_ins()["trace"].path.read_bytes()
     monkeypatch.setattr(dialogs, "ask_file", lambda *_: tmp_path / "mine.toml")
     ui.press(KEY.Key_S, CTRL)
-    ui.window.open(ui.window.opener.recent()[0])
+    ui.window.opener.open(ui.window.opener.recent()[0])
     assert ui.playback.model.origin.path == tmp_path / "mine.toml"
     assert built_ins()["trace"].path.read_bytes() == before
 
@@ -220,7 +220,7 @@ def test_closing_and_opening_ask_first(shop, answers):
     edited = edit(shop)
     answers += ["Cancel", "Cancel", "Save"]
     assert not shop.window.close()
-    shop.window.open("mm1")
+    shop.window.opener.open("mm1")
     assert shop.editor_controller.draft.text == edited
     assert shop.window.close()
     assert shop.path.read_text("utf-8") == edited
@@ -281,7 +281,7 @@ def test_every_built_in_is_drawn_with_a_form_for_each_node(show):
     ui.press(KEY.Key_F3)
     editor = ui.window.editor_controller.editor
     for name in list(built_ins())[::4]:
-        ui.window.open(name)
+        ui.window.opener.open(name)
         cards = list(editor.diagram.cards.values())
         assert not any(a.box.meets(b.box) for a in cards for b in cards if a is not b), name
         for card in cards[:2]:
@@ -317,7 +317,7 @@ def test_code_runs_only_after_a_yes_from_the_list_the_editor_or_a_changed_file(
     with pytest.raises(qviz.ModelError, match="Python code"):
         thumbnail(shop.path, LIGHT)
     said += [QMessageBox.Yes, QMessageBox.No, QMessageBox.No]
-    shop.window.open(str(shop.path))
+    shop.window.opener.open(str(shop.path))
     shop.click("play")
     assert (shop.editor_controller.editing, ran.exists()) == (True, False)
     shop.click("play")
@@ -352,7 +352,7 @@ def test_a_saved_mistake_is_kept_and_can_be_opened_again(shop, show):
     assert shop.editor_controller.editing
     assert '"{ till = 0.3"' in shop.path.read_text("utf-8")
     ui = show()
-    ui.window.open(str(shop.path))
+    ui.window.opener.open(str(shop.path))
     ui.press(KEY.Key_F3)
     assert ui.window.editor_controller.editor.diagram.cards["door"].lines == ("⚠ check to",)
 

@@ -110,7 +110,7 @@ def test_every_view_of_every_kind_of_model_draws_or_says_why(show):
 
 def test_a_button_sets_its_parameters_and_undoes_the_last(show):
     ui = show("M/M/2")
-    ui.window.open("mm1k")
+    ui.window.opener.open("mm1k")
     ui.playback.set_mode(Mode.PAUSED)
     ui.settle()
     lesson = ui.readouts.lesson
@@ -133,7 +133,7 @@ def test_predict_first_hides_theory_and_results_until_revealed(show):
     run(ui, 500)
     assert ui.pixels(readouts.plots, LIGHT.theory) > 100
     lesson.predict.click()
-    for again in (lambda: lesson.buttons[0].click(), lambda: ui.window.open("md1")):
+    for again in (lambda: lesson.buttons[0].click(), lambda: ui.window.opener.open("md1")):
         assert ui.pixels(readouts.plots, LIGHT.theory) == 0
         assert not lesson.formula.isVisible()
         assert not lesson.notes.isVisible()

@@ -6,7 +6,7 @@ import pytest
 import qviz
 from qviz.experiments.batches import Batch
 from qviz.gui.export.pictures import plots_bytes
-from qviz.gui.export.report import write_sweep_report
+from qviz.gui.export.report import draw_sweep
 from qviz.gui.plots.figure import Mark, Plot, PlotSeries
 from qviz.gui.plots.runs import replication_plots, run_plots
 from qviz.gui.sweeps.plots import finished_sweep_plots
@@ -55,7 +55,7 @@ def test_servers_are_whole_and_an_unstable_point_says_so(tmp_path):
     [plot] = finished_sweep_plots(sweep, ["operators.in_system"])
     assert [mark.unstable for mark in plot.series[0].marks] == [True, False]
     assert ("unstable" in texts(plot), "1.2" in texts(plot)) == (True, False)
-    write_sweep_report(tmp_path / "lab.html", sweep, [], [plot])
+    draw_sweep(tmp_path / "lab.html", sweep, [], [plot])
     page = (tmp_path / "lab.html").read_text(encoding="utf-8")
     assert "Each point is 2 runs, until 500 events." in page
     assert "<td>m</td><td>varied</td>" in page

@@ -49,7 +49,7 @@ def test_the_editor_needs_only_a_context(qtbot):
 def test_a_later_message_withdraws_the_offer_to_mend(show, tmp_path):
     ui, broken = show(), tmp_path / "broken.toml"
     broken.write_text("title = ")
-    ui.window.open(str(broken))
+    ui.window.opener.open(str(broken))
     ui.window.banner.warn("Another message.\nPress F3 to mend it.")
     ui.window.commands["edit"].trigger()
     assert ui.window.editor_controller.draft.origin is ui.playback.model.origin

@@ -114,10 +114,10 @@ def test_a_sweep_is_kept_while_another_model_is_open(show):
     ui.wait(lambda: view.go.text() == "Run")
     view.form.scales[0].menu().actions()[1].trigger()
     finished, answers = view.sweep, view.form.answers()
-    ui.window.open("mm1k")
+    ui.window.opener.open("mm1k")
     assert (view.sweep, view.form.until.text()) == (None, "")
     ui.type_into(view.form.until, "1e9")
-    ui.window.open(str(RESOURCES / "models" / "link.toml"))  # as the Models list names it
+    ui.window.opener.open(str(RESOURCES / "models" / "link.toml"))  # as the Models list names it
     assert "sweep of mm1k.toml is stopped" in ui.window.banner.label.text()
     assert (view.sweep is finished, view.form.answers()) == (True, answers)
     ui.wait(lambda: len(view.sheet.plots[0].series[0].theory) == 72)
