@@ -68,6 +68,10 @@ class PlaybackToolbar(QToolBar):
     def nudge_speed(self, doublings: int) -> None:
         self.speed.setValue(self.speed.value() + doublings * _STOPS_A_DOUBLING)
 
+    def set_clock_visible(self, visible: bool) -> None:
+        for action in self.actions()[-2:]:  # the time, and the count of events
+            action.setVisible(visible)
+
     def show_clock(self) -> None:
         run = self.playback.run
         self.time.setText(f"t = {clock(run.now, self.playback.pace)}")

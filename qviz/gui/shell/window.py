@@ -114,6 +114,8 @@ class MainWindow(QMainWindow):
         self.readouts.focus_changed.connect(self.canvas.set_focus)
         self.readouts.selection_changed.connect(self.context.announce_selection)
         self.readouts.concealment_changed.connect(self.editor_controller.refresh)
+        self.editor_controller.draft.changed.connect(self._hide_unrelated_clock)
+        self.context.pages.shown.connect(self._hide_unrelated_clock)
         for dock in self.docks.docks.values():
             dock.visibilityChanged.connect(self.readouts.request)
 
@@ -132,6 +134,10 @@ class MainWindow(QMainWindow):
         self.library.mark(self.playback.model)
         self.readouts.start_afresh()
         self.run_commands.show_new_run()
+
+    def _hide_unrelated_clock(self) -> None:
+        """Hides the run's clock while the editor holds another model, as after File > New."""
+        self.toolbar.set_clock_visible(self.editor_controller.store.draft_is_of_run)
 
     def _show_selection(self) -> None:
         """Names the selected place over the plots, and outlines it unless it is a lone queue."""

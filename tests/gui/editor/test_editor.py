@@ -367,6 +367,18 @@ def test_after_save_as_edits_go_to_the_new_file(shop, monkeypatch):
     assert (shop.path.read_text("utf-8"), copy.read_text("utf-8")) == (COMMENTED, edited)
 
 
+def test_a_new_model_does_not_show_the_clock_of_the_last(show):
+    ui = show()
+    toolbar, commands = ui.window.toolbar, ui.window.commands
+    ui.click("step")
+    before = toolbar.time.text()
+    commands["new"].trigger()
+    ui.wait(lambda: not toolbar.time.isVisible() and not toolbar.count.isVisible())
+    commands["edit"].trigger()  # back to the model that was open
+    ui.wait(lambda: toolbar.time.isVisible() and toolbar.count.isVisible())
+    assert toolbar.time.text() == before
+
+
 def test_discarded_edits_stay_discarded(shop, answers):
     edit(shop)
     answers.append("Discard")
