@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager, nullcontext
 
 from qviz.kernel.event import Event
 from qviz.simulation.debugging.conditions import Condition, Latest
@@ -51,9 +51,8 @@ class Breakpoints:
     @contextmanager
     def armed(self) -> Iterator[None]:
         kernel = self.world.kernel
-        with ExitStack() as stack:
-            if any(condition.needs_moves for condition in self.conditions):
-                stack.enter_context(kernel.watched_by(self.latest.moves.append))
+        needs_moves = any(condition.needs_moves for condition in self.conditions)
+        with kernel.watched_by(self.latest.moves.append) if needs_moves else nullcontext():
             kernel.watch = self if self.conditions or self.due else None
             try:
                 yield
@@ -61,7 +60,7 @@ class Breakpoints:
                 kernel.watch = None
 
 
-class _Sightings(Breakpoints):
+class _LastMatch(Breakpoints):
     """Notes the last event at which one condition held, and the last at which it came to."""
 
     last_held = last_began = 0
@@ -82,13 +81,13 @@ def search_back(timeline: Timeline, text: str) -> Iterator[int | None]:
     end, unbroken = present - 1, holding
     while end > 0:
         world = timeline.world_before(Goal(last=end - 1))
-        start, sightings = world.kernel.count, _Sightings([text], world)
-        with sightings.armed():
+        start, seen = world.kernel.count, _LastMatch([text], world)
+        with seen.armed():
             while world.kernel.count < end:
                 world.replay(min(world.kernel.count + _SEARCH_SLICE, end))
                 yield None
-        unbroken = unbroken and sightings.last_held == end
-        if found := sightings.last_began if unbroken else sightings.last_held:
+        unbroken = unbroken and seen.last_held == end
+        if found := seen.last_began if unbroken else seen.last_held:
             yield found
             return
         end = start

@@ -70,6 +70,11 @@ class Latest:
 
 
 class _ConditionParser(Parser):
+    """Adds comparisons, `and`, `or` and `not` to the grammar of values."""
+
+    def error(self, cause: str) -> ModelError:
+        return ModelError(cause)  # `Condition` quotes the user's text; this one has stand-ins
+
     def top(self) -> Tree:
         return self.chain(lambda: self.chain(self.negation, "and"), "or")
 
@@ -99,8 +104,7 @@ class Condition:
                 self._momentary = False
                 self.tests.append((self._truth(side), self._momentary))
         except ModelError as error:
-            cause = re.sub(r"^cannot read (['\"]).*?(\1|…): ", "", error.cause)
-            cause = re.sub(r"_term\d+", lambda found: ".".join(self._terms[found[0]]), cause)
+            cause = re.sub(r"_term\d+", lambda key: ".".join(self._terms[key[0]]), error.cause)
             raise ModelError(f"in the condition {quoted(text)}: {cause}") from None
 
     def _parse(self) -> Tree:
@@ -131,7 +135,7 @@ class Condition:
             case FunctionCall("not", (inner,)):
                 holds = self._truth(inner)
                 return lambda: not holds()
-            case Name(key) if key in self._terms and self._term(key)[1] is None:
+            case Name(key) if key in self._terms and self._gauge(key) is None:
                 return self._event_test(*self._terms[key])
         self._number(tree)
         raise ModelError("this is a number, not a condition; compare it with something, as in >= 1")
@@ -169,7 +173,7 @@ class Condition:
                 return lambda: kernel.now
             case Name("event"):
                 return lambda: kernel.count
-            case Name(key) if key in self._terms and (gauge := self._term(key)[1]):
+            case Name(key) if key in self._terms and (gauge := self._gauge(key)):
                 return gauge
             case Negative(inner):
                 value = self._number(inner, timed)
@@ -177,7 +181,7 @@ class Condition:
             case OperatorChain(first, rest) if rest[0][0] in _ARITHMETIC:
                 start = self._number(first, timed)
                 steps = [(_ARITHMETIC[sign], self._number(part, timed)) for sign, part in rest]
-                return partial(_worked_out, start, steps)
+                return partial(_calculate, start, steps)
         raise ModelError(
             "counts can be added, subtracted, multiplied and divided; events and 'job' cannot"
         )
@@ -198,26 +202,25 @@ class Condition:
         value()
         return value
 
-    def _term(self, key: str) -> tuple[str, Value | None]:
-        """The place, and its gauge; no gauge for something that happens there."""
+    def _gauge(self, key: str) -> Value | None:
+        """The gauge that a term such as `port.in_queue` names; None if it names an event."""
         place, term = self._terms[key]
         if place not in self.world.nodes:
             raise ModelError(f"there is no node {place!r}. {suggest(place, self.world.nodes)}")
-        node = self.world.nodes[place]
-        gauges, words = node.gauges(), event_words(self.world.model, place)
+        gauges, words = self.world.nodes[place].gauges(), event_words(self.world.model, place)
         if term not in (*gauges, *words):
             estimate = " It is an estimate, which has no value at one event." * (term in METRICS)
             raise ModelError(
                 f"{place!r} has no {term!r}.{estimate} {suggest(term, [*gauges, *words])}"
             )
         self.places.append(place)
-        return place, gauges.get(term)
+        return gauges.get(term)
 
     def _event_test(self, place: str, what: str) -> Value:
-        latest, nodes = self.latest, self.world.model.nodes
-        here = {name for name in self.world.nodes if place in (name, owner(nodes, name))}
+        latest, world, nodes = self.latest, self.world, self.world.model.nodes
+        here = {name for name in world.nodes if place in (name, owner(nodes, name))}
         self._momentary = True
-        spec, whole = self.world.model.spec(place), place in nodes
+        spec, whole = world.model.spec(place), place in nodes
         wanted = "served" if what == "departure" and not whole else spec.moves.get(what)
         if wanted:
             self.needs_moves = True
@@ -225,7 +228,6 @@ class Condition:
         if what == "arrival" and spec.receives:
             self.needs_moves = True
             return lambda: any(_enters(move, here) for move in latest.moves)
-        world = self.world
         self.needs_moves |= not whole
 
         def happened() -> bool:
@@ -251,7 +253,7 @@ def _enters(move: Move, here: set[str]) -> bool:
     return move.node in here and (move.what in _ENTRIES or at_once)
 
 
-def _worked_out(start: Value, steps: list[tuple[Callable[[float, float], float], Value]]) -> float:
+def _calculate(start: Value, steps: list[tuple[Callable[[float, float], float], Value]]) -> float:
     result = start()
     for operation, operand in steps:
         result = operation(result, operand())
