@@ -98,6 +98,6 @@ def _difference_text(each: Difference) -> list[str]:
         return readable_scale(shared, value, metric.dimension)
 
     size = with_error(abs(change), half, scale(max(abs(change), half or 0.0)))
-    early = "too early" * ((each.change.length_needed or 0.0) > 1)
+    early = "too early" if each.change.too_early else ""
     verdict = "unstable" if each.unstable else "differs" if each.significant else early
     return [*(scale(value).show(value, 4) for value in values), "-" * (change < 0) + size, verdict]

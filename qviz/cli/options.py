@@ -106,6 +106,7 @@ def print_override_notes(model: Model) -> None:
 
 
 def pairs(flag: str, texts: list[str] | None) -> dict[str, str]:
+    """Reads the NAME=VALUE arguments of a repeatable flag."""
     found = {}
     for text in texts or ():
         name, _, value = text.partition("=")

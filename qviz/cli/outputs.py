@@ -49,7 +49,7 @@ def write_run(
     ran: Run | Mapping[int, Results],
     metrics: Sequence[str],
 ) -> None:
-    """Writes one export. What `ran` is one run, or replications by their number."""
+    """Writes one export. `ran` is the single run, or the replications by their number."""
     if path.suffix.lower() in TABLE_SUFFIXES:
         export_results(path, model, results)
     elif path.suffix.lower() in DRAWN:

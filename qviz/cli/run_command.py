@@ -15,7 +15,6 @@ from qviz.cli.outputs import EXPORTS, check_kinds, check_outputs, checked_metric
 from qviz.cli.progress import deferred_interrupt, run_with_progress, wait_with_progress
 from qviz.cli.tables import print_results
 from qviz.experiments.batches import Batch
-from qviz.experiments.doubling import doubling_check, doubling_sentence
 from qviz.experiments.omnet import writing_vectors
 from qviz.kernel.faults import RunStopped
 from qviz.model.errors import ModelError
@@ -23,6 +22,7 @@ from qviz.model.files.text_files import writing
 from qviz.simulation.debugging.breakpoints import Breakpoints
 from qviz.simulation.moments import arrive_at_moment, moment_goal, save_moment
 from qviz.simulation.results.results import Results
+from qviz.simulation.results.run_length import doubling_check, doubling_sentence
 from qviz.simulation.run import Goal
 from qviz.simulation.simulated_run import SimulatedRun
 from qviz.simulation.simulation import Simulation, goals_of, watching, without_history, world_of
@@ -32,6 +32,8 @@ from qviz.simulation.writers.records import RecordWriter
 
 @dataclass
 class _Ending:
+    """How the run ended, and what to report beside its results."""
+
     finished: bool = True
     fault: BaseException | None = None
     warnings: list[str] = field(default_factory=list)

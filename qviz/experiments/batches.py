@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from itertools import product
 from operator import itemgetter
@@ -11,14 +11,13 @@ from typing import Any
 
 from qviz.experiments.packages import Package
 from qviz.experiments.replications import combined
-from qviz.experiments.workers import cancelled, start_workers
+from qviz.experiments.workers import ClusterWorkers, LocalWorkers, Tasks, cancelled
 from qviz.kernel.faults import RunStopped
 from qviz.model.errors import ModelError
-from qviz.model.fields import Context, Count, under
 from qviz.model.model import Model, Settings, describe_settings
 from qviz.model.schema import MAX_SEED
 from qviz.simulation.results.results import Results
-from qviz.simulation.simulation import advance, goals_of, without_history
+from qviz.simulation.simulation import advance, goals_of, whole_number, without_history
 
 MAX_RUNS = 100_000
 CANCELLED = "cancelled"
@@ -86,23 +85,23 @@ class Batch:
         *,
         interleaved: bool = False,
     ) -> None:
-
-        def whole(name: str, value: object, most: int) -> int:
-            return int(under(name, Count(1, most).read, value, Context({})))
-
         self.model, self.cases = model, [BatchCase(each) for each in settings]
-        self.replications = whole("replications", replications, MAX_RUNS // len(settings))
-        count = None if workers is None else whole("workers", workers, 256)
+        self.replications = whole_number("replications", replications, 1, MAX_RUNS // len(settings))
+        count = None if workers is None else whole_number("workers", workers, 1, 256)
         self._models = self._case_models()
         keys = list(product(self._models, range(self.replications)))
         if interleaved:
             keys.sort(key=itemgetter(1))
-        tasks: dict[Hashable, tuple[Any, ...]] = {
+        tasks: Tasks = {
             (at, r): (self.cases[at].settings, (self._models[at].run.seed + r) % (MAX_SEED + 1))
             for at, r in keys
         }
         self.total, self.finished = len(tasks), 0
-        self._workers = start_workers(run_case, tasks, model, count, scheduler)
+        self._workers = (
+            LocalWorkers(run_case, tasks, model, count)
+            if scheduler is None
+            else ClusterWorkers(run_case, tasks, model, scheduler)
+        )
 
     def _case_models(self) -> dict[int, Model]:
         """Each case's model. A bad setting fails its own case; only if all are bad is it raised."""
@@ -123,15 +122,14 @@ class Batch:
     def collect(self) -> bool:
         """Takes in whatever has finished, without waiting. Says whether anything had."""
         outcomes = self._workers.collect()
-        for key, outcome in outcomes.items():
-            assert isinstance(key, tuple)
-            case, model = self.cases[key[0]], self._models[key[0]]
+        for (index, replication), outcome in outcomes.items():
+            case, model = self.cases[index], self._models[index]
             self.finished += 1
             if isinstance(outcome, BaseException):
                 case.problem = case.problem or outcome
                 continue
             applied = (change for change in model.changes if change.at <= outcome["since"])
-            case.runs[key[1]] = Results(model.after_all(applied), **outcome)
+            case.runs[replication] = Results(model.after_all(applied), **outcome)
             if len(case.runs) == self.replications:
                 case.results = case.combined()
         return bool(outcomes)

@@ -267,7 +267,7 @@ class _Search:
                 f"{self.name} = {shown} {verb} the {extreme} that meets {self.target}: "
                 f"by {method}, it gives {self._shown(good)}."
             )
-        warnings = [*self.model.override_notes(), *self._doubts(good, bad)]
+        warnings = [*self.model.override_notes(), *self._warnings(good, bad)]
         if at_edge and good.method == "simulation":
             warnings.append(
                 "That is the very edge of stability, where a run of this length cannot settle, "
@@ -275,7 +275,7 @@ class _Search:
             )
         return Answer(self.name, self.target, good, extreme, method, sentence, warnings)
 
-    def _doubts(self, good: Trial, bad: Trial | None) -> Iterator[str]:
+    def _warnings(self, good: Trial, bad: Trial | None) -> Iterator[str]:
         trials = filter(None, (good, bad))
         close = [t for t in trials if t.interval and t.interval[0] <= self.limit <= t.interval[1]]
         here = f"At {self.name} = {good.value:.4g}"

@@ -1,4 +1,4 @@
-"""Two models on common random numbers, and a true account of what they have in common."""
+"""Pairs two models on common random numbers, and finds which of the numbers they share."""
 
 from __future__ import annotations
 
@@ -58,7 +58,7 @@ def classic(name: str) -> Pairing:
 
 
 def pair(left: Model, right: Model) -> Pairing:
-    """Pairs two models. The right takes the left's seed, and its names, by which streams go."""
+    """Pairs two models. The right takes the left's seed and node names, which pick its streams."""
     right = _named_like(left, right).with_run(seed=left.run.seed)
     same = bool(sources(left.nodes)) and _timings(left) == _timings(right)
     if not same or _makes_own_calls(left) or _makes_own_calls(right):
@@ -75,7 +75,7 @@ def _makes_own_calls(model: Model) -> bool:
 
 
 def _timings(model: Model) -> list[tuple[float, object]]:
-    """All that settles when jobs are made, from the start and from each change that alters it."""
+    """The sources' keys that decide arrival times: at the start, and at each change to them."""
 
     def timing(model: Model) -> object:
         found = sources(model.nodes).items()

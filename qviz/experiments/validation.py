@@ -41,7 +41,7 @@ def _exact_rows(results: Results) -> Iterator[tuple[str, Row]]:
 
 
 def compare(runs: Sequence[Results]) -> list[list[TheoryCheck]]:
-    """For each run, its comparisons. Each gets an equal share of the false alarms (Bonferroni)."""
+    """Checks each run against exact theory. The checks share the false alarms (Bonferroni)."""
     rows = [list(_exact_rows(results)) for results in runs]
     count = max(sum(map(len, rows)), 1)
     limit = -student_t(BATCHES - 1, FALSE_ALARMS / count / 2)

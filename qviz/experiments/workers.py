@@ -22,15 +22,13 @@ Tasks = Mapping[Hashable, tuple[Any, ...]]
 """For each task's key, the arguments that follow the model's package in its call."""
 
 _CONNECT_SECONDS, _WORKER_SECONDS = 8, 30
-_TRIES = 2
 
 
 class Workers:
     """Tasks that run in other processes. `collect` never waits, so a timer can call it."""
 
-    def __init__(self, function: Function, tasks: Tasks) -> None:
-        self.function, self.tasks = function, tasks
-        self.waiting = deque(tasks)
+    def __init__(self) -> None:
+        self.waiting: deque[Hashable] = deque()
         self.running: dict[Hashable, Any] = {}
 
     @property
@@ -41,7 +39,7 @@ class Workers:
         self.waiting.clear()
         self.running.clear()
 
-    def collect(self) -> dict[Hashable, Any]:
+    def collect(self) -> dict[Any, Any]:
         """The results that have come since the last call. A failure's result is its exception."""
         outcomes = {}
         for key, future in list(self.running.items()):
@@ -108,13 +106,14 @@ class LocalWorkers(Workers):
     """Processes on this machine. If one dies, its tasks are tried once more, one at a time."""
 
     def __init__(self, function: Function, tasks: Tasks, model: Model, count: int | None) -> None:
-        super().__init__(function, tasks)
-        self.package = pack(model)
+        super().__init__()
+        self.function, self.tasks, self.package = function, tasks, pack(model)
+        self.waiting.extend(tasks)
         self.count = min(count or processor_count(), len(tasks))
-        self.tries: dict[Hashable, int] = {}
+        self.retried: set[Hashable] = set()
         self.pool: Any = None
 
-    def collect(self) -> dict[Hashable, Any]:
+    def collect(self) -> dict[Any, Any]:
         import loky
 
         outcomes = super().collect()
@@ -138,16 +137,16 @@ class LocalWorkers(Workers):
         return outcomes
 
     def _room(self) -> int:
-        suspect = any(key in self.tries for key in (self.waiting[0], *self.running))
+        suspect = any(key in self.retried for key in (self.waiting[0], *self.running))
         return 1 if suspect else 3 * self.count
 
     def _recover(self, keys: list[Hashable], outcomes: dict[Hashable, Any]) -> None:
         self._stop_pool()
         self.running.clear()
         for key in reversed(keys):
-            self.tries[key] = self.tries.get(key, 0) + 1
             outcomes[key] = RunStopped("its process died; the machine may have run out of memory")
-            if self.tries[key] < _TRIES:
+            if key not in self.retried:
+                self.retried.add(key)
                 del outcomes[key]
                 self.waiting.appendleft(key)
 
@@ -169,7 +168,7 @@ class ClusterWorkers(Workers):
     """The workers of a Dask cluster, whose scheduler moves a lost worker's tasks to another."""
 
     def __init__(self, function: Function, tasks: Tasks, model: Model, address: str) -> None:
-        super().__init__(function, tasks)
+        super().__init__()
         try:
             from distributed import Client
         except ImportError:
@@ -187,18 +186,9 @@ class ClusterWorkers(Workers):
             raise ModelError(f"the scheduler at {address!r} has no workers") from None
         # As a task of its own, the package is sent once, and can be made again if it is lost.
         package = self.client.submit(_identity, pack(model, with_files=True), pure=False)
-        while self.waiting:
-            key = self.waiting.popleft()
-            self.running[key] = self.client.submit(function, package, *tasks[key], pure=False)
+        for key, arguments in tasks.items():
+            self.running[key] = self.client.submit(function, package, *arguments, pure=False)
 
     def close(self) -> None:
         super().close()
         self.client.close()
-
-
-def start_workers(
-    function: Function, tasks: Tasks, model: Model, count: int | None, scheduler: str | None
-) -> Workers:
-    if scheduler is not None:
-        return ClusterWorkers(function, tasks, model, scheduler)
-    return LocalWorkers(function, tasks, model, count)

@@ -12,7 +12,7 @@ from qviz.kernel.kernel import on_grid
 from qviz.kernel.observer import Observer
 from qviz.model.errors import ModelError, quoted
 from qviz.model.fields import Amount, Context, Count, under
-from qviz.model.model import Change, Model, Settings
+from qviz.model.model import Model, Settings
 from qviz.model.network.traffic import runs_dry
 from qviz.model.schema import MAX_SEED
 from qviz.model.values.parameters import scope_of
@@ -20,8 +20,8 @@ from qviz.model.values.units import TIME
 from qviz.simulation.debugging.breakpoints import Breakpoints, search_back
 from qviz.simulation.history.timeline import Timeline
 from qviz.simulation.narration.sentences import NarratedEvent, describe_pending, fire_and_narrate
-from qviz.simulation.results.precision import MOST_EVENTS, loosest
 from qviz.simulation.results.results import Results, run_results
+from qviz.simulation.results.run_length import MOST_EVENTS, loosest
 from qviz.simulation.results.warmup import automatic_warmup
 from qviz.simulation.run import NO_LIMIT, Goal
 from qviz.simulation.world import World
@@ -38,12 +38,11 @@ class Simulation:
         if not isinstance(model, Model):
             raise ModelError(f"expected a model from qviz.load(), not {quoted(model)}")
         seed = model.run.seed if seed is None else seed
-        seed = int(under("seed", Count(0, MAX_SEED).read, seed, Context({})))
+        seed = whole_number("seed", seed, 0, MAX_SEED)
         self._loaded = model
-        self._notes: dict[str, str] = {}
+        self._end_note = ""
         self._warmup = automatic_warmup(model, seed) if model.run.settling is None else None
         if self._warmup:
-            self._notes["warmup"] = self._warmup.note
             model = model.with_run(warmup=self._warmup.time)
         self._timeline = Timeline(model, seed)
 
@@ -99,7 +98,7 @@ class Simulation:
 
     def back(self, events: int = 1) -> None:
         """Undoes that many events, or all of them if there are fewer."""
-        self.seek(event=max(self.event_count - _whole("events", events), 0))
+        self.seek(event=max(self.event_count - whole_number("events", events), 0))
 
     def back_to(self, condition: str) -> bool:
         """Goes to the last event at which the condition held, if there is one."""
@@ -115,7 +114,7 @@ class Simulation:
         goal = (
             Goal(_time(self._timeline.model, "time", time))
             if event is None
-            else Goal(last=_whole("event", event))
+            else Goal(last=whole_number("event", event))
         )
         self._timeline.seek(goal)
 
@@ -137,16 +136,19 @@ class Simulation:
 
     def results(self) -> Results:
         fault = self._timeline.fault
-        notes = [*self._notes.values(), *self._timeline.override_notes()]
-        results = run_results(self._world, [f"The run stopped: {fault}."] * bool(fault) + notes)
+        stopped = f"The run stopped: {fault}." if fault else ""
+        warmup = self._warmup.note if self._warmup else ""
+        notes = [stopped, warmup, self._end_note, *self._timeline.override_notes()]
+        results = run_results(self._world, [note for note in notes if note])
         return replace(results, chosen_warmup=self._warmup)
 
 
 # What follows is for the rest of qviz, and is not part of the public interface.
 
 
-def _whole(name: str, value: object) -> int:
-    return int(under(name, Count().read, value, Context({})))
+def whole_number(name: str, value: object, low: int = 0, high: int = Count.high) -> int:
+    """Reads an argument that must be a whole number. Any error gives its name."""
+    return int(under(name, Count(low, high).read, value, Context({})))
 
 
 def _time(model: Model, name: str, value: object) -> float:
@@ -170,7 +172,7 @@ def world_of(simulation: Simulation) -> World:
 def without_history(model: Model, seed: int | None = None) -> Simulation:
     """A simulation that takes no checkpoints, for a run that will never go back."""
     simulation = Simulation(model, seed)
-    simulation._timeline.checkpoints = None
+    simulation._timeline.takes_checkpoints = False
     return simulation
 
 
@@ -182,11 +184,6 @@ def is_over(simulation: Simulation) -> bool:
     return at_furthest and kernel.exhausted() and (until is None or kernel.next_time() > until)
 
 
-def live_changes(simulation: Simulation) -> list[Change]:
-    """The changes made during the run, as opposed to those that the model lists."""
-    return simulation._timeline.live
-
-
 def goal_of(
     simulation: Simulation, until: float | str | None = None, events: int | None = None
 ) -> Goal:
@@ -195,13 +192,13 @@ def goal_of(
     if until is None and events is None:
         planned = planned_goal(model)
         if planned == Goal() and not runs_dry(model.nodes):
-            simulation._notes["end"] = (
+            simulation._end_note = (
                 f"The model sets no end, so the run was given {DEFAULT_EVENTS:,} events."
             )
             return Goal(last=simulation.event_count + DEFAULT_EVENTS)
         return Goal(max(planned.until, now), planned.last)
     time = math.inf if until is None else goal_at(model, now, until).until
-    last = NO_LIMIT if events is None else simulation.event_count + _whole("events", events)
+    last = NO_LIMIT if events is None else simulation.event_count + whole_number("events", events)
     return Goal(time, last)
 
 
@@ -238,7 +235,7 @@ def goals_of(simulation: Simulation) -> Iterator[Goal]:
         if looseness <= precision:
             return
         if simulation.event_count < last or last == end.last:
-            simulation._notes["end"] = (
+            simulation._end_note = (
                 f"The run ended before {where} was within ± {100 * precision:g} %."
             )
             return
@@ -254,10 +251,8 @@ def planned_goal(model: Model) -> Goal:
     )
 
 
-def advance(
-    simulation: Simulation, goal: Goal, budget: int = NO_LIMIT, *, idle_on: bool = True
-) -> bool:
-    return simulation._timeline.advance(goal, budget, idle_on=idle_on)
+def advance(simulation: Simulation, goal: Goal, budget: int = NO_LIMIT) -> bool:
+    return simulation._timeline.advance(goal, budget)
 
 
 def watching(simulation: Simulation, observer: Observer) -> AbstractContextManager[None]:

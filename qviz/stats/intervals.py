@@ -57,14 +57,18 @@ class Estimate:
         return self.length_needed is not None and self.length_needed <= 1
 
     @property
+    def too_early(self) -> bool:
+        """Whether the run is known to be too short for that."""
+        return self.length_needed is not None and self.length_needed > 1
+
+    @property
     def half_width(self) -> float | None:
         return None if self.error is None else self.t[0] * self.error
 
     @property
     def interval(self) -> tuple[float, float] | None:
-        if self.value is None or self.error is None:
+        if self.value is None or (half := self.half_width) is None:
             return None
-        half = self.t[0] * self.error
         return max(self.value - half, 0.0), min(self.value + half, self.ceiling)
 
     @property

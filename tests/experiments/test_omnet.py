@@ -15,7 +15,7 @@ import qviz
 from qviz.experiments.exports import export_results
 from qviz.experiments.omnet import time_text, write_scalars, writing_vectors
 from qviz.simulation.results.results import Row
-from qviz.simulation.simulation import live_changes
+from qviz.simulation.simulation import timeline_of
 from tests.helpers import exp, model, poisson, source, station
 
 
@@ -73,7 +73,7 @@ def test_a_replay_such_as_the_window_exports_has_the_id_of_its_run(tmp_path):
     run.run(events=30)
     run.change({"rate": 1.5})
     run.run(events=30)
-    again = qviz.Simulation(replace(system, changes=tuple(live_changes(run))))
+    again = qviz.Simulation(replace(system, changes=tuple(timeline_of(run).live)))
     with writing_vectors(again, tmp_path / "a.vec"):
         again.run(until=run.now)
     export_results(tmp_path / "a.sca", system, run.results())

@@ -3,8 +3,8 @@ import pytest
 from scipy import stats
 
 import qviz
-from qviz.experiments.doubling import doubling_check, doubling_sentence
 from qviz.experiments.replications import combined
+from qviz.simulation.results.run_length import doubling_check, doubling_sentence
 from qviz.simulation.results.warmup import ChosenWarmup, mser5, with_one_warmup_note
 from tests.helpers import exp, half_width, model, poisson, station
 

@@ -5,7 +5,7 @@ from qviz import ModelError
 from qviz.model.catalog import RESOURCES, built_ins
 from qviz.model.files.saving import save
 from qviz.model.files.text_files import replacing
-from qviz.simulation.simulation import live_changes
+from qviz.simulation.simulation import timeline_of
 
 TEXT = """\
 title = "Café"  # a comment
@@ -161,7 +161,7 @@ def test_a_saved_run_repeats_and_keeps_its_comments(load, tmp_path):
     simulation.change({"rho": 0.3})
     simulation.run()
     path = tmp_path / "saved.toml"
-    save(model, live_changes(simulation), path)
+    save(model, timeline_of(simulation).live, path)
     assert "# a comment" in path.read_text(encoding="utf-8")
     assert fingerprint(qviz.load(path)) == simulation.fingerprint
 

@@ -11,7 +11,7 @@ from qviz.model.catalog import built_ins
 from qviz.model.errors import NeedsRestart
 from qviz.model.model import build_model
 from qviz.simulation.results.verdict import verdict
-from qviz.simulation.simulation import live_changes, watching
+from qviz.simulation.simulation import timeline_of, watching
 from qviz.stats.intervals import Estimate
 from qviz.theory.prediction import Prediction
 from tests.helpers import exact_entries, exp, listed, model, moves_of, poisson, simulate, station
@@ -112,7 +112,7 @@ def test_every_slider_can_move_mid_run_and_the_run_replays(name):
             simulation.run(events=150)
             with contextlib.suppress(NeedsRestart):
                 simulation.change({parameter.name: value})
-    changes += [{"at": c.at, "set": c.settings} for c in live_changes(simulation)]
+    changes += [{"at": c.at, "set": c.settings} for c in timeline_of(simulation).live]
     simulation.run(events=150)
     again = qviz.Simulation(build_model({**system.document, "changes": changes}, system.origin))
     again.run(events=simulation.event_count)

@@ -20,7 +20,7 @@ from qviz.model.values.units import SIZE, TIME, Dimension
 
 FEWEST = 10
 POOR = 0.05
-"""A distance that matters, however large the sample."""
+"""The Kolmogorov distance below which no fit is called poor, however large the sample."""
 _MOST_CELLS = 2_000
 _MOST_CHOICES = 12
 _UNITLESS = ("k", "shape", "scv")
@@ -94,7 +94,7 @@ class DataSeries:
 
     @cached_property
     def _cells(self) -> tuple[Samples, Samples]:
-        """Edges between values, and the counts that they part.
+        """The edges of cells that divide the values, and the count in each cell.
 
         A density can be made as high as one likes at a tie or a zero; a cell's chance cannot.
         """
@@ -116,7 +116,7 @@ class DataSeries:
             if not (arguments := estimate(values)):
                 continue
             written = (
-                f"{key} = {value:.{max(digits, 4)}g}"
+                f"{key} = {value:.{digits}g}"
                 if key in _UNITLESS
                 else f"{key} = {self._amount(value * self.mean, digits)}"
                 for key, value in arguments.items()

@@ -103,11 +103,9 @@ def freeze(world: World) -> Checkpoint | None:
             return None  # the node's own next check says so, at the same event in every run
         raise
     state = stream.getvalue()
-    return (
-        Checkpoint(kernel.count, kernel.now, state, tuple(pickler.shared))
-        if len(state) < BUDGET / 3
-        else None
-    )
+    if len(state) >= BUDGET / 3:
+        return None
+    return Checkpoint(kernel.count, kernel.now, state, tuple(pickler.shared))
 
 
 class Checkpoints:
@@ -115,8 +113,11 @@ class Checkpoints:
 
     def __init__(self) -> None:
         self.kept: list[Checkpoint] = []
-        self.size = 0
         self._costs: deque[float] = deque(maxlen=4)
+
+    @property
+    def size(self) -> int:
+        return sum(len(each.state) for each in self.kept)
 
     @property
     def cost(self) -> float:
@@ -130,7 +131,6 @@ class Checkpoints:
         started = perf_counter()
         if checkpoint := freeze(world):
             insort(self.kept, checkpoint, key=lambda each: each.count)
-            self.size += len(checkpoint.state)
             if self.size > BUDGET or len(self.kept) > _MOST_KEPT:
                 self._thin(count)
         self._costs.append(perf_counter() - started)
@@ -145,17 +145,14 @@ class Checkpoints:
                     zip(counts, counts[1:], counts[2:], strict=False)
                 )
             )
-            doomed: set[int] = set()
+            dropped: set[int] = set()
             for _, at in losses[: len(losses) // 4 + 1]:
-                if not {at - 1, at + 1} & doomed:
-                    doomed.add(at)
-            self._keep([each for at, each in enumerate(self.kept) if at not in (doomed or {0})])
-
-    def _keep(self, kept: list[Checkpoint]) -> None:
-        self.kept, self.size = kept, sum(len(each.state) for each in kept)
+                if not {at - 1, at + 1} & dropped:
+                    dropped.add(at)
+            self.kept = [each for at, each in enumerate(self.kept) if at not in (dropped or {0})]
 
     def forget_after(self, count: int) -> None:
-        self._keep([each for each in self.kept if each.count <= count])
+        self.kept = [each for each in self.kept if each.count <= count]
 
     def before(self, count: int, time: float = float("inf")) -> Checkpoint | None:
         """The latest checkpoint that is past neither event number `count` nor `time`."""

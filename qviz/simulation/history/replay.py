@@ -21,7 +21,7 @@ def recall(
     """
     present = timeline.world.kernel.count - (timeline.fault is not None)
     first = max(present - events, 0)
-    nearest = timeline.checkpoints.before(first) if timeline.checkpoints else None
+    nearest = timeline.checkpoints.before(first)
     if present - (nearest.count if nearest else 0) > _LONGEST_REPLAY:
         return [], []
     world = timeline.world_before(Goal(last=first))
@@ -37,11 +37,7 @@ def recall(
 
 
 def events_since(timeline: Timeline, time: float) -> int:
-    """At least as many events as have fired from `time` on."""
-    earlier = math.nextafter(time, -math.inf)
-    nearest = (
-        timeline.checkpoints.before(timeline.world.kernel.count, earlier)
-        if timeline.checkpoints
-        else None
-    )
-    return timeline.world.kernel.count - (nearest.count if nearest else 0)
+    """An upper bound on the number of events that have fired from `time` on."""
+    present = timeline.world.kernel.count
+    nearest = timeline.checkpoints.before(present, math.nextafter(time, -math.inf))
+    return present - (nearest.count if nearest else 0)

@@ -32,7 +32,8 @@ class Timeline:
         self.live: list[Change] = []  # those of them that were made during the run
         self.overrides: list[Override] = []  # of the values that those pinned
         self.fault: RunStopped | None = None
-        self.checkpoints: Checkpoints | None = Checkpoints()
+        self.checkpoints = Checkpoints()
+        self.takes_checkpoints = True
         self.furthest = Goal(0.0, 0)
         self.replaced_epochs: list[Epoch] = []  # the future before the last change in the past
         self._at_furthest: Checkpoint | None = None  # kept while the run is behind it
@@ -51,7 +52,7 @@ class Timeline:
         last = min(goal.last, kernel.count + budget)
         try:
             while True:
-                stride = self._next_pause() if self.checkpoints else last
+                stride = self._next_pause() if self.takes_checkpoints else last
                 before, started = kernel.count, perf_counter()
                 self.world.advance(
                     goal.until, min(stride, last), idle_on=idle_on, replay=self.furthest.last
@@ -59,7 +60,7 @@ class Timeline:
                 self._worked += perf_counter() - started
                 if kernel.halted or kernel.count < min(stride, last):
                     return True
-                if kernel.count > before:
+                if self.takes_checkpoints and kernel.count > before:
                     self._consider_checkpoint()
                 if kernel.count >= last:
                     return kernel.count >= goal.last
@@ -75,8 +76,6 @@ class Timeline:
         return (max(self.world.kernel.count, soonest) // _STRIDE + 1) * _STRIDE
 
     def _consider_checkpoint(self) -> None:
-        if self.checkpoints is None:
-            return
         count = self.world.kernel.count
         due = count - self._checked >= _MOST_EVENTS_APART or self._worked >= _MOST_SECONDS_APART
         if due and self._worked >= _WORK_FOR_EACH_COST * self.checkpoints.cost:
@@ -86,25 +85,22 @@ class Timeline:
 
     def world_before(self, goal: Goal) -> World:
         """A separate world, at the latest checkpoint that is not past `goal`."""
-        checkpoint = self.checkpoints.before(goal.last, goal.until) if self.checkpoints else None
+        checkpoint = self.checkpoints.before(goal.last, goal.until)
         world = checkpoint.thaw() if checkpoint else World(self.model, self.seed)
         world.replan(self.changes)
         return world
 
     def approach(self, goal: Goal) -> None:
         """Jumps as near to `goal` as checkpoints allow. `advance` covers the rest."""
-        kernel, furthest = self.world.kernel, self.furthest
+        kernel = self.world.kernel
         passed = kernel.count > goal.last or kernel.now > goal.until
         passed = passed or (
             kernel.count == goal.last and kernel.now > max(self.world.last_fired, 0)
         )
-        nearest = self.checkpoints.before(goal.last, goal.until) if self.checkpoints else None
+        nearest = self.checkpoints.before(goal.last, goal.until)
         if not passed and not (nearest and nearest.count > kernel.count + _SEEK_MARGINS[1]):
             return
-        if self._at_furthest is None and (kernel.count, kernel.now) == (
-            furthest.last,
-            furthest.until,
-        ):
+        if self._at_furthest is None and Goal(kernel.now, kernel.count) == self.furthest:
             self._at_furthest = freeze(self.world)
         self.world, self.fault = self.world_before(goal), None
         self._worked, self._checked = 0.0, self.world.kernel.count
@@ -114,7 +110,7 @@ class Timeline:
         kernel = self.world.kernel
         end = min(kernel.count + budget, NO_LIMIT)
         for stop in (goal.last - margin for margin in _SEEK_MARGINS if goal.last < NO_LIMIT):
-            if self.checkpoints and kernel.count + _SEEK_MARGINS[-1] < stop <= end:
+            if self.takes_checkpoints and kernel.count + _SEEK_MARGINS[-1] < stop <= end:
                 started = perf_counter()
                 self.advance(Goal(goal.until, stop))
                 if kernel.count == stop and perf_counter() - started > self.checkpoints.cost:
@@ -154,8 +150,7 @@ class Timeline:
             self.replaced_epochs = (
                 self._at_furthest.thaw().all_epochs() if self._at_furthest else []
             )
-        if self.checkpoints:
-            self.checkpoints.forget_after(kernel.count)
+        self.checkpoints.forget_after(kernel.count)
         self.changes, self.live, self.overrides = done + planned, live, overrides
         self.furthest, self._at_furthest = Goal(kernel.now, kernel.count), None
         world.replan(self.changes)

@@ -38,10 +38,8 @@ def describe_pending(
         what = f": {describe_settings(change.settings)}" if change else ""
         return NarratedEvent(event.time, "change", None, None, f"The parameters change{what}.")
     node = world.nodes[world.kernel.node_of(event).name]
-    job, sentence = (
-        event.job.number if event.job else None,
-        node.describe_pending(event, world.model),
-    )
+    job = event.job.number if event.job else None
+    sentence = node.describe_pending(event, world.model)
     return NarratedEvent(event.time, node.kind_name(event), node.name, job, sentence)
 
 
@@ -59,7 +57,7 @@ def fire_and_narrate(world: World, fire: Callable[[], object]) -> NarratedEvent:
 def _narrate(
     event: kernel_event.Event, moves: Sequence[Move], world: World, change: Change | None
 ) -> NarratedEvent:
-    """An event that has fired, from the moves that it caused."""
+    """Describes an event that has fired, from the moves that it caused."""
     model, pending = world.model, describe_pending(event, world, change)
     notes = [m.target.replace("{}", model.label(m.node)) for m in moves if m.what == "noted"]
     moves = [move for move in moves if move.what != "noted"]
@@ -71,7 +69,7 @@ def _narrate(
             sentences.append(f"{len(order) - _MOST_JOBS_NAMED:,} more follow.")
             break
         sentences.append(f"{job_name(model, job)} {_listed(_clauses(list(own), world))}.")
-    job_number = event.job.number if event.job else None
+    job_number = pending.job
     if job_number is None and change is None and moves and event.kind != kernel_event.POLL:
         job_number = moves[0].job
     return replace(pending, job=job_number, sentence=" ".join(sentences))

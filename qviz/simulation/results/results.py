@@ -73,8 +73,9 @@ class NodeResults:
 
     def to_dict(self, *, simulated: bool) -> dict[str, Any]:
         entries = {metric: row.to_dict() for metric, row in self.rows.items()}
-        for entry in () if simulated else entries.values():
-            entry.update({"verdict": None} if "verdict" in entry else {})
+        for entry in entries.values():
+            if not simulated and "verdict" in entry:
+                entry["verdict"] = None
         if self.classes:
             entries["classes"] = {
                 n: own.to_dict(simulated=simulated) for n, own in self.classes.items()
@@ -107,7 +108,7 @@ def node_results(model: Model, name: str, measured: tuple[Reading, Settling] | N
 
 
 def settling_of(world: World) -> Settling:
-    """The judge of intervals for the stretch of the run that is under way."""
+    """The `Settling` for the stretch of the run that is under way."""
     present = (world.present_at_restart, world.populations())
     read = cache(lambda name: world.nodes[name].reading())
     return Settling(world.model, world.since, present, read)
@@ -223,10 +224,9 @@ def theory_results(model: Model) -> Results:
 
 
 def run_results(world: World, notes: list[str]) -> Results:
-    model, kernel = world.model, world.kernel
-    readings, present = world.readings(), (world.present_at_restart, world.populations())
-    settling = Settling(model, world.since, present, readings.get)
-    nodes = {name: node_results(model, name, (read, settling)) for name, read in readings.items()}
+    model, kernel, settling = world.model, world.kernel, settling_of(world)
+    readings = ((name, settling.read(name)) for name in world.nodes)
+    nodes = {name: node_results(model, name, (read, settling)) for name, read in readings if read}
     warnings = notes + theory_warnings(model)
     if world.applied:
         changed = world.changes[world.applied - 1].at

@@ -64,7 +64,7 @@ def _most(*needs: Need) -> Need:
 
 
 class _Inherited(NamedTuple):
-    """What nodes upstream ask of a node."""
+    """The lengths of measurement that a node needs because of the nodes upstream of it."""
 
     needs: Mapping[float, Need]  # by the jobs that those nodes hold, rounded up to a power of two
     transient: float = 0.0
@@ -76,7 +76,7 @@ class _Inherited(NamedTuple):
         return _Inherited(needs, max(self.transient, other.transient))
 
     def need_at(self, jobs: float) -> Need:
-        """For a node that holds so many jobs. Nodes that hold far fewer count for less."""
+        """The need of a node with so many jobs. Nodes that hold far fewer count for less."""
         minor = _MINOR_SHARE * jobs
         weights = (
             (need, min(size / minor, 1) if minor else 1) for size, need in self.needs.items()
@@ -106,7 +106,7 @@ class Settling:
         needs = [self._own(name, whole), self._for_waits(name, reading)]
         if place != name or job_class is not None:
             part = reading if job_class is None else reading.classes[job_class]
-            needs.append(_measured(part, _AS_A_CHECK))
+            needs.append(_need_by_run(part, _AS_A_CHECK))
         upstream = self._inherited[name]
         serves = "utilization" in self.model.nodes[name].metrics  # or delays arise upstream
         rates, delays, _ = upstream.need_at(_jobs_present(whole))
@@ -116,17 +116,17 @@ class Settling:
     def _own(self, name: str, reading: Reading | None) -> Need:
         scales, theory = self.scales[name], analyse(self.model)[name]
         rate = scales.rate if theory.arrivals else _arrival_rate(reading) or scales.rate
-        need = _told(scales, rate)
+        need = _need_by_model(scales, rate)
         if reading is None:
             return need
         if scales.complete:
-            return _most(need, _measured(reading, _AS_A_CHECK))
+            return _most(need, _need_by_run(reading, _AS_A_CHECK))
         if theory.otherwise.kind != "unstable":
             relaxation = relaxation_by_load(reading) if scales.unlimited else 0.0
             by_load = Need(_FOR_RATES, _FOR_DELAYS).times(relaxation)
-            return _most(need, by_load, _measured(reading, 0.5 if scales.unlimited else 1.0))
+            return _most(need, by_load, _need_by_run(reading, 0.5 if scales.unlimited else 1.0))
         stable = (n for n in reading.classes if theory.of_class(n)["in_system"].kind == "exact")
-        return _most(need, *(_measured(reading.classes[each], 1.0) for each in stable))
+        return _most(need, *(_need_by_run(reading.classes[each], 1.0) for each in stable))
 
     def _for_waits(self, name: str, reading: Reading) -> Need:
         """What waits need. Where few jobs wait, only the time in which they do counts."""
@@ -143,14 +143,14 @@ class Settling:
         return max(scales.start - self.since, excess / (scales.draining or math.inf), 0.0)
 
     def _passed_on(self, name: str, reading: Reading | None) -> _Inherited:
-        foretold = analyse(self.model)[name]["in_system"].value is not None
-        jobs = self.scales[name].present if foretold or reading is None else _jobs_present(reading)
+        predicted = analyse(self.model)[name]["in_system"].value is not None
+        jobs = self.scales[name].present if predicted or reading is None else _jobs_present(reading)
         size = 2.0 ** math.ceil(math.log2(jobs)) if 0 < jobs < math.inf else jobs
         return _Inherited({size: self._own(name, reading)}, self._transient(name))
 
     @cached_property
     def _inherited(self) -> dict[str, _Inherited]:
-        """What each node's upstream asks of it. Only the fullest nodes' readings are looked at."""
+        """Each node's needs from upstream. Only the fullest nodes' readings are looked at."""
         groups, links = _influences(self.model)
         doubtful = [n for n, scales in self.scales.items() if links[n] and not scales.complete]
         consulted = nlargest(
@@ -187,9 +187,9 @@ def _judged(reading: Reading, metric: str, prediction: Prediction | None, need: 
     if prediction.kind == "unstable":  # there is no mean for an interval to hold
         error = None if metric in _GROWING else estimate.error
         return replace(estimate, error=error, length_needed=None)
-    needed, own = need.of(metric) / reading.elapsed, estimate.length_needed
     if metric not in reading.ratios:  # a percentile, which has an interval only with replications
-        return replace(estimate, length_needed=None)
+        return estimate
+    needed, own = need.of(metric) / reading.elapsed, estimate.length_needed
     if own is None:  # it has never been seen
         if prediction.kind == "exact" and prediction.value == 0:
             own, needed = 0.0, need.rates / reading.elapsed
@@ -226,15 +226,15 @@ def _endless(model: Model) -> bool:
     return not runs_dry(model.nodes)
 
 
-def _told(scales: TimeScales, rate: float) -> Need:
-    """What the model alone asks of a node."""
+def _need_by_model(scales: TimeScales, rate: float) -> Need:
+    """How long a node must be measured, going by the model's time scales alone."""
     memory = _FOR_RATES * max(scales.relaxation, scales.service)
     jobs = Need(scales.jobs_for_rates, scales.jobs_for_delays).times(1 / rate if rate else 0.0)
     return _most(jobs, Need(memory, _FOR_DELAYS * scales.relaxation))
 
 
-def _measured(reading: Reading, weight: float) -> Need:
-    """What the run's own number present asks."""
+def _need_by_run(reading: Reading, weight: float) -> Need:
+    """How long a node must be measured, going by how its number present varied in the run."""
     memory, skewness = correlation_time(reading)
     for_skew = _FOR_SKEW * min(abs(skewness), _MOST_SKEWNESS) ** 2
     return Need(_FOR_RATES, _FOR_RATES + for_skew).times(weight * memory)

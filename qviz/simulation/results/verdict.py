@@ -16,10 +16,9 @@ _LARGEST_SHORTFALL = 3.0
 
 
 def verdict(estimate: Estimate, prediction: Prediction, limit: float | None = None) -> str | None:
-    """ "agrees", "too early" or "disagrees"; None where theory is not exact.
+    """Judges an estimate against theory. Returns None where theory is not exact.
 
     A table holds dozens of comparisons, and one in twenty misses its 95 % interval by chance.
-
     So theory agrees inside the 99.9 % interval, and disagrees only outside the 99.999 % one.
     """
     if prediction.kind != "exact" or prediction.value is None:

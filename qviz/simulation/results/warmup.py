@@ -32,7 +32,7 @@ class ChosenWarmup:
 
 
 def mser5(observations: Floats) -> int:
-    """How many to drop from the front: those that leave the least standard error of the mean.
+    """The number of early observations to drop, so that the mean has the least standard error.
 
     Only cuts in the first half are considered, since near the end the statistic means nothing.
     """
@@ -80,12 +80,12 @@ def _pilot(model: Model, seed: int, events: int) -> tuple[Floats, Floats, bool]:
     The first pass finds how long the events take, so that the second can sample evenly.
     """
     until = math.inf if model.run.until is None else model.run.until
-    scout, world = World(model, seed), World(model, seed)
+    first_pass, world = World(model, seed), World(model, seed)
     with contextlib.suppress(RunStopped):
-        scout.advance(until, events, idle_on=False)
-    times = np.linspace(0, scout.kernel.now, _SAMPLES + 1)[1:-1]
+        first_pass.advance(until, events, idle_on=False)
+    times = np.linspace(0, first_pass.kernel.now, _SAMPLES + 1)[1:-1]
     present = np.zeros(len(times))
-    for index, time in enumerate(times.tolist() if scout.kernel.now else ()):
+    for index, time in enumerate(times.tolist() if first_pass.kernel.now else ()):
         world.advance(time, events, idle_on=True)
         present[index] = sum(node.population() for node in world.kernel.nodes)
-    return times, present, scout.kernel.count < events
+    return times, present, first_pass.kernel.count < events

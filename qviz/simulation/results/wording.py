@@ -68,16 +68,12 @@ def row_text(row: Row) -> RowText:
         predicted = ("≈ " if kind == "approximate" else "") + scale.show(theory, 4)
     scale = readable_scale(scale, value or 0.0, metric.dimension)
     simulated = with_error(value, estimate.half_width if estimate.settled else None, scale)
-    if value and _too_early(estimate):
+    if value and estimate.too_early:
         simulated = scale.show(value, 3)
-    mark = _MARKS.get(row.verdict or "", _MARKS["too early"] * _too_early(estimate))
+    mark = _MARKS.get(row.verdict or "", _MARKS["too early"] * estimate.too_early)
     if estimate.length_needed == math.inf:
         mark = "… no interval"
     return RowText(metric.title, simulated, predicted, mark)
-
-
-def _too_early(estimate: Estimate) -> bool:
-    return (estimate.length_needed or 0.0) > 1
 
 
 def settling_advice(estimate: Estimate) -> str:
