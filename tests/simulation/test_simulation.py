@@ -97,10 +97,11 @@ def test_jobs_are_conserved_and_time_never_runs_back(name):
         last[end]
         for end in ("absorbed", "exited", "blocked", "balked", "abandoned", "lost", "dropped")
     )
+    merged = sum(move.what == "served" and bool(move.target) for move in moves)
     kernel = simulation._world.kernel
     present = sum(node.population() for node in kernel.nodes)
     moving = sum(event.kind == "transfer" for event in simulation.pending())
-    assert kernel.jobs_made == present + moving + gone
+    assert kernel.jobs_made == present + moving + gone + merged
 
 
 @pytest.mark.parametrize("name", built_ins())
