@@ -35,13 +35,8 @@ class Marks:
             if (sprite := sprites.by_job.get(job or 0)) and sprite.radius > 0:
                 pen.circle(sprite.at, sprite.radius + 3.4, None, theme.theory, 2.4)
                 if job == followed:
-                    pen.tag(
-                        (sprite.at[0], sprite.at[1] - 27),
-                        f"following {job}",
-                        theme.ink,
-                        10,
-                        bold=True,
-                    )
+                    x, y = sprite.at
+                    pen.tag((x, y - 27), f"following {job}", theme.ink, 10, bold=True)
 
 
 def _boxes(scene: Scene, places: Iterable[str]) -> list[Box]:

@@ -34,10 +34,10 @@ _SHAPES = [
 
 
 @lru_cache(maxsize=512)
-def _pen(name: str | None, width: float, dashed: bool = False, opacity: float = 1.0) -> QPen:
+def _pen(name: str | None, width: float, dashed: bool = False) -> QPen:
     if name is None:
         return QPen(Qt.PenStyle.NoPen)
-    pen = QPen(colour(name, opacity), width)
+    pen = QPen(colour(name), width)
     pen.setCapStyle(Qt.PenCapStyle.RoundCap)
     pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
     if dashed:
@@ -46,8 +46,8 @@ def _pen(name: str | None, width: float, dashed: bool = False, opacity: float = 
 
 
 @lru_cache(maxsize=512)
-def _brush(name: str | None, opacity: float = 1.0) -> QBrush:
-    return QBrush() if name is None else QBrush(colour(name, opacity))
+def _brush(name: str | None) -> QBrush:
+    return QBrush() if name is None else QBrush(colour(name))
 
 
 @lru_cache(maxsize=4096)
@@ -88,6 +88,11 @@ class Pen:
         self._use(None, shade, width, dashed)
         self.painter.drawPolyline(QPolygonF([QPointF(*point) for point in points]))
 
+    def cross(self, box: Box, shade: str, width: float = STROKE) -> None:
+        """Draws the two diagonals of a box."""
+        self.line([(box.left, box.bottom), (box.right, box.top)], shade, width)
+        self.line([(box.left, box.top), (box.right, box.bottom)], shade, width)
+
     def polygon(
         self, points: Sequence[Point], fill: str | None, edge: str | None = None, width: float = 1
     ) -> None:
@@ -119,7 +124,7 @@ class Pen:
             self.circle(at, radius, fill, theme.surface, 1)
 
     def ring(self, at: Point, radius: float, share: float, shade: str, width: float) -> None:
-        """An arc clockwise from twelve o'clock."""
+        """Draws `share` of a circle, clockwise from twelve o'clock."""
         self._use(None, shade, width)
         bounds = rectangle(Box(*at, *at).grown(radius))
         self.painter.drawArc(bounds, 90 * 16, -round(360 * 16 * min(max(share, 0), 1)))
@@ -143,7 +148,7 @@ class Pen:
     def text(
         self, at: Point, text: str, size: int, shade: str, *, bold: bool = False, align: float = 0.5
     ) -> None:
-        """`at` is the middle of the line, at its left end (`align` 0), centre or right end (1)."""
+        """Draws a line of text with its left end (`align` 0), centre or right end (1) at `at`."""
         if size * self.zoom < 3:
             return
         painter = self.painter
@@ -156,7 +161,7 @@ class Pen:
         painter.restore()
 
     def tag(self, at: Point, text: str, shade: str, size: int = 11, *, bold: bool = False) -> None:
-        """Text on a small plate, to stand on top of a line."""
+        """Draws text on a small plate, to stand on top of a line."""
         half = text_width(text, size, bold) / 2 + 5
         plate = Box(at[0] - half, at[1] - size * 0.75, at[0] + half, at[1] + size * 0.75)
         self.box(plate, self.theme.surface, self.theme.border, size * 0.75, width=1)

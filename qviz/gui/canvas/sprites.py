@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from qviz.gui.canvas.figures.figure import JOB_RADIUS, JobPosition
-from qviz.gui.canvas.geometry import Point, between, length
+from qviz.gui.canvas.geometry import Box, Point, between, length
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.canvas.scene import Scene
 from qviz.simulation.run import Move
@@ -22,21 +23,19 @@ _LONGEST_LAG = 2.5
 _REFUSALS = ("blocked", "balked", "abandoned", "lost")
 
 
+@dataclass
 class Sprite:
     """One job on the screen, with the way that it still has to travel."""
 
-    def __init__(self, number: int, kind: int, at: Point, radius: float) -> None:
-        self.kind = kind
-        self.done = 0.0
-        self.size = JOB_RADIUS  # while it travels
-        self.number = number
-        self.at = at
-        self.radius = radius
-        self.way: deque[tuple[Point, bool]] = deque()  # each point, and if it is past a refusal
-        self.speed = 0.0
-        self.refused = False  # as of the end of its way
-        self.red = False  # as of where it is now
-        self.lag = 0.0
+    kind: int
+    at: Point
+    radius: float = 0.0
+    done: float = 0.0
+    way: deque[tuple[Point, bool]] = field(default_factory=deque)  # True if past a refusal
+    speed: float = 0.0
+    refused: bool = False  # as of the end of its way
+    red: bool = False  # as of where it is now
+    lag: float = 0.0
 
     def glide(self, target: JobPosition | None, seconds: float) -> bool:
         """Moves on by `seconds`, speeding up and then easing in. Says whether it is at rest."""
@@ -59,9 +58,9 @@ class Sprite:
         self.lag = self.lag + seconds if self.way else 0.0
         near = left < 30
         if target is None:
-            wanted, self.done = self.size if self.way else 0.0, 0.0
+            wanted, self.done = JOB_RADIUS if self.way else 0.0, 0.0
         else:
-            wanted, self.done = target.radius if near else self.size, target.done
+            wanted, self.done = target.radius if near else JOB_RADIUS, target.done
         growth = JOB_RADIUS * seconds / _FADE * (2 if wanted else 1)
         self.radius += min(max(wanted - self.radius, -growth), growth)
         if target and not self.way:
@@ -78,9 +77,7 @@ class Sprites:
 
     def settle(self, targets: Mapping[int, JobPosition]) -> None:
         """Drops every glide, and shows the true state."""
-        self.by_job = {job: Sprite(job, s.kind, s[:2], s.radius) for job, s in targets.items()}
-        for job, target in targets.items():
-            self.by_job[job].done = target.done
+        self.by_job = {job: Sprite(s.kind, s[:2], s.radius, s.done) for job, s in targets.items()}
         self.at_rest = True
 
     def follow(self, moves: Sequence[Move], scene: Scene) -> None:
@@ -91,16 +88,14 @@ class Sprites:
             if sprite is None:
                 if not way:
                     continue
-                sprite = self.by_job[move.job] = Sprite(
-                    move.job, scene.kind(move.job_class), way[0], 0.0
-                )
+                sprite = self.by_job[move.job] = Sprite(scene.kind(move.job_class), way[0])
             sprite.refused = move.what in _REFUSALS
             sprite.way.extend((point, sprite.refused) for point in way)
             self.at_rest = False
 
     def glide(self, targets: Mapping[int, JobPosition], seconds: float) -> None:
         for job in targets.keys() - self.by_job.keys():  # it comes into sight, from a long queue
-            self.by_job[job] = Sprite(job, targets[job].kind, targets[job][:2], 0.0)
+            self.by_job[job] = Sprite(targets[job].kind, targets[job][:2])
         if sum(bool(sprite.way) for sprite in self.by_job.values()) > _MOST_IN_FLIGHT:
             self.settle(targets)
         self.at_rest = True
@@ -127,20 +122,15 @@ class Sprites:
 
     def paint(self, pen: Pen) -> None:
         theme = pen.theme
-        for sprite in self.by_job.values():
-            radius, (x, y) = sprite.radius, sprite.at
+        for job, sprite in self.by_job.items():
+            radius, at = sprite.radius, sprite.at
             if radius <= 0:
                 continue
-            pen.glyph(sprite.at, radius, sprite.kind, theme.bad if sprite.red else None)
+            pen.glyph(at, radius, sprite.kind, theme.bad if sprite.red else None)
             if sprite.done:
-                pen.ring(sprite.at, radius + 2.4, sprite.done, theme.good, 2.2)
+                pen.ring(at, radius + 2.4, sprite.done, theme.good, 2.2)
             if sprite.red:
-                arm = radius * 0.4
-                for sign in (-1, 1):
-                    cross = [(x - arm, y - arm * sign), (x + arm, y + arm * sign)]
-                    pen.line(cross, theme.on_accent, 2)
+                pen.cross(Box(*at, *at).grown(radius * 0.4), theme.on_accent, 2)
             elif radius >= JOB_RADIUS - 2 and pen.zoom > 0.7:
-                digits = str(sprite.number)[-3:]
-                pen.text(
-                    sprite.at, digits, 11 if len(digits) < 3 else 8, theme.on_accent, bold=True
-                )
+                digits = str(job)[-3:]
+                pen.text(at, digits, 11 if len(digits) < 3 else 8, theme.on_accent, bold=True)

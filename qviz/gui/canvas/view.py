@@ -37,8 +37,8 @@ class Canvas(QWidget):
     clicked = Signal(object)
     """With the `Focus` under the pointer, or None for the background."""
 
-    def __init__(self, playback: Playback, theme: Theme, parent: QWidget | None = None) -> None:
-        super().__init__(parent)
+    def __init__(self, playback: Playback, theme: Theme) -> None:
+        super().__init__()
         self.setAccessibleName("Canvas")
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
@@ -66,9 +66,7 @@ class Canvas(QWidget):
 
     def _start_afresh(self) -> None:
         self._count = 0
-        self._rebuild()
-        self.sprites.settle(self._job_positions())
-        self.fit()
+        self.look_inside(self._inside)
 
     def _rebuild(self) -> None:
         before: Scene | None = getattr(self, "scene", None)
@@ -124,8 +122,8 @@ class Canvas(QWidget):
     def _glide(self) -> None:
         now, playback = self.playback.wall_time(), self.playback
         seconds, self._last_glide = min(now - self._last_glide, 0.05), now
-        haste = max(playback.speed, 0.5) ** 0.5 if playback.mode is Mode.PLAY else 0.8
-        self.sprites.glide(self._job_positions(), seconds * haste)
+        speedup = max(playback.speed, 0.5) ** 0.5 if playback.mode is Mode.PLAY else 0.8
+        self.sprites.glide(self._job_positions(), seconds * speedup)
         self._keep_gliding()
 
     def _keep_gliding(self) -> None:
@@ -179,10 +177,6 @@ class Canvas(QWidget):
         centre = stage.center() + self._pan
         return QTransform(scale, 0, 0, scale, centre.x() - x * scale, centre.y() - y * scale)
 
-    def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
-            self._paint(painter)
-
     def _fixed_picture(self) -> QPixmap:
         ratio = self.devicePixelRatioF()
         key = (self.scene, self.theme, self.selected, self.transform(), self.size(), ratio)
@@ -195,20 +189,21 @@ class Canvas(QWidget):
             self._fixed = (key, picture)
         return self._fixed[1]
 
-    def _paint(self, painter: QPainter) -> None:
-        if draws_vectors(painter):
-            painter.fillRect(self.rect(), QColor(self.theme.surface))
-            self.scene.paint_fixed(self._pen(painter), self.selected)
-        else:
-            painter.drawPixmap(0, 0, self._fixed_picture())
+    def paintEvent(self, event: QPaintEvent) -> None:
         seen = self.transform().inverted()[0].mapRect(QRectF(self.rect()))
         visible = Box(seen.left(), seen.top(), seen.right(), seen.bottom())
-        pen = self._pen(painter)
-        self.scene.paint_state(pen, self.playback.run, visible, self.marks.target)
-        self.sprites.paint(pen)
-        self.marks.paint(pen, self.scene, self.sprites, self.playback)
-        painter.resetTransform()
-        self._paint_words(painter)
+        with QPainter(self) as painter:
+            if draws_vectors(painter):
+                painter.fillRect(self.rect(), QColor(self.theme.surface))
+                self.scene.paint_fixed(self._pen(painter), self.selected)
+            else:
+                painter.drawPixmap(0, 0, self._fixed_picture())
+            pen = self._pen(painter)
+            self.scene.paint_state(pen, self.playback.run, visible, self.marks.target)
+            self.sprites.paint(pen)
+            self.marks.paint(pen, self.scene, self.sprites, self.playback)
+            painter.resetTransform()
+            self._paint_words(painter)
 
     def _pen(self, painter: QPainter) -> Pen:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
@@ -112,12 +111,12 @@ class FitDialog(QDialog):
         ):
             for widget, stretch in widgets.items():
                 row.addWidget(widget, stretch)
-        column_of_all = QVBoxLayout(self)
-        column_of_all.addLayout(top)
-        column_of_all.addWidget(self.columns)
-        column_of_all.addWidget(self.pictures, 6)
-        column_of_all.addLayout(lower, 5)
-        column_of_all.addLayout(bottom)
+        layout = QVBoxLayout(self)
+        layout.addLayout(top)
+        layout.addWidget(self.columns)
+        layout.addWidget(self.pictures, 6)
+        layout.addLayout(lower, 5)
+        layout.addLayout(bottom)
         for widget in (self, *self.findChildren(QWidget)):  # a style sheet stops its inheritance
             widget.setPalette(palette(theme))
         self.setStyleSheet(
@@ -152,12 +151,9 @@ class FitDialog(QDialog):
         source = self.data.currentData()
         self.replaces_model = source is not None
         self.columns.setVisible(source is None)
-        self._fit(self._read_file if source is None else lambda: self._traces[source])
-
-    def _fit(self, read: Callable[[], Arrivals]) -> None:
         QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
         try:
-            self.series = series_of(read())
+            self.series = series_of(self._read_file() if source is None else self._traces[source])
             self.chosen = {key: series.fits[0] for key, series in self.series.items()}
         except ModelError as error:
             error.file = None if self.replaces_model else self._path.name

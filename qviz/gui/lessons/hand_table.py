@@ -14,7 +14,7 @@ _WIDTHS = (0.11, 0.19, 0.15, 0.19, 0.16, 0.2)
 _ROW, _MOST_ROWS = 18, 60
 
 
-def _fit(visits: list[Visit], scale: Scale) -> bool:
+def _fit_one_unit(visits: list[Visit], scale: Scale) -> bool:
     """Whether the visits' times can all be read in one unit, to two decimals."""
     latest = max((visit.left or visit.started or visit.arrived for visit in visits), default=0.0)
     longest = max((visit.service or 0.0 for visit in visits), default=0.0)
@@ -37,7 +37,7 @@ class HandTable(TeachingView):
         visits = visits[:end][-_MOST_ROWS:]
         self.scale = clock_scale(0.0, playback.pace)
         self.pace = max([playback.pace, *(visit.service or 0.0 for visit in visits)])
-        self.one_unit = _fit(visits, self.scale)
+        self.one_unit = _fit_one_unit(visits, self.scale)
         times = [t / self.scale.size for v in visits for t in (v.arrived, v.service or 0.0)]
         self.decimals = next(
             (d for d in (0, 1) if all(abs(round(t, d) - t) < 1e-7 for t in times)), 2

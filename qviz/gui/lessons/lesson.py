@@ -12,14 +12,9 @@ from qviz.gui.lessons.notes import Notes
 from qviz.gui.theme import Theme, font
 from qviz.gui.widgets import Button, paragraph, tooltip
 from qviz.model.errors import ModelError
-from qviz.model.model import Model, Settings, build_model, describe_settings
+from qviz.model.model import Model, build_model, describe_settings
 from qviz.model.schema.lesson import LessonSpec, TrySpec
 from qviz.theory.quoting import filled, worked
-
-
-def tried(model: Model, settings: Settings) -> Model:
-    """The model as its file has it, but for these settings."""
-    return build_model(model.document, model.origin, settings)
 
 
 class LessonPanel(QScrollArea):
@@ -86,7 +81,7 @@ class LessonPanel(QScrollArea):
             settings = describe_settings(each.settings) or "no change"
             button.setToolTip(tooltip(f"Run with {settings}"))
             try:
-                changed = tried(model, each.settings)
+                changed = build_model(model.document, model.origin, each.settings)
                 says.setText("" if concealed else filled(changed, each.says))
                 button.clicked.connect(partial(self._choose, changed))
             except ModelError as error:

@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 from time import perf_counter
 
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from qviz.gui.canvas.geometry import Box
-from qviz.gui.canvas.pen import Pen
+from qviz.gui.canvas.pen import Pen, rectangle
 from qviz.gui.playback.playback import Mode, Playback
 from qviz.gui.plots.axes import Axes, AxesStyle, Span
 from qviz.gui.plots.painting import painting
@@ -77,7 +77,7 @@ class TeachingView(QWidget):
         self.theme = theme
         self.reason = "Add a station to have this view."
         self.note = ""
-        self._rested = 0.0
+        self._next_refresh = 0.0
         self._shown: object = None
 
     def study(self, subject: SelectedNode) -> str:
@@ -90,13 +90,13 @@ class TeachingView(QWidget):
     def refresh(self, subject: SelectedNode) -> None:
         mode, started = subject.playback.mode, perf_counter()
         same, self._shown = self._shown == (key := (subject.model, subject.name)), key
-        if mode is Mode.SEEK or (same and mode is not Mode.PAUSED and started < self._rested):
+        if mode is Mode.SEEK or (same and mode is not Mode.PAUSED and started < self._next_refresh):
             return
         self.note = ""
         self.reason = (
             self.study(subject) if subject.is_queue else "Select a station, trunk or polled queue."
         )
-        self._rested = perf_counter() + _REST_FOR_EACH_COST * (perf_counter() - started)
+        self._next_refresh = perf_counter() + _REST_FOR_EACH_COST * (perf_counter() - started)
         self.setAccessibleDescription(self.reason or self.note)
         self.update()
 
@@ -117,7 +117,7 @@ class TeachingView(QWidget):
 
 def _paragraph(pen: Pen, box: Box, text: str, where: Qt.AlignmentFlag) -> float:
     """Draws wrapped text, and returns its height."""
-    painter, area = pen.painter, QRectF(box.left, box.top, box.width, box.height)
+    painter, area = pen.painter, rectangle(box)
     painter.setFont(font(12))
     painter.setPen(QColor(pen.theme.muted))
     flags = where.value | Qt.TextFlag.TextWordWrap.value

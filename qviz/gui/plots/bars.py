@@ -6,7 +6,6 @@ from collections.abc import Mapping
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtWidgets import QWidget
 
 from qviz.gui.plots.axes import round_step
 from qviz.gui.plots.chart import Chart
@@ -32,8 +31,8 @@ _DELAY_PARTS = {
 class BarChart(Chart):
     """A chart of bars for what was measured, with diamonds for theory."""
 
-    def __init__(self, theme: Theme, parent: QWidget | None = None) -> None:
-        super().__init__(theme, parent)
+    def __init__(self, theme: Theme) -> None:
+        super().__init__(theme)
         self.bars = self.add(pg.BarGraphItem(x=[0], height=[0], width=0.8))
         self.whiskers = self.add(pg.PlotCurveItem(connect="pairs"))
         self.marks = self.add(pg.ScatterPlotItem(symbol="d"))
@@ -51,11 +50,9 @@ class BarChart(Chart):
         is_queue = "sojourn" in node.rows
         cells = isinstance(spec, CellularSpec)
         moving = isinstance(spec, CellularSpec) and whole and spec.mobility is not None
+        several = isinstance(spec, PollingSpec) and whole and spec.queues > 1
         views = {
-            "queues": isinstance(spec, PollingSpec)
-            and whole
-            and spec.queues > 1
-            and "Wait by queue",
+            "queues": several and "Wait by queue",
             "classes": len(node.classes) > 1 and ("Time by class" if is_queue else "Delay by flow"),
             "split": {"processing", "propagation"} & node.rows.keys() and "Parts of the delay",
             "speeds": moving and "Speeds",
@@ -98,15 +95,12 @@ class BarChart(Chart):
         brushes = [colour(shades[index % len(shades)], 0.75) for index in range(len(x))]
         self.bars.setOpts(x=x, height=bars, width=width, brushes=brushes)
         known = np.isfinite(marks)
-        self.marks.setData(
-            x[known],
-            marks[known],
-            size=11 * self.theme.stroke if len(x) < 26 else 8 * self.theme.stroke**0.5,
-        )
+        size = 11 * self.theme.stroke if len(x) < 26 else 8 * self.theme.stroke**0.5
+        self.marks.setData(x[known], marks[known], size=size)
         highest = 1.12 * max(bars.max(), marks[known].max(initial=0.0)) or 1.0
         return float(np.ceil(highest / round_step(highest, 8)) * round_step(highest, 8))
 
-    def _credit(self, kind: str, symbol: str = "") -> None:
+    def _set_legend(self, kind: str, symbol: str = "") -> None:
         words = {"exact": "◆ theory", "approximate": "◆ approximate", "none": "no formula"}
         known = kind in ("exact", "approximate")
         self.readout.setText(words.get(kind, kind) + symbol * known)
@@ -127,7 +121,9 @@ class BarChart(Chart):
         self.whiskers.setData(np.repeat(x, 2), np.ravel(spans) / scale.size, connect="pairs")
         self.set_axes((-0.5, len(x) - 0.5), top, ("", scale.name), labels=tuple(rows))
         kinds = {prediction.kind for prediction in predictions}
-        self._credit(next(k for k in ("approximate", "exact", "unstable", "none") if k in kinds))
+        self._set_legend(
+            next(k for k in ("approximate", "exact", "unstable", "none") if k in kinds)
+        )
         self.set_note("")
 
     def _show_speeds(self, spec: CellularSpec, reading: Reading, *, memory: bool) -> None:
@@ -141,7 +137,7 @@ class BarChart(Chart):
             theory = getattr(moving, "alpha", 0) ** lags if known else lags * np.nan
             self._draw(lags, np.nan_to_num(correlations), theory, 0.7, shades)
             self.set_axes((-0.6, lags[-1] + 0.6), 1.08, ("", ""), whole=(True, False))
-            self._credit("exact" if known else "none", " αᵏ")
+            self._set_legend("exact" if known else "none", " αᵏ")
         else:
             theory = shares * np.nan
             if isinstance(moving, GaussMarkovSpec):
@@ -149,7 +145,7 @@ class BarChart(Chart):
             middles, width = (edges[:-1] + edges[1:]) / 2, 0.85 * (edges[1] - edges[0])
             top = self._draw(middles, 100 * shares, 100 * theory, width, shades)
             self.set_axes((edges[0], edges[-1]), top, ("m/s", "%"))
-            self._credit("exact" if isinstance(moving, GaussMarkovSpec) else "none")
+            self._set_legend("exact" if isinstance(moving, GaussMarkovSpec) else "none")
         self.set_note("")
 
     def _show_states(self, node: NodeResults) -> None:
@@ -173,5 +169,5 @@ class BarChart(Chart):
             (x[0] - 0.7 * group, x[-1] + 0.7 * group), top, ("", "%"), whole=(True, False)
         )
         kind = node.theory["in_system"].kind
-        self._credit("none" if predicted is None and kind != "unstable" else kind, " pₙ")
+        self._set_legend("none" if predicted is None and kind != "unstable" else kind, " pₙ")
         self.set_note(f"Each bar sums {group:,} values of n." if group > 1 else "")

@@ -22,8 +22,8 @@ class Chart(QWidget):
 
     stale = Signal()
 
-    def __init__(self, theme: Theme, parent: QWidget | None = None) -> None:
-        super().__init__(parent)
+    def __init__(self, theme: Theme) -> None:
+        super().__init__()
         self.heading = Chooser("What to plot")
         self.heading.chosen.connect(self.stale)
         self.readout = ElidedLabel(Qt.AlignmentFlag.AlignRight)
@@ -95,10 +95,10 @@ class Chart(QWidget):
         labels: tuple[str, ...] = (),
         peak: float = 0.0,
     ) -> None:
-        """The y axis runs from 0 to `top`, and `margin` pixels are left free past the end of x.
+        """Sets the ranges and ticks, with `margin` pixels left free past the end of x.
 
-        With a higher `peak` it breaks at `top`, and goes on to that. Ticks carry their units, to
-        save a line of label.
+        The y axis runs from 0 to `top`. With a higher `peak` it breaks at `top`, and goes on to
+        that. Ticks carry their units, to save a line of label.
         """
         heights = HeightScale(top, peak)
         width = max(self.view.width() - self.plot.getAxis("left").width() - margin, 50)

@@ -10,7 +10,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPainterPath, QPen
-from PySide6.QtWidgets import QGraphicsPathItem, QWidget
+from PySide6.QtWidgets import QGraphicsPathItem
 
 from qviz.gui.plots.axes import Span, round_end
 from qviz.gui.plots.chart import Chart
@@ -71,8 +71,8 @@ class ConvergenceChart(Chart):
 
     time_clicked = Signal(float)
 
-    def __init__(self, theme: Theme, parent: QWidget | None = None) -> None:
-        super().__init__(theme, parent)
+    def __init__(self, theme: Theme) -> None:
+        super().__init__(theme)
         self.ranges = self.add(QGraphicsPathItem())
         self.peaks = self.add(pg.PlotCurveItem())
         self.axis_break = self.add(pg.PlotCurveItem(antialias=True))
@@ -144,7 +144,7 @@ class ConvergenceChart(Chart):
         self.set_note(f"{lead.get(prediction.kind, '')} {prediction.reason}".strip())
 
     def _heights(self, series: Series, least: float, *, is_share: bool) -> HeightScale:
-        """The axis takes in every peak, and breaks if that would flatten the estimate."""
+        """A y scale that takes in every peak, with a break if that would flatten the estimate."""
         wanted = max(series.top, least)
         self._broken = needs_break(wanted * (0.8 if self._broken else 1.0), series.peak)
         if not self._broken:
@@ -152,7 +152,7 @@ class ConvergenceChart(Chart):
         return HeightScale(self.steady_top(wanted, is_share=is_share), round_end(series.peak, 10))
 
     def _mark_break(self, across: Span, heights: HeightScale) -> None:
-        """A zigzag right across the plot, where the scale changes."""
+        """Draws a zigzag right across the plot, where the scale changes."""
         xs = np.linspace(*across, 41 * heights.broken)
         teeth = 1.8 * heights.end / max(self.plot.getViewBox().height(), 1)
         self.axis_break.setData(xs, heights.top + teeth * (-1.0) ** np.arange(len(xs)))

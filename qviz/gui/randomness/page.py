@@ -120,7 +120,7 @@ class Page(QWidget):
         column.addWidget(self.picture, 1)
 
     def prepare(self, generator: np.random.Generator) -> None:
-        """Reads the controls. If it raises `InvalidEntry` it must have changed nothing."""
+        """Reads the controls and draws the sample. If it raises `InvalidEntry`, nothing changes."""
         raise NotImplementedError
 
     def paint(self, pen: Pen, box: Box) -> None:

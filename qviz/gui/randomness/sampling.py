@@ -85,7 +85,8 @@ class SamplingPage(Page):
     def paint(self, pen: Pen, box: Box) -> None:
         subject, values, theme = self.subject, self.drawn, self.theme
         left, right = columns(box, 1, 1)
-        graph = subject.histogram(pen, left, values, self.values, subject.density_name)
+        title = "Probability mass" if subject.distribution.discrete else "Density"
+        graph = subject.histogram(pen, left, values, self.values, title)
         if self.progress < 1:
             with graph.clipped():
                 for x, y in graph.points(values[-8:], np.zeros_like(values[-8:])):

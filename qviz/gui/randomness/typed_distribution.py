@@ -52,7 +52,3 @@ class TypedDistribution:
     def draw_cdf(self, graph: Graph, *, dashed: bool = False) -> None:
         xs, draw = self.grid(), graph.steps if self.distribution.discrete else graph.curve
         draw(xs, self.distribution.cdf(xs), graph.theme.theory, dashed=dashed)
-
-    @property
-    def density_name(self) -> str:
-        return "Probability mass" if self.distribution.discrete else "Density"

@@ -78,7 +78,7 @@ class Opener(QObject):
             self.open(notation)
 
     def _fit_a_trace(self) -> None:
-        from qviz.gui.fitting import FitDialog  # SciPy's optimisers load slowly
+        from qviz.gui.fitting.dialog import FitDialog  # SciPy's optimisers load slowly
 
         context, draft = self.context, self.editor.draft
         dialog = FitDialog(draft.model or context.playback.model, context.theme, context.window)

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox, QPushButton
 import qviz
 from qviz.gui import dialogs
 from qviz.gui.canvas.geometry import along
-from qviz.gui.fitting import FitDialog
+from qviz.gui.fitting.dialog import FitDialog
 from qviz.gui.lessons.thumbnails import thumbnail
 from qviz.gui.playback.playback import Mode
 from qviz.gui.shell.error_reporting import reported_in

@@ -3,7 +3,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QLineEdit, QPushButton
 
 import qviz
-from qviz.gui.fitting import FitDialog
+from qviz.gui.fitting.dialog import FitDialog
 from qviz.gui.shell.application import application, dispose
 from qviz.gui.theme import DARK
 from qviz.model.loading import load_text

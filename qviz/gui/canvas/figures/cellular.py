@@ -45,6 +45,7 @@ class CellularFigure(Figure):
         self.top = height / 2
         self.centres = self._drawn(grid.centres)
         self.reach = grid.apothem * self.scale
+        self._mast = min(0.26 * self.reach, 13)  # its height
         rim = grid.corners * (self.scale, -self.scale) * (1 - min(1.2 / self.reach, 0.1))
         self.outlines = [[(x, y) for x, y in (centre + rim).tolist()] for centre in self.centres]
         self.streets = self._streets()
@@ -88,7 +89,7 @@ class CellularFigure(Figure):
         degrees = -np.degrees(snapshot.headings) if self.spec.mobility else None
         for chosen, shade, factor in (
             (~calling, pen.theme.muted, 0.75),
-            (calling, self._ink(pen), 1.0),
+            (calling, pen.theme.ink if self.has_calls else pen.theme.accent, 1.0),
         ):
             headings = None if degrees is None else degrees[chosen]
             draw_arrowheads(pen, points[chosen], headings, size * factor, shade)
@@ -98,13 +99,6 @@ class CellularFigure(Figure):
                 x, y = self._drawn(np.array(incident[2:]))
                 _paint_mark(pen, (x, y), incident.what, age)
         self._paint_key(pen, snapshot)
-
-    def _ink(self, pen: Pen) -> str:
-        return pen.theme.ink if self.has_calls else pen.theme.accent
-
-    @property
-    def _mast(self) -> float:
-        return min(0.26 * self.reach, 13)
 
     def _paint_cells(self, pen: Pen, snapshot: CellularSnapshot) -> None:
         theme = pen.theme
@@ -124,14 +118,8 @@ class CellularFigure(Figure):
         theme, spec, mast = pen.theme, self.spec, self._mast
         half = min(0.55 * self.reach, 26)
         for (x, y), busy in zip(self.centres.tolist(), snapshot.busy, strict=True):
-            pen.polygon(
-                [
-                    (x, y - mast),
-                    (x + 0.42 * mast, y + 0.3 * mast),
-                    (x - 0.42 * mast, y + 0.3 * mast),
-                ],
-                theme.ink,
-            )
+            foot, spread = y + 0.3 * mast, 0.42 * mast
+            pen.polygon([(x, y - mast), (x + spread, foot), (x - spread, foot)], theme.ink)
             pen.circle((x, y - mast), 0.22 * mast, theme.good, None)
             if spec.channels == math.inf:
                 continue
@@ -214,8 +202,7 @@ def _paint_mark(pen: Pen, at: Point, what: str, age: float) -> None:
     if what == "handoff":
         pen.circle(at, 6 + 12 * age, None, theme.theory, 2)
     elif what == "blocked":
-        for sign in (-1, 1):
-            pen.line([(x - 5.5, y - 5.5 * sign), (x + 5.5, y + 5.5 * sign)], theme.bad, 2.8)
+        pen.cross(Box(*at, *at).grown(5.5), theme.bad, 2.8)
     else:
         y += 12 * age**2
         pen.polygon([(x - 9, y - 7), (x + 9, y - 7), (x, y + 9)], theme.bad, theme.surface)

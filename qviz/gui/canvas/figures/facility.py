@@ -57,8 +57,7 @@ class FacilityFigure(Figure):
         if self.refuses or self.spec.balk:
             pen.line(self.bounce[2:], pen.theme.bad, 1.2, dashed=True)
         for x, y in self.bounce[-1:]:
-            for sign in (-1, 1):
-                pen.line([(x + 3, y - 4 * sign), (x + 11, y + 4 * sign)], pen.theme.bad, 2.2)
+            pen.cross(Box(x + 3, y - 4, x + 11, y + 4), pen.theme.bad, 2.2)
 
     def paint_state(self, pen: Pen, snapshot: Any) -> None:
         self.paint_status(pen, self.status(snapshot), pen.theme.ink)

@@ -96,9 +96,9 @@ class PollingFigure(FacilityFigure):
         quarter = (self.ring.service[0].mean if self.ring.service else job.service) / 4
         shut = min(snapshot.visit_age / quarter, 1.0) if quarter else 1.0
         swing = (1 - shut) * 1.2
+        reach = HALF_HEIGHT + 2
         for side in (-1, 1):
-            hinge = self._in_queue(queue, x, side * (HALF_HEIGHT + 2))
-            reach = HALF_HEIGHT + 2
+            hinge = self._in_queue(queue, x, side * reach)
             tip = self._in_queue(
                 queue, x - reach * math.sin(swing), side * reach * (1 - math.cos(swing))
             )

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from qviz.gui.canvas.figures import station_parts
 from qviz.gui.canvas.figures.facility import FacilityFigure, joined, load_text
 from qviz.gui.canvas.figures.figure import JobPosition, NodeToDraw
+from qviz.gui.canvas.figures.station_parts import DelayLine, paint_monitor, paint_red
 from qviz.gui.canvas.figures.waiting_room import WaitingRoom
 from qviz.gui.canvas.geometry import Box, Line, enclosing
 from qviz.gui.canvas.pen import Pen
@@ -25,12 +25,10 @@ class QueueingFigure(FacilityFigure):
     def __init__(self, subject: NodeToDraw) -> None:
         super().__init__(subject, subject.spec)
         self.subject = subject
-        self.processor: station_parts.DelayLine | None = None
-        self.wire: station_parts.DelayLine | None = None
+        self.processor: DelayLine | None = None
+        self.wire: DelayLine | None = None
         if self.spec.processing:
-            self.processor = station_parts.DelayLine(
-                0, 46, duration(self.spec.processing.mean), wire=False
-            )
+            self.processor = DelayLine(0, 46, duration(self.spec.processing.mean), wire=False)
         self.room = WaitingRoom(subject, self.spec, 84 if self.processor else 0)
 
     def add_servers(self, servers: Box, headroom: float = 0) -> None:
@@ -39,7 +37,7 @@ class QueueingFigure(FacilityFigure):
         parts = [Box(0, 0, 0, 0), self.room.box, servers]
         if spec.propagation:
             length = 90 if subject.compact else 170
-            self.wire = station_parts.DelayLine(
+            self.wire = DelayLine(
                 servers.right + 6, length, duration(spec.propagation.mean), wire=True
             )
         parts += [
@@ -48,12 +46,9 @@ class QueueingFigure(FacilityFigure):
         body = enclosing(parts)
         headroom = max(headroom, 30 * bool(spec.red), 20 * bool(spec.monitor))
         body = body._replace(top=min(body.top, self.room.box.top - headroom))
-        speed = (
-            f"service {duration(spec.service.mean)}"
-            if isinstance(spec.service, Distribution)
-            else ""
-        )
-        speed = amount(spec.rate, BIT_RATE) if spec.rate else speed
+        speed = amount(spec.rate, BIT_RATE) if spec.rate else ""
+        if not speed and isinstance(spec.service, Distribution):
+            speed = f"service {duration(spec.service.mean)}"
         order = DISCIPLINES[spec.discipline] if spec.discipline != "fifo" else ""
         quantum = f"{duration(spec.quantum)} each" if spec.quantum else ""
         details = joined(speed, load_text(subject)) + joined(order, quantum)
@@ -75,13 +70,9 @@ class QueueingFigure(FacilityFigure):
         self.room.paint_counts(pen, snapshot)
         if self.spec.monitor:
             x = self.servers.left + 14 if self.spec.red else self.room.box.left + 14
-            station_parts.paint_monitor(
-                pen, (x, self.body.top + 6), snapshot.last_sample, self.spec.monitor.mean
-            )
+            paint_monitor(pen, (x, self.body.top + 6), snapshot.last_sample, self.spec.monitor.mean)
         if self.spec.red:
-            station_parts.paint_red(
-                pen, next(iter(self.room.rows.values())), self.spec.red, snapshot.red_average
-            )
+            paint_red(pen, next(iter(self.room.rows.values())), self.spec.red, snapshot.red_average)
 
     def status(self, snapshot: StationSnapshot) -> str:
         room = f" of {self.spec.capacity:,}" if self.spec.capacity < math.inf else ""

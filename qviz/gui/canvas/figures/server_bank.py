@@ -30,8 +30,8 @@ class ServerBank:
             count = rows * columns if self.unlimited else count
             self.radius, pitch = 14.5, 35
             start = left + (14 if left else 0)
-            self.pool = Box(start, -rows * pitch / 2 - 5, start + columns * pitch + 10, 0)
-            self.pool = self.pool._replace(bottom=-self.pool.top)
+            half = rows * pitch / 2 + 5
+            self.pool = Box(start, -half, start + columns * pitch + 10, half)
             xs = [self.pool.centre[0] + x for x in centred(columns, pitch)]
             self.centres = [(x, y) for x in xs for y in centred(rows, pitch)][:count]
             self.box = self.pool._replace(left=left)
@@ -55,7 +55,7 @@ class ServerBank:
             pen.circle(centre, self.radius, theme.fill, edge, width)
 
     def paint_busy(self, pen: Pen, server: int, progress: float) -> None:
-        if server < len(self.centres) and not self.gauge:
+        if not self.gauge:
             width = 2.6 if self.grid else 4
             inner = self.radius - (0.6 if self.grid else 1)
             pen.circle(self.centres[server], inner, pen.theme.tint, None)

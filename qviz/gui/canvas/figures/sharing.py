@@ -68,6 +68,5 @@ class SharingFigure(QueueingFigure):
 
     def way(self, move: Move) -> Line:
         if move.what == "started":
-            straight_through = self.room.way_in(move.job_class) * (move.arrived == move.time)
-            return straight_through + self.room.way_out(move.job_class)
+            return self.room.way_to_service(move)
         return [(self.servers.right, 0)] if move.what == "served" else super().way(move)

@@ -88,10 +88,7 @@ class StationFigure(QueueingFigure):
 
     def way(self, move: Move) -> Line:
         if move.what == "started":
-            straight_through = self.room.way_in(move.job_class) * (move.arrived == move.time)
-            return (
-                straight_through + self.room.way_out(move.job_class) + self.bank.way_in(move.server)
-            )
+            return self.room.way_to_service(move) + self.bank.way_in(move.server)
         if move.what == "served":
             return self.bank.way_out(move.server)
         if move.what == "preempted":

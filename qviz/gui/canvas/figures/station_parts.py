@@ -51,7 +51,7 @@ def paint_monitor(pen: Pen, at: Point, seen: tuple[float, int] | None, mean_gap:
 
 
 def paint_red(pen: Pen, row: QueueRow, red: RedSpec, average: float) -> None:
-    """A gauge above the queue, from an empty queue at its head to past max at its back."""
+    """Draws a gauge above the queue, from an empty queue at its head to past max at its back."""
     y, reach = row.box.top - 7, 1.15 * red.max
 
     def x(length: float) -> float:
@@ -70,16 +70,12 @@ def paint_red(pen: Pen, row: QueueRow, red: RedSpec, average: float) -> None:
 
 
 def paint_frame(pen: Pen, centre: Point, frame: FrameSnapshot, kinds: list[str]) -> None:
-    """The slots of one frame, with a cursor for the clock."""
+    """Draws the slots of one frame, with a cursor for the clock."""
     left, y, width = centre[0] - 30, centre[1], 60
     for job_class, (offset, length) in islice(frame.slots.items(), 30):
         x = left + width * offset / frame.length
         shade = pen.theme.series[kinds.index(job_class) % len(pen.theme.series)]
-        pen.box(
-            Box(x, y - 5, x + width * length / frame.length, y + 5),
-            shade,
-            pen.theme.surface,
-            width=1,
-        )
+        slot = Box(x, y - 5, x + width * length / frame.length, y + 5)
+        pen.box(slot, shade, pen.theme.surface, width=1)
     x = left + width * frame.elapsed / frame.length
     pen.polygon([(x, y - 4), (x - 4, y - 12), (x + 4, y - 12)], pen.theme.ink)

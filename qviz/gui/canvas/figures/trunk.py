@@ -45,15 +45,9 @@ class TrunkFigure(FacilityFigure):
         for y in self.heights:
             pen.line([(left, y), (right, y)], theme.line, 1, dashed=True)
         for x in (0, right):
-            pen.box(
-                Box(x, self.body.top, x + _EXCHANGE, self.body.bottom),
-                theme.fill,
-                theme.ink,
-                6,
-                width=2,
-            )
-            for sign in (-1, 1):  # the crosspoint that stands for a switch
-                pen.line([(x + 7, -9 * sign), (x + _EXCHANGE - 7, 9 * sign)], theme.line)
+            exchange = self.body._replace(left=x, right=x + _EXCHANGE)
+            pen.box(exchange, theme.fill, theme.ink, 6, width=2)
+            pen.cross(Box(x + 7, -9, x + _EXCHANGE - 7, 9), theme.line)  # the symbol for a switch
 
     def paint_state(self, pen: Pen, snapshot: StationSnapshot) -> None:
         super().paint_state(pen, snapshot)

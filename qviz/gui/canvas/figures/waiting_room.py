@@ -14,6 +14,7 @@ from qviz.model.network.traffic import class_names
 from qviz.model.schema import StationSpec
 from qviz.model.snapshots import MOST_LANES, JobSnapshot, QueueSnapshot, StationSnapshot
 from qviz.model.values.display import number
+from qviz.simulation.run import Move
 
 LANE_PITCH = 56
 _BY_CLASS = ("priority", "preemptive", "gps", "fq", "wfq", "tdm")
@@ -53,6 +54,11 @@ class WaitingRoom:
         if row.box.right == self.box.right:
             return [(row.box.right, row.y)]
         return sweep((row.box.right, row.y), (self.box.right, 0))
+
+    def way_to_service(self, move: Move) -> Line:
+        """The way out of a job's row, after the way in if it did not have to wait."""
+        way_in = self.way_in(move.job_class) if move.arrived == move.time else []
+        return way_in + self.way_out(move.job_class)
 
     def paint_fixed(self, pen: Pen) -> None:
         for job_class, label in self.labels.items():
