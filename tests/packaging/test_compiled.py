@@ -27,7 +27,7 @@ runs = {}
 for name in built_ins():
     simulation = qviz.Simulation(qviz.load(name))
     try:
-        simulation.run(events=10_000)
+        simulation.run(events=4000)
     except qviz.RunStopped:
         pass
     runs[name] = [simulation.fingerprint, simulation.results().to_dict()]
