@@ -5,8 +5,6 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from qviz.cli import options
 from qviz.cli.outputs import check_kinds, check_outputs
 from qviz.cli.progress import deferred_interrupt, exit_if_incomplete, wait_with_progress
@@ -22,12 +20,8 @@ from qviz.simulation.results.wording import telling_rows, with_error
 
 def compare(
     model: options.ModelName,
-    a: Annotated[
-        list[str] | None, typer.Option("--a", metavar="NAME=VALUE", help="Of the first case.")
-    ] = None,
-    b: Annotated[
-        list[str] | None, typer.Option("--b", metavar="NAME=VALUE", help="Of the second.")
-    ] = None,
+    a: Annotated[list[str] | None, options.flag("NAME=VALUE", "Of the first case.", "--a")] = None,
+    b: Annotated[list[str] | None, options.flag("NAME=VALUE", "Of the second.", "--b")] = None,
     settings: options.Settings = None,
     allow_python: options.AllowPython = False,
     until: options.Until = None,
@@ -39,13 +33,20 @@ def compare(
     scheduler: options.Scheduler = None,
     as_json: options.Json = False,
     export: Annotated[
-        list[Path] | None,
-        typer.Option(metavar="FILE.{csv,json}", help="Write the differences. Repeatable."),
+        list[Path] | None, options.flag("FILE.{csv,json}", "Write the differences. Repeatable.")
     ] = None,
 ) -> None:
     """Compare two settings on common random numbers, with an interval for the difference."""
-    flags = options.RunFlags(until, events, warmup, seed)
-    loaded = options.load_model(model, settings, allow_python, flags, pin=True)
+    loaded = options.load_model(
+        model,
+        settings,
+        allow_python,
+        until=until,
+        events=events,
+        warmup=warmup,
+        seed=seed,
+        pin=True,
+    )
     sides = [options.pairs("--a", a), options.pairs("--b", b)]
     loaded = loaded.varying(name for side in sides for name in side)
     first, second = (loaded.with_settings(side).parameters for side in sides)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any
 
 import typer
 
@@ -15,65 +15,44 @@ from qviz.model.model import Model
 
 MODEL_HELP = "A model file, a name from `qviz list`, or Kendall's notation such as M/M/1."
 
+
+def flag(metavar: str, text: str, *names: str) -> Any:
+    """A flag that takes a value, with its help. It is named for its argument, or by `names`."""
+    return typer.Option(*names, metavar=metavar, help=text)
+
+
 ModelName = Annotated[str, typer.Argument(metavar="MODEL", help=MODEL_HELP, show_default=False)]
-Settings = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="NAME=VALUE", help="Set a parameter. Repeatable."),
-]
-Until = Annotated[
-    str | None, typer.Option(metavar="T", help='End at this time, such as 1000 or "2 h".')
-]
-Events = Annotated[str | None, typer.Option(metavar="N", help="End after this many events.")]
-Warmup = Annotated[
-    str | None, typer.Option(metavar="T", help='When statistics restart, or "auto".')
-]
-Seed = Annotated[str | None, typer.Option(metavar="S", help="Pick the random numbers.")]
-Precision = Annotated[
-    str | None,
-    typer.Option(metavar="SHARE", help="End once intervals are this tight, such as 0.01."),
-]
-Replications = Annotated[
-    str, typer.Option(metavar="R", help="Independent runs, combined with Student's t.")
-]
-Workers = Annotated[
-    str | None, typer.Option(metavar="N", help="Local processes; one a core if absent.")
-]
-Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+Settings = Annotated[list[str] | None, flag("NAME=VALUE", "Set a parameter. Repeatable.", "--set")]
+Until = Annotated[str | None, flag("T", 'End at this time, such as 1000 or "2 h".')]
+Events = Annotated[str | None, flag("N", "End after this many events.")]
+Warmup = Annotated[str | None, flag("T", 'When statistics restart, or "auto".')]
+Seed = Annotated[str | None, flag("S", "Pick the random numbers.")]
+Precision = Annotated[str | None, flag("SHARE", "End once intervals are this tight, such as 0.01.")]
+Replications = Annotated[str, flag("R", "Independent runs, combined with Student's t.")]
+Workers = Annotated[str | None, flag("N", "Local processes; one a core if absent.")]
+Scheduler = Annotated[str | None, flag("ADDRESS", "Run on this Dask cluster.")]
 Exports = Annotated[
-    list[Path] | None,
-    typer.Option("--export", metavar="FILE", help="Write results, plots or a report. Repeatable."),
+    list[Path] | None, flag("FILE", "Write results, plots or a report. Repeatable.", "--export")
 ]
-Metrics = Annotated[
-    list[str] | None,
-    typer.Option("--metric", metavar="NODE.METRIC", help="What to plot. Repeatable."),
-]
+Metrics = Annotated[list[str] | None, flag("NODE.METRIC", "What to plot. Repeatable.", "--metric")]
 AllowPython = Annotated[
     bool, typer.Option("--allow-python", help="Let the model run the Python files that it names.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
 
 
-class RunFlags(NamedTuple):
-    """The flags that take the place of keys in a model's [run] table."""
-
-    until: str | None = None
-    events: str | None = None
-    warmup: str | None = None
-    seed: str | None = None
-    precision: str | None = None
-
-
 def load_model(
     name: str,
     settings: list[str] | None,
     allow_python: bool,
-    flags: RunFlags,
     *,
     runs: bool = True,
     pin: bool = False,
+    **flags: str | None,
 ) -> Model:
     """Loads a model as the arguments say. One that `runs` needs consent for any Python in it.
 
+    `flags` take the place of keys in its [run] table.
     With `pin`, the settings hold throughout the run, whatever the model's changes say.
     """
     loader = _load_pinned if pin else load
@@ -82,7 +61,7 @@ def load_model(
         model.require_consent()
     given = {
         key: int(text) if text and text.isascii() and text.isdigit() and len(text) < 30 else text
-        for key, text in flags._asdict().items()
+        for key, text in flags.items()
     }
     try:
         return model.with_plan(**given)

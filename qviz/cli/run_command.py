@@ -40,10 +40,6 @@ class _Ending:
     extra: dict[str, Any] = field(default_factory=dict)
 
 
-def _file(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text)
-
-
 def run(
     model: options.ModelName,
     settings: options.Settings = None,
@@ -59,14 +55,16 @@ def run(
     as_json: options.Json = False,
     export: options.Exports = None,
     metrics: options.Metrics = None,
-    records: Annotated[Path | None, _file("FILE.csv", "Write one row for each visit.")] = None,
-    paths: Annotated[Path | None, _file("FILE.{csv,tcl}", "Write mobiles' paths.")] = None,
+    records: Annotated[
+        Path | None, options.flag("FILE.csv", "Write one row for each visit.")
+    ] = None,
+    paths: Annotated[Path | None, options.flag("FILE.{csv,tcl}", "Write mobiles' paths.")] = None,
     moment: Annotated[
-        Path | None, _file("FILE.toml", "Save where the run ends, to reopen.")
+        Path | None, options.flag("FILE.toml", "Save where the run ends, to reopen.")
     ] = None,
     breaks: Annotated[
         list[str] | None,
-        typer.Option("--break", metavar="EXPR", help="Stop where this comes to hold. Repeatable."),
+        options.flag("EXPR", "Stop where this comes to hold. Repeatable.", "--break"),
     ] = None,
     doubling: Annotated[
         bool,
@@ -74,8 +72,16 @@ def run(
     ] = False,
 ) -> None:
     """Simulate a model, and print its results beside theory."""
-    flags = options.RunFlags(until, events, warmup, seed, precision)
-    loaded = options.load_model(model, settings, allow_python, flags)
+    loaded = options.load_model(
+        model,
+        settings,
+        allow_python,
+        until=until,
+        events=events,
+        warmup=warmup,
+        seed=seed,
+        precision=precision,
+    )
     exports, ending = export or [], _Ending()
     metrics = checked_metrics(loaded, metrics)
     check_kinds(exports, (*EXPORTS, ".vec"))

@@ -6,8 +6,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from qviz.cli import options
 from qviz.cli.outputs import EXPORTS, check_kinds, check_outputs, checked_metrics, write_sweep
 from qviz.cli.progress import deferred_interrupt, exit_if_incomplete, wait_with_progress
@@ -22,8 +20,7 @@ from qviz.simulation.results.wording import row_text
 def sweep(
     model: options.ModelName,
     vary: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME=VALUES", help="first:last:step, or a,b,c. Once or twice."),
+        list[str] | None, options.flag("NAME=VALUES", "first:last:step, or a,b,c. Once or twice.")
     ] = None,
     settings: options.Settings = None,
     allow_python: options.AllowPython = False,
@@ -36,18 +33,23 @@ def sweep(
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
     as_json: options.Json = False,
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE.csv", help="Write every result.")
-    ] = None,
-    plot: Annotated[
-        Path | None, typer.Option(metavar="FILE.{png,svg,pdf}", help="Draw the metrics.")
-    ] = None,
+    out: Annotated[Path | None, options.flag("FILE.csv", "Write every result.")] = None,
+    plot: Annotated[Path | None, options.flag("FILE.{png,svg,pdf}", "Draw the metrics.")] = None,
     export: options.Exports = None,
     metrics: options.Metrics = None,
 ) -> None:
     """Run a model over one or two parameters, in parallel."""
-    flags = options.RunFlags(until, events, warmup, seed, precision)
-    loaded = options.load_model(model, settings, allow_python, flags, pin=True)
+    loaded = options.load_model(
+        model,
+        settings,
+        allow_python,
+        until=until,
+        events=events,
+        warmup=warmup,
+        seed=seed,
+        precision=precision,
+        pin=True,
+    )
     metrics = checked_metrics(loaded, metrics)
     paths = [path for path in (out, plot, *(export or ())) if path is not None]
     check_kinds(paths, EXPORTS)
@@ -87,10 +89,8 @@ def _print_sweep(result: Sweep, metrics: Sequence[str]) -> None:
 
 def solve(
     model: options.ModelName,
-    name: Annotated[str, typer.Option("--for", metavar="NAME", help="The parameter to find.")],
-    target: Annotated[
-        str, typer.Option(metavar="CONDITION", help='Such as "line.blocking < 0.1".')
-    ],
+    name: Annotated[str, options.flag("NAME", "The parameter to find.", "--for")],
+    target: Annotated[str, options.flag("CONDITION", 'Such as "line.blocking < 0.1".')],
     settings: options.Settings = None,
     allow_python: options.AllowPython = False,
     until: options.Until = None,
@@ -101,8 +101,16 @@ def solve(
 ) -> None:
     """Find the fewest circuits, servers or places, or the highest load, that meets a target."""
     events = str(dimensioning.SEARCH_EVENTS) if until is None and events is None else events
-    flags = options.RunFlags(until, events, warmup, seed)
-    loaded = options.load_model(model, settings, allow_python, flags, pin=True)
+    loaded = options.load_model(
+        model,
+        settings,
+        allow_python,
+        until=until,
+        events=events,
+        warmup=warmup,
+        seed=seed,
+        pin=True,
+    )
     answer = dimensioning.solve(loaded, name, target)
     if as_json:
         print_json(answer.to_dict() | provenance(loaded))

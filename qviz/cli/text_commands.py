@@ -39,7 +39,7 @@ def theory(
     as_json: options.Json = False,
 ) -> None:
     """Print what theory predicts, without simulating."""
-    loaded = options.load_model(model, settings, allow_python, options.RunFlags(), runs=False)
+    loaded = options.load_model(model, settings, allow_python, runs=False)
     print_results(theory_results(loaded), as_json=as_json)
 
 
@@ -52,8 +52,9 @@ def trace(
     seed: options.Seed = None,
 ) -> None:
     """Print one line for each event: the first 50, or all where the jobs run out."""
-    flags = options.RunFlags(until=until, events=events, seed=seed)
-    loaded = options.load_model(model, settings, allow_python, flags)
+    loaded = options.load_model(
+        model, settings, allow_python, until=until, events=events, seed=seed
+    )
     options.print_override_notes(loaded)
     simulation = without_history(loaded)
     goal = goal_of(simulation)

@@ -31,8 +31,7 @@ def validate(
     runs, status = {}, Console(stderr=True)
     for name in built_ins() if model is None else [model]:
         source = name if model else str(built_ins()[name].path)
-        flags = options.RunFlags(events=events, seed=seed)
-        loaded = options.load_model(source, settings, allow_python, flags)
+        loaded = options.load_model(source, settings, allow_python, events=events, seed=seed)
         options.print_override_notes(loaded)
         with status.status(plain(f"Running {name}")):
             try:

@@ -27,8 +27,7 @@ def window(
     seed: options.Seed = None,
 ) -> None:
     """Open the window. This is what `qviz [MODEL]` does."""
-    flags = options.RunFlags(seed=seed)
-    loaded = options.load_model(model, settings, allow_python, flags, runs=False, pin=True)
+    loaded = options.load_model(model, settings, allow_python, seed=seed, runs=False, pin=True)
     prepare_qt(needs_display=True)
     from qviz.gui.shell.application import open_window
 
@@ -37,27 +36,27 @@ def window(
 
 def render(
     model: options.ModelName,
-    out: Annotated[Path, typer.Option(metavar="FILE", help="A .png, .svg, .gif or .mp4 to write.")],
+    out: Annotated[Path, options.flag("FILE", "A .png, .svg, .gif or .mp4 to write.")],
     at: Annotated[
-        str | None, typer.Option(metavar="T", help="The simulated time to show, or to film from.")
+        str | None, options.flag("T", "The simulated time to show, or to film from.")
     ] = None,
     whole_window: Annotated[
         bool, typer.Option("--window", help="Draw the whole window, not only the canvas.")
     ] = False,
-    size: Annotated[str, typer.Option(metavar="WxH", help="In pixels.")] = "1600x900",
-    theme: Annotated[str, typer.Option(metavar="light|dark", help="The colours.")] = "light",
+    size: Annotated[str, options.flag("WxH", "In pixels.")] = "1600x900",
+    theme: Annotated[str, options.flag("light|dark", "The colours.")] = "light",
     seconds: Annotated[
-        str | None, typer.Option(metavar="N", help="How long a film plays; 10 if absent.")
+        str | None, options.flag("N", "How long a film plays; 10 if absent.")
     ] = None,
     speed: Annotated[
-        str | None, typer.Option(metavar="X", help="A film's speed, as in the window; 1 if absent.")
+        str | None, options.flag("X", "A film's speed, as in the window; 1 if absent.")
     ] = None,
     settings: options.Settings = None,
     allow_python: options.AllowPython = False,
     seed: options.Seed = None,
 ) -> None:
     """Draw a model at one moment, or film it, with no display."""
-    loaded = options.load_model(model, settings, allow_python, options.RunFlags(seed=seed))
+    loaded = options.load_model(model, settings, allow_python, seed=seed)
     sides = re.fullmatch(r"(\d{1,5})[xX×](\d{1,5})", size.strip())
     if not sides or any(int(side) not in SIDES for side in sides.groups()):
         raise ModelError(f"--size takes WIDTHxHEIGHT, each from 200 to 8000 pixels, not {size!r}")

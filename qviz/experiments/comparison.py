@@ -37,7 +37,7 @@ class Difference:
     @property
     def unstable(self) -> bool:
         """Whether either side is unstable, so that the difference depends on the runs' length."""
-        return any(row.prediction and row.prediction.kind == "unstable" for row in (self.a, self.b))
+        return "unstable" in (self.a.theory_kind, self.b.theory_kind)
 
     @property
     def significant(self) -> bool:
@@ -46,7 +46,7 @@ class Difference:
         return bool(interval and (interval[0] > 0 or interval[1] < 0))
 
     def to_dict(self) -> dict[str, Any]:
-        a, b = (row.prediction.value if row.prediction else None for row in (self.a, self.b))
+        a, b = self.a.theory, self.b.theory
         return {
             "a": self.a.estimate.value,
             "b": self.b.estimate.value,

@@ -147,7 +147,7 @@ class _Search:
         if self.metric.startswith("delay"):
             places = reachable(places, reversed_links(links_of(model.nodes)).__getitem__)
         theories = analyse(model)
-        return any(theories[p].otherwise.kind == "unstable" for p in places if p in theories)
+        return any(theories[p].unstable for p in places if p in theories)
 
     def _candidates(self, start: float) -> Iterator[float]:
         for doubling in range(1, _DOUBLINGS["theory"]):

@@ -56,7 +56,7 @@ def mean_row(nodes: Sequence[NodeResults], metric: str) -> Row:
     if values and metric.startswith("max_"):
         return replace(first, estimate=Estimate(max(values)))
     estimate = t_estimate(values, max(min(each.ceiling for each in estimates), 0))
-    unbounded = first.prediction is not None and first.prediction.kind == "unstable"
+    unbounded = first.theory_kind == "unstable"
     if first.prediction is None or (unbounded and first.estimate.error is None):
         return replace(first, estimate=Estimate(estimate.value))
     if not estimate.value or estimate.error is None:  # settled only if it cannot happen

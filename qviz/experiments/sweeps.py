@@ -15,8 +15,8 @@ import numpy as np
 
 from qviz.experiments.batches import Batch, BatchCase
 from qviz.experiments.exports import Point, export_sweep, provenance
-from qviz.model.errors import ModelError, quoted, suggest
-from qviz.model.model import Model, describe_settings
+from qviz.model.errors import ModelError, suggest
+from qviz.model.model import Model, describe_settings, require_model
 from qviz.model.values.display import amount, counted, instant
 from qviz.model.values.ranges import Vary, read_vary
 from qviz.simulation.results.results import FORMAT
@@ -163,8 +163,7 @@ def sweep(
     A point that fails, or that Ctrl-C cuts off, is listed in the result's `missing`. Changes that
     would override a varied or set value are left out, and the result's `notes` say so.
     """
-    if not isinstance(model, Model):
-        raise ModelError(f"expected a model from qviz.load(), not {quoted(model)}")
+    require_model(model)
     model.require_consent()
     model = model.with_plan(
         until=until, events=events, precision=precision, warmup=warmup, seed=seed

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from qviz.gui.preflight import prepare_qt
-from qviz.model.errors import ModelError
-from qviz.model.model import Model
+from qviz.model.model import Model, require_model
 
 
 def show(model: Model) -> None:
     """Opens the window on a model, and returns once it is closed."""
-    if not isinstance(model, Model):
-        raise ModelError(f"expected a model from qviz.load(), not a {type(model).__name__}")
+    require_model(model)
     prepare_qt(needs_display=True)
     from qviz.gui.shell.application import open_window
 

@@ -34,6 +34,10 @@ class Theme:
     text_size: int = 13
     stroke: float = 1.0  # what the widths of lines are multiplied by
 
+    def shade(self, kind: int) -> str:
+        """The colour of a class of jobs, or of a series, by its number."""
+        return self.series[kind % len(self.series)]
+
     def enlarged(self, factor: float) -> Theme:
         """The same colours, with type and lines so many times their usual size."""
         usual = THEMES[self.name]

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TypeVar
 
-from PySide6.QtCore import QEvent, QObject, QSize, Qt, Signal
+from PySide6.QtCore import QEvent, QObject, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QColor, QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractItemView,
     QApplication,
-    QHBoxLayout,
     QLabel,
     QMenu,
     QPushButton,
@@ -19,9 +19,12 @@ from PySide6.QtWidgets import (
     QToolButton,
     QTreeWidget,
     QTreeWidgetItem,
-    QVBoxLayout,
     QWidget,
 )
+
+from qviz.gui.layouts import FLUSH, Surface, hbox, vbox
+
+SomeWidget = TypeVar("SomeWidget", bound=QWidget)
 
 
 def tooltip(text: str) -> str:
@@ -29,9 +32,32 @@ def tooltip(text: str) -> str:
     return f"<qt>{html.escape(text)}</qt>" if text else ""
 
 
-def paragraph(style: str = "") -> QLabel:
+def named(widget: SomeWidget, name: str, tip: str = "") -> SomeWidget:
+    """The widget, given a name for screen readers and any tooltip."""
+    widget.setAccessibleName(name)
+    widget.setToolTip(tip)
+    return widget
+
+
+def timer(parent: QObject, slot: Callable[[], object], ms: int = 0, *, once: bool = True) -> QTimer:
+    """A timer that, when started, calls `slot` after `ms`: once, or again and again."""
+    made = QTimer(parent, singleShot=once, interval=ms)
+    made.timeout.connect(slot)
+    return made
+
+
+def popup_menu(parent: QWidget, items: Iterable[tuple[str, Callable[[], object]]] = ()) -> QMenu:
+    """A menu that is shown just once. Each item is its words, and what it does."""
+    menu = QMenu(parent)
+    menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    for words, act in items:
+        menu.addAction(words.replace("&", "&&")).triggered.connect(lambda _=False, act=act: act())
+    return menu
+
+
+def paragraph(style: str = "", text: str = "") -> QLabel:
     """A label of plain text that wraps. `style` is its name in the style sheet."""
-    label = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
+    label = QLabel(text, wordWrap=True, textFormat=Qt.TextFormat.PlainText)
     label.setObjectName(style)
     return label
 
@@ -45,10 +71,14 @@ class ElidedLabel(QWidget):
         *,
         muted: bool = False,
         lines: int = 1,
+        width: int = 0,
     ) -> None:
         super().__init__()
         self.setObjectName("muted" if muted else "")
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        if width:
+            self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+            self.setFixedWidth(width)
         self._alignment, self._lines = alignment, lines
         self._text, self._colour = "", ""
 
@@ -58,8 +88,7 @@ class ElidedLabel(QWidget):
     def setText(self, text: str) -> None:
         if text != self._text:
             self._text = text
-            self.setToolTip(tooltip(text))
-            self.setAccessibleName(text)
+            named(self, text, tooltip(text))
             self.update()
 
     def set_colour(self, name: str) -> None:
@@ -116,17 +145,18 @@ class Chooser(QToolButton):
 
     chosen = Signal(str)
 
-    def __init__(self, purpose: str) -> None:
+    def __init__(self, purpose: str, titles: Mapping[str, str] = {}, heading: str = "") -> None:
+        """It shows the title that is chosen, unless it has a `heading` of its own."""
         super().__init__()
         self.setObjectName("chooser")
-        self.setToolTip(purpose)
-        self.setAccessibleName(purpose)
+        named(self, purpose, purpose)
         self.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self._menu = QMenu(self)
         self._menu.triggered.connect(self._pick)
         self.setMenu(self._menu)
         self._titles: Mapping[str, str] = {}
-        self.choice = ""
+        self._heading, self.choice = heading, ""
+        self.offer(titles, "")
 
     def offer(self, titles: Mapping[str, str], choice: str) -> None:
         """Lists `titles` in the menu, by key, and shows the one whose key is `choice`."""
@@ -136,27 +166,24 @@ class Chooser(QToolButton):
             self._menu.clear()
             for key, title in titles.items():
                 self._menu.addAction(title).setData(key)
-        self.choice = choice
-        self.setText(titles.get(choice, "") + (" ▾" if len(titles) > 1 else ""))
+        self._show(choice)
+
+    def _show(self, choice: str) -> None:
+        self.choice, more = choice, " ▾" * (len(self._titles) > 1)
+        self.setText((self._heading or self._titles.get(choice, "")) + more)
 
     def _pick(self, action: QAction) -> None:
-        self.choice = key = action.data()
-        self.setText(self._titles[key] + (" ▾" if len(self._titles) > 1 else ""))
-        self.chosen.emit(key)
+        self._show(action.data())
+        self.chosen.emit(self.choice)
 
 
-class Panel(QWidget):
+class Panel(Surface):
     """A line of small controls above one large widget."""
 
     def __init__(self, controls: Sequence[QWidget], body: QWidget) -> None:
         super().__init__()
-        self.setObjectName("panel")
-        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
-        top = QHBoxLayout()
-        top.setContentsMargins(0, 3, 6, 1)
-        for control in controls:
-            top.addWidget(control, int(control is controls[-1]))
-        stack_in(self, body, stretch=body).insertLayout(0, top)
+        top = hbox(*controls[:-1], (controls[-1], 1), margins=(0, 3, 6, 1), spacing=0)
+        vbox(top, (body, 1), on=self, margins=FLUSH, spacing=0)
 
 
 class Rows(QTreeWidget):
@@ -200,30 +227,3 @@ def bring_to_front(window: QWidget) -> None:
     window.show()
     window.raise_()
     window.activateWindow()
-
-
-def stack_in(holder: QWidget, *widgets: QWidget, stretch: QWidget) -> QVBoxLayout:
-    """Lays out `widgets` one above another in `holder`, with no margins or gaps."""
-    column = QVBoxLayout(holder)
-    column.setContentsMargins(0, 0, 0, 0)
-    column.setSpacing(0)
-    for widget in widgets:
-        column.addWidget(widget, int(widget is stretch))
-    return column
-
-
-def stacked(*widgets: QWidget, stretch: QWidget) -> QWidget:
-    stack_in(holder := QWidget(), *widgets, stretch=stretch)
-    return holder
-
-
-def page_of(rows: Iterable[QWidget]) -> QWidget:
-    """A page for a scroll area, with `rows` at its top."""
-    page = QWidget()
-    page.setObjectName("panel")
-    column = QVBoxLayout(page)
-    column.setSpacing(7)
-    for row in rows:
-        column.addWidget(row)
-    column.addStretch()
-    return page

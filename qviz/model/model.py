@@ -11,14 +11,15 @@ from pathlib import Path
 
 from qviz.model.changes import Change, Settings, by_declared_name, read_changes
 from qviz.model.distributions.definitions import Distribution
-from qviz.model.errors import ModelError, NeedsRestart, NotWhole, suggest
+from qviz.model.errors import ModelError, NeedsRestart, NotWhole, quoted, suggest
 from qviz.model.fields import Context, Text, under
 from qviz.model.network.assembly import Assembly, FileCache, check_document
 from qviz.model.network.restructuring import restructured
-from qviz.model.network.traffic import Traffic, class_names, origins, owner, traffic_at
+from qviz.model.network.traffic import Traffic, class_names, origins, traffic_at
 from qviz.model.origin import Origin
 from qviz.model.overrides import Dependencies, Override, Pins, override_notes, without_overrides
 from qviz.model.schema import BoxSpec, NodeSpec, PythonSpec, RunSpec
+from qviz.model.schema.base import owner
 from qviz.model.schema.lesson import LessonSpec
 from qviz.model.schema.run import MomentSpec, SweepSpec
 from qviz.model.tables import SomeTable, as_table, read_table
@@ -307,3 +308,9 @@ def _optional(
     key: str, spec: type[SomeTable], document: Mapping[str, object], context: Context
 ) -> SomeTable | None:
     return under(key, read_table, spec, document[key], context) if key in document else None
+
+
+def require_model(value: object) -> None:
+    """Refuses an argument of the library's that should have been a model."""
+    if not isinstance(value, Model):
+        raise ModelError(f"expected a model from qviz.load(), not {quoted(value)}")

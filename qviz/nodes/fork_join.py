@@ -16,10 +16,11 @@ from qviz.kernel.kernel import Kernel
 from qviz.kernel.observer import Move
 from qviz.model.model import Model
 from qviz.model.schema.fork_join import ForkSpec, JoinSpec
-from qviz.model.snapshots import MOST_WAITING, Fact, JobSnapshot, QueueingSnapshot, QueueSnapshot
+from qviz.model.snapshots import MOST_WAITING, Fact, QueueingSnapshot
 from qviz.model.values.display import duration
 from qviz.nodes.base import Gauges, ModelNode
 from qviz.nodes.routing import Route
+from qviz.nodes.snapshot import queue_snapshot
 from qviz.stats.level import BLOCKED, OTHER, QUEUED
 from qviz.stats.meter import Meter
 from qviz.stats.readings import Reading
@@ -135,13 +136,11 @@ class Join(ModelNode):
         }
 
     def snapshot(self) -> QueueingSnapshot:
-        jobs = islice(chain.from_iterable(self.waiting.values()), MOST_WAITING)
-        first = [JobSnapshot(job.number, job.job_class) for job in jobs]
         return QueueingSnapshot(
             present=self.meter.present,
             departed=self.departed,
             blocked=self.blocked,
-            waiting=QueueSnapshot(self.meter.present, first),
+            waiting=queue_snapshot(chain.from_iterable(self.waiting.values()), self.meter.present),
         )
 
     def facts(self) -> Iterator[Fact]:

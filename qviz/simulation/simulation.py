@@ -10,9 +10,9 @@ from dataclasses import replace
 from qviz.kernel.event import CHANGE
 from qviz.kernel.kernel import on_grid
 from qviz.kernel.observer import Observer
-from qviz.model.errors import ModelError, quoted
+from qviz.model.errors import ModelError
 from qviz.model.fields import Amount, Context, Count, under
-from qviz.model.model import Model, Settings
+from qviz.model.model import Model, Settings, require_model
 from qviz.model.network.traffic import runs_dry
 from qviz.model.schema import MAX_SEED
 from qviz.model.values.parameters import scope_of
@@ -35,8 +35,7 @@ class Simulation:
     """One run of a model. The same model and seed always give the same run."""
 
     def __init__(self, model: Model, seed: int | None = None) -> None:
-        if not isinstance(model, Model):
-            raise ModelError(f"expected a model from qviz.load(), not {quoted(model)}")
+        require_model(model)
         seed = model.run.seed if seed is None else seed
         seed = whole_number("seed", seed, 0, MAX_SEED)
         self._loaded = model
@@ -219,7 +218,7 @@ def goals_of(simulation: Simulation) -> Iterator[Goal]:
     end = planned_goal(model)
     if end == Goal():
         for name, theory in analyse(model.after_all(model.changes)).items():
-            if theory.otherwise.kind == "unstable":
+            if theory.unstable:
                 raise ModelError(
                     f"{name!r} is unstable, so no run can reach a precision; give it an end"
                 )

@@ -62,6 +62,10 @@ class NodeTheory:
     classes: Mapping[str, NodeTheory] = field(default_factory=dict)
     arrivals: Mapping[str, float] = field(default_factory=dict)  # a second, by source, if known
 
+    @property
+    def unstable(self) -> bool:
+        return self.otherwise.kind == "unstable"
+
     def of_class(self, name: str) -> NodeTheory:
         """The theory of one class of its jobs."""
         no_theory = self.otherwise.kind == "none" and not self.predictions

@@ -17,7 +17,7 @@ import numpy as np
 from PySide6.QtCore import QEventLoop, QSettings, QTimer
 
 import qviz
-from qviz.gui.playback.playback import Mode
+from qviz.gui.playback.transport import Mode
 from qviz.gui.shell.application import application, dispose
 from qviz.gui.shell.window import MainWindow
 from qviz.gui.theme import LIGHT

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from smoothness import open_window, spin
 
-from qviz.gui.playback.playback import Mode
+from qviz.gui.playback.transport import Mode
 from qviz.gui.shell.application import application, dispose
 from qviz.model.catalog import built_ins
 

@@ -24,7 +24,7 @@ def headless(model):
 def in_window(model):
     from PySide6.QtCore import QEventLoop, QSettings
 
-    from qviz.gui.playback.playback import Mode
+    from qviz.gui.playback.transport import Mode
     from qviz.gui.shell.application import application, dispose
     from qviz.gui.shell.window import MainWindow
     from qviz.gui.theme import LIGHT

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 from pyqtgraph.Qt.internals import PrimitiveArray
-from PySide6.QtCore import QLineF, QPointF, Qt
-from PySide6.QtGui import QPainter, QPen, QPixmap, QPolygonF
+from PySide6.QtCore import QLineF, Qt
+from PySide6.QtGui import QPainter, QPen, QPixmap
 
-from qviz.gui.canvas.pen import Pen, draws_vectors
-from qviz.gui.theme import colour
+from qviz.gui.canvas.pen import Pen, drawing, draws_vectors
+from qviz.gui.theme import Theme, colour
 from qviz.stats.bins import Floats
 
 _MOST_SMOOTH_LINES = 10_000
@@ -38,36 +38,22 @@ def draw_lines(
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
 
+def _paint_head(pen: Pen, size: float, shade: str, pointed: bool) -> None:
+    """Draws an arrowhead or a dot about the origin, with an edge one pixel wide."""
+    edge, width = pen.theme.surface, 1 / pen.zoom
+    if pointed:
+        pen.polygon([(x * size, y * size) for x, y in _CORNERS], shade, edge, width)
+    else:
+        pen.circle((0, 0), 0.62 * size, shade, edge, width)
+
+
 @lru_cache(maxsize=16)
-def _arrowhead(pixels: int, fill: str, edge: str, pointed: bool) -> QPixmap:
+def _arrowhead(pixels: int, shade: str, theme: Theme, pointed: bool) -> QPixmap:
     picture = QPixmap(2 * pixels + 4, 2 * pixels + 4)
     picture.fill(Qt.GlobalColor.transparent)
-    with QPainter(picture) as painter:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.translate(pixels + 2, pixels + 2)
-        painter.setPen(QPen(colour(edge), 1))
-        painter.setBrush(colour(fill))
-        _paint_head(painter, pixels, pointed)
+    with drawing(picture, theme) as pen, pen.moved((pixels + 2, pixels + 2)):
+        _paint_head(pen, pixels, shade, pointed)
     return picture
-
-
-def _paint_head(painter: QPainter, size: float, pointed: bool) -> None:
-    if pointed:
-        painter.drawPolygon(QPolygonF([QPointF(x * size, y * size) for x, y in _CORNERS]))
-    else:
-        painter.drawEllipse(QPointF(), 0.62 * size, 0.62 * size)
-
-
-def _draw_each(pen: Pen, points: Floats, degrees: Floats | None, size: float, shade: str) -> None:
-    painter = pen.painter
-    painter.setPen(QPen(colour(pen.theme.surface), 1 / pen.zoom))
-    painter.setBrush(colour(shade))
-    for index, (x, y) in enumerate(points.tolist()):
-        painter.save()
-        painter.translate(x, y)
-        painter.rotate(0.0 if degrees is None else float(degrees[index]))
-        _paint_head(painter, size, degrees is not None)
-        painter.restore()
 
 
 def draw_arrowheads(
@@ -79,9 +65,11 @@ def draw_arrowheads(
     zoom = pen.zoom * pen.painter.device().devicePixelRatioF()
     pixels = min(max(round(size * zoom), 3), 40)
     if draws_vectors(pen.painter):
-        _draw_each(pen, points, degrees, pixels / zoom, shade)
+        for index, (x, y) in enumerate(points.tolist()):
+            with pen.moved((x, y), 0.0 if degrees is None else float(degrees[index])):
+                _paint_head(pen, pixels / zoom, shade, degrees is not None)
         return
-    picture = _arrowhead(pixels, shade, pen.theme.surface, degrees is not None)
+    picture = _arrowhead(pixels, shade, pen.theme, degrees is not None)
     fragments = PrimitiveArray(QPainter.PixmapFragment, 10)
     fragments.resize(len(points))
     table = fragments.ndarray()

@@ -10,7 +10,8 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.canvas.scene import Scene
-from qviz.gui.playback.playback import Mode, Playback
+from qviz.gui.playback.playback import Playback
+from qviz.gui.playback.transport import Mode
 from qviz.gui.theme import Theme, font
 from qviz.model.values.display import clock
 

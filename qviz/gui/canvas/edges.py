@@ -9,8 +9,8 @@ from qviz.gui.canvas.figures.table import FIGURES
 from qviz.gui.canvas.geometry import Line
 from qviz.model.fields import leaving_share
 from qviz.model.model import Model
-from qviz.model.network.traffic import owner
 from qviz.model.schema import NodeSpec, SenderSpec
+from qviz.model.schema.base import owner
 from qviz.model.values.display import number
 
 WAY_IN, WAY_OUT = "\0in", "\0out"

@@ -9,7 +9,8 @@ from qviz.gui.canvas.pen import Pen
 from qviz.gui.canvas.scene import Scene
 from qviz.gui.canvas.sprites import Sprites
 from qviz.gui.focus import Focus
-from qviz.gui.playback.playback import Mode, Playback
+from qviz.gui.playback.playback import Playback
+from qviz.gui.playback.transport import Mode
 
 
 class Marks:
@@ -41,4 +42,4 @@ class Marks:
 
 def _boxes(scene: Scene, places: Iterable[str]) -> list[Box]:
     figures = (scene.figure_of(place) for place in places)
-    return [figure.box.moved(figure.origin) for figure in figures if figure]
+    return [figure.placed for figure in figures if figure]

@@ -3,11 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import lru_cache
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QFontMetricsF, QPaintEngine, QPainter, QPen, QPolygonF
+from PySide6.QtGui import (
+    QBrush,
+    QFontMetricsF,
+    QPaintDevice,
+    QPaintEngine,
+    QPainter,
+    QPen,
+    QPolygonF,
+)
 
 from qviz.gui.canvas.geometry import Box, Point, along
 from qviz.gui.theme import Theme, colour, font
@@ -56,6 +65,11 @@ def text_width(text: str, size: int, bold: bool = False) -> float:
     return metrics.horizontalAdvance(text) / _TEXT_DETAIL
 
 
+def fitted_size(text: str, size: int, room: float, *, bold: bool = False) -> int:
+    """The largest font size, up to `size`, at which the text is no wider than `room`."""
+    return max(min(size, int(size * room / max(text_width(text, size, bold), 1))), 8)
+
+
 def shortened(text: str, most: int = 28) -> str:
     text = " ".join(text.split())
     return text if len(text) <= most else f"{text[: most - 1]}…"
@@ -77,6 +91,15 @@ class Pen:
         self.theme = theme
         self.zoom = painter.worldTransform().m11()
         self._weight = min(theme.stroke, _HEAVIEST)
+
+    @contextmanager
+    def moved(self, origin: Point, degrees: float = 0.0) -> Iterator[None]:
+        """Within this, the pen draws about another origin, and turned clockwise."""
+        self.painter.save()
+        self.painter.translate(*origin)
+        self.painter.rotate(degrees)
+        yield
+        self.painter.restore()
 
     def _use(self, fill: str | None, edge: str | None, width: float, dashed: bool = False) -> None:
         self.painter.setBrush(_brush(fill))
@@ -115,7 +138,7 @@ class Pen:
     def glyph(self, at: Point, radius: float, kind: int, fill: str | None = None) -> None:
         """Draws a job. Classes differ in shape as well as colour."""
         theme = self.theme
-        fill = fill or theme.series[kind % len(theme.series)]
+        fill = fill or theme.shade(kind)
         corners = _SHAPES[(kind + kind // len(theme.series)) % len(_SHAPES)]
         if corners:
             points = [(at[0] + radius * x, at[1] + radius * y) for x, y in corners]
@@ -146,9 +169,21 @@ class Pen:
         self.painter.fillRect(rectangle(box), _brush(fill))
 
     def text(
-        self, at: Point, text: str, size: int, shade: str, *, bold: bool = False, align: float = 0.5
+        self,
+        at: Point,
+        text: str,
+        size: int,
+        shade: str,
+        *,
+        bold: bool = False,
+        align: float = 0.5,
+        room: float = math.inf,
     ) -> None:
-        """Draws a line of text with its left end (`align` 0), centre or right end (1) at `at`."""
+        """Draws a line of text with its left end (`align` 0), centre or right end (1) at `at`.
+
+        It is made smaller if it would be wider than `room`.
+        """
+        size = size if room == math.inf else fitted_size(text, size, room, bold=bold)
         if size * self.zoom < 3:
             return
         painter = self.painter
@@ -166,3 +201,12 @@ class Pen:
         plate = Box(at[0] - half, at[1] - size * 0.75, at[0] + half, at[1] + size * 0.75)
         self.box(plate, self.theme.surface, self.theme.border, size * 0.75, width=1)
         self.text(at, text, size, shade, bold=bold)
+
+
+@contextmanager
+def drawing(device: QPaintDevice, theme: Theme, zoom: float = 1.0) -> Iterator[Pen]:
+    """A pen that draws smoothly on a widget or a picture."""
+    with QPainter(device) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.scale(zoom, zoom)
+        yield Pen(painter, theme)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from qviz.gui.canvas.edges import WAY_IN, WAY_OUT, Edge, NestingLevel
@@ -45,7 +43,7 @@ class Scene:
         self._moment: object = None
         self._snapshots: dict[str, Any] = {}  # by figure, all taken at that moment
         self._lay_out()
-        boxes = [figure.box.moved(figure.origin) for figure in self.figures.values()]
+        boxes = [figure.placed for figure in self.figures.values()]
         self.bounds = enclosing(boxes, (p for e in self.edges.values() for p in e.line)).grown(14)
 
     @property
@@ -59,7 +57,7 @@ class Scene:
     def box_at(self, point: Point) -> str | None:
         """The box there, if it has anything to see inside."""
         for name, figure in self.figures.items():
-            if isinstance(figure, BoxFigure) and figure.box.moved(figure.origin).holds(point):
+            if isinstance(figure, BoxFigure) and figure.placed.holds(point):
                 return name if figure.inner else None
         return None
 
@@ -83,13 +81,6 @@ class Scene:
         for edge, lead, line in zip(self.edges.values(), leads, layout.lines, strict=True):
             edge.line = [*(shifted(p, layout.origins[edge.sender]) for p in lead), *line]
 
-    @contextmanager
-    def _at(self, pen: Pen, figure: Figure) -> Iterator[None]:
-        pen.painter.save()
-        pen.painter.translate(*figure.origin)
-        yield
-        pen.painter.restore()
-
     def paint_fixed(self, pen: Pen, selected: str | None) -> None:
         theme = pen.theme
         chosen = self.figure_of(selected or "")
@@ -99,7 +90,7 @@ class Scene:
             shade = theme.bad if edge.overflow else theme.border if edge.unused else theme.line
             pen.arrow(edge.line, shade, dashed=edge.overflow)
         for figure in self.figures.values():
-            with self._at(pen, figure):
+            with pen.moved(figure.origin):
                 figure.paint_fixed(pen)
         for edge in self.edges.values():
             if edge.label:
@@ -122,8 +113,8 @@ class Scene:
 
     def paint_state(self, pen: Pen, run: Run, visible: Box, focus: Focus | None) -> None:
         for name, figure in self.figures.items():
-            if figure.box.moved(figure.origin).meets(visible):
-                with self._at(pen, figure):
+            if figure.placed.meets(visible):
+                with pen.moved(figure.origin):
                     figure.paint_state(pen, self._snapshot(figure, run))
                     if focus and (focus.kind == "job" or self.level.shown(focus.name) == name):
                         figure.paint_focus(pen, self._snapshot(figure, run), focus)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import QPointF, QRectF, Qt, QTimer, Signal
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import (
     QColor,
     QMouseEvent,
@@ -23,12 +23,13 @@ from qviz.gui.canvas.pen import Pen, draws_vectors
 from qviz.gui.canvas.scene import Scene
 from qviz.gui.canvas.sprites import Sprites
 from qviz.gui.focus import Focus
-from qviz.gui.playback.playback import Mode, Playback
+from qviz.gui.playback.playback import Playback
+from qviz.gui.playback.transport import FRAME_MS, Mode
 from qviz.gui.theme import Theme
+from qviz.gui.widgets import timer
 from qviz.simulation.run import Move
 
 _ZOOMS = (0.25, 40.0)
-_FRAME_MS = 16
 
 
 class Canvas(QWidget):
@@ -51,8 +52,9 @@ class Canvas(QWidget):
         self._fixed: tuple[object, QPixmap] | None = None
         self._drag: tuple[QPointF, QPointF] | None = None
         self._last_glide = self.playback.wall_time()
-        self._settling = QTimer(self, interval=_FRAME_MS)  # runs only while paused with glides left
-        self._settling.timeout.connect(self._glide)
+        self._settling = timer(
+            self, self._glide, FRAME_MS, once=False
+        )  # runs only while paused with glides left
         self.way_out = QPushButton("← Out of the box", self)
         self.way_out.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.way_out.setToolTip("Or double-click the background")

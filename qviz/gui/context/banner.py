@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QToolButton
+from PySide6.QtWidgets import QFrame, QSizePolicy, QToolButton
 
-from qviz.gui.widgets import paragraph
+from qviz.gui.layouts import hbox, vbox
+from qviz.gui.widgets import named, paragraph
 from qviz.model.errors import ModelError
 
 
@@ -22,15 +23,10 @@ class Banner(QFrame):
         self.label = paragraph()
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        close = QToolButton()
+        close = named(QToolButton(), "Dismiss the message", "Dismiss (Esc)")
         close.setText("✕")
-        close.setToolTip("Dismiss (Esc)")
-        close.setAccessibleName("Dismiss the message")
         close.clicked.connect(self.hide)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(12, 3, 4, 3)
-        row.addWidget(self.label, 1)
-        row.addWidget(close, 0, Qt.AlignmentFlag.AlignTop)
+        hbox((self.label, 1), vbox(close, None), on=self, margins=(12, 3, 4, 3))
         self.hide()
 
     def tell(self, text: str, *, error: bool = False, topic: object = None) -> None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
-from qviz.gui.playback.playback import Mode
+from qviz.gui.playback.transport import RUNNING, Mode
 from qviz.gui.theme import Theme
 
 
@@ -176,7 +176,7 @@ class Commands(dict[str, QAction]):
             self[name].toggle()  # back to how it was before it was pressed
 
     def show_mode(self, mode: Mode) -> None:
-        for each in (Mode.PLAY, Mode.FAST, Mode.EXPRESS):
+        for each in RUNNING:
             self[each.value].setChecked(mode is each)
         self["stop"].setEnabled(mode is not Mode.PAUSED)
 

@@ -13,7 +13,8 @@ from qviz.gui.context.banner import Banner
 from qviz.gui.context.commands import MENUS, Commands
 from qviz.gui.context.docks import Docks
 from qviz.gui.context.pages import Pages
-from qviz.gui.playback.playback import Mode, Playback
+from qviz.gui.playback.playback import Playback
+from qviz.gui.playback.transport import Mode
 from qviz.gui.theme import Theme, palette, style_sheet
 from qviz.model.errors import ModelError
 from qviz.model.files.text_files import refuse_to_overwrite

@@ -81,10 +81,6 @@ class Docks:
             for tabs, original_tabs in zip(ours(QTabBar), theirs(QTabBar), strict=False):
                 tabs.setCurrentIndex(original_tabs.currentIndex())
 
-    def save(self, settings: QSettings, geometry: QByteArray, layout: QByteArray) -> None:
-        settings.setValue("geometry", geometry)
-        settings.setValue("layout", layout)
-
     def restore(self, settings: QSettings) -> None:
         geometry, layout = settings.value("geometry"), settings.value("layout")
         if isinstance(geometry, QByteArray):

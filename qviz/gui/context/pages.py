@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QWidget
 
 from qviz.gui.context.banner import Banner
 from qviz.gui.context.docks import Docks
-from qviz.gui.widgets import stack_in
+from qviz.gui.layouts import FLUSH, vbox
 
 
 class Pages(QWidget):
@@ -24,7 +24,7 @@ class Pages(QWidget):
         self._banner, self._docks, self._stack = banner, docks, QStackedWidget()
         self._layouts: dict[QWidget | None, tuple[list[str], bool]] = {None: ([], False)}
         self.current: QWidget | None = None  # None for the canvas
-        self._column = stack_in(self, banner, self._stack, stretch=self._stack)
+        self._column = vbox(banner, (self._stack, 1), on=self, margins=FLUSH, spacing=0)
 
     def set_canvas(self, page: QWidget) -> None:
         self._stack.insertWidget(0, page)

@@ -9,7 +9,6 @@ from PySide6.QtWidgets import (
     QCompleter,
     QDialog,
     QGridLayout,
-    QLabel,
     QLineEdit,
     QListWidget,
     QListWidgetItem,
@@ -18,6 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from qviz.gui.playback.playback import Playback
+from qviz.gui.widgets import named, paragraph
 from qviz.model.errors import ModelError
 
 _EXAMPLES = (
@@ -44,17 +44,15 @@ class BreakpointDialog(QDialog):
         self.resize(560, 300)
         self.playback = playback
         self._origin: object = None  # of the model that the breakpoints were set on
-        self.box = QLineEdit(placeholderText="Stop when…")
-        self.box.setAccessibleName("Condition")
+        self.box = named(QLineEdit(placeholderText="Stop when…"), "Condition")
         self.words = QStringListModel(self)
         self.completer = _WordCompleter(self.words, self)
         self.completer.setFilterMode(Qt.MatchFlag.MatchContains)
         self.completer.setWidget(self.box)
         self.completer.activated.connect(self._complete)
-        self.hint = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
+        self.hint = paragraph()
         self.hint.setMinimumHeight(40)
-        self.list = QListWidget()
-        self.list.setAccessibleName("Breakpoints")
+        self.list = named(QListWidget(), "Breakpoints")
         grid = QGridLayout(self)
         grid.addWidget(self.box, 0, 0)
         grid.addWidget(self.hint, 1, 0, 1, 2)

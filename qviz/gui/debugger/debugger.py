@@ -9,6 +9,7 @@ from qviz.gui.canvas.view import Canvas
 from qviz.gui.debugger.breakpoints import BreakpointDialog
 from qviz.gui.focus import Focus
 from qviz.gui.playback.playback import Playback
+from qviz.gui.widgets import popup_menu
 
 _OFFERED = ("arrival", "departure", "block", "abandonment", "preemption", "poll", "handoff", "drop")
 
@@ -61,9 +62,7 @@ class Debugger(QObject):
 
     def _offer(self, at: QPoint) -> None:
         focus = self.canvas.focus_at(QPointF(at))
-        menu = QMenu(self.canvas)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        suggestions = self._suggestions(focus) if focus else []
+        menu, suggestions = popup_menu(self.canvas), self._suggestions(focus) if focus else []
         earlier = QMenu("Go back to the last", menu)
         for text in suggestions:
             action = menu.addAction(f"Break on {text}".replace("&", "&&"))

@@ -2,30 +2,23 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from PySide6.QtCore import QEvent, QPoint, Qt, Signal
 from PySide6.QtGui import QBrush, QColor
-from PySide6.QtWidgets import QMenu, QTreeWidgetItem
+from PySide6.QtWidgets import QTreeWidgetItem
 
-from qviz.gui.playback.playback import Mode, Playback
+from qviz.gui.playback.playback import Playback
+from qviz.gui.playback.transport import Mode
 from qviz.gui.theme import Theme
-from qviz.gui.widgets import ElidedLabel, Panel, Rows
+from qviz.gui.widgets import ElidedLabel, Panel, Rows, popup_menu
 from qviz.model.values.display import amount, clock, number
 from qviz.model.values.units import SIZE, TIME
 from qviz.simulation.run import PendingEvent
 
 _MOST_ROWS = 100
 _MOST_DRAWS = 8
-_PLAIN_NUMBERS = (
-    "route",
-    "queue",
-    "cell",
-    "order",
-    "place",
-    "errors",
-    "admission",
-    "batch",
-    "normal noise",
-)
+_TIMELESS = ("route", "queue", "cell", "order", "place", "errors", "admission", "batch")
 
 
 class EventListPanel(Panel):
@@ -86,12 +79,8 @@ class EventListPanel(Panel):
 
     def _offer(self, at: QPoint) -> None:
         if due := self._event_of(self.table.itemAt(at)):
-            menu = QMenu(self)
-            menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-            menu.addAction("Run to this event\tEnter").triggered.connect(
-                lambda: self.playback.run_to_event(due.key)
-            )
-            menu.popup(self.table.viewport().mapToGlobal(at))
+            item = ("Run to this event\tEnter", partial(self.playback.run_to_event, due.key))
+            popup_menu(self, [item]).popup(self.table.viewport().mapToGlobal(at))
 
 
 def _style(item: QTreeWidgetItem, theme: Theme) -> None:
@@ -109,7 +98,7 @@ def _style(item: QTreeWidgetItem, theme: Theme) -> None:
 
 def _draws(draws: list[tuple[str, str, float]]) -> str:
     def text(node: str, purpose: str, value: float) -> str:
-        if purpose in _PLAIN_NUMBERS:
+        if purpose in (*_TIMELESS, "normal noise"):
             return f"{node} {purpose} = {number(value)}"
         return f"{node} {purpose} = {amount(value, SIZE if purpose == 'size' else TIME)}"
 

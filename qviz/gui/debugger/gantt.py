@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QMouseEvent, QPaintEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtGui import QMouseEvent
 
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen, text_width
 from qviz.gui.focus import Focus
-from qviz.gui.playback.playback import Mode, Playback
+from qviz.gui.playback.playback import Playback
+from qviz.gui.playback.transport import Mode
 from qviz.gui.plots.axes import Axes, AxesStyle
-from qviz.gui.plots.painting import painting
+from qviz.gui.plots.painting import Picture
 from qviz.gui.theme import Theme
-from qviz.model.network.traffic import owner
+from qviz.model.schema.base import owner
 from qviz.model.values.display import clock_scale
 from qviz.simulation.narration.story import Spell, spells_at
 
@@ -22,15 +22,14 @@ _SPELLS_A_ROW = 16
 _STYLE = AxesStyle(text=11, x_gap=70, y_pitch=13, margins=(70, 6, 30, 20))
 
 
-class Gantt(QWidget):
+class Gantt(Picture):
     """A row for each server, with a bar for each stretch of service."""
 
     clicked = Signal(object)
 
     def __init__(self, playback: Playback, theme: Theme) -> None:
-        super().__init__()
-        self.setAccessibleName("Gantt chart")
-        self.playback, self.theme, self.place = playback, theme, ""
+        super().__init__("Gantt chart", theme)
+        self.playback, self.place = playback, ""
         self.spells: list[Spell] = []
         self.bars: list[tuple[Box, Spell]] = []
 
@@ -46,14 +45,13 @@ class Gantt(QWidget):
             self.spells = [spell for spell in spells if spell.row < _MOST_ROWS]
         self.update()
 
-    def paintEvent(self, event: QPaintEvent) -> None:
+    def paint(self, pen: Pen, whole: Box) -> None:
         self.bars = []
-        with painting(self, self.theme) as (pen, whole):
-            if self.spells:
-                self._paint_chart(pen, _STYLE.area(whole))
-            else:
-                hint = "Select a station, and step, play or pause, to see what its servers did."
-                pen.text(whole.centre, hint, 13, self.theme.muted)
+        if self.spells:
+            self._paint_chart(pen, _STYLE.area(whole))
+        else:
+            hint = "Select a station, and step, play or pause, to see what its servers did."
+            pen.text(whole.centre, hint, 13, self.theme.muted)
 
     def _paint_chart(self, pen: Pen, area: Box) -> None:
         theme, now, pace = self.theme, self.playback.run.now, self.playback.pace
@@ -80,7 +78,7 @@ class Gantt(QWidget):
 
     def _paint_spell(self, pen: Pen, spell: Spell, box: Box, held_from: float | None) -> None:
         theme = self.theme
-        shade = theme.series[self.playback.model.classes.index(spell.job_class) % len(theme.series)]
+        shade = theme.shade(self.playback.model.classes.index(spell.job_class))
         pen.box(box, shade, theme.surface, 2, width=1)
         if held_from is not None:
             pen.box(box._replace(left=held_from).grown(-1), theme.surface, theme.bad, dashed=True)

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from qviz.gui.focus import Focus
-from qviz.gui.playback.playback import Mode, Playback
+from qviz.gui.playback.playback import Playback
+from qviz.gui.playback.transport import Mode
 from qviz.gui.theme import Theme
 from qviz.gui.widgets import Rows, tooltip
 from qviz.model.snapshots import Fact

@@ -8,9 +8,10 @@ from itertools import islice
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QLineEdit, QTreeWidgetItem
 
-from qviz.gui.playback.playback import Mode, Playback
+from qviz.gui.playback.playback import Playback
+from qviz.gui.playback.transport import Mode
 from qviz.gui.theme import Theme
-from qviz.gui.widgets import Panel, Rows, tooltip
+from qviz.gui.widgets import Panel, Rows, named, tooltip
 from qviz.model.values.display import clock
 from qviz.simulation.narration.sentences import NarratedEvent
 from qviz.simulation.run import Goal
@@ -24,11 +25,8 @@ class EventLog(Panel):
 
     def __init__(self, playback: Playback) -> None:
         self.playback = playback
-        self.filter = QLineEdit(clearButtonEnabled=True)
-        self.filter.setPlaceholderText(
-            "Filter by words, a node, a kind of event, or a job's number"
-        )
-        self.filter.setAccessibleName("Log filter")
+        hint = "Filter by words, a node, a kind of event, or a job's number"
+        self.filter = named(QLineEdit(placeholderText=hint, clearButtonEnabled=True), "Log filter")
         self.table = Rows("Log", {"Event": 11, "Time": 15, "What happened": 30}, [0, 1])
         super().__init__([self.filter], self.table)
         self._numbers: list[int] = []

@@ -80,7 +80,7 @@ def _theory_lines(model: Model, name: str) -> tuple[tuple[str, ...], str]:
     if theory is None:
         return (), ""
     load = [f"ρ = {number(theory.load, trim=True)}"] if theory.load else []
-    if theory.otherwise.kind == "unstable":
+    if theory.unstable:
         return (*load, "⚠ overloaded" if load else "⚠ unstable"), theory.otherwise.reason
     for metric, symbol in _HEADLINES.items():
         if value := theory[metric].value:

@@ -14,7 +14,7 @@ from qviz.gui.context.context import WindowContext
 from qviz.gui.dialogs import consented
 from qviz.gui.editor.document_store import DocumentStore, own_path
 from qviz.gui.editor.editor import Editor
-from qviz.gui.playback.playback import Mode
+from qviz.gui.playback.transport import Mode
 from qviz.model.editing.operations import NEW_MODEL
 from qviz.model.errors import ModelError
 from qviz.model.files.text_files import read_text

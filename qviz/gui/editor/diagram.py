@@ -5,13 +5,12 @@ from __future__ import annotations
 import math
 
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QPaintEvent, QResizeEvent, QTransform, QWheelEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QResizeEvent, QTransform, QWheelEvent
 
 from qviz.gui.canvas.geometry import Box, Line, Point, along, enclosing, length, rounded, sweep
 from qviz.gui.canvas.pen import Pen, shortened
 from qviz.gui.editor.cards import CARD, GRID, Card, paint_card, snapped
-from qviz.gui.plots.painting import painting
+from qviz.gui.plots.painting import Picture
 from qviz.gui.theme import Theme
 from qviz.gui.widgets import tooltip
 from qviz.model.editing.operations import Link
@@ -27,7 +26,7 @@ _LARGEST = 1.15
 _HINT = "Drag nodes here from the left. Link them by dragging from a dot."
 
 
-class Diagram(QWidget):
+class Diagram(Picture):
     """Cards and their links. A card is dragged to move it, or from its dot to link it."""
 
     selected = Signal()
@@ -36,12 +35,10 @@ class Diagram(QWidget):
     opened = Signal()
 
     def __init__(self, theme: Theme) -> None:
-        super().__init__()
-        self.setAccessibleName("Diagram")
+        super().__init__("Diagram", theme)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMouseTracking(True)
         self.setMinimumSize(240, 160)
-        self.theme = theme
         self.cards: dict[str, Card] = {}
         self.links: list[Link] = []
         self.selection: str | Link | None = None
@@ -104,27 +101,26 @@ class Diagram(QWidget):
 
         return next((link for link in self.links if near(self.line_of(link))), None)
 
-    def paintEvent(self, event: QPaintEvent) -> None:
+    def paint(self, pen: Pen, whole: Box) -> None:
         theme = self.theme
-        with painting(self, theme) as (pen, whole):
-            if not self.links:
-                x, y = whole.centre
-                pen.text((x, whole.bottom - 22 if self.cards else y), _HINT, 14, theme.muted)
-            pen.painter.setTransform(self.view)
-            pen, linking = Pen(pen.painter, theme), self._drag and self._drag[0] == "link"
-            for link in self.links:
-                line = self.line_of(link)
-                shade = theme.accent if link == self.selection else theme.line
-                if link == self.selection:
-                    pen.line(line, theme.tint, 9)
-                pen.arrow(line, shade, dashed=link.key == "overflow")
-                if link.label:
-                    pen.tag(along(line, length(line) / 2), shortened(link.label, 12), theme.ink)
-            aimed_at = self._card_at(self._pointer) if linking else None
-            for card in (*self.cards.values(), *filter(None, [self.ghost])):
-                paint_card(pen, card, lit=card.name == self.selection or card is aimed_at)
-            if self._drag and linking and math.dist(self._drag[2], self._pointer) > 10:
-                pen.arrow([self._drag[2], self._pointer], theme.accent)
+        if not self.links:
+            x, y = whole.centre
+            pen.text((x, whole.bottom - 22 if self.cards else y), _HINT, 14, theme.muted)
+        pen.painter.setTransform(self.view)
+        pen, linking = Pen(pen.painter, theme), self._drag and self._drag[0] == "link"
+        for link in self.links:
+            line = self.line_of(link)
+            shade = theme.accent if link == self.selection else theme.line
+            if link == self.selection:
+                pen.line(line, theme.tint, 9)
+            pen.arrow(line, shade, dashed=link.key == "overflow")
+            if link.label:
+                pen.tag(along(line, length(line) / 2), shortened(link.label, 12), theme.ink)
+        aimed_at = self._card_at(self._pointer) if linking else None
+        for card in (*self.cards.values(), *filter(None, [self.ghost])):
+            paint_card(pen, card, lit=card.name == self.selection or card is aimed_at)
+        if self._drag and linking and math.dist(self._drag[2], self._pointer) > 10:
+            pen.arrow([self._drag[2], self._pointer], theme.accent)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._pointer = point = self.in_scene(event.position())

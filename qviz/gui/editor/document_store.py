@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Signal
 
 from qviz.gui import dialogs
 from qviz.gui.context.context import WindowContext
@@ -14,6 +14,7 @@ from qviz.gui.editor.draft import Draft
 from qviz.gui.editor.recovery import Recovery
 from qviz.gui.editor.run_values import RunValues, Saved, Values
 from qviz.gui.editor.watcher import Watcher
+from qviz.gui.widgets import timer
 from qviz.model.catalog import RESOURCES
 from qviz.model.errors import ModelError
 from qviz.model.files.saving import save
@@ -54,8 +55,7 @@ class DocumentStore(QObject):
         self.watcher.watch(own_path(self.draft.origin))
         stored = context.settings.fileName()
         self.recovery = Recovery(Path(stored).parent / "unsaved") if stored else None
-        self._keeping = QTimer(self, singleShot=True, interval=_KEEP_MS)
-        self._keeping.timeout.connect(self.keep_a_copy)
+        self._keeping = timer(self, self.keep_a_copy, _KEEP_MS)
         self.draft.changed.connect(self._keeping.start)
         self.watcher.changed.connect(self._changed_elsewhere)
 

@@ -7,7 +7,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QLineEdit, QSplitter, QWidget
 
 from qviz.gui.canvas.geometry import Point
 from qviz.gui.editor.cards import CARD, cards_of
@@ -16,8 +16,9 @@ from qviz.gui.editor.draft import Draft
 from qviz.gui.editor.form import Form, FormRow
 from qviz.gui.editor.palette import PaletteButton
 from qviz.gui.editor.text import TextPane
+from qviz.gui.layouts import FLUSH, hbox, stacked, vbox
 from qviz.gui.theme import Theme
-from qviz.gui.widgets import Button, ElidedLabel, stacked
+from qviz.gui.widgets import Button, ElidedLabel
 from qviz.model.editing import operations
 from qviz.model.editing.rewriting import Path, drop, put
 from qviz.model.errors import ModelError, dotted
@@ -60,25 +61,16 @@ class Editor(QWidget):
         self.set_theme(theme)
 
     def _lay_out(self) -> None:
-        palette = QVBoxLayout()
-        palette.setContentsMargins(6, 6, 0, 6)
-        palette.setSpacing(4)
-        for button in self.buttons.values():
-            palette.addWidget(button)
-        palette.addStretch()
-        palette.addWidget(self.run)
+        palette = vbox(*self.buttons.values(), None, self.run, margins=(6, 6, 0, 6), spacing=4)
         middle = QSplitter(Qt.Orientation.Vertical)
-        middle.addWidget(stacked(self.diagram, self.status, stretch=self.diagram))
+        middle.addWidget(stacked((self.diagram, 1), self.status))
         middle.addWidget(self.text)
         middle.setSizes([680, 320])
         across = QSplitter()
         across.addWidget(middle)
         across.addWidget(self.form)
         across.setSizes([730, 270])
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.addLayout(palette)
-        row.addWidget(across, 1)
+        hbox(palette, (across, 1), on=self, margins=FLUSH)
 
     @property
     def node(self) -> str | None:

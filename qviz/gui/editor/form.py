@@ -4,27 +4,20 @@ from __future__ import annotations
 
 import re
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 from pydantic.fields import FieldInfo
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import (
-    QComboBox,
-    QGridLayout,
-    QLabel,
-    QLineEdit,
-    QMenu,
-    QScrollArea,
-    QToolButton,
-    QWidget,
-)
+from PySide6.QtWidgets import QComboBox, QLabel, QLineEdit, QScrollArea, QToolButton, QWidget
 
 from qviz.gui.editor.draft import Draft
 from qviz.gui.editor.preview import Preview
 from qviz.gui.editor.run_values import parameter_path
+from qviz.gui.layouts import FLUSH, hbox, page_of, vbox
 from qviz.gui.theme import Theme
-from qviz.gui.widgets import ElidedLabel, page_of, paragraph, tooltip
+from qviz.gui.widgets import ElidedLabel, named, paragraph, popup_menu, tooltip
 from qviz.model import fields
 from qviz.model.editing.operations import Number, kind_of, numbers_in
 from qviz.model.editing.rewriting import Path, literal, value_at
@@ -99,30 +92,21 @@ class FormRow(QWidget):
             self.box = line = QLineEdit(placeholderText=key.default)
             line.setMaxLength(2**24)
             line.editingFinished.connect(self.commit)
-        self.box.setAccessibleName(key.title)
-        self.box.setToolTip(tooltip(key.help))
+        named(self.box, key.title, tooltip(key.help))
         title = QLabel(key.title, textFormat=Qt.TextFormat.PlainText)
         helping = ElidedLabel(muted=True)
         title.setStyleSheet("font-weight: bold")
         helping.setText(key.help)
-        self.slider = QToolButton()
+        self.slider = named(
+            QToolButton(), f"Make a slider of {key.title}", "Make a slider of a number here"
+        )
         self.slider.setText("Slider")
-        self.slider.setToolTip("Make a slider of a number here")
-        self.slider.setAccessibleName(f"Make a slider of {key.title}")
         self.slider.setStyleSheet(f"padding: 0 3px; color: {theme.accent}")
         self.slider.clicked.connect(self._choose_number)
         self.preview = Preview(theme)
         self.problem = paragraph("problem")
-        grid = QGridLayout(self)
-        grid.setContentsMargins(0, 0, 0, 0)
-        grid.setVerticalSpacing(1)
-        grid.setColumnStretch(1, 1)
-        grid.addWidget(title, 0, 0)
-        grid.addWidget(helping, 0, 1, 1, 2)
-        grid.addWidget(self.box, 1, 0, 1, 2)
-        grid.addWidget(self.slider, 1, 2)
-        grid.addWidget(self.preview, 2, 0, 1, 3)
-        grid.addWidget(self.problem, 3, 0, 1, 3)
+        lines = hbox(title, (helping, 1), spacing=6), hbox((self.box, 1), self.slider, spacing=6)
+        vbox(*lines, self.preview, self.problem, on=self, margins=FLUSH, spacing=1)
 
     def show_value(self, value: object, context: fields.Context) -> None:
         reader, path = self.key.reader, self.key.path
@@ -165,17 +149,12 @@ class FormRow(QWidget):
         self.entered.emit(self, value)
 
     def _choose_number(self) -> None:
-        if len(self.numbers) == 1:
-            self.slider_asked.emit(self.key.path, self.numbers[0])
-            return
-        menu = QMenu(self)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        for each in self.numbers:
-            action = menu.addAction(f"{each.role} {each.text}".strip().replace("&", "&&"))
-            action.triggered.connect(
-                lambda _=False, n=each: self.slider_asked.emit(self.key.path, n)
-            )
-        menu.popup(self.slider.mapToGlobal(self.slider.rect().bottomLeft()))
+        ask = partial(self.slider_asked.emit, self.key.path)
+        items = [(f"{each.role} {each.text}".strip(), partial(ask, each)) for each in self.numbers]
+        if len(items) == 1:
+            ask(self.numbers[0])
+        else:
+            popup_menu(self, items).popup(self.slider.mapToGlobal(self.slider.rect().bottomLeft()))
 
 
 class Form(QScrollArea):

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from PySide6.QtCore import QPointF, Qt, Signal
-from PySide6.QtGui import QIcon, QMouseEvent, QPainter, QPixmap
+from PySide6.QtGui import QIcon, QMouseEvent, QPixmap
 
-from qviz.gui.canvas.pen import Pen
+from qviz.gui.canvas.pen import drawing
 from qviz.gui.editor.cards import Card, paint_symbol, snapped
 from qviz.gui.editor.diagram import Diagram
 from qviz.gui.theme import Theme
@@ -27,10 +27,8 @@ class PaletteButton(Button):
     def set_theme(self, theme: Theme) -> None:
         picture = QPixmap(78, 78)
         picture.fill(Qt.GlobalColor.transparent)
-        with QPainter(picture) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.scale(3, 3)
-            paint_symbol(Pen(painter, theme), self.kind, (13, 13))
+        with drawing(picture, theme, 3) as pen:
+            paint_symbol(pen, self.kind, (13, 13))
         self.setIcon(QIcon(picture))
         self.setIconSize(picture.size() / 3)
 

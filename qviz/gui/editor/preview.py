@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtGui import QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from qviz.gui.canvas.pen import Pen
+from qviz.gui.canvas.pen import drawing
 from qviz.gui.theme import Theme, blend
 from qviz.model.distributions.definitions import Distribution
 from qviz.model.values.display import amount
@@ -48,9 +48,8 @@ class Preview(QWidget):
             for n, height in enumerate(heights.tolist())
             for side in (0, 1)
         ]
-        with QPainter(self) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            pen, fill = Pen(painter, theme), blend(theme.surface, theme.accent, 0.6)
+        with drawing(self, theme) as pen:
+            fill = blend(theme.surface, theme.accent, 0.6)
             pen.polygon([(1, _HEIGHT), *steps, (_WIDTH + 1, _HEIGHT)], fill)
             pen.line([(1, _HEIGHT), (_WIDTH + 1, _HEIGHT)], theme.line, 1)
             for row, words in enumerate(self.words):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 
-from PySide6.QtCore import QTimer
 from PySide6.QtGui import (
     QColor,
     QFontDatabase,
@@ -18,6 +17,7 @@ from PySide6.QtWidgets import QPlainTextEdit, QTextEdit
 
 from qviz.gui.editor.draft import Draft
 from qviz.gui.theme import Theme, blend
+from qviz.gui.widgets import timer
 from qviz.model.files.toml import line_of
 
 _PAUSE_MS = 400
@@ -48,8 +48,7 @@ class TextPane(QPlainTextEdit):
         self.colours = _Colours(self.document())
         self.colours.theme = theme
         self._shown = ""
-        self._typing = QTimer(self, singleShot=True, interval=_PAUSE_MS)
-        self._typing.timeout.connect(self.commit)
+        self._typing = timer(self, self.commit, _PAUSE_MS)
         self.textChanged.connect(self._typing.start)
 
     @property

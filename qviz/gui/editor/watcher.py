@@ -5,8 +5,9 @@ from __future__ import annotations
 from contextlib import suppress
 from pathlib import Path
 
-from PySide6.QtCore import QFileSystemWatcher, QObject, QTimer, Signal
+from PySide6.QtCore import QFileSystemWatcher, QObject, Signal
 
+from qviz.gui.widgets import timer
 from qviz.model.errors import ModelError
 from qviz.model.files.text_files import read_text
 from qviz.model.network.assembly import MAX_MODEL_BYTES
@@ -24,8 +25,7 @@ class Watcher(QObject):
         self.path: Path | None = None
         self.text: str | None = None
         self._files = QFileSystemWatcher(self)
-        self._quiet = QTimer(self, singleShot=True, interval=_QUIET_MS)
-        self._quiet.timeout.connect(self._look)
+        self._quiet = timer(self, self._look, _QUIET_MS)
         self._files.fileChanged.connect(lambda _: self._quiet.start())
         self._files.directoryChanged.connect(lambda _: self._quiet.start())
 

@@ -20,7 +20,7 @@ from qviz.gui.lessons.warmup import WarmUp
 from qviz.gui.panels.library import Library
 from qviz.gui.panels.readouts import Readouts
 from qviz.gui.playback.follower import Follower
-from qviz.gui.playback.playback import Mode
+from qviz.gui.playback.transport import Mode
 from qviz.model.files.text_files import replacing
 from qviz.model.values.display import clock
 

@@ -6,8 +6,10 @@ import re
 from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QLineEdit, QWidget
+from PySide6.QtWidgets import QComboBox, QLabel, QLineEdit, QWidget
 
+from qviz.gui.layouts import FLUSH, hbox
+from qviz.gui.widgets import named
 from qviz.model.fields import Context
 from qviz.model.files.text_files import read_text
 from qviz.model.traces.arrivals import Arrivals
@@ -36,13 +38,10 @@ class ColumnChoice(QWidget):
         super().__init__()
         self.choices = {key: QComboBox() for key in (*_COLUMNS, *_FORMS)}
         self.units = {key: QLineEdit() for key in _COLUMNS}
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
+        row = hbox(on=self, margins=FLUSH)
         for key, unit in self.units.items():
-            self.choices[key].setAccessibleName(f"{key.capitalize()} column")
-            self.choices[key].setFixedWidth(160)
-            unit.setAccessibleName(f"{key.capitalize()} unit")
-            unit.setToolTip("What 1 stands for, such as ms, 20 ms or B")
+            named(self.choices[key], f"{key.capitalize()} column").setFixedWidth(160)
+            named(unit, f"{key.capitalize()} unit", "What 1 stands for, such as ms, 20 ms or B")
             unit.setFixedWidth(62)
             unit.editingFinished.connect(self._unit_typed)
             for widget in (QLabel(key.capitalize()), self.choices[key], QLabel("in"), unit):
@@ -50,10 +49,9 @@ class ColumnChoice(QWidget):
             row.addSpacing(12)
         row.addStretch(1)
         for key, (name, forms) in _FORMS.items():
-            self.choices[key].setAccessibleName(name)
             for title, form in {f"{name}: auto": None, **forms}.items():
                 self.choices[key].addItem(title, form)
-            row.addWidget(self.choices[key])
+            row.addWidget(named(self.choices[key], name))
         for choice in self.choices.values():
             choice.activated.connect(self.changed)
 

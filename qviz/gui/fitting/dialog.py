@@ -12,12 +12,10 @@ from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
     QFileDialog,
-    QHBoxLayout,
     QHeaderView,
     QPushButton,
     QTabBar,
     QTextBrowser,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -25,8 +23,9 @@ from qviz.experiments.fitting.fits import DataSeries, Fit, series_of
 from qviz.experiments.fitting.fitted_models import FittedModel, new_model, without_trace
 from qviz.gui.fitting.columns import ColumnChoice
 from qviz.gui.fitting.pictures import FitPictures
+from qviz.gui.layouts import hbox, vbox
 from qviz.gui.theme import Theme, palette, style_sheet
-from qviz.gui.widgets import ElidedLabel, Rows, tooltip
+from qviz.gui.widgets import ElidedLabel, Rows, named, tooltip
 from qviz.model.errors import ModelError
 from qviz.model.model import Model
 from qviz.model.network.traffic import sources
@@ -59,13 +58,14 @@ class FitDialog(QDialog):
         self.draft: FittedModel | None = None
         self._traces = {n: spec.trace for n, spec in sources(model.nodes).items() if spec.trace}
         self._path = Path()
-        self.data, self.columns, self.tabs = QComboBox(), ColumnChoice(), QTabBar()
-        self.browse = QPushButton("&Open a trace…", autoDefault=False)
+        self.data = named(QComboBox(placeholderText="This model has no trace"), "Trace")
+        self.tabs = named(QTabBar(drawBase=False, expanding=False), "Quantity")
+        self.browse = named(QPushButton("&Open a trace…", autoDefault=False), "Open a trace")
         self.summary, self.pictures = ElidedLabel(Qt.AlignmentFlag.AlignRight), FitPictures(theme)
         widths = {heading: width for heading, (_, width) in _HEADINGS.items()}
-        self.table, self.findings = Rows("Fits, best first", widths, (1, 2, 3, 4)), QTextBrowser()
-        self.outcome = ElidedLabel()
-        self.use = QPushButton("&Use this fit", autoDefault=False)
+        self.table, self.columns = Rows("Fits, best first", widths, (1, 2, 3, 4)), ColumnChoice()
+        self.findings, self.outcome = named(QTextBrowser(), "Findings"), ElidedLabel()
+        self.use = named(QPushButton("&Use this fit", autoDefault=False), "Use this fit")
         self._lay_out()
         for name, trace in self._traces.items():
             self.data.addItem(f"{name}: {trace.path.name if trace.path else ''}", name)
@@ -86,37 +86,18 @@ class FitDialog(QDialog):
 
     def _lay_out(self) -> None:
         theme = self.theme
-        self.data.setAccessibleName("Trace")
-        self.data.setPlaceholderText("This model has no trace")
         self.data.setFixedWidth(330)
-        self.browse.setAccessibleName("Open a trace")
-        self.use.setAccessibleName("Use this fit")
-        self.tabs.setAccessibleName("Quantity")
-        self.tabs.setDrawBase(False)
-        self.tabs.setExpanding(False)
-        self.findings.setAccessibleName("Findings")
         self.findings.document().setDocumentMargin(8)
         self.table.header().setStretchLastSection(False)
         self.table.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         for column, (meaning, _) in enumerate(_HEADINGS.values()):
             self.table.headerItem().setToolTip(column, meaning)
-        top, lower, bottom = QHBoxLayout(), QHBoxLayout(), QHBoxLayout()
-        close = QPushButton("Close", autoDefault=False)
-        close.setAccessibleName("Close")
+        close = named(QPushButton("Close", autoDefault=False), "Close")
         close.clicked.connect(self.reject)
-        for row, widgets in (
-            (top, {self.data: 0, self.browse: 0, self.tabs: 0, self.summary: 1}),
-            (lower, {self.table: 5, self.findings: 3}),
-            (bottom, {self.outcome: 1, self.use: 0, close: 0}),
-        ):
-            for widget, stretch in widgets.items():
-                row.addWidget(widget, stretch)
-        layout = QVBoxLayout(self)
-        layout.addLayout(top)
-        layout.addWidget(self.columns)
-        layout.addWidget(self.pictures, 6)
-        layout.addLayout(lower, 5)
-        layout.addLayout(bottom)
+        top = hbox(self.data, self.browse, self.tabs, (self.summary, 1))
+        lower = hbox((self.table, 5), (self.findings, 3))
+        bottom = hbox((self.outcome, 1), self.use, close)
+        vbox(top, self.columns, (self.pictures, 6), (lower, 5), bottom, on=self)
         for widget in (self, *self.findChildren(QWidget)):  # a style sheet stops its inheritance
             widget.setPalette(palette(theme))
         self.setStyleSheet(

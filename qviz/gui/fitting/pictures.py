@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-from PySide6.QtGui import QPaintEvent
-from PySide6.QtWidgets import QWidget
 
 from qviz.experiments.fitting.fits import DataSeries, Fit
 from qviz.experiments.fitting.sampling import HistogramBins
@@ -12,7 +10,7 @@ from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.plots.axes import Span
 from qviz.gui.plots.graph import Graph
-from qviz.gui.plots.painting import columns, painting
+from qviz.gui.plots.painting import Picture, columns
 from qviz.gui.theme import Theme
 from qviz.model.distributions.discrete import ListedValues
 
@@ -40,14 +38,12 @@ def _bins(series: DataSeries, span: Span) -> HistogramBins:
     return HistogramBins(centres, float(width))
 
 
-class FitPictures(QWidget):
+class FitPictures(Picture):
     """Three graphs that set the data against the chosen fit."""
 
     def __init__(self, theme: Theme) -> None:
-        super().__init__()
-        self.setAccessibleName("Histogram, CDF and autocorrelation")
+        super().__init__("Histogram, CDF and autocorrelation", theme)
         self.setMinimumSize(900, 250)
-        self.theme = theme
         self.shown: tuple[DataSeries, Fit] | None = None
 
     def display(self, shown: tuple[DataSeries, Fit] | None) -> None:
@@ -55,15 +51,14 @@ class FitPictures(QWidget):
         self.setAccessibleDescription(shown[0].verdict(shown[1]) if shown else "")
         self.update()
 
-    def paintEvent(self, event: QPaintEvent) -> None:
-        with painting(self, self.theme) as (pen, whole):
-            if self.shown is None:
-                pen.text(whole.centre, "No data to fit", 17, self.theme.muted)
-                return
-            left, middle, right = columns(whole._replace(top=2), 1.1, 1, 1)
-            self._histogram(pen, left, *self.shown)
-            self._cdf(pen, middle, *self.shown)
-            self._correlation(pen, right, self.shown[0])
+    def paint(self, pen: Pen, whole: Box) -> None:
+        if self.shown is None:
+            pen.text(whole.centre, "No data to fit", 17, self.theme.muted)
+            return
+        left, middle, right = columns(whole._replace(top=2), 1.1, 1, 1)
+        self._histogram(pen, left, *self.shown)
+        self._cdf(pen, middle, *self.shown)
+        self._correlation(pen, right, self.shown[0])
 
     def _histogram(self, pen: Pen, box: Box, series: DataSeries, fit: Fit) -> None:
         theme, fitted, span = self.theme, fit.distribution, _span(series)

@@ -5,28 +5,22 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtWidgets import QLabel, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
-from qviz.gui.widgets import Button
+from qviz.gui.layouts import Surface, hbox, vbox
+from qviz.gui.widgets import Button, paragraph
 
 
-class Cover(QWidget):
+class Cover(Surface):
     """Hides a panel's numbers while a class makes its prediction."""
 
     def __init__(self, panel: QWidget, reveal: Callable[[], None]) -> None:
         super().__init__(panel)
-        self.setObjectName("panel")
-        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
-        words = QLabel("Predict first: what will the numbers be?", wordWrap=True)
-        words.setObjectName("muted")
+        words = paragraph("muted", "Predict first: what will the numbers be?")
         words.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.button = Button("Reveal")
         self.button.clicked.connect(reveal)
-        column = QVBoxLayout(self)
-        column.addStretch()
-        column.addWidget(words)
-        column.addWidget(self.button, 0, Qt.AlignmentFlag.AlignHCenter)
-        column.addStretch()
+        vbox(None, words, hbox(None, self.button, None), None, on=self)
         panel.installEventFilter(self)
         self.setGeometry(panel.rect())
         self.hide()

@@ -5,8 +5,9 @@ from __future__ import annotations
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QScrollArea
 
+from qviz.gui.layouts import page_of
 from qviz.gui.lessons.formula import Formula
 from qviz.gui.lessons.notes import Notes
 from qviz.gui.theme import Theme, font
@@ -37,16 +38,8 @@ class LessonPanel(QScrollArea):
         self.buttons: list[Button] = []
         self._shown: object = None
         self._listed: object = None
-        page = QWidget()
-        page.setObjectName("panel")
-        column = QVBoxLayout(page)
-        column.setContentsMargins(10, 6, 10, 6)
-        column.setSpacing(4)
-        for widget in (self.question, self.formula, self.remark, self.notes):
-            column.addWidget(widget)
-        column.addLayout(self.tries)
-        column.addStretch()
-        self.setWidget(page)
+        parts = (self.question, self.formula, self.remark, self.notes, self.tries)
+        self.setWidget(page_of(parts, (10, 6, 10, 6), 4))
 
     def show_lesson(self, model: Model, theme: Theme, *, concealed: bool) -> None:
         if self._shown == (shown := (model, theme, concealed)):

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from time import perf_counter
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QPaintEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtGui import QColor
 
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen, rectangle
-from qviz.gui.playback.playback import Mode, Playback
+from qviz.gui.playback.playback import Playback
+from qviz.gui.playback.transport import Mode
 from qviz.gui.plots.axes import Axes, AxesStyle, Span
-from qviz.gui.plots.painting import painting
+from qviz.gui.plots.painting import Picture
 from qviz.gui.theme import LIGHT, Theme, font
 from qviz.model.model import Model
 from qviz.model.schema import CellularSpec
@@ -65,16 +65,14 @@ class SelectedNode:
         return visits_to(places, moves), known_from
 
 
-class TeachingView(QWidget):
+class TeachingView(Picture):
     """A picture of one idea at the selected node. Subclasses implement `study` and `draw`."""
 
     title = ""
 
     def __init__(self, theme: Theme) -> None:
-        super().__init__()
-        self.setAccessibleName(self.title)
+        super().__init__(self.title, theme)
         self.setMinimumHeight(150)
-        self.theme = theme
         self.reason = "Add a station to have this view."
         self.note = ""
         self._next_refresh = 0.0
@@ -100,19 +98,21 @@ class TeachingView(QWidget):
         self.setAccessibleDescription(self.reason or self.note)
         self.update()
 
-    def paintEvent(self, event: QPaintEvent) -> None:
+    @property
+    def zoom(self) -> float:
         room = min(self.width() / _NATURAL[0], self.height() / _NATURAL[1])
-        zoom = max(room, min(self.theme.text_size / LIGHT.text_size, self.width() / 360), 1.0)
-        with painting(self, self.theme, zoom) as (pen, whole):
-            box = Box(10, 4, whole.right - 10, whole.bottom - 4)
-            pen.text((box.left, box.top + 10), self.title, 13, self.theme.ink, bold=True, align=0)
-            box = box._replace(top=box.top + 24)
-            if self.reason:
-                _paragraph(pen, box, self.reason, Qt.AlignmentFlag.AlignCenter)
-                return
-            used = _paragraph(pen, box, self.note, Qt.AlignmentFlag.AlignBottom) if self.note else 0
-            if box.height - used > 70:
-                self.draw(pen, box._replace(bottom=box.bottom - used - 2))
+        return max(room, min(self.theme.text_size / LIGHT.text_size, self.width() / 360), 1.0)
+
+    def paint(self, pen: Pen, whole: Box) -> None:
+        box = Box(10, 4, whole.right - 10, whole.bottom - 4)
+        pen.text((box.left, box.top + 10), self.title, 13, self.theme.ink, bold=True, align=0)
+        box = box._replace(top=box.top + 24)
+        if self.reason:
+            _paragraph(pen, box, self.reason, Qt.AlignmentFlag.AlignCenter)
+            return
+        used = _paragraph(pen, box, self.note, Qt.AlignmentFlag.AlignBottom) if self.note else 0
+        if box.height - used > 70:
+            self.draw(pen, box._replace(bottom=box.bottom - used - 2))
 
 
 def _paragraph(pen: Pen, box: Box, text: str, where: Qt.AlignmentFlag) -> float:

@@ -7,14 +7,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QSize
-from PySide6.QtGui import QColor, QPainter, QPixmap
+from PySide6.QtGui import QColor, QPixmap
 
-from qviz.gui.canvas.pen import Pen
-from qviz.gui.canvas.view import Canvas
-from qviz.gui.playback.playback import Playback
+from qviz.gui.canvas.pen import drawing
+from qviz.gui.canvas.scene import Scene
+from qviz.gui.canvas.sprites import Sprites
+from qviz.gui.playback.pace import natural_pace
 from qviz.gui.theme import Theme
 from qviz.model.loading import load
 from qviz.simulation.run import Goal, RunStopped
+from qviz.simulation.simulated_run import start_run
 
 _SIZE = QSize(136, 68)
 _EVENTS = 150
@@ -22,26 +24,22 @@ _EVENTS = 150
 
 def thumbnail(path: Path, theme: Theme) -> QPixmap:
     """Draws the model in a file. Raises `ModelError` if it does not open."""
-    playback = Playback(load(path).with_run(warmup=None))
+    run = start_run(model := load(path).with_run(warmup=None))
     with suppress(RunStopped):
-        playback.run.advance(Goal(12 * playback.pace, _EVENTS))
-    canvas = Canvas(playback, theme)
-    playback.setParent(canvas)
-    scene, picture = canvas.scene, QPixmap(_SIZE)
-    inner = [n for n, spec in playback.model.nodes.items() if spec.type not in ("source", "sink")]
+        run.advance(Goal(12 * natural_pace(model), _EVENTS))
+    scene, picture = Scene(run.model), QPixmap(_SIZE)
+    inner = [n for n, spec in model.nodes.items() if spec.type not in ("source", "sink")]
     lone = scene.figures[inner[0]] if len(inner) == 1 else None
     bounds = lone.body.moved(lone.origin).grown(8) if lone else scene.bounds
     scale = min(_SIZE.width() / bounds.width, _SIZE.height() / bounds.height)
     picture.fill(QColor(theme.surface))
-    with QPainter(picture) as painter:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.translate(_SIZE.width() / 2, _SIZE.height() / 2)
-        painter.scale(scale, scale)
-        painter.translate(-bounds.centre[0], -bounds.centre[1])
-        darker = replace(theme, line=theme.ink, border=theme.line)  # so that lines show when small
-        pen = Pen(painter, darker)
+    darker = replace(theme, line=theme.ink, border=theme.line)  # so that lines show when small
+    with drawing(picture, darker, scale) as pen:
+        x, y = bounds.centre
+        pen.painter.translate(_SIZE.width() / 2 / scale - x, _SIZE.height() / 2 / scale - y)
         scene.paint_fixed(pen, None)
-        scene.paint_state(pen, playback.run, bounds, None)
-        canvas.sprites.paint(pen)
-    canvas.deleteLater()
+        scene.paint_state(pen, run, bounds, None)
+        sprites = Sprites()
+        sprites.settle(scene.job_positions(run))
+        sprites.paint(pen)
     return picture

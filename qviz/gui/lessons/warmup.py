@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from time import perf_counter
 
 import numpy as np
-from PySide6.QtCore import QTimer
 from PySide6.QtGui import QHideEvent
 
 from qviz.experiments.ensemble import Ensemble
@@ -14,6 +13,7 @@ from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.lessons.teaching_view import SelectedNode, TeachingView, time_axes
 from qviz.gui.theme import Theme
+from qviz.gui.widgets import timer
 from qviz.model.values.display import number, scale_for
 from qviz.model.values.units import TIME
 from qviz.simulation.run import RunStopped
@@ -35,8 +35,7 @@ class WarmUp(TeachingView):
         self._of: object = None
         self._work: Iterator[None] | None = None
         self._fault, self._drawn = "", 0.0
-        self.timer = QTimer(self, interval=_EVERY_MS)
-        self.timer.timeout.connect(self.run_more)
+        self.timer = timer(self, self.run_more, _EVERY_MS, once=False)
 
     def study(self, subject: SelectedNode) -> str:
         model, name = subject.model, subject.name

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, QObject, QSignalBlocker, QSize, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QObject, QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QIcon, QPixmap
 from PySide6.QtWidgets import QLabel, QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
 
+from qviz.gui.layouts import FLUSH, vbox
 from qviz.gui.lessons.thumbnails import thumbnail
 from qviz.gui.theme import LIGHT, Theme
-from qviz.gui.widgets import stack_in, tooltip
+from qviz.gui.widgets import named, timer, tooltip
 from qviz.model.course import CourseEntry, built_in_course, folder_course
 from qviz.model.errors import ModelError
 from qviz.model.model import Model
@@ -28,22 +29,21 @@ class Library(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.theme = LIGHT
-        self.search = QLineEdit(placeholderText="Search lessons", clearButtonEnabled=True)
-        self.search.setAccessibleName("Search lessons")
-        self.tree = tree = QTreeWidget()
+        self.search = named(
+            QLineEdit(placeholderText="Search lessons", clearButtonEnabled=True), "Search lessons"
+        )
+        self.tree = tree = named(QTreeWidget(), "Lessons")
         tree.setHeaderHidden(True)
         tree.setIndentation(0)
-        tree.setAccessibleName("Lessons")
         tree.setItemsExpandable(False)
         tree.setIconSize(_ICON)
         tree.setWordWrap(True)
         tree.setVerticalScrollMode(QTreeWidget.ScrollMode.ScrollPerPixel)
         self.nothing = QLabel("No lesson has those words.", margin=6)
-        stack_in(self, self.search, self.nothing, tree, stretch=tree).setSpacing(2)
+        vbox(self.search, self.nothing, (tree, 1), on=self, margins=FLUSH, spacing=2)
         self.entries: dict[CourseEntry, QTreeWidgetItem] = {}
         self._pictured: set[CourseEntry] = set()
-        self._timer = QTimer(self, singleShot=True, interval=_BETWEEN_THUMBNAILS_MS)
-        self._timer.timeout.connect(self.draw_a_thumbnail)
+        self._timer = timer(self, self.draw_a_thumbnail, _BETWEEN_THUMBNAILS_MS)
         self._built_in = built_in_course()
         self._list(self._built_in)
         tree.viewport().installEventFilter(self)

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import re
 
-from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QGridLayout, QLabel, QLineEdit, QScrollArea, QSlider, QWidget
+from PySide6.QtWidgets import QLineEdit, QScrollArea, QSlider, QWidget
 
+from qviz.gui.layouts import FLUSH, hbox, page_of, vbox
 from qviz.gui.panels.slider_range import slider_range
 from qviz.gui.theme import font
-from qviz.gui.widgets import ElidedLabel, page_of
+from qviz.gui.widgets import ElidedLabel, named, paragraph, timer
 from qviz.model.model import Model
 from qviz.model.values.parameters import Parameter
 
@@ -32,26 +33,21 @@ class ParameterControl(QWidget):
         self.name = parameter.name
         self.range = slider_range(model, parameter)
         self._shown_scale = self.range.scale
-        self.slider = _Slider(Qt.Orientation.Horizontal)
+        self.slider = named(_Slider(Qt.Orientation.Horizontal), f"{parameter.name} slider")
         self.slider.setMaximum(self.range.stops)
         self.slider.setPageStep(max(self.range.stops // 10, 1))
-        self.slider.setAccessibleName(f"{parameter.name} slider")
-        self.box = QLineEdit(alignment=Qt.AlignmentFlag.AlignRight)
-        self.box.setAccessibleName(parameter.name)
-        self.box.setToolTip("Type a value, with a unit if you like, and press Enter")
+        self.box = named(
+            QLineEdit(alignment=Qt.AlignmentFlag.AlignRight),
+            parameter.name,
+            "Type a value, with a unit if you like, and press Enter",
+        )
         self.box.setFixedWidth(88)
         label = ElidedLabel()
         label.setText(" · ".join(filter(None, [parameter.symbol, parameter.help])))
         label.setFont(font(12))
-        grid = QGridLayout(self)
-        grid.setContentsMargins(0, 0, 0, 0)
-        grid.setVerticalSpacing(0)
-        grid.addWidget(label, 0, 0, 1, 2)
-        grid.addWidget(self.slider, 1, 0)
-        grid.addWidget(self.box, 1, 1)
+        vbox(label, hbox(self.slider, self.box, spacing=6), on=self, margins=FLUSH, spacing=0)
         # A drag acts a few times a second, not at every pixel: each change restarts estimation.
-        self._pause = QTimer(self, singleShot=True, interval=_DRAG_PAUSE_MS)
-        self._pause.timeout.connect(self._ask_for_position)
+        self._pause = timer(self, self._ask_for_position, _DRAG_PAUSE_MS)
         self.slider.valueChanged.connect(self._slid)
         self.box.editingFinished.connect(self._typed)
         self.box.returnPressed.connect(self.slider.setFocus)  # so that Space plays again
@@ -93,8 +89,7 @@ class ParameterPanel(QScrollArea):
     asked = Signal(str, object)
 
     def __init__(self) -> None:
-        super().__init__()
-        self.setWidgetResizable(True)
+        super().__init__(widgetResizable=True)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.controls: dict[str, ParameterControl] = {}
@@ -111,6 +106,5 @@ class ParameterPanel(QScrollArea):
         self.controls = {name: ParameterControl(model, p) for name, p in model.parameters.items()}
         for control in self.controls.values():
             control.asked.connect(self.asked)
-        hint = QLabel("This model has no parameters.", wordWrap=True)
-        hint.setObjectName("muted")
+        hint = paragraph("muted", "This model has no parameters.")
         self.setWidget(page_of(self.controls.values() or [hint]))

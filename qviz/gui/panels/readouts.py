@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from time import perf_counter
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QTabWidget
 
 from qviz.gui.debugger.events import EventListPanel
@@ -16,12 +16,14 @@ from qviz.gui.lessons.cover import Cover
 from qviz.gui.lessons.lesson import LessonPanel
 from qviz.gui.lessons.teaching_view import SelectedNode
 from qviz.gui.panels.results import ResultsPanel
-from qviz.gui.playback.playback import Mode, Playback
+from qviz.gui.playback.playback import Playback
+from qviz.gui.playback.transport import Mode
 from qviz.gui.plots.panel import PlotPanel
 from qviz.gui.theme import Theme
+from qviz.gui.widgets import timer
 from qviz.model.model import Model, Origin
-from qviz.model.network.traffic import owner
 from qviz.model.schema import SinkSpec
+from qviz.model.schema.base import owner
 from qviz.model.values.display import clock
 from qviz.simulation.run import Capability, Goal
 from qviz.theory.matching.matcher import analyse
@@ -65,8 +67,7 @@ class Readouts(QObject):
         self.concealed = False
         self._origin: Origin | None = None
         self._refreshed = 0.0
-        self._due = QTimer(self, singleShot=True)
-        self._due.timeout.connect(self.refresh)
+        self._due = timer(self, self.refresh)
         self.results.node.chosen.connect(self.select)
         for signal in (playback.advanced, playback.mode_changed):
             signal.connect(self.request)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from qviz.gui.playback.playback import EVENTS_PER_SLICE, MOST_NARRATED, Mode, Playback
+from qviz.gui.playback.playback import EVENTS_PER_SLICE, MOST_NARRATED, Playback
+from qviz.gui.playback.transport import Mode
 from qviz.simulation.narration.sentences import NarratedEvent
 from qviz.simulation.run import Goal
 

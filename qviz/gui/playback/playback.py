@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Iterator
-from enum import Enum
 from time import perf_counter
 
-from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from PySide6.QtCore import QObject, Signal
 
 from qviz.gui.playback.pace import natural_pace
+from qviz.gui.playback.transport import Mode, Transport
 from qviz.model.errors import ModelError, NeedsRestart
 from qviz.model.model import Model, Settings
 from qviz.model.values.display import clock, counted
@@ -19,20 +19,7 @@ from qviz.simulation.run import NO_LIMIT, Capability, Goal, Move, Run, RunStoppe
 from qviz.simulation.simulated_run import start_run
 from qviz.simulation.simulation import goal_at, planned_goal
 
-
-class Mode(Enum):
-    """How a playback is moving its run."""
-
-    PAUSED = "paused"
-    PLAY = "play"
-    FAST = "fast"
-    EXPRESS = "express"
-    SEEK = "seek"
-
-
-FAST_FACTOR = 40
-FRAME_MS = 16
-LONGEST_FRAME = 0.1
+_FAST_FACTOR = 40
 EVENTS_PER_SLICE = 500
 MOST_NARRATED = 40  # events in one frame; beyond that nobody could follow them
 _PACED_SLICE, _EXPRESS_SLICE = 0.010, 0.025  # seconds of work before the window has its turn
@@ -40,7 +27,7 @@ _EXPRESS_FRAME = 0.1
 _BRIEF = 0.001  # seconds: work as short as this can be done in larger pieces
 
 
-class Playback(QObject):
+class Playback(Transport):
     """Plays, steps and seeks a `Run`, and signals what changed.
 
     `model` is the model as it was loaded; `run.model` has the parameters that hold now.
@@ -52,18 +39,11 @@ class Playback(QObject):
     """The parameters of the run have changed."""
     advanced = Signal(object)
     """The run moved on, by these moves; None if it jumped, or went too fast to note them."""
-    mode_changed = Signal()
-    ended = Signal(str)
-    failed = Signal(str)
 
     def __init__(self, model: Model, parent: QObject | None = None, run: Run | None = None) -> None:
         super().__init__(parent)
-        self.mode = Mode.PAUSED
         self.speed = 1.0
         self.conditions: list[str] = []  # the breakpoints that are on
-        self._timer = QTimer(self, timerType=Qt.TimerType.PreciseTimer)
-        self._timer.timeout.connect(self._tick)
-        self._last_tick = 0.0
         self._goal = Goal()
         self._task: Iterator[object] = iter(())
         self._breakpoints: Watch | None = None
@@ -75,6 +55,11 @@ class Playback(QObject):
     def last_event(self) -> NarratedEvent | None:
         """The event that fired last, if it has been put into words."""
         return self.journal.sentences.get(self.run.event_count)
+
+    @property
+    def rate(self) -> float:
+        """Simulated seconds to a real one, in Play or Fast."""
+        return self.pace * self.speed * (_FAST_FACTOR if self.mode is Mode.FAST else 1)
 
     def wall_time(self) -> float:
         """The wall-clock seconds that time the animation and the captions."""
@@ -144,15 +129,9 @@ class Playback(QObject):
         past = run.now >= goal.until or run.event_count >= goal.last
         self._goal = Goal() if past and until is None else goal
         self._breakpoints = None
-        self.mode = mode
-        self._last_tick = perf_counter()
-        if mode is Mode.PAUSED:
-            self._timer.stop()
-        else:
-            self._timer.start(FRAME_MS if mode in (Mode.PLAY, Mode.FAST) else 0)
+        super().set_mode(mode)
         if self._unannounced and mode is not Mode.EXPRESS:
             self._announce(None)
-        self.mode_changed.emit()
 
     def run_to_event(self, key: Hashable) -> None:
         """Runs in Express up to a pending event. Does nothing if it is no longer pending."""
@@ -219,13 +198,11 @@ class Playback(QObject):
                 self.failed.emit(warning)
 
     def _tick(self) -> None:
-        now = perf_counter()
-        elapsed, self._last_tick = min(now - self._last_tick, LONGEST_FRAME), now
         if self.mode is Mode.SEEK:
             self._work(self._continue_task)
             return
         try:
-            self.frame(elapsed)
+            super()._tick()
         except ModelError as error:  # a change of parameters has broken a condition
             self.set_mode(Mode.PAUSED)
             self.failed.emit(str(error))
@@ -239,11 +216,9 @@ class Playback(QObject):
         self.set_mode(Mode.PAUSED)
 
     def frame(self, elapsed: float) -> None:
-        """Advances the run by one frame, `elapsed` real seconds long, at the mode's speed."""
         run, goal = self.run, self._goal
         breakpoints = self._breakpoints = self._breakpoints or run.watch(self.conditions)
-        rate = self.pace * self.speed * (FAST_FACTOR if self.mode is Mode.FAST else 1)
-        target = math.inf if self.mode is Mode.EXPRESS else run.now + elapsed * rate
+        target = math.inf if self.mode is Mode.EXPRESS else run.now + elapsed * self.rate
         self._work(lambda: self._run_to(min(target, goal.until), breakpoints))
         if self.mode is Mode.PAUSED:
             return

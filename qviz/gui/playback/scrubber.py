@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import QSignalBlocker, Qt, QTimer
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QSlider, QStyle, QWidget
+from PySide6.QtWidgets import QSlider, QStyle
 
-from qviz.gui.playback.playback import Mode, Playback
-from qviz.gui.widgets import ElidedLabel
+from qviz.gui.layouts import Surface, hbox
+from qviz.gui.playback.playback import Playback
+from qviz.gui.playback.transport import Mode
+from qviz.gui.widgets import ElidedLabel, named, timer
 from qviz.model.values.display import clock
 from qviz.simulation.run import Goal
 
@@ -24,28 +26,21 @@ class _JumpSlider(QSlider):
         super().mousePressEvent(event)
 
 
-class Scrubber(QWidget):
+class Scrubber(Surface):
     """The slider under the canvas, which seeks to any time that the run has reached."""
 
     def __init__(self, playback: Playback) -> None:
         super().__init__()
         self.playback = playback
-        self.setObjectName("panel")
-        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.slider = _JumpSlider(Qt.Orientation.Horizontal)
         self.slider.setRange(0, _STOPS)
         self.slider.setPageStep(_STOPS // 20)
-        self.slider.setAccessibleName("Timeline")
-        self.slider.setToolTip("Drag to any moment that has been seen (Ctrl+Home, Ctrl+End)")
-        self.end = ElidedLabel(Qt.AlignmentFlag.AlignRight, muted=True)
-        self.end.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
-        self.end.setFixedWidth(104)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(12, 0, 10, 3)
-        row.addWidget(self.slider, 1)
-        row.addWidget(self.end)
-        self._dragged = QTimer(self, singleShot=True, interval=0)  # merges a drag's moves
-        self._dragged.timeout.connect(self._go)
+        named(
+            self.slider, "Timeline", "Drag to any moment that has been seen (Ctrl+Home, Ctrl+End)"
+        )
+        self.end = ElidedLabel(Qt.AlignmentFlag.AlignRight, muted=True, width=104)
+        hbox((self.slider, 1), self.end, on=self, margins=(12, 0, 10, 3))
+        self._dragged = timer(self, self._go)  # merges a drag's moves
         self.slider.valueChanged.connect(lambda _: self._dragged.start())
         for signal in (playback.advanced, playback.replaced):
             signal.connect(self._show)

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QLabel, QSizePolicy, QSlider, QToolBar
 
+from qviz.gui.context.commands import Commands
 from qviz.gui.playback.playback import Playback
 from qviz.gui.theme import font
-from qviz.gui.widgets import ElidedLabel
+from qviz.gui.widgets import ElidedLabel, named
 from qviz.model.values.display import clock, number
 
 BUTTONS = ("reset", "back", "step", "play", "fast", "express", "stop")
@@ -21,7 +20,7 @@ _STOPS_A_DOUBLING = 4
 class PlaybackToolbar(QToolBar):
     """The buttons that drive a playback, with its speed and its clock."""
 
-    def __init__(self, playback: Playback, actions: Mapping[str, QAction]) -> None:
+    def __init__(self, playback: Playback, actions: Commands) -> None:
         super().__init__("Run controls")
         self.setObjectName("toolbar")
         self.setMovable(False)
@@ -34,23 +33,21 @@ class PlaybackToolbar(QToolBar):
         self.speed.setRange(-3 * _STOPS_A_DOUBLING, 5 * _STOPS_A_DOUBLING)
         self.speed.setPageStep(_STOPS_A_DOUBLING)
         self.speed.setFixedWidth(90)
-        self.speed.setAccessibleName("Speed")
-        self.speed.setToolTip("The speed of Play and Fast ([ and ])")
+        named(self.speed, "Speed", "The speed of Play and Fast ([ and ])")
         self.speed.valueChanged.connect(self._set_speed)
         self.factor = QLabel()
         self.factor.setFixedWidth(46)
         self.time = ElidedLabel(Qt.AlignmentFlag.AlignRight)
         self.time.setFont(font(16, bold=True))
         self.time.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-        self.count = ElidedLabel(Qt.AlignmentFlag.AlignLeft, muted=True)
+        self.count = ElidedLabel(muted=True, width=150)
         self.count.setFont(font(14))
         self.count.setContentsMargins(16, 0, 0, 0)
-        self.count.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
-        self.count.setFixedWidth(150)
         for widget in (QLabel("  Speed "), self.speed, self.factor, self.time, self.count):
             self.addWidget(widget)
         if "sweep" in actions:
             self.insertActions(self.actions()[-2], [actions["sweep"], actions["edit"]])
+        actions.bind(faster=lambda: self.nudge_speed(1), slower=lambda: self.nudge_speed(-1))
         self._set_speed(0)
         self.show_clock()
         playback.advanced.connect(self.show_clock)

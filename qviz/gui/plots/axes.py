@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike
 
 from qviz.gui.canvas.geometry import Box, Point
 from qviz.gui.canvas.pen import Pen, rectangle, text_width
-from qviz.gui.plots.painting import fitted_size
 from qviz.gui.theme import blend
 from qviz.model.values.display import Scale
 
@@ -113,9 +112,9 @@ class Axes:
         pen, area, style = self.pen, self.area, self.style
         for y, text in self._y_labels(whole).items():
             level = self.at(self.x[0], y)[1]
-            size = fitted_size(text, style.text, style.margins[0] - 4)
             pen.line([(area.left, level), (area.right, level)], self.theme.border, 0.8)
-            pen.text((area.left - style.text / 2, level), text, size, self.theme.muted, align=1)
+            at, room = (area.left - style.text / 2, level), style.margins[0] - 4
+            pen.text(at, text, style.text, self.theme.muted, align=1, room=room)
         pen.line([(area.left, area.top), (area.left, area.bottom)], self.theme.line, 1.2)
 
     def _y_labels(self, whole: bool) -> dict[float, str]:

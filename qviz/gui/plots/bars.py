@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pyqtgraph as pg
 
-from qviz.gui.plots.axes import round_step
+from qviz.gui.plots.axes import round_end, round_step
 from qviz.gui.plots.chart import Chart
 from qviz.gui.theme import Theme, colour
 from qviz.model.metrics import METRICS
@@ -67,7 +67,7 @@ class BarChart(Chart):
         self.setVisible(first in titles if first else bool(titles))
 
     def show_node(self, run: Run, name: str, node: NodeResults, reading: Reading) -> None:
-        view, model, series = self.heading.choice, run.model, self.theme.series
+        view, model = self.heading.choice, run.model
         if view == "states":
             self._show_states(node)
         elif view in ("speeds", "memory"):
@@ -80,7 +80,7 @@ class BarChart(Chart):
             )
         elif view == "classes":
             metric = "sojourn" if "sojourn" in node.rows else "delay"
-            shades = [series[model.classes.index(each) % len(series)] for each in node.classes]
+            shades = [self.theme.shade(model.classes.index(each)) for each in node.classes]
             self._show_rows({each: own.rows[metric] for each, own in node.classes.items()}, shades)
         else:
             metric = "blocking" if view == "cells" else "wait"
@@ -89,16 +89,17 @@ class BarChart(Chart):
             self._show_rows({str(n): part.results.rows[metric] for n, part in measured})
 
     def _draw(
-        self, x: Floats, bars: Floats, marks: Floats, width: float, shades: list[str]
+        self, x: Floats, bars: Floats, marks: Floats, width: float, shades: Sequence[str] = ()
     ) -> float:
         """Draws the bars and the marks, and returns a round height that holds them all."""
-        brushes = [colour(shades[index % len(shades)], 0.75) for index in range(len(x))]
+        brushes = [colour(shade, 0.75) for shade in shades or [self.theme.accent] * len(x)]
         self.bars.setOpts(x=x, height=bars, width=width, brushes=brushes)
         known = np.isfinite(marks)
         size = 11 * self.theme.stroke if len(x) < 26 else 8 * self.theme.stroke**0.5
         self.marks.setData(x[known], marks[known], size=size)
-        highest = 1.12 * max(bars.max(), marks[known].max(initial=0.0)) or 1.0
-        return float(np.ceil(highest / round_step(highest, 8)) * round_step(highest, 8))
+        self.whiskers.setData(np.zeros(0), np.zeros(0))
+        self.set_note("")
+        return round_end(1.12 * max(bars.max(), marks[known].max(initial=0.0)) or 1.0, 8)
 
     def _set_legend(self, kind: str, symbol: str = "") -> None:
         words = {"exact": "◆ theory", "approximate": "◆ approximate", "none": "no formula"}
@@ -106,36 +107,30 @@ class BarChart(Chart):
         self.readout.setText(words.get(kind, kind) + symbol * known)
         self.readout.set_colour(self.theme.theory if known else self.theme.muted)
 
-    def _show_rows(self, rows: Mapping[str, Row], shades: list[str] | None = None) -> None:
-        predictions = [row.prediction for row in rows.values() if row.prediction]
+    def _show_rows(self, rows: Mapping[str, Row], shades: Sequence[str] = ()) -> None:
         values = np.array([row.estimate.value or 0.0 for row in rows.values()])
-        theory = np.array([prediction.value for prediction in predictions], dtype=float)
+        theory = np.array([row.theory for row in rows.values()], dtype=float)
         scale = METRICS[next(iter(rows.values())).metric].scale(
             float(np.nanmax(np.append(values, theory)))
         )
         x = np.arange(len(rows), dtype=float)
-        top = self._draw(
-            x, values / scale.size, theory / scale.size, 0.6, shades or [self.theme.accent]
-        )
+        top = self._draw(x, values / scale.size, theory / scale.size, 0.6, shades)
         spans = [row.estimate.settled_interval or (0.0, 0.0) for row in rows.values()]
         self.whiskers.setData(np.repeat(x, 2), np.ravel(spans) / scale.size, connect="pairs")
         self.set_axes((-0.5, len(x) - 0.5), top, ("", scale.name), labels=tuple(rows))
-        kinds = {prediction.kind for prediction in predictions}
+        kinds = {row.theory_kind for row in rows.values()}
         self._set_legend(
             next(k for k in ("approximate", "exact", "unstable", "none") if k in kinds)
         )
-        self.set_note("")
 
     def _show_speeds(self, spec: CellularSpec, reading: Reading, *, memory: bool) -> None:
         assert reading.speeds is not None
         (edges, shares, correlations), moving = reading.speeds, spec.mobility
-        shades = [self.theme.accent]
-        self.whiskers.setData(np.zeros(0), np.zeros(0))
         if memory:
             lags = np.arange(len(correlations), dtype=float)
             known = isinstance(moving, GaussMarkovSpec) and moving.speed_sd > 0
             theory = getattr(moving, "alpha", 0) ** lags if known else lags * np.nan
-            self._draw(lags, np.nan_to_num(correlations), theory, 0.7, shades)
+            self._draw(lags, np.nan_to_num(correlations), theory, 0.7)
             self.set_axes((-0.6, lags[-1] + 0.6), 1.08, ("", ""), whole=(True, False))
             self._set_legend("exact" if known else "none", " αᵏ")
         else:
@@ -143,10 +138,9 @@ class BarChart(Chart):
             if isinstance(moving, GaussMarkovSpec):
                 theory = normal_shares(moving.speed, moving.speed_sd, edges)
             middles, width = (edges[:-1] + edges[1:]) / 2, 0.85 * (edges[1] - edges[0])
-            top = self._draw(middles, 100 * shares, 100 * theory, width, shades)
+            top = self._draw(middles, 100 * shares, 100 * theory, width)
             self.set_axes((edges[0], edges[-1]), top, ("m/s", "%"))
             self._set_legend("exact" if isinstance(moving, GaussMarkovSpec) else "none")
-        self.set_note("")
 
     def _show_states(self, node: NodeResults) -> None:
         measured, predicted = node.states, node.theory.states
@@ -161,10 +155,7 @@ class BarChart(Chart):
                 return np.full(len(x), lacking)
             return 100 * np.add.reduceat(shares_in(window, shares), starts)
 
-        top = self._draw(
-            x, percent(measured, 0), percent(predicted, np.nan), 0.8 * group, [self.theme.accent]
-        )
-        self.whiskers.setData(np.zeros(0), np.zeros(0))
+        top = self._draw(x, percent(measured, 0), percent(predicted, np.nan), 0.8 * group)
         self.set_axes(
             (x[0] - 0.7 * group, x[-1] + 0.7 * group), top, ("", "%"), whole=(True, False)
         )

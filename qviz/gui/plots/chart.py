@@ -9,8 +9,9 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor, QFontMetrics, QResizeEvent
-from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from qviz.gui.layouts import hbox, vbox
 from qviz.gui.plots.axes import Span, ticks
 from qviz.gui.plots.height_scale import HeightScale
 from qviz.gui.theme import Theme, font
@@ -39,16 +40,8 @@ class Chart(QWidget):
         self.plot.disableAutoRange()
         self._axes: object = None
         self._top = 0.0
-        top = QHBoxLayout()
-        top.addWidget(self.heading)
-        top.addWidget(self.readout, 1)
-        top.setContentsMargins(0, 0, theme.gap, 0)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(4, 2, 0, 2)
-        column.setSpacing(0)
-        column.addLayout(top)
-        column.addWidget(self.note)
-        column.addWidget(self.view, 1)
+        top = hbox(self.heading, (self.readout, 1), margins=(0, 0, theme.gap, 0))
+        vbox(top, self.note, (self.view, 1), on=self, margins=(4, 2, 0, 2), spacing=0)
         self.note.setContentsMargins(theme.gap, 0, theme.gap, 0)
         self.theme = theme
 

@@ -139,7 +139,7 @@ def paint_plot(pen: Pen, plot: Plot, box: Box) -> list[tuple[Point, object]]:
                 aside = pitch * (earlier[mark.x] - (unseen[mark.x] - 1) / 2)
                 point = (axes.at(mark.x, 1)[0] + aside, area.bottom - 6)
                 earlier[mark.x] += 1
-                _paint_arrow(pen, point, _shade(pen, kind))
+                _paint_arrow(pen, point, pen.theme.shade(kind))
             else:
                 point = _paint_mark(pen, axes, mark, kind)
             drawn.append((point, mark.tag))
@@ -152,12 +152,8 @@ def _unbroken(points: Sequence[Sequence[float]], column: int) -> list[list[Seque
     return [list(run) for finite, run in runs if finite]
 
 
-def _shade(pen: Pen, kind: int) -> str:
-    return pen.theme.series[kind % len(pen.theme.series)]
-
-
 def _paint_curves(pen: Pen, axes: Axes, series: PlotSeries, kind: int) -> None:
-    theme, shade = pen.theme, _shade(pen, kind)
+    theme, shade = pen.theme, pen.theme.shade(kind)
     curve = [mark[:4] for mark in series.curve]
     for run in _unbroken(curve, 2):
         xs, _, lows, highs = zip(*run, strict=True)
@@ -176,7 +172,7 @@ def _paint_arrow(pen: Pen, at: Point, shade: str) -> None:
 
 def _paint_mark(pen: Pen, axes: Axes, mark: Mark, kind: int) -> Point:
     """Paints a mark and its error bar, which has no cap where it runs off the scale."""
-    point, shade = axes.clamped(mark.x, mark.y), _shade(pen, kind)
+    point, shade = axes.clamped(mark.x, mark.y), pen.theme.shade(kind)
     if math.isfinite(mark.low):
         pen.line([axes.clamped(mark.x, mark.low), axes.clamped(mark.x, mark.high)], shade, 1.3)
         for x, y in (axes.at(mark.x, mark.low), axes.at(mark.x, mark.high)):
@@ -232,7 +228,7 @@ def _paint_legend(pen: Pen, plot: Plot, entries: Sequence[_Entry], at: Point) ->
         middle, stroke = (x + 8, y), [(x - 2, y), (x + 14, y)]
         if entry.kind is not None:
             if curved:
-                pen.line(stroke, _shade(pen, entry.kind), 2)
+                pen.line(stroke, pen.theme.shade(entry.kind), 2)
             if plot.series[entry.kind].marks or not curved:
                 pen.glyph(middle, 4.6, entry.kind)
         elif entry.label == _NEVER_SEEN:

@@ -8,9 +8,8 @@ import numpy as np
 
 from qviz.experiments.fitting.sampling import HistogramBins
 from qviz.gui.canvas.geometry import Box
-from qviz.gui.canvas.pen import Pen, text_width
+from qviz.gui.canvas.pen import Pen, fitted_size, text_width
 from qviz.gui.plots.axes import Axes, AxesStyle, Span
-from qviz.gui.plots.painting import fitted_size
 from qviz.gui.theme import blend
 from qviz.model.distributions.definitions import Distribution, Samples
 

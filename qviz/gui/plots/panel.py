@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QTabBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QTabBar, QWidget
 
+from qviz.gui.layouts import Surface, vbox
 from qviz.gui.lessons.hand_table import HandTable
 from qviz.gui.lessons.histograms import DelayHistogram, DepartureGaps
 from qviz.gui.lessons.little import LittlesLaw
@@ -16,6 +17,7 @@ from qviz.gui.plots.chart import Chart
 from qviz.gui.plots.convergence import ConvergenceChart
 from qviz.gui.plots.series import history_of, stretches_of
 from qviz.gui.theme import Theme
+from qviz.gui.widgets import named
 from qviz.model.metrics import METRICS
 from qviz.simulation.results.wording import telling_rows
 from qviz.simulation.run import Measurement
@@ -43,7 +45,7 @@ _PREFERRED_FOR_CELLS = (
 )
 
 
-class PlotPanel(QWidget):
+class PlotPanel(Surface):
     """The Plots panel: running estimates above a bar chart or a teaching view."""
 
     stale = Signal()
@@ -51,8 +53,6 @@ class PlotPanel(QWidget):
 
     def __init__(self, theme: Theme) -> None:
         super().__init__()
-        self.setObjectName("panel")
-        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.setMinimumWidth(260)
         self.charts = [ConvergenceChart(theme) for _ in range(3)]
         self.distribution = BarChart(theme)
@@ -66,8 +66,10 @@ class PlotPanel(QWidget):
             "warm-up": WarmUp(theme),
             "table": HandTable(theme),
         }
-        self.tabs = QTabBar(expanding=False, drawBase=False, elideMode=Qt.TextElideMode.ElideRight)
-        self.tabs.setAccessibleName("Teaching views")
+        self.tabs = named(
+            QTabBar(expanding=False, drawBase=False, elideMode=Qt.TextElideMode.ElideRight),
+            "Teaching views",
+        )
         self.tabs.setUsesScrollButtons(False)
         self.tabs.setStyleSheet("QTabBar::tab { padding: 5px 6px; background: transparent; }")
         self.tabs.addTab("Bars")
@@ -77,16 +79,12 @@ class PlotPanel(QWidget):
         self._offered: object = None
         self._relevant: list[Chart] = []  # those that the node has something for
         self._alone: QWidget | None = None
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 2, 0, 2)
-        column.setSpacing(2)
+        shares = [*((each, 1) for each in self.every), *((each, 2) for each in self.views.values())]
+        vbox(*shares, self.tabs, on=self, margins=(0, 2, 0, 2), spacing=2)
         for chart in self.every:
-            column.addWidget(chart, 1)
             chart.stale.connect(self.stale)
         for view in self.views.values():
-            column.addWidget(view, 2)
             view.hide()
-        column.addWidget(self.tabs)
         for curve in self.charts:
             curve.time_clicked.connect(self.time_clicked)
 

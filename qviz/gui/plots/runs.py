@@ -89,7 +89,7 @@ def _mean_so_far(nodes: Mapping[int, NodeResults], metric: str, dy: Scale) -> Pl
 
 
 def _with_theory(trace: PlotSeries, row: Row, span: tuple[float, float], dy: Scale) -> PlotSeries:
-    if row.prediction and row.prediction.value is not None:
-        trace.theory = [(x, row.prediction.value / dy.size) for x in span]
-        trace.approximate = row.prediction.kind == "approximate"
+    if row.theory is not None:
+        trace.theory = [(x, row.theory / dy.size) for x in span]
+        trace.approximate = row.theory_kind == "approximate"
     return trace

@@ -62,7 +62,7 @@ class Series:
 
 def gather(stretches: Sequence[Stretch], metric: str) -> Series:
     """Joins the stretches of a metric into the arrays that its plot draws."""
-    levels = [(s.reading.edges[[0, -1]], np.full(2, _theory(s.row), float)) for s in stretches]
+    levels = [(s.reading.edges[[0, -1]], np.full(2, s.row.theory, float)) for s in stretches]
     # Dragging a slider leaves stretches too brief to estimate anything: they have no curve.
     brief = _BRIEF * (stretches[-1].reading.edges[-1] - stretches[0].reading.edges[0])
     lasting = [*(s for s in stretches[:-1] if s.reading.elapsed > brief), stretches[-1]]
@@ -86,10 +86,6 @@ def gather(stretches: Sequence[Stretch], metric: str) -> Series:
     restarts = [float(stretch.reading.edges[0]) for stretch in lasting]
     restarts = [time for time in restarts if time > levels[0][0][0]]
     return Series(estimate, raw, theory, restarts, (times, lowest, highest), top, peak)
-
-
-def _theory(row: Row) -> float | None:
-    return row.prediction.value if row.prediction else None
 
 
 def _slice_means(reading: Reading, metric: str) -> tuple[Floats, Floats]:

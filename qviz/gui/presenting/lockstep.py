@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from time import perf_counter
 
-from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from PySide6.QtCore import QObject, Signal
 
 from qviz.gui.playback.follower import Follower
-from qviz.gui.playback.playback import FAST_FACTOR, FRAME_MS, LONGEST_FRAME, Mode
+from qviz.gui.playback.transport import Mode, Transport
 from qviz.model.model import Model
 from qviz.model.values.display import clock
 from qviz.simulation.run import Goal
@@ -18,20 +18,16 @@ from qviz.simulation.simulation import planned_goal
 _SLICE = 0.04  # seconds of work before the window has its turn
 
 
-class Lockstep(QObject):
+class Lockstep(Transport):
     """Plays and steps two followers on one clock."""
 
     changed = Signal()
-    ended = Signal(str)
-    failed = Signal(str)
 
     def __init__(self, left: Model, right: Model, parent: QObject) -> None:
         super().__init__(parent)
         self.sides = (Follower(left, self), Follower(right, self))
-        self.mode = Mode.PAUSED
-        self._timer = QTimer(self, timerType=Qt.TimerType.PreciseTimer)
-        self._timer.timeout.connect(self._tick)
-        self._last_tick, self._end = 0.0, math.inf
+        self._end = math.inf
+        self.mode_changed.connect(self.changed)
         self._stride = math.inf  # the simulated time that fits in a slice
 
     @property
@@ -56,14 +52,10 @@ class Lockstep(QObject):
         """Starts or stops playing, up to the earlier of the models' ends, or on from there."""
         end = min(planned_goal(side.model).until for side in self.sides)
         self._end = end if self.now < end else math.inf
-        self.mode, self._last_tick, self._stride = mode, perf_counter(), 8 * self.pace
+        self._stride = 8 * self.pace
         for side in self.sides:
             side.set_mode(mode)
-        if mode is Mode.PAUSED:
-            self._timer.stop()
-        else:
-            self._timer.start(0 if mode is Mode.EXPRESS else FRAME_MS)
-        self.changed.emit()
+        super().set_mode(mode)
 
     def step(self) -> None:
         """Steps to the next instant at which anything happens on either side."""
@@ -88,9 +80,7 @@ class Lockstep(QObject):
         self.changed.emit()
 
     def frame(self, elapsed: float) -> None:
-        """Advances both runs by one frame, `elapsed` real seconds long, at the mode's speed."""
-        speed = self.sides[1].speed = self.sides[0].speed
-        rate = self.pace * speed * (FAST_FACTOR if self.mode is Mode.FAST else 1)
+        self.sides[1].speed, rate = self.sides[0].speed, self.sides[0].rate
         span = self._stride if self.mode is Mode.EXPRESS else min(elapsed * rate, self._stride)
         start, began = self.now, perf_counter()
         self._run_to(min(start + span, self._end))
@@ -107,11 +97,6 @@ class Lockstep(QObject):
             for side in self.sides:  # idling on would water down the averages
                 side.return_to(last, gliding=self.mode is Mode.PLAY)
             self._finish("No events are left at {}. Reset starts again.")
-
-    def _tick(self) -> None:
-        now = perf_counter()
-        elapsed, self._last_tick = min(now - self._last_tick, LONGEST_FRAME), now
-        self.frame(elapsed)
 
     def _last_time(self) -> float:
         return max(side.run.last_time for side in self.sides)

@@ -49,8 +49,9 @@ class PairChart(Chart):
         for items, name, series, (row, _) in zip(self.sides, _NAMES, both, measures, strict=True):
             items.show(series, xs.size, ys.size, HeightScale(top), end)
             items.label.setText(f"{name} {row_text(row).theory}")
-            theory = row.prediction.value if row.prediction else None
-            heights.append(((row.estimate.value or 0.0) if theory is None else theory) / top)
+            heights.append(
+                ((row.estimate.value or 0.0) if row.theory is None else row.theory) / top
+            )
         gap = 1.3 * self.theme.text_size / max(self.plot.getViewBox().height(), 1)
         for items, height in zip(self.sides, _apart(heights[0], heights[1], gap), strict=True):
             items.label.setPos(end, height * top / ys.size)

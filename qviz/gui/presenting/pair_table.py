@@ -5,12 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from PySide6.QtGui import QPaintEvent
-from PySide6.QtWidgets import QWidget
-
 from qviz.gui.canvas.geometry import Box
-from qviz.gui.canvas.pen import Pen, shortened, text_width
-from qviz.gui.plots.painting import painting
+from qviz.gui.canvas.pen import Pen, shortened
+from qviz.gui.plots.painting import Picture
 from qviz.gui.plots.series import Stretch, history_of
 from qviz.gui.theme import Theme
 from qviz.model.metrics import METRICS
@@ -77,15 +74,13 @@ def _measures(run: Run, place: str) -> tuple[dict[str, Measure], set[str]]:
     return found, {row.metric for row in telling_rows(node)}
 
 
-class FigureTable(QWidget):
+class FigureTable(Picture):
     """The table of both sides' figures, in type as large as its room allows."""
 
     def __init__(self, theme: Theme) -> None:
-        super().__init__()
-        self.setAccessibleName("Key figures")
+        super().__init__("Key figures", theme)
         self.setToolTip("Estimates ± 95 %.  ✓ agrees with theory,  … too early,  ✗ disagrees")
         self.setMinimumSize(300, 150)
-        self.theme = theme
         self.places: Sequence[str] = ("", "")
         self.rows: list[tuple[str, tuple[Row, Row]]] = []
 
@@ -94,22 +89,21 @@ class FigureTable(QWidget):
         self.places = places
         self.update()
 
-    def paintEvent(self, event: QPaintEvent) -> None:
+    def paint(self, pen: Pen, whole: Box) -> None:
         theme, width, height = self.theme, self.width(), self.height()
         line = height / (max(len(self.rows), 4) + 2.2)
         size = max(round(min(width / 45, line / 1.7)), 6)
-        with painting(self, theme) as (pen, whole):
-            if not self.rows:
-                words = "These nodes have no figure in common. Click others."
-                pen.text(whole.centre, words, size, theme.muted)
-                return
-            for index, (title, _) in enumerate(self.rows):
-                y = (index + 2.4) * line
-                if index % 2 == 0:
-                    pen.bar(Box(0, y - line / 2, width, y + line / 2), theme.fill)
-                _cell(pen, (size, y), shortened(title, 22), size, theme.ink, 0.25 * width, align=0)
-            for side in (0, 1):
-                self._paint_side(pen, side, (0.28 + 0.36 * side) * width, 0.34 * width, line, size)
+        if not self.rows:
+            words = "These nodes have no figure in common. Click others."
+            pen.text(whole.centre, words, size, theme.muted)
+            return
+        for index, (title, _) in enumerate(self.rows):
+            y = (index + 2.4) * line
+            if index % 2 == 0:
+                pen.bar(Box(0, y - line / 2, width, y + line / 2), theme.fill)
+            pen.text((size, y), shortened(title, 22), size, theme.ink, align=0, room=0.25 * width)
+        for side in (0, 1):
+            self._paint_side(pen, side, (0.28 + 0.36 * side) * width, 0.34 * width, line, size)
 
     def _paint_side(
         self, pen: Pen, side: int, left: float, width: float, line: float, size: int
@@ -124,15 +118,9 @@ class FigureTable(QWidget):
         pen.text((theory, 1.45 * line), "theory", small, theme.muted, align=1)
         for index, (_, rows) in enumerate(self.rows):
             y, text = (index + 2.4) * line, row_text(rows[side])
-            _cell(pen, (simulated, y), text.simulated, size, theme.ink, 0.56 * width)
-            _cell(pen, (theory, y), text.theory or "none", size, theme.theory, 0.33 * width)
+            pen.text((simulated, y), text.simulated, size, theme.ink, align=1, room=0.56 * width)
+            pen.text(
+                (theory, y), text.theory or "none", size, theme.theory, align=1, room=0.33 * width
+            )
             verdict = {"agrees": theme.good, "disagrees": theme.bad}.get(rows[side].verdict or "")
             pen.text((left + 0.98 * width, y), text.verdict[:1], small, verdict or theme.muted)
-
-
-def _cell(
-    pen: Pen, at: tuple[float, float], text: str, size: int, shade: str, room: float, align: int = 1
-) -> None:
-    """Draws a cell's text, smaller if it would not fit."""
-    fitting = min(size, int(size * room / max(text_width(text, size), 1)))
-    pen.text(at, text, max(fitting, 4), shade, align=align)

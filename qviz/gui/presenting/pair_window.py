@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QCloseEvent, QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QMainWindow, QMenu, QToolButton, QWidget
 
@@ -15,8 +16,9 @@ from qviz.gui.context.commands import PAIR_MENUS, Commands
 from qviz.gui.context.context import WindowContext
 from qviz.gui.dialogs import ask_choice, ask_file, consented
 from qviz.gui.focus import Focus
-from qviz.gui.playback.playback import Mode
+from qviz.gui.layouts import Surface, stacked
 from qviz.gui.playback.toolbar import PlaybackToolbar
+from qviz.gui.playback.transport import RUNNING, Mode
 from qviz.gui.presenting.lockstep import Lockstep
 from qviz.gui.presenting.pair_chart import PairChart
 from qviz.gui.presenting.pair_table import (
@@ -28,7 +30,7 @@ from qviz.gui.presenting.pair_table import (
 )
 from qviz.gui.presenting.presenter import set_full_screen
 from qviz.gui.theme import Theme, font, style_sheet
-from qviz.gui.widgets import ElidedLabel, stacked
+from qviz.gui.widgets import ElidedLabel, timer
 from qviz.model.catalog import built_ins
 from qviz.model.loading import load
 from qviz.theory.matching.matcher import analyse
@@ -55,8 +57,7 @@ class PairWindow(QMainWindow):
         self._add_chooser(self.commands.menus["&Pair"])
         self.addToolBar(self.toolbar)
         self.setCentralWidget(self._centre())
-        self._due = QTimer(self, singleShot=True)
-        self._due.timeout.connect(self.refresh)
+        self._due = timer(self, self.refresh)
         lockstep.changed.connect(self._request)
         lockstep.ended.connect(self.banner.tell)
         lockstep.failed.connect(self.banner.warn)
@@ -83,8 +84,7 @@ class PairWindow(QMainWindow):
         self.toolbar.insertWidget(self.toolbar.actions()[-2], button)
 
     def _centre(self) -> QWidget:
-        body = QWidget()
-        body.setObjectName("panel")
+        body = Surface()
         grid = QGridLayout(body)
         grid.setContentsMargins(0, 0, 8, 4)
         for column, widgets in enumerate(zip(self.canvases, (self.table, self.chart), strict=True)):
@@ -93,7 +93,7 @@ class PairWindow(QMainWindow):
                 grid.addWidget(widget, row, column)
         grid.setRowStretch(0, 3)
         grid.setRowStretch(1, 2)
-        return stacked(self.account, self.banner, body, stretch=body)
+        return stacked(self.account, self.banner, (body, 1))
 
     def _bind_commands(self) -> None:
         self.commands.bind(
@@ -105,12 +105,8 @@ class PairWindow(QMainWindow):
             reset=lambda: self._go(self.lockstep.reset),
             back=lambda: self._go(self.lockstep.back),
             step=lambda: self._go(self.lockstep.step),
-            play=lambda: self._toggle(Mode.PLAY),
-            fast=lambda: self._toggle(Mode.FAST),
-            express=lambda: self._toggle(Mode.EXPRESS),
+            **{m.value: partial(self._go, partial(self.lockstep.toggle, m)) for m in RUNNING},
             stop=lambda: self.lockstep.set_mode(Mode.PAUSED),
-            faster=lambda: self.toolbar.nudge_speed(1),
-            slower=lambda: self.toolbar.nudge_speed(-1),
             fit=self._fit,
             present=lambda: self._fill_screen(not self.isFullScreen()),
             next_plot=self._next_plot,
@@ -150,10 +146,6 @@ class PairWindow(QMainWindow):
     def _go(self, move: Callable[[], None]) -> None:
         self.banner.hide()
         move()
-
-    def _toggle(self, mode: Mode) -> None:
-        self.banner.hide()
-        self.lockstep.set_mode(Mode.PAUSED if self.lockstep.mode is mode else mode)
 
     def _select(self, side: int, focus: Focus | None) -> None:
         if focus and focus.name in analyse(self.lockstep.sides[side].run.model):

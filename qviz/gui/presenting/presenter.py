@@ -6,11 +6,12 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QByteArray, QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QHBoxLayout, QTreeView, QWidget
+from PySide6.QtWidgets import QTreeView, QWidget
 
 from qviz.gui.canvas.view import Canvas
 from qviz.gui.context.commands import CLICKER
 from qviz.gui.context.context import WindowContext
+from qviz.gui.layouts import Surface, hbox
 from qviz.gui.panels.readouts import Readouts
 from qviz.gui.theme import font
 from qviz.gui.widgets import Chooser, ElidedLabel
@@ -49,15 +50,11 @@ class Presenter(QObject):
         self._scrolled = 0
         self._geometry, self._layout = QByteArray(), QByteArray()
         self._returning = QTimer(self, singleShot=True, interval=_LONGEST_RESIZE_MS)
-        self.chooser = Chooser("The plot to show (P)")
+        self.chooser = Chooser("The plot to show (P)", heading="Plot")
         self.chooser.chosen.connect(self.show_plot)
         self.caption = ElidedLabel(Qt.AlignmentFlag.AlignRight, muted=True)
-        self.bar = QWidget(window)
-        self.bar.setObjectName("panel")
-        row = QHBoxLayout(self.bar)
-        row.setContentsMargins(4, 2, 8, 0)
-        row.addWidget(self.chooser)
-        row.addWidget(self.caption, 1)
+        self.bar = Surface(window)
+        hbox(self.chooser, (self.caption, 1), on=self.bar, margins=(4, 2, 8, 0))
         self.bar.hide()
         context.commands.bind(present=self.toggle, next_plot=self.next_plot, dismiss=self.leave)
         context.commands["next_plot"].setEnabled(False)
@@ -66,10 +63,7 @@ class Presenter(QObject):
         window.installEventFilter(self)
 
     def toggle(self) -> None:
-        if self.active:
-            self.leave()
-        else:
-            self.enter()
+        self.leave() if self.active else self.enter()
 
     def enter(self) -> None:
         self.context.pages.show_canvas()
@@ -100,7 +94,8 @@ class Presenter(QObject):
         """Stores the window's layout or, while presenting, the one from before."""
         if not (self.active or self._returning.isActive()):
             self._geometry, self._layout = self.window.saveGeometry(), self.window.saveState()
-        self.context.docks.save(self.context.settings, self._geometry, self._layout)
+        self.context.settings.setValue("geometry", self._geometry)
+        self.context.settings.setValue("layout", self._layout)
 
     def _switch(self, on: bool) -> None:
         commands = self.context.commands
@@ -160,7 +155,6 @@ class Presenter(QObject):
         titles = self.readouts.plots.choices()
         self.title = title if title in titles else next(iter(titles), "")
         self.chooser.offer({each: each for each in titles}, self.title)
-        self.chooser.setText("Plot ▾")
         place = self.context.selection
         self.caption.setText(f"at {self.context.playback.model.label(place)}" if place else "")
         self.readouts.plots.present(self.title or None)

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import TypeVar
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QLineEdit, QSlider, QWidget
+from PySide6.QtWidgets import QLabel, QLineEdit, QSlider, QWidget
 
-from qviz.gui.widgets import Chooser
+from qviz.gui.layouts import hbox
+from qviz.gui.widgets import Chooser, named
 from qviz.model.errors import ModelError
 from qviz.model.fields import Context, Count
+from qviz.model.values.expressions import HOW_TO_DECLARE
 
 T = TypeVar("T")
 
@@ -49,14 +51,9 @@ class LabelledControl(QWidget):
     def __init__(self, name: str, editor: QWidget) -> None:
         super().__init__()
         self.name = name
-        editor.setAccessibleName(name)
         label = QLabel(name)
-        label.setBuddy(editor)
-        self.row = QHBoxLayout(self)
-        self.row.setContentsMargins(0, 0, 6, 0)
-        self.row.setSpacing(6)
-        self.row.addWidget(label)
-        self.row.addWidget(editor)
+        label.setBuddy(named(editor, name))
+        self.row = hbox(label, editor, on=self, margins=(0, 0, 6, 0), spacing=6)
 
 
 class TextEntry(LabelledControl):
@@ -81,7 +78,7 @@ class TextEntry(LabelledControl):
                 raise ModelError("this is empty")
             return reader(self.box.text())
         except ModelError as error:
-            cause = error.cause.replace("Declare it under [parameters].", "Write a number.")
+            cause = error.cause.replace(HOW_TO_DECLARE, "Write a number.")
             raise InvalidEntry(self, cause) from None
 
     def whole(self, low: int, high: int) -> int:
@@ -95,26 +92,13 @@ def _plain(text: str) -> str:
     return first + "".join(rest) if all(len(p) == 3 and p.isdigit() for p in rest) else text
 
 
-class ExampleMenu(Chooser):
-    """A menu that keeps its own heading."""
-
-    def __init__(self, purpose: str, titles: Mapping[str, str]) -> None:
-        super().__init__(purpose)
-        self.offer(titles, "")
-        self.chosen.connect(self._head)
-        self._head()
-
-    def _head(self) -> None:
-        self.setText("Examples ▾")
-
-
 class DistributionEntry(TextEntry):
     """A text box for a distribution, with a menu of examples."""
 
     def __init__(self, text: str) -> None:
         super().__init__("Distribution", text, 290)
         self.box.setToolTip("As in a model file. Press Enter to draw from it")
-        self.examples = ExampleMenu("Example distributions", {each: each for each in EXAMPLES})
+        self.examples = Chooser("Example distributions", {e: e for e in EXAMPLES}, "Examples")
         self.examples.chosen.connect(self._take)
         self.row.addWidget(self.examples)
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QTabWidget, QWidget
 
+from qviz.gui.layouts import FLUSH, vbox
 from qviz.gui.randomness.arrivals import ArrivalsPage
 from qviz.gui.randomness.central import CentralLimitPage
 from qviz.gui.randomness.inversion import InversionPage
@@ -14,6 +15,7 @@ from qviz.gui.randomness.memory import MemoryPage
 from qviz.gui.randomness.page import Page
 from qviz.gui.randomness.sampling import SamplingPage
 from qviz.gui.theme import Theme, palette, style_sheet
+from qviz.gui.widgets import named
 
 _PAGES = (SamplingPage, InversionPage, MemoryPage, CentralLimitPage, ArrivalsPage, LatticePage)
 _FIRST_SIZE = QSize(1320, 700)
@@ -26,15 +28,12 @@ class RandomnessLab(QWidget):
         super().__init__(parent, Qt.WindowType.Window)
         self.setWindowTitle("Randomness lab")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
-        self.tabs = QTabWidget()
-        self.tabs.setAccessibleName("Topics")
+        self.tabs = named(QTabWidget(), "Topics")
         self.tabs.tabBar().setAccessibleName("Topics")
         self.pages: list[Page] = [kind(theme) for kind in _PAGES]
         for page in self.pages:
             self.tabs.addTab(page, page.topic)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.addWidget(self.tabs)
+        vbox(self.tabs, on=self, margins=FLUSH)
         QShortcut(QKeySequence("Ctrl+W"), self).activated.connect(self.close)
         self.set_theme(theme)
         self.resize(_FIRST_SIZE.boundedTo(self.screen().availableSize()))

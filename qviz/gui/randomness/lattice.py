@@ -8,12 +8,13 @@ from itertools import combinations, product
 import numpy as np
 
 from qviz.gui.canvas.geometry import Box, Point
-from qviz.gui.canvas.pen import Pen
+from qviz.gui.canvas.pen import Pen, fitted_size
 from qviz.gui.plots.graph import Graph
-from qviz.gui.plots.painting import columns, fitted_size
-from qviz.gui.randomness.controls import ExampleMenu, LabelledSlider, TextEntry
+from qviz.gui.plots.painting import columns
+from qviz.gui.randomness.controls import LabelledSlider, TextEntry
 from qviz.gui.randomness.page import Page, ValueCard
 from qviz.gui.theme import Theme
+from qviz.gui.widgets import Chooser
 from qviz.model.distributions.definitions import Samples
 from qviz.model.distributions.lehmer import (
     MAX_MODULUS,
@@ -59,7 +60,7 @@ class LatticePage(Page):
         self.multiplier = TextEntry("Multiplier a", "16807", 110)
         self.modulus = TextEntry("Modulus m", "2^31 - 1", 120)
         self.start = TextEntry("Start", "1", 110)
-        self.examples = ExampleMenu("Example generators", {name: name for name in _EXAMPLES})
+        self.examples = Chooser("Example generators", {e: e for e in _EXAMPLES}, "Examples")
         self.turn = LabelledSlider("Turn the cube", -90, 90, 0)
         self.examples.chosen.connect(self._take)
         self.turn.changed.connect(self.picture.update)

@@ -8,17 +8,17 @@ from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QHideEvent, QPaintEvent, QShowEvent
-from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QToolButton, QWidget
 
 from qviz.experiments.fitting.sampling import half_width
 from qviz.gui.canvas.geometry import Box
-from qviz.gui.canvas.pen import Pen
-from qviz.gui.plots.painting import columns, fitted_size, painting
+from qviz.gui.canvas.pen import Pen, fitted_size
+from qviz.gui.layouts import FLUSH, Surface, hbox, vbox
+from qviz.gui.plots.painting import Picture, columns
 from qviz.gui.randomness.controls import InvalidEntry, TextEntry
 from qviz.gui.theme import Theme, font
-from qviz.gui.widgets import ElidedLabel
+from qviz.gui.widgets import ElidedLabel, named, timer
 from qviz.model.distributions.definitions import Distribution, Samples
 from qviz.model.values.display import number
 from qviz.theory.time_scales import draws_needed
@@ -64,30 +64,29 @@ def slow_then_fast(progress: float, slow: float, total: float) -> float:
     return float(slow * (total / slow) ** (2 * progress - 1))
 
 
-class PagePicture(QWidget):
+class PagePicture(Picture):
     """Paints a page's graphs, and its cards under them."""
 
     def __init__(self, page: Page) -> None:
-        super().__init__()
+        super().__init__(f"{page.topic}: picture", page.theme)
         self._page = page
         self.setMinimumSize(900, 440)
 
-    def paintEvent(self, event: QPaintEvent) -> None:
-        theme = self._page.theme
-        with painting(self, theme) as (pen, whole):
-            self._page.paint(pen, whole._replace(bottom=whole.bottom - _CARDS - 4))
-            cards = self._page.shown_cards
-            strip = Box(10, whole.bottom - _CARDS, whole.right - 10, whole.bottom - 4)
-            for card, column in zip(cards, columns(strip, *[1] * len(cards)), strict=True):
-                pen.box(column.grown(-4), theme.fill, theme.border, 8, width=1)
-                shades = (theme.muted, theme.ink, theme.theory)
-                for text, (down, size), shade in zip(card, _CARD_LINES, shades, strict=True):
-                    bold = size > 20
-                    size = fitted_size(text, size, column.width - 24, bold=bold)
-                    pen.text((column.centre[0], column.top + down), text, size, shade, bold=bold)
+    def paint(self, pen: Pen, whole: Box) -> None:
+        theme = self.theme
+        self._page.paint(pen, whole._replace(bottom=whole.bottom - _CARDS - 4))
+        cards = self._page.shown_cards
+        strip = Box(10, whole.bottom - _CARDS, whole.right - 10, whole.bottom - 4)
+        for card, column in zip(cards, columns(strip, *[1] * len(cards)), strict=True):
+            pen.box(column.grown(-4), theme.fill, theme.border, 8, width=1)
+            shades = (theme.muted, theme.ink, theme.theory)
+            for text, (down, size), shade in zip(card, _CARD_LINES, shades, strict=True):
+                bold = size > 20
+                size = fitted_size(text, size, column.width - 24, bold=bold)
+                pen.text((column.centre[0], column.top + down), text, size, shade, bold=bold)
 
 
-class Page(QWidget):
+class Page(Surface):
     """One topic of the lab. `prepare` draws its numbers, which appear as `progress` goes to 1."""
 
     topic = ""
@@ -95,29 +94,18 @@ class Page(QWidget):
 
     def __init__(self, theme: Theme) -> None:
         super().__init__()
-        self.setObjectName("panel")
-        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.theme, self.seed, self.progress = theme, 1, 0.0
         self.shown_cards: list[ValueCard] = []
         self._paused, self._last_frame = False, 0.0
-        self.timer = QTimer(self, interval=_FRAME)
-        self.timer.timeout.connect(self._frame)
+        self.timer = timer(self, self._frame, _FRAME, once=False)
         self.sentence, self.picture = ElidedLabel(lines=2), PagePicture(self)
         self.sentence.setFont(font(16))
         self.sentence.setContentsMargins(16, 0, 16, 0)
-        self.picture.setAccessibleName(f"{self.topic}: picture")
         self.problem = ""
         self._invalid_entry: TextEntry | None = None
         self.buttons: dict[str, QToolButton] = {}
-        self._row = QHBoxLayout()
-        self._row.setSpacing(8)
-        self._row.setContentsMargins(16, 10, 12, 2)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(2)
-        column.addLayout(self._row)
-        column.addWidget(self.sentence)
-        column.addWidget(self.picture, 1)
+        self._row = hbox(margins=(16, 10, 12, 2), spacing=8)
+        vbox(self._row, self.sentence, (self.picture, 1), on=self, margins=FLUSH, spacing=2)
 
     def prepare(self, generator: np.random.Generator) -> None:
         """Reads the controls and draws the sample. If it raises `InvalidEntry`, nothing changes."""
@@ -147,16 +135,14 @@ class Page(QWidget):
         self.restart()
 
     def add_button(self, text: str, purpose: str, key: str) -> QToolButton:
-        button = self.buttons[text] = QToolButton()
+        button = self.buttons[text] = named(QToolButton(), purpose, f"{purpose} ({key})")
         button.setText(text)
-        button.setAccessibleName(purpose)
-        button.setToolTip(f"{purpose} ({key})")
         button.setShortcut(key)
         self._row.addWidget(button)
         return button
 
     def set_theme(self, theme: Theme) -> None:
-        self.theme = theme
+        self.theme = self.picture.theme = theme
         self.refresh()
 
     def restart(self) -> None:

@@ -11,7 +11,7 @@ from pathlib import Path
 from types import TracebackType
 
 from qviz.gui.context.context import WindowContext
-from qviz.gui.playback.playback import Mode
+from qviz.gui.playback.transport import Mode
 from qviz.model.version import VERSION
 
 _LARGEST_LOG = 1_000_000

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import QObject
 
@@ -10,7 +11,7 @@ from qviz.gui.context.context import WindowContext
 from qviz.gui.debugger.debugger import Debugger
 from qviz.gui.dialogs import ask_text
 from qviz.gui.panels.parameters import ParameterPanel
-from qviz.gui.playback.playback import Mode
+from qviz.gui.playback.transport import RUNNING, Mode
 from qviz.gui.sweeps.solver import SolveDialog
 from qviz.model.errors import ModelError, dotted
 from qviz.simulation.run import Capability, Goal
@@ -34,9 +35,7 @@ class RunCommands(QObject):
             reset=self._reset,
             back=lambda: self._go(playback.back),
             step=lambda: self._go(playback.step),
-            play=lambda: self._toggle(Mode.PLAY),
-            fast=lambda: self._toggle(Mode.FAST),
-            express=lambda: self._toggle(Mode.EXPRESS),
+            **{m.value: partial(self._go, partial(playback.toggle, m)) for m in RUNNING},
             stop=context.pause,
             until=self._ask_to_run_until,
             start=lambda: self._go(lambda: playback.seek(Goal(last=0))),
@@ -89,11 +88,6 @@ class RunCommands(QObject):
         self.context.pages.show_canvas()
         with self.context.banner.catching_errors():
             move()
-
-    def _toggle(self, mode: Mode) -> None:
-        """Runs in this mode, or pauses if it is already running."""
-        playback = self.playback
-        self._go(lambda: playback.set_mode(Mode.PAUSED if playback.mode is mode else mode))
 
     def _set_parameter(self, name: str, value: object) -> None:
         self.context.banner.hide()

@@ -16,6 +16,7 @@ from qviz.gui.export.film_dialog import FilmExporter
 from qviz.gui.export.film_plan import FilmPlan
 from qviz.gui.export.film_renderer import FilmRenderer
 from qviz.gui.export.saving import Saver
+from qviz.gui.layouts import stacked
 from qviz.gui.lessons.course_menu import CourseMenu
 from qviz.gui.panels.library import Library
 from qviz.gui.panels.parameters import ParameterPanel
@@ -30,7 +31,7 @@ from qviz.gui.shell.opening import Opener
 from qviz.gui.shell.run_commands import RunCommands
 from qviz.gui.sweeps.view import SweepView
 from qviz.gui.theme import DARK, LIGHT, Theme, font
-from qviz.gui.widgets import SpaceForButtons, bring_to_front, stacked
+from qviz.gui.widgets import SpaceForButtons, bring_to_front
 from qviz.model.catalog import RESOURCES
 from qviz.model.model import Model
 from qviz.model.version import VERSION
@@ -77,7 +78,7 @@ class MainWindow(QMainWindow):
 
     def _lay_out(self) -> None:
         self.addToolBar(self.toolbar)
-        self.context.pages.set_canvas(stacked(self.canvas, self.scrubber, stretch=self.canvas))
+        self.context.pages.set_canvas(stacked((self.canvas, 1), self.scrubber))
         self.setCentralWidget(self.context.pages)
         self.docks.fill(
             Models=self.library,
@@ -92,8 +93,6 @@ class MainWindow(QMainWindow):
             quit=self.close,
             pair=self._show_pair,
             next_node=lambda: (editor.editor if editor.editing else self.readouts).select_next(),
-            faster=lambda: self.toolbar.nudge_speed(1),
-            slower=lambda: self.toolbar.nudge_speed(-1),
             fit=lambda: self._diagram.fit(),
             zoom_in=lambda: self._diagram.zoom_by(1.25),
             zoom_out=lambda: self._diagram.zoom_by(0.8),

@@ -8,10 +8,11 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QLabel, QLineEdit, QSpinBox, QWidget
 
 from qviz.experiments.sweeps import default_metrics, metric_names, planned_end
+from qviz.gui.layouts import Item
 from qviz.gui.panels.slider_range import slider_range
 from qviz.gui.plots.axes import round_step
 from qviz.gui.sweeps.plots import LOGARITHMIC
-from qviz.gui.widgets import Chooser
+from qviz.gui.widgets import Chooser, named
 from qviz.model.errors import ModelError
 from qviz.model.model import Model
 from qviz.model.values.display import instant
@@ -33,35 +34,40 @@ class SweepForm(QObject):
         super().__init__(parent)
         self.model: Model | None = None
         self.names = [Chooser("The parameter along the axis"), Chooser("A second parameter")]
-        self.values = [QLineEdit(placeholderText="first:last:step, or a, b, c") for _ in self.names]
+        hint = "first:last:step, or a, b, c"
+        self.values = [
+            named(QLineEdit(placeholderText=hint), n) for n in ("Values", "Second values")
+        ]
         self.metrics = [Chooser("The metric on the left"), Chooser("The metric on the right")]
         self.scales = [Chooser(f"The {side} plot's axis") for side in ("left", "right")]
-        self.until, self.warmup = QLineEdit(), QLineEdit()
-        self.until.setToolTip("A time, or a precision such as 2 %")
-        self.warmup.setToolTip('When statistics restart, or "auto"')
+        self.until = named(QLineEdit(), "Run length", "A time, or a precision such as 2 %")
+        self.warmup = named(QLineEdit(), "Warm-up", 'When statistics restart, or "auto"')
         self.replications = QSpinBox(minimum=1, maximum=1000)
-        self.replications.setToolTip("Independent runs at each point")
-        self.replications.setAccessibleName("Replications")
+        named(self.replications, "Replications", "Independent runs at each point")
         self.until.setFixedWidth(120)
         self.warmup.setFixedWidth(70)
         self._choosers = [*self.names, *self.metrics, *self.scales]
         self._boxes = [*self.values, self.until, self.warmup]
-        titles = ("Values", "Second values", "Run length", "Warm-up")
-        for box, title in zip(self._boxes, titles, strict=True):
-            box.setAccessibleName(title)
+        for box in (*self._boxes, self.replications.lineEdit()):
             box.returnPressed.connect(self.entered)
-        self.replications.lineEdit().returnPressed.connect(self.entered)
         for index in range(2):
             self.names[index].chosen.connect(lambda _, at=index: self._name_chosen(at))
             self.metrics[index].chosen.connect(lambda _, at=index: self._metric_chosen(at))
             self.scales[index].chosen.connect(self.plots_chosen)
 
-    def lines(self) -> tuple[list[QWidget], list[QWidget]]:
+    def lines(self) -> tuple[list[Item], list[Item]]:
         (name, other), (values, others) = self.names, self.values
-        runs: list[QWidget] = [QLabel("Vary"), name, values, QLabel("for each"), other, others]
+        runs: list[Item] = [
+            QLabel("Vary"),
+            name,
+            (values, 1),
+            QLabel("for each"),
+            other,
+            (others, 1),
+        ]
         runs += [QLabel("until"), self.until, QLabel("warm-up"), self.warmup]
         left, right = zip(self.metrics, self.scales, strict=True)
-        plots: list[QWidget] = [QLabel("Plot"), *left, QLabel("and"), *right]
+        plots: list[Item] = [QLabel("Plot"), *left, QLabel("and"), *right]
         return [*runs, QLabel("runs"), self.replications], plots
 
     def offer(self, model: Model, answers: Answers | None) -> None:

@@ -5,43 +5,40 @@ from __future__ import annotations
 import math
 
 from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QPaintEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtGui import QKeyEvent, QMouseEvent
 
-from qviz.gui.canvas.geometry import Point
+from qviz.gui.canvas.geometry import Box, Point
+from qviz.gui.canvas.pen import Pen
 from qviz.gui.plots.figure import Plot, paint_plots
-from qviz.gui.plots.painting import painting
+from qviz.gui.plots.painting import Picture
 from qviz.gui.theme import Theme
 
 _STEPS: dict[int, int] = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}
 
 
-class PlotSheet(QWidget):
+class PlotSheet(Picture):
     """A widget that shows a sweep's plots, and says which point is picked."""
 
     picked = Signal(object)
     pointed = Signal()
 
     def __init__(self, theme: Theme) -> None:
-        super().__init__()
-        self.setAccessibleName("Sweep plots")
+        super().__init__("Sweep plots", theme)
         self.setAccessibleDescription("Left and Right choose a point, and Enter opens it.")
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMouseTracking(True)
-        self.theme = theme
         self.plots: list[Plot] = []
         self.drawn: list[tuple[Point, object]] = []
         self.current: object = None
         self.hint = ""
 
-    def paintEvent(self, event: QPaintEvent) -> None:
-        with painting(self, self.theme) as (pen, box):
-            self.drawn = paint_plots(pen, self.plots, box)
-            for point, tag in self.drawn:
-                if tag is self.current:
-                    pen.circle(point, 9, None, self.theme.ink)
-            if not self.plots:
-                pen.text(box.centre, self.hint, 15, self.theme.muted)
+    def paint(self, pen: Pen, box: Box) -> None:
+        self.drawn = paint_plots(pen, self.plots, box)
+        for point, tag in self.drawn:
+            if tag is self.current:
+                pen.circle(point, 9, None, self.theme.ink)
+        if not self.plots:
+            pen.text(box.centre, self.hint, 15, self.theme.muted)
 
     def _under(self, event: QMouseEvent) -> object:
         """The tag of the mark under the mouse; of several, the one on top."""

@@ -99,7 +99,7 @@ class SweepPlots:
                 row = node.rows[metric]
                 if (value := row.estimate.value) is not None and math.isfinite(x):
                     low, high = row.estimate.settled_interval or (math.nan, math.nan)
-                    unstable = bool(row.prediction and row.prediction.kind == "unstable")
+                    unstable = row.theory_kind == "unstable"
                     series.marks.append(Mark(x, value, low, high, case, unstable))
         predictions = [
             (x, theories[place][metric]) for x, theories in self.curves[index] if place in theories

@@ -2,21 +2,14 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtWidgets import (
-    QComboBox,
-    QDialog,
-    QFormLayout,
-    QHBoxLayout,
-    QLineEdit,
-    QPushButton,
-    QWidget,
-)
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QLineEdit, QPushButton, QWidget
 
 from qviz.experiments.dimensioning import SEARCH_EVENTS, Answer, example_limit, solve_package
 from qviz.experiments.sweeps import default_metrics, metric_names
 from qviz.experiments.workers import LocalWorkers
-from qviz.gui.widgets import ElidedLabel, paragraph
+from qviz.gui.layouts import hbox
+from qviz.gui.widgets import ElidedLabel, named, paragraph, timer
 from qviz.model.model import Model
 
 
@@ -33,7 +26,9 @@ class SolveDialog(QDialog):
         self.model = model
         self.answer: Answer | None = None
         self._workers: LocalWorkers | None = None
-        self.parameter, self.measure, self.sign = QComboBox(), QComboBox(), QComboBox()
+        self.parameter, self.measure, self.sign = (
+            named(QComboBox(), name) for name in ("Parameter", "Metric", "Comparison")
+        )
         self.parameter.addItems(list(model.parameters))
         self.parameter.setCurrentText(
             next((name for name in model.parameters if model.is_whole(name)), "")
@@ -41,22 +36,17 @@ class SolveDialog(QDialog):
         self.measure.addItems(metric_names(model))
         self.measure.setCurrentText("".join(default_metrics(model)[-1:]))
         self.sign.addItems(["<", "<=", ">", ">="])
-        self.limit = QLineEdit()
+        self.limit = named(QLineEdit(), "Target")
         self.meaning = ElidedLabel(muted=True)
         self.result_text = paragraph()
         self.go, self.use = QPushButton("Solve", default=True), QPushButton("Use this value")
         self.result_text.setMinimumHeight(70)
         form = QFormLayout(self)
-        form.addRow("Find", _row(self.parameter, self.meaning))
-        form.addRow("such that", _row(self.measure, self.sign, self.limit))
+        form.addRow("Find", hbox(self.parameter, (self.meaning, 1)))
+        form.addRow("such that", hbox(self.measure, self.sign, (self.limit, 1)))
         form.addRow(self.result_text)
-        form.addRow(_row(self.go, self.use))
-        inputs = (self.parameter, self.measure, self.sign, self.limit)
-        names = ("Parameter", "Metric", "Comparison", "Target")
-        for widget, name in zip(inputs, names, strict=True):
-            widget.setAccessibleName(name)
-        self._timer = QTimer(self, interval=50)
-        self._timer.timeout.connect(self._collect)
+        form.addRow(hbox(self.go, self.use))
+        self._timer = timer(self, self._collect, 50, once=False)
         self.go.clicked.connect(self._solve_or_cancel)
         self.use.clicked.connect(self._apply)
         self.finished.connect(self._stop)
@@ -111,10 +101,3 @@ class SolveDialog(QDialog):
         assert self.answer is not None
         self.applied.emit(self.answer.parameter, self.answer.trial.value)
         self.accept()
-
-
-def _row(*widgets: QWidget) -> QHBoxLayout:
-    row = QHBoxLayout()
-    for widget in widgets:
-        row.addWidget(widget, int(not isinstance(widget, QComboBox)))
-    return row

@@ -7,8 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from time import perf_counter
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QProgressBar, QPushButton
 
 from qviz.experiments.batches import Batch, BatchCase, missing_lines
 from qviz.experiments.exports import DRAWN, TABLE_SUFFIXES
@@ -16,12 +15,13 @@ from qviz.experiments.sweeps import Sweep, split_metric, start_sweep
 from qviz.gui.context.context import WindowContext
 from qviz.gui.dialogs import RESULTS
 from qviz.gui.export.report import draw_sweep
-from qviz.gui.playback.playback import Mode
+from qviz.gui.layouts import Surface, hbox, vbox
+from qviz.gui.playback.transport import Mode
 from qviz.gui.sweeps.form import Answers, SweepForm
 from qviz.gui.sweeps.plot_sheet import PlotSheet
 from qviz.gui.sweeps.plots import SweepPlots
 from qviz.gui.theme import Theme
-from qviz.gui.widgets import ElidedLabel
+from qviz.gui.widgets import ElidedLabel, timer
 from qviz.model.errors import ModelError
 from qviz.model.model import Model, describe_settings
 from qviz.model.values.display import counted
@@ -48,14 +48,12 @@ def _identity(model: Model) -> tuple[str, str]:
     return model.name, model.origin.text
 
 
-class SweepView(QWidget):
+class SweepView(Surface):
     """The page that runs a sweep of the window's model, and plots it."""
 
     def __init__(self, context: WindowContext) -> None:
         super().__init__()
         self.context = context
-        self.setObjectName("panel")
-        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.model: Model | None = None
         self.batch: Batch | None = None
         self.plots: SweepPlots | None = None
@@ -65,7 +63,7 @@ class SweepView(QWidget):
         self.go, self.export = QPushButton("Run"), QPushButton("Export…")
         self.progress, self.status = QProgressBar(textVisible=False), ElidedLabel(muted=True)
         self.sheet = PlotSheet(context.theme)
-        self._timer = QTimer(self, interval=40)
+        self._timer = timer(self, self._collect, 40, once=False)
         # Above the form, the banner would move the controls from under the pointer.
         context.pages.add(self, hides=("Plots", "Details"), banner_below=True)
         self._lay_out()
@@ -75,14 +73,8 @@ class SweepView(QWidget):
         self.progress.setFixedSize(140, 8)
         self.progress.setStyleSheet(_PROGRESS_STYLE)
         runs, plots = self.form.lines()
-        lines = ([*runs, self.go], [*plots, self.status, self.progress, self.export])
-        column = QVBoxLayout(self)
-        for widgets in lines:
-            row = QHBoxLayout()
-            for widget in widgets:
-                row.addWidget(widget, int(widget in (*self.form.values, self.status)))
-            column.addLayout(row)
-        column.addWidget(self.sheet, 1)
+        below = hbox(*plots, (self.status, 1), self.progress, self.export)
+        vbox(hbox(*runs, self.go), below, (self.sheet, 1), on=self)
 
     def _connect(self) -> None:
         context = self.context
@@ -91,7 +83,6 @@ class SweepView(QWidget):
         context.playback.replaced.connect(self._follow_run)
         context.playback.retuned.connect(self._follow_run)
         context.theme_changed.connect(self._set_theme)
-        self._timer.timeout.connect(self._collect)
         self.go.clicked.connect(self._run_or_cancel)
         self.export.clicked.connect(lambda: context.ask_to_save("sweep.csv", RESULTS, self.save))
         self.sheet.picked.connect(self._pick)
@@ -152,10 +143,7 @@ class SweepView(QWidget):
         return self.batch is not None and not self.batch.done
 
     def _run_or_cancel(self) -> None:
-        if self._running:
-            self.cancel()
-        else:
-            self.run()
+        self.cancel() if self._running else self.run()
 
     def run(self) -> None:
         """Starts the sweep that the form asks for. Bad input leaves the last one as it is."""

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import math
 
-from qviz.model.network.traffic import Nodes
 from qviz.model.schema import FacilitySpec, NodeSpec, SenderSpec, SourceSpec
+from qviz.model.schema.base import Nodes
 
 
 def restructured(before: Nodes, after: Nodes) -> frozenset[str]:

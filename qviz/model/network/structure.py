@@ -7,15 +7,7 @@ from collections.abc import Mapping
 from qviz.model.errors import Key, ModelError, suggest
 from qviz.model.fields import under
 from qviz.model.network.graph import components, is_cycle, reachable
-from qviz.model.network.traffic import (
-    Nodes,
-    Traffic,
-    class_names,
-    links_of,
-    origins,
-    owner,
-    traffic_at,
-)
+from qviz.model.network.traffic import Traffic, class_names, links_of, origins, traffic_at
 from qviz.model.schema import (
     CellularSpec,
     FacilitySpec,
@@ -25,6 +17,7 @@ from qviz.model.schema import (
     StationSpec,
     TrunkSpec,
 )
+from qviz.model.schema.base import Nodes, owner
 
 MAX_OVERFLOWS = 100
 MAX_COPIES_IN_ALL = 1_000_000

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from qviz.model.network.graph import components, is_cycle, reachable, reversed_links
@@ -14,8 +14,7 @@ from qviz.model.schema import (
     SourceSpec,
     StationSpec,
 )
-
-Nodes = Mapping[str, NodeSpec]
+from qviz.model.schema.base import Nodes, owner
 
 INITIAL_CLASS = "initial"
 _MOST_UNNAMED_CLASSES = 16
@@ -29,11 +28,6 @@ class Traffic(NamedTuple):
     named: bool = False
     has_size: bool = False
     has_service: bool = False
-
-
-def owner(nodes: Nodes, place: str) -> str:
-    """The node that a place such as `ring.2` is part of."""
-    return place if place in nodes else place.rpartition(".")[0]
 
 
 def links_of(nodes: Nodes) -> dict[str, list[str]]:

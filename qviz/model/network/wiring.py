@@ -6,9 +6,9 @@ from collections.abc import Mapping
 
 from qviz.model.errors import ModelError, suggest
 from qviz.model.fields import Routing, leaving_share, under
-from qviz.model.network.traffic import Nodes, sources
+from qviz.model.network.traffic import sources
 from qviz.model.schema import BoxSpec, NodeSpec, SenderSpec, SinkSpec, SourceSpec
-from qviz.model.schema.base import routing_through
+from qviz.model.schema.base import Nodes, routing_through
 
 
 def flatten(declared: Nodes, contents: Mapping[str, Nodes]) -> dict[str, NodeSpec]:

@@ -160,6 +160,14 @@ class NodeSpec(Table):
         return f"a {self.type} has no server to keep"
 
 
+Nodes = Mapping[str, NodeSpec]
+
+
+def owner(nodes: Nodes, place: str) -> str:
+    """The node that a place such as `ring.2` is part of."""
+    return place if place in nodes else place.rpartition(".")[0]
+
+
 def routing_through(routing: Routing, lookup: Lookup) -> Routing:
     """The shares in which jobs reach real nodes, where some names lead on to others."""
     shares: dict[str, float] = {}

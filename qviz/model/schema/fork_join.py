@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Annotated, ClassVar, NamedTuple, Self
 
 from pydantic import Field, model_validator
@@ -10,7 +9,7 @@ from pydantic import Field, model_validator
 from qviz.model.errors import ModelError
 from qviz.model.fields import Count, Listed, Target
 from qviz.model.network.graph import reachable
-from qviz.model.schema.base import NodeSpec, SenderSpec
+from qviz.model.schema.base import Nodes, NodeSpec, SenderSpec, owner
 
 _DEEPEST = 40  # forks nested deeper than this are not followed, and so may lose a copy
 
@@ -40,13 +39,13 @@ class ForkSpec(NodeSpec):
     def lets_jobs_leave(self) -> bool:
         return False
 
-    def branches(self, nodes: Mapping[str, NodeSpec], join: str) -> list[str]:
+    def branches(self, nodes: Nodes, join: str) -> list[str]:
         """The nodes that its copies can get to without passing `join`."""
         return reachable(
             _targets(self, nodes), lambda name: [] if name == join else _targets(nodes[name], nodes)
         )
 
-    def cautions_among(self, name: str, nodes: Mapping[str, NodeSpec]) -> list[str]:
+    def cautions_among(self, name: str, nodes: Nodes) -> list[str]:
         paths = CopyPaths(nodes)
         ends = sorted(set().union(*paths.ends(name)))
         for join in (end.node for end in ends if end.joined):
@@ -76,7 +75,7 @@ class JoinSpec(SenderSpec):
         None, description="How many copies must come; all of them if absent"
     )
 
-    def check_among(self, name: str, nodes: Mapping[str, NodeSpec]) -> None:
+    def check_among(self, name: str, nodes: Nodes) -> None:
         if self.need is None:
             return
         forks = (spec for spec in nodes.values() if isinstance(spec, ForkSpec))
@@ -96,7 +95,7 @@ class End(NamedTuple):
 class CopyPaths:
     """Works out where the copies that each fork makes can end up."""
 
-    def __init__(self, nodes: Mapping[str, NodeSpec]) -> None:
+    def __init__(self, nodes: Nodes) -> None:
         self.nodes = nodes
         self._known: dict[str, list[set[End]]] = {}
         self._open: list[str] = []  # the forks being followed, outermost first
@@ -139,6 +138,6 @@ class CopyPaths:
         return ends
 
 
-def _targets(spec: NodeSpec, nodes: Mapping[str, NodeSpec]) -> list[str]:
+def _targets(spec: NodeSpec, nodes: Nodes) -> list[str]:
     """The nodes that it sends to, with a part such as `ring.2` given as its node."""
-    return [to if to in nodes else to.rpartition(".")[0] for _, to in spec.links()]
+    return [owner(nodes, to) for _, to in spec.links()]

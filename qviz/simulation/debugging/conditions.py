@@ -13,7 +13,7 @@ from qviz.kernel.observer import Move
 from qviz.model.errors import ModelError, quoted, suggest
 from qviz.model.metrics import METRICS
 from qviz.model.model import Model
-from qviz.model.network.traffic import owner
+from qviz.model.schema.base import owner
 from qviz.model.values.expressions import evaluate
 from qviz.model.values.parameters import scope_of
 from qviz.model.values.syntax import (

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from qviz.kernel.observer import Move
-from qviz.model.network.traffic import Nodes, owner
+from qviz.model.schema.base import Nodes, owner
 from qviz.simulation.narration.visits import Visit, VisitLog
 
 _FREES = ("served", "lost", "preempted", "dropped")

@@ -43,6 +43,14 @@ class Row:
     prediction: Prediction | None
 
     @property
+    def theory(self) -> float | None:
+        return self.prediction.value if self.prediction else None
+
+    @property
+    def theory_kind(self) -> str:
+        return self.prediction.kind if self.prediction else "none"
+
+    @property
     def verdict(self) -> str | None:
         return verdict(self.estimate, self.prediction) if self.prediction else None
 
@@ -252,7 +260,7 @@ def run_results(world: World, notes: list[str]) -> Results:
 def theory_warnings(model: Model) -> list[str]:
     warnings = model.cautions()
     for name, theory in analyse(model).items():
-        if theory.otherwise.kind == "unstable":
+        if theory.unstable:
             warnings.append(f"{name!r} is unstable. {theory.otherwise.reason}")
         elif name in model.nodes and time_scales(model)[name].heavy_tailed:
             warnings.append(

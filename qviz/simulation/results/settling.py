@@ -18,7 +18,8 @@ from qviz.model.metrics import METRICS
 from qviz.model.model import Model
 from qviz.model.network.graph import components
 from qviz.model.network.structure import held_by
-from qviz.model.network.traffic import links_of, owner, runs_dry
+from qviz.model.network.traffic import links_of, runs_dry
+from qviz.model.schema.base import owner
 from qviz.model.values.display import number
 from qviz.stats.correlation_time import correlation_time, relaxation_by_load
 from qviz.stats.intervals import EPISODES_TO_SETTLE, Estimate

@@ -31,21 +31,15 @@ _MARKS = {"agrees": "✓ agrees", "too early": "… too early", "disagrees": "�
 def telling_rows(node: NodeResults) -> list[Row]:
     """The rows worth showing: not what cannot happen here, such as blocking with no limit."""
 
-    def impossible(metric: str) -> bool:
-        row = node.rows.get(metric)
-        return bool(row and row.prediction and row.prediction.value == 0 and not row.estimate.value)
-
-    def never_seen(metric: str) -> bool:
-        return metric == "abandonment" and not (
-            node.rows[metric].estimate.value or _theory(node.rows[metric])
-        )
+    def cannot_happen(metric: str) -> bool:
+        row = node.rows.get(_SHARE_OF.get(metric, metric))
+        if row is None or row.estimate.value:
+            return False
+        return row.theory == 0 or (row.metric == "abandonment" and not row.theory)
 
     if "dropping" in node.rows and node.theory["blocking"].reason == NO_CALLS:
         return [node.rows[metric] for metric in ("crossing_rate", "speed", "mobiles")]
-    shares = {metric: _SHARE_OF.get(metric, metric) for metric in node.rows}
-    return [
-        row for m, row in node.rows.items() if not (impossible(shares[m]) or never_seen(shares[m]))
-    ]
+    return [row for metric, row in node.rows.items() if not cannot_happen(metric)]
 
 
 def class_rows(node: NodeResults) -> list[tuple[str, Row]]:
@@ -54,14 +48,10 @@ def class_rows(node: NodeResults) -> list[tuple[str, Row]]:
     return [(name, own.rows[metric]) for metric in shown for name, own in node.classes.items()]
 
 
-def _theory(row: Row) -> float | None:
-    return row.prediction.value if row.prediction else None
-
-
 def row_text(row: Row) -> RowText:
     """A row as text. Its interval is shown only once it is settled."""
-    metric, estimate, theory = METRICS[row.metric], row.estimate, _theory(row)
-    kind, value = row.prediction.kind if row.prediction else "none", estimate.value
+    metric, estimate, theory = METRICS[row.metric], row.estimate, row.theory
+    kind, value = row.theory_kind, estimate.value
     scale = metric.scale(theory or value or 0.0)
     predicted = "unstable" if kind == "unstable" else ""
     if theory is not None:

@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 
 from qviz.gui.export.saving import export_by_replay
-from qviz.gui.playback.playback import Mode
+from qviz.gui.playback.transport import Mode
 from qviz.gui.theme import LIGHT
 from qviz.model.movement.reading import read_movement
 from qviz.simulation.writers.paths import writing_paths

@@ -3,7 +3,7 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtWidgets import QApplication
 
 import qviz
-from qviz.gui.playback.playback import Mode
+from qviz.gui.playback.transport import Mode
 from qviz.gui.theme import LIGHT
 from qviz.simulation.run import Goal
 from tests.gui.driving import answer_dialog, cells, inspected

@@ -14,7 +14,7 @@ from qviz.gui import dialogs
 from qviz.gui.canvas.geometry import along
 from qviz.gui.fitting.dialog import FitDialog
 from qviz.gui.lessons.thumbnails import thumbnail
-from qviz.gui.playback.playback import Mode
+from qviz.gui.playback.transport import Mode
 from qviz.gui.shell.error_reporting import reported_in
 from qviz.gui.theme import LIGHT
 from qviz.model.catalog import built_ins

@@ -3,7 +3,7 @@ from PySide6.QtCore import Qt
 
 import qviz
 from qviz.gui.lessons.warmup import RUNS
-from qviz.gui.playback.playback import Mode
+from qviz.gui.playback.transport import Mode
 from qviz.gui.theme import LIGHT
 from qviz.model.catalog import built_ins
 from qviz.model.course import folder_course

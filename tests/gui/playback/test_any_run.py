@@ -3,7 +3,7 @@
 import pytest
 
 import qviz
-from qviz.gui.playback.playback import Mode
+from qviz.gui.playback.transport import Mode
 from qviz.gui.theme import LIGHT
 from qviz.model.errors import ModelError
 from qviz.simulation.run import Capability, Run

@@ -1,7 +1,7 @@
 from PySide6.QtCore import Qt
 
 import qviz
-from qviz.gui.playback.playback import Mode
+from qviz.gui.playback.transport import Mode
 
 
 def test_a_queue_that_would_fill_the_memory_pauses_with_a_banner(show, monkeypatch):

@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import Qt
 
 import qviz
-from qviz.gui.playback.playback import Mode
+from qviz.gui.playback.transport import Mode
 from qviz.gui.presenting.pair_table import SHADES
 from qviz.gui.theme import LIGHT
 

@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt
 
 import qviz
 from qviz.gui import dialogs
-from qviz.gui.playback.playback import Mode
+from qviz.gui.playback.transport import Mode
 from qviz.gui.sweeps.solver import SolveDialog
 from qviz.simulation.run import Goal
 from tests.experiments.test_overrides import CLINIC, LEFT_OUT, LOADED, STEADY, fingerprint

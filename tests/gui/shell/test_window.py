@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 )
 
 import qviz
-from qviz.gui.playback.playback import Mode
+from qviz.gui.playback.transport import Mode
 from qviz.gui.shell.application import chosen_theme
 from qviz.gui.theme import DARK, LIGHT
 from qviz.model.catalog import built_ins

@@ -1,6 +1,6 @@
 from PySide6.QtCore import QPointF, Qt
 
-from qviz.gui.playback.playback import Mode
+from qviz.gui.playback.transport import Mode
 from qviz.gui.sweeps.solver import SolveDialog
 from qviz.gui.theme import LIGHT
 from qviz.model.catalog import RESOURCES

@@ -34,7 +34,7 @@ class BoxFigure(Figure):
         self.first_dot = _MARGIN + names + 14
         half = max(len(rows) + bool(self.more), 1.6) * _ROW / 2 + 8
         body = Box(0, -half, self.first_dot + _DOTS * _PITCH + 30, half)
-        unstable = any(theories[name].otherwise.kind == "unstable" for name in queues)
+        unstable = any(theories[name].unstable for name in queues)
         details = ["", "⚠ unstable" if unstable else "double-click to open"]
         self.frame(body, details)
 

@@ -89,7 +89,7 @@ def _fed_by_a_source(subject: NodeToDraw) -> bool:
 def load_text(subject: NodeToDraw) -> str:
     """The load that theory gives, with a warning if the node is unstable."""
     theory = subject.theory
-    if theory.otherwise.kind == "unstable":
+    if theory.unstable:
         return "⚠ unstable" + (f", ρ = {number(theory.load)}" if theory.load else "")
     return f"ρ = {number(theory.load)}" if theory.load else ""
 

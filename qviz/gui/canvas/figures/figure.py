@@ -91,6 +91,11 @@ class Figure:
         self.box = enclosing([body, text, *also]).grown(3)
 
     @property
+    def placed(self) -> Box:
+        """Its box, in the scene."""
+        return self.box.moved(self.origin)
+
+    @property
     def exit(self) -> Point:
         return self.body.right, 0
 

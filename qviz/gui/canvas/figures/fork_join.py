@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from qviz.gui.canvas.figures.figure import Figure, JobPosition, NodeToDraw
-from qviz.gui.canvas.figures.queue_row import QueueRow
-from qviz.gui.canvas.geometry import Box, Line, bezier
+from qviz.gui.canvas.figures.queue_row import REFUSED, QueueRow
+from qviz.gui.canvas.geometry import Box, Line
 from qviz.gui.canvas.pen import Pen
 from qviz.model.snapshots import JobSnapshot, QueueingSnapshot
 from qviz.simulation.run import Move
@@ -61,5 +61,5 @@ class JoinFigure(Figure):
 
     def way(self, move: Move) -> Line:
         if move.what == "blocked":
-            return bezier([(0, 0), (-34, 4), (-30, 52), (-12, 52)], 12)
+            return REFUSED
         return [(self.triangle.left + 16, 0)] if move.what == "served" else []

@@ -27,7 +27,7 @@ class PollingFigure(FacilityFigure):
         super().__init__(subject, ring.queue(0))
         self.ring, self.parts = ring, ring.parts(self.name)
         count = ring.queues
-        self.unstable = [analyse(subject.model)[p].otherwise.kind == "unstable" for p in self.parts]
+        self.unstable = [analyse(subject.model)[p].unstable for p in self.parts]
         self.track = max(36.0, count * (2 * HALF_HEIGHT + 8) / math.tau - _SERVER)
         self.row = QueueRow(ring.capacity, 7 if count == 1 else 4)
         self.tail = self.track + _SERVER + 4 + self.row.box.width
@@ -63,11 +63,8 @@ class PollingFigure(FacilityFigure):
         for queue in range(self.ring.queues):
             if self.ring.queues > 1:
                 pen.arrow(self._way_in(queue), theme.line)
-            pen.painter.save()
-            pen.painter.translate(*self._in_queue(queue, 0))
-            pen.painter.rotate(math.degrees(self._angle(queue)) + 180)
-            self.row.paint_fixed(pen)
-            pen.painter.restore()
+            with pen.moved(self._in_queue(queue, 0), math.degrees(self._angle(queue)) + 180):
+                self.row.paint_fixed(pen)
             label = f"{queue + 1}{' ⚠' * self.unstable[queue]}" * (self.ring.queues > 1)
             shade = theme.bad if self.unstable[queue] else theme.muted
             aside = HALF_HEIGHT + 10 + 8 * self.unstable[queue]

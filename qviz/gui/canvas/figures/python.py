@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from qviz.gui.canvas.figures.figure import Figure, JobPosition, NodeToDraw
-from qviz.gui.canvas.figures.queue_row import QueueRow
-from qviz.gui.canvas.geometry import Box, Line, bezier
+from qviz.gui.canvas.figures.queue_row import REFUSED, QueueRow
+from qviz.gui.canvas.geometry import Box, Line
 from qviz.gui.canvas.pen import Pen, shortened
 from qviz.model.schema import PythonSpec
 from qviz.model.snapshots import JobSnapshot, PythonSnapshot
@@ -47,7 +47,7 @@ class PythonFigure(Figure):
 
     def way(self, move: Move) -> Line:
         if move.what == "blocked":
-            return bezier([(0, 0), (-34, 4), (-30, 52), (-12, 52)], 12)
+            return REFUSED
         if move.what == "abandoned":
-            return [(-12, 52)]
+            return REFUSED[-1:]
         return [self.chip.centre] if move.what == "served" else []

@@ -6,12 +6,14 @@ import math
 from collections.abc import Iterator
 
 from qviz.gui.canvas.figures.figure import JobPosition
-from qviz.gui.canvas.geometry import Box, Point
+from qviz.gui.canvas.geometry import Box, Point, bezier
 from qviz.gui.canvas.pen import Pen
 from qviz.model.snapshots import JobSnapshot, QueueSnapshot
 
 SLOT = 26
 HALF_HEIGHT = 18
+REFUSED = bezier([(0, 0), (-34, 4), (-30, 52), (-12, 52)], 12)
+"""The way of a job that is turned away at the back of a row."""
 
 
 class QueueRow:

@@ -14,6 +14,11 @@ from qviz.simulation.run import Move
 
 RADIUS = 22
 BODY = Box(0, -RADIUS, 2 * RADIUS, RADIUS)
+_POLICIES = {
+    "round-robin": ("↻", "in turn"),
+    "random": ("?", "at random"),
+    "shortest-queue": ("min", "shortest queue"),
+}
 
 
 class SourceFigure(Figure):
@@ -43,7 +48,7 @@ class SourceFigure(Figure):
     def paint_fixed(self, pen: Pen) -> None:
         super().paint_fixed(pen)
         theme = pen.theme
-        shade = theme.series[self.kind % len(theme.series)]
+        shade = theme.shade(self.kind)
         for layer in range(self.layers, -1, -1):
             at = shifted(BODY.centre, (-5 * layer, -3 * layer))
             pen.circle(
@@ -83,16 +88,14 @@ class SinkFigure(Figure):
         return [BODY.centre]
 
 
-class DiamondFigure(Figure):
-    """A diamond with a symbol in it and `details` below, for a node that directs jobs.
+class RouterFigure(Figure):
+    """A diamond that says how the router chooses."""
 
-    If the first detail is empty, `paint_status` can fill it in at each frame.
-    """
-
-    def __init__(self, subject: NodeToDraw, symbol: str, *details: str) -> None:
+    def __init__(self, subject: NodeToDraw) -> None:
         super().__init__(subject)
-        self.symbol = symbol
-        self.frame(BODY, list(details))
+        spec: RouterSpec = subject.spec
+        self.symbol, rule = ("⇉", "by class") if spec.by_class else _POLICIES[spec.policy]
+        self.frame(BODY, [rule])
 
     def paint_fixed(self, pen: Pen) -> None:
         super().paint_fixed(pen)
@@ -100,16 +103,3 @@ class DiamondFigure(Figure):
         pen.polygon(corners, pen.theme.fill, pen.theme.ink, 2)
         size = 18 if len(self.symbol) == 1 else 11
         pen.text(BODY.centre, self.symbol, size, pen.theme.ink, bold=True)
-
-
-class RouterFigure(DiamondFigure):
-    """A diamond that says how the router chooses."""
-
-    def __init__(self, subject: NodeToDraw) -> None:
-        spec: RouterSpec = subject.spec
-        looks = {
-            "round-robin": ("↻", "in turn"),
-            "random": ("?", "at random"),
-            "shortest-queue": ("min", "shortest queue"),
-        }
-        super().__init__(subject, *(("⇉", "by class") if spec.by_class else looks[spec.policy]))

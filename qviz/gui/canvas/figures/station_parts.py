@@ -74,7 +74,7 @@ def paint_frame(pen: Pen, centre: Point, frame: FrameSnapshot, kinds: list[str])
     left, y, width = centre[0] - 30, centre[1], 60
     for job_class, (offset, length) in islice(frame.slots.items(), 30):
         x = left + width * offset / frame.length
-        shade = pen.theme.series[kinds.index(job_class) % len(pen.theme.series)]
+        shade = pen.theme.shade(kinds.index(job_class))
         slot = Box(x, y - 5, x + width * length / frame.length, y + 5)
         pen.box(slot, shade, pen.theme.surface, width=1)
     x = left + width * frame.elapsed / frame.length

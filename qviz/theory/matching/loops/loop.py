@@ -113,7 +113,7 @@ class Loop(LoopRouting):
         for case in proved:
             looped = replace(case, inflow=case.inflow.disturbed("Jobs come back here."))
             theory = overloaded_theory(looped)
-            if on_paper is None and theory.otherwise.kind == "unstable":
+            if on_paper is None and theory.unstable:
                 theory = NodeTheory(replace(theory.otherwise, reason=reason), theory.predictions)
             outcome[case.name] = theory, outcome[case.name][1]
         return outcome

@@ -154,7 +154,7 @@ def _of_the_link(case: Case, theory: NodeTheory) -> dict[str, Prediction]:
 
 def _with_shielded_classes(case: Case, theory: NodeTheory) -> NodeTheory:
     """Adds to an unstable station's theory the formulas of classes that stay stable."""
-    shielding = theory.otherwise.kind == "unstable" and len(case.classes) > 1
+    shielding = theory.unstable and len(case.classes) > 1
     if not shielding or (solution := by_priority(case) or in_slots(case)) is None:
         return theory
     alone = replace(solution, steady=replace(solution.steady, wait_probability=math.nan))
