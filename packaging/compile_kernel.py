@@ -26,7 +26,7 @@ DIRECTIVES = {
     "nonecheck": True,  # a mistake in a Python node must raise, not crash
 }
 # Each operation must round just as Python's does, or runs would differ: nothing fused or reordered.
-FLAGS = ["/fp:strict"] if os.name == "nt" else ["-O2", "-g0", "-ffp-contract=off", "-fno-fast-math"]
+FLAGS = ["/fp:strict"] if os.name == "nt" else ["-O3", "-g0", "-ffp-contract=off", "-fno-fast-math"]
 _ALLOCATION = re.compile(r"((?:@cython\.(?:no_gc|freelist).*\n)+)cdef class (\w+)")
 
 

@@ -51,7 +51,7 @@ class EventList:
     def add(
         self, time: float, slack: float, phase: int, kind: int, owner: int, job: Job | None
     ) -> Event:
-        event = Event()
+        event = Event.__new__(Event)  # compiled, this is quicker than calling the class
         event.time, event.slack, event.phase = time, slack, phase
         event.kind, event.owner, event.job = kind, owner, job
         event.index, event.pending = 0, True
@@ -70,7 +70,7 @@ class EventList:
             heap.append(None)
         self.size = at + 1
         while at:
-            above = (at - 1) // 2
+            above = (at - 1) >> 1
             parent = heap[above]
             if _precedes(parent, event):
                 break

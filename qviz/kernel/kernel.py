@@ -129,7 +129,7 @@ class Kernel:
 
     def new_job(self, job_class: str, priority: int, size: float) -> Job:
         self.jobs_made += 1
-        job = Job()
+        job = Job.__new__(Job)
         job.number = self.jobs_made
         job.job_class, job.priority, job.size = job_class, priority, size
         job.born = job.arrived = self.now
