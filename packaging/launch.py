@@ -146,7 +146,12 @@ def main(arguments: list[str]) -> int:
     provide_packages(testing=testing)
     if testing:
         os.chdir(ROOT)
-        command = [str(PYTHON), "-m", "pytest", *(arguments[1:] or ["-q", "-n", "auto"])]
+        command = [
+            str(PYTHON),
+            "-m",
+            "pytest",
+            *(arguments[1:] or ["-q", "-n", "auto", "--dist", "worksteal"]),
+        ]
     else:
         command = [str(PYTHON), "-P", "-m", "qviz", *arguments]
         os.environ["QVIZ_LAUNCHER"] = f"{Path(sys.executable).stem} {sys.argv[0]}"

@@ -21,6 +21,7 @@ T_99_9 = 3.8834058526
 T_99_999 = 5.9493533528
 
 _FINE_BATCHES = 60
+_CUTS = {count: np.linspace(0, 1, count + 1) for count in (BATCHES, _FINE_BATCHES)}
 _MOST_CORRELATION = 0.8
 _DRIFTING_CORRELATION = 0.4
 _FEWEST_OBSERVATIONS = 40
@@ -161,15 +162,17 @@ class Ratio:
 
     def _batches(self, lengths: Indices, count: int) -> tuple[Floats, Floats]:
         """The ratios, and by how much each of `count` batches departs from its ratio."""
-        bounds = np.rint(np.outer(lengths, np.linspace(0, 1, count + 1))).astype(np.intp)
+        bounds = np.rint(lengths[:, None] * _CUTS[count]).astype(np.intp)
         tops, bottoms = (np.diff(_total_before(sums, bounds)) for sums in (self.top, self.bottom))
         values = _total_before(self.top, lengths) / _total_before(self.bottom, lengths, np.nan)
         return values, tops - values[:, None] * bottoms
 
 
 def _total_before(sums: Floats, ends: Indices, zero: float = 0.0) -> Floats:
-    totals = np.append(0.0, np.cumsum(sums))[ends]
-    return np.where(totals == 0, zero, totals)
+    running = np.zeros(len(sums) + 1)
+    sums.cumsum(out=running[1:])
+    totals = running[ends]
+    return np.where(totals == 0, zero, totals) if zero else totals
 
 
 def _correlation(residuals: Floats) -> Floats:
