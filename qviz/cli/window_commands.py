@@ -16,6 +16,7 @@ from qviz.gui.export.film_plan import DEFAULT_SECONDS, SIDES, STILLS, FilmPlan
 from qviz.gui.preflight import prepare_qt
 from qviz.model.catalog import FIRST_MODEL
 from qviz.model.errors import ModelError, suggest
+from qviz.model.lecture import is_lecture, read_lecture
 from qviz.simulation.moments import arrive_at_moment, moment_goal
 from qviz.simulation.simulation import Simulation, goal_of, timeline_of
 
@@ -26,12 +27,17 @@ def window(
     allow_python: options.AllowPython = False,
     seed: options.Seed = None,
 ) -> None:
-    """Open the window. This is what `qviz [MODEL]` does."""
+    """Open the window. This is what `qviz [MODEL]` does. MODEL may also be a lecture."""
+    if lecture := Path(model) if is_lecture(model) else None:
+        if settings or seed:
+            raise ModelError("--set and --seed are for a model; a lecture's slides have their own")
+        read_lecture(lecture)  # so that a mistake in it is told here
+        model = FIRST_MODEL
     loaded = options.load_model(model, settings, allow_python, seed=seed, runs=False, pin=True)
     prepare_qt(needs_display=True)
     from qviz.gui.shell.application import open_window
 
-    raise typer.Exit(open_window(loaded))
+    raise typer.Exit(open_window(loaded, lecture))
 
 
 def render(

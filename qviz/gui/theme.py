@@ -29,10 +29,23 @@ class Theme:
     theory: str
     good: str
     bad: str
+    warm: str  # for what is busiest
     series: tuple[str, ...]
     gap: int = 8
     text_size: int = 13
     stroke: float = 1.0  # what the widths of lines are multiplied by
+
+    @property
+    def least_text(self) -> int:
+        """The size below which a label is left out."""
+        return self.text_size - 2
+
+    def waited(self, kind: int, share: float) -> str:
+        """A class's colour for a job that has had `share` of a long wait. It deepens with that."""
+        step = round(16 * min(share, 1.0)) / 16
+        if step < 0.5:
+            return blend(self.surface, self.shade(kind), 0.25 + 1.5 * step)
+        return blend(self.shade(kind), self.ink, 1.4 * (step - 0.5))
 
     def shade(self, kind: int) -> str:
         """The colour of a class of jobs, or of a series, by its number."""
@@ -60,6 +73,7 @@ LIGHT = Theme(
     theory="#9c5c00",
     good="#007a59",
     bad="#cf2f1c",
+    warm="#c2500a",
     series=("#0072b2", "#c77c00", "#008a65", "#b8558f", "#4b5563", "#2b9bd7"),
 )
 DARK = Theme(
@@ -77,6 +91,7 @@ DARK = Theme(
     theory="#f0b030",
     good="#3cc9a0",
     bad="#ff6f5e",
+    warm="#ff9447",
     series=("#56b4e9", "#e69f00", "#2fc59b", "#dd8fbb", "#c5ced9", "#f0e442"),
 )
 THEMES = {theme.name: theme for theme in (LIGHT, DARK)}

@@ -80,16 +80,22 @@ class ElidedLabel(QWidget):
             self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
             self.setFixedWidth(width)
         self._alignment, self._lines = alignment, lines
-        self._text, self._colour = "", ""
+        self._text = self._shorter = self._colour = ""
 
     def text(self) -> str:
         return self._text
 
-    def setText(self, text: str) -> None:
+    def setText(self, text: str, shorter: str = "") -> None:
+        """`shorter`, if given, is shown where all of `text` will not fit on a line."""
         if text != self._text:
-            self._text = text
+            self._text, self._shorter = text, shorter
             named(self, text, tooltip(text))
             self.update()
+
+    def set_lines(self, lines: int) -> None:
+        if lines != self._lines:
+            self._lines = lines
+            self.updateGeometry()
 
     def set_colour(self, name: str) -> None:
         self._colour = name
@@ -100,7 +106,8 @@ class ElidedLabel(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         area, metrics = self.contentsRect(), self.fontMetrics()
-        words = self._text.split(" ")
+        fits = not self._shorter or metrics.horizontalAdvance(self._text) <= area.width()
+        words = (self._text if fits else self._shorter).split(" ")
         lines: list[str] = []
         while words and len(lines) < self._lines - 1:
             count = len(words)

@@ -67,11 +67,11 @@ class Node:
         self.streams[purpose].retune(distribution)
         return self.streams[purpose]
 
-    def report_text(self, words: str) -> None:
+    def report_text(self, words: str, mobile: int = 0) -> None:
         """Tells the observer of something that happened to no job. `{}` stands for the node."""
         kernel = self.kernel
         if kernel.observer is not None:
-            no_job, details = (0, "", 0.0, 0.0, -1.0, 0.0), (words, 0, 0, kernel.count)
+            no_job, details = (0, "", 0.0, 0.0, -1.0, 0.0), (words, mobile, 0, kernel.count)
             kernel.observer(Move(kernel.now, "noted", self.name, *no_job, *details))
 
     def report(

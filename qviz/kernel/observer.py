@@ -27,7 +27,8 @@ class Move(NamedTuple):
     - `delayed`: it began the delay that `target` names, processing or propagation
     - `absorbed`: a sink took it
     - `exited`: it left the system from a node that sends it nowhere
-    - `noted`: the node itself did something, which `target` tells in words; `job` is 0
+    - `noted`: the node itself did something, which `target` tells in words; `job` is 0, and
+      `server` is the number of any mobile that it names
     """
 
     time: float

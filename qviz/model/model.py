@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -13,6 +13,7 @@ from qviz.model.changes import Change, Settings, by_declared_name, read_changes
 from qviz.model.distributions.definitions import Distribution
 from qviz.model.errors import ModelError, NeedsRestart, NotWhole, quoted, suggest
 from qviz.model.fields import Context, Text, under
+from qviz.model.metrics import METRICS
 from qviz.model.network.assembly import Assembly, FileCache, check_document
 from qviz.model.network.restructuring import restructured
 from qviz.model.network.traffic import Traffic, class_names, origins, traffic_at
@@ -20,7 +21,7 @@ from qviz.model.origin import Origin
 from qviz.model.overrides import Dependencies, Override, Pins, override_notes, without_overrides
 from qviz.model.schema import BoxSpec, NodeSpec, PythonSpec, RunSpec
 from qviz.model.schema.base import owner
-from qviz.model.schema.lesson import LessonSpec
+from qviz.model.schema.lesson import BARS, VIEWS, LessonSpec
 from qviz.model.schema.run import MomentSpec, SweepSpec
 from qviz.model.tables import SomeTable, as_table, read_table
 from qviz.model.values.parameters import Parameter, read_parameters, scope_of
@@ -284,6 +285,8 @@ def _build(
     if lesson and lesson.node and lesson.node not in nodes:
         hint = suggest(lesson.node, nodes)
         raise ModelError(f"there is no node {lesson.node!r}. {hint}", ("lesson", "node"))
+    if lesson and lesson.plot:
+        _check_plot(lesson.plot, [nodes[lesson.node]] if lesson.node else nodes.values())
     untitled = origin.path.stem if origin.path else origin.name
     return Model(
         title=under("title", Text().read, document.get("title", untitled), context),
@@ -302,6 +305,13 @@ def _build(
         document=document,
         assembly=assembly,
     )
+
+
+def _check_plot(plot: str, specs: Collection[NodeSpec]) -> None:
+    metrics = [name for spec in specs for name in spec.metric_names() if not METRICS[name].observed]
+    known = [*dict.fromkeys(metrics), *BARS, *VIEWS]
+    if plot not in known and not any(isinstance(spec, PythonSpec) for spec in specs):
+        raise ModelError(f"there is no plot {plot!r}. {suggest(plot, known)}", ("lesson", "plot"))
 
 
 def _optional(

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-MOST_WAITING, MOST_LANES, MOST_SERVERS, MOST_DELAYED = 12, 5, 70, 40
+MOST_WAITING, MOST_LANES, MOST_SERVERS, MOST_DELAYED = 60, 5, 100, 40
 """How many jobs of a queue, queues of a station, servers, and jobs of a delay are listed."""
 
 Fact = tuple[str, str]
@@ -27,6 +27,12 @@ class JobSnapshot(NamedTuple):
     job_class: str
     service: float = 0.0
     done: float = 0.0
+    waited: float = 0.0  # seconds of this visit in which it was not being served
+
+    @property
+    def work(self) -> float:
+        """The seconds of service that it still needs."""
+        return self.service * min(max(1 - self.done, 0.0), 1.0)
 
 
 class QueueSnapshot(NamedTuple):
@@ -93,6 +99,8 @@ class StationSnapshot(QueueingSnapshot):
     propagating: Sequence[JobSnapshot] = ()
     last_sample: tuple[float, int] | None = None  # how long ago the monitor looked, and its count
     red_average: float = 0.0
+    utilization: float | None = None  # so far; None where the servers have no limit
+    finish_tags: Mapping[str, float] = field(default_factory=dict)  # of each lane's first job
     frame: FrameSnapshot | None = None
 
 

@@ -140,7 +140,9 @@ class Join(ModelNode):
             present=self.meter.present,
             departed=self.departed,
             blocked=self.blocked,
-            waiting=queue_snapshot(chain.from_iterable(self.waiting.values()), self.meter.present),
+            waiting=queue_snapshot(
+                chain.from_iterable(self.waiting.values()), self.meter.present, self.kernel.now
+            ),
         )
 
     def facts(self) -> Iterator[Fact]:

@@ -257,7 +257,9 @@ class Polling(ModelNode):
             present=self.meter.present,
             departed=sum(queue.departed for queue in self.queues),
             blocked=sum(queue.blocked for queue in self.queues),
-            queues=[queue_snapshot(queue.waiting, len(queue.waiting)) for queue in self.queues],
+            queues=[
+                queue_snapshot(queue.waiting, len(queue.waiting), now) for queue in self.queues
+            ],
             position=self._server_position(),
             serving=served_snapshot(event, now) if event and event.pending and event.job else None,
             allowed=self.allowed,

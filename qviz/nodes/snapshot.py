@@ -15,14 +15,16 @@ MOST_FACTS = 40
 """How many rows of one kind, such as waiting jobs, the inspector is given."""
 
 
-def job_snapshot(job: Job, done: float) -> JobSnapshot:
-    return JobSnapshot(job.number, job.job_class, job.service, done)
+def job_snapshot(job: Job, done: float, now: float | None = None) -> JobSnapshot:
+    """A job with a share of its service `done`. Given the time, it also says how long it waited."""
+    waited = 0.0 if now is None else max(now - job.arrived - done * job.service, 0.0)
+    return JobSnapshot(job.number, job.job_class, job.service, done, waited)
 
 
-def queue_snapshot(jobs: Iterable[Job], length: int) -> QueueSnapshot:
+def queue_snapshot(jobs: Iterable[Job], length: int, now: float) -> QueueSnapshot:
     """A queue of `length` jobs. Only the first few of `jobs` are read."""
     first = [
-        job_snapshot(job, _share_done(job, job.remaining) if job.started >= 0 else 0.0)
+        job_snapshot(job, _share_done(job, job.remaining) if job.started >= 0 else 0.0, now)
         for job in islice(jobs, MOST_WAITING)
     ]
     return QueueSnapshot(length, first)
@@ -33,7 +35,7 @@ def served_snapshot(event: Event, now: float) -> JobSnapshot:
     job = event.job
     assert job is not None
     left = event.time - now + job.remaining
-    return job_snapshot(job, _share_done(job, left) if job.service else 1.0)
+    return job_snapshot(job, _share_done(job, left) if job.service else 1.0, now)
 
 
 def _share_done(job: Job, left: float) -> float:

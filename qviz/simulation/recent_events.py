@@ -51,16 +51,12 @@ class RecentEvents:
         self.rewind(count)
         self.sentences = {n: event for n, event in self.sentences.items() if n <= count}
 
-    def recent(self, count: int, most: int) -> list[NarratedEvent]:
-        """The sentences known for the `most` events up to number `count`, newest first."""
-        return [self.sentences[n] for n in range(count, count - most, -1) if n in self.sentences]
-
     def fill(self, run: Run, events: int = _ENOUGH) -> None:
         """Makes sure that the last `events` are known, recalling them from the run if need be."""
         count = run.event_count
         self.rewind(count)
         if count - self.first < min(count, events):
-            self._recall(run, events + _RECALLED)
+            self._recall(run, max(events + _NARRATED, _RECALLED))  # with some to step back through
 
     def moves_of_life(self, run: Run, job: int) -> list[Move]:
         """The moves of all jobs since `job` was created, if that is not too long ago."""

@@ -222,8 +222,8 @@ class Run(Protocol):
     def replaced_epochs(self) -> Sequence[Epoch]:
         """The stretches of the future that the last change made in the past replaced."""
 
-    def measure(self, places: Iterable[str]) -> dict[str, Measurement]:
-        """The measurements of those of `places` that exist and have any."""
+    def measure(self, places: Iterable[str], only: str = "") -> dict[str, Measurement]:
+        """The measurements of those of `places` that have any: of all metrics, or `only` one."""
 
     def results(self) -> Results:
         """The results of every place, with warnings."""

@@ -195,11 +195,11 @@ class SimulatedRun:
     def replaced_epochs(self) -> Sequence[Epoch]:
         return self._timeline.replaced_epochs
 
-    def measure(self, places: Iterable[str]) -> dict[str, Measurement]:
+    def measure(self, places: Iterable[str], only: str = "") -> dict[str, Measurement]:
         world = self._timeline.world
         settling = settling_of(world)
         return {
-            place: Measurement(reading, node_results(world.model, place, (reading, settling)))
+            place: Measurement(reading, node_results(world.model, place, (reading, settling), only))
             for place in places
             if place in world.nodes and (reading := settling.read(place))
         }

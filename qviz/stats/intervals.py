@@ -156,9 +156,7 @@ class Ratio:
 
     def _errors(self, lengths: Indices, count: int) -> tuple[Floats, Floats]:
         values, residuals = self._batches(lengths, count)
-        r = np.clip(_correlation(residuals), 0, _MOST_CORRELATION)
-        variance = (residuals**2).sum(axis=1) * count / (count - 1) * (1 + r) / (1 - r)
-        return values, np.sqrt(variance) / _total_before(self.bottom, lengths, np.nan)
+        return values, _standard_error(residuals) / _total_before(self.bottom, lengths, np.nan)
 
     def _batches(self, lengths: Indices, count: int) -> tuple[Floats, Floats]:
         """The ratios, and by how much each of `count` batches departs from its ratio."""
@@ -166,6 +164,24 @@ class Ratio:
         tops, bottoms = (np.diff(_total_before(sums, bounds)) for sums in (self.top, self.bottom))
         values = _total_before(self.top, lengths) / _total_before(self.bottom, lengths, np.nan)
         return values, tops - values[:, None] * bottoms
+
+
+def paired_difference(first: Ratio, second: Ratio) -> Estimate:
+    """The second ratio less the first, where both are over the same slices of time.
+
+    Each batch's two departures are subtracted, so what the runs have in common cancels.
+    """
+    if first.value is None or second.value is None:
+        return Estimate(None)
+    lengths = np.array([len(first.top)])
+    a, b = (each._batches(lengths, BATCHES)[1] / each.bottom.sum() for each in (first, second))
+    return Estimate(second.value - first.value, float(_standard_error(b - a)[0]))
+
+
+def _standard_error(residuals: Floats) -> Floats:
+    """Of the sum of each row's batches, widened for their correlation."""
+    count, r = residuals.shape[1], np.clip(_correlation(residuals), 0, _MOST_CORRELATION)
+    return np.asarray(np.sqrt((residuals**2).sum(axis=1) * count / (count - 1) * (1 + r) / (1 - r)))
 
 
 def _total_before(sums: Floats, ends: Indices, zero: float = 0.0) -> Floats:

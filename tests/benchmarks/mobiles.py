@@ -49,8 +49,8 @@ def frame_times():
     window.show()
     window.playback.run.simulation.run(until=400)
     painted, paint = [], window.canvas._paint_words
-    window.canvas._paint_words = lambda painter: (
-        paint(painter),
+    window.canvas._paint_words = lambda *given: (
+        paint(*given),
         painted.append(time.perf_counter()),
     )
     window.playback.set_mode(Mode.PLAY)

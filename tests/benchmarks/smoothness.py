@@ -73,7 +73,7 @@ def open_window():
 
 def frames(window, names, bare):
     stamps, paint = [], window.canvas._paint_words
-    window.canvas._paint_words = lambda pen: (paint(pen), stamps.append(time.thread_time()))
+    window.canvas._paint_words = lambda *given: (paint(*given), stamps.append(time.thread_time()))
     costs, stalls = {}, {}
     for name in names:
         window.opener.open(name)

@@ -12,6 +12,7 @@ import qviz
 from qviz.cli.app import app
 from qviz.gui.editor.recovery import Recovery
 from qviz.model.catalog import built_ins
+from qviz.model.lecture import read_lecture
 from qviz.model.schema import NODE_TYPES, RunSpec
 from qviz.model.tables import keys_of
 from qviz.simulation.moments import arrive_at_moment
@@ -70,6 +71,15 @@ def test_a_stored_moment_opens_at_its_event_with_no_warning():
     simulation.seek(300)
     assert not arrive_at_moment(simulation)
     assert simulation.event_count == 300
+
+
+def test_a_stored_lecture_opens_every_slide():
+    tuned, moment, whole = (
+        s.load(STORED / "lecture.toml") for s in read_lecture(STORED / "lecture.toml")
+    )
+    assert (tuned.parameters["K"].value, tuned.run.seed) == (4, 7)
+    assert moment.nodes.keys() == qviz.load(STORED / "moment.toml").nodes.keys()
+    assert list(whole.nodes) == ["in", "out"]
 
 
 def test_stored_unsaved_work_comes_back(tmp_path):

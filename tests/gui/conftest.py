@@ -26,6 +26,10 @@ class Driver:
         """The simulator's own state, against which to check what the window shows."""
         return world_of(self.simulation)
 
+    @property
+    def sentence(self):
+        return self.canvas.captions.sentence(self.canvas.scene).text
+
     def click(self, command):
         button = self.window.toolbar.widgetForAction(self.window.commands[command])
         self.qtbot.mouseClick(button, Qt.MouseButton.LeftButton)
@@ -42,7 +46,13 @@ class Driver:
         self.qtbot.waitUntil(lambda: bool(condition()), timeout=30_000)
 
     def settle(self):
-        self.wait(lambda: self.canvas.sprites.at_rest and not self.readouts._due.isActive())
+        self.wait(
+            lambda: (
+                self.canvas.sprites.at_rest
+                and not self.readouts._due.isActive()
+                and not self.canvas._recalling.isActive()
+            )
+        )
 
     def on_screen(self, node, point=None):
         figure = self.canvas.scene.figures[node]

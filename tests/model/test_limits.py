@@ -33,6 +33,7 @@ CONSTANTS = {
     "Samples in a movement file": "model.movement.paths:MAX_SAMPLES",
     "Times that a gzipped movement file may expand": "model.files.text_files:MAX_EXPANSION",
     "Files in a course": "model.course:MOST_LESSONS",
+    "Slides in a lecture": "model.lecture.MOST_SLIDES",
     "Points in a sweep": "model.values.ranges:MAX_POINTS",
     "Runs in a sweep": "experiments.batches:MAX_RUNS",
     "Events at one instant": "kernel.kernel:MAX_EVENTS_AT_ONE_INSTANT",

@@ -20,7 +20,14 @@ _CORNERS = [(1, 0), (-0.75, 0.68), (-0.35, 0), (-0.75, -0.68)]
 
 
 def draw_lines(
-    pen: Pen, segments: Floats, shade: str, opacity: float, pixels: float, crowd: int
+    pen: Pen,
+    segments: Floats,
+    shade: str,
+    opacity: float,
+    pixels: float,
+    crowd: int,
+    *,
+    smooth: bool = True,
 ) -> None:
     """Draws rows of x₁, y₁, x₂, y₂. The larger the whole `crowd`, the plainer they are."""
     if not len(segments):
@@ -30,9 +37,9 @@ def draw_lines(
     lines.ndarray()[:] = segments
     stroke = QPen(colour(shade, opacity), pixels if crowd <= _MOST_WIDE_LINES else 1.0)
     stroke.setCosmetic(True)
-    stroke.setCapStyle(Qt.PenCapStyle.FlatCap)
+    stroke.setCapStyle(Qt.PenCapStyle.FlatCap if smooth else Qt.PenCapStyle.SquareCap)
     painter = pen.painter
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing, crowd <= _MOST_SMOOTH_LINES)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, smooth and crowd <= _MOST_SMOOTH_LINES)
     painter.setPen(stroke)
     painter.drawLines(*lines.drawargs())
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)

@@ -1,21 +1,20 @@
-"""The words round the picture: the title, the legend, and a sentence about what is happening."""
+"""The words round the picture: the title, and a sentence about what is happening."""
 
 from __future__ import annotations
 
 import math
-import re
+from itertools import takewhile
 
-from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QPainter
-
-from qviz.gui.canvas.pen import Pen
+from qviz.gui.canvas.geometry import Box, centred
+from qviz.gui.canvas.labels import Sentence, wrapped
+from qviz.gui.canvas.pen import Pen, fitted_size, text_width
 from qviz.gui.canvas.scene import Scene
 from qviz.gui.playback.playback import Playback
 from qviz.gui.playback.transport import Mode
-from qviz.gui.theme import Theme, font
-from qviz.model.values.display import clock
+from qviz.model.values.display import clock, number
 
-_READING_SECONDS = 0.7
+_READING_SECONDS = 1.2
+_RECENT, _MOST_LABELLED = 25, 3
 _OF_MODES = {
     Mode.EXPRESS: "Express: running flat out.",
     Mode.FAST: "Fast: showing the state only.",
@@ -31,63 +30,83 @@ class Captions:
         self.fixed = ""  # for a still picture, which has no event to tell of
         self.show_clock = False  # where there is no toolbar to show it
         self.title_shade: int | None = None  # which of the theme's series, if not its ink
-        self._said = ("", -math.inf)
+        self.forget()
 
-    def sentence(self) -> str:
-        playback = self.playback
-        if self.fixed or playback.mode in _OF_MODES:
-            return self.fixed or _OF_MODES[playback.mode]
-        if fault := playback.run.fault:
+    def forget(self) -> None:
+        self._said, self._since = Sentence(), -math.inf
+
+    def sentence(self, scene: Scene) -> Sentence:
+        playback, run = self.playback, self.playback.run
+        if self.fixed:
+            return Sentence(self.fixed)
+        if playback.ramp and playback.mode in (Mode.PLAY, Mode.FAST):
+            return Sentence(f"Speeding up: ×{number(playback.rate / playback.pace, 1, trim=True)}")
+        if playback.mode in _OF_MODES:
+            return Sentence(_OF_MODES[playback.mode])
+        if fault := run.fault:
             cause = str(fault) if fault.__cause__ else str(fault).partition(". ")[0]
-            return f"⚠ {cause[:1].upper()}{cause[1:]}."
+            return Sentence(f"⚠ {cause[:1].upper()}{cause[1:]}.")
         if playback.mode is Mode.PLAY:
-            return self._readable_sentence()
-        if event := playback.last_event:
-            return str(event)
-        fresh = not playback.run.event_count
-        return "Press Play to watch, or Step for one event at a time." if fresh else ""
+            remark = scene.remark(run)
+            return Sentence(remark[1], [remark[0]]) if remark else self._readable_sentence(scene)
+        if playback.last_event:
+            return self._of_event(run.event_count)
+        if run.event_count or (self.show_clock and playback.predicting):
+            return Sentence()
+        play, step = ("Space", "→") if self.show_clock else ("Play", "Step")
+        return Sentence(f"Press {play} to watch, or {step} for one event at a time.")
 
-    def _readable_sentence(self) -> str:
-        """The latest sentence about a job, kept up for long enough to be read."""
-        recent = self.playback.journal.recent(self.playback.run.event_count, 12)
-        if not recent or self.playback.wall_time() - self._said[1] > _READING_SECONDS:
-            recent.sort(key=lambda event: (event.job is None, event.kind == "move"))
-            if (sentence := str(recent[0]) if recent else "") != self._said[0]:
-                self._said = (sentence, self.playback.wall_time())
-        return self._said[0]
+    def _of_event(self, count: int) -> Sentence:
+        journal = self.playback.journal
+        recent = takewhile(lambda move: move.event >= count, reversed(journal.moves))
+        moves = [move for move in recent if move.event == count][::-1]
+        jobs = list(dict.fromkeys(move.job for move in moves if move.job))
+        return Sentence(str(journal.sentences[count]), jobs[:_MOST_LABELLED], moves)
 
-    def paint_heading(
-        self, painter: QPainter, area: QRectF, size: int, scene: Scene, theme: Theme
-    ) -> None:
-        room = area.width() - (
-            self._paint_clock(painter, area, size, theme) if self.show_clock else 0
-        )
+    def _readable_sentence(self, scene: Scene) -> Sentence:
+        """The latest sentence about a job in sight, kept up for long enough to be read."""
+        playback, count = self.playback, self.playback.run.event_count
+        known = [n for n in range(count, count - _RECENT, -1) if n in playback.journal.sentences]
+        if not known:
+            self._said = Sentence()
+        elif playback.wall_time() - self._since > _READING_SECONDS:
+            known.sort(key=lambda n: playback.journal.sentences[n].job is None)
+            in_sight = (s for s in map(self._of_event, known) if scene.shows(s, playback.run))
+            if (sentence := next(in_sight, self._said)).text != self._said.text:
+                self._said, self._since = sentence, playback.wall_time()
+        return self._said
+
+    def paint_heading(self, pen: Pen, area: Box, size: int, title: str) -> None:
+        """Draws the title, and at its right the clock and when the counts began, as they fit."""
+        theme, run, pace = pen.theme, self.playback.run, self.playback.pace
+        title, y = " ".join(title.split()), area.centre[1]
+        since = f"counts since {clock(run.since, pace, -2)}" if run.since else ""
+        notes = " · ".join(filter(None, [since, f"t = {clock(run.now, pace)}" * self.show_clock]))
+        pen.text((area.right, y), notes, theme.least_text + 1, theme.muted, align=1)
+        room = area.width - (text_width(notes, theme.least_text + 1) + size) * bool(notes)
+        size = max(fitted_size(title, 1.15 * size, room, bold=True), theme.least_text)
+        while text_width(title, size, True) > room and len(title) > 2:
+            title = f"{title[: min(len(title) - 2, 200)]}…"
         shade = theme.ink if self.title_shade is None else theme.series[self.title_shade]
-        painter.setPen(QColor(shade))
-        painter.setFont(font(round(size * 1.15), bold=True))
-        title = " ".join(scene.title.split())
-        title = QFontMetricsF(painter.font()).elidedText(title, Qt.TextElideMode.ElideRight, room)
-        painter.drawText(area, Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignTop, title)
-        painter.save()
-        painter.translate(area.left(), area.bottom() - 0.55 * size)
-        painter.scale(size / 15, size / 15)
-        scene.paint_legend(Pen(painter, theme), area.width() * 15 / size)
-        painter.restore()
+        pen.text((area.left, y), title, size, shade, bold=True, align=0)
 
-    def _paint_clock(self, painter: QPainter, area: QRectF, size: int, theme: Theme) -> float:
-        """Draws the time, and returns the width that it took."""
-        text = f"t = {clock(self.playback.run.now, self.playback.pace)}"
-        painter.setPen(QColor(theme.muted))
-        painter.setFont(font(round(size * 1.15)))
-        painter.drawText(area, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop, text)
-        return QFontMetricsF(painter.font()).horizontalAdvance(text) + size
-
-    def paint_sentence(self, painter: QPainter, area: QRectF, size: int, theme: Theme) -> None:
-        sentence = re.sub(r"(?<=\d) (?=\w{1,3}\.)", "\xa0", self.sentence())  # keeps "5 s" whole
-        wrapped = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
-        painter.setPen(QColor(theme.bad if self.playback.run.fault else theme.ink))
-        for smaller in range(size, size // 2, -1):
-            painter.setFont(font(smaller))
-            if painter.boundingRect(area, wrapped, sentence).height() <= area.height():
+    def paint_sentence(self, pen: Pen, area: Box, size: int, text: str) -> None:
+        """Draws the sentence in two lines, or in three of smaller type."""
+        theme, parts = pen.theme, text.split(". ")
+        least = min(size, theme.least_text)
+        most = int(area.height / least / 1.2)
+        while len(parts) > 1 and len(wrapped(text, least, area.width)) > most:
+            parts = parts[: min(len(parts) - 1, 8)]
+            text = ". ".join([*parts, "The log has the rest."])
+        for smaller in range(size, least - 1, -1):
+            lines, room = (
+                wrapped(text, smaller, area.width),
+                max(int(area.height / smaller / 1.2), 1),
+            )
+            if len(lines) <= room:
                 break
-        painter.drawText(area, wrapped, sentence)
+        else:
+            lines[room - 1 :] = [f"{lines[room - 1][:-2]}…"]
+        shade = theme.bad if self.playback.run.fault else theme.ink
+        for line, y in zip(lines, centred(len(lines), 1.2 * smaller), strict=True):
+            pen.text((area.centre[0], area.centre[1] + y), line, smaller, shade)

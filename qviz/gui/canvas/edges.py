@@ -26,6 +26,7 @@ class Edge:
     label: str = ""
     overflow: bool = False
     unused: bool = False
+    flow: float = 0.0  # jobs a second, roughly
     line: Line = field(default_factory=list, repr=False)
 
 

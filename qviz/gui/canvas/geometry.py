@@ -103,3 +103,8 @@ def rounded(corners: Sequence[Point], radius: float = 16) -> Line:
 
 def u_turn(a: Point, b: Point, x: float) -> Line:
     return rounded([a, (x, a[1]), (x, b[1]), b])
+
+
+def centred(count: int, pitch: float) -> list[float]:
+    """Evenly spaced offsets about 0."""
+    return [(index - (count - 1) / 2) * pitch for index in range(count)]

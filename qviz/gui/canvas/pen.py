@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
+from itertools import product, takewhile
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import (
@@ -60,14 +61,26 @@ def _brush(name: str | None) -> QBrush:
 
 
 @lru_cache(maxsize=4096)
-def text_width(text: str, size: int, bold: bool = False) -> float:
-    metrics = QFontMetricsF(font(size * _TEXT_DETAIL, bold=bold))
+def text_width(text: str, size: float, bold: bool = False) -> float:
+    metrics = QFontMetricsF(font(round(size * _TEXT_DETAIL), bold=bold))
     return metrics.horizontalAdvance(text) / _TEXT_DETAIL
 
 
-def fitted_size(text: str, size: int, room: float, *, bold: bool = False) -> int:
+def fitted_size(text: str, size: float, room: float, *, bold: bool = False) -> int:
     """The largest font size, up to `size`, at which the text is no wider than `room`."""
-    return max(min(size, int(size * room / max(text_width(text, size, bold), 1))), 8)
+    return max(min(int(size), int(size * room / max(text_width(text, size, bold), 1))), 8)
+
+
+def text_box(at: Point, text: str, size: float, *, bold: bool = False, align: float = 0.5) -> Box:
+    """The room that `Pen.text` takes."""
+    width = text_width(text, size, bold)
+    return Box(0, -0.55 * size, width, 0.55 * size).moved((at[0] - align * width, at[1]))
+
+
+def plate(at: Point, text: str, size: float, *, bold: bool = False) -> Box:
+    """The room that `Pen.tag` takes."""
+    half = text_width(text, size, bold) / 2 + 0.35 * size
+    return Box(-half, -0.7 * size, half, 0.7 * size).moved(at)
 
 
 def shortened(text: str, most: int = 28) -> str:
@@ -86,9 +99,11 @@ def draws_vectors(painter: QPainter) -> bool:
 class Pen:
     """Draws shapes and text with a painter, in a theme's colours."""
 
-    def __init__(self, painter: QPainter, theme: Theme) -> None:
+    def __init__(self, painter: QPainter, theme: Theme, least: float = 3) -> None:
+        """Text that would be under `least` pixels high is left out."""
         self.painter = painter
-        self.theme = theme
+        self.theme, self.least = theme, least
+        self.labels: list[QRectF] = []  # where text has been drawn, in pixels
         self.zoom = painter.worldTransform().m11()
         self._weight = min(theme.stroke, _HEAVIEST)
 
@@ -122,11 +137,19 @@ class Pen:
         self._use(fill, edge, width)
         self.painter.drawPolygon(QPolygonF([QPointF(*point) for point in points]))
 
-    def arrow(self, points: Sequence[Point], shade: str, *, dashed: bool = False) -> None:
-        self.line(points, shade, dashed=dashed)
-        (x, y), (bx, by) = points[-1], along(points[::-1], 9)
+    def arrow(
+        self, points: Sequence[Point], shade: str, width: float = STROKE, *, dashed: bool = False
+    ) -> None:
+        head = 7.5 + 1.6 * width
+        (x, y), (bx, by) = points[-1], along(points[::-1], 0.9 * head)
+        shaft = takewhile(lambda point: math.dist(point, (x, y)) < 0.9 * head, points[::-1])
+        self.line(
+            [*points[: len(points) - len(list(shaft))], (bx, by)], shade, width, dashed=dashed
+        )
         angle = math.atan2(y - by, x - bx)
-        barbs = [(x - 10 * math.cos(angle + a), y - 10 * math.sin(angle + a)) for a in (-0.4, 0.4)]
+        barbs = [
+            (x - head * math.cos(angle + a), y - head * math.sin(angle + a)) for a in (-0.4, 0.4)
+        ]
         self.polygon([(x, y), *barbs], shade, shade)
 
     def circle(
@@ -145,6 +168,26 @@ class Pen:
             self.polygon(points, fill, theme.surface)
         else:
             self.circle(at, radius, fill, theme.surface, 1)
+
+    def job(self, box: Box, kind: int, fill: str, edge: str) -> None:
+        """Draws a job stretched to fill a box. Its ends have the shape of its class."""
+        corners = _SHAPES[(kind + kind // len(self.theme.series)) % len(_SHAPES)]
+        (x, y), radius, end = box.centre, box.height / 2, min(box.height, box.width) / 2
+        if not corners:
+            self.box(box, fill, edge, end, width=1.1)
+            return
+        wide, high = (max(abs(corner[axis]) for corner in corners) for axis in (0, 1))
+        middle, points = box.width / 2 - end, []
+        for across, down in corners:
+            sides = (
+                [math.copysign(1, across)]
+                if abs(across) > 1e-9
+                else [-1, 1][:: -1 if down > 0 else 1]
+            )
+            points += [
+                (x + s * middle + end * across / wide, y + radius * down / high) for s in sides
+            ]
+        self.polygon(points, fill, edge, 1.1)
 
     def ring(self, at: Point, radius: float, share: float, shade: str, width: float) -> None:
         """Draws `share` of a circle, clockwise from twelve o'clock."""
@@ -172,7 +215,7 @@ class Pen:
         self,
         at: Point,
         text: str,
-        size: int,
+        size: float,
         shade: str,
         *,
         bold: bool = False,
@@ -184,23 +227,55 @@ class Pen:
         It is made smaller if it would be wider than `room`.
         """
         size = size if room == math.inf else fitted_size(text, size, room, bold=bold)
-        if size * self.zoom < 3:
+        if not (text and self.can_read(size)):
             return
         painter = self.painter
+        self.labels.append(self._pixels(text_box(at, text, size, bold=bold, align=align)))
         painter.save()
         painter.translate(at[0] - align * text_width(text, size, bold), at[1] + 0.36 * size)
         painter.scale(1 / _TEXT_DETAIL, 1 / _TEXT_DETAIL)
-        painter.setFont(font(size * _TEXT_DETAIL, bold=bold))
+        painter.setFont(font(round(size * _TEXT_DETAIL), bold=bold))
         painter.setPen(_pen(shade, 1))
         painter.drawText(QPointF(), text)
         painter.restore()
 
-    def tag(self, at: Point, text: str, shade: str, size: int = 11, *, bold: bool = False) -> None:
+    def can_read(self, size: float) -> bool:
+        return size * self.zoom >= self.least - 0.01
+
+    def _pixels(self, box: Box) -> QRectF:
+        return self.painter.worldTransform().mapRect(rectangle(box))
+
+    def keep_clear(self, box: Box) -> None:
+        """Keeps later tags off something that must stay in sight."""
+        self.labels.append(self._pixels(box))
+
+    def is_clear(self, box: Box) -> bool:
+        """Whether no text has been drawn there."""
+        return not any(map(self._pixels(box).intersects, self.labels))
+
+    def tag(
+        self, at: Point, text: str, shade: str, size: float = 11, *, bold: bool = False
+    ) -> None:
         """Draws text on a small plate, to stand on top of a line."""
-        half = text_width(text, size, bold) / 2 + 5
-        plate = Box(at[0] - half, at[1] - size * 0.75, at[0] + half, at[1] + size * 0.75)
-        self.box(plate, self.theme.surface, self.theme.border, size * 0.75, width=1)
-        self.text(at, text, size, shade, bold=bold)
+        if self.can_read(size):
+            box = plate(at, text, size, bold=bold)
+            self.box(box, self.theme.surface, self.theme.border, box.height / 2, width=1)
+            self.text(at, text, size, shade, bold=bold)
+
+    def callout(self, of: Box, text: str, size: float, within: Box) -> None:
+        """Names what is in a box, with a tag in the nearest place that is clear of other text."""
+        size = max(size, self.least / self.zoom)
+        (x, _), half = of.centre, plate((0, 0), text, size, bold=True).right
+        x = min(max(x, within.left + half + 1), within.right - half - 1)
+        shifts = (0, 1.2 * half, -1.2 * half)
+        for step, shift, (edge, way) in product(range(6), shifts, ((of.top, -1), (of.bottom, 1))):
+            at = (x + shift, edge + way * (6 + size * (0.7 + 0.8 * step)))
+            box = plate(at, text, size, bold=True)
+            if within.holds(box[:2]) and within.holds(box[2:]) and self.is_clear(box.grown(5)):
+                self.line([(of.centre[0], edge), at], self.theme.ink, 1.2)
+                self.box(box, self.theme.ink, None, box.height / 2)
+                self.text(at, text, size, self.theme.surface, bold=True)
+                return
 
 
 @contextmanager

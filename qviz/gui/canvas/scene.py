@@ -2,49 +2,74 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import takewhile
 from typing import Any
 
 from qviz.gui.canvas.edges import WAY_IN, WAY_OUT, Edge, NestingLevel
 from qviz.gui.canvas.figures.boxes import BoxFigure, PortFigure
+from qviz.gui.canvas.figures.cellular.field import CellularFigure
+from qviz.gui.canvas.figures.facility import FacilityFigure
 from qviz.gui.canvas.figures.figure import Figure, JobPosition, NodeToDraw
+from qviz.gui.canvas.figures.source import SourceFigure
 from qviz.gui.canvas.figures.table import FIGURES
 from qviz.gui.canvas.geometry import Box, Line, Point, along, enclosing, length, shifted
-from qviz.gui.canvas.given_positions import placed_layout
-from qviz.gui.canvas.layout import LayoutLink
-from qviz.gui.canvas.pen import Pen, shortened, text_width
+from qviz.gui.canvas.labels import Sentence
+from qviz.gui.canvas.layout.given_positions import placed_layout
+from qviz.gui.canvas.layout.layout import LayoutLink, Spacing
+from qviz.gui.canvas.link_flows import leaders_tie, link_flows
+from qviz.gui.canvas.pen import STROKE, Pen, plate
+from qviz.gui.canvas.scales import DrawingScales, drawing_scales
+from qviz.gui.canvas.style import SceneStyle
 from qviz.gui.focus import Focus
 from qviz.model.model import Model
+from qviz.simulation.recent_events import RecentEvents
 from qviz.simulation.run import Move, Run
 
 _EXIT = Box(0, -12, 6, 12)
-_CROWD = 6
+_LEAD = 0.03  # by which a station must be busier than every other, to be marked
+_BUSY = 0.5
+_PLAIN = SceneStyle()
 
 
 class Scene:
     """The picture of the top of a model, or of what is `inside` one of its boxes."""
 
-    def __init__(self, model: Model, inside: str = "") -> None:
-        self.model, self.inside = model, inside
+    def __init__(
+        self,
+        model: Model,
+        inside: str = "",
+        style: SceneStyle = _PLAIN,
+        scales: DrawingScales | None = None,
+    ) -> None:
+        self.model, self.inside, self.style = model, inside, style
+        self.scales = scales = scales or drawing_scales(model)
         self.level = level = NestingLevel(model, inside)
         classes = {name: FIGURES[model.written[name].type] for name in level.names}
-        queues = sum(each.has_queue for each in classes.values())
-        self.compact = queues > 1
-        crowded = queues >= _CROWD or len(level.names) >= 2 * _CROWD
+        self.compact = sum(each.has_queue for each in classes.values()) > 1
         self.figures = {
-            name: each.of(NodeToDraw(model, name, self.compact, crowded))
+            name: each.of(NodeToDraw(model, name, self.compact, style, scales))
             for name, each in classes.items()
         }
         spilling = {name for name, figure in self.figures.items() if figure.refuses}
         self.edges = {(e.sender, e.target, e.overflow): e for e in level.edges(spilling)}
+        self._tied = leaders_tie(model, flows := link_flows(model))
+        for (sender, target), flow in flows.items():
+            if edge := self.edges.get(
+                (level.shown(sender, WAY_IN), level.shown(target, WAY_OUT), False)
+            ):
+                edge.flow += flow
         for port, beyond in level.neighbours.items():
-            subject = NodeToDraw(model, port, self.compact, False)
+            subject = NodeToDraw(model, port, self.compact, style, scales)
             self.figures[port] = PortFigure(subject, "in" if port == WAY_IN else "out", [*beyond])
         self._kinds = {job_class: index for index, job_class in enumerate(model.classes)}
         self._moment: object = None
         self._snapshots: dict[str, Any] = {}  # by figure, all taken at that moment
         self._lay_out()
         boxes = [figure.placed for figure in self.figures.values()]
-        self.bounds = enclosing(boxes, (p for e in self.edges.values() for p in e.line)).grown(14)
+        self.bounds = enclosing(boxes, (p for e in self.edges.values() for p in e.line)).grown(8)
 
     @property
     def title(self) -> str:
@@ -75,7 +100,13 @@ class Scene:
         if positions and WAY_IN in boxes:
             x, y = min(positions.values())
             positions[WAY_IN] = x - max((max(positions.values())[0] - x) / len(positions), 1), y
-        layout = placed_layout(boxes, links, positions)
+        widths = (
+            plate((0, 0), e.label, self.style.text).width for e in self.edges.values() if e.label
+        )
+        spacing = Spacing(
+            self.style.aspect, max([26 if self.compact else 30, *(w + 16 for w in widths)])
+        )
+        layout = placed_layout(boxes, links, positions, spacing)
         for name, figure in self.figures.items():
             figure.origin = layout.origins[name]
         for edge, lead, line in zip(self.edges.values(), leads, layout.lines, strict=True):
@@ -84,24 +115,42 @@ class Scene:
     def paint_fixed(self, pen: Pen, selected: str | None) -> None:
         theme = pen.theme
         chosen = self.figure_of(selected or "")
-        if chosen and (outline := chosen.outline(selected or "")):
-            pen.box(outline.moved(chosen.origin).grown(4), None, theme.accent, 10, width=1.2)
+        if chosen and not self.style.concealed and (outline := chosen.outline(selected or "")):
+            pen.box(
+                outline.moved(chosen.origin).grown(-0.5),
+                None,
+                theme.accent,
+                10,
+                width=1.2,
+                dashed=True,
+            )
+        flows = [edge.flow for edge in self.edges.values() if edge.flow]
+        most = max(flows) if flows and max(flows) > 1.2 * min(flows) else math.inf
         for edge in self.edges.values():
             shade = theme.bad if edge.overflow else theme.border if edge.unused else theme.line
-            pen.arrow(edge.line, shade, dashed=edge.overflow)
+            width = STROKE if most == math.inf else 0.9 + 3.6 * edge.flow / most
+            pen.arrow(edge.line, shade, width, dashed=edge.overflow)
         for figure in self.figures.values():
             with pen.moved(figure.origin):
                 figure.paint_fixed(pen)
         for edge in self.edges.values():
-            if edge.label:
-                pen.tag(self._label_position(edge), edge.label, theme.ink)
+            if edge.label and (at := self._label_position(edge, pen)):
+                pen.tag(at, edge.label, theme.ink, self.style.text)
 
-    def _label_position(self, edge: Edge) -> Point:
-        """A point a little way out from the sender, where its edges have parted."""
-        sender = self.figures[edge.sender]
+    def _label_position(self, edge: Edge, pen: Pen) -> Point | None:
+        """A clear point on an edge, near to where it parts from its sender's other edges."""
+        sender, whole = self.figures[edge.sender], length(edge.line)
         inside = sender.box.right - sender.exit[0]
-        whole = length(edge.line)
-        return along(edge.line, min(inside + (whole - inside - 10) * 0.58, inside + 95))
+        best = min(inside + (whole - inside - 10) * 0.55, inside + 70)
+        near = [
+            f for f in self.figures.values() if f.placed.meets(enclosing([], edge.line).grown(30))
+        ]
+        taken = [box.moved(f.origin) for f in near for box in (f.body, *(b.box for b in f.labels))]
+        for distance in sorted(range(0, int(min(whole, 600)), 4), key=lambda d: abs(d - best)):
+            box = plate(at := along(edge.line, distance), edge.label, self.style.text)
+            if not any(map(box.meets, taken)) and pen.is_clear(box.grown(5)):
+                return at
+        return None
 
     def _snapshot(self, figure: Figure, run: Run) -> Any:
         """Takes a figure's snapshot once for each moment, however often it is drawn."""
@@ -119,17 +168,61 @@ class Scene:
                     if focus and (focus.kind == "job" or self.level.shown(focus.name) == name):
                         figure.paint_focus(pen, self._snapshot(figure, run), focus)
 
-    def paint_legend(self, pen: Pen, width: float) -> None:
-        """Draws as many classes as fit, along a line from the origin."""
-        x = 0.0
-        for job_class, kind in self._kinds.items() if len(self._kinds) > 1 else ():
-            name = shortened(job_class, 16)
-            if x + 60 + text_width(name, 13) > width:
-                pen.text((x, 0), f"+{len(self._kinds) - kind}", 13, pen.theme.muted, align=0)
-                return
-            pen.glyph((x + 7, 0), 6.5, kind)
-            pen.text((x + 19, 0), name, 13, pen.theme.muted, align=0)
-            x += 36 + text_width(name, 13)
+    def paint_loads(self, pen: Pen, run: Run) -> None:
+        """Says how busy each station of a network has been, and marks a clear leader."""
+        stations = (
+            f for f in self.figures.values() if isinstance(f, FacilityFigure) and f.shows_busy
+        )
+        loads = {
+            f: load for f in stations if (load := self._snapshot(f, run).utilization) is not None
+        }
+        least = max(_BUSY, _LEAD + sorted([0.0, 0.0, *loads.values()])[-2])
+        for figure, load in loads.items():
+            with pen.moved(figure.origin):
+                figure.paint_busy(
+                    pen, load, busiest=load >= least and len(loads) > 1 and not self._tied
+                )
+
+    def paint_arrivals(self, pen: Pen, journal: RecentEvents, now: float) -> None:
+        """Draws each source's latest arrivals, as far back as the journal knows them."""
+        figures, span, moves = self.sources, self.scales.ticks, journal.moves
+        ages: dict[str, list[float]] = {name: [] for name in figures}
+        for move in takewhile(lambda m: m.time > now - span, reversed(moves) if figures else ()):
+            if move.what == "created" and move.node in ages:
+                ages[move.node].append((now - move.time) / span)
+        since = moves[0].time if moves and journal.first else 0.0 if not journal.first else now
+        for name, figure in figures.items():
+            with pen.moved(figure.origin):
+                figure.paint_arrivals(pen, ages[name], min((now - since) / span, 1.0))
+
+    def remark(self, run: Run) -> tuple[int, str] | None:
+        """A job that explains some queue, and a sentence that says how."""
+        queues = (
+            figure for figure in self.figures.values() if figure.has_queue and figure.shows_jobs
+        )
+        return next(filter(None, (each.remark(self._snapshot(each, run)) for each in queues)), None)
+
+    @cached_property
+    def sources(self) -> dict[str, SourceFigure]:
+        """The sources that show their latest arrivals."""
+        return {n: f for n, f in self.figures.items() if isinstance(f, SourceFigure) and f.strip}
+
+    @cached_property
+    def fields(self) -> list[CellularFigure]:
+        return [each for each in self.figures.values() if isinstance(each, CellularFigure)]
+
+    def shows(self, said: Sentence, run: Run) -> bool:
+        """Whether what a sentence speaks of is in sight. Cells beyond a close-up are not."""
+        return all(field.shows(said, self._snapshot(field, run)) for field in self.fields)
+
+    def bring_into_view(self, said: Sentence, run: Run) -> None:
+        for field in self.fields:
+            field.bring_into_view(said, self._snapshot(field, run))
+
+    def paint_callers(self, pen: Pen, run: Run, named: Sequence[Move]) -> None:
+        for field in self.fields:
+            with pen.moved(field.origin):
+                field.paint_callers(pen, self._snapshot(field, run), named)
 
     def kind(self, job_class: str) -> int:
         """The index of a class, which gives its jobs their colour and shape."""
@@ -140,9 +233,9 @@ class Scene:
         positions = {}
         for figure in (each for each in self.figures.values() if each.shows_jobs):
             left, top = figure.origin
-            for job, (x, y, radius, done, _) in figure.job_positions(self._snapshot(figure, run)):
-                positions[job.number] = JobPosition(
-                    x + left, y + top, radius, done, self.kind(job.job_class)
+            for job, (x, y, *look, _) in figure.job_positions(self._snapshot(figure, run)):
+                positions[job.number] = JobPosition._make(
+                    (x + left, y + top, *look, self.kind(job.job_class))
                 )
         return positions
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from qviz.gui.canvas.figures.figure import JOB_RADIUS, JobPosition
 from qviz.gui.canvas.geometry import Box, Point, between, length
-from qviz.gui.canvas.pen import Pen
+from qviz.gui.canvas.pen import Pen, text_box
 from qviz.gui.canvas.scene import Scene
 from qviz.simulation.run import Move
 
@@ -30,7 +30,8 @@ class Sprite:
     kind: int
     at: Point
     radius: float = 0.0
-    done: float = 0.0
+    look: JobPosition | None = None  # its length and shade, once it is in a node
+    length: float = 0.0
     way: deque[tuple[Point, bool]] = field(default_factory=deque)  # True if past a refusal
     speed: float = 0.0
     refused: bool = False  # as of the end of its way
@@ -58,14 +59,51 @@ class Sprite:
         self.lag = self.lag + seconds if self.way else 0.0
         near = left < 30
         if target is None:
-            wanted, self.done = JOB_RADIUS if self.way else 0.0, 0.0
+            wanted, self.look = JOB_RADIUS if self.way else 0.0, None
         else:
-            wanted, self.done = target.radius if near else JOB_RADIUS, target.done
+            self.look = target if near or self.look else None
+            wanted = target.radius if self.look else JOB_RADIUS
+        stretched = self._stretch(seconds)
         growth = JOB_RADIUS * seconds / _FADE * (2 if wanted else 1)
         self.radius += min(max(wanted - self.radius, -growth), growth)
         if target and not self.way:
             self.red = False
-        return not self.way and self.radius == wanted and (not target or self.at == target[:2])
+        settled = stretched and self.radius == wanted
+        return settled and not self.way and (not target or self.at == target[:2])
+
+    def _stretch(self, seconds: float) -> bool:
+        """Moves its length toward that of its work, and says whether it is there."""
+        if not (self.look and self.look.length):
+            self.length = 0.0
+            return True
+        now = self.length or 2 * self.radius
+        gap = self.look.length - now
+        step = seconds * (abs(gap) / _EASE + 4 * _CREEP)
+        self.length = self.look.length if abs(gap) <= step else now + math.copysign(step, gap)
+        return self.length == self.look.length
+
+    @property
+    def box(self) -> Box:
+        half = self.length / 2 or self.radius
+        return Box(-half, -self.radius, half, self.radius).moved(self.at)
+
+    def paint(self, pen: Pen) -> str:
+        """Draws it, and returns the colour in which to write on it."""
+        theme, box, look = pen.theme, self.box, self.look
+        if self.red or not self.length:
+            pen.glyph(self.at, self.radius, self.kind, theme.bad if self.red else None)
+            if self.red:
+                pen.cross(box.grown(-0.6 * self.radius), theme.on_accent, 2)
+            return theme.on_accent
+        waited, shade = (
+            0.5 if not look or look.waited is None else look.waited,
+            theme.shade(self.kind),
+        )
+        pen.job(box, self.kind, theme.waited(self.kind, waited), shade)
+        if look and look.cut:  # a break, as in an axis
+            x = box.left + min(16, box.width / 3)
+            pen.line([(x - 3, box.bottom + 1), (x + 3, box.top - 1)], theme.surface, 3)
+        return theme.ink if waited < 0.33 else theme.on_accent
 
 
 class Sprites:
@@ -77,7 +115,9 @@ class Sprites:
 
     def settle(self, targets: Mapping[int, JobPosition]) -> None:
         """Drops every glide, and shows the true state."""
-        self.by_job = {job: Sprite(s.kind, s[:2], s.radius, s.done) for job, s in targets.items()}
+        self.by_job = {
+            job: Sprite(s.kind, s[:2], s.radius, s, s.length) for job, s in targets.items()
+        }
         self.at_rest = True
 
     def follow(self, moves: Sequence[Move], scene: Scene) -> None:
@@ -90,6 +130,8 @@ class Sprites:
                     continue
                 sprite = self.by_job[move.job] = Sprite(scene.kind(move.job_class), way[0])
             sprite.refused = move.what in _REFUSALS
+            if move.what in ("sent", "exited", *_REFUSALS):
+                sprite.look = None
             sprite.way.extend((point, sprite.refused) for point in way)
             self.at_rest = False
 
@@ -116,21 +158,15 @@ class Sprites:
             sprite.red = sprite.refused = False
 
     def job_at(self, point: Point) -> int | None:
-        return next(
-            (n for n, s in self.by_job.items() if math.dist(s.at, point) <= s.radius + 1), None
-        )
+        return next((n for n, s in self.by_job.items() if s.box.grown(1).holds(point)), None)
 
-    def paint(self, pen: Pen) -> None:
-        theme = pen.theme
-        for job, sprite in self.by_job.items():
-            radius, at = sprite.radius, sprite.at
-            if radius <= 0:
-                continue
-            pen.glyph(at, radius, sprite.kind, theme.bad if sprite.red else None)
-            if sprite.done:
-                pen.ring(at, radius + 2.4, sprite.done, theme.good, 2.2)
-            if sprite.red:
-                pen.cross(Box(*at, *at).grown(radius * 0.4), theme.on_accent, 2)
-            elif radius >= JOB_RADIUS - 2 and pen.zoom > 0.7:
-                digits = str(job)[-3:]
-                pen.text(at, digits, 11 if len(digits) < 3 else 8, theme.on_accent, bold=True)
+    def paint(self, pen: Pen, *, numbered: bool = False) -> None:
+        """Draws the jobs. If `numbered`, each that has room shows the end of its number."""
+        size = max(10.0, pen.least / pen.zoom)
+        inks = {job: sprite.paint(pen) for job, sprite in self.by_job.items() if sprite.radius > 0}
+        for job, ink in inks.items() if numbered else ():
+            sprite, digits = self.by_job[job], str(job)[-3:]
+            room, box = sprite.box, text_box(sprite.at, digits, size, bold=True)
+            fits = box.width < room.width - 3 and size <= 0.8 * room.height
+            if fits and not sprite.red and pen.is_clear(box):
+                pen.text(sprite.at, digits, size, ink, bold=True)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import (
     QColor,
@@ -13,20 +15,26 @@ from PySide6.QtGui import (
     QTransform,
     QWheelEvent,
 )
-from PySide6.QtWidgets import QApplication, QPushButton, QWidget
+from PySide6.QtWidgets import QApplication, QWidget
 
 from qviz.gui.canvas.captions import Captions
+from qviz.gui.canvas.figures.cellular.close_up import close_ups
 from qviz.gui.canvas.figures.figure import JobPosition
 from qviz.gui.canvas.geometry import Box
+from qviz.gui.canvas.legend import Legend
 from qviz.gui.canvas.marks import Marks
 from qviz.gui.canvas.pen import Pen, draws_vectors
+from qviz.gui.canvas.scales import drawing_scales
 from qviz.gui.canvas.scene import Scene
+from qviz.gui.canvas.scene_fitting import fitted_scene, zoom_to_fit
 from qviz.gui.canvas.sprites import Sprites
+from qviz.gui.canvas.style import SceneStyle
 from qviz.gui.focus import Focus
 from qviz.gui.playback.playback import Playback
 from qviz.gui.playback.transport import FRAME_MS, Mode
-from qviz.gui.theme import Theme
-from qviz.gui.widgets import timer
+from qviz.gui.theme import Theme, font
+from qviz.gui.widgets import Button, timer
+from qviz.model.model import Model
 from qviz.simulation.run import Move
 
 _ZOOMS = (0.25, 40.0)
@@ -49,41 +57,60 @@ class Canvas(QWidget):
         self.selected: str | None = None
         self.captions, self.marks = Captions(playback), Marks()
         self.sprites = Sprites()
-        self._fixed: tuple[object, QPixmap] | None = None
+        self.concealed = self._all_cells = False
+        self._fixed: tuple[object, QPixmap, list[QRectF]] | None = None
         self._drag: tuple[QPointF, QPointF] | None = None
         self._last_glide = self.playback.wall_time()
-        self._settling = timer(
-            self, self._glide, FRAME_MS, once=False
-        )  # runs only while paused with glides left
-        self.way_out = QPushButton("← Out of the box", self)
-        self.way_out.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.way_out.setToolTip("Or double-click the background")
-        self.way_out.clicked.connect(self.look_outside)
+        # This runs only while paused with glides left.
+        self._settling = timer(self, self._glide, FRAME_MS, once=False)
+        self._recalling = timer(self, self.recall_arrivals, 2 * FRAME_MS)  # after the next frame
+        self.button = Button("")  # out of a box, or to and from a close-up of cells
+        self.button.setParent(self)
+        self.button.clicked.connect(self._press_button)
         self._inside = ""
         self._start_afresh()
         playback.replaced.connect(self._start_afresh)
         playback.retuned.connect(self._rebuild)
         playback.advanced.connect(self._on_advance)
-        playback.mode_changed.connect(self._keep_gliding)
+        playback.mode_changed.connect(self._on_mode)
 
     def _start_afresh(self) -> None:
-        self._count = 0
+        self._count, self._scales, self._shares_scales = (
+            0,
+            drawing_scales(self.playback.run.model),
+            False,
+        )
+        self.captions.forget()
         self.look_inside(self._inside)
 
     def _rebuild(self) -> None:
-        before: Scene | None = getattr(self, "scene", None)
+        before = getattr(self, "scene", None)
         model = self.playback.run.model
         same = before is not None and before.model.name == model.name
         if not (same and any(name.startswith(f"{self._inside}.") for name in model.nodes)):
             self._inside = ""
-        self.scene = Scene(model, self._inside)
-        self.way_out.setVisible(bool(self._inside))
-        self._move_way_out()
-        if before and any(
-            figure.origin != getattr(before.figures.get(name), "origin", None)
-            for name, figure in self.scene.figures.items()
-        ):
+        if not self._shares_scales and (before is None or model is not before.model):
+            scales = drawing_scales(model)
+            self._scales = self._scales if self._scales.suits(scales) else scales
+        self._show_button(model)
+        size, least = self._text_size(), self.theme.least_text
+        room = self.width() - 2 * size - (self.button.width() + size) * (not self.button.isHidden())
+        self.legend = Legend(model, self._scales, max(least, 0.8 * size), room)
+        make = partial(Scene, model, self._inside, scales=self._scales)
+        style, stage = (
+            SceneStyle(concealed=self.concealed, all_cells=self._all_cells),
+            self._stage(),
+        )
+        self.scene: Scene = fitted_scene(make, style, stage.width(), stage.height(), least)
+        if before and before.bounds != self.scene.bounds:
             self.sprites.settle(self._job_positions())
+        self.update()
+
+    def share_scales(self, other: Model) -> None:
+        """Draws work and waiting as another model's canvas beside it does."""
+        self._scales = drawing_scales(self.playback.run.model).beside(drawing_scales(other))
+        self._shares_scales = True
+        self._rebuild()
 
     def look_inside(self, box: str) -> None:
         """Shows the inside of a box, or the top of the model if the name is empty."""
@@ -95,12 +122,28 @@ class Canvas(QWidget):
     def look_outside(self) -> None:
         self.look_inside(self._inside.rpartition(".")[0])
 
-    def _move_way_out(self) -> None:
-        self.way_out.adjustSize()
-        self.way_out.move(self._text_size(), round(self._stage().top()) + 6)
+    def _show_button(self, model: Model) -> None:
+        cells = max((spec.grid.count for spec in close_ups(model)), default=0)
+        words = "Show a few cells" if self._all_cells else f"Show all {cells:,} cells"
+        self.button.setText("← Out of the box" if self._inside else words)
+        self.button.setVisible(bool(self._inside or cells))
+        self.button.setFont(font(self.theme.least_text + 1))
+        self.button.adjustSize()
+        size = self._text_size()
+        self.button.move(self.width() - self.button.width() - size, round(2.2 * size))
+
+    def _press_button(self) -> None:
+        self._all_cells ^= not self._inside
+        self.look_outside()
+
+    def set_concealed(self, concealed: bool) -> None:
+        """Hides or shows what would give a prediction away: loads, and the busiest station."""
+        if concealed != self.concealed:
+            self.concealed = concealed
+            self._rebuild()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self._move_way_out()
+        self._rebuild()
 
     def _job_positions(self) -> dict[int, JobPosition]:
         return self.scene.job_positions(self.playback.run)
@@ -108,6 +151,18 @@ class Canvas(QWidget):
     def _on_advance(self, moves: list[Move] | None) -> None:
         self._follow(moves)
         self._count = self.playback.run.event_count
+        if self.playback.mode is Mode.PAUSED:
+            self._recalling.start()
+
+    def recall_arrivals(self) -> None:
+        """Replays the latest events if they are not known, as after a jump, to draw ticks."""
+        if self.scene.sources and self.playback.mode in (Mode.PAUSED, Mode.PLAY):
+            self.playback.journal.fill(self.playback.run)
+            self.update()
+
+    def _on_mode(self) -> None:
+        self._recalling.start()
+        self._keep_gliding()
 
     def _follow(self, moves: list[Move] | None) -> None:
         if moves is None or self.playback.mode in (Mode.FAST, Mode.EXPRESS, Mode.SEEK):
@@ -136,8 +191,8 @@ class Canvas(QWidget):
         self.update()
 
     def set_theme(self, theme: Theme) -> None:
-        self.theme = theme
-        self.update()
+        before, self.theme = self.theme, theme
+        self.update() if before.text_size == theme.text_size else self._rebuild()
 
     def select(self, name: str | None) -> None:
         self.selected = name
@@ -163,63 +218,81 @@ class Canvas(QWidget):
         self.update()
 
     def _text_size(self) -> int:
-        return round(min(max(self.width() / 52, self.theme.text_size), max(34, self.height() / 26)))
+        return round(min(max(self.width() / 54, self.theme.text_size), max(34, self.height() / 26)))
 
     def _stage(self) -> QRectF:
         """The part of the widget between the title and the sentence."""
         size = self._text_size()
-        lines = 3.7 if len(self.scene.model.classes) > 1 else 2.2
-        return QRectF(self.rect()).adjusted(size / 2, lines * size, -size / 2, -3.1 * size)
+        top = 2.2 * size + max(
+            self.legend.height, self.button.height() * (not self.button.isHidden())
+        )
+        return QRectF(size / 2, top, self.width() - size, max(self.height() - top - 2.7 * size, 40))
 
     def transform(self) -> QTransform:
         """The mapping from the scene's coordinates to the widget's."""
         stage, bounds = self._stage(), self.scene.bounds
-        scale = self._zoom * min(stage.width() / bounds.width, stage.height() / bounds.height)
+        scale = self._zoom * zoom_to_fit(self.scene, stage.width(), stage.height())
         x, y = bounds.centre
         centre = stage.center() + self._pan
         return QTransform(scale, 0, 0, scale, centre.x() - x * scale, centre.y() - y * scale)
 
-    def _fixed_picture(self) -> QPixmap:
+    def _fixed_picture(self) -> tuple[QPixmap, list[QRectF]]:
+        """All that never moves, and where its text is."""
         ratio = self.devicePixelRatioF()
         key = (self.scene, self.theme, self.selected, self.transform(), self.size(), ratio)
         if self._fixed is None or self._fixed[0] != key:
             picture = QPixmap(self.size() * ratio)
             picture.setDevicePixelRatio(ratio)
-            picture.fill(QColor(self.theme.surface))
             with QPainter(picture) as painter:
-                self.scene.paint_fixed(self._pen(painter), self.selected)
-            self._fixed = (key, picture)
-        return self._fixed[1]
+                self._fixed = (key, picture, self._paint_fixed(painter))
+        return self._fixed[1:]
+
+    def _paint_fixed(self, painter: QPainter) -> list[QRectF]:
+        painter.fillRect(self.rect(), QColor(self.theme.surface))
+        self.scene.paint_fixed(pen := self._pen(painter), self.selected)
+        return pen.labels
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        seen = self.transform().inverted()[0].mapRect(QRectF(self.rect()))
+        scene, playback, run = self.scene, self.playback, self.playback.run
+        seen = self.transform().inverted()[0].mapRect(self._stage())
         visible = Box(seen.left(), seen.top(), seen.right(), seen.bottom())
+        sentence, paused = self.captions.sentence(scene), playback.mode is Mode.PAUSED
+        if paused:
+            scene.bring_into_view(sentence, run)
         with QPainter(self) as painter:
             if draws_vectors(painter):
-                painter.fillRect(self.rect(), QColor(self.theme.surface))
-                self.scene.paint_fixed(self._pen(painter), self.selected)
+                labels = self._paint_fixed(painter)
             else:
-                painter.drawPixmap(0, 0, self._fixed_picture())
+                picture, labels = self._fixed_picture()
+                painter.drawPixmap(0, 0, picture)
             pen = self._pen(painter)
-            self.scene.paint_state(pen, self.playback.run, visible, self.marks.target)
-            self.sprites.paint(pen)
-            self.marks.paint(pen, self.scene, self.sprites, self.playback)
+            pen.labels += labels
+            scene.paint_state(pen, run, visible, self.marks.target)
+            scene.paint_loads(pen, run)
+            if playback.journal.last == run.event_count:
+                scene.paint_arrivals(pen, playback.journal, run.now)
+            self.sprites.paint(pen, numbered=paused)
+            scene.paint_callers(pen, run, sentence.moves)
+            self.marks.paint(pen, scene, self.sprites, playback, sentence.jobs, visible)
             painter.resetTransform()
-            self._paint_words(painter)
+            self._paint_words(Pen(painter, self.theme), sentence.text)
 
     def _pen(self, painter: QPainter) -> Pen:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setWorldTransform(self.transform())
-        return Pen(painter, self.theme)
+        return Pen(painter, self.theme, self.theme.least_text)
 
-    def _paint_words(self, painter: QPainter) -> None:
-        size, stage = self._text_size(), self._stage()
-        area = QRectF(size, 0.7 * size, self.width() - 2 * size, stage.top() - 0.7 * size)
-        self.captions.paint_heading(painter, area, size, self.scene, self.theme)
-        area = QRectF(size, stage.bottom(), self.width() - 2 * size, self.height() - stage.bottom())
-        if self._zoom > 1 or not self._pan.isNull():
-            painter.fillRect(area.adjusted(-size, 0, size, 0), QColor(self.theme.surface))
-        self.captions.paint_sentence(painter, area, size, self.theme)
+    def _paint_words(self, pen: Pen, sentence: str) -> None:
+        size, stage, right = self._text_size(), self._stage(), self.width()
+        above, below = Box(0, 0, right, stage.top()), Box(0, stage.bottom(), right, self.height())
+        for box in (above, below) if self._zoom > 1 or not self._pan.isNull() else ():
+            pen.bar(box, self.theme.surface)
+        heading = Box(size, 0.5 * size, right - size, 2.1 * size)
+        self.captions.paint_heading(pen, heading, size, self.scene.title)
+        self.legend.paint(pen, (size, 2.1 * size))
+        self.captions.paint_sentence(
+            pen, below._replace(left=size, right=right - size), size, sentence
+        )
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self.zoom_by(1.0015 ** event.angleDelta().y(), event.position())

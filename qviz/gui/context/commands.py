@@ -68,6 +68,7 @@ MENUS: dict[str, list[Command | None]] = {
         Command("play", "&Play", ("F5", "Space"), "Animate, or pause", "mdi6.play", True),
         Command("fast", "&Fast", ("F6",), "Show only the state", "mdi6.fast-forward", True),
         Command("express", "&Express", ("F7",), "Run flat out", "mdi6.lightning-bolt", True),
+        Command("converge", "&Converge", ("C",), "Speed up smoothly from Play to Express"),
         Command("stop", "S&top", ("F8",), "Pause the run", "mdi6.pause"),
         Command("until", "Run &until…", ("Ctrl+F5",), "Run flat out to a given time"),
         None,
@@ -86,6 +87,8 @@ MENUS: dict[str, list[Command | None]] = {
         None,
         Command("present", "&Present", ("F11",), "Fill the screen, in large type", checkable=True),
         Command("next_plot", "&Next plot", ("P",), "Show the next plot, while presenting"),
+        Command("onward", "Next &step of the lesson", ("PgDown",), "Go on, while presenting"),
+        Command("backward", "Step &before", ("PgUp",), "Go back a step, while presenting"),
         None,
         Command("dark", "&Dark", ("Ctrl+D",), "Switch between light and dark", checkable=True),
         Command("layout", "&Reset layout", ("Ctrl+0",), "Put the panels back"),
@@ -96,6 +99,7 @@ MENUS: dict[str, list[Command | None]] = {
         Command("search", "&Search lessons", ("Ctrl+F",), "Find a lesson by its words"),
         Command("course", "Open a &folder…", ("Ctrl+Shift+O",), "List your own models as a course"),
         Command("no_course", "&Close the folder", ("Ctrl+Shift+W",), "List only the built-ins"),
+        Command("lecture", "L&ecture…", ("Ctrl+Shift+M",), "Put lessons and moments in order"),
         None,
         Command(
             "predict",
@@ -117,6 +121,7 @@ COMMANDS = [command for entries in MENUS.values() for command in entries if comm
 _ON_THE_RUN = (
     *("reset", "back", "step", "play", "fast", "express", "until", "start", "end", "find"),
     *("breakpoints", "seed", "solve", "pair", "present", "moment", "results", "paths", "film"),
+    *("converge", "lecture"),
 )
 CLICKER = {"step": "PgDown", "back": "PgUp"}  # the keys that a slide clicker sends
 
@@ -142,7 +147,7 @@ PAIR_MENUS: dict[str, list[Command | None]] = {
         Command("close", "&Close", ("Ctrl+W",), "Go back to the main window"),
     ],
     "&Run": _borrowed("reset back step play fast express stop faster slower"),
-    "&View": _borrowed("fit present next_plot dismiss"),
+    "&View": _borrowed("fit present next_plot reveal dismiss"),
 }
 
 

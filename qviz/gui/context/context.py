@@ -25,6 +25,7 @@ class WindowContext(QObject):
 
     theme_changed = Signal(object)
     selection_changed = Signal()
+    concealment_changed = Signal(bool)
 
     def __init__(
         self, window: QMainWindow, playback: Playback, theme: Theme, settings: QSettings
@@ -32,6 +33,7 @@ class WindowContext(QObject):
         super().__init__(window)
         self.window, self.playback, self.theme, self.settings = window, playback, theme, settings
         self.selection = ""  # the place whose plots and results are on show
+        self.concealed = False  # a class is predicting, so no feature may show an answer
         self.banner = Banner()
         self.commands = Commands(window, MENUS)
         self.docks = Docks(window, self.commands.menus["&View"])
@@ -44,6 +46,10 @@ class WindowContext(QObject):
     def announce_selection(self, place: str) -> None:
         self.selection = place
         self.selection_changed.emit()
+
+    def announce_concealment(self, concealed: bool) -> None:
+        self.concealed = concealed
+        self.concealment_changed.emit(concealed)
 
     def set_theme(self, theme: Theme) -> None:
         self.theme = theme

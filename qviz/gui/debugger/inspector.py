@@ -58,7 +58,7 @@ class Inspector(Rows):
             yield who, "has done nothing lately" if paused else "Pause to see its story."
             return
         visits = visits_of(job, moves, model.nodes)
-        yield who, f"of class {own.job_class}, made at {clock(own.born, playback.pace / 10)}"
+        yield who, f"of class {own.job_class}, made at {clock(own.born, playback.pace, 1)}"
         yield (
             "Path",
             "… → " * (own.time > own.born) + " → ".join(model.label(v.node) for v in visits[-12:]),

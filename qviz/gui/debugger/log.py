@@ -49,7 +49,7 @@ class EventLog(Panel):
         most = _MOST_ROWS.get(playback.mode, 0)
         self._numbers = list(islice((n for n in near if self._wanted(known[n])), most))
         rows = [
-            (f"{'▶ ' * (n == count)}{n:,}", clock(known[n].time, playback.pace / 10), str(known[n]))
+            (f"{'▶ ' * (n == count)}{n:,}", clock(known[n].time, playback.pace, 1), str(known[n]))
             for n in self._numbers
         ]
         hint = (

@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from qviz.gui.canvas.geometry import Box, Point
-from qviz.gui.canvas.given_positions import placed_layout
-from qviz.gui.canvas.layout import LayoutLink
+from qviz.gui.canvas.layout.given_positions import placed_layout
+from qviz.gui.canvas.layout.layout import LayoutLink
 from qviz.gui.canvas.pen import Pen, text_width
 from qviz.gui.editor.draft import Draft
 from qviz.model.editing.operations import kind_of, links_in, spec_type_of

@@ -27,9 +27,9 @@ _WHILE_EDITING = ("undo", "redo", "rename", "duplicate", "delete")
 class EditorController(QObject):
     """Opens and leaves the editor, and makes its draft the model that runs."""
 
-    def __init__(self, context: WindowContext, concealed: Callable[[], bool]) -> None:
+    def __init__(self, context: WindowContext) -> None:
         super().__init__(context)
-        self.context, self._concealed = context, concealed
+        self.context = context
         self.store = store = DocumentStore(context)
         self.draft = store.draft
         self._editor: Editor | None = None
@@ -48,6 +48,7 @@ class EditorController(QObject):
         )
         context.commands.guard = context.pages.guard = self.leave
         context.pages.shown.connect(self.show_state)
+        context.concealment_changed.connect(self.refresh)
         context.playback.replaced.connect(self._follow_run)
         self.draft.changed.connect(self.show_state)
         store.about_to_read.connect(self.commit)
@@ -58,7 +59,7 @@ class EditorController(QObject):
         """The editor's page, which is built when first wanted."""
         if self._editor is None:
             context = self.context
-            self._editor = Editor(self.draft, context.theme, self._concealed)
+            self._editor = Editor(self.draft, context.theme, lambda: context.concealed)
             self._editor.run_asked.connect(context.commands["play"].trigger)
             context.theme_changed.connect(self._editor.set_theme)
             context.pages.add(self._editor, hides=context.docks.docks)

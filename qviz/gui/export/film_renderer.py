@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPoint, Qt, QTimer
-from PySide6.QtGui import QImage, QPainter
-from PySide6.QtWidgets import QApplication, QGraphicsView, QWidget
+from PySide6.QtGui import QImage, QPainter, QRegion
+from PySide6.QtWidgets import QApplication, QGraphicsView, QTreeView, QWidget
 
 from qviz.gui.canvas.pen import draws_vectors
 from qviz.gui.canvas.view import Canvas
@@ -41,7 +41,7 @@ def save_still(widget: QWidget, path: Path, description: str) -> None:
         dots = [i for scene in scenes for i in scene.items() if isinstance(i, pg.ScatterPlotItem)]
         for each in dots:  # otherwise each dot is a small bitmap
             each.setExportMode(draws_vectors(painter))
-        widget.render(painter, QPoint())
+        _render(widget, painter)
         for each in dots:
             each.setExportMode(False)
 
@@ -67,6 +67,7 @@ class FilmRenderer:
         """Writes the file, and says whether it finished. If not, any earlier file is kept."""
         playback, plan = self.playback, self.plan
         self._draw_thumbnails()
+        self.canvas.recall_arrivals()
         if plan.suffix not in FILMS:
             self.canvas.captions.fixed = f"t = {clock(playback.run.now, playback.pace)}"
             self._refresh()
@@ -115,7 +116,14 @@ class FilmRenderer:
         for _ in range(2):  # notes change the plots' heights, and heights change their ticks
             _lay_out()
             self.readouts.refresh()
+        seeds = self.readouts.plots.other_seeds
+        if seeds.timer.isActive():
+            while seeds.timer.isActive() and carry_on():
+                seeds.run_more()
+            self.readouts.refresh()
         self.playback.mode = mode
+        for table in self.widget.findChildren(QTreeView):  # which else would wait for a timer
+            table.doItemsLayout()
         for view in self.widget.findChildren(WarmUp):
             while view.timer.isActive() and carry_on():
                 view.run_more()
@@ -123,7 +131,8 @@ class FilmRenderer:
     def _grab(self) -> Frame:
         _lay_out()
         image = QImage(self.widget.size(), QImage.Format.Format_RGB32)
-        self.widget.render(image)
+        with QPainter(image) as painter:
+            _render(self.widget, painter)
         pixels = np.frombuffer(image.constBits(), np.uint32)
         return pixels.reshape(image.height(), image.width()).copy()
 
@@ -132,3 +141,11 @@ def _lay_out() -> None:
     """Settles the layouts. One that changes disturbs its parent, so this takes a few rounds."""
     for _ in range(4):
         QApplication.sendPostedEvents()
+
+
+def _render(widget: QWidget, painter: QPainter) -> None:
+    """Draws a widget. A canvas alone is drawn without its button."""
+    flags = QWidget.RenderFlag.DrawWindowBackground
+    if not isinstance(widget, Canvas):
+        flags |= QWidget.RenderFlag.DrawChildren
+    widget.render(painter, QPoint(), QRegion(), flags)

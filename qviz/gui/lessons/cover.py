@@ -10,13 +10,15 @@ from PySide6.QtWidgets import QWidget
 from qviz.gui.layouts import Surface, hbox, vbox
 from qviz.gui.widgets import Button, paragraph
 
+PROMPT = "Predict first: what will the numbers be?"
+
 
 class Cover(Surface):
     """Hides a panel's numbers while a class makes its prediction."""
 
     def __init__(self, panel: QWidget, reveal: Callable[[], None]) -> None:
         super().__init__(panel)
-        words = paragraph("muted", "Predict first: what will the numbers be?")
+        self.words = words = paragraph("muted", PROMPT)
         words.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.button = Button("Reveal")
         self.button.clicked.connect(reveal)
@@ -24,6 +26,10 @@ class Cover(Surface):
         panel.installEventFilter(self)
         self.setGeometry(panel.rect())
         self.hide()
+
+    def set_concealed(self, concealed: bool) -> None:
+        self.setVisible(concealed)
+        self.raise_()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Resize and isinstance(watched, QWidget):

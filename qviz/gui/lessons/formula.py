@@ -32,11 +32,11 @@ def typeset(latex: str, size: int, colour: str) -> bytes:
 class Formula(QWidget):
     """A widget that shows LaTeX, shrunk to fit its width."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, centred: bool = False) -> None:
         super().__init__()
         self.setAccessibleName("Formula")
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self._svg = QSvgRenderer(self)
+        self._svg, self._centred, self.blank = QSvgRenderer(self), centred, False
 
     def set_latex(self, latex: str, size: int, colour: str) -> None:
         self.hide()
@@ -47,12 +47,20 @@ class Formula(QWidget):
             self.show()
             self.update()
 
+    def set_blank(self, blank: bool) -> None:
+        self.blank = blank
+        self.update()
+
     def sizeHint(self) -> QSize:
         return self._svg.defaultSize().expandedTo(QSize(0, 0))
 
     def paintEvent(self, event: QPaintEvent) -> None:
         natural = self._svg.viewBoxF().size()
         size = natural * min(self.width() / max(natural.width(), 1), 1)
-        with QPainter(self) as painter:
-            top = (self.height() - size.height()) / 2
-            self._svg.render(painter, QRectF(0, top, size.width(), size.height()))
+        left, top = (
+            (self.width() - size.width()) / 2 * self._centred,
+            (self.height() - size.height()) / 2,
+        )
+        if not self.blank:
+            with QPainter(self) as painter:
+                self._svg.render(painter, QRectF(left, top, size.width(), size.height()))

@@ -18,6 +18,11 @@ from qviz.model.schema.lesson import LessonSpec, TrySpec
 from qviz.theory.quoting import filled, worked
 
 
+def tried(model: Model, thing: TrySpec) -> Model:
+    """The lesson as its file has it, but for the settings of a thing to try."""
+    return build_model(model.document, model.origin, thing.settings)
+
+
 class LessonPanel(QScrollArea):
     """Shows a lesson's question, formula, notes and things to try."""
 
@@ -74,7 +79,7 @@ class LessonPanel(QScrollArea):
             settings = describe_settings(each.settings) or "no change"
             button.setToolTip(tooltip(f"Run with {settings}"))
             try:
-                changed = build_model(model.document, model.origin, each.settings)
+                changed = tried(model, each)
                 says.setText("" if concealed else filled(changed, each.says))
                 button.clicked.connect(partial(self._choose, changed))
             except ModelError as error:

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from itertools import pairwise
 
 import numpy as np
 
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
+from qviz.gui.canvas.scales import station_of
 from qviz.gui.lessons.teaching_view import SelectedNode, TeachingView
 from qviz.model.values.display import amount, number, readable_scale, scale_for
 from qviz.model.values.units import RATE
-from qviz.simulation.results.results import shares_in
 from qviz.theory.chains.transients import chain_at
 
 _PITCH, _RADIUS = 48, 14
@@ -23,11 +24,18 @@ class StateDiagram(TeachingView):
     title = "Birth-death states"
     first = 0  # the leftmost state on show
 
+    def suits(self, subject: SelectedNode) -> bool:
+        return subject.is_queue and not isinstance(chain_at(subject.model, subject.name), str)
+
     def study(self, subject: SelectedNode) -> str:
         chain = chain_at(subject.model, subject.name)
         if isinstance(chain, str):
             return chain
         self.chain, self.present = chain, subject.present
+        station = (
+            station_of(subject.model, subject.name) if subject.name in subject.model.nodes else None
+        )
+        self.full = station.capacity if station else math.inf
         self.measured, self.predicted = subject.node.states, subject.node.theory.states
         self.scale = scale_for(min(chain.rate, 1 / chain.service), RATE)
         limit = "◆ pₙ" if self.predicted is not None else "no steady pₙ"
@@ -40,21 +48,29 @@ class StateDiagram(TeachingView):
             return amount(rate, RATE)
         return number(rate / self.scale.size, trim=True)
 
-    def states(self, room: int) -> range:
-        """The states to show. They shift only to keep the present one in view, or back to 0."""
+    def states(self, room: int) -> list[int]:
+        """The states to show. They shift only to keep the present one in view, or back to 0.
+
+        The state in which there is no room is always among them.
+        """
+        finite = room > 2 and room <= self.full < math.inf
+        room -= finite
         first = min(max(self.first, self.present - room + 1), self.present)
-        self.first = first = 0 if self.present < room - 1 else first
-        last = first
+        first = 0 if self.present < room - 1 else first
+        self.first = last = first = int(min(first, self.full - room)) if finite else first
         while last < first + room - 1 and (last < self.present or self.chain.joining(last) > 0):
             last += 1
-        return range(first, last + 1)
+        return [*range(first, last + 1), *([int(self.full)] if finite else [])]
 
     def draw(self, pen: Pen, box: Box) -> None:
         theme, chain = pen.theme, self.chain
         states = self.states(max(int(box.width / _PITCH), 2))
         pitch, level = min(box.width / len(states), 90), box.bottom - 42
         centres = [box.centre[0] + (k - (len(states) - 1) / 2) * pitch for k in range(len(states))]
-        for n, (left, right) in zip(states, pairwise(centres), strict=False):
+        for (n, following), (left, right) in zip(pairwise(states), pairwise(centres), strict=True):
+            if following > n + 1:
+                pen.text(((left + right) / 2, level - 3), "…", 13, theme.muted)
+                continue
             for rate, side, ends in (
                 (chain.joining(n), -1, (left, right)),
                 (chain.leaving(n + 1), 1, (right, left)),
@@ -69,15 +85,21 @@ class StateDiagram(TeachingView):
             fill, edge = (theme.accent, theme.ink) if lit else (theme.fill, theme.line)
             pen.circle((x, level), _RADIUS, fill, edge, 2.4 if lit else 1.4)
             ink = theme.on_accent if lit else theme.ink
-            pen.text((x, level), str(n), 12 if n < 1000 else 8, ink, bold=lit)
-        for x, more in ((box.left, states[0] > 0), (box.right, chain.joining(states[-1]) > 0)):
+            pen.text((x, level), str(n), 12, ink, bold=lit, room=2 * _RADIUS - 2)
+            pen.text((x, level + 23), "full" * (n == self.full), 11, theme.bad, bold=True)
+        for x, more in (
+            (box.left - 3, states[0] > 0),
+            (box.right + 3, chain.joining(states[-1]) > 0),
+        ):
             pen.text((x, level - 3), "…" * more, 13, theme.muted)
         self._draw_shares(pen, box._replace(top=box.top + 16, bottom=level - 46), states, centres)
 
-    def _draw_shares(self, pen: Pen, box: Box, states: range, centres: list[float]) -> None:
-        theme, nothing = pen.theme, np.zeros(1)
-        measured = shares_in(states, nothing if self.measured is None else self.measured)
-        predicted = shares_in(states, nothing if self.predicted is None else self.predicted)
+    def _draw_shares(self, pen: Pen, box: Box, states: list[int], centres: list[float]) -> None:
+        theme = pen.theme
+        measured, predicted = (
+            np.array([each[n] if each is not None and n < len(each) else 0.0 for n in states])
+            for each in (self.measured, self.predicted)
+        )
         tall = max(box.height, 1) / (max(measured.max(), predicted.max()) or 1.0)
         pen.line([(box.left, box.bottom), (box.right, box.bottom)], theme.border, 1)
         for x, share, limit in zip(centres, measured.tolist(), predicted.tolist(), strict=True):
@@ -86,4 +108,6 @@ class StateDiagram(TeachingView):
             if self.predicted is not None:
                 pen.box(Box(x - 13, goal, x + 13, box.bottom), None, theme.theory, width=1.2)
                 pen.glyph((x, goal), 4.4, 2, theme.theory)
-            pen.text((x, min(top, goal) - 13), f"{100 * share:.1f} %", 10, theme.muted)
+            pen.text(
+                (x, min(top, goal) - 13), f"{100 * share:.{int(share < 0.1)}f} %", 11, theme.muted
+            )

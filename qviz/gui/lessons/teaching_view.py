@@ -78,6 +78,10 @@ class TeachingView(Picture):
         self._next_refresh = 0.0
         self._shown: object = None
 
+    def suits(self, subject: SelectedNode) -> bool:
+        """Whether it has anything to show of this node."""
+        return subject.is_queue
+
     def study(self, subject: SelectedNode) -> str:
         """Gathers what `draw` needs. Returns why the view does not apply, or nothing."""
         raise NotImplementedError
@@ -101,7 +105,7 @@ class TeachingView(Picture):
     @property
     def zoom(self) -> float:
         room = min(self.width() / _NATURAL[0], self.height() / _NATURAL[1])
-        return max(room, min(self.theme.text_size / LIGHT.text_size, self.width() / 360), 1.0)
+        return max(room, self.theme.least_text / LIGHT.least_text)
 
     def paint(self, pen: Pen, whole: Box) -> None:
         box = Box(10, 4, whole.right - 10, whole.bottom - 4)

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QLineEdit, QScrollArea, QSlider, QWidget
+from PySide6.QtGui import QFontMetrics, QWheelEvent
+from PySide6.QtWidgets import QLineEdit, QScrollArea, QSizePolicy, QSlider, QWidget
 
 from qviz.gui.layouts import FLUSH, hbox, page_of, vbox
-from qviz.gui.panels.slider_range import slider_range
-from qviz.gui.theme import font
-from qviz.gui.widgets import ElidedLabel, named, paragraph, timer
+from qviz.gui.panels.slider_range import SliderRange, slider_ranges
+from qviz.gui.theme import Theme, font
+from qviz.gui.widgets import named, paragraph, timer
 from qviz.model.model import Model
+from qviz.model.schema.lesson import MOST_SLIDERS
 from qviz.model.values.parameters import Parameter
 
 _DRAG_PAUSE_MS = 150
@@ -28,10 +30,10 @@ class ParameterControl(QWidget):
 
     asked = Signal(str, object)
 
-    def __init__(self, model: Model, parameter: Parameter) -> None:
+    def __init__(self, parameter: Parameter, values: SliderRange, text_size: int = 12) -> None:
         super().__init__()
         self.name = parameter.name
-        self.range = slider_range(model, parameter)
+        self.range = values
         self._shown_scale = self.range.scale
         self.slider = named(_Slider(Qt.Orientation.Horizontal), f"{parameter.name} slider")
         self.slider.setMaximum(self.range.stops)
@@ -41,10 +43,13 @@ class ParameterControl(QWidget):
             parameter.name,
             "Type a value, with a unit if you like, and press Enter",
         )
-        self.box.setFixedWidth(88)
-        label = ElidedLabel()
-        label.setText(" · ".join(filter(None, [parameter.symbol, parameter.help])))
-        label.setFont(font(12))
+        metrics = QFontMetrics(font(text_size + 1))
+        needed = metrics.horizontalAdvance(self.range.text(parameter.value)) + 20
+        self.box.setFixedWidth(min(max(round(7.3 * text_size), needed), 11 * text_size))
+        label = paragraph(text=" · ".join(filter(None, [parameter.symbol, parameter.help]))[:120])
+        label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        label.setFont(font(text_size))
+        self.box.setFont(font(text_size + 1))
         vbox(label, hbox(self.slider, self.box, spacing=6), on=self, margins=FLUSH, spacing=0)
         # A drag acts a few times a second, not at every pixel: each change restarts estimation.
         self._pause = timer(self, self._ask_for_position, _DRAG_PAUSE_MS)
@@ -103,8 +108,48 @@ class ParameterPanel(QScrollArea):
             control.show_value(model.parameters[name].value)
 
     def _build(self, model: Model) -> None:
-        self.controls = {name: ParameterControl(model, p) for name, p in model.parameters.items()}
+        ranges = slider_ranges(model)
+        self.controls = {n: ParameterControl(p, ranges[n]) for n, p in model.parameters.items()}
         for control in self.controls.values():
             control.asked.connect(self.asked)
         hint = paragraph("muted", "This model has no parameters.")
         self.setWidget(page_of(self.controls.values() or [hint]))
+
+
+class SliderRow(QWidget):
+    """A few large sliders side by side, for a projector."""
+
+    asked = Signal(str, object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.controls: dict[str, ParameterControl] = {}
+        self._row, self._built = hbox(on=self, margins=FLUSH, spacing=22), object()
+
+    def show_model(self, model: Model, names: Sequence[str], theme: Theme) -> None:
+        if self._built != (built := (model.origin, tuple(names), theme.text_size)):
+            self._built, ranges = built, slider_ranges(model)
+            for control in self.controls.values():
+                control.hide()
+                control.deleteLater()
+            self.controls = {
+                n: ParameterControl(model.parameters[n], ranges[n], theme.least_text) for n in names
+            }
+            for control in self.controls.values():
+                control.setFixedWidth(round(17 * theme.text_size))
+                control.asked.connect(self.asked)
+                self._row.addWidget(control, 0, Qt.AlignmentFlag.AlignBottom)
+            groove, handle = round(0.4 * theme.text_size), theme.text_size
+            self.setStyleSheet(
+                f"QSlider {{ min-height: {handle + 10}px; }}"
+                f"QSlider::groove:horizontal {{ height: {groove}px; }}"
+                f"QSlider::handle:horizontal {{ width: {handle}px; border-radius: {handle // 2}px;"
+                f" margin: -{(handle - groove) // 2 + 2}px 0; }}"
+            )
+        for name, control in self.controls.items():
+            control.show_value(model.parameters[name].value)
+
+
+def lesson_sliders(model: Model) -> list[str]:
+    """The parameters that a lesson names, or else the model's first ones."""
+    return list((model.lesson and model.lesson.sliders) or model.parameters)[:MOST_SLIDERS]

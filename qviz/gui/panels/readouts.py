@@ -28,6 +28,7 @@ from qviz.model.values.display import clock
 from qviz.simulation.run import Capability, Goal
 from qviz.theory.matching.matcher import analyse
 
+_RAMP_INTERVAL = 0.1
 _INTERVALS = {
     Mode.PLAY: 0.25,
     Mode.FAST: 0.2,
@@ -42,7 +43,7 @@ class Readouts(QObject):
 
     selection_changed = Signal(str)
     focus_changed = Signal(object)
-    concealment_changed = Signal()
+    concealment_changed = Signal(bool)
 
     def __init__(self, playback: Playback, theme: Theme, parent: QObject) -> None:
         super().__init__(parent)
@@ -76,24 +77,25 @@ class Readouts(QObject):
         self.gantt.clicked.connect(self.inspect)
         self.log.filter.textChanged.connect(self.request)
         self.tabs.currentChanged.connect(self.refresh)
-        self.lesson.chosen.connect(self._try)
-        self.lesson.predict.toggled.connect(self._conceal)
+        self.lesson.chosen.connect(self.try_model)
+        self.lesson.predict.toggled.connect(self.conceal)
 
-    def _try(self, model: Model) -> None:
+    def try_model(self, model: Model) -> None:
         self.playback.load(model)
-        self._conceal(self.lesson.predict.isChecked())
-        self.playback.set_mode(Mode.PLAY)
+        self.conceal(self.concealed or self.lesson.predict.isChecked())
+        self.playback.begin()
 
-    def _conceal(self, concealed: bool) -> None:
-        self.concealed = concealed
+    def conceal(self, concealed: bool) -> None:
+        self.concealed = self.playback.predicting = concealed
+        if concealed:
+            self.tabs.setCurrentWidget(self.lesson)  # for its question
         for cover in self.covers:
-            cover.setVisible(concealed)
-            cover.raise_()
+            cover.set_concealed(concealed)
         self.refresh()
-        self.concealment_changed.emit()
+        self.concealment_changed.emit(concealed)
 
     def reveal(self) -> None:
-        self._conceal(False)
+        self.conceal(False)
 
     def show_lesson(self) -> None:
         """Brings forward the lesson's words, and the one view that it asks for."""
@@ -125,7 +127,7 @@ class Readouts(QObject):
         self.select(self.selected if self.selected in names else next(iter(names), ""))
         if before is not None and before.name != model.origin.name:
             self.show_lesson()
-            self._conceal(self.lesson.predict.isChecked())
+            self.conceal(self.lesson.predict.isChecked())
 
     def inspect(self, focus: Focus | None) -> None:
         """Shows what was clicked. A click on the background (None) selects a part's whole node."""
@@ -162,8 +164,12 @@ class Readouts(QObject):
 
     def request(self) -> None:
         """Schedules a refresh, no sooner than the present mode allows."""
-        wait = self._refreshed + _INTERVALS[self.playback.mode] - perf_counter()
-        if not self._due.isActive() or self.playback.mode is Mode.PAUSED:
+        mode = self.playback.mode
+        interval = (
+            _RAMP_INTERVAL if self.playback.ramp and mode is not Mode.EXPRESS else _INTERVALS[mode]
+        )
+        wait = self._refreshed + interval - perf_counter()
+        if not self._due.isActive() or mode is Mode.PAUSED:
             self._due.start(max(round(1000 * wait), 0))
 
     def refresh(self) -> None:
@@ -180,9 +186,11 @@ class Readouts(QObject):
             self.results.summary.setText("Add a station or a sink to have results.")
         else:
             reading, node = measured
+            self.plots.offer(subject := SelectedNode(playback, name, reading, node))
             if self.plots.isVisible() and not self.concealed:
-                self.plots.show_node(SelectedNode(playback, name, reading, node))
+                self.plots.show_node(subject)
             if self.results.isVisible():
                 since = clock(run.since, playback.pace) if run.since else ""
                 self.results.show_node(node, since, self.theme)
         self._refreshed = perf_counter()
+        playback.give_way()

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 from qviz.model.model import Model
 from qviz.model.values.display import Scale, readable_scale, scale_for, unit_scale
 from qviz.model.values.parameters import Parameter
-from qviz.model.values.units import NUMBER, Dimension
+from qviz.model.values.units import NUMBER, RATE, Dimension
+
+_LEAST_SHARE = 0.15  # of a shared track
 
 
 @dataclass(frozen=True)
@@ -21,14 +24,16 @@ class SliderRange:
     step: float
     base: float = 0.0
     dimension: Dimension = NUMBER
+    span: tuple[float, float] | None = None  # of the whole track, if it is shared with others
 
     @property
     def first(self) -> int:
-        return math.floor((self.low - self.base) / self.step + 1e-9)
+        return math.floor(((self.span or (self.low,))[0] - self.base) / self.step + 1e-9)
 
     @property
     def stops(self) -> int:
-        return min(math.ceil((self.high - self.base) / self.step - 1e-9) - self.first, 10**9)
+        end = self.span[1] if self.span else self.high
+        return min(math.ceil((end - self.base) / self.step - 1e-9) - self.first, 10**9)
 
     def position(self, value: float) -> int:
         shown = min(max(value / self.scale.size, self.low), self.high)
@@ -67,3 +72,39 @@ def slider_range(model: Model, parameter: Parameter) -> SliderRange:
         return SliderRange(scale, low, high, parameter.step / scale.size, low, dimension)
     step = 10.0 ** math.floor(math.log10((high - low or 1.0) / 30))
     return SliderRange(scale, low, high, max(step, 1.0) if whole else step, 0.0, dimension)
+
+
+def slider_ranges(model: Model) -> dict[str, SliderRange]:
+    """Every slider's range. Like quantities share a track, so that the greater is to the right."""
+    ranges = {name: slider_range(model, each) for name, each in model.parameters.items()}
+    groups: dict[object, list[str]] = {}
+    for name, parameter in model.parameters.items():
+        dimension = RATE if parameter.symbol in ("λ", "μ") else parameter.quantity.written
+        if dimension != NUMBER:
+            groups.setdefault(dimension, []).append(name)
+    for names in groups.values():
+        spans = {
+            n: (ranges[n].low * ranges[n].scale.size, ranges[n].high * ranges[n].scale.size)
+            for n in names
+        }
+        for alike in _overlapping(spans):
+            low, high = min(spans[n][0] for n in alike), max(spans[n][1] for n in alike)
+            for name in alike:
+                size = ranges[name].scale.size
+                ranges[name] = replace(ranges[name], span=(low / size, high / size))
+    return ranges
+
+
+def _overlapping(spans: Mapping[str, tuple[float, float]]) -> list[list[str]]:
+    """Groups of spans that each take up a fair part of the widest in their group."""
+    groups: list[list[str]] = []
+    for name in sorted(spans, key=lambda each: spans[each][0] - spans[each][1]):
+        low, high = spans[name]
+        for group in groups:
+            first, last = spans[group[0]]
+            if min(high, last) - max(low, first) >= _LEAST_SHARE * (last - first):
+                group.append(name)
+                break
+        else:
+            groups.append([name])
+    return groups

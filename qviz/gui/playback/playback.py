@@ -8,7 +8,9 @@ from time import perf_counter
 
 from PySide6.QtCore import QObject, Signal
 
+from qviz.gui.playback.busy_start import go_to_a_busy_moment
 from qviz.gui.playback.pace import natural_pace
+from qviz.gui.playback.ramp import Ramp
 from qviz.gui.playback.transport import Mode, Transport
 from qviz.model.errors import ModelError, NeedsRestart
 from qviz.model.model import Model, Settings
@@ -42,13 +44,14 @@ class Playback(Transport):
 
     def __init__(self, model: Model, parent: QObject | None = None, run: Run | None = None) -> None:
         super().__init__(parent)
-        self.speed = 1.0
+        self.speed, self.predicting = 1.0, False
         self.conditions: list[str] = []  # the breakpoints that are on
         self._goal = Goal()
         self._task: Iterator[object] = iter(())
         self._breakpoints: Watch | None = None
         self._moves: list[Move] | None = []
         self._announced, self._unannounced = 0.0, False
+        self.ramp: Ramp | None = None
         self.load(model, run)
 
     @property
@@ -59,6 +62,8 @@ class Playback(Transport):
     @property
     def rate(self) -> float:
         """Simulated seconds to a real one, in Play or Fast."""
+        if self.ramp:
+            return self.ramp.rate
         return self.pace * self.speed * (_FAST_FACTOR if self.mode is Mode.FAST else 1)
 
     def wall_time(self) -> float:
@@ -71,16 +76,37 @@ class Playback(Transport):
         self.model = model
         self.pace = natural_pace(model)
         self.journal = RecentEvents()
+        self.converging_to: float | None = None  # where the last ramp was to end
         self._shown_model = self.run.model
         self.set_mode(Mode.PAUSED)
         self.replaced.emit()
 
-    def begin(self) -> None:
-        """Plays a model that has just been opened, or goes to its saved moment."""
+    def begin(self, mode: Mode = Mode.PLAY) -> None:
+        """Starts a model that has just been opened: at its saved moment, or as its lesson says."""
         if Capability.EDITING in self.run.capabilities and (goal := self.run.moment_goal()):
             self._start_task(self._reach_moment(goal))
-        else:
-            self.set_mode(Mode.PLAY)
+            return
+        if not self.predicting:  # where the queues are would give the answer away
+            self.skip_empty_start()
+        self.set_mode(mode)
+
+    @property
+    def starts_busy(self) -> bool:
+        """Whether this is a lesson that opens some way into its run, and not at a saved moment."""
+        lesson, editable = self.model.lesson, Capability.EDITING in self.run.capabilities
+        return bool(editable and lesson and lesson.start == "busy" and not self.run.moment_goal())
+
+    def skip_empty_start(self) -> None:
+        if self.starts_busy and not self.run.event_count:
+            go_to_a_busy_moment(self.run, self.pace)
+            self._announce(None)
+
+    def speed_up(self) -> None:
+        """Plays ever faster, until after some twenty seconds the run is in Express."""
+        self.set_mode(Mode.PLAY)
+        self.ramp = Ramp.over(self.run, self.pace, self.rate, self._goal.until)
+        self.converging_to = self.ramp.end
+        self.mode_changed.emit()
 
     def tuned_model(self) -> Model:
         """The model with the sliders where the user left them, and pinned there."""
@@ -97,7 +123,7 @@ class Playback(Transport):
         if self.mode is Mode.SEEK:
             self.set_mode(Mode.PAUSED)
         if self.run.furthest == Goal(0.0, 0):
-            self.model = self.model.pinned(settings)
+            self.model, self.converging_to = self.model.pinned(settings), None
             self.run, self.pace = start_run(self.model), natural_pace(self.model)
             self._breakpoints = None
             self._announce(None)
@@ -107,6 +133,7 @@ class Playback(Transport):
         try:
             self._work(lambda: notes.extend(self.run.change(settings)))
             self.journal.forget_after(count)
+            self.converging_to = self.converging_to if self.ramp else None
         except NeedsRestart:
             mode = self.mode
             self.load(self.tuned_model().pinned(settings))
@@ -128,7 +155,7 @@ class Playback(Transport):
         goal = planned_goal(self.model) if until is None else goal_at(self.model, run.now, until)
         past = run.now >= goal.until or run.event_count >= goal.last
         self._goal = Goal() if past and until is None else goal
-        self._breakpoints = None
+        self._breakpoints = self.ramp = None
         super().set_mode(mode)
         if self._unannounced and mode is not Mode.EXPRESS:
             self._announce(None)
@@ -217,6 +244,10 @@ class Playback(Transport):
 
     def frame(self, elapsed: float) -> None:
         run, goal = self.run, self._goal
+        if self.ramp:
+            self.ramp.elapsed += elapsed
+            if (mode := self.ramp.mode(self.pace)) is not self.mode:
+                super().set_mode(mode)
         breakpoints = self._breakpoints = self._breakpoints or run.watch(self.conditions)
         target = math.inf if self.mode is Mode.EXPRESS else run.now + elapsed * self.rate
         self._work(lambda: self._run_to(min(target, goal.until), breakpoints))
@@ -228,8 +259,10 @@ class Playback(Transport):
             if breakpoints.hit:
                 self.ended.emit(f"Stopped at event {run.event_count:,}: {breakpoints.hit}")
         elif run.now >= goal.until or run.event_count >= goal.last or self._exhausted():
+            expected = self.ramp is not None and not run.exhausted  # a ramp makes for the end
             self.set_mode(Mode.PAUSED)
-            self._finish()
+            if not expected:
+                self._finish()
 
     def _exhausted(self) -> bool:
         run = self.run

@@ -36,7 +36,7 @@ class Transport(QObject):
 
     def __init__(self, parent: QObject | None) -> None:
         super().__init__(parent)
-        self.mode, self._last_tick = Mode.PAUSED, 0.0
+        self.mode, self._last_tick, self._giving_way = Mode.PAUSED, 0.0, False
         self._timer = timer(self, self._tick, once=False)
         self._timer.setTimerType(Qt.TimerType.PreciseTimer)
 
@@ -56,6 +56,13 @@ class Transport(QObject):
         """Runs in this mode, or pauses if it already does."""
         self.set_mode(Mode.PAUSED if self.mode is mode else mode)
 
+    def give_way(self) -> None:
+        """Has Express miss its next turn, so that the window is redrawn first."""
+        self._giving_way = self.mode is Mode.EXPRESS
+
     def _tick(self) -> None:
+        if self._giving_way:
+            self._giving_way = False
+            return
         before, self._last_tick = self._last_tick, perf_counter()
         self.frame(min(self._last_tick - before, _LONGEST_FRAME))

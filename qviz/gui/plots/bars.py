@@ -36,6 +36,7 @@ class BarChart(Chart):
         self.bars = self.add(pg.BarGraphItem(x=[0], height=[0], width=0.8))
         self.whiskers = self.add(pg.PlotCurveItem(connect="pairs"))
         self.marks = self.add(pg.ScatterPlotItem(symbol="d"))
+        self.titles: dict[str, str] = {}  # of the views that the node has
         self.set_theme(theme)
 
     def set_theme(self, theme: Theme) -> None:
@@ -58,17 +59,17 @@ class BarChart(Chart):
             "speeds": moving and "Speeds",
             "memory": moving and "Speed autocorrelation",
             "cells": cells and whole and "Blocking by cell",
-            "states": (is_queue or (cells and not whole)) and "Time with n present",
+            "present": (is_queue or (cells and not whole)) and "Time with n present",
         }
         titles = {view: title for view, title in views.items() if isinstance(title, str)}
         if is_queue:
             titles.setdefault("split", "Parts of the delay")
+        self.titles = titles
         self.heading.offer(titles, first if first in titles else next(iter(titles), ""))
-        self.setVisible(first in titles if first else bool(titles))
 
     def show_node(self, run: Run, name: str, node: NodeResults, reading: Reading) -> None:
         view, model = self.heading.choice, run.model
-        if view == "states":
+        if view == "present":
             self._show_states(node)
         elif view in ("speeds", "memory"):
             spec = model.nodes[name]
@@ -85,7 +86,7 @@ class BarChart(Chart):
         else:
             metric = "blocking" if view == "cells" else "wait"
             parts = model.nodes[name].parts(name)[:_MOST_BARS]
-            measured = enumerate(run.measure(parts).values(), 1)
+            measured = enumerate(run.measure(parts, metric).values(), 1)
             self._show_rows({str(n): part.results.rows[metric] for n, part in measured})
 
     def _draw(

@@ -11,11 +11,14 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor, QFontMetrics, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from qviz.gui.canvas.labels import wrapped
 from qviz.gui.layouts import hbox, vbox
 from qviz.gui.plots.axes import Span, ticks
 from qviz.gui.plots.height_scale import HeightScale
 from qviz.gui.theme import Theme, font
 from qviz.gui.widgets import Chooser, ElidedLabel
+
+MOST_NOTE_LINES = 4
 
 
 class Chart(QWidget):
@@ -39,7 +42,7 @@ class Chart(QWidget):
         self.plot.setMouseEnabled(False, False)
         self.plot.disableAutoRange()
         self._axes: object = None
-        self._top = 0.0
+        self._top, self.most_lines = 0.0, MOST_NOTE_LINES
         top = hbox(self.heading, (self.readout, 1), margins=(0, 0, theme.gap, 0))
         vbox(top, self.note, (self.view, 1), on=self, margins=(4, 2, 0, 2), spacing=0)
         self.note.setContentsMargins(theme.gap, 0, theme.gap, 0)
@@ -74,6 +77,8 @@ class Chart(QWidget):
         return self._top or 1.0
 
     def set_note(self, text: str) -> None:
+        lines = len(wrapped(text, self.theme.least_text, self.width() - 2 * self.theme.gap - 10))
+        self.note.set_lines(min(max(lines, 1), self.most_lines))
         self.note.setText(text)
         self.note.setVisible(bool(text))
 

@@ -77,13 +77,14 @@ class ConvergenceChart(Chart):
         self.peaks = self.add(pg.PlotCurveItem())
         self.axis_break = self.add(pg.PlotCurveItem(antialias=True))
         self.dots = self.add(pg.ScatterPlotItem(size=3, pen=None))
+        self.fan = self.add(pg.PlotCurveItem(connect="finite", antialias=True))
         self.estimate = EstimateItems(self)
         self.restarts = self.add(pg.PlotCurveItem(connect="pairs"))
         self.ghost = self.add(pg.PlotCurveItem(connect="finite", antialias=True))
         self.estimate.label.textItem.document().setDocumentMargin(1)
         self.view.scene().sigMouseClicked.connect(self._clicked)
         self.view.setToolTip("Click to go to that moment")
-        self._unit, self._broken = 1.0, False
+        self._unit, self._broken, self.explains_fan = 1.0, False, False
         self.set_theme(theme)
 
     def _clicked(self, click: Any) -> None:
@@ -94,11 +95,19 @@ class ConvergenceChart(Chart):
     def set_theme(self, theme: Theme) -> None:
         super().set_theme(theme)
         self.ranges.setPen(Qt.PenStyle.NoPen)
-        self.ranges.setBrush(colour(theme.line, 0.16))
-        self.peaks.setPen(pg.mkPen(colour(theme.line, 0.5), width=math.floor(theme.stroke)))
+        self.ranges.setBrush(colour(theme.line, 0.3 if theme.name == "dark" else 0.16))
+        self.peaks.setPen(
+            pg.mkPen(
+                colour(theme.muted, 0.9 if theme.name == "dark" else 0.5),
+                width=math.floor(theme.stroke),
+            )
+        )
         self.axis_break.setPen(pg.mkPen(theme.muted, width=theme.stroke))
         self.dots.setBrush(colour(theme.line, 0.55))
         self.dots.setSize(3 * theme.stroke)
+        self.fan.setPen(
+            pg.mkPen(colour(theme.accent, 0.6 if theme.name == "dark" else 0.35), width=1)
+        )
         self.restarts.setPen(pg.mkPen(theme.muted, width=theme.stroke, style=Qt.PenStyle.DotLine))
         self.ghost.setPen(pg.mkPen(colour(theme.series[3], 0.6), width=1.6 * theme.stroke))
         dashes = pg.mkPen(theme.theory, width=2 * theme.stroke, dash=[3, 2.5])
@@ -111,8 +120,14 @@ class ConvergenceChart(Chart):
         ghost: Sequence[Stretch],
         furthest: float,
         pace: float,
+        fan: Sequence[Floats] = (),
+        *,
+        explained: bool = False,
     ) -> None:
-        """Shows a metric. The time axis reaches `furthest`, so it holds still on going back."""
+        """Shows a metric. The time axis reaches `furthest`, so it holds still on going back.
+
+        If it is `explained` by a chart above, the reason for its kind of theory is not repeated.
+        """
         metric, text = METRICS[row.metric], row_text(row)
         series = gather(stretches, row.metric)
         old = gather(ghost, row.metric) if ghost else None
@@ -126,11 +141,13 @@ class ConvergenceChart(Chart):
         self._draw(series, xs.size, ys.size, heights, end)
         self._mark_break(across, shown)
         self._unit = xs.size
+        times, values = np.hstack([np.zeros((2, 0)), *(np.c_[each, [np.nan] * 2] for each in fan)])
+        self.fan.setData(times / xs.size, heights.position(values) / ys.size, connect="finite")
         faint = old.estimate if old else Curve(*np.zeros((4, 0)))
         self.ghost.setData(
             faint.times / xs.size, heights.position(faint.values) / ys.size, connect="finite"
         )
-        self.readout.setText(text.simulated + _when_settled(stretches[-1], pace))
+        self.readout.setText(text.simulated + _when_settled(stretches[-1], pace), text.simulated)
         self.readout.setToolTip(settling_advice(row.estimate))
         prediction, label = row.prediction, self.estimate.label
         assert prediction is not None
@@ -141,7 +158,9 @@ class ConvergenceChart(Chart):
             label.setAnchor((-0.04, 0.1 if height > 0.85 else 1 if height < 0.15 else 0.5))
             label.setPos(end, prediction.value / ys.size)
         lead = {"unstable": "Unstable.", "none": "No theory.", "approximate": "Approximate."}
-        self.set_note(f"{lead.get(prediction.kind, '')} {prediction.reason}".strip())
+        seeds = "Faint lines are other seeds." * (self.explains_fan and bool(fan))
+        reason = "" if explained else prediction.reason
+        self.set_note(" ".join(filter(None, [lead.get(prediction.kind), reason, seeds])))
 
     def _heights(self, series: Series, least: float, *, is_share: bool) -> HeightScale:
         """A y scale that takes in every peak, with a break if that would flatten the estimate."""

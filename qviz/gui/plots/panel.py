@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QTabBar, QWidget
 
@@ -13,8 +15,10 @@ from qviz.gui.lessons.states import StateDiagram
 from qviz.gui.lessons.teaching_view import SelectedNode
 from qviz.gui.lessons.warmup import WarmUp
 from qviz.gui.plots.bars import BarChart
-from qviz.gui.plots.chart import Chart
+from qviz.gui.plots.chart import MOST_NOTE_LINES, Chart
 from qviz.gui.plots.convergence import ConvergenceChart
+from qviz.gui.plots.logarithmic import LogarithmicChart
+from qviz.gui.plots.other_seeds import OtherSeeds
 from qviz.gui.plots.series import history_of, stretches_of
 from qviz.gui.theme import Theme
 from qviz.gui.widgets import named
@@ -58,6 +62,9 @@ class PlotPanel(Surface):
         self.distribution = BarChart(theme)
         self.memory = BarChart(theme)  # for mobiles, whose speeds need two
         self.every = (*self.charts, self.distribution, self.memory)
+        self.logarithmic, self.other_seeds = LogarithmicChart(theme), OtherSeeds(self)
+        self.other_seeds.grown.connect(self.stale)
+        self.charts[0].explains_fan = True
         self.views = {
             "states": StateDiagram(theme),
             "little": LittlesLaw(theme),
@@ -78,20 +85,23 @@ class PlotPanel(Surface):
         self.tabs.currentChanged.connect(self._rearrange)
         self._offered: object = None
         self._relevant: list[Chart] = []  # those that the node has something for
-        self._alone: QWidget | None = None
+        self._metrics: dict[str, str] = {}  # titles, with the most telling first
+        self._suitable: list[str] = []  # of the teaching views
+        self._alone: str | None = None
+        self._converging = False
         shares = [*((each, 1) for each in self.every), *((each, 2) for each in self.views.values())]
-        vbox(*shares, self.tabs, on=self, margins=(0, 2, 0, 2), spacing=2)
+        vbox((self.logarithmic, 2), *shares, self.tabs, on=self, margins=(0, 2, 0, 2), spacing=2)
         for chart in self.every:
             chart.stale.connect(self.stale)
-        for view in self.views.values():
-            view.hide()
+        for picture in (self.logarithmic, *self.views.values()):
+            picture.hide()
         for curve in self.charts:
             curve.time_clicked.connect(self.time_clicked)
 
     def set_theme(self, theme: Theme) -> None:
         for chart in self.every:
             chart.set_theme(theme)
-        for view in self.views.values():
+        for view in (self.logarithmic, *self.views.values()):
             view.theme = theme
             view.update()
 
@@ -99,16 +109,22 @@ class PlotPanel(Surface):
         """Opens the teaching view called `key`, or the bars if there is none."""
         self.tabs.setCurrentIndex(list(self.views).index(key) + 1 if key in self.views else 0)
 
-    def _by_title(self) -> dict[str, QWidget]:
-        charts = {c.heading.text().removesuffix(" ▾").replace("&&", "&"): c for c in self._relevant}
-        return {**charts, **{view.title: view for view in self.views.values()}}
+    def choices(self) -> dict[str, str]:
+        """The titles, by key, of every plot that suits the node: metrics, bars and views."""
+        views = {key: self.views[key].title for key in self._suitable}
+        return self._metrics | self.distribution.titles | views if self._relevant else {}
 
-    def choices(self) -> list[str]:
-        return list(self._by_title())
-
-    def present(self, title: str | None) -> None:
+    def present(self, key: str | None) -> None:
         """Shows one of `choices` alone; None shows them all again."""
-        self._alone = None if title is None else self._by_title().get(title, self.charts[0])
+        self._alone = key
+        if key is None:
+            self._offered = None
+        elif key in self._metrics:
+            self.charts[0].heading.offer(self._metrics, key)
+        elif key in self.distribution.titles:
+            self.distribution.heading.offer(self.distribution.titles, key)
+        for chart in self.every:
+            chart.most_lines = MOST_NOTE_LINES if key is None else 6
         self._rearrange()
 
     def _rearrange(self) -> None:
@@ -117,46 +133,86 @@ class PlotPanel(Surface):
 
     def _arrange(self) -> None:
         shown: list[QWidget] = [*self._relevant]
-        if tab := self.tabs.currentIndex():  # a view takes the room of two charts
+        if self._alone in self._suitable:
+            shown = [self.views[self._alone]]
+        elif self._alone is not None:
+            shown = [self.distribution] if self._alone in self.distribution.titles else shown[:1]
+        elif tab := self.tabs.currentIndex():  # a view takes the room of two charts
             losses = [chart for chart in self._relevant[2:3] if chart.heading.choice in _LOSSES]
             shown = [*shown[:1], *(losses or shown[1:2]), list(self.views.values())[tab - 1]]
-        if self._alone is not None:
-            gone = self._alone in self.every and self._alone not in self._relevant
-            shown = shown[:1] if gone else [self._alone]
-        for widget in (*self.every, *self.views.values()):
+        if self._converging and self.charts[0] in shown:
+            shown = [self.logarithmic, *shown[2:]]
+        for widget in (self.logarithmic, *self.every, *self.views.values()):
             widget.setVisible(widget in shown)
         self.tabs.setVisible(self._alone is None)
 
     def show_nothing(self) -> None:
-        self._offered, self._relevant = None, []
+        self._offered, self._relevant, self._suitable = None, [], []
         self.open_view("")
         self._arrange()
+
+    def offer(self, subject: SelectedNode) -> None:
+        """Chooses the plots for a node, unless it has the same ones as before."""
+        name, ratios, node, model = (
+            subject.name,
+            subject.reading.ratios,
+            subject.node,
+            subject.model,
+        )
+        telling = [row.metric for row in telling_rows(node) if row.metric in ratios]
+        if (
+            "blocking" in telling
+            and getattr(model.spec(name), "capacity", 0) == math.inf
+            and not node.rows["blocking"].estimate.value
+        ):
+            telling.remove("blocking")
+        self._suitable = [key for key, view in self.views.items() if view.suits(subject)]
+        if self._offered == (offered := (model.origin, name, telling)):
+            return
+        self._offered, own = offered, model.lesson.plot if model.lesson else ""
+        titles = {m: METRICS[m].title for m in node.rows if m in ratios}
+        preferred = _PREFERRED_FOR_CELLS if "dropping" in titles else _PREFERRED
+        liked = [own] * (own in titles) + [m for m in preferred if m in telling and m != own]
+        recorded = [m for m in titles if m not in METRICS]  # by a Python node
+        first = list(dict.fromkeys([*liked[:2], *recorded, *liked, *telling, *titles]))
+        self._metrics = {m: titles[m] for m in first if m in (own, *telling)} or titles
+        spec, whole = model.spec(name), name in model.nodes
+        self.distribution.offer(spec, node, whole=whole, first="" if own == "memory" else own)
+        self.memory.offer(spec, node, whole=whole, first="memory")
+        bars = [self.distribution] * bool(self.distribution.titles) + [self.memory] * (
+            "memory" in self.memory.titles
+        )
+        self._relevant = [*self.charts[: min(len(first), 2 if self.memory in bars else 3)], *bars]
+        for at, chart in enumerate(self.charts):
+            chart.heading.offer(titles, first[at % len(first)])
+        if self._alone is not None:
+            self.present(self._alone)
 
     def show_node(self, subject: SelectedNode) -> None:
         name, reading, node = subject.name, subject.reading, subject.node
         run, pace = subject.playback.run, subject.playback.pace
-        telling = [row.metric for row in telling_rows(node) if row.metric in reading.ratios]
-        if self._offered != (offered := (run.model.origin, name, telling)):
-            self._offered = offered
-            titles = {m: METRICS[m].title for m in node.rows if m in reading.ratios}
-            preferred = _PREFERRED_FOR_CELLS if "dropping" in titles else _PREFERRED
-            liked = [m for m in preferred if m in telling]
-            recorded = [m for m in titles if m not in METRICS]  # by a Python node
-            first = list(dict.fromkeys([*liked[:2], *recorded, *liked, *titles]))
-            spec, whole = run.model.spec(name), name in run.model.nodes
-            self.distribution.offer(spec, node, whole=whole)
-            self.memory.offer(spec, node, whole=whole, first="memory")
-            for at, chart in enumerate(self.charts):
-                chart.setVisible(at < min(len(first), 3 if self.memory.isHidden() else 2))
-                chart.heading.offer(titles, first[at % len(first)])
-            self._relevant = [chart for chart in self.every if not chart.isHidden()]
-            self._arrange()
+        self._converging, reasons = subject.playback.converging_to is not None, set[str]()
+        self._arrange()
         for chart in self.charts:
             if not chart.isHidden():
-                metric = chart.heading.choice
+                row = node.rows[metric := chart.heading.choice]
                 history = history_of(run, name, Measurement(reading, node), metric)
                 replaced = stretches_of(run.replaced_epochs, name, metric)
-                chart.show_metric(node.rows[metric], history, replaced, run.furthest.until, pace)
+                fan = [] if row.estimate.settled else self.other_seeds.curves(subject, metric)
+                reason = row.prediction.reason if row.prediction else ""
+                chart.show_metric(
+                    row,
+                    history,
+                    replaced,
+                    run.furthest.until,
+                    pace,
+                    fan,
+                    explained=reason in reasons,
+                )
+                reasons.add(reason)
+        if not self.logarithmic.isHidden():
+            metric = self.charts[0].heading.choice
+            self.logarithmic.show_metric(subject, metric, self.other_seeds.curves(subject, metric))
         for bars in (self.distribution, self.memory):
             if not bars.isHidden():
                 bars.show_node(run, name, node, reading)

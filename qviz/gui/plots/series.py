@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qviz.model.metrics import METRICS
 from qviz.simulation.results.results import Row, epoch_results
 from qviz.simulation.run import Epoch, Measurement, Run
 from qviz.stats.bins import Floats
@@ -92,6 +93,8 @@ def _slice_means(reading: Reading, metric: str) -> tuple[Floats, Floats]:
     """A point for each slice with data. There are none while every step is drawn instead."""
     ratio, edges = reading.ratios[metric], reading.edges
     seen = (ratio.bottom > 0) & (not _every_step(reading, metric))
+    if METRICS[metric].share:  # a slice can lose more jobs than arrive in it, which is no share
+        seen &= ratio.top <= ratio.bottom * (1 + 1e-9)
     return ((edges[:-1] + edges[1:]) / 2)[seen], ratio.top[seen] / ratio.bottom[seen]
 
 

@@ -9,6 +9,8 @@ from PySide6.QtCore import QObject, Signal
 
 from qviz.gui.playback.follower import Follower
 from qviz.gui.playback.transport import Mode, Transport
+from qviz.model.changes import Settings
+from qviz.model.errors import NeedsRestart
 from qviz.model.model import Model
 from qviz.model.values.display import clock
 from qviz.simulation.run import Goal
@@ -46,7 +48,24 @@ class Lockstep(Transport):
         self.set_mode(Mode.PAUSED)
 
     def reset(self) -> None:
-        self.load(self.sides[0].model, self.sides[1].model)
+        self.load(self.sides[0].tuned_model(), self.sides[1].tuned_model())
+
+    def change(self, settings: Settings) -> None:
+        """Sets parameters on both sides. If either refuses a value, neither changes."""
+        left, right = (side.tuned_model().pinned(settings) for side in self.sides)
+        mode = self.mode
+        try:
+            for side in self.sides:
+                side.run.model.after(settings)
+        except NeedsRestart:
+            self.load(left, right)
+            self.set_mode(mode)
+            self.ended.emit("That cannot change during a run, so the runs have started again.")
+            return
+        for side in self.sides:
+            side.change(settings)
+        self.sides[1].pace = self.pace
+        self.changed.emit()
 
     def set_mode(self, mode: Mode) -> None:
         """Starts or stops playing, up to the earlier of the models' ends, or on from there."""

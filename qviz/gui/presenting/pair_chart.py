@@ -7,16 +7,14 @@ from collections.abc import Sequence
 import numpy as np
 import pyqtgraph as pg
 
+from qviz.gui.canvas.labels import wrapped
 from qviz.gui.plots.chart import Chart
 from qviz.gui.plots.convergence import EstimateItems, time_axis
 from qviz.gui.plots.height_scale import HeightScale
 from qviz.gui.plots.series import Series, gather
-from qviz.gui.presenting.pair_table import SHADES, Measure
+from qviz.gui.presenting.pair_table import SHADES, Measure, difference_text
 from qviz.gui.theme import Theme
 from qviz.model.metrics import METRICS
-from qviz.simulation.results.wording import row_text
-
-_NAMES = ("left", "right")
 
 
 class PairChart(Chart):
@@ -25,7 +23,7 @@ class PairChart(Chart):
     def __init__(self, theme: Theme) -> None:
         super().__init__(theme)
         self.sides = [EstimateItems(self) for _ in SHADES]
-        self.set_note("")
+        self.note.setObjectName("")
         self.readout.setText("dashed: theory")
         self.set_theme(theme)
 
@@ -38,21 +36,29 @@ class PairChart(Chart):
             dashes.setDashOffset(4 * side)
             self.sides[side].set_style(theme, shade, 0.2, dashes)
 
-    def show_measures(self, measures: Sequence[Measure], now: float, pace: float) -> None:
+    def show_measures(
+        self, measures: Sequence[Measure], names: Sequence[str], now: float, pace: float
+    ) -> None:
         metric = METRICS[measures[0].row.metric]
         both = [gather(each.stretches, each.row.metric) for each in measures]
         top = self.steady_top(max(_height(series) for series in both), is_share=metric.share)
         (xs, end), ys = time_axis(now, pace), metric.scale(top / 2)
-        margin = round(8.4 * self.theme.text_size)
+        self.set_note(difference_text(measures, names))
+        margin, size = round(10 * self.theme.text_size), self.theme.least_text
+        labels = [wrapped(name, size, margin - 12, bold=True) for name in names]
         self.set_axes((0, end), top / ys.size, (xs.name, ys.name), margin=margin)
         heights = []
-        for items, name, series, (row, _) in zip(self.sides, _NAMES, both, measures, strict=True):
+        for items, label, series, (row, _) in zip(self.sides, labels, both, measures, strict=True):
             items.show(series, xs.size, ys.size, HeightScale(top), end)
-            items.label.setText(f"{name} {row_text(row).theory}")
+            items.label.setText("\n".join(label))
             heights.append(
                 ((row.estimate.value or 0.0) if row.theory is None else row.theory) / top
             )
-        gap = 1.3 * self.theme.text_size / max(self.plot.getViewBox().height(), 1)
+        gap = (
+            (0.3 + 1.05 * max(map(len, labels)))
+            * self.theme.text_size
+            / max(self.plot.getViewBox().height(), 1)
+        )
         for items, height in zip(self.sides, _apart(heights[0], heights[1], gap), strict=True):
             items.label.setPos(end, height * top / ys.size)
 

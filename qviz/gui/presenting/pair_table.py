@@ -5,17 +5,20 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen, shortened
 from qviz.gui.plots.painting import Picture
 from qviz.gui.plots.series import Stretch, history_of
 from qviz.gui.theme import Theme
 from qviz.model.metrics import METRICS
-from qviz.model.model import Model
+from qviz.model.model import Model, describe_settings
 from qviz.model.schema import SinkSpec
 from qviz.simulation.results.results import Row
-from qviz.simulation.results.wording import row_text, telling_rows
+from qviz.simulation.results.wording import row_text, telling_rows, with_error
 from qviz.simulation.run import Run
+from qviz.stats.intervals import paired_difference
 from qviz.theory.matching.matcher import analyse
 
 SHADES = (2, 3)  # of the theme's series; the first two are for classes of job
@@ -74,6 +77,34 @@ def _measures(run: Run, place: str) -> tuple[dict[str, Measure], set[str]]:
     return found, {row.metric for row in telling_rows(node)}
 
 
+def side_names(models: Sequence[Model]) -> list[str]:
+    """Short names that tell the two models apart: from their titles, or else their settings."""
+    titles = [shortened(model.title, 26) for model in models]
+    settings = [shortened(describe_settings(model.settings) or "as saved", 26) for model in models]
+    return next(names for names in (titles, settings, ["left", "right"]) if names[0] != names[1])
+
+
+def difference_text(measures: Sequence[Measure], names: Sequence[str]) -> str:
+    """The second side's estimate less the first's, with an interval where one can be believed."""
+    (a, first), (b, second) = ((each.row, each.stretches[-1].reading) for each in measures)
+    if a.estimate.value is None or b.estimate.value is None:
+        return ""
+    value, metric = b.estimate.value - a.estimate.value, METRICS[a.metric]
+    half, remark = None, "too early for an interval"
+    if "unstable" in (a.theory_kind, b.theory_kind):
+        remark = "no interval, as a queue is unstable"
+    elif len(first.edges) != len(second.edges) or not np.allclose(
+        first.edges, second.edges, 1e-9, 0
+    ):
+        remark = "no interval, as they were measured over different times"
+    elif a.estimate.settled and b.estimate.settled:
+        half = paired_difference(first.ratios[a.metric], second.ratios[b.metric]).half_width
+        remark = "paired, 95 %"
+    scale = metric.scale(max(a.estimate.value, b.estimate.value))
+    size = with_error(abs(value), half, scale) if half else scale.show(abs(value), 3)
+    return f"{names[1]} minus {names[0]}: {'−' if value < 0 else '+'}{size} ({remark})."
+
+
 class FigureTable(Picture):
     """The table of both sides' figures, in type as large as its room allows."""
 
@@ -81,12 +112,12 @@ class FigureTable(Picture):
         super().__init__("Key figures", theme)
         self.setToolTip("Estimates ± 95 %.  ✓ agrees with theory,  … too early,  ✗ disagrees")
         self.setMinimumSize(300, 150)
-        self.places: Sequence[str] = ("", "")
+        self.names: Sequence[str] = ("", "")
         self.rows: list[tuple[str, tuple[Row, Row]]] = []
 
-    def show_figures(self, figures: Figures, places: Sequence[str]) -> None:
+    def show_figures(self, figures: Figures, names: Sequence[str]) -> None:
         self.rows = [(title, (a.row, b.row)) for title, (a, b) in figures.items()][:_MOST_ROWS]
-        self.places = places
+        self.names = names
         self.update()
 
     def paint(self, pen: Pen, whole: Box) -> None:
@@ -109,9 +140,10 @@ class FigureTable(Picture):
         self, pen: Pen, side: int, left: float, width: float, line: float, size: int
     ) -> None:
         theme = self.theme
-        shade, small = theme.series[SHADES[side]], round(0.85 * size)
-        heading = f"{('Left', 'Right')[side]}: {shortened(self.places[side], 16)}"
-        pen.text((left + width / 2, 0.55 * line), heading, size, shade, bold=True)
+        shade, small = theme.series[SHADES[side]], max(round(0.85 * size), min(size, 16))
+        pen.text(
+            (left + width / 2, 0.55 * line), self.names[side], size, shade, bold=True, room=width
+        )
         pen.line([(left, line), (left + width, line)], shade, 2)
         simulated, theory = left + 0.56 * width, left + 0.92 * width
         pen.text((simulated, 1.45 * line), "simulated", small, theme.muted, align=1)

@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QCloseEvent, QResizeEvent
-from PySide6.QtWidgets import QGridLayout, QMainWindow, QMenu, QToolButton, QWidget
+from PySide6.QtWidgets import QMainWindow, QMenu, QToolButton, QWidget
 
 from qviz.experiments.pairing import Pairing, classic, pair
 from qviz.gui.canvas.view import Canvas
@@ -16,7 +15,9 @@ from qviz.gui.context.commands import PAIR_MENUS, Commands
 from qviz.gui.context.context import WindowContext
 from qviz.gui.dialogs import ask_choice, ask_file, consented
 from qviz.gui.focus import Focus
-from qviz.gui.layouts import Surface, stacked
+from qviz.gui.layouts import FLUSH, Surface, hbox, vbox
+from qviz.gui.lessons.cover import Cover
+from qviz.gui.panels.parameters import SliderRow, lesson_sliders
 from qviz.gui.playback.toolbar import PlaybackToolbar
 from qviz.gui.playback.transport import RUNNING, Mode
 from qviz.gui.presenting.lockstep import Lockstep
@@ -27,16 +28,19 @@ from qviz.gui.presenting.pair_table import (
     FigureTable,
     common_figures,
     first_places,
+    side_names,
 )
 from qviz.gui.presenting.presenter import set_full_screen
 from qviz.gui.theme import Theme, font, style_sheet
 from qviz.gui.widgets import ElidedLabel, timer
 from qviz.model.catalog import built_ins
 from qviz.model.loading import load
+from qviz.model.schema.lesson import MOST_SLIDERS
 from qviz.theory.matching.matcher import analyse
 
 _REFRESH_MS = 250
 _USUAL_WIDTH = 1050  # at which type has its usual size
+_LEAST_FULL_SCREEN = 1.4  # times that size
 
 
 class PairWindow(QMainWindow):
@@ -48,9 +52,11 @@ class PairWindow(QMainWindow):
         self.pairing = classic("servers")
         self.lockstep = lockstep = Lockstep(self.pairing.left, self.pairing.right, self)
         self.canvases = [Canvas(side, theme) for side in lockstep.sides]
-        self.banner, self.account = Banner(), ElidedLabel(Qt.AlignmentFlag.AlignHCenter)
+        self.banner, self.account = Banner(), ElidedLabel(lines=2)
         self.table, self.chart = FigureTable(theme), PairChart(theme)
         self.figures: Figures = {}
+        self.sliders, self.results = SliderRow(), Surface()
+        self.sliders.asked.connect(self._set_parameter)
         self.commands = Commands(self, PAIR_MENUS)
         self._bind_commands()
         self.toolbar = PlaybackToolbar(lockstep.sides[0], self.commands)
@@ -63,8 +69,13 @@ class PairWindow(QMainWindow):
         lockstep.failed.connect(self.banner.warn)
         self.chart.stale.connect(self._request)
         for side, canvas in enumerate(self.canvases):
+            canvas.playback.replaced.connect(self._share_scales)
+            canvas.playback.retuned.connect(self._share_scales)
             canvas.captions.title_shade = SHADES[side]
             canvas.clicked.connect(lambda focus, side=side: self._select(side, focus))
+        self.cover = Cover(self.results, context.commands["reveal"].trigger)
+        context.concealment_changed.connect(self._conceal)
+        self._conceal(context.concealed)
         context.theme_changed.connect(self.set_theme)
         self.set_theme(theme)
         self.show_pairing(self.pairing)
@@ -84,16 +95,19 @@ class PairWindow(QMainWindow):
         self.toolbar.insertWidget(self.toolbar.actions()[-2], button)
 
     def _centre(self) -> QWidget:
-        body = Surface()
-        grid = QGridLayout(body)
-        grid.setContentsMargins(0, 0, 8, 4)
-        for column, widgets in enumerate(zip(self.canvases, (self.table, self.chart), strict=True)):
-            grid.setColumnStretch(column, 1)
-            for row, widget in enumerate(widgets):
-                grid.addWidget(widget, row, column)
-        grid.setRowStretch(0, 3)
-        grid.setRowStretch(1, 2)
-        return stacked(self.account, self.banner, (body, 1))
+        hbox((self.table, 3), (self.chart, 2), on=self.results, margins=(0, 0, 8, 4))
+        head = hbox((self.account, 1), self.sliders, margins=(16, 4, 16, 0), spacing=20)
+        canvases = hbox(*((canvas, 1) for canvas in self.canvases))
+        vbox(
+            head,
+            self.banner,
+            (canvases, 11),
+            (self.results, 8),
+            on=(body := Surface()),
+            margins=FLUSH,
+            spacing=0,
+        )
+        return body
 
     def _bind_commands(self) -> None:
         self.commands.bind(
@@ -110,6 +124,7 @@ class PairWindow(QMainWindow):
             fit=self._fit,
             present=lambda: self._fill_screen(not self.isFullScreen()),
             next_plot=self._next_plot,
+            reveal=self.context.commands["reveal"].trigger,
             dismiss=lambda: self._go(lambda: self._fill_screen(False)),
         )
 
@@ -142,6 +157,30 @@ class PairWindow(QMainWindow):
     def _ask_for_file(self) -> None:
         if path := ask_file(self, self.context.settings):
             self.open_beside(str(path))
+
+    def _share_scales(self) -> None:
+        for canvas, side in zip(self.canvases, self.lockstep.sides[::-1], strict=True):
+            canvas.share_scales(side.run.model)
+
+    def _conceal(self, concealed: bool) -> None:
+        self.cover.set_concealed(concealed)
+        for canvas in self.canvases:
+            canvas.set_concealed(concealed)
+
+    def _shared_parameters(self) -> list[str]:
+        """Those that both models have, at the same value, so that one slider can set them."""
+        left, right = (side.run.model for side in self.lockstep.sides)
+        ours, theirs = left.parameters, right.parameters
+        names = dict.fromkeys([*lesson_sliders(left), *ours])
+        return [n for n in names if n in theirs and ours[n].quantity == theirs[n].quantity][
+            :MOST_SLIDERS
+        ]
+
+    def _set_parameter(self, name: str, value: object) -> None:
+        with self.banner.catching_errors():
+            self.lockstep.change({name: value})
+            self.pairing = pair(*(side.tuned_model() for side in self.lockstep.sides))
+        self.refresh()
 
     def _go(self, move: Callable[[], None]) -> None:
         self.banner.hide()
@@ -181,13 +220,16 @@ class PairWindow(QMainWindow):
         self.account.setText(("" if same else "⚠ ") + self.pairing.account())
         self.account.set_colour(self.theme.ink if same else self.theme.bad)
         self.figures = figures = common_figures(runs, self.places)
-        labels = [r.model.label(p) if p else "" for r, p in zip(runs, self.places, strict=True)]
-        self.table.show_figures(figures, labels)
+        names = side_names([self.pairing.left, self.pairing.right])
+        self.table.show_figures(figures, names)
+        self.sliders.show_model(runs[0].model, self._shared_parameters(), self.canvases[0].theme)
+        for canvas, place in zip(self.canvases, self.places, strict=True):
+            canvas.select(place if canvas.scene.compact else None)
         self.chart.setVisible(bool(figures))
         if figures:
             choice = heading.choice if heading.choice in figures else next(iter(figures))
             heading.offer({title: title for title in figures}, choice)
-            self.chart.show_measures(figures[choice], lockstep.now, lockstep.pace)
+            self.chart.show_measures(figures[choice], names, lockstep.now, lockstep.pace)
 
     def set_theme(self, theme: Theme) -> None:
         self.theme = self.table.theme = theme
@@ -196,9 +238,14 @@ class PairWindow(QMainWindow):
         self._scale()
 
     def _scale(self) -> None:
-        theme = self.theme.enlarged(max(round(self.width() / _USUAL_WIDTH, 1), 1))
+        theme = self.theme.enlarged(
+            max(
+                round(self.width() / _USUAL_WIDTH, 1),
+                _LEAST_FULL_SCREEN if self.isFullScreen() else 1,
+            )
+        )
         self.account.setFont(font(theme.text_size + 2))
-        self.account.setFixedHeight(2 * theme.text_size + 4)
+        self.banner.label.setStyleSheet(f"font-size: {theme.text_size}px")
         self.chart.set_theme(theme)
         for canvas in self.canvases:
             canvas.set_theme(theme)

@@ -5,21 +5,20 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from PySide6.QtCore import QByteArray, QEvent, QObject, Qt, QTimer
-from PySide6.QtGui import QKeySequence
+from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QTreeView, QWidget
 
 from qviz.gui.canvas.view import Canvas
-from qviz.gui.context.commands import CLICKER
 from qviz.gui.context.context import WindowContext
-from qviz.gui.layouts import Surface, hbox
-from qviz.gui.panels.readouts import Readouts
+from qviz.gui.presenting.stage import Stage
+from qviz.gui.presenting.walk import LessonWalk
 from qviz.gui.theme import font
-from qviz.gui.widgets import Chooser, ElidedLabel
+from qviz.model.schema.lesson import BARS, VIEWS
 
-_USUAL_WIDTH, _USUAL_HEIGHT = 900, 500  # of a screen on which type would have its usual size
-_PLOT_SHARE = 0.42
-_WORDS_SHARE = 0.19  # of the height, for the canvas's title and sentence
+_USUAL_WIDTH, _USUAL_HEIGHT = 980, 550  # of a screen on which type would have its usual size
+_LEAST_FACTOR = 1.4  # at which the smallest text is 16 pixels high
 _DISABLED = ("sweep", "layout", "film")
+_ENABLED = ("next_plot", "onward", "backward")
 _LONGEST_RESIZE_MS = 500
 
 
@@ -30,34 +29,49 @@ def set_full_screen(window: QWidget, on: bool) -> None:
 
 
 class Presenter(QObject):
-    """Fills the screen with the canvas and one plot, and puts the window back afterwards."""
+    """Fills the screen with the stage, and puts the window back afterwards."""
 
     def __init__(
         self,
         context: WindowContext,
         canvas: Canvas,
-        readouts: Readouts,
+        stage: Stage,
+        walk: LessonWalk,
         lessons: QTreeView,
         controls: Sequence[QWidget],
     ) -> None:
         super().__init__(context)
-        self.context, self.canvas, self.readouts, self.lessons = context, canvas, readouts, lessons
+        self.context, self.canvas, self.lessons = context, canvas, lessons
+        self.stage, self.walk, self.readouts = stage, walk, walk.readouts
         self.window = window = context.window
         self._controls = [window.menuBar(), *controls]  # which presenting hides
         self._dock = context.docks.docks["Plots"]
         self.active = False
-        self.title = ""
+        self.plot = ""  # the key of the one on show
+        self._origin: object = None
         self._scrolled = 0
         self._geometry, self._layout = QByteArray(), QByteArray()
         self._returning = QTimer(self, singleShot=True, interval=_LONGEST_RESIZE_MS)
-        self.chooser = Chooser("The plot to show (P)", heading="Plot")
-        self.chooser.chosen.connect(self.show_plot)
-        self.caption = ElidedLabel(Qt.AlignmentFlag.AlignRight, muted=True)
-        self.bar = Surface(window)
-        hbox(self.chooser, (self.caption, 1), on=self.bar, margins=(4, 2, 8, 0))
-        self.bar.hide()
-        context.commands.bind(present=self.toggle, next_plot=self.next_plot, dismiss=self.leave)
-        context.commands["next_plot"].setEnabled(False)
+        stage.chooser.chosen.connect(self.show_plot)
+        stage.tried.connect(self.readouts.try_model)
+        context.commands.bind(
+            present=self.toggle,
+            next_plot=self.next_plot,
+            dismiss=self.leave,
+            onward=lambda: walk.go(1),
+            backward=lambda: walk.go(-1),
+            converge=self._show_a_metric,
+        )
+        for name in _ENABLED:
+            context.commands[name].setEnabled(False)
+        for signal in (
+            context.playback.retuned,
+            context.theme_changed,
+            context.concealment_changed,
+            walk.changed,
+        ):
+            signal.connect(self.show_lesson)
+        context.playback.retuned.connect(self._follow_selection)
         context.selection_changed.connect(self._follow_selection)
         context.pages.about_to_change.connect(self.leave)
         window.installEventFilter(self)
@@ -73,8 +87,9 @@ class Presenter(QObject):
         self._returning.stop()
         self._switch(True)
         for dock in self.context.docks.docks.values():
-            dock.setVisible(dock is self._dock)
-        self._dock.setFloating(False)
+            dock.hide()
+        self.stage.present(self.readouts.plots)
+        self._origin = None
         set_full_screen(self.window, True)
         self._fit()
         self._follow_selection()
@@ -84,8 +99,13 @@ class Presenter(QObject):
         if not self.active:
             return
         self._switch(False)
+        self.walk.stop()
+        self.stage.present(None)
+        self._dock.setWidget(self.readouts.plots)
         self.readouts.plots.present(None)
         self.context.set_theme(self.context.theme.enlarged(1))
+        for widget in (self.readouts.covers[0].words, self.readouts.covers[0].button):
+            widget.setFont(QFont())
         set_full_screen(self.window, False)
         self._returning.start()
         self._restore()
@@ -101,41 +121,18 @@ class Presenter(QObject):
         commands = self.context.commands
         self.active = self.canvas.captions.show_clock = on
         commands["present"].setChecked(on)
-        commands["next_plot"].setEnabled(on)
-        for name in _DISABLED:
-            commands[name].setEnabled(not on)
-        for name, key in CLICKER.items():  # at other times, these keys turn the pages of lists
-            keys = [each for each in commands[name].shortcuts() if each != QKeySequence(key)]
-            commands[name].setShortcuts(keys + [QKeySequence(key)] * on)
+        for name in (*_ENABLED, *_DISABLED):
+            commands[name].setEnabled(on == (name in _ENABLED))
         for widget in self._controls:
             widget.setVisible(not on)
-        self._dock.setTitleBarWidget(self.bar if on else None)  # type: ignore[arg-type]
-        self.bar.setVisible(on)
 
     def _fit(self) -> None:
         factor = min(self.window.width() / _USUAL_WIDTH, self.window.height() / _USUAL_HEIGHT)
-        theme = self.context.theme.enlarged(max(round(factor, 1), 1.2))
+        theme = self.context.theme.enlarged(max(round(factor, 1), _LEAST_FACTOR))
         if theme != self.context.theme:
             self.context.set_theme(theme)
-        for widget in (self.chooser, self.caption):
-            widget.setFont(font(round(0.8 * theme.text_size)))
-        self._dock_plot()
-
-    def _dock_plot(self) -> None:
-        """Docks the plot beneath the model or beside it, whichever leaves the model larger."""
-        window, plots = self.window, self._dock
-        width, height, bounds = window.width(), window.height(), self.canvas.scene.bounds
-        words = _WORDS_SHARE * height
-        beneath = min(width / bounds.width, ((1 - _PLOT_SHARE) * height - words) / bounds.height)
-        beside = min((1 - _PLOT_SHARE) * width / bounds.width, (height - words) / bounds.height)
-        area, extent, way = (
-            (Qt.DockWidgetArea.BottomDockWidgetArea, height, Qt.Orientation.Vertical)
-            if beneath > beside
-            else (Qt.DockWidgetArea.RightDockWidgetArea, width, Qt.Orientation.Horizontal)
-        )
-        if window.dockWidgetArea(plots) != area:
-            window.addDockWidget(area, plots)
-        window.resizeDocks([plots], [round(_PLOT_SHARE * extent)], way)
+        for widget in (self.readouts.covers[0].words, self.readouts.covers[0].button):
+            widget.setFont(font(theme.text_size + 4))
 
     def _restore(self) -> None:
         """Puts the panels back. Their sizes hold only once the window has its own size again."""
@@ -145,24 +142,41 @@ class Presenter(QObject):
         self.lessons.doItemsLayout()  # a change of style has moved its rows
         self.lessons.verticalScrollBar().setValue(self._scrolled)
 
+    def show_lesson(self) -> None:
+        if self.active:
+            context, model = self.context, self.context.playback.run.model
+            self.stage.show_lesson(model, context.theme, concealed=context.concealed)
+            self.stage.progress.setText(self.walk.progress(context.theme))
+            named = context.selection in context.playback.run.places and not context.concealed
+            self.stage.place.setText(f"at {model.label(context.selection)}" if named else "")
+            self.stage.chooser.setVisible(not context.concealed)
+
     def _follow_selection(self) -> None:
+        """Keeps the plot if it suits the node. Another lesson starts on its own plot."""
         if self.active:
             self.readouts.refresh()  # which plots there are depends on the node
-            self.show_plot(self.title)
-            self._dock_plot()
+            model, key = self.context.playback.model, self.plot
+            if model.origin is not self._origin:
+                self._origin, key = model.origin, ""
+            self.show_plot(key)
+            self.show_lesson()
 
-    def show_plot(self, title: str) -> None:
-        titles = self.readouts.plots.choices()
-        self.title = title if title in titles else next(iter(titles), "")
-        self.chooser.offer({each: each for each in titles}, self.title)
-        place = self.context.selection
-        self.caption.setText(f"at {self.context.playback.model.label(place)}" if place else "")
-        self.readouts.plots.present(self.title or None)
+    def show_plot(self, key: str) -> None:
+        titles, lesson = self.readouts.plots.choices(), self.context.playback.model.lesson
+        wanted = (key, *((lesson.plot, lesson.view) if lesson else ()), *titles)
+        self.plot = next((each for each in wanted if each in titles), "")
+        self.stage.chooser.offer(titles, self.plot)
+        self.readouts.plots.present(self.plot)
 
     def next_plot(self) -> None:
-        if titles := self.readouts.plots.choices():
-            index = titles.index(self.title) if self.title in titles else -1
-            self.show_plot(titles[(index + 1) % len(titles)])
+        if keys := list(self.readouts.plots.choices()):
+            index = keys.index(self.plot) if self.plot in keys else -1
+            self.show_plot(keys[(index + 1) % len(keys)])
+
+    def _show_a_metric(self) -> None:
+        """Changes to a plot that can converge, if bars or a teaching view are on show."""
+        if self.active and self.plot in (*BARS, *VIEWS):
+            self.show_plot(next(iter(self.readouts.plots.choices()), ""))
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         """Refits on a resize, which a window manager makes some time after it is asked to."""

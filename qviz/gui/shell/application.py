@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import gc
 import signal
+from pathlib import Path
 
 from PySide6.QtCore import QEvent, QSettings, QSize, Qt
 from PySide6.QtWidgets import QApplication, QWidget
@@ -21,6 +23,7 @@ def application() -> QApplication:
     app = QApplication.instance()
     if not isinstance(app, QApplication):
         app = QApplication(["qviz"])
+        gc.freeze()  # else each full collection visits every library, and the picture stalls
     if app.applicationName() != "qviz" or app.style().name() != "fusion":
         app.setApplicationName("qviz")
         app.setStyle("fusion")  # the one style that obeys the palette on every system
@@ -40,17 +43,17 @@ def dispose(widget: QWidget) -> None:
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
-def open_window(model: Model) -> int:
+def open_window(model: Model, lecture: Path | None = None) -> int:
     app = application()
     handler = signal.signal(signal.SIGINT, signal.SIG_DFL)  # Qt's loop would not notice Python's
     try:
         allowed = consented(model, None)
-        return 0 if allowed is None else _run_window(app, allowed)
+        return 0 if allowed is None else _run_window(app, allowed, lecture)
     finally:
         signal.signal(signal.SIGINT, handler)
 
 
-def _run_window(app: QApplication, model: Model) -> int:
+def _run_window(app: QApplication, model: Model, lecture: Path | None) -> int:
     settings = QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, "qviz", "qviz")
     window = MainWindow(model, chosen_theme(settings), settings)
     room = window.screen().availableSize()
@@ -60,6 +63,8 @@ def _run_window(app: QApplication, model: Model) -> int:
     if model.origin.name != FIRST_MODEL:  # which opens on its results, and all its plots
         window.readouts.show_lesson()
     window.playback.begin()
+    if lecture is not None:
+        window.opener.open(str(lecture))
     with reported_in(window.context, window.editor_controller.store.keep_a_copy):
         status = app.exec()
     dispose(window)

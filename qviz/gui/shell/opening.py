@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import gc
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, QObject, QTimer, Signal
@@ -14,8 +17,9 @@ from qviz.gui.editor.controller import EditorController
 from qviz.gui.editor.document_store import own_path
 from qviz.gui.panels.library import Library
 from qviz.model.errors import ModelError
+from qviz.model.lecture import is_lecture
 from qviz.model.loading import load
-from qviz.model.model import Origin, build_model
+from qviz.model.model import Model, Origin, build_model
 
 _MOST_RECENT = 9
 
@@ -24,6 +28,7 @@ class Opener(QObject):
     """Opens a model by name, from a dialog, from the recent files, or when it is dropped."""
 
     folder_dropped = Signal(object)
+    lecture_opened = Signal(object)
 
     def __init__(self, context: WindowContext, editor: EditorController, library: Library) -> None:
         super().__init__(context)
@@ -44,11 +49,19 @@ class Opener(QObject):
         context.window.installEventFilter(self)
 
     def open(self, name: str) -> None:
+        if is_lecture(name):
+            self.remember(Path(name).absolute())
+            self.lecture_opened.emit(Path(name))
+        else:
+            self.show(partial(load, name), name)
+
+    def show(self, loader: Callable[[], Model], name: str = "") -> bool:
+        """Runs the model that `loader` gives, and says whether it did. `name` is its file's."""
         context, model = self.context, None
         context.banner.hide()
         try:
             if self.editor.store.may_discard():  # first, for saving may change the very file
-                model = consented(load(name), context.window)
+                model = consented(loader(), context.window)
             if model is not None:
                 context.playback.load(model)
         except ModelError as error:
@@ -56,10 +69,13 @@ class Opener(QObject):
             self.editor.offer_to_mend(Path(name), str(error))
         if model is None:
             self.library.mark(context.playback.model)
-            return
+            return False
         self.remember(own_path(model.origin))
+        if gc.get_count()[2] > gc.get_threshold()[2] // 3:
+            gc.collect()  # of earlier runs, which would soon be due, and then stall the picture
         if context.pages.current is None:
             context.playback.begin()
+        return True
 
     def _reload(self) -> None:
         path, playback = self.editor.draft.origin.path, self.context.playback

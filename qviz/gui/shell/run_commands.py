@@ -18,7 +18,7 @@ from qviz.simulation.run import Capability, Goal
 
 _NEED_A_MODEL_FILE = (
     *("save", "save_as", "moment", "paths", "edit"),
-    *("reload", "seed", "sweep", "solve", "pair", "reset"),
+    *("reload", "seed", "sweep", "solve", "pair", "reset", "lecture"),
 )
 
 
@@ -36,6 +36,7 @@ class RunCommands(QObject):
             back=lambda: self._go(playback.back),
             step=lambda: self._go(playback.step),
             **{m.value: partial(self._go, partial(playback.toggle, m)) for m in RUNNING},
+            converge=lambda: self._go(playback.speed_up),
             stop=context.pause,
             until=self._ask_to_run_until,
             start=lambda: self._go(lambda: playback.seek(Goal(last=0))),
@@ -43,7 +44,7 @@ class RunCommands(QObject):
             breakpoints=debugger.show_dialog,
             find=lambda: self._go(debugger.find_last),
         )
-        sliders.asked.connect(self._set_parameter)
+        sliders.asked.connect(self.set_parameter)
         playback.retuned.connect(self._show_parameters)
         playback.mode_changed.connect(self._show_mode)
         playback.advanced.connect(self._enable_back)
@@ -65,7 +66,7 @@ class RunCommands(QObject):
 
     def _solve(self) -> None:
         dialog = SolveDialog(self.playback.tuned_model(), self.context.window)
-        dialog.applied.connect(self._set_parameter)
+        dialog.applied.connect(self.set_parameter)
         dialog.open()
 
     def _ask_for_seed(self) -> None:
@@ -89,7 +90,7 @@ class RunCommands(QObject):
         with self.context.banner.catching_errors():
             move()
 
-    def _set_parameter(self, name: str, value: object) -> None:
+    def set_parameter(self, name: str, value: object) -> None:
         self.context.banner.hide()
         try:
             self.playback.change({name: value})

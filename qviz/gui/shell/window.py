@@ -16,7 +16,6 @@ from qviz.gui.export.film_dialog import FilmExporter
 from qviz.gui.export.film_plan import FilmPlan
 from qviz.gui.export.film_renderer import FilmRenderer
 from qviz.gui.export.saving import Saver
-from qviz.gui.layouts import stacked
 from qviz.gui.lessons.course_menu import CourseMenu
 from qviz.gui.panels.library import Library
 from qviz.gui.panels.parameters import ParameterPanel
@@ -27,6 +26,8 @@ from qviz.gui.playback.scrubber import Scrubber
 from qviz.gui.playback.toolbar import PlaybackToolbar
 from qviz.gui.presenting.pair_window import PairWindow
 from qviz.gui.presenting.presenter import Presenter
+from qviz.gui.presenting.stage import Stage
+from qviz.gui.presenting.walk import LessonWalk
 from qviz.gui.shell.opening import Opener
 from qviz.gui.shell.run_commands import RunCommands
 from qviz.gui.sweeps.view import SweepView
@@ -56,17 +57,19 @@ class MainWindow(QMainWindow):
         self.readouts = readouts = Readouts(playback, theme, self)
         self.scrubber = Scrubber(playback)
         self.toolbar = PlaybackToolbar(playback, self.commands)
+        self.stage = Stage(self.canvas, self.scrubber)
         self._lay_out()
         self.debugger = Debugger(playback, self.canvas, self)
-        self.editor_controller = EditorController(context, lambda: readouts.concealed)
+        self.editor_controller = EditorController(context)
         self.opener = Opener(context, self.editor_controller, self.library)
         self.sweep = SweepView(context)
         self.run_commands = RunCommands(context, self.parameters, self.debugger)
         self.saver = Saver(context, readouts.plotted_metrics)
         self.film_exporter = FilmExporter(context, self._film_a_copy)
-        self.course_menu = CourseMenu(context, self.library, readouts)
+        self.course_menu = CourseMenu(context, self.library, readouts, self.opener.show)
+        walk = LessonWalk(context, readouts, self.course_menu.turn)
         self.presenter = Presenter(
-            context, self.canvas, readouts, self.library.tree, [self.toolbar, self.scrubber]
+            context, self.canvas, self.stage, walk, self.library.tree, [self.toolbar, self.scrubber]
         )
         self.pair: PairWindow | None = None
         SpaceForButtons(self)
@@ -78,7 +81,7 @@ class MainWindow(QMainWindow):
 
     def _lay_out(self) -> None:
         self.addToolBar(self.toolbar)
-        self.context.pages.set_canvas(stacked((self.canvas, 1), self.scrubber))
+        self.context.pages.set_canvas(self.stage)
         self.setCentralWidget(self.context.pages)
         self.docks.fill(
             Models=self.library,
@@ -112,7 +115,12 @@ class MainWindow(QMainWindow):
         self.readouts.events.hovered.connect(self.canvas.set_hover)
         self.readouts.focus_changed.connect(self.canvas.set_focus)
         self.readouts.selection_changed.connect(self.context.announce_selection)
-        self.readouts.concealment_changed.connect(self.editor_controller.refresh)
+        self.readouts.concealment_changed.connect(self.context.announce_concealment)
+        self.context.concealment_changed.connect(self.canvas.set_concealed)
+        self.context.concealment_changed.connect(self._show_selection)
+        self.stage.sliders.asked.connect(self.run_commands.set_parameter)
+        self.stage.sliders.asked.connect(lambda: self.presenter.show_lesson())
+        self.opener.lecture_opened.connect(self.course_menu.open_lecture)
         self.editor_controller.draft.changed.connect(self._hide_unrelated_clock)
         self.context.pages.shown.connect(self._hide_unrelated_clock)
         for dock in self.docks.docks.values():
@@ -143,7 +151,11 @@ class MainWindow(QMainWindow):
         place, plots = self.context.selection, self.docks.docks["Plots"]
         lone = self.readouts.measured_nodes()[:1] == [place] and not self.canvas.scene.compact
         self.canvas.select(None if lone else place)
-        plots.setWindowTitle(f"Plots: {self.playback.model.label(place)}" if place else "Plots")
+        plots.setWindowTitle(
+            f"Plots: {self.playback.model.label(place)}"
+            if place and not self.context.concealed
+            else "Plots"
+        )
         plots.toggleViewAction().setText("Plots panel")
 
     def _switch_theme(self) -> None:

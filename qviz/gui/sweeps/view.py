@@ -16,6 +16,7 @@ from qviz.gui.context.context import WindowContext
 from qviz.gui.dialogs import RESULTS
 from qviz.gui.export.report import draw_sweep
 from qviz.gui.layouts import Surface, hbox, vbox
+from qviz.gui.lessons.cover import Cover
 from qviz.gui.playback.transport import Mode
 from qviz.gui.sweeps.form import Answers, SweepForm
 from qviz.gui.sweeps.plot_sheet import PlotSheet
@@ -63,6 +64,7 @@ class SweepView(Surface):
         self.go, self.export = QPushButton("Run"), QPushButton("Export…")
         self.progress, self.status = QProgressBar(textVisible=False), ElidedLabel(muted=True)
         self.sheet = PlotSheet(context.theme)
+        self.cover = Cover(self.sheet, context.commands["reveal"].trigger)
         self._timer = timer(self, self._collect, 40, once=False)
         # Above the form, the banner would move the controls from under the pointer.
         context.pages.add(self, hides=("Plots", "Details"), banner_below=True)
@@ -83,6 +85,7 @@ class SweepView(Surface):
         context.playback.replaced.connect(self._follow_run)
         context.playback.retuned.connect(self._follow_run)
         context.theme_changed.connect(self._set_theme)
+        context.concealment_changed.connect(self.cover.set_concealed)
         self.go.clicked.connect(self._run_or_cancel)
         self.export.clicked.connect(lambda: context.ask_to_save("sweep.csv", RESULTS, self.save))
         self.sheet.picked.connect(self._pick)
@@ -211,7 +214,7 @@ class SweepView(Surface):
         sweep, case = self.sweep, self.sheet.current
         if sweep is None:
             self.status.setText("")
-        elif isinstance(case, BatchCase) and case.results:
+        elif isinstance(case, BatchCase) and case.results and not self.context.concealed:
             metrics = (split_metric(sweep.model, name) for name in self._chosen_metrics())
             nodes = case.results.nodes
             values = [row_text(nodes[p].rows[m]).simulated for p, m in metrics if p in nodes]

@@ -171,4 +171,6 @@ def check_document(document: Mapping[str, object]) -> None:
     if version > FORMAT:
         cause = f"format {version} needs a newer qviz; this one reads up to {FORMAT}"
         raise ModelError(cause, ("format",))
+    if "lecture" in document:
+        raise ModelError("this is a lecture, not a model. Open it in the window")
     check_keys(document, _KEYS.split())

@@ -8,11 +8,13 @@ from typing import Annotated
 from pydantic import Field
 
 from qviz.model.errors import ModelError, quoted
-from qviz.model.fields import Context, OneOf, ReadBy, Text, under
+from qviz.model.fields import Context, Listed, OneOf, ReadBy, Text, under
 from qviz.model.tables import Table, as_table, read_table
 from qviz.model.values.parameters import declared_name
 
 VIEWS = ("states", "little", "delays", "gaps", "warm-up", "table")
+BARS = ("classes", "queues", "split", "speeds", "memory", "cells", "present")
+MOST_SLIDERS = 2
 _MOST_TRIES = 12
 
 
@@ -40,6 +42,13 @@ def _read_tries(value: object, context: Context) -> tuple[TrySpec, ...]:
     return tuple(under(at, read_table, TrySpec, each, context) for at, each in enumerate(value))
 
 
+def _read_sliders(value: object, context: Context) -> tuple[str, ...]:
+    names = Listed(Text()).read(value, context)
+    if len(names) > MOST_SLIDERS:
+        raise ModelError(f"a lesson has at most {MOST_SLIDERS} sliders, not {len(names)}")
+    return tuple(declared_name(name, context.scope) for name in names)
+
+
 class LessonSpec(Table):
     """The [lesson] table."""
 
@@ -47,4 +56,11 @@ class LessonSpec(Table):
     formula: Annotated[str, Text()] = Field("", description="LaTeX, with <<values>> to put in")
     view: Annotated[str, OneOf(VIEWS)] = Field("", description="The teaching view to open")
     node: Annotated[str, Text()] = Field("", description="The node to select")
+    plot: Annotated[str, Text()] = Field("", description="The metric, bars or view that answers it")
+    sliders: Annotated[tuple[str, ...], ReadBy(_read_sliders)] = Field(
+        (), description="The one or two parameters to offer while presenting"
+    )
+    start: Annotated[str, OneOf(("empty", "busy"))] = Field(
+        "empty", description="Whether it opens at time 0, or at an early busy moment"
+    )
     tries: Annotated[tuple[TrySpec, ...], ReadBy(_read_tries)] = Field((), alias="try")

@@ -99,14 +99,17 @@ def clock_scale(seconds: float, pace: float) -> Scale:
     return usual if not seconds or least <= seconds / usual.size < 1e7 else scale_for(seconds, TIME)
 
 
-def clock(seconds: float, pace: float) -> str:
-    """A clock reading fine enough to tell apart events that are about `pace` apart."""
+def clock(seconds: float, pace: float, finer: int = 0) -> str:
+    """A clock reading fine enough to tell apart events that are about `pace` apart.
+
+    It has `finer` more decimals than that, in the same unit.
+    """
     scale = clock_scale(seconds, pace)
     if not math.isfinite(seconds):
         return scale.show(seconds)
     if seconds and scale.size < scale_for(pace, TIME).size:
         return scale.show(seconds)
-    decimals = 2 - math.floor(math.log10(pace / scale.size) + 0.5)
+    decimals = 2 + finer - math.floor(math.log10(pace / scale.size) + 0.5)
     room = _CLOCK_DIGITS - len(f"{seconds / scale.size:.0f}")
     return scale.label(f"{seconds / scale.size:,.{max(min(decimals, room), 0)}f}")
 

@@ -139,7 +139,7 @@ class Movement(Node):
         [point] = self.mobility.point(self.mobility.spec.file.starts[self.made : self.made + 1])
         cell = grid.cell_at(*point)
         [slot] = self.spawn([cell], [tuple(point - grid.centres[cell])]).tolist()
-        self._tell(slot, f"appears in {{}}.{cell + 1}")
+        self.tell(slot, f"appears in {{}}.{cell + 1}")
         self.listener.entered(slot)
         self.start()
 
@@ -166,7 +166,7 @@ class Movement(Node):
 
     def _turn(self, slots: Indices) -> None:
         for slot in self.mobility.turn(slots).tolist():
-            self._tell(slot, "reaches the end of its path")
+            self.tell(slot, "reaches the end of its path")
             self.listener.leaves(slot)
             self.remove(slot)
 
@@ -177,21 +177,21 @@ class Movement(Node):
         self._track(slots)
         left = int(fleet.cell[slot])
         if not crosses:
-            self._tell(slot, "reaches a waypoint")
+            self.tell(slot, "reaches a waypoint")
             self._turn(slots)
         else:
             fleet.cross(slot, side)
             if self.kernel.tracker is not None and fleet.grid.wraps:
                 self._track(slots)  # it may have come back in on the far side
             if fleet.cell[slot] == left:
-                self._tell(slot, "wraps round" if fleet.grid.wraps else "turns back at the edge")
+                self.tell(slot, "wraps round" if fleet.grid.wraps else "turns back at the edge")
             else:
-                self._tell(slot, f"crosses from {{}}.{left + 1} into {{}}.{fleet.cell[slot] + 1}")
+                self.tell(slot, f"crosses from {{}}.{left + 1} into {{}}.{fleet.cell[slot] + 1}")
                 self.statistics.cross(slot, left, now)
                 self.listener.crossed(slot, left)
         if fleet.active[slot]:
             self._plan_one(slot, *fleet.exit(slot))
 
-    def _tell(self, slot: int, words: str) -> None:
+    def tell(self, slot: int, words: str) -> None:
         if self.kernel.observer is not None:
-            self.report_text(f"Mobile {self.name_of(slot)} {words}.")
+            self.report_text(f"Mobile {self.name_of(slot)} {words}.", int(self.fleet.number[slot]))

@@ -136,7 +136,7 @@ class Cellular(ModelNode):
             self._after_call(slot, self._hang_up(slot))
             return
         del self.next_calls[slot]
-        self.report_text(f"Mobile {self.movement.name_of(slot)} dials.")
+        self.movement.tell(slot, "dials")
         if not self._connect(kernel.new_job(self.name, 0, 0.0), slot, persistent=True):
             self.entered(slot)
 

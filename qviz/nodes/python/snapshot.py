@@ -24,7 +24,7 @@ def python_snapshot(host: PythonHost) -> PythonSnapshot:
         departed=host.departed,
         blocked=host.blocked,
         abandoned=host.abandoned,
-        waiting=queue_snapshot(host.held.values(), len(host.held)),
+        waiting=queue_snapshot(host.held.values(), len(host.held), host.now()),
     )
     if host.due:
         timer, since = min(host.due.values(), key=lambda due: due[0].time)

@@ -19,15 +19,22 @@ class FairQueue(PriorityQueue):
     def __init__(self, station: Facility) -> None:
         super().__init__(station)
         self.station, self.fluid = station, VirtualClock()
+        self.tags: dict[Job, float] = {}  # of those waiting
 
     def rank(self, job: Job) -> float:
         """Adds the job to the fluid, and returns its tag. So it must be asked only once."""
         now, weight = self.station.kernel.now, self.station.spec.weight(job.job_class)
         tag = self.fluid.add(now, job.job_class, weight, job.service)
-        return on_grid(tag, 12)  # it sums many of the clock's roundings, and must still tie
+        self.tags[job] = tag = on_grid(tag, 12)  # it sums many roundings, and must still tie
+        return tag
 
     def bypass(self, job: Job) -> None:
         self.rank(job)
+        del self.tags[job]
+
+    def remove(self, job: Job) -> None:
+        super().remove(job)
+        del self.tags[job]
 
 
 class VirtualClock:

@@ -28,8 +28,10 @@ from qviz.nodes.snapshot import (
     served_snapshot,
     waiting_facts,
 )
+from qviz.nodes.station.fair_queueing import FairQueue
 from qviz.nodes.station.queues import ClassQueues
 from qviz.nodes.station.tdm import BySlot
+from qviz.stats.level import BUSY
 
 if TYPE_CHECKING:
     from qviz.nodes.station.facility import Facility
@@ -53,15 +55,29 @@ def _facility_snapshot(node: Facility) -> StationSnapshot:
         propagating=_delayed(node.propagation),
         last_sample=sample and (node.kernel.now - sample[0], sample[1]),
         red_average=node.admission.average,
+        utilization=_utilization(node),
     )
+
+
+def _utilization(node: Facility) -> float | None:
+    """The share of the servers' time that was busy, for far less than the cost of a reading."""
+    level, servers = node.level, node.servers.mean_on_duty()
+    elapsed = node.kernel.now - level.start
+    if not (elapsed and 0 < servers < math.inf):
+        return None
+    open_slice = level.busy_area + level.busy * (elapsed - level.since)
+    return min(float(level.bins.sums[BUSY].sum() + open_slice) / (elapsed * servers), 1.0)
 
 
 def station_snapshot(node: Station) -> StationSnapshot:
     snapshot, now, servers = _facility_snapshot(node), node.kernel.now, node.servers
-    snapshot.waiting = queue_snapshot(node.line.in_order(), len(node.line.jobs))
+    snapshot.waiting = queue_snapshot(node.line.in_order(), len(node.line.jobs), now)
     snapshot.waiting_bits, snapshot.working = node.bits, servers.working
     if isinstance(node.line, ClassQueues):
-        snapshot.lanes = _lane_snapshots(node.line.lanes)
+        snapshot.lanes = _lane_snapshots(node.line.lanes, now)
+    if isinstance(line := node.line, FairQueue):
+        heads = {name: next(iter(line.lanes[name]), None) for name in snapshot.lanes}
+        snapshot.finish_tags = {name: line.tags[job] for name, job in heads.items() if job}
     events = dict(enumerate(servers.serving[:MOST_SERVERS]))
     snapshot.serving = {server: served_snapshot(e, now) for server, e in events.items() if e}
     held = servers.held
@@ -73,17 +89,20 @@ def station_snapshot(node: Station) -> StationSnapshot:
 
 def sharing_snapshot(node: ProcessorSharing) -> StationSnapshot:
     snapshot, lanes, shared = _facility_snapshot(node), node.lanes, len(node.active)
-    snapshot.waiting = queue_snapshot(chain.from_iterable(lanes.values()), node.present - shared)
-    snapshot.lanes = _lane_snapshots(lanes)
-    first = [job_snapshot(job, done) for job, done in islice(node.progress(), MOST_WAITING)]
+    now = node.kernel.now
+    snapshot.waiting = queue_snapshot(
+        chain.from_iterable(lanes.values()), node.present - shared, now
+    )
+    snapshot.lanes = _lane_snapshots(lanes, now)
+    first = [job_snapshot(job, done, now) for job, done in islice(node.progress(), MOST_WAITING)]
     snapshot.numbered_servers = False
     snapshot.sharing = QueueSnapshot(shared, first)
     return snapshot
 
 
-def _lane_snapshots(lanes: Mapping[str, Collection[Job]]) -> dict[str, QueueSnapshot]:
+def _lane_snapshots(lanes: Mapping[str, Collection[Job]], now: float) -> dict[str, QueueSnapshot]:
     shown = lanes if len(lanes) <= MOST_LANES else {}
-    return {job_class: queue_snapshot(jobs, len(jobs)) for job_class, jobs in shown.items()}
+    return {job_class: queue_snapshot(jobs, len(jobs), now) for job_class, jobs in shown.items()}
 
 
 def _delayed(delay: Delay | None) -> list[JobSnapshot]:

@@ -91,13 +91,15 @@ class NodeResults:
         return entries
 
 
-def node_results(model: Model, name: str, measured: tuple[Reading, Settling] | None) -> NodeResults:
-    """One node's rows. With nothing `measured`, they have theory alone."""
+def node_results(
+    model: Model, name: str, measured: tuple[Reading, Settling] | None, only: str = ""
+) -> NodeResults:
+    """One node's rows, or `only` one metric's. With nothing `measured`, they have theory alone."""
     theory, spec = analyse(model)[name], model.spec(name)
 
     def part(job_class: str | None) -> NodeResults:
         own = theory if job_class is None else theory.of_class(job_class)
-        metrics = spec.metric_names(by_class=job_class is not None)
+        metrics = [m for m in spec.metric_names(by_class=job_class is not None) if only in ("", m)]
         predictions = {m: None if METRICS[m].observed else own[m] for m in metrics}
         if measured is None:
             rows = {m: Row(m, Estimate(None), p) for m, p in predictions.items()}

@@ -35,7 +35,8 @@ def telling_rows(node: NodeResults) -> list[Row]:
         row = node.rows.get(_SHARE_OF.get(metric, metric))
         if row is None or row.estimate.value:
             return False
-        return row.theory == 0 or (row.metric == "abandonment" and not row.theory)
+        unbounded = row.metric == "blocking" and row.theory_kind == "unstable"
+        return row.theory == 0 or unbounded or (row.metric == "abandonment" and not row.theory)
 
     if "dropping" in node.rows and node.theory["blocking"].reason == NO_CALLS:
         return [node.rows[metric] for metric in ("crossing_rate", "speed", "mobiles")]

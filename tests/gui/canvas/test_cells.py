@@ -37,7 +37,12 @@ def test_the_scene_and_its_plots(show):
     play(ui, 20)
     plots = ui.readouts.plots
     shown = [chart for chart in plots.every if chart.isVisible()]
-    assert [chart.heading.choice for chart in shown] == ["blocking", "dropping", "speeds", "memory"]
+    assert [chart.heading.choice for chart in shown] == [
+        "crossing_rate",
+        "blocking",
+        "speeds",
+        "memory",
+    ]
     assert all(ui.pixels(chart.view, LIGHT.theory) > 50 for chart in shown)
     assert plots.memory.marks.getData()[1][2] == 0.85**2
     for shade in (LIGHT.accent, LIGHT.ink, LIGHT.bad, LIGHT.good):
@@ -46,18 +51,21 @@ def test_the_scene_and_its_plots(show):
 
 def test_clicking_a_mobile_or_a_cell_inspects_it(show):
     ui = show("engset")
+    ui.qtbot.mouseClick(ui.canvas.button, Qt.MouseButton.LeftButton)  # to see all the cells
     play(ui, 3)
     figure, fleet = ui.canvas.scene.figures["city"], ui.world.nodes["city"].movement.fleet
-    points = figure._drawn(fleet.positions(fleet.slots(), 0))
+    points = figure.view.drawn(fleet.positions(fleet.slots(), 0))
     loneliest = np.sort(np.hypot(*(points[:, None] - points).T))[:, 1].argmax()
     ui.qtbot.mouseClick(
         ui.canvas, Qt.MouseButton.LeftButton, pos=ui.on_screen("city", points[loneliest])
     )
     assert ui.readouts.tabs.currentWidget() is ui.readouts.inspector
     assert inspected(ui)["Mobile"] == str(loneliest + 1)
-    clearest = np.hypot(*(points[:, None] - figure.centres).T).min(axis=1).argmax()
+    clearest = np.hypot(*(points[:, None] - figure.view.centres).T).min(axis=1).argmax()
     ui.qtbot.mouseClick(
-        ui.canvas, Qt.MouseButton.LeftButton, pos=ui.on_screen("city", figure.centres[clearest])
+        ui.canvas,
+        Qt.MouseButton.LeftButton,
+        pos=ui.on_screen("city", figure.view.centres[clearest]),
     )
     assert ui.readouts.selected == f"city.{clearest + 1}"
     assert inspected(ui)["Mobiles here"] == "9"

@@ -61,9 +61,9 @@ def test_looking_inside_a_box_and_coming_out(show, qtbot):
     ui.settle()
     inside = sum(ui.world.nodes[f"access.{n}"].present for n in ("lookup", "link"))
     assert len(canvas.sprites.by_job) == inside
-    qtbot.mouseClick(canvas.way_out, LEFT)
+    qtbot.mouseClick(canvas.button, LEFT)
     assert list(canvas.scene.figures) == top
-    assert not canvas.way_out.isVisible()
+    assert not canvas.button.isVisible()
     qtbot.mouseDClick(canvas, LEFT, pos=ui.on_screen("core"))
     assert canvas.scene.inside == "core"
     qtbot.mouseDClick(canvas, LEFT, pos=QPoint(canvas.width() - 5, 5))

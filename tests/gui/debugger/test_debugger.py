@@ -69,7 +69,7 @@ def test_the_timeline_a_plot_and_the_log_each_go_to_a_moment(show):
     sentence = cells(log.table)[3][2]
     click_row(ui, log.table, 3)
     paused(ui)
-    assert (ui.simulation.event_count, ui.canvas.captions.sentence()) == (count - 3, sentence)
+    assert (ui.simulation.event_count, ui.sentence) == (count - 3, sentence)
     ui.press(Key.Key_End, CTRL)
     paused(ui)
     assert ui.simulation.fingerprint == end
@@ -109,7 +109,7 @@ def test_a_breakpoint_stops_every_mode_on_the_same_event(show, mode):
     headless = qviz.Simulation(qviz.load("mm1k"))
     assert headless.run(stop_when="port.in_queue >= 7")
     assert (ui.simulation.event_count, ui.simulation.now) == (headless.event_count, headless.now)
-    assert ui.canvas.captions.sentence().endswith("finds 7 ahead and waits.")
+    assert ui.sentence.endswith("finds 7 ahead and waits.")
 
 
 def test_a_nodes_menu_sets_a_breakpoint_and_searches_back(show):
@@ -187,7 +187,7 @@ def test_following_a_job_the_gantt_chart_and_the_log_filter(show):
 def test_a_deadlock_is_shown_on_the_canvas_and_can_be_left(show):
     ui = show("gridlock", {"second": 3})
     rush(ui)
-    assert ui.canvas.captions.sentence().startswith("⚠ Deadlock at")
+    assert ui.sentence.startswith("⚠ Deadlock at")
     red = ui.pixels(ui.canvas, LIGHT.bad)
     ui.click("back")
     paused(ui)

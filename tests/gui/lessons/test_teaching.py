@@ -7,6 +7,7 @@ from qviz.gui.playback.transport import Mode
 from qviz.gui.theme import LIGHT
 from qviz.model.catalog import built_ins
 from qviz.model.course import folder_course
+from tests.gui.labels import words_in
 from tests.helpers import exp, model, poisson, station
 
 LEFT = Qt.MouseButton.LeftButton
@@ -45,8 +46,8 @@ def test_the_lit_state_follows_steps_forward_and_back(show):
         assert view.present == ui.world.nodes["port"].present
         assert view.present in view.states(7)
     assert [c.heading.choice for c in ui.readouts.plots.charts if c.isVisible()] == [
-        "in_system",
         "blocking",
+        "in_system",
     ]
 
 
@@ -231,3 +232,12 @@ def test_single_jobs_come_back_when_express_pauses(show):
     ui.wait(lambda: ui.simulation.event_count > 5000)
     ui.click("stop")
     ui.wait(lambda: "Burke" in view.note)
+
+
+def test_the_routers_diagram_always_has_the_state_in_which_it_drops(show):
+    ui = show("mm1k")
+    view = look(ui, "states")
+    for _ in range(3):
+        assert {"10", "full", str(view.present)} <= set(words_in(view).split())
+        ui.playback.step()
+        ui.readouts.refresh()

@@ -59,7 +59,7 @@ def test_the_window_plays_steps_back_and_plots(show, capabilities):
     ui.click("back")
     pause(ui)
     assert (run.event_count, cells(readouts.results.table)) == (2000, before)
-    assert readouts.plots.charts[0].readout.text().startswith(before[0][1])
+    assert readouts.plots.charts[1].readout.text().startswith(before[0][1])
     assert ui.pixels(readouts.plots.charts[0], LIGHT.accent) > 50
     for page in (readouts.events, readouts.log, readouts.inspector, readouts.gantt):
         readouts.tabs.setCurrentWidget(page)

@@ -1,5 +1,7 @@
 """Two models side by side."""
 
+import re
+
 import pytest
 from PySide6.QtCore import Qt
 
@@ -7,6 +9,7 @@ import qviz
 from qviz.gui.playback.transport import Mode
 from qviz.gui.presenting.pair_table import SHADES
 from qviz.gui.theme import LIGHT
+from tests.gui.labels import faults_in, words_in
 
 CTRL = Qt.KeyboardModifier.ControlModifier
 
@@ -39,7 +42,7 @@ def test_back_undoes_each_step_on_both_sides(beside):
         ui.press(Qt.Key.Key_PageDown)
         (left, _), (right, _) = state(window)
         assert left == right > seen[-1][0][0]
-        assert any(canvas.captions.sentence() for canvas in window.canvases)
+        assert any(canvas.captions.sentence(canvas.scene).text for canvas in window.canvases)
     for earlier in reversed(seen):
         ui.press(Qt.Key.Key_PageUp)
         assert state(window) == earlier
@@ -117,3 +120,33 @@ def test_a_bad_file_leaves_the_pair_as_it_was(beside, tmp_path):
     assert window.banner.isVisible()
     assert "bad.toml" in window.banner.label.text()
     assert state(window) == before
+
+
+def test_one_slider_sets_both_sides_which_share_their_scales(beside):
+    ui, window = beside()
+    ui.press(Qt.Key.Key_Right)
+    ui.type_into(window.sliders.controls["lambda"].box, "1")
+    assert [side.run.model.parameters["lambda"].value for side in window.lockstep.sides] == [1, 1]
+    assert window.pairing.same_arrivals
+    left, right = (canvas.scene.scales for canvas in window.canvases)
+    assert (left.shared, left.long_wait) == (right.shared, right.long_wait)
+
+
+def test_the_full_screen_names_the_curves_and_gives_their_difference_in_large_type(
+    beside, monkeypatch
+):
+    ui, window = beside()
+    monkeypatch.setattr(window, "isFullScreen", lambda: True)
+    window.set_theme(LIGHT)
+    for part in (window.menuBar(), window.toolbar):
+        part.hide()
+    ui.press(Qt.Key.Key_F7)
+    ui.wait(lambda: window.lockstep.now == 200_000)
+    window.refresh()
+    ui.qtbot.wait(50)
+    assert re.fullmatch(
+        r"Two slow servers minus One fast server: \+0\.2\d+ ± 0\.00\d+ s \(paired, 95 %\)\.",
+        window.chart.note.text(),
+    )
+    assert "One fast server Two slow servers" in words_in(window.chart.view)
+    assert [fault for fault in faults_in(window.centralWidget(), 16) if "✕" not in fault] == []

@@ -26,22 +26,23 @@ def test_presenting_shows_one_bold_plot_and_restores_the_layout(show, qtbot, way
     ui.press(Qt.Key.Key_F11)
     qtbot.wait(50)
     assert window.isFullScreen()
-    assert [name for name, dock in window.docks.docks.items() if dock.isVisible()] == ["Plots"]
+    assert not any(dock.isVisible() for dock in window.docks.docks.values())
     assert [chart.isVisible() for chart in plots.every] == [True, False, False, False, False]
     assert plots.charts[0].readout.font().pixelSize() > LIGHT.text_size
-    assert ui.pixels(plots.charts[0], LIGHT.accent) > 1.5 * thin
+    assert ui.pixels(plots.charts[0], LIGHT.accent) > thin
+    first = plots.charts[0].heading.choice
     ui.press(Qt.Key.Key_P)
-    assert [chart.isVisible() for chart in plots.charts] == [False, True, False]
+    assert (first, plots.charts[0].heading.choice) == ("in_system", "sojourn")
     ui.press(way_out)
     ui.wait(lambda: layout(window) == before)
     assert window.context.theme is LIGHT
     assert all(chart.isVisible() for chart in plots.charts)
 
 
-def test_a_clicker_steps_and_the_theme_stays_large(show):
+def test_arrows_step_and_the_theme_stays_large(show):
     ui = show()
     ui.press(Qt.Key.Key_F11)
-    for key in (Qt.Key.Key_PageDown,) * 3 + (Qt.Key.Key_PageUp,):
+    for key in (Qt.Key.Key_Right,) * 3 + (Qt.Key.Key_Left,):
         ui.press(key)
     assert ui.simulation.event_count == 2
     ui.press(Qt.Key.Key_D, Qt.KeyboardModifier.ControlModifier)

@@ -38,7 +38,7 @@ def test_the_editor_needs_only_a_context(qtbot):
     window, settings = QMainWindow(), QSettings("", QSettings.Format.IniFormat)
     context = WindowContext(window, Playback(qviz.load("mm1"), window), LIGHT, settings)
     window.setCentralWidget(context.pages)
-    controller = EditorController(context, lambda: False)
+    controller = EditorController(context)
     context.commands["edit"].trigger()
     controller.draft.replace(controller.draft.text.replace('title = "', 'title = "My ', 1))
     assert context.pages.show_canvas()

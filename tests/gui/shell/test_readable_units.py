@@ -69,7 +69,7 @@ def test_the_table_and_the_event_list_with_services_far_shorter_than_the_gaps(sh
     nodes = {"in": source(interarrival="5 h"), "q": station("4 ms", initial=1)}
     ui = show(qviz.load({"nodes": nodes}))
     ui.readouts.events.refresh(LIGHT)
-    assert [row[1] for row in cells(ui.readouts.events.table)] == ["4.00 ms", "300 min"]
+    assert [row[1] for row in cells(ui.readouts.events.table)] == ["4.00 ms", "5.00 h"]
     ui.simulation.run(until="6 h")
     assert [row[4] for row in view_of(ui, HandTable).rows] == ["4 ms", "4 ms"]
 

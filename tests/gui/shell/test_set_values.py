@@ -1,5 +1,6 @@
 """In the window, a value that is set wins over the model's changes, and Ctrl+S saves it."""
 
+import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 
@@ -220,3 +221,15 @@ def test_a_value_that_cannot_be_saved_is_named_and_waits_for_the_next_save(opene
     assert "The run's doctors = 4 cannot be saved with it: the text has a mistake." in banner(ui)
     ui.draft.undo()
     assert save(ui) == STEADY.replace("doctors = 2", "doctors = 4")
+
+
+def test_like_quantities_share_a_track_so_the_greater_is_to_the_right(show):
+    ui = show("mm1")
+
+    def shares():
+        sliders = (ui.window.parameters.controls[name].slider for name in ("lambda", "mu"))
+        return [slider.value() / slider.maximum() for slider in sliders]
+
+    for rate, side in ((0.8, -1), (1, 0), (1.1, 1)):
+        ui.playback.change({"lambda": rate})
+        assert np.sign(round(np.subtract(*shares()), 9)) == side

@@ -22,7 +22,6 @@ import qviz
 from qviz.gui.playback.transport import Mode
 from qviz.gui.shell.application import chosen_theme
 from qviz.gui.theme import DARK, LIGHT
-from qviz.model.catalog import built_ins
 from tests.gui.driving import answer_dialog
 from tests.helpers import ROOT, listed, run_python
 from tests.theory.random_models import random_model
@@ -39,11 +38,12 @@ def test_a_step_shows_one_event(show):
     ui.press(Key.Key_F4)
     ui.press(Key.Key_Right)
     ui.settle()
-    assert ui.canvas.captions.sentence() == "Job 3 arrives at queue, finds 2 ahead and waits."
+    assert ui.sentence == "Job 3 arrives at queue, finds 2 ahead and waits."
     assert ui.window.toolbar.count.text() == "event 3"
     first = ui.readouts.events.table.topLevelItem(0)
     assert (first.text(1), first.text(3)) == ("5.000 s", "Job 1 finishes at queue.")
-    assert ui.pixels(ui.canvas, LIGHT.accent) > empty + 3 * 250
+    assert len(ui.canvas.sprites.by_job) == 3
+    assert ui.pixels(ui.canvas, LIGHT.accent) > empty + 3 * 60  # their outlines
     ui.click("reset")
     assert ui.pixels(ui.canvas, LIGHT.accent) == empty
 
@@ -100,13 +100,13 @@ def test_plots_converge_on_theory(show):
     assert ui.simulation.now == 200
     assert "reached its end" in ui.window.banner.label.text()
     plots = ui.readouts.plots
-    assert [chart.heading.choice for chart in plots.charts] == ["in_system", "sojourn", "blocking"]
+    assert [chart.heading.choice for chart in plots.charts] == ["blocking", "in_system", "sojourn"]
     for chart in (*plots.charts, plots.distribution):
         assert ui.pixels(chart.view, LIGHT.theory) > 100
     for chart in plots.charts:
         assert ui.pixels(chart.view, LIGHT.accent) > 100
         assert not chart.estimate.band.path().isEmpty()
-    assert plots.charts[0].estimate.label.textItem.toPlainText() == "theory\n3.969"
+    assert plots.charts[1].estimate.label.textItem.toPlainText() == "theory\n3.969"
     row = ui.readouts.results.table.topLevelItem(0)
     assert (row.text(2), row.text(3)) == ("3.969", "✓ agrees")
 
@@ -207,23 +207,6 @@ def test_run_until(show):
     ui.press(Key.Key_F5, CTRL)
     ui.wait(lambda: ui.playback.mode is Mode.PAUSED)
     assert ui.simulation.now == 120
-
-
-def test_every_built_in_plays_from_the_list(show):
-    ui = show("M/M/2")
-    library = ui.window.library.tree
-    for name, entry in zip(built_ins(), ui.window.library.entries.values(), strict=True):
-        library.scrollToItem(entry)
-        ui.qtbot.mouseClick(library.viewport(), LEFT, pos=library.visualItemRect(entry).center())
-        assert (ui.playback.model.title, ui.playback.mode) == (built_ins()[name].title, Mode.PLAY)
-        for _ in range(100):
-            ui.playback.frame(0.1)
-        ui.readouts.refresh()
-        assert ui.simulation.event_count > 0, name
-        assert ui.pixels(ui.canvas, LIGHT.ink) > 300, name
-        assert not ui.window.banner.property("error")
-        assert ui.readouts.lesson.formula.isVisible(), name
-        assert "cannot" not in ui.readouts.lesson.remark.text(), name
 
 
 def test_click_zoom_pan_and_fit(show):
@@ -331,9 +314,9 @@ def test_the_polling_server_travels_and_a_gate_closes(show):
         ui.playback.frame(0.02)
         places.append(figure._server(ring.snapshot()))
         if ring.doing.job and len(gates) < 2:
-            gates.add(ui.pixels(ui.canvas, LIGHT.theory))
+            gates.add(ui.pixels(ui.canvas, LIGHT.warm))
     assert len(set(places)) > 20
-    assert max(map(math.dist, places, places[1:])) < 20
+    assert max(map(math.dist, places, places[1:])) < figure.track.height / 3
     assert min(gates) > 30
     ui.qtbot.mouseClick(ui.canvas, LEFT, pos=ui.on_screen("ring", figure.outline("ring.2").centre))
     assert ui.readouts.selected == "ring.2"

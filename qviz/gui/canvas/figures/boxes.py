@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from qviz.gui.canvas.figures.figure import Figure, NodeToDraw
 from qviz.gui.canvas.geometry import Box, Line, Point
+from qviz.gui.canvas.labels import Phrase, abridged, live
 from qviz.gui.canvas.pen import Pen, shortened, text_width
+from qviz.gui.canvas.style import Detail
 from qviz.gui.focus import Focus
 from qviz.simulation.run import Move, Run
 from qviz.theory.matching.matcher import analyse
 
-_MOST_ROWS, _ROW = 4, 22
+_MOST_ROWS = 4
 _DOTS, _PITCH = 6, 11
 _MARGIN = 12
 
@@ -30,16 +32,21 @@ class BoxFigure(Figure):
         self.more = f"and {len(queues) - len(rows):,} more" * (len(queues) > len(rows))
         if not queues:
             self.more = "no queues"
-        names = max(text_width(text, 12) for text in (*self.rows.values(), self.more))
+        size, self.pitch = self.style.text, max(self.style.line + 4, 22)
+        names = max(text_width(text, size) for text in (*self.rows.values(), self.more))
         self.first_dot = _MARGIN + names + 14
-        half = max(len(rows) + bool(self.more), 1.6) * _ROW / 2 + 8
-        body = Box(0, -half, self.first_dot + _DOTS * _PITCH + 30, half)
+        half = max(len(rows) + bool(self.more), 1.6) * self.pitch / 2 + 8
+        body = Box(0, -half, self.first_dot + _DOTS * _PITCH + 2.6 * size, half)
         unstable = any(theories[name].unstable for name in queues)
-        details = ["", "⚠ unstable" if unstable else "double-click to open"]
-        self.frame(body, details)
+        hint = (
+            Phrase("⚠ unstable", Detail.NAMES)
+            if unstable and not self.style.concealed
+            else Phrase("double-click to open")
+        )
+        self.frame(body, [live("status", "000 inside"), hint])
 
     def _y(self, row: int) -> float:
-        return (row - (len(self.rows) + bool(self.more) - 1) / 2) * _ROW
+        return (row - (len(self.rows) + bool(self.more) - 1) / 2) * self.pitch
 
     def snapshot(self, run: Run) -> dict[str, int]:
         return {name: run.population(name) for name in self.inner}
@@ -50,13 +57,15 @@ class BoxFigure(Figure):
         pen.box(self.body, theme.fill, theme.ink, 10, width=2)
         pen.box(self.body.grown(-4), None, theme.line, 6.5, width=1)
         for row, text in enumerate(self.rows.values()):
-            pen.text((_MARGIN, self._y(row)), text, 12, theme.ink, align=0)
+            pen.text((_MARGIN, self._y(row)), text, self.style.text, theme.ink, align=0)
             for dot in range(_DOTS):
                 pen.circle(
                     (self.first_dot + dot * _PITCH, self._y(row)), 3.6, None, theme.border, 1
                 )
         if self.more:
-            pen.text((_MARGIN, self._y(len(self.rows))), self.more, 12, theme.muted, align=0)
+            pen.text(
+                (_MARGIN, self._y(len(self.rows))), self.more, self.style.text, theme.muted, align=0
+            )
 
     def paint_state(self, pen: Pen, snapshot: dict[str, int]) -> None:
         theme = pen.theme
@@ -65,8 +74,10 @@ class BoxFigure(Figure):
             for dot in range(min(count, _DOTS)):
                 pen.circle((self.first_dot + dot * _PITCH, y), 4.4, theme.accent, None)
             text = str(count) if count < 1000 else f"{count // 1000}k"
-            pen.text((self.body.right - _MARGIN, y), text, 12, theme.ink, bold=True, align=1)
-        self.paint_status(pen, f"{sum(snapshot.values()):,} inside", theme.ink)
+            pen.text(
+                (self.body.right - _MARGIN, y), text, self.style.text, theme.ink, bold=True, align=1
+            )
+        self.paint_line(pen, "status", f"{abridged(sum(snapshot.values()))} inside")
 
     def focus_at(self, point: Point, snapshot: dict[str, int]) -> Focus:
         distances = {name: abs(self._y(row) - point[1]) for row, name in enumerate(self.rows)}
@@ -86,7 +97,10 @@ class PortFigure(Figure):
         super().__init__(subject)
         self.title = word
         side = "from" if word == "in" else "to"
-        self.frame(Box(0, -18, 36, 18), [shortened(f"{side} {', '.join(neighbours)}", 22)])
+        self.frame(
+            Box(0, -18, 36, 18),
+            [Phrase(shortened(f"{side} {', '.join(neighbours)}", 22), Detail.NAMES)],
+        )
 
     def snapshot(self, run: Run) -> None:
         return None

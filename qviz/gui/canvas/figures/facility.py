@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
-from qviz.gui.canvas.figures.figure import DETAIL_SIZE, LINE_HEIGHT, Figure, NodeToDraw
-from qviz.gui.canvas.geometry import Box, Line, bezier, rounded
-from qviz.gui.canvas.pen import Pen, text_width
+from qviz.gui.canvas.figures.figure import Figure, NodeToDraw
+from qviz.gui.canvas.figures.queue_row import REFUSED
+from qviz.gui.canvas.geometry import Box, Line, enclosing, rounded, shifted
+from qviz.gui.canvas.labels import Phrase, abridged, live
+from qviz.gui.canvas.pen import Pen, shortened
+from qviz.gui.canvas.sketches import family_name
+from qviz.gui.canvas.style import Detail
+from qviz.model.distributions.definitions import Distribution
 from qviz.model.network.graph import reachable
-from qviz.model.network.traffic import sources
+from qviz.model.network.traffic import class_names, sources
 from qviz.model.schema import StationSpec
-from qviz.model.values.display import number
+from qviz.model.values.display import amount, duration, number
+from qviz.model.values.units import BIT_RATE
 from qviz.simulation.run import Move
 
 
@@ -18,6 +25,7 @@ class FacilityFigure(Figure):
     """A figure with a line of status, and a count of the jobs that did not get through."""
 
     has_queue = True
+    widest_status = "000 present"
 
     def __init__(self, subject: NodeToDraw, spec: StationSpec) -> None:
         super().__init__(subject)
@@ -25,45 +33,77 @@ class FacilityFigure(Figure):
         drops = not spec.holds or _fed_by_a_source(subject)
         self.refuses = spec.refuses and bool(drops or spec.overflow or spec.red)
         self.bounce: Line = []
+        self._so_far = "" if subject.compact else " so far"
 
-    def frame_facility(self, body: Box, details: list[str], entrance: float = 0.0) -> None:
-        """Sets the extent, with a line for the status and room below for refused jobs."""
-        self.frame(body, ["", *details])
-        if not (self.refuses or self.spec.impatient or self.spec.has_errors):
-            return
-        y = body.bottom + 18 + LINE_HEIGHT * len(self.details)
-        self.bounce = bezier(
-            [(entrance, 0), (entrance - 34, 4), (entrance - 30, y), (entrance - 12, y)], 12
-        )
-        room = text_width(self._losses(99_999, 99_999, 99_999), DETAIL_SIZE, True)
-        below = y + 10 + 22 * bool(self.spec.overflow)
-        self.frame(body, ["", *details], Box(entrance - 30, y - 10, entrance + 10 + room, below))
+    def frame_facility(
+        self, body: Box, phrases: Iterable[Phrase], entrance: float = 0.0, under: Box | None = None
+    ) -> None:
+        """Sets the extent, with lines for the status and for each kind of loss.
 
-    def _losses(self, blocked: int, abandoned: int, lost: int) -> str:
+        The words go `under` a part of the body, or else under all of it.
+        """
+        self.body, self.box = body, body.grown(3)
+        if losses := self._losses(0, 0, 0):
+            self.bounce = [shifted(point, (entrance, 0)) for point in REFUSED]
+            self.labels_from = entrance - 6
+            self.box = enclosing([self.box], [shifted(self.bounce[-1], (-9, 9))])
+        lines = [
+            live("status", self.widest_status),
+            live("busy", "busiest: 00 %" * self.shows_busy),
+        ]
+        lines += [live(kind, f"00,000 {kind}{self._so_far}") for kind in losses]
+        self.add_labels(self.title, [*lines, *phrases], under or body)
+        if self.spec.overflow:
+            self.box = self.box._replace(bottom=self.box.bottom + 8)
+
+    @property
+    def shows_busy(self) -> bool:
+        """Whether it says how busy it has been, as a station does among others."""
+        subject = self.subject
+        serving = subject.name in subject.scales.typical and len(subject.scales.typical) > 1
+        return serving and not self.style.concealed
+
+    def _losses(self, blocked: int, abandoned: int, lost: int) -> dict[str, int]:
         kinds = (
-            (self.refuses, f"{blocked:,} blocked"),
-            (self.spec.impatient, f"{abandoned:,} gave up"),
-            (self.spec.has_errors, f"{lost:,} lost to errors"),
+            (self.refuses, "blocked", blocked),
+            (self.spec.impatient, "gave up", abandoned),
+            (self.spec.has_errors, "lost to errors", lost),
         )
-        return " · ".join(text for happens, text in kinds if happens)
+        return {kind: count for happens, kind, count in kinds if happens}
 
     def overflow_line(self) -> Line:
         """The line from where refused jobs land to the figure's right side, below its text."""
-        x, y = self.bounce[-1]
-        return rounded([(x + 7, y + 10), (x + 7, y + 22), (self.box.right, y + 22)], 10)
+        (x, y), below = self.bounce[-1], self.box.bottom - 2
+        return rounded([(x, y + 8), (x, below), (self.box.right, below)], 10)
 
     def paint_fixed(self, pen: Pen) -> None:
         super().paint_fixed(pen)
         if self.refuses or self.spec.balk:
-            pen.line(self.bounce[2:], pen.theme.bad, 1.2, dashed=True)
-        for x, y in self.bounce[-1:]:
-            pen.cross(Box(x + 3, y - 4, x + 11, y + 4), pen.theme.bad, 2.2)
+            pen.line(self.bounce[2:-2], pen.theme.line, 1.4, dashed=True)
+        for end in self.bounce[-1:]:
+            pen.cross(Box(*end, *end).grown(4.5), pen.theme.line, 2.4)
 
     def paint_state(self, pen: Pen, snapshot: Any) -> None:
-        self.paint_status(pen, self.status(snapshot), pen.theme.ink)
-        for x, y in self.bounce[-1:]:
-            text = self._losses(snapshot.blocked, snapshot.abandoned, snapshot.lost)
-            pen.text((x + 18, y), text, DETAIL_SIZE, pen.theme.bad, bold=True, align=0)
+        self.paint_line(pen, "status", self.status(snapshot))
+        for kind, count in self._losses(
+            snapshot.blocked, snapshot.abandoned, snapshot.lost
+        ).items():
+            self.paint_line(
+                pen,
+                kind,
+                f"{abridged(count)} {kind}{self._so_far}",
+                pen.theme.bad if count else pen.theme.muted,
+            )
+
+    def paint_busy(self, pen: Pen, utilization: float, *, busiest: bool) -> None:
+        """Says how much of the time it has been busy, and rings the busiest of a network."""
+        theme, share = pen.theme, f"{100 * utilization:.0f} %"
+        if busiest:
+            pen.box(self.box.grown(2), None, theme.warm, 12, width=2.6)
+        text, shade = (
+            (f"busiest: {share}", theme.warm) if busiest else (f"busy {share}", theme.muted)
+        )
+        self.paint_line(pen, "busy", text, shade)
 
     def status(self, snapshot: Any) -> str:
         """The line beneath the figure that says how full the node is."""
@@ -86,20 +126,37 @@ def _fed_by_a_source(subject: NodeToDraw) -> bool:
     return subject.name in reachable(sources(nodes), after)
 
 
-def load_text(subject: NodeToDraw) -> str:
+def load_phrase(subject: NodeToDraw) -> Phrase:
     """The load that theory gives, with a warning if the node is unstable."""
     theory = subject.theory
+    if subject.style.concealed:
+        return Phrase("")
+    load = f"ρ = {number(theory.load, trim=True)}" if theory.load else ""
     if theory.unstable:
-        return "⚠ unstable" + (f", ρ = {number(theory.load)}" if theory.load else "")
-    return f"ρ = {number(theory.load)}" if theory.load else ""
+        return Phrase(
+            "⚠ unstable" + (f", {load}" if load and not subject.compact else ""), Detail.NAMES
+        )
+    return Phrase(load)
 
 
-def joined(*texts: str) -> list[str]:
-    """One line of detail, or none if there is nothing to say."""
-    line = " · ".join(filter(None, texts))
-    return [line] if line else []
-
-
-def centred(count: int, pitch: float) -> list[float]:
-    """Evenly spaced offsets about 0."""
-    return [(index - (count - 1) / 2) * pitch for index in range(count)]
+def service_phrases(subject: NodeToDraw, spec: StationSpec, word: str = "service") -> list[Phrase]:
+    """The distribution of a node's service times, and their mean or the node's speed."""
+    named = Detail.SKETCHES if subject.compact else Detail.FACTS
+    if isinstance(law := spec.service, Distribution):
+        mean = Phrase(duration(law.mean) if subject.compact else f"{word} {duration(law.mean)}")
+        return [Phrase(family_name(law), named, sketch=law), mean]
+    if spec.service and len(names := class_names(subject.model.traffic(subject.name))) <= 3:
+        laws = {name: law for name in names if (law := spec.service_for(name))}
+        families = {family_name(law) for law in laws.values()}
+        means = [
+            Phrase(f"{shortened(name, 10)} {duration(law.mean)}") for name, law in laws.items()
+        ]
+        return [Phrase(families.pop() if len(families) == 1 else "", named), *means]
+    makers = [
+        sources(subject.model.nodes).get(t.origin) for t in subject.model.traffic(subject.name)
+    ]
+    sizes = {source.size if source else None for source in makers}
+    speed = [Phrase(amount(spec.rate, BIT_RATE))] if spec.rate else []
+    if spec.rate and len(sizes) == 1 and (size := sizes.pop()):
+        return [Phrase(f"{family_name(size)} size", named, sketch=size), *speed]
+    return speed

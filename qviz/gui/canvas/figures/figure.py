@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
 from qviz.gui.canvas.geometry import Box, Line, Point, enclosing
-from qviz.gui.canvas.pen import Pen, shortened, text_width
+from qviz.gui.canvas.labels import LabelBlock, Phrase
+from qviz.gui.canvas.pen import Pen, shortened
+from qviz.gui.canvas.scales import DrawingScales
+from qviz.gui.canvas.style import SceneStyle
 from qviz.gui.focus import Focus
 from qviz.model.model import Model
 from qviz.model.snapshots import JobSnapshot
@@ -16,8 +20,6 @@ from qviz.theory.matching.matcher import analyse
 from qviz.theory.prediction import NodeTheory
 
 JOB_RADIUS = 10.5
-TITLE_SIZE, DETAIL_SIZE = 14, 12
-LINE_HEIGHT = 17
 
 
 class JobPosition(NamedTuple):
@@ -26,7 +28,9 @@ class JobPosition(NamedTuple):
     x: float
     y: float
     radius: float = JOB_RADIUS
-    done: float = 0.0  # for a job that was interrupted, how much of its service it has had
+    length: float = 0.0  # for its work; 0 where it is drawn as a plain shape
+    cut: bool = False  # its work is longer than there is room for
+    waited: float | None = None  # as a share of a long wait; None where that is not shown
     kind: int = 0  # its class
 
 
@@ -37,7 +41,8 @@ class NodeToDraw:
     model: Model
     name: str
     compact: bool  # the figure is one of several
-    crowded: bool  # it is one of so many that small print would only shrink them all
+    style: SceneStyle
+    scales: DrawingScales
 
     @property
     def title(self) -> str:
@@ -65,6 +70,7 @@ class Figure:
     shows_jobs: ClassVar[bool] = True  # if not, it needs no snapshot while it is out of sight
     has_exit_arrow: ClassVar[bool] = True  # even where its node sends to no other
     refuses = False  # whether it shows jobs being turned away
+    labels_from = -math.inf  # how far to the left its words may reach
 
     @classmethod
     def of(cls, subject: NodeToDraw) -> Figure:
@@ -72,28 +78,36 @@ class Figure:
         return cls(subject)
 
     def __init__(self, subject: NodeToDraw) -> None:
-        self.name = subject.name
+        self.subject, self.name, self.style = subject, subject.name, subject.style
         self.title = shortened(subject.title)
-        self.crowded = subject.crowded
-        self.details: list[str] = []
+        self.labels: list[LabelBlock] = []
         self.body = Box(0, 0, 0, 0)
         self.box = self.body  # the body, with room for its text
         self.origin: Point = (0, 0)  # in the scene
 
-    def frame(self, body: Box, details: list[str], *also: Box) -> None:
-        """Sets the figure's extent. Its title goes above the body, and `details` below."""
-        details = [line for line in details if "⚠" in line] if self.crowded else details
-        self.body, self.details = body, details
-        widths = [text_width(line, DETAIL_SIZE) for line in details]
-        half = max(text_width(self.title, TITLE_SIZE, True), *widths, 0) / 2
-        x, below = body.centre[0], 6 + LINE_HEIGHT * len(details)
-        text = Box(x - half, body.top - 26, x + half, body.bottom + below)
-        self.box = enclosing([body, text, *also]).grown(3)
+    def frame(self, body: Box, phrases: Iterable[Phrase], *also: Box) -> None:
+        """Sets the figure's extent. Its title and `phrases` go beneath the body."""
+        self.body, self.box = body, enclosing([body, *also]).grown(3)
+        self.add_labels(self.title, phrases, body)
+
+    def add_labels(self, title: str, phrases: Iterable[Phrase], under: Box) -> None:
+        """Adds a column of words beneath a part of the body, to the right of any earlier one."""
+        width = max(under.width + 12, (9 if under.width > 100 else 7) * self.style.text)
+        block = LabelBlock(self.style, title, phrases, width, compact=self.subject.compact)
+        least = self.labels[-1].box.right + self.style.text if self.labels else self.labels_from
+        block.origin = max(under.centre[0], least + block.width / 2), self.body.bottom + 5
+        self.labels.append(block)
+        self.box = enclosing([self.box, block.box.grown(3)])
 
     @property
     def placed(self) -> Box:
         """Its box, in the scene."""
         return self.box.moved(self.origin)
+
+    @property
+    def unfolded(self) -> Box:
+        """Its body, without the room that is kept above it for a long queue."""
+        return self.body._replace(top=max(self.body.top, -self.body.bottom))
 
     @property
     def exit(self) -> Point:
@@ -103,21 +117,17 @@ class Figure:
         """The start of the arrow that refused jobs take."""
         return [self.exit]
 
-    def detail_position(self, line: int) -> Point:
-        return self.body.centre[0], self.body.bottom + 14 + LINE_HEIGHT * line
-
-    def paint_status(self, pen: Pen, text: str, shade: str) -> None:
-        """Fills in the first line of detail, which is left empty for this."""
-        if self.details[:1] == [""]:
-            pen.text(self.detail_position(0), text, DETAIL_SIZE, shade)
+    def paint_line(
+        self, pen: Pen, key: str, text: str, shade: str = "", *, bold: bool = False
+    ) -> None:
+        """Fills in a line that was reserved with `live`, if there was room for it."""
+        for at in filter(None, (block.position(key) for block in self.labels)):
+            pen.text(at, text, self.style.text, shade or pen.theme.ink, bold=bold)
 
     def paint_fixed(self, pen: Pen) -> None:
         """Draws what does not change as the run goes on. The canvas keeps it as one picture."""
-        top = (self.body.centre[0], self.body.top - 15)
-        pen.text(top, self.title, TITLE_SIZE, pen.theme.ink, bold=True)
-        for line, text in enumerate(self.details):
-            shade = pen.theme.bad if "⚠" in text else pen.theme.muted
-            pen.text(self.detail_position(line), text, DETAIL_SIZE, shade)
+        for block in self.labels:
+            block.paint_fixed(pen)
 
     def snapshot(self, run: Run) -> Any:
         """Takes the snapshot that the methods below are given."""
@@ -140,6 +150,10 @@ class Figure:
 
     def paint_focus(self, pen: Pen, snapshot: Any, focus: Focus) -> None:
         """Marks what is selected, if it is something that only this figure can find."""
+
+    def remark(self, snapshot: Any) -> tuple[int, str] | None:
+        """A job that explains the present state, if one does, and a sentence that says how."""
+        return None
 
     def way(self, move: Move) -> Line:
         """The points that a job passes within the figure as it makes `move`."""

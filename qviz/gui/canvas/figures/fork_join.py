@@ -6,7 +6,8 @@ from collections.abc import Iterator
 
 from qviz.gui.canvas.figures.figure import Figure, JobPosition, NodeToDraw
 from qviz.gui.canvas.figures.queue_row import REFUSED, QueueRow
-from qviz.gui.canvas.geometry import Box, Line
+from qviz.gui.canvas.geometry import Box, Line, enclosing
+from qviz.gui.canvas.labels import Phrase, abridged, live
 from qviz.gui.canvas.pen import Pen
 from qviz.model.snapshots import JobSnapshot, QueueingSnapshot
 from qviz.simulation.run import Move
@@ -20,14 +21,14 @@ class ForkFigure(Figure):
     def __init__(self, subject: NodeToDraw) -> None:
         super().__init__(subject)
         self.copies = len(subject.spec.to)
-        self.frame(_TRIANGLE, ["a copy to each"])
+        self.frame(_TRIANGLE, [Phrase("a copy to each")])
 
     def paint_fixed(self, pen: Pen) -> None:
         super().paint_fixed(pen)
         box = _TRIANGLE
         corners = [(box.left, 0), (box.right, box.top), (box.right, box.bottom)]
         pen.polygon(corners, pen.theme.fill, pen.theme.ink, 2)
-        pen.text((box.right - 16, 0), f"×{self.copies}", 13, pen.theme.ink, bold=True)
+        pen.text((box.right - 16, 0), f"×{self.copies}", self.style.text, pen.theme.ink, bold=True)
 
 
 class JoinFigure(Figure):
@@ -36,10 +37,14 @@ class JoinFigure(Figure):
     def __init__(self, subject: NodeToDraw) -> None:
         super().__init__(subject)
         self.need = subject.spec.need
-        self.row = QueueRow(float("inf"), 5)
+        self.row = QueueRow(subject, 84, folds=1)
         self.triangle = _TRIANGLE.moved((self.row.box.right, 0))
         rule = "waits for every copy" if self.need is None else f"waits for the first {self.need}"
-        self.frame(self.triangle._replace(left=0), ["", rule])
+        late = live("late", "00,000 late" * (self.need is not None))
+        self.frame(
+            enclosing([self.triangle, self.row.extent]),
+            [live("status", "000 waiting"), late, Phrase(rule)],
+        )
 
     def paint_fixed(self, pen: Pen) -> None:
         super().paint_fixed(pen)
@@ -47,17 +52,19 @@ class JoinFigure(Figure):
         box = self.triangle
         corners = [(box.right, 0), (box.left, box.top), (box.left, box.bottom)]
         pen.polygon(corners, pen.theme.fill, pen.theme.ink, 2)
-        pen.text((box.left + 16, 0), str(self.need or "all"), 13, pen.theme.ink, bold=True)
+        pen.text(
+            (box.left + 16, 0), str(self.need or "all"), self.style.text, pen.theme.ink, bold=True
+        )
 
     def paint_state(self, pen: Pen, snapshot: QueueingSnapshot) -> None:
-        late = f" · {snapshot.blocked:,} late" * bool(snapshot.blocked)
-        self.paint_status(pen, f"{snapshot.present:,} waiting{late}", pen.theme.ink)
-        self.row.paint_count(pen, snapshot.present)
+        self.paint_line(pen, "status", f"{abridged(snapshot.present)} waiting")
+        self.paint_line(pen, "late", f"{abridged(snapshot.blocked)} late")
+        self.row.paint_state(pen, snapshot.waiting)
 
     def job_positions(
         self, snapshot: QueueingSnapshot
     ) -> Iterator[tuple[JobSnapshot, JobPosition]]:
-        return self.row.job_positions(snapshot.waiting)
+        return iter(self.row.arranged(snapshot.waiting).jobs)
 
     def way(self, move: Move) -> Line:
         if move.what == "blocked":

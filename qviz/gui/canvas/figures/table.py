@@ -1,13 +1,14 @@
 """Which figure draws each type of node."""
 
 from qviz.gui.canvas.figures.boxes import BoxFigure
-from qviz.gui.canvas.figures.cellular import CellularFigure
+from qviz.gui.canvas.figures.cellular.field import CellularFigure
 from qviz.gui.canvas.figures.figure import Figure
 from qviz.gui.canvas.figures.fork_join import ForkFigure, JoinFigure
 from qviz.gui.canvas.figures.polling import PollingFigure
 from qviz.gui.canvas.figures.python import PythonFigure
-from qviz.gui.canvas.figures.small import RouterFigure, SinkFigure, SourceFigure
-from qviz.gui.canvas.figures.station import StationFigure
+from qviz.gui.canvas.figures.small import RouterFigure, SinkFigure
+from qviz.gui.canvas.figures.source import SourceFigure
+from qviz.gui.canvas.figures.station.station import StationFigure
 from qviz.gui.canvas.figures.trunk import TrunkFigure
 
 FIGURES: dict[str, type[Figure]] = {

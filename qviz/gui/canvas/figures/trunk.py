@@ -5,12 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from qviz.gui.canvas.figures.facility import FacilityFigure, centred, joined
+from qviz.gui.canvas.figures.facility import FacilityFigure, service_phrases
 from qviz.gui.canvas.figures.figure import JOB_RADIUS, JobPosition, NodeToDraw
-from qviz.gui.canvas.geometry import Box, Line
+from qviz.gui.canvas.figures.queue_row import JobScale
+from qviz.gui.canvas.geometry import Box, Line, centred
+from qviz.gui.canvas.labels import Phrase
 from qviz.gui.canvas.pen import Pen
+from qviz.gui.theme import blend
 from qviz.model.snapshots import JobSnapshot, StationSnapshot
-from qviz.model.values.display import duration, number
+from qviz.model.values.display import number
 from qviz.simulation.run import Move
 
 _EXCHANGE = 26
@@ -18,26 +21,30 @@ _MOST_DRAWN = 60
 
 
 class TrunkFigure(FacilityFigure):
-    """A line for each circuit, along which a call moves as its holding time runs down."""
+    """A line for each circuit, on which a call is as long as the time that it has left."""
 
     def __init__(self, subject: NodeToDraw) -> None:
         super().__init__(subject, subject.spec.as_station())
         self.circuits = int(self.spec.servers)
         drawn = min(self.circuits, _MOST_DRAWN)
         self.gauge = drawn < self.circuits
-        pitch = min(max((130 if subject.compact else 220) / drawn, 4.5), 30)
+        pitch = min(max((110 if subject.compact else 170) / drawn, 4.5), 30)
         self.heights = centred(drawn, pitch)
-        self.radius = min(JOB_RADIUS, pitch * 0.52)
-        self.stroke = min(4.0, pitch * 0.36)
+        self.radius = min(JOB_RADIUS, pitch * 0.42)
+        self.stroke = min(6.0, pitch * 0.6)
         half = max(self.heights[-1] + max(pitch / 2, 8) + 2, 26)
-        self.ends = (_EXCHANGE, _EXCHANGE + (150 if subject.compact else 250))
-        details = []
-        if subject.spec.holding:
-            details.append(f"holding {duration(subject.spec.holding.mean)}")
+        self.ends = (_EXCHANGE, _EXCHANGE + (150 if subject.compact else 300))
+        details = service_phrases(subject, self.spec, "holding")
         if load := subject.theory.load:
-            details.append(f"offered {number(load * self.circuits, trim=True)} E")
+            details.append(Phrase(f"offered {number(load * self.circuits, trim=True)} E"))
+        self.scale = JobScale(subject.scales.typical[self.name])
+        self.widest_status = f"{self.circuits:,} of {self.circuits:,} circuits busy"
         body = Box(0, -half, self.ends[1] + _EXCHANGE, half)
-        self.frame_facility(body, joined(*details))
+        if subject.compact:
+            self.frame_facility(body, details)
+        else:
+            self.frame_facility(body, details[2:], under=body._replace(right=0.6 * body.right))
+            self.add_labels("", details[:2], body._replace(left=0.6 * body.right))
 
     def paint_fixed(self, pen: Pen) -> None:
         super().paint_fixed(pen)
@@ -47,24 +54,26 @@ class TrunkFigure(FacilityFigure):
         for x in (0, right):
             exchange = self.body._replace(left=x, right=x + _EXCHANGE)
             pen.box(exchange, theme.fill, theme.ink, 6, width=2)
-            pen.cross(Box(x + 7, -9, x + _EXCHANGE - 7, 9), theme.line)  # the symbol for a switch
+            for y in self.heights if self.radius > 4 else ():
+                pen.circle((exchange.centre[0], y), 2, theme.line, None)
 
     def paint_state(self, pen: Pen, snapshot: StationSnapshot) -> None:
         super().paint_state(pen, snapshot)
         lit = math.ceil(len(self.heights) * snapshot.working / self.circuits)
+        held = blend(pen.theme.surface, pen.theme.accent, 0.3)
         for circuit, y in enumerate(self.heights):
             if circuit < lit if self.gauge else circuit in snapshot.serving:
                 ends = [(self.ends[0] + 3, y), (self.ends[1] - 3, y)]
-                pen.line(ends, pen.theme.good, self.stroke)
+                pen.line(ends, pen.theme.accent if self.gauge else held, self.stroke)
 
     def status(self, snapshot: StationSnapshot) -> str:
         return f"{snapshot.working:,} of {self.circuits:,} circuits busy"
 
     def job_positions(self, snapshot: StationSnapshot) -> Iterator[tuple[JobSnapshot, JobPosition]]:
-        left, right = self.ends[0] + self.radius + 1, self.ends[1] - self.radius - 1
+        left, right = self.ends[0] + 3, self.ends[1] - 3
         for circuit, y in enumerate(() if self.gauge else self.heights):
             if job := snapshot.serving.get(circuit):
-                yield job, JobPosition(left + (right - left) * job.done, y, self.radius)
+                yield job, self.scale.ending_at(job, (right, y), right - left, self.radius)
 
     def way(self, move: Move) -> Line:
         y = self.heights[move.server % len(self.heights)]

@@ -18,13 +18,22 @@ from qviz.gui.canvas.geometry import (
     shifted,
     sweep,
 )
-from qviz.gui.canvas.layout import Layout, LayoutLink, automatic_layout
+from qviz.gui.canvas.layout.layout import (
+    USUAL_SPACING,
+    Layout,
+    LayoutLink,
+    Spacing,
+    automatic_layout,
+)
 
 _CLEARANCE = 22
 
 
 def placed_layout(
-    boxes: Mapping[str, Box], links: Sequence[LayoutLink], positions: Mapping[str, Point]
+    boxes: Mapping[str, Box],
+    links: Sequence[LayoutLink],
+    positions: Mapping[str, Point],
+    spacing: Spacing = USUAL_SPACING,
 ) -> Layout:
     """Lays figures out at the given positions.
 
@@ -32,7 +41,7 @@ def placed_layout(
     A node with no position goes after its sender, or else below the rest.
     """
     if not positions:
-        return automatic_layout(boxes, links)
+        return automatic_layout(boxes, links, spacing)
     spread = _spread(boxes, positions)
     origins: dict[str, Point] = {}
 

@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
-from qviz.gui.canvas.figures.facility import centred
 from qviz.gui.canvas.figures.figure import JobPosition, NodeToDraw
-from qviz.gui.canvas.figures.queue_row import QueueRow
-from qviz.gui.canvas.geometry import Box, Line, enclosing, sweep
-from qviz.gui.canvas.pen import Pen, shortened
+from qviz.gui.canvas.figures.queue_row import HALF_HEIGHT, QueueRow, row_size
+from qviz.gui.canvas.geometry import Box, Line, centred, enclosing, sweep
+from qviz.gui.canvas.pen import Pen, shortened, text_width
 from qviz.model.network.traffic import class_names
 from qviz.model.schema import StationSpec
 from qviz.model.snapshots import MOST_LANES, JobSnapshot, QueueSnapshot, StationSnapshot
-from qviz.model.values.display import number
+from qviz.model.values.display import duration, number
 from qviz.simulation.run import Move
 
-LANE_PITCH = 56
 _BY_CLASS = ("priority", "preemptive", "gps", "fq", "wfq", "tdm")
+_TAGGED = ("fq", "wfq")
 _FAN = 30
 
 
@@ -27,20 +26,31 @@ class WaitingRoom:
     def __init__(self, subject: NodeToDraw, spec: StationSpec, left: float) -> None:
         servers = min(spec.servers, spec.capacity)
         room = 0 if servers == math.inf or spec.discipline == "ps" else spec.capacity - servers
-        usual = 4 if subject.crowded else 5 if subject.compact else 9
         self.labels = _lane_labels(subject, spec) if room else {}
-        self.left = left
-        closed = spec.buffer is not None
+        self.left, self.spec, self.style = left, spec, subject.style
+        self.shows_tags = bool(self.labels) and spec.discipline in _TAGGED
+        width, folds = row_size(subject)
         if self.labels:
-            heights = centred(len(self.labels), LANE_PITCH)
-            rows = [QueueRow(room, min(usual, 7), (left + _FAN, y), closed=closed) for y in heights]
+            tag = "  tag: +0.00 ms" * self.shows_tags
+            widest = max(text_width(label + tag, self.style.text) for label in self.labels.values())
+            pitch = 2 * HALF_HEIGHT + self.style.line + 7
+            backs = [(left + _FAN, y) for y in centred(len(self.labels), pitch)]
+            rows = [QueueRow(subject, max(width, widest + 6), back) for back in backs]
             self.rows = dict(zip(self.labels, rows, strict=True))
             fan_out = 0 if spec.discipline == "gps" else _FAN
             whole = enclosing(row.box for row in rows)
-            self.box = Box(left, whole.top - 14, whole.right + fan_out, whole.bottom)
+            self.box = Box(
+                left, whole.top - self.style.line - 2, whole.right + fan_out, whole.bottom
+            )
         else:
-            self.rows = {"": QueueRow(room, usual, (left, 0), closed=closed)}
-            self.box = self.rows[""].box
+            if spec.processing or spec.propagation:
+                width, folds = 0.65 * width, folds + 1
+            self.rows = {
+                "": QueueRow(subject, width, (left, 0), room=room, folds=folds * (not spec.red))
+            }
+            self.box = self.rows[""].extent
+            if spec.buffer is not None:
+                self.box = self.box._replace(bottom=HALF_HEIGHT + 9)
 
     def row(self, job_class: str) -> QueueRow:
         return self.rows[job_class if self.labels else ""]
@@ -65,7 +75,8 @@ class WaitingRoom:
             box = self.rows[job_class].box
             for line in (self.way_in(job_class), self.way_out(job_class)):
                 pen.line(line, pen.theme.line)
-            pen.text((box.left + 2, box.top - 8), label, 11, pen.theme.muted, align=0)
+            above = (box.left + 2, box.top - self.style.line / 2 - 1)
+            pen.text(above, label, self.style.text, pen.theme.ink, align=0)
         for row in self.rows.values():
             row.paint_fixed(pen)
 
@@ -73,13 +84,33 @@ class WaitingRoom:
         queues = snapshot.lanes if self.labels else {"": snapshot.waiting}
         return ((row, queues[name]) for name, row in self.rows.items() if name in queues)
 
-    def paint_counts(self, pen: Pen, snapshot: StationSnapshot) -> None:
+    def paint_state(self, pen: Pen, snapshot: StationSnapshot, pushed: float) -> None:
         for row, queue in self._queues(snapshot):
-            row.paint_count(pen, queue.length)
+            row.paint_state(pen, queue, pushed)
+        if self.spec.buffer and not self.labels:
+            self.rows[""].paint_places(pen, snapshot.waiting_bits / self.spec.buffer)
+        if self.labels and (tags := snapshot.finish_tags):
+            self._paint_tags(pen, tags)
 
-    def job_positions(self, snapshot: StationSnapshot) -> Iterator[tuple[JobSnapshot, JobPosition]]:
+    def _paint_tags(self, pen: Pen, tags: Mapping[str, float]) -> None:
+        """Gives the finish tag of each lane's first job, counted from the least, which is next."""
+        least = min(tags.values())
+        for job_class, tag in tags.items():
+            box, first = self.rows[job_class].box, tag == least
+            text = "tag: least" if first else f"tag: +{duration(tag - least, 2)}"
+            at, shade = (
+                (box.right, box.top - self.style.line / 2 - 1),
+                pen.theme.good if first else pen.theme.muted,
+            )
+            pen.text(at, text, self.style.text, shade, bold=first, align=1)
+            if first:
+                pen.line(self.way_out(job_class), shade, 3.2)
+
+    def job_positions(
+        self, snapshot: StationSnapshot, pushed: float
+    ) -> Iterator[tuple[JobSnapshot, JobPosition]]:
         for row, queue in self._queues(snapshot):
-            yield from row.job_positions(queue)
+            yield from row.arranged(queue, pushed).jobs
 
 
 def _lane_labels(subject: NodeToDraw, spec: StationSpec) -> dict[str, str]:

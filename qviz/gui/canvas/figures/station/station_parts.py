@@ -6,11 +6,12 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from qviz.gui.canvas.figures.figure import JobPosition
-from qviz.gui.canvas.figures.queue_row import QueueRow
 from qviz.gui.canvas.geometry import Box, Point, bezier
-from qviz.gui.canvas.pen import Pen
+from qviz.gui.canvas.pen import Pen, text_width
+from qviz.gui.canvas.style import Detail, SceneStyle
 from qviz.model.schema.station import RedSpec
 from qviz.model.snapshots import FrameSnapshot, JobSnapshot
+from qviz.model.values.display import duration
 
 _FLASH = 0.3  # of the mean gap between samples
 
@@ -18,10 +19,15 @@ _FLASH = 0.3  # of the mean gap between samples
 class DelayLine:
     """A length that jobs move along as their delay runs down: a processor, or a wire."""
 
-    def __init__(self, left: float, length: float, caption: str, *, wire: bool) -> None:
-        half = 7 if wire else 15
-        self.box = Box(left, -half, left + length, half)
-        self.caption, self.wire = caption, wire
+    def __init__(self, style: SceneStyle, left: float, kind: str, mean: float) -> None:
+        self.style, self.wire = style, kind == "propagation"
+        self.words = [kind, duration(mean)] if style.detail >= Detail.FACTS else []
+        width = max([90 if self.wire else 46, *(text_width(w, style.text) + 4 for w in self.words)])
+        half = 7 if self.wire else 15
+        self.box = Box(left, -half, left + width, half)
+        if not self.wire:
+            self.box = self.box._replace(left=left + width / 2 - 23, right=left + width / 2 + 23)
+        self.extent = Box(left, -22 - len(self.words) * style.line, left + width, half + 4)
 
     def paint_fixed(self, pen: Pen) -> None:
         theme, box = pen.theme, self.box
@@ -29,7 +35,9 @@ class DelayLine:
         for x in () if self.wire else range(int(box.left) + 7, int(box.right) - 3, 8):
             for sign in (-1, 1):  # the pins of a chip
                 pen.line([(x, 15 * sign), (x, 19 * sign)], theme.ink, 1.3)
-        pen.text((box.centre[0], box.top - 11), self.caption, 10, theme.muted)
+        for line, words in enumerate(self.words):
+            at = (box.centre[0], self.extent.top + (line + 0.5) * self.style.line)
+            pen.text(at, words, self.style.text, theme.muted)
 
     def job_positions(
         self, jobs: Iterable[JobSnapshot]
@@ -38,7 +46,9 @@ class DelayLine:
             yield job, JobPosition(self.box.left + 10 + (self.box.width - 20) * job.done, 0)
 
 
-def paint_monitor(pen: Pen, at: Point, seen: tuple[float, int] | None, mean_gap: float) -> None:
+def paint_monitor(
+    pen: Pen, at: Point, seen: tuple[float, int] | None, mean_gap: float, size: float
+) -> None:
     """Draws an eye, which lights up at each sample and says what it saw."""
     x, y = at
     fresh = seen and seen[0] <= _FLASH * mean_gap
@@ -47,15 +57,22 @@ def paint_monitor(pen: Pen, at: Point, seen: tuple[float, int] | None, mean_gap:
     pen.polygon(lids[0] + lids[1][::-1], pen.theme.surface, shade, 1.6)
     pen.circle(at, 4.2 if fresh else 3, shade, None)
     if seen:
-        pen.text((x + 16, y), f"saw {seen[1]:,}", 11, shade, bold=bool(fresh), align=0)
+        pen.text(
+            (x + 16, y),
+            f"the monitor saw {seen[1]:,}",
+            size,
+            shade if fresh else pen.theme.muted,
+            bold=bool(fresh),
+            align=0,
+        )
 
 
-def paint_red(pen: Pen, row: QueueRow, red: RedSpec, average: float) -> None:
+def paint_red(pen: Pen, row: Box, red: RedSpec, average: float, size: float) -> None:
     """Draws a gauge above the queue, from an empty queue at its head to past max at its back."""
-    y, reach = row.box.top - 7, 1.15 * red.max
+    y, reach = row.top - 7, 1.15 * red.max
 
     def x(length: float) -> float:
-        return row.box.right - row.box.width * min(length / reach, 1)
+        return row.right - row.width * min(length / reach, 1)
 
     theme = pen.theme
     for low, high, shade in (
@@ -65,8 +82,7 @@ def paint_red(pen: Pen, row: QueueRow, red: RedSpec, average: float) -> None:
     ):
         pen.box(Box(x(high), y - 2, x(low), y + 2), shade, None)
     pen.polygon([(x(average), y), (x(average) - 4, y - 8), (x(average) + 4, y - 8)], theme.ink)
-    label = min(max(x(average), row.box.left + 45), row.box.right - 45)
-    pen.text((label, y - 15), f"RED average {average:.1f}", 10, theme.muted)
+    pen.text((row.centre[0], y - 11 - 0.6 * size), f"RED average {average:.1f}", size, theme.muted)
 
 
 def paint_frame(pen: Pen, centre: Point, frame: FrameSnapshot, kinds: list[str]) -> None:

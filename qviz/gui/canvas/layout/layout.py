@@ -7,16 +7,24 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 from qviz.gui.canvas.geometry import Box, Line, Point, enclosing, rounded, shifted, sweep, u_turn
-from qviz.gui.canvas.layers import Layers, Vertex, arrange
+from qviz.gui.canvas.layout.layers import Layers, Vertex, arrange
 
-ASPECT = 1.8
-"""Of a typical canvas. A long chain wraps into several bands to come nearer to it."""
-
-_COLUMN_GAP = 50
 _TURN = 20
 _LANE = 10
+_MOST_SPREAD = 60
+
+
+class Spacing(NamedTuple):
+    """The shape that a layout should come near, by wrapping, and the least gap between columns."""
+
+    aspect: float = 1.8
+    gap: float = 50.0
+
+
+USUAL_SPACING = Spacing()
 
 
 @dataclass(frozen=True)
@@ -37,11 +45,13 @@ class Layout:
     lines: list[Line]  # one for each link
 
 
-def automatic_layout(boxes: Mapping[str, Box], links: Sequence[LayoutLink]) -> Layout:
+def automatic_layout(
+    boxes: Mapping[str, Box], links: Sequence[LayoutLink], spacing: Spacing = USUAL_SPACING
+) -> Layout:
     layers = arrange(
         boxes, [(link.sender, link.receiver) for link in links], [link.start[1] for link in links]
     )
-    grid = _Grid(layers)
+    grid = _Grid(layers, spacing)
     origins = {name: grid.origin(vertex) for name, vertex in layers.nodes.items()}
     lines = [
         grid.line(
@@ -57,10 +67,10 @@ def automatic_layout(boxes: Mapping[str, Box], links: Sequence[LayoutLink]) -> L
 class _Grid:
     """Where each column lies, once they are wrapped into bands."""
 
-    def __init__(self, layers: Layers) -> None:
-        columns = layers.columns
+    def __init__(self, layers: Layers, spacing: Spacing) -> None:
+        columns, self.aspect = layers.columns, spacing.aspect
         self.widths = [max((c.box.width for c in column), default=0.0) for column in columns]
-        self.gaps = [_gap_after(column) for column in columns]
+        self.gaps = [spacing.gap + _room_for_curves(column) for column in columns]
         self.spans = [
             enclosing((c.box.moved((0, c.y)) for c in column), [] if column else [(0, 0)])
             for column in columns
@@ -69,7 +79,11 @@ class _Grid:
         self.lanes: Counter[tuple[str, int]] = Counter()
         most = math.ceil(math.sqrt(len(columns))) if len(columns) > 5 else 1
         # Wrapping is harder to follow, so it must make the picture a good deal larger.
-        self._wrap(min(range(1, most + 1), key=lambda n: self._wrap(n) * (1.35 if n > 1 else 1)))
+        bands = min(range(1, most + 1), key=lambda n: self._wrap(n) * (1.2 if n > 1 else 1))
+        if bands == 1:  # a tall picture leaves width to spare, and its curves can use that
+            spare = self._wrap(1) - 2 * _TURN * self.aspect - sum(self.widths) - sum(self.gaps)
+            self.gaps = [gap + min(max(spare, 0) / len(columns), _MOST_SPREAD) for gap in self.gaps]
+        self._wrap(bands)
 
     def _wrap(self, bands: int) -> float:
         """Lays out in so many bands, and returns the width of canvas that this needs."""
@@ -94,7 +108,7 @@ class _Grid:
             self.gutters[row[-1]] = y + span.height + _TURN
             y = self.gutters[row[-1]] + self.crossing[row[-1]] * _LANE + _TURN
             widest = max(widest, x)
-        return max(widest, y * ASPECT)
+        return max(widest, y * self.aspect)
 
     def origin(self, vertex: Vertex) -> Point:
         middle = self.lefts[vertex.column] + self.widths[vertex.column] / 2
@@ -134,9 +148,9 @@ class _Grid:
         return [*line, end]
 
 
-def _gap_after(column: list[Vertex]) -> float:
+def _room_for_curves(column: list[Vertex]) -> float:
     rise = max(
         (abs(vertex.y - other.y) for vertex in column for other in vertex.right), default=0.0
     )
     turns = any(vertex.beside and not vertex.right for vertex in column)
-    return _COLUMN_GAP + max(min(0.45 * rise, 110), 2.2 * _TURN * turns)
+    return max(min(0.22 * rise, 90), 1.2 * _TURN * turns)

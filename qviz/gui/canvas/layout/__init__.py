@@ -1,0 +1,1 @@
+"""Where figures go, and the lines between them."""
