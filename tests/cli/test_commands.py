@@ -169,7 +169,7 @@ def test_render_needs_no_display(tmp_path, flags, dark):
     image = QImage(str(out))
     assert (image.width(), image.height()) == (1200, 700)
     colours = {image.pixelColor(x, y).name() for x in range(0, 1200, 5) for y in range(700)}
-    assert ({"#12171e", "#3cc9a0"} if dark else {"#ffffff", "#007a59"}) <= colours
+    assert ({"#12171e", "#56b4e9"} if dark else {"#ffffff", "#0072b2"}) <= colours
 
 
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
