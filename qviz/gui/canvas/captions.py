@@ -99,10 +99,8 @@ class Captions:
             parts = parts[: min(len(parts) - 1, 8)]
             text = ". ".join([*parts, "The log has the rest."])
         for smaller in range(size, least - 1, -1):
-            lines, room = (
-                wrapped(text, smaller, area.width),
-                max(int(area.height / smaller / 1.2), 1),
-            )
+            lines = wrapped(text, smaller, area.width)
+            room = max(int(area.height / smaller / 1.2), 1)
             if len(lines) <= room:
                 break
         else:

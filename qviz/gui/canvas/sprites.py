@@ -95,10 +95,8 @@ class Sprite:
             if self.red:
                 pen.cross(box.grown(-0.6 * self.radius), theme.on_accent, 2)
             return theme.on_accent
-        waited, shade = (
-            0.5 if not look or look.waited is None else look.waited,
-            theme.shade(self.kind),
-        )
+        waited = 0.5 if not look or look.waited is None else look.waited
+        shade = theme.shade(self.kind)
         pen.job(box, self.kind, theme.waited(self.kind, waited), shade)
         if look and look.cut:  # a break, as in an axis
             x = box.left + min(16, box.width / 3)

@@ -75,11 +75,9 @@ class Canvas(QWidget):
         playback.mode_changed.connect(self._on_mode)
 
     def _start_afresh(self) -> None:
-        self._count, self._scales, self._shares_scales = (
-            0,
-            drawing_scales(self.playback.run.model),
-            False,
-        )
+        self._count = 0
+        self._scales = drawing_scales(self.playback.run.model)
+        self._shares_scales = False
         self.captions.forget()
         self.look_inside(self._inside)
 
@@ -97,10 +95,8 @@ class Canvas(QWidget):
         room = self.width() - 2 * size - (self.button.width() + size) * (not self.button.isHidden())
         self.legend = Legend(model, self._scales, max(least, 0.8 * size), room)
         make = partial(Scene, model, self._inside, scales=self._scales)
-        style, stage = (
-            SceneStyle(concealed=self.concealed, all_cells=self._all_cells),
-            self._stage(),
-        )
+        style = SceneStyle(concealed=self.concealed, all_cells=self._all_cells)
+        stage = self._stage()
         self.scene: Scene = fitted_scene(make, style, stage.width(), stage.height(), least)
         if before and before.bounds != self.scene.bounds:
             self.sprites.settle(self._job_positions())

@@ -57,10 +57,8 @@ class Formula(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         natural = self._svg.viewBoxF().size()
         size = natural * min(self.width() / max(natural.width(), 1), 1)
-        left, top = (
-            (self.width() - size.width()) / 2 * self._centred,
-            (self.height() - size.height()) / 2,
-        )
+        left = (self.width() - size.width()) / 2 * self._centred
+        top = (self.height() - size.height()) / 2
         if not self.blank:
             with QPainter(self) as painter:
                 self._svg.render(painter, QRectF(left, top, size.width(), size.height()))

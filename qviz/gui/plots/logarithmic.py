@@ -64,12 +64,10 @@ class LogarithmicChart(Picture):
     def paint(self, pen: Pen, whole: Box) -> None:
         if self.row is None:
             return
-        theme, metric, text, top = (
-            self.theme,
-            METRICS[self.row.metric],
-            row_text(self.row),
-            self._top or 1.0,
-        )
+        theme = self.theme
+        metric = METRICS[self.row.metric]
+        text = row_text(self.row)
+        top = self._top or 1.0
         unit = metric.scale(top / 2)
         pen.text((8, 12), with_unit(metric.title, unit.name), 13, theme.ink, bold=True, align=0)
         pen.text((8, 31), f"this run: {text.simulated}", 12, theme.accent, bold=True, align=0)

@@ -42,11 +42,9 @@ class OtherSeeds(QObject):
             self._fan = Fan(loaded_model(run.repeat()), subject.name, run.since, 30 * playback.pace)
         self._until, self._events, self._slice = run.now, _EVENTS, _SLICE
         if playback.converging_to is not None:  # the run will be quick at the end, so keep ahead
-            self._until, self._events, self._slice = (
-                playback.converging_to,
-                _EVENTS_IN_A_SHOW,
-                _SLICE_IN_A_SHOW,
-            )
+            self._until = playback.converging_to
+            self._events = _EVENTS_IN_A_SHOW
+            self._slice = _SLICE_IN_A_SHOW
         elif playback.mode in (Mode.EXPRESS, Mode.SEEK):
             self._until = 0.0
         if self._fan.is_behind(self._until, self._events) and not self.timer.isActive():

@@ -153,12 +153,10 @@ class PlotPanel(Surface):
 
     def offer(self, subject: SelectedNode) -> None:
         """Chooses the plots for a node, unless it has the same ones as before."""
-        name, ratios, node, model = (
-            subject.name,
-            subject.reading.ratios,
-            subject.node,
-            subject.model,
-        )
+        name = subject.name
+        ratios = subject.reading.ratios
+        node = subject.node
+        model = subject.model
         telling = [row.metric for row in telling_rows(node) if row.metric in ratios]
         if (
             "blocking" in telling

@@ -36,10 +36,8 @@ class Stage(Surface):
         super().__init__()
         self.question, self.sliders, self.says = paragraph(), SliderRow(), ElidedLabel(lines=2)
         self.question.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.chooser, self.formula = (
-            Chooser("The plot to show (P)", heading="Other plots"),
-            Formula(centred=True),
-        )
+        self.chooser = Chooser("The plot to show (P)", heading="Other plots")
+        self.formula = Formula(centred=True)
         self.place = ElidedLabel(Qt.AlignmentFlag.AlignRight, muted=True)
         self.place.setContentsMargins(0, 0, 2, 0)
         self.progress = QLabel(textFormat=Qt.TextFormat.RichText)

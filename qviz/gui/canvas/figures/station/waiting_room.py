@@ -98,10 +98,8 @@ class WaitingRoom:
         for job_class, tag in tags.items():
             box, first = self.rows[job_class].box, tag == least
             text = "tag: least" if first else f"tag: +{duration(tag - least, 2)}"
-            at, shade = (
-                (box.right, box.top - self.style.line / 2 - 1),
-                pen.theme.good if first else pen.theme.muted,
-            )
+            at = (box.right, box.top - self.style.line / 2 - 1)
+            shade = pen.theme.good if first else pen.theme.muted
             pen.text(at, text, self.style.text, shade, bold=first, align=1)
             if first:
                 pen.line(self.way_out(job_class), shade, 3.2)
