@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import lru_cache
 
 from qviz.gui.canvas.scales import mean_service, station_of
 from qviz.model.fields import leaving_share
@@ -16,7 +17,8 @@ _MOST_NODES, _PASSES = 60, 25
 _TIE = 1.02
 
 
-def link_flows(model: Model) -> dict[tuple[str, str], float]:
+@lru_cache(maxsize=4)  # a scene is laid out several times to fit it
+def link_flows(model: Model) -> Mapping[tuple[str, str], float]:
     """Flows by sender and target. A node sends its throughput in theory, or else all it gets."""
     if len(model.nodes) > _MOST_NODES:
         return {}
@@ -37,9 +39,10 @@ def link_flows(model: Model) -> dict[tuple[str, str], float]:
     return flows
 
 
-def leaders_tie(model: Model, flows: Mapping[tuple[str, str], float]) -> bool:
+@lru_cache(maxsize=4)
+def busiest_are_tied(model: Model) -> bool:
     """Whether the two most loaded stations are loaded alike, so that either leads by chance."""
-    loads = [0.0, 0.0]
+    flows, loads = link_flows(model), [0.0, 0.0]
     for name in model.nodes if flows else ():
         if station := station_of(model, name):
             arriving = sum(flow for (_, target), flow in flows.items() if target == name)

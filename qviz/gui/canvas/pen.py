@@ -158,11 +158,15 @@ class Pen:
         self._use(fill, edge, width)
         self.painter.drawEllipse(QPointF(*at), radius, radius)
 
+    def _corners(self, kind: int) -> Sequence[Point]:
+        """The corners of a class's shape. A circle has none."""
+        return _SHAPES[(kind + kind // len(self.theme.series)) % len(_SHAPES)]
+
     def glyph(self, at: Point, radius: float, kind: int, fill: str | None = None) -> None:
         """Draws a job. Classes differ in shape as well as colour."""
         theme = self.theme
         fill = fill or theme.shade(kind)
-        corners = _SHAPES[(kind + kind // len(theme.series)) % len(_SHAPES)]
+        corners = self._corners(kind)
         if corners:
             points = [(at[0] + radius * x, at[1] + radius * y) for x, y in corners]
             self.polygon(points, fill, theme.surface)
@@ -171,7 +175,7 @@ class Pen:
 
     def job(self, box: Box, kind: int, fill: str, edge: str) -> None:
         """Draws a job stretched to fill a box. Its ends have the shape of its class."""
-        corners = _SHAPES[(kind + kind // len(self.theme.series)) % len(_SHAPES)]
+        corners = self._corners(kind)
         (x, y), radius, end = box.centre, box.height / 2, min(box.height, box.width) / 2
         if not corners:
             self.box(box, fill, edge, end, width=1.1)

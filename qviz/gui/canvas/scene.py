@@ -19,7 +19,7 @@ from qviz.gui.canvas.geometry import Box, Line, Point, along, enclosing, length,
 from qviz.gui.canvas.labels import Sentence
 from qviz.gui.canvas.layout.given_positions import placed_layout
 from qviz.gui.canvas.layout.layout import LayoutLink, Spacing
-from qviz.gui.canvas.link_flows import leaders_tie, link_flows
+from qviz.gui.canvas.link_flows import busiest_are_tied, link_flows
 from qviz.gui.canvas.pen import STROKE, Pen, plate
 from qviz.gui.canvas.scales import DrawingScales, drawing_scales
 from qviz.gui.canvas.style import SceneStyle
@@ -55,8 +55,7 @@ class Scene:
         }
         spilling = {name for name, figure in self.figures.items() if figure.refuses}
         self.edges = {(e.sender, e.target, e.overflow): e for e in level.edges(spilling)}
-        self._tied = leaders_tie(model, flows := link_flows(model))
-        for (sender, target), flow in flows.items():
+        for (sender, target), flow in link_flows(model).items():
             if edge := self.edges.get(
                 (level.shown(sender, WAY_IN), level.shown(target, WAY_OUT), False)
             ):
@@ -177,11 +176,10 @@ class Scene:
             f: load for f in stations if (load := self._snapshot(f, run).utilization) is not None
         }
         least = max(_BUSY, _LEAD + sorted([0.0, 0.0, *loads.values()])[-2])
+        marked = len(loads) > 1 and not busiest_are_tied(self.model)
         for figure, load in loads.items():
             with pen.moved(figure.origin):
-                figure.paint_busy(
-                    pen, load, busiest=load >= least and len(loads) > 1 and not self._tied
-                )
+                figure.paint_busy(pen, load, busiest=marked and load >= least)
 
     def paint_arrivals(self, pen: Pen, journal: RecentEvents, now: float) -> None:
         """Draws each source's latest arrivals, as far back as the journal knows them."""

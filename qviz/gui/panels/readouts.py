@@ -65,7 +65,6 @@ class Readouts(QObject):
         self.tabs.setCurrentWidget(self.results)
         self.tabs.setCornerWidget(self.lesson.predict)
         self.covers = [Cover(p, self.reveal) for p in (self.plots, self.results, self.inspector)]
-        self.concealed = False
         self._origin: Origin | None = None
         self._refreshed = 0.0
         self._due = timer(self, self.refresh)
@@ -80,13 +79,17 @@ class Readouts(QObject):
         self.lesson.chosen.connect(self.try_model)
         self.lesson.predict.toggled.connect(self.conceal)
 
+    @property
+    def concealed(self) -> bool:
+        return self.playback.predicting
+
     def try_model(self, model: Model) -> None:
         self.playback.load(model)
         self.conceal(self.concealed or self.lesson.predict.isChecked())
         self.playback.begin()
 
     def conceal(self, concealed: bool) -> None:
-        self.concealed = self.playback.predicting = concealed
+        self.playback.predicting = concealed
         if concealed:
             self.tabs.setCurrentWidget(self.lesson)  # for its question
         for cover in self.covers:

@@ -117,12 +117,10 @@ class Figure:
         """The start of the arrow that refused jobs take."""
         return [self.exit]
 
-    def paint_line(
-        self, pen: Pen, key: str, text: str, shade: str = "", *, bold: bool = False
-    ) -> None:
+    def paint_line(self, pen: Pen, key: str, text: str, shade: str = "") -> None:
         """Fills in a line that was reserved with `live`, if there was room for it."""
         for at in filter(None, (block.position(key) for block in self.labels)):
-            pen.text(at, text, self.style.text, shade or pen.theme.ink, bold=bold)
+            pen.text(at, text, self.style.text, shade or pen.theme.ink)
 
     def paint_fixed(self, pen: Pen) -> None:
         """Draws what does not change as the run goes on. The canvas keeps it as one picture."""
