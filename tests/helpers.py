@@ -128,3 +128,11 @@ def outside_data(name):
     if not path.exists():
         pytest.skip(f"{name} is other people's data, looked for in ../shared/data")
     return path
+
+
+def schedule(*steps, **keys):
+    return {"schedule": [list(step) for step in steps], **keys}
+
+
+def pool(size=1, **keys):
+    return {"type": "pool", "size": size, **keys}

@@ -5,7 +5,6 @@ from __future__ import annotations
 from qviz.cli import options
 from qviz.cli.tables import console, plain, print_json, print_results, table
 from qviz.model.catalog import built_ins
-from qviz.model.network.traffic import runs_dry
 from qviz.model.schema.json_schema import json_schema
 from qviz.simulation.results.results import theory_results
 from qviz.simulation.run import Goal
@@ -58,11 +57,13 @@ def trace(
     options.print_override_notes(loaded)
     simulation = without_history(loaded)
     goal = goal_of(simulation)
-    if until is None and events is None and not runs_dry(loaded.nodes):
+    if until is None and events is None and not loaded.runs_dry:
         goal = Goal(goal.until, min(goal.last, _TRACED_EVENTS))
     kernel = world_of(simulation).kernel
     while kernel.count < goal.last and kernel.next_time() <= goal.until:
         event = simulation.step()
         if event is None:
             return
-        print(f"{kernel.count:>6}  {event.time:>14.9g} s  {event.kind:<9}  {plain(str(event))}")
+        time = loaded.clock.reading(event.time, seconds=True) if loaded.clock else ""
+        time = time or f"{event.time:.9g} s"
+        print(f"{kernel.count:>6}  {time:>16}  {event.kind:<9}  {plain(str(event))}")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import csv
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -57,6 +58,11 @@ class Difference:
         }
 
 
+def _change(first: float, second: float) -> float:
+    """The second less the first, where a difference that rounding could explain is none."""
+    return 0.0 if math.isclose(first, second, rel_tol=1e-10) else second - first
+
+
 def _rows_by_key(results: Results) -> dict[tuple[str, str], Row]:
     return {(place, row.metric): row for place, row in results.all_rows()}
 
@@ -101,7 +107,7 @@ class Comparison:
         for key, row in firsts.items():
             if key in seconds and row.prediction is not None:
                 values = [(x[key].estimate.value, y[key].estimate.value) for x, y in pairs]
-                changes = [y - x for x, y in values if x is not None and y is not None]
+                changes = [_change(x, y) for x, y in values if x is not None and y is not None]
                 lengths = [each.estimate.length_needed for each in (row, seconds[key])]
                 known = [length for length in lengths if length is not None]
                 needed = max(known) if known == lengths else None

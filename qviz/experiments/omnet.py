@@ -17,7 +17,7 @@ from qviz.kernel.observer import Move
 from qviz.model.errors import ModelError
 from qviz.model.files.text_files import writing
 from qviz.model.model import Settings
-from qviz.model.network.traffic import INITIAL_CLASS
+from qviz.model.network.traffic import initial_count
 from qviz.model.version import VERSION
 from qviz.nodes.sink import Sink
 from qviz.nodes.station.facility import Facility
@@ -122,6 +122,7 @@ class _Vectors:
             for vector in vectors:
                 self.ids[name, vector] = len(self.ids)
                 _line(stream, "vector", len(self.ids) - 1, name, vector, "TV")
+        self.initial_jobs = sum(map(initial_count, world_of(simulation).model.nodes.values()))
         for name, count in self.counts.items():
             self._put(name, "in_system", 0, count)
 
@@ -134,9 +135,13 @@ class _Vectors:
         change = 0
         if move.what == "absorbed":
             self._put(node, "delay", time, time - move.born)
-        elif move.what in ("queued", "started") and key not in self.inside and node in self.counts:
+        elif (
+            move.what in ("queued", "changeover", "started")
+            and key not in self.inside
+            and node in self.counts
+        ):
             self.inside.add(key)
-            change = move.job_class != INITIAL_CLASS or move.arrived > 0
+            change = move.job > self.initial_jobs or move.arrived > 0
         elif move.what in ("served", "lost", "abandoned"):
             self.inside.discard(key)
             change = -1

@@ -23,7 +23,7 @@ CLASSICS = {
     "servers": (RESOURCES / "pairs" / "one-fast.toml", RESOURCES / "pairs" / "two-slow.toml"),
     "sharing": (built_ins()["fifo"].path, built_ins()["ps"].path),
 }
-_TIMING = ("interarrival", "listed", "start", "limit", "batch", "copies", "on", "off")
+_TIMING = ("interarrival", "listed", "start", "stop", "limit", "batch", "copies", "on", "off")
 _EVENTS_TRIED = 2000
 
 

@@ -11,7 +11,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from qviz.simulation.results.results import NodeResults, Results, Row
+from qviz.simulation.results.periods import RUNS_TO_SETTLE, combined_periods
+from qviz.simulation.results.results import NodeResults, Results, Row, is_a_day
 from qviz.simulation.results.warmup import with_one_warmup_note
 from qviz.stats.intervals import Estimate, student_t
 
@@ -49,8 +50,11 @@ def _length_needed(estimates: Sequence[Estimate], error: float) -> float | None:
     return max(usual / min(len(estimates), _MOST_SAVED), (bias / allowed) ** 2 if allowed else 0.0)
 
 
-def mean_row(nodes: Sequence[NodeResults], metric: str) -> Row:
-    """One metric, over the same node in several runs."""
+def mean_row(nodes: Sequence[NodeResults], metric: str, *, of_a_day: bool = False) -> Row:
+    """One metric, over the same node in several runs.
+
+    Runs `of_a_day` estimate just the time that they cover, so only their number settles them.
+    """
     first, estimates = nodes[0].rows[metric], [node.rows[metric].estimate for node in nodes]
     values = [each.value for each in estimates if each.value is not None]
     if values and metric.startswith("max_"):
@@ -62,20 +66,24 @@ def mean_row(nodes: Sequence[NodeResults], metric: str) -> Row:
     if not estimate.value or estimate.error is None:  # settled only if it cannot happen
         needed = None if estimate.value else _usual_length_needed(estimates)
         return replace(first, estimate=Estimate(estimate.value, None, needed))
-    if percentile := re.fullmatch(r"(sojourn|delay)_p\d+", metric):  # biased in any short run
+    if percentile := re.fullmatch(r"(sojourn|delay|wait)_p\d+", metric):  # biased in a short run
         needed = _usual_length_needed([node.rows[percentile[1]].estimate for node in nodes])
+    elif of_a_day and first.theory_kind != "exact" and sum(map(bool, values)) >= RUNS_TO_SETTLE:
+        needed = 0.0
     else:
         needed = _length_needed(estimates, estimate.error)
     return replace(first, estimate=replace(estimate, length_needed=needed))
 
 
-def _node(nodes: Sequence[NodeResults]) -> NodeResults:
+def _node(nodes: Sequence[NodeResults], of_a_day: bool) -> NodeResults:
     first, states = nodes[0], None
     if measured := [node.states for node in nodes if node.states is not None]:
         longest = max(map(len, measured))
         states = np.mean([np.pad(each, (0, longest - len(each))) for each in measured], axis=0)
-    rows = {metric: mean_row(nodes, metric) for metric in first.rows}
-    classes = {name: _node([node.classes[name] for node in nodes]) for name in first.classes}
+    rows = {metric: mean_row(nodes, metric, of_a_day=of_a_day) for metric in first.rows}
+    classes = {
+        name: _node([node.classes[name] for node in nodes], of_a_day) for name in first.classes
+    }
     return NodeResults(rows, first.theory, states, classes)
 
 
@@ -85,9 +93,11 @@ def combined(runs: Sequence[Results]) -> Results:
         return runs[0]
     prints = "".join(run.fingerprint or "" for run in runs).encode()
     warmups = [run.chosen_warmup for run in runs if run.chosen_warmup]
+    of_a_day, periods = is_a_day(runs[0].model), [run.periods for run in runs if run.periods]
     return replace(
         runs[0],
-        nodes={name: _node([run.nodes[name] for run in runs]) for name in runs[0].nodes},
+        nodes={name: _node([run.nodes[name] for run in runs], of_a_day) for name in runs[0].nodes},
+        periods=combined_periods(periods) if periods else None,
         warnings=with_one_warmup_note((note for run in runs for note in run.warnings), warmups),
         time=statistics.fmean(run.time or 0.0 for run in runs),
         events=sum(run.events or 0 for run in runs),

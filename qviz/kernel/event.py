@@ -25,6 +25,11 @@ MOVE = 12
 CROSSING = 13
 WAYPOINT = 14
 CALL = 15
+STEP = 16
+FAILURE = 17
+REPAIR = 18
+CHANGEOVER = 19
+TIMEOUT = 20
 
 
 class EventKind(NamedTuple):
@@ -32,26 +37,31 @@ class EventKind(NamedTuple):
 
     name: str
     phase: int  # at one instant the lower phase fires first; within a phase, the first scheduled
-    marks_time: bool = False  # it keeps a run going only while its node has a backlog
+    marks_time: bool = False  # it keeps a run going only while its node says that jobs await it
 
 
 _KINDS = (
     EventKind("change", 0),
-    EventKind("departure", 1),
-    EventKind("arrival", 4),
-    EventKind("transfer", 4),
-    EventKind("abandonment", 2),
-    EventKind("release", 3),
-    EventKind("slice", 4),
-    EventKind("processed", 4),
-    EventKind("delivery", 4),
-    EventKind("burst", 4),
-    EventKind("sample", 4, marks_time=True),
-    EventKind("poll", 5, marks_time=True),
-    EventKind("move", 4),
-    EventKind("crossing", 4),
-    EventKind("waypoint", 4),
-    EventKind("call", 4),
+    EventKind("departure", 2),
+    EventKind("arrival", 5),
+    EventKind("transfer", 5),
+    EventKind("abandonment", 3),
+    EventKind("release", 4),
+    EventKind("slice", 5),
+    EventKind("processed", 5),
+    EventKind("delivery", 5),
+    EventKind("burst", 5),
+    EventKind("sample", 5, marks_time=True),
+    EventKind("poll", 6, marks_time=True),
+    EventKind("move", 5),
+    EventKind("crossing", 5),
+    EventKind("waypoint", 5),
+    EventKind("call", 5),
+    EventKind("step", 1, marks_time=True),
+    EventKind("failure", 3, marks_time=True),
+    EventKind("repair", 2, marks_time=True),
+    EventKind("changeover", 2),
+    EventKind("timeout", 6),
 )
 KIND_NAMES = tuple(kind.name for kind in _KINDS)
 PHASES = bytes(kind.phase for kind in _KINDS)

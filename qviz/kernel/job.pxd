@@ -6,6 +6,6 @@ cimport cython
 cdef class Job:
     cdef public long long number, priority, server, turn
     cdef public Py_ssize_t position, timer
-    cdef public double born, size, work, arrived, started, service, remaining
+    cdef public double born, size, work, arrived, started, service, remaining, worked
     cdef public str job_class
-    cdef public object family
+    cdef public object family, kept

@@ -133,8 +133,8 @@ class Kernel:
         job.number = self.jobs_made
         job.job_class, job.priority, job.size = job_class, priority, size
         job.born = job.arrived = self.now
-        job.family = None
-        job.work = job.service = job.remaining = 0.0
+        job.family = job.kept = None
+        job.work = job.service = job.remaining = job.worked = 0.0
         job.started, job.server, job.timer = -1.0, -1, -1
         job.turn = job.position = 0
         return job
@@ -207,7 +207,7 @@ class Kernel:
         return self.last_live is None
 
     def _keeps_run_going(self, event: Event) -> bool:
-        return event.pending and (not MARKS_TIME[event.kind] or self.node_of(event).backlog() > 0)
+        return event.pending and (not MARKS_TIME[event.kind] or self.node_of(event).awaits(event))
 
     def pending(self, most: int | None = None) -> list[Event]:
         """The pending events in firing order, or the first `most` of them."""

@@ -41,8 +41,7 @@ class LehmerStream(Stream):
         self.uniforms = uniforms
 
     def draw(self) -> float:
-        of = self.distribution
-        value = float(of.quantile(self.uniforms.take())) if of.variance else of.mean
+        value = self.distribution.by_inversion(self.uniforms.take)
         if self.effects.draws is not None:
             self.effects.draws.append((*self.label, value))
         return value

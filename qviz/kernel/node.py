@@ -60,6 +60,10 @@ class Node:
         """How many jobs a new arrival would find ahead of it."""
         return self.population()
 
+    def awaits(self, event: Event) -> bool:
+        """Whether any job is waiting for this event, which otherwise only marks time."""
+        return self.backlog() > 0
+
     def stream(self, purpose: str, distribution: Distribution) -> Stream:
         """This node's stream for `purpose`, from now on drawing from `distribution`."""
         if purpose not in self.streams:

@@ -20,7 +20,12 @@ class Move(NamedTuple):
     - `sent`: it is on its way to `target`
     - `queued`: it joined the queue, with `present` jobs present before it
     - `started`: server number `server`, from 0, began on it
-    - `preempted`: it lost that server, unfinished
+    - `changeover`: that server began to change over to its class
+    - `preempted`: it lost that server, unfinished. `target` is empty if another job took it, and
+      otherwise "failure", "displaced", or how it goes on after a shift: "resume" or "restart"
+    - `granted` or `freed`: it got `present` units of this pool, or gave back those that it kept
+    - `sampled`: a router looked at `target` for it, and saw `present` jobs there
+    - `became`: it was given its new class
     - `held`: it has finished on that server, but `target` has no room
     - `served`, `lost` (to an error), `blocked`, `balked` or `abandoned`: the visit ended so
     - `handoff` or `dropped`: a call moved into this cell, or was cut off as it left it
@@ -45,6 +50,9 @@ class Move(NamedTuple):
     present: int
     event: int
 
+
+ASIDES = ("granted", "freed", "sampled")
+"""The moves whose `node` is not where the job has got to."""
 
 Observer = Callable[[Move], None]
 Tracker = Callable[[str, float, list[str], NDArray[np.float64]], None]

@@ -6,10 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from qviz.model.errors import ModelError, quoted
-from qviz.model.fields import Amount, Context, under
+from qviz.model.fields import Context, Instant, under
 from qviz.model.tables import as_table, check_keys
 from qviz.model.values.parameters import Parameter, declared_name
-from qviz.model.values.units import TIME
 
 Settings = Mapping[str, object]
 
@@ -42,7 +41,7 @@ def read_changes(
             raise ModelError("a change needs both 'at' and 'set'")
         settings = under("set", as_table, table["set"])
         return Change(
-            under("at", Amount(TIME).read, table["at"], context),
+            under("at", Instant().read, table["at"], context),
             under("set", by_declared_name, settings, parameters),
             index,
         )

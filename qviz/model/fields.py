@@ -16,9 +16,11 @@ from pydantic import GetCoreSchemaHandler
 from pydantic_core import core_schema
 
 from qviz.model.distributions.definitions import Distribution
-from qviz.model.distributions.families import LARGEST, read_distribution
+from qviz.model.distributions.families import LARGEST
+from qviz.model.distributions.reading import read_distribution, read_gaps
 from qviz.model.errors import ModelError, NotWhole, quoted, suggest
 from qviz.model.values.expressions import Scope, as_tree, evaluate
+from qviz.model.values.time_of_day import DAY, WEEK, TimeOfDay, time_of_day
 from qviz.model.values.units import NUMBER, TIME, Dimension, Quantity
 
 T = TypeVar("T")
@@ -32,6 +34,7 @@ class Context:
     folder: Path | None = None
     files: tuple[tuple[str, Path], ...] = ()  # copies that stand in for the files so named
     classes: tuple[tuple[str, type], ...] = ()  # likewise, classes that were given as objects
+    clock: TimeOfDay | None = None  # at time 0
 
     def evaluate(self, value: object) -> Quantity:
         return evaluate(as_tree(value), self.scope)
@@ -79,6 +82,20 @@ class Amount(Reader):
         return number + 0.0  # never −0
 
 
+@dataclass(frozen=True)
+class Instant(Amount):
+    """A time from the start, or a time of day: the first at which the run's clock reads that."""
+
+    dimension: Dimension = TIME
+    ends: bool = False  # it ends something, so the time of day at the start means a day later
+
+    def read(self, value: object, context: Context) -> float:
+        if (reading := time_of_day(value)) is None:
+            return super().read(value, context)
+        lap = DAY if reading.weekday is None else WEEK
+        return reading.after(context.clock or TimeOfDay()) or lap * self.ends
+
+
 class Probability(Reader):
     """A number from 0 to 1."""
 
@@ -122,6 +139,13 @@ class Random(Reader):
         return read_distribution(value, self.dimension, context.scope)
 
 
+class Gaps(Random):
+    """The distribution of the time between arrivals. Here a rate may be 0."""
+
+    def read(self, value: object, context: Context) -> Distribution:
+        return read_gaps(value, context.scope)
+
+
 class Text(Reader):
     """A string."""
 
@@ -129,6 +153,10 @@ class Text(Reader):
         if not isinstance(value, str):
             raise ModelError(f"expected text in quotes, not {quoted(value)}")
         return value
+
+
+class PoolName(Text):
+    """The name of a pool."""
 
 
 class Target(Text):
@@ -203,6 +231,20 @@ class ByClass(Reader):
         if self.or_one:
             return self.each.read(value, context)
         raise ModelError(f"expected a table, {{ class = value, … }}, not {quoted(value)}")
+
+
+@dataclass(frozen=True)
+class ByPool(Reader):
+    """A table from pool to a number of its units. A pool's name alone means one unit."""
+
+    each: Reader
+
+    def read(self, value: object, context: Context) -> dict[str, int]:
+        if isinstance(value, str):
+            return {value: 1}
+        if not isinstance(value, Mapping) or not value:
+            raise ModelError(f"expected a table, {{ pool = units, … }}, not {quoted(value)}")
+        return {key: under(key, self.each.read, item, context) for key, item in value.items()}
 
 
 @dataclass(frozen=True)

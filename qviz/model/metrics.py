@@ -35,6 +35,9 @@ METRICS |= {
     "in_queue": Metric("Number waiting"),
     "sojourn": Metric("Time in system, T", TIME),
     "wait": Metric("Wait, W", TIME),
+    "service_level": Metric("Service level", share=True),
+    "availability": Metric("Availability", share=True),
+    "in_use": Metric("Units in use"),
     "delay": Metric("End-to-end delay", TIME),
     "cycle": Metric("Cycle time", TIME),
     "sampled_in_system": Metric("Number seen by the monitor"),
@@ -49,6 +52,10 @@ METRICS |= {
     "processing": Metric("Processing delay", TIME),
     "propagation": Metric("Propagation delay", TIME),
     "little": Metric("Little's law, λT", observed=True),
+    "wait_p50": Metric("Wait, median", TIME),
+    "wait_p95": Metric("Wait, 95th percentile", TIME),
+    "wait_p99": Metric("Wait, 99th percentile", TIME),
+    "max_wait": Metric("Longest wait", TIME, observed=True),
     "sojourn_p50": Metric("Time in system, median", TIME),
     "sojourn_p95": Metric("Time in system, 95th percentile", TIME),
     "sojourn_p99": Metric("Time in system, 99th percentile", TIME),
@@ -70,3 +77,7 @@ METRICS |= {
     "handoffs": Metric("Handoffs", observed=True),
     "dropped": Metric("Dropped", observed=True),
 }
+
+
+def is_percentile(metric: str) -> bool:
+    return metric.endswith(("_p50", "_p95", "_p99"))

@@ -7,6 +7,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from operator import attrgetter
 from pathlib import Path
 
 from qviz.model.changes import Change, Settings, by_declared_name, read_changes
@@ -16,19 +17,34 @@ from qviz.model.fields import Context, Text, under
 from qviz.model.metrics import METRICS
 from qviz.model.network.assembly import Assembly, FileCache, check_document
 from qviz.model.network.restructuring import restructured
-from qviz.model.network.traffic import Traffic, class_names, origins, traffic_at
+from qviz.model.network.traffic import (
+    Traffic,
+    all_classes,
+    may_keep,
+    runs_dry,
+    sources,
+    traffic_at,
+)
 from qviz.model.origin import Origin
 from qviz.model.overrides import Dependencies, Override, Pins, override_notes, without_overrides
+from qviz.model.schedules.checks import check_working_day, schedule_cautions
+from qviz.model.schedules.periods import MAX_PERIODS, Periods, periods_of
+from qviz.model.schedules.reading import is_schedule
+from qviz.model.schedules.timetable import Timetable
 from qviz.model.schema import BoxSpec, NodeSpec, PythonSpec, RunSpec
 from qviz.model.schema.base import owner
 from qviz.model.schema.lesson import BARS, VIEWS, LessonSpec
 from qviz.model.schema.run import MomentSpec, SweepSpec
+from qviz.model.schema.source import is_silent
 from qviz.model.tables import SomeTable, as_table, read_table
+from qviz.model.values import display
 from qviz.model.values.parameters import Parameter, read_parameters, scope_of
 from qviz.model.values.ranges import read_vary
+from qviz.model.values.time_of_day import TimeOfDay, read_time_of_day
 
 __all__ = ["Change", "Model", "Origin", "Settings", "build_model", "describe_settings"]
 
+_FINEST_PACE = 0.1  # seconds between events, below which a time of day would hardly move
 _ENDS = {"until", "events", "precision"}
 
 
@@ -50,6 +66,7 @@ class Model:
     origin: Origin = field(repr=False)
     document: Mapping[str, object] = field(repr=False)
     assembly: Assembly = field(repr=False)
+    timetable: Timetable = field(repr=False)  # `nodes` and `parameters` are as at its time 0
     changed: bool = False  # it holds from part-way through a run
     pins: Pins = field(default_factory=Pins)
     overrides: tuple[Override, ...] = ()  # of its settings; `changes` lacks those of pinned ones
@@ -107,8 +124,39 @@ class Model:
         """This model with some keys of [run] replaced; None removes one."""
         table = {**as_table(self.document.get("run", {})), **keys}
         table = {key: value for key, value in table.items() if value is not None}
-        run = read_table(RunSpec, table, Context(scope_of(self.parameters)))
+        run = _read_run(table, self.timetable)
         return replace(self, run=run, document={**self.document, "run": table})
+
+    @property
+    def context(self) -> Context:
+        """What a value may refer to, such as one given on the command line."""
+        return self.timetable.context
+
+    @property
+    def clock(self) -> TimeOfDay | None:
+        """The time of day at time 0, if the model speaks of times of day."""
+        return self.timetable.clock
+
+    def time_text(self, time: float, pace: float, finer: int = 0) -> str:
+        """A time of the run as its clock shows it: as a time of day, if the model has those."""
+        if self.clock is None or pace < _FINEST_PACE or not math.isfinite(time):
+            return display.clock(time, pace, finer)
+        return self.clock.reading(time, seconds=finer >= 0)
+
+    @cached_property
+    def periods(self) -> Periods | None:
+        """The periods by which results are also given, if the model asks for them."""
+        return periods_of(self.run.period, self.timetable.cycle) if self.run.period else None
+
+    @cached_property
+    def runs_dry(self) -> bool:
+        """Whether every job is sure to be made and to leave in the end."""
+        lasting = self.timetable.lasting_states
+        restarts = any(getattr(s, "at_shift_end", "") == "restart" for s in self.nodes.values())
+        if restarts and self.timetable.longest_cycle:  # a job may be longer than any shift
+            return False
+        silent = [n for n in sources(self.nodes) if all(map(is_silent, lasting(n)))]
+        return runs_dry(self.nodes, () if self.changes else silent)
 
     def with_plan(self, **keys: object) -> Model:
         """As `with_run`, but None changes nothing, and any end given replaces all of its own."""
@@ -157,8 +205,22 @@ class Model:
         return traffic_at(self.nodes)
 
     @cached_property
+    def fullest(self) -> Mapping[str, NodeSpec]:
+        """Each node as it is when its schedule gives it the most: servers, units or arrivals."""
+        states = self.timetable.states
+        return {name: max(states(name), key=attrgetter("extent")) for name in self.nodes}
+
+    @cached_property
+    def keeping(self) -> dict[str, set[str]]:
+        """For each pool that jobs take, the nodes to which one can come while it keeps units."""
+        taken = (
+            pool for spec in self.nodes.values() for pool in getattr(spec, "takes", None) or ()
+        )
+        return {pool: may_keep(self.nodes, pool) for pool in dict.fromkeys(taken)}
+
+    @cached_property
     def classes(self) -> list[str]:
-        return class_names(origins(self.nodes))
+        return all_classes(self.nodes)
 
     def cautions(self) -> list[str]:
         """Warnings about what is legal, but is unlikely to be what the author meant."""
@@ -173,7 +235,8 @@ class Model:
             and re.fullmatch(r"\s*exp\s*\([^()]*\)\s*", value)
             and isinstance(getattr(self.written[name], key, None), Distribution | tuple)
         ]
-        return self.override_notes() + self.assembly.cautions + of_nodes + constants
+        of_schedules = schedule_cautions(self.parameters)
+        return self.override_notes() + self.assembly.cautions + of_nodes + constants + of_schedules
 
     @property
     def named_files(self) -> dict[str, Path]:
@@ -210,7 +273,8 @@ class Model:
 
 
 def describe_settings(settings: Settings) -> str:
-    return ", ".join(f"{name} = {value}" for name, value in settings.items())
+    shown = {name: "a schedule" if is_schedule(v) else v for name, v in settings.items()}
+    return ", ".join(f"{name} = {value}" for name, value in shown.items())
 
 
 def build_model(
@@ -228,7 +292,15 @@ def build_model(
                 error.blame_settings(describe_settings(named))
             raise
         model = _with_pins(model, pins or Pins())
-        model.after_all(model.changes)
+        stages = [model]
+        for change in model.changes:
+            stages.append(stages[-1].after(change.settings))
+        try:
+            check_working_day([stage.timetable for stage in stages])
+        except ModelError as error:
+            if named and not _same_error(error, table, origin):
+                error.blame_settings(describe_settings(named))
+            raise
     return model
 
 
@@ -244,7 +316,7 @@ def _with_pins(model: Model, pins: Pins) -> Model:
 def _same_error(error: ModelError, document: Mapping[str, object], origin: Origin) -> bool:
     """Whether the description fails in the same way with no settings, and so is at fault."""
     try:
-        _build(document, origin, {})
+        check_working_day([_build(document, origin, {}).timetable])
     except ModelError as unset:
         return (unset.key, unset.cause) == (error.key, error.cause)
     return False
@@ -255,12 +327,15 @@ def _build(
 ) -> Model:
     """Reads a description. A model that is already `running` keeps its end, warm-up and changes."""
     check_document(document)
-    parameters = under("parameters", read_parameters, document.get("parameters", {}), settings)
     folder = origin.path and origin.path.parent
-    context = Context(scope_of(parameters), folder, origin.files, origin.classes)
+    context = Context({}, folder, origin.files, origin.classes, _clock(document))
+    declared = document.get("parameters", {})
+    parameters = under("parameters", read_parameters, declared, settings, context)
+    context = replace(context, scope=scope_of(parameters))
     file_cache = running.assembly.file_cache if running else FileCache()
     assembly = under("nodes", Assembly, document.get("nodes", {}), context, origin, file_cache)
-    nodes = assembly.nodes
+    assembly.add_files(parameters)
+    nodes, timetable = assembly.nodes, Timetable(parameters, assembly, context)
     if running is not None:
         if running.run.generator is not None:
             given = {"generator": as_table(document["run"])["generator"]}
@@ -276,6 +351,7 @@ def _build(
             nodes=nodes,
             settings=settings,
             assembly=assembly,
+            timetable=timetable,
             changed=True,
             restructured=running.restructured | restructured(running.nodes, nodes),
         )
@@ -295,7 +371,7 @@ def _build(
         or ("call" if any(spec.type == "cellular" for spec in nodes.values()) else "job"),
         parameters=parameters,
         nodes=nodes,
-        run=under("run", read_table, RunSpec, document.get("run", {}), context),
+        run=under("run", _read_run, document.get("run", {}), timetable),
         changes=under("changes", read_changes, document.get("changes", []), parameters, context),
         moment=_optional("moment", MomentSpec, document, context),
         sweep=sweep,
@@ -304,7 +380,24 @@ def _build(
         origin=origin,
         document=document,
         assembly=assembly,
+        timetable=timetable,
     )
+
+
+def _read_run(table: object, timetable: Timetable) -> RunSpec:
+    run = read_table(RunSpec, table, timetable.context)
+    if not (run.period and run.until) or periods_of(run.period, timetable.cycle).pooled:
+        return run
+    if (count := math.ceil(run.until / run.period - 1e-9)) > MAX_PERIODS:
+        cause = f"a run may have at most {MAX_PERIODS:,} periods, not {count:,}"
+        raise ModelError(f"{cause}; make them longer, or the run shorter", ("period",))
+    return run
+
+
+def _clock(document: Mapping[str, object]) -> TimeOfDay | None:
+    """The run's `clock`, which must be known before anything that gives a time of day."""
+    run = under("run", as_table, document.get("run", {}))
+    return under("run", under, "clock", read_time_of_day, run["clock"]) if "clock" in run else None
 
 
 def _check_plot(plot: str, specs: Collection[NodeSpec]) -> None:

@@ -12,11 +12,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 from qviz.model.changes import Change, Settings
-from qviz.model.errors import ModelError
 from qviz.model.network.graph import reachable
 from qviz.model.values.display import instant
 from qviz.model.values.parameters import Parameter
-from qviz.model.values.syntax import names_in, normal_name, parse
+from qviz.model.values.syntax import names_read, normal_name
 
 _KEYS_OF_WORDS = {"type", "to", "label", "class", "overflow", "file", "entry", "exit", "policy"}
 
@@ -43,20 +42,13 @@ class Dependencies:
     """Which parameters follow which, and which of them the nodes use."""
 
     def __init__(self, parameters: Mapping[str, Parameter], nodes: object) -> None:
-        self._declared: Settings = {name: each.text for name, each in parameters.items()}
+        self._declared: Settings = {name: each.declared for name, each in parameters.items()}
         self._by_spelling = {normal_name(name): name for name in parameters}
         self._nodes = nodes
 
     def _read_by(self, value: object) -> set[str]:
         """The parameters that a value's expressions name."""
-        if isinstance(value, Mapping | list | tuple):
-            items = value.values() if isinstance(value, Mapping) else value
-            return {name for item in items for name in self._read_by(item)}
-        try:
-            found = list(names_in(parse(value))) if isinstance(value, str) else []
-        except ModelError:  # it is no expression, as a file's name is not
-            return set()
-        return {self._by_spelling[name] for name in found if name in self._by_spelling}
+        return {self._by_spelling[n] for n in names_read(value) if n in self._by_spelling}
 
     @cached_property
     def _used(self) -> set[str]:

@@ -6,7 +6,8 @@ grow with a queue. Any kind of run can make one: nothing here refers to the simu
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -67,6 +68,7 @@ class SourceSnapshot(Snapshot):
     """A source of jobs."""
 
     on: int | None = None  # how many copies are in a burst, where that was counted
+    rate: float | None = None  # jobs a second, as things stand
 
 
 @dataclass(kw_only=True, slots=True)
@@ -102,6 +104,34 @@ class StationSnapshot(QueueingSnapshot):
     utilization: float | None = None  # so far; None where the servers have no limit
     finish_tags: Mapping[str, float] = field(default_factory=dict)  # of each lane's first job
     frame: FrameSnapshot | None = None
+    on_duty: float = math.inf  # not counting those in overtime
+    off_duty: Collection[int] = ()  # the servers that are away, or only finishing a last job
+    repairs: Mapping[int, float] = field(default_factory=dict)  # by server, the share that is done
+    changeovers: Mapping[int, float] = field(default_factory=dict)  # likewise
+    batches: Mapping[int, QueueSnapshot] = field(default_factory=dict)  # by server, its other jobs
+    speed: float = 1.0  # where all the servers have the same
+    lacking: Sequence[str] = ()  # the pools for which its next job is waiting
+    service_level: float | None = None  # so far
+
+
+class UnitSnapshot(NamedTuple):
+    """A unit of a pool that is in use, by a job that got it at a station."""
+
+    job: int
+    job_class: str
+    station: str
+    server: int  # below 0 if the job is keeping the unit, and is not in service there
+
+
+@dataclass(kw_only=True, slots=True)
+class PoolSnapshot(Snapshot):
+    """A pool, with the first of its units that are in use."""
+
+    size: int
+    in_use: int
+    waiting: int
+    units: Sequence[UnitSnapshot]
+    utilization: float | None
 
 
 @dataclass(kw_only=True, slots=True)

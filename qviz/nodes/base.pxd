@@ -2,4 +2,4 @@ from qviz.kernel.node cimport Node
 
 
 cdef class ModelNode(Node):
-    pass
+    cdef public object periods, varies

@@ -20,11 +20,13 @@ Gauges = dict[str, Callable[[], float]]
 class ModelNode(Node):
     """The behaviour of one node of a model, or of one part of a node."""
 
-    __slots__ = ()
+    __slots__ = ("periods", "varies")
 
     def __init__(self, kernel: Kernel, name: str, model: Model) -> None:
         """Takes from the model only what no parameter can alter."""
         super().__init__(kernel, name)
+        self.periods = model.periods
+        self.varies = model.timetable.varying.get(name, set())  # the fields that follow a schedule
 
     def parts(self) -> list[ModelNode]:
         """The places within it that have results of their own. It configures them itself."""
@@ -32,6 +34,17 @@ class ModelNode(Node):
 
     def configure(self, spec: Any) -> None:
         """Takes on a description: before the run, and again whenever a parameter alters it."""
+
+    def connect(self) -> None:
+        """Is called once, when every node has been configured and before any has started."""
+
+    def plan(self, model: Model) -> None:
+        """Learns what its schedules will do: before the run, and again at each change."""
+        self.varies = model.timetable.varying.get(self.name, set())
+
+    def follow(self, spec: Any) -> None:
+        """Takes on a description that a step of a schedule has altered, in `varies` alone."""
+        self.configure(spec)
 
     def restart_statistics(self) -> None:
         """Forgets what was measured, but not the jobs that are present."""

@@ -10,6 +10,10 @@ from qviz.nodes.cellular.network import Cellular
 from qviz.nodes.fork_join import Fork, Join
 from qviz.nodes.polling import Polling
 from qviz.nodes.python.host import PythonHost
+from qviz.nodes.resources.batch_station import BatchStation
+from qviz.nodes.resources.pool import Pool
+from qviz.nodes.resources.staffed_sharing import StaffedGeneralisedSharing, StaffedSharing
+from qviz.nodes.resources.staffed_station import StaffedStation, is_staffed
 from qviz.nodes.router import Router
 from qviz.nodes.router_chain import ChainedRouter
 from qviz.nodes.sink import Sink
@@ -21,6 +25,7 @@ BEHAVIOURS: dict[str, type[ModelNode]] = {
     "source": Source,
     "station": Station,
     "trunk": Station,
+    "pool": Pool,
     "router": Router,
     "fork": Fork,
     "join": Join,
@@ -37,6 +42,9 @@ SHARED_SERVICE: dict[str, type[ModelNode]] = {
 
 
 def _behaviour(spec: NodeSpec, model: Model) -> type[ModelNode]:
+    if isinstance(spec, StationSpec) and is_staffed(spec):
+        staffed = {"ps": StaffedSharing, "gps": StaffedGeneralisedSharing}.get(spec.discipline)
+        return staffed or (BatchStation if spec.batch else StaffedStation)
     if isinstance(spec, StationSpec) and spec.discipline in SHARED_SERVICE:
         return SHARED_SERVICE[spec.discipline]
     onward = spec.to if isinstance(spec, RouterSpec) else ()
@@ -51,5 +59,8 @@ def build_nodes(kernel: Kernel, model: Model) -> dict[str, ModelNode]:
         nodes[name] = node = _behaviour(spec, model)(kernel, name, model)
         nodes |= {part.name: part for part in node.parts()}
     for name, spec in model.nodes.items():
+        nodes[name].plan(model)
         nodes[name].configure(spec)
+    for node in nodes.values():
+        node.connect()
     return nodes

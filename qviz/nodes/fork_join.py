@@ -19,7 +19,8 @@ from qviz.model.schema.fork_join import ForkSpec, JoinSpec
 from qviz.model.snapshots import MOST_WAITING, Fact, QueueingSnapshot
 from qviz.model.values.display import duration
 from qviz.nodes.base import Gauges, ModelNode
-from qviz.nodes.routing import Route
+from qviz.nodes.resources.pool import KeptUnits
+from qviz.nodes.routing import Route, discard
 from qviz.nodes.snapshot import queue_snapshot
 from qviz.stats.level import BLOCKED, OTHER, QUEUED
 from qviz.stats.meter import Meter
@@ -76,7 +77,7 @@ class Join(ModelNode):
     def __init__(self, kernel: Kernel, name: str, model: Model) -> None:
         super().__init__(kernel, name, model)
         self.waiting: dict[Family, list[Job]] = {}
-        self.meter = Meter(0.0)
+        self.meter = Meter(0.0, self.periods)
         self.restart_statistics()
 
     def configure(self, spec: JoinSpec) -> None:
@@ -93,6 +94,7 @@ class Join(ModelNode):
             self.blocked += 1
             self.meter.change(now, 0, 0, BLOCKED)
             self.report("blocked", job)
+            discard(job)
             return
         come = self.waiting.setdefault(family, [])
         come.append(job)
@@ -113,6 +115,8 @@ class Join(ModelNode):
         self.meter.visits.record(kernel.now, job.arrived, 0.0)
         for each in come:
             self.report("served", each, target="" if each is job else str(job.number))
+            if each is not job and isinstance(each.kept, KeptUnits):
+                each.kept.pass_to(job)
         job.family = family.enclosing[-1] if family.enclosing else None
         if (target := self.route.pick(job)) is not None:
             kernel.schedule(0.0, TRANSFER, target, job)

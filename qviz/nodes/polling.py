@@ -113,8 +113,10 @@ class Polling(ModelNode):
         self.empty_polls = 0
         self.coasting: float | None = None  # since when; it was then at the first queue
         self.lap_began: float | None = None
-        self.meter = Meter(0.0)
-        self.by_class = {each: Meter(0.0) for each in measured_classes(model.traffic(name))}
+        self.meter = Meter(0.0, self.periods)
+        self.by_class = {
+            each: Meter(0.0, self.periods) for each in measured_classes(model.traffic(name))
+        }
         self.restart_statistics()
 
     def parts(self) -> list[ModelNode]:
@@ -235,7 +237,7 @@ class Polling(ModelNode):
         return self.meter.present
 
     def restart_statistics(self) -> None:
-        self.laps = Tally(self.kernel.now)
+        self.laps = Tally(self.kernel.now, self.periods)
         for meter in (self.meter, *self.by_class.values()):
             meter.restart(self.kernel.now)
 

@@ -7,7 +7,7 @@ cdef class Router(ModelNode):
     cdef public dict by_class
     cdef public str policy
     cdef public list targets
-    cdef public Py_ssize_t turn
+    cdef public Py_ssize_t sample, turn
 
     cpdef receive(self, Job job)
     cpdef long long backlog(self) except? -1

@@ -13,11 +13,13 @@ from qviz.model.snapshots import Fact
 from qviz.nodes.base import ModelNode
 from qviz.nodes.routing import UNIT_UNIFORM
 
+_MOST_TOLD = 4  # of the queues in a sample
+
 
 class Router(ModelNode):
     """Chooses a target for each job, and passes it on in no time."""
 
-    __slots__ = ("by_class", "policy", "targets", "turn")
+    __slots__ = ("by_class", "policy", "sample", "targets", "turn")
 
     def __init__(self, kernel: Kernel, name: str, model: Model) -> None:
         super().__init__(kernel, name, model)
@@ -25,7 +27,7 @@ class Router(ModelNode):
 
     def configure(self, spec: RouterSpec) -> None:
         index_of = self.kernel.index_of
-        self.policy = spec.policy
+        self.policy, self.sample = spec.policy, spec.sample or 0
         self.targets = [index_of[name] for name in spec.to]
         self.by_class = {key: index_of[name] for key, name in (spec.by_class or {}).items()}
 
@@ -33,10 +35,21 @@ class Router(ModelNode):
         beyond_routers(self, job).receive(job)
 
     def backlog(self) -> int:
-        return min(self._backlogs(), default=0)
+        return min(self._backlogs(self.targets), default=0)
 
-    def _backlogs(self) -> list[int]:
-        return [self.kernel.nodes[target].backlog() for target in self.targets]
+    def _backlogs(self, targets: list[int]) -> list[int]:
+        return [self.kernel.nodes[target].backlog() for target in targets]
+
+    def _sampled(self) -> list[int]:
+        """Some of the targets, all different, in a random order: the start of a shuffle."""
+        rng, targets = self.stream("route", UNIT_UNIFORM), self.targets
+        moved: dict[int, int] = {}
+        picked = []
+        for taken in range(self.sample):
+            at = taken + int(rng.draw() * (len(targets) - taken))
+            picked.append(targets[moved.get(at, at)])
+            moved[at] = moved.get(taken, taken)
+        return picked
 
     def choose(self, job: Job) -> Node:
         nodes, targets = self.kernel.nodes, self.targets
@@ -48,11 +61,18 @@ class Router(ModelNode):
         elif self.policy == "random":
             index = targets[int(self.stream("route", UNIT_UNIFORM).draw() * len(targets))]
         else:
-            backlogs = self._backlogs()
+            targets = self._sampled() if self.sample else targets
+            backlogs = self._backlogs(targets)
             index = targets[backlogs.index(min(backlogs))]
+            if self.sample and self.kernel.observer is not None:
+                self._report_sample(job, targets, backlogs)
         if self.kernel.observer is not None:
             self.report("sent", job, target=nodes[index].name)
         return nodes[index]
+
+    def _report_sample(self, job: Job, targets: list[int], backlogs: list[int]) -> None:
+        for target, backlog in list(zip(targets, backlogs, strict=True))[:_MOST_TOLD]:
+            self.report("sampled", job, present=backlog, target=self.kernel.nodes[target].name)
 
     def facts(self) -> Iterable[Fact]:
         for position, index in enumerate(self.targets):

@@ -27,9 +27,9 @@ class ChainedRouter(Router):
             target.known = known
         return target
 
-    def _backlogs(self) -> list[int]:
+    def _backlogs(self, targets: list[int]) -> list[int]:
         nodes, known = self.kernel.nodes, {} if self.known is None else self.known
-        wanted = list(self.targets)
+        wanted = list(targets)
         while wanted:
             index = wanted.pop()
             if index in known:
@@ -41,4 +41,4 @@ class ChainedRouter(Router):
                 wanted += [index, *unknown]
             else:
                 known[index] = min((known[target] for target in node.targets), default=0)
-        return [known[target] for target in self.targets]
+        return [known[target] for target in targets]

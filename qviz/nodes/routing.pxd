@@ -22,3 +22,6 @@ cdef class Route:
 
     @cython.locals(low=Py_ssize_t, high=Py_ssize_t, middle=Py_ssize_t, threshold=double)
     cdef Py_ssize_t _branch(self, double chance) except -1
+
+
+cpdef discard(Job job)

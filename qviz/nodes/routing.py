@@ -38,6 +38,7 @@ class Route:
         if target == EXIT:
             if kernel.observer is not None:
                 self.sender.report("exited", job)
+            discard(job)
             return None
         node = kernel.nodes[target]
         if kernel.observer is not None:
@@ -55,3 +56,9 @@ class Route:
             else:
                 low = middle + 1
         return low
+
+
+def discard(job: Job) -> None:
+    """Ends a job that goes no further, so that it gives back any units of pools that it keeps."""
+    if job.kept is not None:
+        job.kept.give_back(job)

@@ -34,11 +34,15 @@ class Sink(ModelNode):
             of_class.record(kernel.now, job.born, 0.0)
         if kernel.observer is not None:
             self.report("absorbed", job)
+        if job.kept is not None:
+            job.kept.give_back(job)
 
     def restart_statistics(self) -> None:
         self.absorbed = 0
-        self.delays = Tally(self.kernel.now)
-        self.by_class = {name: Tally(self.kernel.now) for name in self.by_class}
+        self.delays = Tally(self.kernel.now, self.periods, by_end=True)
+        self.by_class = {
+            name: Tally(self.kernel.now, self.periods, by_end=True) for name in self.by_class
+        }
 
     def gauges(self) -> Gauges:
         return {"arrived": lambda: self.absorbed}

@@ -45,7 +45,9 @@ def _share_done(job: Job, left: float) -> float:
 def job_text(job: Job, state: str) -> str:
     """A job's number, class and size, followed by `state`."""
     size = f", {amount(job.size, SIZE)}" if job.size else ""
-    return f"#{job.number} ({job.job_class}{size}), {state}"
+    return f"#{job.number} ({job.job_class}{size}), {state}" + f", keeps {job.kept}" * bool(
+        job.kept
+    )
 
 
 def waiting_facts(jobs: Iterable[Job], now: float) -> Iterator[Fact]:

@@ -15,7 +15,7 @@ cdef double inf
 cdef class SourceCopy:
     cdef public long long made, row
     cdef public double burst_left, gap_left
-    cdef public bint on
+    cdef public bint on, stopped
     cdef public Event next
 
 
@@ -25,7 +25,7 @@ cdef class Source(ModelNode):
     cdef public Route route
     cdef public str job_class
     cdef public long long priority
-    cdef public double limit
+    cdef public double limit, stop
     cdef public object listed, spec
 
     @cython.locals(copy=SourceCopy, count=cython.longlong, gap=double, kind=int, following=Event)

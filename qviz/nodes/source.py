@@ -8,10 +8,11 @@ from math import inf
 from qviz.kernel.event import ARRIVAL, BURST, Event
 from qviz.kernel.faults import RunStopped
 from qviz.kernel.job import Job
-from qviz.kernel.kernel import MAX_JOBS_PRESENT, Kernel
+from qviz.kernel.kernel import MAX_JOBS_PRESENT, Kernel, on_grid
 from qviz.kernel.streams import Stream
 from qviz.model.model import Model
 from qviz.model.schema import SourceSpec
+from qviz.model.schema.source import is_silent
 from qviz.model.snapshots import Fact, Snapshot, SourceSnapshot
 from qviz.model.traces.arrivals import Arrivals
 from qviz.model.values.display import duration
@@ -24,12 +25,13 @@ _MOST_COPIES_COUNTED = 2000
 class SourceCopy:
     """One of the independent sources that a node stands for."""
 
-    __slots__ = ("burst_left", "gap_left", "made", "next", "on", "row")
+    __slots__ = ("burst_left", "gap_left", "made", "next", "on", "row", "stopped")
 
     def __init__(self) -> None:
         self.made = 0
         self.row = 0  # of listed arrivals
         self.next: Event | None = None
+        self.stopped = False  # `next` was cancelled only for being after the source's stop
         self.on = True
         self.burst_left = inf
         self.gap_left = 0.0  # the countdown to the next arrival, paused while it is off
@@ -49,6 +51,7 @@ class Source(ModelNode):
         "route",
         "sizes",
         "spec",
+        "stop",
     )
 
     spec: SourceSpec
@@ -65,6 +68,7 @@ class Source(ModelNode):
     def configure(self, spec: SourceSpec) -> None:
         before = self.spec if self.copies else None
         self.spec, self.limit, self.listed = spec, spec.limit, spec.listed
+        self.stop = inf if spec.stop is None else on_grid(spec.stop)
         self.job_class, self.priority = spec.job_class or self.name, spec.priority
         self.route = Route(self, spec.to)
         self.gaps = self.stream("interarrival", spec.interarrival) if spec.interarrival else None
@@ -94,7 +98,7 @@ class Source(ModelNode):
 
     def _begin(self, index: int) -> None:
         copy, spec, kernel = self.copies[index], self.spec, self.kernel
-        if copy.made >= self.limit:
+        if copy.made >= self.limit or is_silent(spec):
             return
         if self.listed is not None:
             if copy.row < len(self.listed.times):
@@ -117,25 +121,31 @@ class Source(ModelNode):
         return left, BURST
 
     def _await(self, index: int, event: Event) -> None:
-        event.index = index
-        self.copies[index].next = event
+        copy = self.copies[index]
+        event.index, copy.next, copy.stopped = index, event, event.time > self.stop
+        if copy.stopped:
+            self.kernel.cancel(event)
 
     def _cancel(self, copy: SourceCopy) -> None:
+        copy.stopped = False
         if copy.next is not None:
             self.kernel.cancel(copy.next)
 
     def _reschedule(self, index: int, before: SourceSpec) -> None:
         """Makes new parameters act at once, rather than after the gap that is under way.
 
-        What is left of the gap stretches with its mean, which is exact for exponential gaps.
+        What is left of the gap stretches with its mean, which is exact for exponential gaps. So
+        does a gap that would end after the stop: to draw only those afresh would favour short ones.
         """
         kernel, copy, spec = self.kernel, self.copies[index], self.spec
         event, old, new = copy.next, before.interarrival, spec.interarrival
         under_way = kernel.now >= max(before.start, spec.start)
-        if event is None or not event.pending:
+        stretches = copy.stopped and kernel.now <= self.stop
+        if event is None or not (event.pending or stretches):
             self._begin(index)
-        elif copy.made >= self.limit:
-            kernel.cancel(event)
+        elif copy.made >= self.limit or is_silent(spec) or before.stop != spec.stop:
+            self._cancel(copy)
+            self._begin(index)
         elif old and new and old.mean and under_way:
             if old.mean != new.mean:
                 self._stretch(index, event, new.mean / old.mean)
@@ -174,6 +184,8 @@ class Source(ModelNode):
                 gap, kind = self._plan(copy, gap)
             copy.next = following = self.kernel.schedule(gap, kind, self, None)
             following.index = index
+            if following.time > self.stop:
+                self._await(index, following)
         kernel, sizes, listed = self.kernel, self.sizes, self.listed
         while count:
             count -= 1
@@ -186,6 +198,12 @@ class Source(ModelNode):
             target = self.route.pick(job)
             if target is not None:
                 target.receive(job)  # every departure due at this instant has already fired
+
+    def may_make_more(self, limit: float) -> bool:
+        """Whether it has reached neither its stop, nor the end of its list, nor this limit."""
+        rows = inf if self.listed is None else len(self.listed.times)
+        left = [copy for copy in self.copies if copy.made < limit and copy.row < rows]
+        return self.kernel.now < self.stop and bool(left)
 
     def _batch(self, copy: SourceCopy, batches: Stream) -> int:
         count = int(min(batches.draw(), self.limit - copy.made))
@@ -212,7 +230,8 @@ class Source(ModelNode):
 
     def snapshot(self) -> Snapshot:
         counted = self.spec.on and len(self.copies) <= _MOST_COPIES_COUNTED
-        return SourceSnapshot(on=sum(copy.on for copy in self.copies) if counted else None)
+        on = sum(copy.on for copy in self.copies) if counted else None
+        return SourceSnapshot(on=on, rate=0.0 if self.kernel.now > self.stop else self.spec.rate)
 
     def facts(self) -> Iterable[Fact]:
         yield "Made so far", f"{sum(copy.made for copy in self.copies):,}"

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from qviz.kernel import event as kinds
 from qviz.kernel.event import Event
 from qviz.kernel.observer import Move
@@ -25,6 +27,17 @@ _PENDING = {
     kinds.CALL: "A user in {where} dials.",
     kinds.SAMPLE: "The monitor looks at {where}.",
     kinds.POLL: "The server of {where} reaches its next queue.",
+    kinds.FAILURE: "Server {server} of {where} fails.",
+    kinds.REPAIR: "Server {server} of {where} is repaired.",
+    kinds.CHANGEOVER: "The changeover for {whom} ends at {where}.",
+    kinds.TIMEOUT: "The wait for a fuller batch ends at {where}.",
+}
+_STOPPED = {
+    "": ["loses its server{}", "goes back to wait"],
+    "displaced": ["loses its server{}"],
+    "failure": ["must wait for the repair{}"],
+    "resume": ["is stopped{} by the end of a shift", "goes back to wait"],
+    "restart": ["is stopped{} by the end of a shift", "must start again"],
 }
 
 
@@ -38,7 +51,9 @@ def pending_sentence(event: Event, where: str, model: Model) -> str:
     if event.kind == kinds.SLICE and event.job is None:
         return f"A slot begins at {where}."
     who = job_name(model, event.job.number if event.job else None)
-    return _PENDING[event.kind].format(who=who, where=where, noun=model.noun)
+    whom, server = who[:1].lower() + who[1:], event.index + 1
+    words = {"who": who, "whom": whom, "where": where, "noun": model.noun, "server": server}
+    return _PENDING[event.kind].format_map(words)
 
 
 def move_clauses(move: Move, at: str, model: Model) -> list[str]:
@@ -57,10 +72,18 @@ def move_clauses(move: Move, at: str, model: Model) -> list[str]:
             return [f"finds {'every circuit busy' if trunk else 'no room'}{at}", "is blocked"]
         case "balked":
             return [f"finds {move.present:,} present{at}", "will not join"]
+        case "abandoned" if move.target:
+            return [f"is pushed out{at} by a more urgent {model.noun}"]
+        case "changeover":
+            return [f"waits{at} while server {move.server + 1} changes over to {move.job_class}"]
+        case "became":
+            return [f"becomes {move.job_class}"]
+        case "sampled":
+            return [f"sees {move.present:,} at {model.label(move.target)}"]
         case "abandoned":
             return [f"gives up{at} after waiting {stay}"]
         case "preempted":
-            return [f"loses its server{at}", "goes back to wait"]
+            return [clause.format(at) for clause in _STOPPED[move.target]]
         case "held":
             return [f"finishes{at}", f"keeps its server until {model.label(move.target)} takes it"]
         case "lost":
@@ -70,7 +93,9 @@ def move_clauses(move: Move, at: str, model: Model) -> list[str]:
         case "started" if move.target:
             return [f"resumes{at}" if move.target == "again" else f"starts to share the server{at}"]
         case "started":
-            several = isinstance(spec, FacilitySpec) and spec.as_station().servers > 1
+            servers = spec.as_station().servers if isinstance(spec, FacilitySpec) else 1
+            by_pool = servers == math.inf and getattr(spec, "units", None)
+            several = (servers > 1 or move.server > 0) and not by_pool
             verb = f"takes server {move.server + 1}" if several else "starts service"
             verb = f"takes circuit {move.server + 1}" if trunk else verb
             waited = move.time > move.arrived

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from qviz.kernel.faults import RunStopped
-from qviz.kernel.observer import Move
+from qviz.kernel.observer import ASIDES, Move
 from qviz.simulation.world import Epoch
 
 if TYPE_CHECKING:
@@ -28,8 +28,8 @@ if TYPE_CHECKING:
     from qviz.stats.readings import Reading
 
 __all__ = [
-    "NO_LIMIT", "Capability", "Epoch", "Goal", "Measurement", "Move", "PendingEvent", "Run",
-    "RunStopped", "Step", "StepEffects", "Watch",
+    "ASIDES", "NO_LIMIT", "Capability", "Epoch", "Goal", "Measurement", "Move", "PendingEvent",
+    "Run", "RunStopped", "Step", "StepEffects", "Watch",
 ]  # fmt: skip
 
 NO_LIMIT = sys.maxsize

@@ -11,12 +11,9 @@ from qviz.kernel.event import CHANGE
 from qviz.kernel.kernel import on_grid
 from qviz.kernel.observer import Observer
 from qviz.model.errors import ModelError
-from qviz.model.fields import Amount, Context, Count, under
+from qviz.model.fields import Context, Count, Instant, under
 from qviz.model.model import Model, Settings, require_model
-from qviz.model.network.traffic import runs_dry
 from qviz.model.schema import MAX_SEED
-from qviz.model.values.parameters import scope_of
-from qviz.model.values.units import TIME
 from qviz.simulation.debugging.breakpoints import Breakpoints, search_back
 from qviz.simulation.history.timeline import Timeline
 from qviz.simulation.narration.sentences import NarratedEvent, describe_pending, fire_and_narrate
@@ -28,6 +25,7 @@ from qviz.simulation.world import World
 from qviz.theory.matching.matcher import analyse
 
 DEFAULT_EVENTS = 1_000_000
+_NO_END = f"The model sets no end, so the run was given {DEFAULT_EVENTS:,} events."
 _EVENTS_BEFORE_FIRST_CHECK = 20_000
 
 
@@ -137,7 +135,8 @@ class Simulation:
         fault = self._timeline.fault
         stopped = f"The run stopped: {fault}." if fault else ""
         warmup = self._warmup.note if self._warmup else ""
-        notes = [stopped, warmup, self._end_note, *self._timeline.override_notes()]
+        ran_dry = self._end_note == _NO_END and self._world.kernel.exhausted()
+        notes = [stopped, warmup, self._end_note * (not ran_dry), *self._timeline.override_notes()]
         results = run_results(self._world, [note for note in notes if note])
         return replace(results, chosen_warmup=self._warmup)
 
@@ -151,8 +150,7 @@ def whole_number(name: str, value: object, low: int = 0, high: int = Count.high)
 
 
 def _time(model: Model, name: str, value: object) -> float:
-    context = Context(scope_of(model.parameters))
-    return on_grid(under(name, Amount(TIME).read, value, context))
+    return on_grid(under(name, Instant(ends=name == "until").read, value, model.context))
 
 
 def loaded_model(simulation: Simulation) -> Model:
@@ -190,10 +188,8 @@ def goal_of(
     model, now = simulation._timeline.model, simulation.now
     if until is None and events is None:
         planned = planned_goal(model)
-        if planned == Goal() and not runs_dry(model.nodes):
-            simulation._end_note = (
-                f"The model sets no end, so the run was given {DEFAULT_EVENTS:,} events."
-            )
+        if planned == Goal() and not model.runs_dry:
+            simulation._end_note = _NO_END
             return Goal(last=simulation.event_count + DEFAULT_EVENTS)
         return Goal(max(planned.until, now), planned.last)
     time = math.inf if until is None else goal_at(model, now, until).until

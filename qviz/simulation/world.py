@@ -10,6 +10,7 @@ from qviz.kernel.kernel import Kernel, on_grid, tick_scale
 from qviz.kernel.node import Node
 from qviz.model.model import Change, Model
 from qviz.nodes.behaviours import build_nodes
+from qviz.simulation.steps import Stepper
 from qviz.stats.readings import Reading
 
 _MOST_EPOCHS = 12
@@ -39,6 +40,7 @@ class World(Node):
         super().__init__(Kernel(seed), "")
         self.model = model
         self.nodes = build_nodes(self.kernel, model)
+        self.stepper = Stepper(self)
         self.changes: list[Change] = []
         self.planned: list[Event] = []
         self.applied = 0
@@ -49,6 +51,7 @@ class World(Node):
         self.replan(list(model.changes))
         for node in self.nodes.values():
             node.start()
+        self.stepper.start()
         self.present_at_restart = self.populations()
 
     def advance(self, until: float, last: int, *, idle_on: bool, replay: int = 0) -> None:
@@ -116,9 +119,11 @@ class World(Node):
         self._close_epoch()
         self.model = before.after(self.changes[self.applied].settings)
         self.applied += 1
-        for name, spec in self.model.nodes.items():
-            if spec != before.nodes[name]:
-                self.nodes[name].configure(spec)
+        specs, old = self.model.timetable.nodes_at(self.kernel.now), self.stepper.specs
+        for name in specs:
+            self.nodes[name].plan(self.model)
+        self.stepper.apply({n: spec for n, spec in specs.items() if spec != old[n]}, step=False)
+        self.stepper.start()
         self._restart_statistics()
 
     def readings(self) -> dict[str, Reading]:

@@ -96,6 +96,7 @@ class Ratio:
     bottom: Floats
     observations: Floats
     ceiling: float = np.inf
+    by_period: tuple[Floats, Floats] | None = None  # the two sums for each period, if it has those
 
     @property
     def value(self) -> float | None:

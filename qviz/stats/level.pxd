@@ -2,6 +2,7 @@ cimport cython
 
 from qviz.kernel.vector cimport Vector
 from qviz.stats.bins cimport Bins
+from qviz.stats.periods cimport PeriodLevel
 
 cdef Py_ssize_t _LAST_STATE
 
@@ -14,6 +15,7 @@ cdef class Level:
     cdef public Vector states
     cdef public list steps
     cdef public Bins bins
+    cdef public PeriodLevel periods
 
     @cython.locals(before=Py_ssize_t, state=Py_ssize_t)
     cpdef record(self, double now, Py_ssize_t present, double busy, int mark)

@@ -7,7 +7,9 @@ from copy import copy
 import numpy as np
 
 from qviz.kernel.vector import Vector
+from qviz.model.schedules.periods import Periods
 from qviz.stats.bins import Bins, Floats
+from qviz.stats.periods import PeriodLevel
 
 # Marks say why the level was recorded. Each but OTHER is also the column that counts it.
 OTHER, SERVED_AT_ONCE, QUEUED, BLOCKED, BALKED, RENEGED = range(6)
@@ -38,6 +40,7 @@ class Level:
         "highest",
         "lowest",
         "marks",
+        "periods",
         "present",
         "present_area",
         "since",
@@ -48,7 +51,10 @@ class Level:
         "steps",
     )
 
-    def __init__(self, start: float, present: int, busy: float) -> None:
+    def __init__(
+        self, start: float, present: int, busy: float, periods: Periods | None = None
+    ) -> None:
+        self.periods = PeriodLevel(periods, _MARKS, start, present, busy) if periods else None
         self.start, self.since, self.present, self.busy = start, 0.0, present, busy
         self.bins = Bins(start, _MARKS + 3, peaks=2)
         self.slice, self.slice_end = 0, self.bins.width
@@ -82,6 +88,8 @@ class Level:
             self.lowest = present
         if mark:
             self.marks[mark] += 1.0
+        if self.periods is not None:
+            self.periods.record(now, present, busy, mark)
         if self.steps is not None:
             self.steps += (now, present)
             if len(self.steps) > 2 * _MOST_STEPS_KEPT:
@@ -129,7 +137,7 @@ class Level:
     def flushed(self, now: float) -> Level:
         """A copy whose totals are complete up to `now`."""
         clone = copy(self)
-        clone.bins, clone.steps = self.bins.copy(), None
+        clone.bins, clone.steps, clone.periods = self.bins.copy(), None, None
         clone.marks, clone.states = copy(self.marks), copy(self.states)
         clone.record(now, self.present, self.busy, OTHER)
         clone._close_slice(clone.since)
@@ -146,3 +154,15 @@ class Level:
         if self.steps is None:
             return None
         return np.array(self.steps[::2], dtype=float), np.array(self.steps[1::2], dtype=float)
+
+
+def backdate_abandonment(level: Level, arrived: float) -> None:
+    """Counts the job that has just given up in the period in which it arrived."""
+    if level.periods is not None:
+        level.periods.backdate(RENEGED, arrived)
+
+
+def busy_time(level: Level, now: float) -> float:
+    """The integral of its `busy` up to `now`, for far less than the cost of a flushed copy."""
+    open_slice = level.busy_area + level.busy * (now - level.start - level.since)
+    return float(level.bins.sums[BUSY].sum() + open_slice)

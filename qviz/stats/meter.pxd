@@ -10,5 +10,6 @@ cdef class Meter:
     cdef public double busy
     cdef public Level level
     cdef public Tally visits
+    cdef public object periods
 
     cpdef change(self, double now, long long present, double busy, int mark=*)

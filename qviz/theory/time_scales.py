@@ -14,13 +14,15 @@ from functools import lru_cache
 import numpy as np
 
 from qviz.model.distributions.definitions import Distribution
+from qviz.model.distributions.sums import Sum
 from qviz.model.model import Model
 from qviz.model.network.traffic import sources
 from qviz.model.schema import CellularSpec, FacilitySpec, PollingSpec, SourceSpec, StationSpec
-from qviz.theory.formulas.quadrature import points
+from qviz.theory.formulas.quadrature import Points, points
 from qviz.theory.matching.flows import Flow
 from qviz.theory.matching.matcher import analyse
 from qviz.theory.matching.stations.case import Case, class_of, size_of
+from qviz.theory.matching.stations.server_kinds import is_plain
 from qviz.theory.prediction import NodeTheory
 
 SIGHTINGS = 25
@@ -75,10 +77,19 @@ def draws_needed(distribution: Distribution) -> float:
     return _needed(((1.0, distribution, 1.0),), 1)
 
 
+def _spread(of: Distribution) -> Points:
+    """A distribution's points. A sum is taken to vary only by its most variable term."""
+    if isinstance(of, Sum):
+        factor, part = of.terms[0]
+        values, weights = _spread(part)
+        return of.mean + factor * (values - part.mean), weights
+    return points(of) or (np.array([of.mean]), np.ones(1))
+
+
 @lru_cache(maxsize=256)
 def _needed(arrivals: tuple[WorkArrival, ...], power: int) -> float:
     """The time to meet enough of the arrivals that make up half the variance of Σ work^power."""
-    spreads = [(rate, points(of) or ([of.mean], [1.0]), factor) for rate, of, factor in arrivals]
+    spreads = [(rate, _spread(of), factor) for rate, of, factor in arrivals]
     sizes = np.concatenate([np.multiply(values, factor) for _, (values, _), factor in spreads])
     rates = np.concatenate([np.multiply(weights, rate) for rate, (_, weights), _ in spreads])
     if not sizes.any():
@@ -103,9 +114,15 @@ def _of_node(model: Model, name: str, theories: Mapping[str, NodeTheory]) -> Tim
         for origin, source in feeding.items()
         if rates[origin] >= _MINOR_SHARE * rate
     ]
+    if (failures := getattr(spec, "failures", None)) and (servers := getattr(spec, "servers", 0)):
+        lives = max(draws_needed(failures.up), draws_needed(failures.repair), SIGHTINGS)
+        busy = math.fsum(case.load for case in cases) if failures.clock == "busy" else 1.0
+        life = failures.up.mean / min(busy or 1.0, 1.0) + failures.repair.mean
+        others.append(rate * lives * life / servers)
     for_rates = max([_needed(arrivals, 1) if arrivals else 0.0, *others])
     blocks = any(map(_long_job_blocks, cases))
     lone = cases[0] if isinstance(spec, FacilitySpec) and cases and theory.arrivals else None
+    lone = lone if lone and is_plain(lone) else None
     erlangs = math.fsum(case.erlangs for case in cases)
     unlimited, exact = any(map(_unlimited, cases)), theory["in_system"].kind == "exact"
     relaxation = _relaxation(lone) if lone else 0.0
@@ -173,7 +190,7 @@ def _work_arrivals(case: Case) -> Iterator[WorkArrival]:
 
 def _other_times(spec: object) -> list[Distribution]:
     """What a node draws besides service times, about once for each job."""
-    times = [getattr(spec, key, None) for key in ("processing", "propagation", "idle")]
+    times = [getattr(spec, k, None) for k in ("processing", "propagation", "idle", "changeover")]
     return [*filter(None, times), *getattr(spec, "switchover", ())]
 
 

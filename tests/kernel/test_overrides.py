@@ -63,7 +63,7 @@ def test_no_subclass_relies_on_what_compiled_code_would_ignore(compiled):
 def test_the_declarations_are_read(compiled):
     direct = {each.__name__: methods for each, methods in compiled.items()}
     assert {"schedule", "_fire"} <= direct["Kernel"]
-    assert "_serve" in direct["Station"]
+    assert "_abandon" in direct["Station"]
     assert "enter" not in direct["Station"]
 
 

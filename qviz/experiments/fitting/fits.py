@@ -12,7 +12,7 @@ from qviz.experiments.fitting.correlation import Correlation, correlation_of
 from qviz.experiments.fitting.estimators import ESTIMATORS
 from qviz.experiments.fitting.sampling import kolmogorov_distance, usual_distance
 from qviz.model.distributions.definitions import Distribution, Samples
-from qviz.model.distributions.families import read_distribution
+from qviz.model.distributions.reading import read_distribution
 from qviz.model.errors import ModelError
 from qviz.model.traces.arrivals import Arrivals
 from qviz.model.values.display import PERCENT, Scale, counted, number, readable_scale, scale_for

@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 from qviz.model.distributions.definitions import Distribution, Samples
 from qviz.model.distributions.discrete import ListedValues
-from qviz.model.distributions.families import read_distribution
+from qviz.model.distributions.reading import read_distribution
 from qviz.model.errors import ModelError
 from qviz.model.values.expressions import HOW_TO_DECLARE
 from qviz.model.values.units import BIT_RATE, LENGTH, NUMBER, SIZE, SPEED, TIME, WrongUnit

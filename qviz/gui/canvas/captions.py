@@ -11,7 +11,7 @@ from qviz.gui.canvas.pen import Pen, fitted_size, text_width
 from qviz.gui.canvas.scene import Scene
 from qviz.gui.playback.playback import Playback
 from qviz.gui.playback.transport import Mode
-from qviz.model.values.display import clock, number
+from qviz.model.values.display import number
 
 _READING_SECONDS = 1.2
 _RECENT, _MOST_LABELLED = 25, 3
@@ -78,10 +78,10 @@ class Captions:
 
     def paint_heading(self, pen: Pen, area: Box, size: int, title: str) -> None:
         """Draws the title, and at its right the clock and when the counts began, as they fit."""
-        theme, run, pace = pen.theme, self.playback.run, self.playback.pace
+        theme, playback, run = pen.theme, self.playback, self.playback.run
         title, y = " ".join(title.split()), area.centre[1]
-        since = f"counts since {clock(run.since, pace, -2)}" if run.since else ""
-        notes = " · ".join(filter(None, [since, f"t = {clock(run.now, pace)}" * self.show_clock]))
+        since = f"counts since {playback.time_text(run.since, -2)}" if run.since else ""
+        notes = " · ".join(filter(None, [since, playback.clock_text() * self.show_clock]))
         pen.text((area.right, y), notes, theme.least_text + 1, theme.muted, align=1)
         room = area.width - (text_width(notes, theme.least_text + 1) + size) * bool(notes)
         size = max(fitted_size(title, 1.15 * size, room, bold=True), theme.least_text)

@@ -22,7 +22,7 @@ def link_flows(model: Model) -> Mapping[tuple[str, str], float]:
     """Flows by sender and target. A node sends its throughput in theory, or else all it gets."""
     if len(model.nodes) > _MOST_NODES:
         return {}
-    nodes, theories = model.nodes, analyse(model)
+    nodes, theories = model.fullest, analyse(model)
     known = {name: theory["throughput"].value for name, theory in theories.items()}
     known |= {name: spec.rate for name, spec in sources(nodes).items()}
     shares = {name: _shares(model, name) for name in nodes}

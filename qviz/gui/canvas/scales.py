@@ -56,18 +56,28 @@ class DrawingScales:
 
 
 def station_of(model: Model, name: str) -> StationSpec | None:
-    """The keys of a node that serves jobs, as those of a station."""
-    spec = model.nodes[name]
+    """The keys of a node that serves jobs, as those of the station that is drawn.
+
+    It has the most servers that its schedule gives it, or that its pools can keep at work.
+    """
+    spec = model.fullest[name]
     if isinstance(spec, PollingSpec):
         return spec.queue(0)
-    return spec.as_station() if isinstance(spec, FacilitySpec) else None
+    if not isinstance(spec, FacilitySpec):
+        return None
+    station = spec.as_station()
+    sizes = ((model.fullest[pool].extent[0], units) for pool, units in station.units.items())
+    servers = max(min([station.servers, *(size // units for size, units in sizes if units)]), 1)
+    if servers == station.servers and station.capacity:
+        return station
+    return station.model_copy(update={"servers": servers, "capacity": station.capacity or servers})
 
 
 def mean_service(model: Model, name: str) -> float:
     """A node's mean service time. Where theory lacks it, each kind of job counts equally."""
     station = station_of(model, name)
     assert station is not None
-    if known := analyse(model)[name]["service"].value:
+    if station.speed == 1 and (known := analyse(model)[name]["service"].value):
         return known
     means = []
     for traffic in model.traffic(name):
@@ -99,7 +109,7 @@ def drawing_scales(model: Model) -> DrawingScales:
     for _ in range(2):  # rounding may take it to a larger unit
         unit = scale_for(long_wait, TIME).size
         long_wait = long_wait and round_end(long_wait / unit * (1 - 1e-9), 5) * unit
-    spans = [_tick_span(spec) for spec in sources(model.nodes).values() if spec.rate]
+    spans = [_tick_span(spec) for spec in sources(model.fullest).values() if spec.rate]
     return DrawingScales(typical, long_wait, min(spans, default=_TICKS * natural_pace(model)))
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import takewhile
 from typing import Any
 
@@ -13,24 +13,30 @@ from qviz.gui.canvas.figures.boxes import BoxFigure, PortFigure
 from qviz.gui.canvas.figures.cellular.field import CellularFigure
 from qviz.gui.canvas.figures.facility import FacilityFigure
 from qviz.gui.canvas.figures.figure import Figure, JobPosition, NodeToDraw
+from qviz.gui.canvas.figures.pool import MOST_UNITS, PoolFigure
 from qviz.gui.canvas.figures.source import SourceFigure
 from qviz.gui.canvas.figures.table import FIGURES
 from qviz.gui.canvas.geometry import Box, Line, Point, along, enclosing, length, shifted
 from qviz.gui.canvas.labels import Sentence
 from qviz.gui.canvas.layout.given_positions import placed_layout
 from qviz.gui.canvas.layout.layout import LayoutLink, Spacing
+from qviz.gui.canvas.layout.pools import place_pools, tether
 from qviz.gui.canvas.link_flows import busiest_are_tied, link_flows
 from qviz.gui.canvas.pen import STROKE, Pen, plate
 from qviz.gui.canvas.scales import DrawingScales, drawing_scales
 from qviz.gui.canvas.style import SceneStyle
+from qviz.gui.canvas.units import UNIT_RADIUS
 from qviz.gui.focus import Focus
 from qviz.model.model import Model
+from qviz.model.schema.pool import users_of
+from qviz.model.snapshots import UnitSnapshot
 from qviz.simulation.recent_events import RecentEvents
 from qviz.simulation.run import Move, Run
 
 _EXIT = Box(0, -12, 6, 12)
 _LEAD = 0.03  # by which a station must be busier than every other, to be marked
 _BUSY = 0.5
+_MOST_TETHERS = 12  # lines from a pool to its stations
 _PLAIN = SceneStyle()
 
 
@@ -66,6 +72,7 @@ class Scene:
         self._kinds = {job_class: index for index, job_class in enumerate(model.classes)}
         self._moment: object = None
         self._snapshots: dict[str, Any] = {}  # by figure, all taken at that moment
+        self.pools = [each for each in self.figures.values() if isinstance(each, PoolFigure)]
         self._lay_out()
         boxes = [figure.placed for figure in self.figures.values()]
         self.bounds = enclosing(boxes, (p for e in self.edges.values() for p in e.line)).grown(8)
@@ -86,7 +93,9 @@ class Scene:
         return None
 
     def _lay_out(self) -> None:
-        boxes = {name: figure.box for name, figure in self.figures.items()}
+        loose = [pool for pool in self.pools if not self.model.written[pool.name].position]
+        loose = loose if len(loose) < len(self.figures) else []
+        boxes = {name: figure.box for name, figure in self.figures.items() if figure not in loose}
         links, leads = [], []
         for edge in self.edges.values():
             sender = self.figures[edge.sender]
@@ -106,10 +115,18 @@ class Scene:
             self.style.aspect, max([26 if self.compact else 30, *(w + 16 for w in widths)])
         )
         layout = placed_layout(boxes, links, positions, spacing)
-        for name, figure in self.figures.items():
-            figure.origin = layout.origins[name]
+        for name in boxes.keys() & self.figures.keys():
+            self.figures[name].origin = layout.origins[name]
         for edge, lead, line in zip(self.edges.values(), leads, layout.lines, strict=True):
             edge.line = [*(shifted(p, layout.origins[edge.sender]) for p in lead), *line]
+        if loose:
+            placed = (figure.placed for figure in self.figures.values() if figure not in loose)
+            rest = enclosing(placed, (point for edge in self.edges.values() for point in edge.line))
+            place_pools({pool: self._users(pool) for pool in loose}, rest)
+
+    def _users(self, pool: Figure) -> list[Figure]:
+        figures = map(self.figure_of, users_of(pool.name, self.model.nodes))
+        return list(dict.fromkeys(filter(None, figures)))
 
     def paint_fixed(self, pen: Pen, selected: str | None) -> None:
         theme = pen.theme
@@ -123,6 +140,9 @@ class Scene:
                 width=1.2,
                 dashed=True,
             )
+        for pool in self.pools:
+            for user in self._users(pool)[:_MOST_TETHERS]:
+                pen.line(tether(pool, user), theme.line, 1.1, dashed=True)
         flows = [edge.flow for edge in self.edges.values() if edge.flow]
         most = max(flows) if flows and max(flows) > 1.2 * min(flows) else math.inf
         for edge in self.edges.values():
@@ -227,7 +247,7 @@ class Scene:
         return self._kinds[job_class]
 
     def job_positions(self, run: Run) -> dict[int, JobPosition]:
-        """Where each job that is in sight belongs, by its number."""
+        """Where each job that is in sight belongs, by its number; and each pool's units."""
         positions = {}
         for figure in (each for each in self.figures.values() if each.shows_jobs):
             left, top = figure.origin
@@ -235,7 +255,25 @@ class Scene:
                 positions[job.number] = JobPosition._make(
                     (x + left, y + top, *look, self.kind(job.job_class))
                 )
+        for index, pool in enumerate(self.pools):
+            tokens = pool.unit_positions(
+                self._snapshot(pool, run), partial(self._unit_at, index, positions)
+            )
+            positions |= {-1 - index * MOST_UNITS - token: at for token, at in tokens}
         return positions
+
+    def _unit_at(
+        self, pool: int, jobs: dict[int, JobPosition], unit: UnitSnapshot
+    ) -> tuple[Point, float] | None:
+        """Where a unit in use is drawn, and how large: on the job that keeps it, or at a server."""
+        if self.pools[pool].name in self.model.keeping and (job := jobs.get(unit.job)):
+            return (job.x, job.y - job.radius), 0.7 * UNIT_RADIUS
+        figure = self.figures.get(unit.station)
+        if figure is None or unit.server < 0 or (at := figure.workplace(unit.server)) is None:
+            return None
+        order = list(figure.subject.spec.needs or ())
+        beside = order.index(self.pools[pool].name) if self.pools[pool].name in order else 0
+        return shifted((at[0] + 1.8 * UNIT_RADIUS * beside, at[1]), figure.origin), UNIT_RADIUS
 
     def way(self, move: Move, *, refused: bool) -> Line:
         """The points that a job passes as it makes `move`."""

@@ -9,14 +9,16 @@ import numpy as np
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.theme import blend
-from qviz.model.distributions import continuous, discrete
+from qviz.model.distributions import continuous, discrete, estimates
 from qviz.model.distributions.definitions import Distribution
+from qviz.model.distributions.sums import Sum
 
 _REACH, _SLICES = 3.5, 42  # in means; the same for every sketch, so that they can be compared
 _NAMES = {
     continuous.Weibull: "Weibull",
     continuous.Pareto: "Pareto",
     continuous.TruncatedNormal: "normal",
+    estimates.Pert: "PERT",
     discrete.Poisson: "Poisson",
     discrete.Choice: "listed values",
 }
@@ -26,6 +28,8 @@ def family_name(distribution: Distribution) -> str:
     """The distribution's name, as a textbook has it."""
     if isinstance(distribution, continuous.Gamma) and distribution.shape.is_integer():
         return f"Erlang-{distribution.shape:.0f}"
+    if isinstance(distribution, Sum) and len(distribution.terms) == 1:
+        return "shifted " * bool(distribution.shift) + family_name(distribution.terms[0][1])
     return _NAMES.get(type(distribution), type(distribution).__name__.lower())
 
 

@@ -11,7 +11,8 @@ from qviz.gui.canvas.figures.figure import JOB_RADIUS, JobPosition
 from qviz.gui.canvas.geometry import Box, Point, between, length
 from qviz.gui.canvas.pen import Pen, text_box
 from qviz.gui.canvas.scene import Scene
-from qviz.simulation.run import Move
+from qviz.gui.canvas.units import paint_unit
+from qviz.simulation.run import ASIDES, Move
 
 _EASE = 0.10  # seconds in which the distance left falls by a factor of e
 _ACCELERATION = 5200.0
@@ -90,6 +91,9 @@ class Sprite:
     def paint(self, pen: Pen) -> str:
         """Draws it, and returns the colour in which to write on it."""
         theme, box, look = pen.theme, self.box, self.look
+        if self.kind < 0:
+            paint_unit(pen, self.at, self.radius, self.kind)
+            return theme.on_accent
         if self.red or not self.length:
             pen.glyph(self.at, self.radius, self.kind, theme.bad if self.red else None)
             if self.red:
@@ -105,7 +109,7 @@ class Sprite:
 
 
 class Sprites:
-    """The sprites of all the jobs in sight."""
+    """The sprites of all the jobs in sight. Those of the units of pools have numbers below 0."""
 
     def __init__(self) -> None:
         self.by_job: dict[int, Sprite] = {}
@@ -120,14 +124,14 @@ class Sprites:
 
     def follow(self, moves: Sequence[Move], scene: Scene) -> None:
         """Extends the way of each job that made one of `moves`."""
-        for move in (move for move in moves if move.job):
+        for move in (move for move in moves if move.job and move.what not in ASIDES):
             sprite = self.by_job.get(move.job)
             way = scene.way(move, refused=bool(sprite and sprite.refused))
             if sprite is None:
                 if not way:
                     continue
                 sprite = self.by_job[move.job] = Sprite(scene.kind(move.job_class), way[0])
-            sprite.refused = move.what in _REFUSALS
+            sprite.kind, sprite.refused = scene.kind(move.job_class), move.what in _REFUSALS
             if move.what in ("sent", "exited", *_REFUSALS):
                 sprite.look = None
             sprite.way.extend((point, sprite.refused) for point in way)
@@ -141,6 +145,8 @@ class Sprites:
         self.at_rest = True
         for job, sprite in list(self.by_job.items()):
             target = targets.get(job)
+            if target and not sprite.way:  # going back undoes a change of class
+                sprite.kind = target.kind
             if sprite.lag > _LONGEST_LAG:  # it is going round a loop faster than can be shown
                 sprite.at = sprite.way[-1][0]
                 sprite.way.clear()
@@ -156,12 +162,17 @@ class Sprites:
             sprite.red = sprite.refused = False
 
     def job_at(self, point: Point) -> int | None:
-        return next((n for n, s in self.by_job.items() if s.box.grown(1).holds(point)), None)
+        return next(
+            (n for n, s in self.by_job.items() if n > 0 and s.box.grown(1).holds(point)), None
+        )
 
     def paint(self, pen: Pen, *, numbered: bool = False) -> None:
         """Draws the jobs. If `numbered`, each that has room shows the end of its number."""
         size = max(10.0, pen.least / pen.zoom)
-        inks = {job: sprite.paint(pen) for job, sprite in self.by_job.items() if sprite.radius > 0}
+        seen = [(job, sprite) for job, sprite in self.by_job.items() if sprite.radius > 0]
+        inks = {job: sprite.paint(pen) for job, sprite in seen if job > 0}
+        for unit in (sprite for job, sprite in seen if job < 0):
+            unit.paint(pen)
         for job, ink in inks.items() if numbered else ():
             sprite, digits = self.by_job[job], str(job)[-3:]
             room, box = sprite.box, text_box(sprite.at, digits, size, bold=True)

@@ -12,7 +12,7 @@ from qviz.gui.playback.playback import Playback
 from qviz.gui.playback.transport import Mode
 from qviz.gui.theme import Theme
 from qviz.gui.widgets import ElidedLabel, Panel, Rows, popup_menu
-from qviz.model.values.display import amount, clock, number
+from qviz.model.values.display import amount, number
 from qviz.model.values.units import SIZE, TIME
 from qviz.simulation.run import PendingEvent
 
@@ -53,7 +53,7 @@ class EventListPanel(Panel):
             new = effects is not None and key in effects.scheduled
             marked.append((("▶ next" * (at == 0) + " + new" * new).strip(), event))
         marked += [("✕ cancelled", event) for event in (effects.cancelled if effects else ())]
-        rows = [(mark, clock(e.time, playback.pace, 1), e.kind, str(e)) for mark, e in marked]
+        rows = [(mark, playback.time_text(e.time, 1), e.kind, str(e)) for mark, e in marked]
         if more := total - len(self._due):
             rows.append(("", "", "", f"and {more:,} more"))
         for item in self.table.fill(rows or [("", "", "", "No events are left.")]):

@@ -10,7 +10,7 @@ from qviz.gui.playback.transport import Mode
 from qviz.gui.theme import Theme
 from qviz.gui.widgets import Rows, tooltip
 from qviz.model.snapshots import Fact
-from qviz.model.values.display import clock, counted, duration
+from qviz.model.values.display import counted, duration
 from qviz.simulation.narration.story import visits_of
 from qviz.simulation.narration.visits import Visit
 
@@ -58,7 +58,7 @@ class Inspector(Rows):
             yield who, "has done nothing lately" if paused else "Pause to see its story."
             return
         visits = visits_of(job, moves, model.nodes)
-        yield who, f"of class {own.job_class}, made at {clock(own.born, playback.pace, 1)}"
+        yield who, f"of class {own.job_class}, made at {playback.time_text(own.born, 1)}"
         yield (
             "Path",
             "… → " * (own.time > own.born) + " → ".join(model.label(v.node) for v in visits[-12:]),

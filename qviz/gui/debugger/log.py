@@ -12,7 +12,6 @@ from qviz.gui.playback.playback import Playback
 from qviz.gui.playback.transport import Mode
 from qviz.gui.theme import Theme
 from qviz.gui.widgets import Panel, Rows, named, tooltip
-from qviz.model.values.display import clock
 from qviz.simulation.narration.sentences import NarratedEvent
 from qviz.simulation.run import Goal
 
@@ -49,7 +48,7 @@ class EventLog(Panel):
         most = _MOST_ROWS.get(playback.mode, 0)
         self._numbers = list(islice((n for n in near if self._wanted(known[n])), most))
         rows = [
-            (f"{'▶ ' * (n == count)}{n:,}", clock(known[n].time, playback.pace, 1), str(known[n]))
+            (f"{'▶ ' * (n == count)}{n:,}", playback.time_text(known[n].time, 1), str(known[n]))
             for n in self._numbers
         ]
         hint = (

@@ -9,14 +9,15 @@ from qviz.gui.canvas.geometry import Box, Point
 from qviz.gui.canvas.layout.given_positions import placed_layout
 from qviz.gui.canvas.layout.layout import LayoutLink
 from qviz.gui.canvas.pen import Pen, text_width
+from qviz.gui.canvas.units import paint_unit
 from qviz.gui.editor.draft import Draft
 from qviz.model.editing.operations import kind_of, links_in, spec_type_of
 from qviz.model.errors import ModelError
 from qviz.model.fields import Context, Position
 from qviz.model.metrics import METRICS
 from qviz.model.model import Model
-from qviz.model.schema import SourceSpec
-from qviz.model.values.display import amount, number
+from qviz.model.schema import PoolSpec, SourceSpec
+from qviz.model.values.display import amount, counted, number
 from qviz.model.values.units import RATE
 from qviz.theory.matching.matcher import analyse
 
@@ -75,6 +76,8 @@ def _theory_lines(model: Model, name: str) -> tuple[tuple[str, ...], str]:
     inside = [place for place in theories if spec is None and place.startswith(f"{name}.")]
     name = max(inside, key=lambda place: theories[place].load or 0.0, default=name)
     theory = theories.get(name)
+    if name in model.timetable.varying:
+        return ("by schedule",), ""
     if isinstance(spec, SourceSpec):
         return (f"λ = {amount(spec.rate, RATE)}",) if spec.rate else (), ""
     if theory is None:
@@ -86,6 +89,8 @@ def _theory_lines(model: Model, name: str) -> tuple[tuple[str, ...], str]:
         if value := theory[metric].value:
             sign = "=" if theory[metric].kind == "exact" else "≈"
             return (*load, f"{symbol} {sign} {METRICS[metric].scale(value).show(value)}"), ""
+    if isinstance(spec, PoolSpec):
+        return (*load, counted(spec.size, "unit")), ""
     return (*load, "no formula" if model.traffic(name) else "no jobs come"), ""
 
 
@@ -114,6 +119,9 @@ def paint_symbol(pen: Pen, kind: str, at: Point) -> None:
     elif kind == "router":
         for row in (-8, 0, 8):
             pen.line([(x - 10, y), (x - 2, y), (x + 10, y + row)], theme.accent, 1.8)
+    elif kind == "pool":
+        for across in (-5, 5):
+            paint_unit(pen, (x + across, y), 8, -1)
     elif kind == "cellular":
         pen.glyph(at, 10, 3, theme.accent)
     elif kind in _RINGED:

@@ -113,7 +113,7 @@ class Diagram(Picture):
             shade = theme.accent if link == self.selection else theme.line
             if link == self.selection:
                 pen.line(line, theme.tint, 9)
-            pen.arrow(line, shade, dashed=link.key == "overflow")
+            pen.arrow(line, shade, dashed=link.key not in ("to", "by_class"))
             if link.label:
                 pen.tag(along(line, length(line) / 2), shortened(link.label, 12), theme.ink)
         aimed_at = self._card_at(self._pointer) if linking else None

@@ -15,13 +15,16 @@ from qviz.gui.editor.diagram import Diagram
 from qviz.gui.editor.draft import Draft
 from qviz.gui.editor.form import Form, FormRow
 from qviz.gui.editor.palette import PaletteButton
+from qviz.gui.editor.run_values import parameter_path
 from qviz.gui.editor.text import TextPane
 from qviz.gui.layouts import FLUSH, hbox, stacked, vbox
 from qviz.gui.theme import Theme
 from qviz.gui.widgets import Button, ElidedLabel
 from qviz.model.editing import operations
-from qviz.model.editing.rewriting import Path, drop, put
+from qviz.model.editing.rewriting import Path, drop, put, value_at
+from qviz.model.editing.steps import new_schedule
 from qviz.model.errors import ModelError, dotted
+from qviz.model.files.saving import with_parameter
 from qviz.model.schema import NODE_TYPES
 
 _ACROSS, _DOWN = 220, 120
@@ -57,6 +60,7 @@ class Editor(QWidget):
         self.diagram.opened.connect(self.rename)
         self.form.entered.connect(self._enter)
         self.form.slider_asked.connect(self._make_slider)
+        self.form.schedule_asked.connect(self._make_schedule)
         draft.changed.connect(self.refresh)
         self.set_theme(theme)
 
@@ -197,3 +201,9 @@ class Editor(QWidget):
     def _make_slider(self, path: Path, number: operations.Number) -> None:
         if not self._edit(lambda text: operations.make_slider(text, path, number)[0]):
             self._say(f"{number.text} is now a parameter, and has a slider when the model runs.")
+
+    def _make_schedule(self, name: str) -> None:
+        document = self.draft.document
+        steps = new_schedule(value_at(document, parameter_path(document, name)))
+        if not self._edit(lambda text: with_parameter(text, name, steps)):
+            self._say(f"{name} now follows the clock. Drag its steps, or double-click to add one.")

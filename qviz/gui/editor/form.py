@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -15,6 +17,7 @@ from PySide6.QtWidgets import QComboBox, QLabel, QLineEdit, QScrollArea, QToolBu
 from qviz.gui.editor.draft import Draft
 from qviz.gui.editor.preview import Preview
 from qviz.gui.editor.run_values import parameter_path
+from qviz.gui.editor.schedule_editor import ScheduleEditor
 from qviz.gui.layouts import FLUSH, hbox, page_of, vbox
 from qviz.gui.theme import Theme
 from qviz.gui.widgets import ElidedLabel, named, paragraph, popup_menu, tooltip
@@ -26,7 +29,8 @@ from qviz.model.files.toml import parse_toml
 from qviz.model.schema import NODE_TYPES, NodeSpec, RunSpec
 from qviz.model.schema.json_schema import default_of, unit_of
 from qviz.model.tables import keys_of, reader_of
-from qviz.model.values.parameters import read_parameters, scope_of
+from qviz.model.values.parameters import Parameter, read_parameters, scope_of
+from qviz.model.values.time_of_day import time_of_day
 
 _NAME = ("name",)
 _FILE_KEYS = ("file", "class", "trace")
@@ -54,7 +58,12 @@ def _keys(draft: Draft, name: str | None) -> list[FormKey]:
         keys = [FormKey(("title",), "title", "Shown above the model", fields.Text())]
         parameters = draft.document.get("parameters")
         for each in parameters if isinstance(parameters, dict) else ():
-            keys.append(FormKey(parameter_path(draft.document, each), each, "A slider's value"))
+            path = parameter_path(draft.document, each)
+            if path[2:] != ("schedule",):
+                keys.append(FormKey(path, each, "A slider's value"))
+                continue
+            keys.append(FormKey(path, each, "Steps, each as [when, value]"))
+            keys.append(FormKey((*path[:2], "repeat"), f"{each}: repeat", 'Such as "1 d"'))
         return keys + [_key(("run", key), field) for key, field in keys_of(RunSpec).items()]
     kind = kind_of(draft.nodes[name])
     own = keys_of(NODE_TYPES[kind]) if kind in NODE_TYPES else {}
@@ -68,6 +77,17 @@ def _keys(draft: Draft, name: str | None) -> list[FormKey]:
     ]
 
 
+def _parameters(draft: Draft) -> tuple[Mapping[str, Parameter], fields.Context]:
+    """The draft's parameters, and what its values may refer to, even if its nodes are wrong."""
+    context = fields.Context({}, draft.origin.path and draft.origin.path.parent)
+    try:
+        context = replace(context, clock=time_of_day(value_at(draft.document, ("run", "clock"))))
+        parameters = read_parameters(draft.document.get("parameters", {}), {}, context)
+    except ModelError:
+        return {}, context
+    return parameters, replace(context, scope=scope_of(parameters))
+
+
 class _Choices(QComboBox):
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()  # so that scrolling the form changes nothing
@@ -78,6 +98,7 @@ class FormRow(QWidget):
 
     entered = Signal(object, object)
     slider_asked = Signal(object, object)
+    schedule_asked = Signal(str)
 
     def __init__(self, key: FormKey, theme: Theme) -> None:
         super().__init__()
@@ -105,8 +126,23 @@ class FormRow(QWidget):
         self.slider.clicked.connect(self._choose_number)
         self.preview = Preview(theme)
         self.problem = paragraph("problem")
-        lines = hbox(title, (helping, 1), spacing=6), hbox((self.box, 1), self.slider, spacing=6)
-        vbox(*lines, self.preview, self.problem, on=self, margins=FLUSH, spacing=1)
+        self.steps: ScheduleEditor | None = None
+        buttons, pictures = [self.slider], list[QWidget]([self.preview])
+        if key.path[0] == "parameters" and key.path[2:] == ("schedule",):
+            self.steps = ScheduleEditor(key.path[1], theme)
+            self.steps.edited.connect(partial(self.entered.emit, self))
+            self.steps.refused.connect(self.show_problem)
+            pictures.append(self.steps)
+        elif key.path[0] == "parameters" and key.path[2:] != ("repeat",):
+            self.schedule = named(
+                QToolButton(), f"Make a schedule of {key.title}", "Make this follow the clock"
+            )
+            self.schedule.setText("Schedule")
+            self.schedule.setStyleSheet(self.slider.styleSheet())
+            self.schedule.clicked.connect(lambda: self.schedule_asked.emit(key.path[1]))
+            buttons.append(self.schedule)
+        lines = hbox(title, (helping, 1), spacing=6), hbox((self.box, 1), *buttons, spacing=6)
+        vbox(*lines, *pictures, self.problem, on=self, margins=FLUSH, spacing=1)
 
     def show_value(self, value: object, context: fields.Context) -> None:
         reader, path = self.key.reader, self.key.path
@@ -120,6 +156,7 @@ class FormRow(QWidget):
         each = reader.each if isinstance(reader, fields.ByClass | fields.Listed) else reader
         one_target = isinstance(reader, fields.Routes) and not isinstance(value, dict)
         fixed = isinstance(each, fields.Text | fields.Position) or path[-1] in _FILE_KEYS
+        fixed |= isinstance(value, str) and ":" in value  # a time of day
         numeric = path[0] == "nodes" and not (one_target or fixed)
         self.numbers = list(numbers_in(value))[:30] if numeric else []
         self.slider.setVisible(bool(self.numbers))
@@ -162,6 +199,7 @@ class Form(QScrollArea):
 
     entered = Signal(object, object)
     slider_asked = Signal(object, object)
+    schedule_asked = Signal(str)
 
     def __init__(self, theme: Theme) -> None:
         super().__init__(widgetResizable=True)
@@ -176,11 +214,7 @@ class Form(QScrollArea):
         if self._listed != (listed := (_keys(draft, name), self.theme)):
             self._listed = listed
             self._list(listed[0])
-        try:
-            scope = scope_of(read_parameters(draft.document.get("parameters", {}), {}))
-        except ModelError:
-            scope = {}
-        error, context = draft.error, fields.Context(scope)
+        error, (parameters, context) = draft.error, _parameters(draft)
         for row in self.rows.values():
             path = row.key.path
             if path == _NAME:
@@ -188,7 +222,9 @@ class Form(QScrollArea):
                 at_fault = error and error.key == ("nodes", name)
             else:
                 row.show_value(value_at(draft.document, path), context)
-                depth = 3 if path[0] == "nodes" else 2
+                if row.steps is not None:
+                    row.steps.show_schedule(value_at(draft.document, path), parameters, context)
+                depth = 3 if path[0] == "nodes" or path[2:] == ("repeat",) else 2
                 at_fault = error and error.key[:depth] == path[:depth]
             row.show_problem(error.cause if error and at_fault else "")
 
@@ -204,6 +240,7 @@ class Form(QScrollArea):
             self.rows[".".join(within)] = row = FormRow(key, self.theme)
             row.entered.connect(self.entered)
             row.slider_asked.connect(self.slider_asked)
+            row.schedule_asked.connect(self.schedule_asked)
         self.setWidget(page_of(self.rows.values()))
 
     def commit(self) -> None:

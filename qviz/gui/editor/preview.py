@@ -29,7 +29,11 @@ class Preview(QWidget):
 
     def show_distribution(self, distribution: object, dimension: Dimension = NUMBER) -> None:
         """Shows a distribution. A constant, or anything else, hides the preview."""
-        if not isinstance(distribution, Distribution) or not distribution.variance:
+        if (
+            not isinstance(distribution, Distribution)
+            or not distribution.variance
+            or distribution.mean == math.inf
+        ):
             self.hide()
             return
         end = 1.15 * float(distribution.quantile(0.98)) or 1.0

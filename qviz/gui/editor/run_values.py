@@ -8,7 +8,7 @@ from typing import NamedTuple
 from qviz.gui.playback.playback import Playback
 from qviz.model.editing.rewriting import put, value_at
 from qviz.model.errors import ModelError
-from qviz.model.files.saving import as_declared, with_values
+from qviz.model.files.saving import as_declared, with_parameter, with_values
 from qviz.model.files.toml import parse_toml
 from qviz.model.model import Model, Settings, build_model, describe_settings
 from qviz.model.overrides import Pins
@@ -17,9 +17,11 @@ _SEED = ("run", "seed")
 
 
 def parameter_path(document: object, name: str) -> tuple[str, ...]:
-    """The keys of a parameter's value, which is written bare or in a table."""
+    """The keys of a parameter's value or steps, which are written bare or in a table."""
     path = ("parameters", name)
-    return (*path, "value") if isinstance(value_at(document, path), dict) else path
+    if not isinstance(table := value_at(document, path), dict):
+        return path
+    return (*path, "schedule" if "schedule" in table else "value")
 
 
 class Values(NamedTuple):
@@ -64,12 +66,14 @@ class RunValues:
 
     def unsaved(self) -> Values:
         model = self.playback.tuned_model()
-        declared = {name: model.parameters[name].text for name in self._written}
+        declared = {name: model.parameters[name].declared for name in self._written}
         settings = {
             name: as_declared(model, name) if name in model.settings else declared[name]
             for name in {**declared, **model.settings}
         }
-        before = {name: each.text for name, each in model.parameters.items()} | {**self._written}
+        before = {name: each.declared for name, each in model.parameters.items()} | {
+            **self._written
+        }
         overridden = {each.name for each in model.overrides} & {*model.pins.names}
         differing = {
             name: value
@@ -125,9 +129,8 @@ class RunValues:
 
     def note_saved(self, values: Values) -> None:
         """Records that these values have been saved, with an edit of the text."""
-        document = self._document()
         for name, value in values.settings.items():
-            self.text = put(self.text, parameter_path(document, name), value)
+            self.text = with_parameter(self.text, name, value)
         if values.seed is not None:
             self.text = put(self.text, _SEED, values.seed)
         self._written = {**self._written, **values.settings}

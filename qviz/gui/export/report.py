@@ -18,7 +18,7 @@ from qviz.gui.plots.figure import Plot
 from qviz.gui.theme import LIGHT
 from qviz.model.metrics import METRICS
 from qviz.model.model import Model, Settings, describe_settings
-from qviz.model.values.display import amount, counted, instant
+from qviz.model.values.display import counted, instant
 from qviz.simulation.results.results import Results
 from qviz.simulation.results.wording import class_rows, row_text, telling_rows, theory_summary
 from qviz.simulation.simulated_run import start_run
@@ -83,7 +83,7 @@ def _write(
     diagram = _diagram(model.with_settings(drawn) if drawn else model)
     diagram += _note(f"Drawn with {describe_settings(drawn)}.") if drawn else ""
     parameters = [
-        (name, "varied" if name in varied else amount(p.value, p.quantity.written, 6), p.help)
+        (name, "varied" if name in varied else p.value_text, p.help)
         for name, p in model.parameters.items()
     ]
     width = 1160 if len(plots) > 1 else 640

@@ -13,8 +13,9 @@ from qviz.gui.widgets import named
 from qviz.model.fields import Context
 from qviz.model.files.text_files import read_text
 from qviz.model.traces.arrivals import Arrivals
+from qviz.model.traces.columns import MAX_TRACE_BYTES
 from qviz.model.traces.delimited import read_text_table
-from qviz.model.traces.trace_file import MAX_TRACE_BYTES, TraceFile
+from qviz.model.traces.trace_file import TraceFile
 
 # Each column's usual unit, and the headings that suggest it.
 _COLUMNS = {

@@ -45,7 +45,11 @@ class HandTable(TeachingView):
         self.rows = [self._cells(visit) for visit in visits]
         self.working = ""
         started = [visit for visit in visits if visit.started is not None]
-        plain = isinstance(spec, StationSpec) and (spec.servers, spec.discipline) == (1, "fifo")
+        plain = isinstance(spec, StationSpec) and (spec.servers, spec.discipline, spec.batch) == (
+            1,
+            "fifo",
+            None,
+        )
         self.note = f"Times are in {self.scale.name}." * self.one_unit
         if not plain:
             self.note += " Lindley's recursion needs a station with one server, in FIFO order."

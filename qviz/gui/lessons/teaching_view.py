@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from time import perf_counter
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QHideEvent
 
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen, rectangle
@@ -15,15 +16,18 @@ from qviz.gui.playback.transport import Mode
 from qviz.gui.plots.axes import Axes, AxesStyle, Span
 from qviz.gui.plots.painting import Picture
 from qviz.gui.theme import LIGHT, Theme, font
+from qviz.gui.widgets import timer
 from qviz.model.model import Model
 from qviz.model.schema import CellularSpec
 from qviz.model.values.display import Scale
 from qviz.simulation.narration.visits import Visit, visits_to
 from qviz.simulation.results.results import NodeResults
+from qviz.simulation.run import RunStopped
 from qviz.stats.readings import Reading
 
-_STYLE = AxesStyle(text=11, x_gap=32, y_pitch=30, margins=(34, 6, 10, 20))
+STYLE = AxesStyle(text=11, x_gap=32, y_pitch=30, margins=(34, 6, 10, 20))
 _REST_FOR_EACH_COST = 8  # so that replaying for a view takes a small part of a running window
+_REDRAW, _EVERY_MS = 0.2, 16
 _NATURAL = (640, 400)  # beyond this size, a view is magnified
 
 
@@ -69,6 +73,7 @@ class TeachingView(Picture):
     """A picture of one idea at the selected node. Subclasses implement `study` and `draw`."""
 
     title = ""
+    needs_queue = True
 
     def __init__(self, theme: Theme) -> None:
         super().__init__(self.title, theme)
@@ -95,9 +100,8 @@ class TeachingView(Picture):
         if mode is Mode.SEEK or (same and mode is not Mode.PAUSED and started < self._next_refresh):
             return
         self.note = ""
-        self.reason = (
-            self.study(subject) if subject.is_queue else "Select a station, trunk or polled queue."
-        )
+        applies = subject.is_queue or not self.needs_queue
+        self.reason = self.study(subject) if applies else "Select a station, trunk or polled queue."
         self._next_refresh = perf_counter() + _REST_FOR_EACH_COST * (perf_counter() - started)
         self.setAccessibleDescription(self.reason or self.note)
         self.update()
@@ -131,7 +135,48 @@ def _paragraph(pen: Pen, box: Box, text: str, where: Qt.AlignmentFlag) -> float:
 
 def time_axes(pen: Pen, box: Box, x: Span, top: float, unit: Scale, *, whole: bool = False) -> Axes:
     """Draws and returns axes with time across, and 0 to `top` upward: in integers if `whole`."""
-    axes = Axes(pen, _STYLE.area(box), x, (0, top), _STYLE)
+    axes = Axes(pen, STYLE.area(box), x, (0, top), STYLE)
     axes.draw_y_axis(whole=whole)
     axes.draw_x_axis(unit)
     return axes
+
+
+class BackgroundView(TeachingView):
+    """A view whose runs are made a few milliseconds at a time, while it is in sight."""
+
+    slice = 0.002  # seconds
+
+    def __init__(self, theme: Theme) -> None:
+        super().__init__(theme)
+        self._work: Iterator[None] | None = None
+        self.fault, self._drawn = "", 0.0
+        self.timer = timer(self, self.run_more, _EVERY_MS, once=False)
+
+    def work_on(self, work: Iterator[None] | None = None) -> None:
+        """Starts on new work, or else goes on with the old."""
+        if work is not None:
+            self._work, self.fault = work, ""
+        if self._work is not None and not self.timer.isActive():
+            self.timer.start()
+
+    def run_more(self) -> None:
+        """Works on the runs for a moment, so that the window stays responsive."""
+        deadline = perf_counter() + self.slice
+        try:
+            if not any(perf_counter() > deadline for _ in self._work or ()):
+                self._work = None
+        except RunStopped as fault:
+            self._work, self.fault = None, f"One of the runs stopped: {fault}."
+            self.reason = self.fault
+        if self._work is None:
+            self.timer.stop()
+        if self._work is None or perf_counter() > self._drawn + _REDRAW:
+            self._drawn = perf_counter()
+            self.take_in_runs()
+            self.update()
+
+    def take_in_runs(self) -> None:
+        """Is called now and then as runs are made."""
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.timer.stop()

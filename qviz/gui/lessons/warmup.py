@@ -2,30 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from time import perf_counter
-
 import numpy as np
-from PySide6.QtGui import QHideEvent
 
 from qviz.experiments.ensemble import Ensemble
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
-from qviz.gui.lessons.teaching_view import SelectedNode, TeachingView, time_axes
+from qviz.gui.lessons.teaching_view import BackgroundView, SelectedNode, time_axes
 from qviz.gui.theme import Theme
-from qviz.gui.widgets import timer
 from qviz.model.values.display import number, scale_for
 from qviz.model.values.units import TIME
-from qviz.simulation.run import RunStopped
 from qviz.theory.chains.transients import transient
 
 RUNS = 400
 _POINTS = 41
-_REDRAW = 0.2
-_SLICE, _EVERY_MS = 0.002, 16
 
 
-class WarmUp(TeachingView):
+class WarmUp(BackgroundView):
     """The view that averages many runs from time 0, to show the approach to steady state."""
 
     title = "From the start: mean number present"
@@ -33,14 +25,11 @@ class WarmUp(TeachingView):
     def __init__(self, theme: Theme) -> None:
         super().__init__(theme)
         self._of: object = None
-        self._work: Iterator[None] | None = None
-        self._fault, self._drawn = "", 0.0
-        self.timer = timer(self, self.run_more, _EVERY_MS, once=False)
 
     def study(self, subject: SelectedNode) -> str:
         model, name = subject.model, subject.name
         if self._of != (model, name):
-            self._of, self._fault = (model, name), ""
+            self._of = (model, name)
             self.solution = transient(model, name, _POINTS)
             self.limit = subject.node.theory["in_system"]
             if isinstance(self.solution, str):
@@ -50,34 +39,15 @@ class WarmUp(TeachingView):
             else:
                 times = self.solution.times
             self.ensemble = Ensemble(model, name, times)
-            self._work = self.ensemble.grow(RUNS)
-        if self._work is not None and not self.timer.isActive():
-            self.timer.start()
+            self.work_on(self.ensemble.grow(RUNS))
+        self.work_on()
         self.note = (
             self.solution
             if isinstance(self.solution, str)
             else "Dashes solve the Chapman-Kolmogorov equations."
             + " A warm-up leaves the climb out of an average." * (self.limit.value is not None)
         )
-        return self._fault
-
-    def run_more(self) -> None:
-        """Works on the runs for a moment, so that the window stays responsive."""
-        deadline = perf_counter() + _SLICE
-        try:
-            if not any(perf_counter() > deadline for _ in self._work or ()):
-                self._work = None
-        except RunStopped as fault:
-            self._work, self._fault = None, f"One of the runs stopped: {fault}."
-            self.reason = self._fault
-        if self._work is None:
-            self.timer.stop()
-        if self._work is None or perf_counter() > self._drawn + _REDRAW:
-            self._drawn = perf_counter()
-            self.update()
-
-    def hideEvent(self, event: QHideEvent) -> None:
-        self.timer.stop()
+        return self.fault
 
     def draw(self, pen: Pen, box: Box) -> None:
         theme, ensemble, limit = pen.theme, self.ensemble, self.limit.value

@@ -7,9 +7,10 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QFontMetrics, QWheelEvent
-from PySide6.QtWidgets import QLineEdit, QScrollArea, QSizePolicy, QSlider, QWidget
+from PySide6.QtWidgets import QLabel, QLineEdit, QScrollArea, QSizePolicy, QSlider, QWidget
 
 from qviz.gui.layouts import FLUSH, hbox, page_of, vbox
+from qviz.gui.panels.schedule_strip import ScheduleStrip
 from qviz.gui.panels.slider_range import SliderRange, slider_ranges
 from qviz.gui.theme import Theme, font
 from qviz.gui.widgets import named, paragraph, timer
@@ -23,6 +24,13 @@ _DRAG_PAUSE_MS = 150
 class _Slider(QSlider):
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()  # scrolling the panel must not change the model
+
+
+def _label(parameter: Parameter, text_size: int) -> QLabel:
+    label = paragraph(text=" · ".join(filter(None, [parameter.symbol, parameter.help]))[:120])
+    label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+    label.setFont(font(text_size))
+    return label
 
 
 class ParameterControl(QWidget):
@@ -46,9 +54,7 @@ class ParameterControl(QWidget):
         metrics = QFontMetrics(font(text_size + 1))
         needed = metrics.horizontalAdvance(self.range.text(parameter.value)) + 20
         self.box.setFixedWidth(min(max(round(7.3 * text_size), needed), 11 * text_size))
-        label = paragraph(text=" · ".join(filter(None, [parameter.symbol, parameter.help]))[:120])
-        label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        label.setFont(font(text_size))
+        label = _label(parameter, text_size)
         self.box.setFont(font(text_size + 1))
         vbox(label, hbox(self.slider, self.box, spacing=6), on=self, margins=FLUSH, spacing=0)
         # A drag acts a few times a second, not at every pixel: each change restarts estimation.
@@ -98,22 +104,34 @@ class ParameterPanel(QScrollArea):
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.controls: dict[str, ParameterControl] = {}
+        self.strips: dict[str, ScheduleStrip] = {}
         self._origin: object = None
 
     def show_model(self, model: Model) -> None:
-        if model.origin is not self._origin:
+        scheduled = {name for name, each in model.parameters.items() if each.follows}
+        if model.origin is not self._origin or scheduled != self.strips.keys():
             self._origin = model.origin
             self._build(model)
         for name, control in self.controls.items():
             control.show_value(model.parameters[name].value)
 
+    def show_time(self, model: Model, now: float, theme: Theme) -> None:
+        for name, strip in self.strips.items():
+            if name in model.parameters:
+                strip.show_time(model, now, theme)
+
     def _build(self, model: Model) -> None:
         ranges = slider_ranges(model)
-        self.controls = {n: ParameterControl(p, ranges[n]) for n, p in model.parameters.items()}
+        self.controls = {n: ParameterControl(model.parameters[n], own) for n, own in ranges.items()}
+        self.strips = {name: ScheduleStrip(name) for name in model.parameters if name not in ranges}
+        rows: list[QWidget] = [*self.controls.values()]
+        for name, strip in self.strips.items():
+            rows.append(QWidget())
+            vbox(_label(model.parameters[name], 12), strip, on=rows[-1], margins=FLUSH, spacing=0)
         for control in self.controls.values():
             control.asked.connect(self.asked)
         hint = paragraph("muted", "This model has no parameters.")
-        self.setWidget(page_of(self.controls.values() or [hint]))
+        self.setWidget(page_of(rows or [hint]))
 
 
 class SliderRow(QWidget):
@@ -127,6 +145,7 @@ class SliderRow(QWidget):
         self._row, self._built = hbox(on=self, margins=FLUSH, spacing=22), object()
 
     def show_model(self, model: Model, names: Sequence[str], theme: Theme) -> None:
+        names = [name for name in names if not model.parameters[name].follows]
         if self._built != (built := (model.origin, tuple(names), theme.text_size)):
             self._built, ranges = built, slider_ranges(model)
             for control in self.controls.values():
@@ -152,4 +171,5 @@ class SliderRow(QWidget):
 
 def lesson_sliders(model: Model) -> list[str]:
     """The parameters that a lesson names, or else the model's first ones."""
-    return list((model.lesson and model.lesson.sliders) or model.parameters)[:MOST_SLIDERS]
+    names = (model.lesson and model.lesson.sliders) or model.parameters
+    return [name for name in names if not model.parameters[name].follows][:MOST_SLIDERS]

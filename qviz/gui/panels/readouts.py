@@ -7,6 +7,7 @@ from time import perf_counter
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QTabWidget
 
+from qviz.experiments.days import has_day
 from qviz.gui.debugger.events import EventListPanel
 from qviz.gui.debugger.gantt import Gantt
 from qviz.gui.debugger.inspector import Inspector
@@ -24,7 +25,6 @@ from qviz.gui.widgets import timer
 from qviz.model.model import Model, Origin
 from qviz.model.schema import SinkSpec
 from qviz.model.schema.base import owner
-from qviz.model.values.display import clock
 from qviz.simulation.run import Capability, Goal
 from qviz.theory.matching.matcher import analyse
 
@@ -103,7 +103,7 @@ class Readouts(QObject):
     def show_lesson(self) -> None:
         """Brings forward the lesson's words, and the one view that it asks for."""
         model = self.playback.model
-        self.plots.open_view(model.lesson.view if model.lesson else "")
+        self.plots.open_view((model.lesson and model.lesson.view) or "day" * has_day(model))
         if model.lesson or model.notes:
             self.tabs.setCurrentWidget(self.lesson)
 
@@ -193,7 +193,7 @@ class Readouts(QObject):
             if self.plots.isVisible() and not self.concealed:
                 self.plots.show_node(subject)
             if self.results.isVisible():
-                since = clock(run.since, playback.pace) if run.since else ""
+                since = playback.time_text(run.since) if run.since else ""
                 self.results.show_node(node, since, self.theme)
         self._refreshed = perf_counter()
         playback.give_way()

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from qviz.model.model import Model
-from qviz.model.values.display import Scale, readable_scale, scale_for, unit_scale
+from qviz.model.values.display import PERCENT, Scale, readable_scale, scale_for, unit_scale
 from qviz.model.values.parameters import Parameter
 from qviz.model.values.units import NUMBER, RATE, Dimension
 
@@ -61,6 +61,7 @@ def slider_range(model: Model, parameter: Parameter) -> SliderRange:
     """The range that the model gives a parameter, or else from near 0 to twice its value."""
     unit, dimension = parameter.unit, parameter.quantity.written
     scale = unit_scale(unit) if unit else scale_for(parameter.value, dimension)
+    scale = PERCENT if parameter.text.rstrip().endswith("%") and dimension == NUMBER else scale
     value = parameter.value / scale.size if math.isfinite(parameter.value) else 50.0
     whole = model.is_whole(parameter.name)
     reach = max(abs(value), 5.0 if whole else 0.0) or 1.0
@@ -76,9 +77,10 @@ def slider_range(model: Model, parameter: Parameter) -> SliderRange:
 
 def slider_ranges(model: Model) -> dict[str, SliderRange]:
     """Every slider's range. Like quantities share a track, so that the greater is to the right."""
-    ranges = {name: slider_range(model, each) for name, each in model.parameters.items()}
+    steady = {name: each for name, each in model.parameters.items() if not each.follows}
+    ranges = {name: slider_range(model, each) for name, each in steady.items()}
     groups: dict[object, list[str]] = {}
-    for name, parameter in model.parameters.items():
+    for name, parameter in steady.items():
         dimension = RATE if parameter.symbol in ("λ", "μ") else parameter.quantity.written
         if dimension != NUMBER:
             groups.setdefault(dimension, []).append(name)

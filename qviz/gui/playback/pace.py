@@ -15,7 +15,7 @@ from qviz.theory.matching.matcher import analyse
 def natural_pace(model: Model) -> float:
     """Simulated seconds to a real one: about one arrival, or more if many are served at once."""
     theories = analyse(model)
-    rate = sum(_rate(source) for source in sources(model.nodes).values())
+    rate = sum(_rate(source) for source in sources(model.fullest).values())
     if cells := [_cell_pace(s, rate) for s in model.nodes.values() if isinstance(s, CellularSpec)]:
         return min(cells)
     rate = rate or max((t["throughput"].value or 0.0 for t in theories.values()), default=0.0)
@@ -25,7 +25,8 @@ def natural_pace(model: Model) -> float:
         (theory["throughput"].value or 0.0) * (theory["service"].value or 0.0)
         for theory in theories.values()
     )
-    pace = 1.1 * math.sqrt(min(max(1.0, *crowds, 0.0), 400)) / rate
+    loads = (rate * time for time in _service_times(model) if model.timetable.varying)
+    pace = 1.1 * math.sqrt(min(max(1.0, *crowds, *loads, 0.0), 400)) / rate
     # A polling server should be seen to travel, if that does not make the rest too slow.
     rings = (spec for spec in model.nodes.values() if isinstance(spec, PollingSpec))
     moves = (each.mean for ring in rings for each in ring.switchover if each.mean)

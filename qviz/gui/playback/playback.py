@@ -14,7 +14,7 @@ from qviz.gui.playback.ramp import Ramp
 from qviz.gui.playback.transport import Mode, Transport
 from qviz.model.errors import ModelError, NeedsRestart
 from qviz.model.model import Model, Settings
-from qviz.model.values.display import clock, counted
+from qviz.model.values.display import counted
 from qviz.simulation.narration.sentences import NarratedEvent
 from qviz.simulation.recent_events import RecentEvents
 from qviz.simulation.run import NO_LIMIT, Capability, Goal, Move, Run, RunStopped, Watch
@@ -22,6 +22,7 @@ from qviz.simulation.simulated_run import start_run
 from qviz.simulation.simulation import goal_at, planned_goal
 
 _FAST_FACTOR = 40
+_LULL, _HURRY = 3.0, 2.5  # real seconds with no event, and how fast any more of them are skipped
 EVENTS_PER_SLICE = 500
 MOST_NARRATED = 40  # events in one frame; beyond that nobody could follow them
 _PACED_SLICE, _EXPRESS_SLICE = 0.010, 0.025  # seconds of work before the window has its turn
@@ -65,6 +66,15 @@ class Playback(Transport):
         if self.ramp:
             return self.ramp.rate
         return self.pace * self.speed * (_FAST_FACTOR if self.mode is Mode.FAST else 1)
+
+    def time_text(self, time: float, finer: int = 0) -> str:
+        """A time as this run's clock shows it."""
+        return self.model.time_text(time, self.pace, finer)
+
+    def clock_text(self) -> str:
+        """The present time, for a heading."""
+        text = self.time_text(self.run.now)
+        return text if ":" in text else f"t = {text}"
 
     def wall_time(self) -> float:
         """The wall-clock seconds that time the animation and the captions."""
@@ -249,7 +259,7 @@ class Playback(Transport):
             if (mode := self.ramp.mode(self.pace)) is not self.mode:
                 super().set_mode(mode)
         breakpoints = self._breakpoints = self._breakpoints or run.watch(self.conditions)
-        target = math.inf if self.mode is Mode.EXPRESS else run.now + elapsed * self.rate
+        target = math.inf if self.mode is Mode.EXPRESS else run.now + self.stride(elapsed)
         self._work(lambda: self._run_to(min(target, goal.until), breakpoints))
         if self.mode is Mode.PAUSED:
             return
@@ -263,6 +273,12 @@ class Playback(Transport):
             self.set_mode(Mode.PAUSED)
             if not expected:
                 self._finish()
+
+    def stride(self, elapsed: float) -> float:
+        """How far a frame moves the clock. Under a schedule it hurries through a quiet night."""
+        usual, quiet = elapsed * self.rate, self.run.next_time - self.run.now - _LULL * self.rate
+        hurries = self.model.timetable.varying and 0 < quiet < math.inf
+        return usual + quiet * min(_HURRY * elapsed, 1.0) if hurries else usual
 
     def _exhausted(self) -> bool:
         run = self.run
@@ -321,7 +337,7 @@ class Playback(Transport):
         self.advanced.emit(moves)
 
     def _finish(self) -> None:
-        where = f"{clock(self.run.now, self.pace)}, after {counted(self.run.event_count, 'event')}"
+        where = f"{self.time_text(self.run.now)}, after {counted(self.run.event_count, 'event')}"
         if self.run.exhausted:
             self.ended.emit(f"No events are left at {where}. Reset starts again.")
         else:

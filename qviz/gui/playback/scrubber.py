@@ -10,7 +10,6 @@ from qviz.gui.layouts import Surface, hbox
 from qviz.gui.playback.playback import Playback
 from qviz.gui.playback.transport import Mode
 from qviz.gui.widgets import ElidedLabel, named, timer
-from qviz.model.values.display import clock
 from qviz.simulation.run import Goal
 
 _STOPS = 2000
@@ -54,7 +53,7 @@ class Scrubber(Surface):
     def _show(self) -> None:
         playback = self.playback
         furthest = playback.run.furthest.until
-        self.end.setText(clock(furthest, playback.pace))
+        self.end.setText(playback.time_text(furthest, -bool(playback.model.clock)))
         seeking = self._dragged.isActive() or playback.mode is Mode.SEEK
         if not (seeking or self.slider.isSliderDown()):
             with QSignalBlocker(self.slider):

@@ -11,7 +11,7 @@ from qviz.gui.context.commands import Commands
 from qviz.gui.playback.playback import Playback
 from qviz.gui.theme import font
 from qviz.gui.widgets import ElidedLabel, named
-from qviz.model.values.display import clock, number
+from qviz.model.values.display import number
 
 BUTTONS = ("reset", "back", "step", "play", "fast", "express", "stop")
 _STOPS_A_DOUBLING = 4
@@ -71,5 +71,5 @@ class PlaybackToolbar(QToolBar):
 
     def show_clock(self) -> None:
         run = self.playback.run
-        self.time.setText(f"t = {clock(run.now, self.playback.pace)}")
+        self.time.setText(self.playback.clock_text())
         self.count.setText(f"event {run.event_count:,}")

@@ -10,15 +10,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qviz.gui.canvas.geometry import Box, Point
+from qviz.gui.canvas.geometry import Box, Line, Point
 from qviz.gui.canvas.pen import Pen, rectangle, text_width
 from qviz.gui.theme import blend
-from qviz.model.values.display import Scale
+from qviz.model.values.display import Scale, scale_for
+from qviz.model.values.time_of_day import DAY, TimeOfDay
+from qviz.model.values.units import TIME
 
 Span = tuple[float, float]
 Values = Iterable[float]
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _NO_UNIT = Scale()
+_CLOCK_STEPS = (60, 300, 900, 1800, 3600, 7200, 10_800, 14_400, 21_600, 43_200, DAY, 2 * DAY)
 
 
 def round_step(span: float, most: int) -> float:
@@ -92,14 +95,37 @@ class Axes:
 
     def draw_x_axis(self, unit: Scale = _NO_UNIT, *, whole: bool = False) -> list[float]:
         """Draws the axis with ticks that are round in `unit`. Returns the pixel of each tick."""
-        pen, area, size = self.pen, self.area, self.style.text
+        area, size = self.area, self.style.text
 
         def labels(most: float) -> dict[float, str]:
             values = ticks((self.x[0] / unit.size, self.x[1] / unit.size), most, whole=whole)
             return {self.at(x * unit.size, 0)[0]: unit.label(f"{x:,.12g}") for x in values}
 
         widest = max((text_width(text, size) for text in labels(8).values()), default=0)
-        shown = labels(area.width / (widest + self.style.x_gap))
+        return self._draw_x_labels(labels(area.width / (widest + self.style.x_gap)))
+
+    def draw_clock_axis(self, clock: TimeOfDay | None) -> list[float]:
+        """Draws an axis of seconds in a run, marked in times of day if it has a clock."""
+        start, end = self.x
+        if clock is None or end - start < 120:
+            return self.draw_x_axis(scale_for((end - start) / 4, TIME))
+        most = self.area.width / (text_width("00:00", self.style.text) + 0.5 * self.style.x_gap)
+        step = next((s for s in _CLOCK_STEPS if (end - start) / s <= most), None)
+        if step is None:
+            return self.draw_x_axis(scale_for(end, TIME))
+        labels = {}
+        for count in range(
+            math.ceil((start + clock.seconds) / step), int((end + clock.seconds) / step + 1e-9) + 1
+        ):
+            time, days = count * step - clock.seconds, count * step / DAY
+            named = days.is_integer() and end - start > 1.01 * DAY
+            day = clock.day_name(int(days) % 7 if clock.weekday is not None else int(days))
+            text = day.rstrip(",").rpartition(", ")[2] if named else clock.reading(time, day=False)
+            labels[self.at(time, 0)[0]] = text
+        return self._draw_x_labels(labels)
+
+    def _draw_x_labels(self, shown: dict[float, str]) -> list[float]:
+        pen, area, size = self.pen, self.area, self.style.text
         for x, text in shown.items():
             pen.line([(x, area.bottom), (x, area.bottom + size / 3)], self.theme.line, 1)
             last = area.right + self.style.margins[2] - text_width(text, size) / 2
@@ -144,6 +170,16 @@ class Axes:
         """Draws a line through data points, clipped to the area."""
         with self.clipped():
             self.pen.line(self.points(xs, ys), shade, width, dashed=dashed)
+
+    def stairs(self, starts: Values, ends: Values, ys: Values) -> list[Line]:
+        """The pixels of levels that each hold from a start to an end. A NaN breaks the line."""
+        lines: list[Line] = [[]]
+        for start, end, y in zip(starts, ends, ys, strict=True):
+            if math.isnan(y):
+                lines.append([])
+            else:
+                lines[-1] += [self.clamped(start, y), self.clamped(end, y)]
+        return [line for line in lines if line]
 
     def band(self, xs: Values, lows: Values, highs: Values, shade: str) -> None:
         """Fills the space between two curves with a tint of `shade`."""

@@ -33,6 +33,8 @@ def time_axis(latest: float, pace: float) -> tuple[Scale, float]:
     """The unit of a time axis that reaches `latest`, and its round end in that unit."""
     span = max(latest, _FIRST_SECONDS_IN_VIEW * pace)
     unit = clock_scale(span, pace)
+    if pace > 10 and span > 10_000 * unit.size:  # people's days are not counted in seconds
+        unit = scale_for(span / 4, TIME)
     return unit, round_end(span / unit.size, 12)
 
 

@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QTabBar, QWidget
 
 from qviz.gui.layouts import Surface, vbox
+from qviz.gui.lessons.day import DayView
 from qviz.gui.lessons.hand_table import HandTable
 from qviz.gui.lessons.histograms import DelayHistogram, DepartureGaps
 from qviz.gui.lessons.little import LittlesLaw
@@ -27,6 +28,7 @@ from qviz.simulation.results.wording import telling_rows
 from qviz.simulation.run import Measurement
 
 _PREFERRED = (
+    "service_level",
     "in_system",
     "sojourn",
     "delay",
@@ -72,6 +74,7 @@ class PlotPanel(Surface):
             "gaps": DepartureGaps(theme),
             "warm-up": WarmUp(theme),
             "table": HandTable(theme),
+            "day": DayView(theme),
         }
         self.tabs = named(
             QTabBar(expanding=False, drawBase=False, elideMode=Qt.TextElideMode.ElideRight),
@@ -82,6 +85,7 @@ class PlotPanel(Surface):
         self.tabs.addTab("Bars")
         for key, view in self.views.items():
             self.tabs.setTabToolTip(self.tabs.addTab(key.capitalize()), view.title)
+        self.tabs.setTabVisible(len(self.views), False)  # the day's, until a model has one
         self.tabs.currentChanged.connect(self._rearrange)
         self._offered: object = None
         self._relevant: list[Chart] = []  # those that the node has something for
@@ -107,6 +111,8 @@ class PlotPanel(Surface):
 
     def open_view(self, key: str) -> None:
         """Opens the teaching view called `key`, or the bars if there is none."""
+        if key in ("day", "warm-up"):
+            self._offer_day(key == "day")
         self.tabs.setCurrentIndex(list(self.views).index(key) + 1 if key in self.views else 0)
 
     def choices(self) -> dict[str, str]:
@@ -140,6 +146,8 @@ class PlotPanel(Surface):
         elif tab := self.tabs.currentIndex():  # a view takes the room of two charts
             losses = [chart for chart in self._relevant[2:3] if chart.heading.choice in _LOSSES]
             shown = [*shown[:1], *(losses or shown[1:2]), list(self.views.values())[tab - 1]]
+            if shown[-1] is self.views["day"]:  # it is two plots itself
+                shown = [*self._relevant[:1], shown[-1]]
         if self._converging and self.charts[0] in shown:
             shown = [self.logarithmic, *shown[2:]]
         for widget in (self.logarithmic, *self.every, *self.views.values()):
@@ -165,6 +173,7 @@ class PlotPanel(Surface):
         ):
             telling.remove("blocking")
         self._suitable = [key for key, view in self.views.items() if view.suits(subject)]
+        self._offer_day("day" in self._suitable)
         if self._offered == (offered := (model.origin, name, telling)):
             return
         self._offered, own = offered, model.lesson.plot if model.lesson else ""
@@ -185,6 +194,14 @@ class PlotPanel(Surface):
             chart.heading.offer(titles, first[at % len(first)])
         if self._alone is not None:
             self.present(self._alone)
+
+    def _offer_day(self, offered: bool) -> None:
+        """The day takes the tab of the warm-up, so that the tabs are no more crowded."""
+        for key, visible in (("day", offered), ("warm-up", not offered)):
+            if self.tabs.isTabVisible(tab := list(self.views).index(key) + 1) != visible:
+                if self.tabs.currentIndex() == tab and not visible:
+                    self.open_view("")
+                self.tabs.setTabVisible(tab, visible)
 
     def show_node(self, subject: SelectedNode) -> None:
         name, reading, node = subject.name, subject.reading, subject.node

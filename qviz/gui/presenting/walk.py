@@ -11,7 +11,6 @@ from qviz.gui.lessons.cover import PROMPT
 from qviz.gui.panels.readouts import Readouts
 from qviz.gui.playback.transport import Mode
 from qviz.gui.theme import Theme
-from qviz.model.network.traffic import runs_dry
 
 STEPS = ("question", "predict", "play", "reveal")
 _PROMPTS = {
@@ -55,7 +54,7 @@ class LessonWalk(QObject):
         self.readouts.conceal(step != "reveal")
         if playback.mode is Mode.SEEK:  # it is on its way to a saved moment
             pass
-        elif step == "reveal" and not runs_dry(playback.model.nodes):
+        elif step == "reveal" and not playback.model.runs_dry:
             playback.speed_up()
         else:
             playback.set_mode(Mode.PLAY if step in STEPS[2:] else Mode.PAUSED)

@@ -26,6 +26,8 @@ EXAMPLES = (
     "lognormal(1, 0.8)",
     "normal(5 ms, 2 ms)",
     "pareto(1.5, 1)",
+    "triangular(1, 2, 6)",
+    "pert(1, 2, 6)",
     "bernoulli(0.3)",
     "geometric(0.25)",
     "binomial(20, 0.3)",

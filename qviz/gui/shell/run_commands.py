@@ -46,6 +46,8 @@ class RunCommands(QObject):
         )
         sliders.asked.connect(self.set_parameter)
         playback.retuned.connect(self._show_parameters)
+        for signal in (playback.advanced, context.theme_changed):
+            signal.connect(self._show_schedules)
         playback.mode_changed.connect(self._show_mode)
         playback.advanced.connect(self._enable_back)
         playback.ended.connect(context.banner.tell)
@@ -101,9 +103,14 @@ class RunCommands(QObject):
 
     def _show_parameters(self) -> None:
         self.sliders.show_model(self.playback.run.model)
+        self._show_schedules()
 
     def _show_mode(self) -> None:
         self.context.commands.show_mode(self.playback.mode)
 
     def _enable_back(self) -> None:
         self.context.commands["back"].setEnabled(self.playback.run.event_count > 0)
+
+    def _show_schedules(self, *_: object) -> None:
+        run = self.context.playback.run
+        self.sliders.show_time(run.model, run.now, self.context.theme)

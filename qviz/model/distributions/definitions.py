@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -28,7 +29,6 @@ class Distribution(ABC):
     to import and to call, and whose rounding would change the draws of a Lehmer run.
     """
 
-    discrete: ClassVar[bool] = False
     mean: float
     variance: float
 
@@ -48,6 +48,11 @@ class Distribution(ABC):
     def letter(self) -> str:
         """The symbol in Kendall's notation."""
         return "G" if self.variance else "D"
+
+    @property
+    def discrete(self) -> bool:
+        """Whether it takes only separate values."""
+        return False
 
     @property
     def whole(self) -> bool:
@@ -72,6 +77,10 @@ class Distribution(ABC):
     def quantile(self, u: ArrayLike) -> Samples:
         """The least x with F(x) ≥ u, for 0 < u < 1."""
         return np.asarray(self._quantile(np.asarray(u, float)), float)
+
+    def by_inversion(self, uniform: Callable[[], float]) -> float:
+        """A value by the inverse transform. A constant takes no uniform."""
+        return float(self.quantile(uniform())) if self.variance else self.mean
 
     def mean_remaining(self, t: float) -> float:
         """E[X − t | X > t], for a t ≥ 0 that can be exceeded."""

@@ -6,16 +6,12 @@ constant), so that theory sees what a distribution is rather than what it was ca
 
 from __future__ import annotations
 
-import inspect
 import math
 from collections.abc import Callable
 
-from qviz.model.distributions import continuous, discrete
+from qviz.model.distributions import continuous, discrete, estimates
 from qviz.model.distributions.definitions import Distribution
-from qviz.model.errors import ModelError, NotWhole, suggest
-from qviz.model.values.expressions import FUNCTIONS, Scope, as_tree, evaluate
-from qviz.model.values.syntax import FunctionCall, Items, Tree
-from qviz.model.values.units import NUMBER, Dimension
+from qviz.model.errors import ModelError, NotWhole
 
 LARGEST = 1e30
 """Bounds every argument, and the reciprocal bounds every mean, so that moments stay finite."""
@@ -70,6 +66,29 @@ def uniform(low: float, high: float) -> Distribution:
     if low == high:
         return constant(low)
     return continuous.Uniform((low + high) / 2, (high - low) ** 2 / 12, low, high)
+
+
+def _three_points(low: float, mode: float, high: float) -> None:
+    _not_negative(low=low, mode=mode, high=high)
+    _require(mode >= low, "mode", mode, f"at least low, {low:g}")
+    _require(high >= mode, "high", high, f"at least the mode, {mode:g}")
+
+
+def triangular(low: float, mode: float, high: float) -> Distribution:
+    _three_points(low, mode, high)
+    if low == high:
+        return constant(low)
+    variance = ((high - low) ** 2 - (mode - low) * (high - mode)) / 18
+    return estimates.Triangular((low + mode + high) / 3, variance, low, mode, high)
+
+
+def pert(low: float, mode: float, high: float) -> Distribution:
+    _three_points(low, mode, high)
+    if low == high:
+        return constant(low)
+    a = 1 + 4 * (mode - low) / (high - low)
+    variance = a * (6 - a) * (high - low) ** 2 / 252
+    return estimates.Pert((low + 4 * mode + high) / 6, variance, low, high, a, 6 - a)
 
 
 def erlang(k: float, mean: float) -> Distribution:
@@ -172,56 +191,11 @@ FAMILIES: dict[str, Callable[..., Distribution]] = {
     family.__name__: family
     for family in (
         *(constant, exponential, uniform, erlang, hyperexponential, gamma, weibull, lognormal),
-        *(normal, pareto, bernoulli, geometric, binomial, poisson, choice),
+        *(normal, pareto, triangular, pert, bernoulli, geometric, binomial, poisson, choice),
     )
 }
-_USAGE = {
-    "exponential": "exponential(mean = …) or exponential(rate = …); the keyword is required",
-    "weibull": "weibull(shape, scale = …) or weibull(shape, mean = …)",
-    "choice": "choice([values], [weights])",
-}
-_DIMENSIONLESS = {"k", "shape", "scv", "p", "n", "weights"}
 
 
-def read_distribution(value: object, dimension: Dimension, scope: Scope) -> Distribution:
-    """The distribution that a model's value describes. A bare value is a constant."""
-    tree = as_tree(value)
-    if not isinstance(tree, FunctionCall) or (tree.function in FUNCTIONS and not tree.named):
-        return constant(_number(tree, dimension, scope))
-    name = tree.function
-    if name not in FAMILIES:
-        hint = suggest("exponential" if name == "exp" else name, FAMILIES)
-        raise ModelError(f"there is no distribution {name!r}. {hint}")
-    signature = inspect.signature(FAMILIES[name])
-    usage = f"write {_USAGE.get(name) or name + '(' + ', '.join(signature.parameters) + ')'}"
-    named = dict(tree.named)
-    for keyword in named.keys() - signature.parameters.keys():
-        raise ModelError(f"{name}() has no argument {keyword!r}: {usage}")
-    try:
-        trees = signature.bind(*tree.positional, **named).arguments
-    except TypeError:
-        raise ModelError(usage) from None
-    if len(named) < len(tree.named):
-        raise ModelError(f"an argument is given twice: {usage}")
-    try:
-        return FAMILIES[name](**{k: _argument(k, t, dimension, scope) for k, t in trees.items()})
-    except ModelError as error:
-        raise type(error)(f"in {name}(), {error.cause}") from None
-
-
-def _argument(name: str, tree: Tree, dimension: Dimension, scope: Scope) -> float | list[float]:
-    if name in _DIMENSIONLESS:
-        dimension = NUMBER
-    elif name == "rate":
-        dimension = dimension.power(-1)
-    if name not in ("values", "weights"):
-        return _number(tree, dimension, scope)
-    if not isinstance(tree, Items):
-        raise ModelError(f"{name} must be a list in square brackets")
-    return [_number(item, dimension, scope) for item in tree.items]
-
-
-def _number(tree: Tree, dimension: Dimension, scope: Scope) -> float:
-    value = evaluate(tree, scope).expect(dimension)
+def require_finite(value: float) -> float:
     _require(abs(value) <= LARGEST, "each number", value, f"finite and below {LARGEST:g}")
     return value

@@ -38,7 +38,7 @@ class Link(NamedTuple):
     """One arrow of a model, as its text has it."""
 
     sender: str
-    key: str  # to, overflow or by_class
+    key: str  # to, overflow or by_class; or needs, takes or frees, where the target is a pool
     target: str  # as written, so perhaps a part, such as ring.2
     label: str = ""
 
@@ -58,6 +58,10 @@ def links_in(nodes: Mapping[str, Mapping[str, Any]]) -> Iterator[Link]:
             else:
                 pairs = [(each, "") for each in (value if isinstance(value, list) else [value])]
             yield from (Link(name, key, to, str(say)) for to, say in pairs if isinstance(to, str))
+        for key in spec_type_of(table).pool_keys():
+            value = table.get(key)
+            pools = value if isinstance(value, Mapping | list) else [value]
+            yield from (Link(name, key, pool, key) for pool in pools if isinstance(pool, str))
 
 
 def _nodes(text: str) -> dict[str, dict[str, Any]]:
@@ -96,8 +100,15 @@ def _evenly(targets: list[str]) -> object:
 
 
 def connect(text: str, sender: str, receiver: str) -> str:
-    """Links two nodes. A further link shares the jobs evenly, or gets what given shares leave."""
+    """Links two nodes. A further link shares the jobs evenly, or gets what given shares leave.
+
+    A station that is linked to a pool needs one of its units.
+    """
     nodes = _nodes(text)
+    if kind_of(nodes[receiver]) == "pool" and spec_type_of(nodes[sender]).pool_keys():
+        needs = nodes[sender].get("needs", {})
+        needs = {needs: 1} if isinstance(needs, str) else needs if isinstance(needs, dict) else {}
+        return put(text, ("nodes", sender, "needs"), {**needs, receiver: needs.get(receiver, 1)})
     if not (spec := spec_type_of(nodes[receiver])).receives:
         raise ModelError(spec.why_it_cannot_receive(receiver))
     known = [link.target for link in links_in({sender: nodes[sender]}) if link.key == "to"]

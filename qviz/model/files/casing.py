@@ -8,7 +8,8 @@ from contextlib import suppress
 from typing import Any
 
 _OWN_KEYS = re.compile(
-    r"|run|moment|sweep|changes|lesson|lesson/try|parameters/\*|nodes/\*(/(mobility|trace|red))?"
+    r"|run|moment|sweep|changes|lesson|lesson/try|parameters/\*(/schedule)?"
+    r"|nodes/\*(/(mobility|trace|red|failures|batch))?"
 )
 _NAMED = ("nodes", "parameters")
 _STRINGS = (r'""".*?"""', r"'''.*?'''", r'"(?:[^"\\\n]|\\.)*"', r"'[^'\n]*'", r"#[^\n]*")

@@ -10,10 +10,11 @@ from typing import Any
 
 import tomlkit
 
-from qviz.model.editing.rewriting import cut_down, put
+from qviz.model.editing.rewriting import cut_down, drop, put
 from qviz.model.files.text_files import refuse_to_overwrite, replacing
 from qviz.model.model import Change, Model
 from qviz.model.network.assembly import file_named
+from qviz.model.schedules.reading import is_schedule
 from qviz.model.schema import PythonSpec
 from qviz.model.values.display import unit_scale
 from qviz.model.values.expressions import as_tree, evaluate
@@ -28,6 +29,9 @@ def _point_to_files(document: Any, model: Model, folder: Path) -> None:
     """Makes the names of files absolute, if the model is being saved in another folder."""
     if model.origin.path is not None and model.origin.path.parent == folder:
         return
+    for name, table in document.get("parameters", {}).items():
+        if is_schedule(table) and (file := model.parameters[name].file):
+            _set_file(table, "schedule", file[1].resolve().as_posix())
     for name, table in document["nodes"].items():
         spec = model.written[name]
         if not (named := file_named(spec, table)):
@@ -36,16 +40,21 @@ def _point_to_files(document: Any, model: Model, folder: Path) -> None:
         if isinstance(spec, PythonSpec):
             table["class"] = f"{path}:{spec.code.name}"
             continue
-        key = next(key for key in ("file", "trace", "mobility") if key in table)
-        if isinstance(table[key], str):
-            table[key] = path
-        else:
-            table[key]["file"] = path
+        _set_file(table, next(key for key in ("file", "trace", "mobility") if key in table), path)
+
+
+def _set_file(table: Any, key: str, path: str) -> None:
+    if isinstance(table[key], str):
+        table[key] = path
+    elif isinstance(table[key], Mapping):
+        table[key]["file"] = path
 
 
 def as_declared(model: Model, name: str) -> object:
     """A setting as [parameters] should hold it: a bare number gets the parameter's unit."""
     given, parameter = model.settings[name], model.parameters[name]
+    if is_schedule(given):
+        return given
     tree, value = as_tree(given), parameter.value
     if any(names_in(tree)) or not math.isfinite(value) or evaluate(tree, {}).possible is not None:
         return given
@@ -59,6 +68,19 @@ def as_declared(model: Model, name: str) -> object:
     return int(value) if value.is_integer() and abs(value) < 1e15 else value
 
 
+def with_parameter(text: str, name: str, value: object) -> str:
+    """The text with a new value or schedule for a parameter, keeping its slider and help."""
+    path, declared = ("parameters", name), tomllib.loads(text).get("parameters", {}).get(name)
+    if not isinstance(declared, Mapping):
+        return put(text, path, value)
+    new = value if isinstance(value, Mapping) else {"value": value}
+    for key, item in new.items():
+        text = text if declared.get(key) == item else put(text, (*path, key), item)
+    for key in {"value", "schedule", "repeat"}.intersection(declared).difference(new):
+        text = drop(text, (*path, key))
+    return text
+
+
 def with_values(text: str, model: Model, planned: Sequence[Change] | None = None) -> str:
     """The model's `text`, with its settings as the declared values.
 
@@ -66,8 +88,7 @@ def with_values(text: str, model: Model, planned: Sequence[Change] | None = None
     """
     document: Any = tomllib.loads(text)
     for name in model.settings:
-        inner = ("value",) * isinstance(document["parameters"][name], Mapping)
-        text = put(text, ("parameters", name, *inner), as_declared(model, name))
+        text = with_parameter(text, name, as_declared(model, name))
     kept = {c.table: c.settings for c in (model.changes if planned is None else planned)}
     left = {}
     for index, table in enumerate(document.get("changes", [])):

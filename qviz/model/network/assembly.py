@@ -14,9 +14,15 @@ from qviz.model.network.structure import check_structure
 from qviz.model.network.wiring import flatten
 from qviz.model.origin import Origin
 from qviz.model.python.importing import checked_node_class, import_class
+from qviz.model.schedules.schedule import Schedule
 from qviz.model.schema import BoxSpec, NodeSpec, PythonSpec, read_node
 from qviz.model.tables import as_table, check_keys
-from qviz.model.values.parameters import Parameter, declared_name, read_parameters, scope_of
+from qviz.model.values.parameters import (
+    Parameter,
+    declared_name,
+    read_parameters,
+    scope_at,
+)
 from qviz.model.values.units import NUMBER
 
 FORMAT = 1
@@ -41,9 +47,16 @@ class Assembly:
     """
 
     def __init__(
-        self, value: object, context: Context, origin: Origin, file_cache: FileCache
+        self,
+        value: object,
+        context: Context,
+        origin: Origin,
+        file_cache: FileCache,
+        choices: Mapping[str, int] | None = None,
     ) -> None:
-        self.origin, self.file_cache = origin, file_cache
+        self.value, self.origin, self.file_cache = value, origin, file_cache
+        self.choices = choices or {}
+        self.schedules: dict[str, Schedule] = {}  # of its boxes' parameters, as `box.name`
         self.written: dict[str, NodeSpec] = {}  # boxes and nodes alike, before they are joined
         self.tables: dict[str, Mapping[str, object]] = {}
         self.files: dict[str, Path] = {}
@@ -56,6 +69,10 @@ class Assembly:
             if error.file is None and error.key and str(error.key[0]) in self.written:
                 error.key = (*str(error.key[0]).split("."), *error.key[1:])  # finds the box's line
             raise
+
+    def at_steps(self, context: Context, choices: Mapping[str, int]) -> Assembly:
+        """The nodes read again, with their boxes' schedules at other steps."""
+        return Assembly(self.value, context, self.origin, self.file_cache, choices)
 
     def _read(
         self, value: object, context: Context, within: tuple[str, ...]
@@ -92,6 +109,12 @@ class Assembly:
             self.files["\0".join((*place[:-1], named[0]))] = named[1]
         return spec
 
+    def add_files(self, parameters: Mapping[str, Parameter], box: tuple[str, ...] = ()) -> None:
+        """Lists the files from which these parameters' schedules were read."""
+        for each in parameters.values():
+            if each.file:
+                self.files["\0".join((*box, each.file[0]))] = each.file[1]
+
     def _with_class(self, spec: PythonSpec, text: str) -> PythonSpec:
         code, classes = spec.code, self.file_cache.classes
         if code.path is None:
@@ -120,19 +143,24 @@ class Assembly:
                 self.file_cache.documents[path] = parse_toml(read_text(path, MAX_MODEL_BYTES))
         document, text = self.file_cache.documents[path]
         inner, declared = Origin(str(spec.file), text), document.get("parameters", {})
+        mark = f"{place[-1]}\0"
+        copies = tuple((n.removeprefix(mark), p) for n, p in outer.files if n.startswith(mark))
+        context = Context({}, spec.file.parent, copies, clock=outer.clock)
         with inner.blamed():
             check_document(document)
-            unset = under("parameters", read_parameters, declared, {})
+            unset = under("parameters", read_parameters, declared, {}, context)
         settings = under("set", _settings, spec, unset)
         if document.get("changes"):
             self.cautions.append(f"The [[changes]] of {path.name} do not apply inside {box!r}.")
-        mark = f"{place[-1]}\0"
-        copies = tuple((n.removeprefix(mark), p) for n, p in outer.files if n.startswith(mark))
         self._open.append(path)
         try:
             with inner.blamed():
-                scope = scope_of(under("parameters", read_parameters, declared, settings))
-                context = Context(scope, spec.file.parent, copies)
+                parameters = under("parameters", read_parameters, declared, settings, context)
+                self.add_files(unset, place)
+                own = {f"{box}.{n}": (n, p.schedule) for n, p in parameters.items() if p.schedule}
+                self.schedules |= {full: schedule for full, (_, schedule) in own.items()}
+                choices = {own[full][0]: at for full, at in self.choices.items() if full in own}
+                context = replace(context, scope=under("parameters", scope_at, parameters, choices))
                 return under("nodes", self._read, document.get("nodes", {}), context, place)
         except ModelError as error:
             if " (in the box " not in error.cause:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
+from typing import TypeVar
 
 Links = Mapping[str, list[str]]
+T = TypeVar("T")
 
 
-def reachable(starts: Iterable[str], after: Callable[[str], Iterable[str]]) -> list[str]:
+def reachable(starts: Iterable[T], after: Callable[[T], Iterable[T]]) -> list[T]:
     """The starts and all that they lead to, nearest first."""
     found = list(starts)
     seen = set(found)
@@ -33,8 +35,8 @@ def depth_first(links: Links, roots: Iterable[str], seen: set[str]) -> list[str]
     return finished[:-1]
 
 
-def reversed_links(links: Links) -> dict[str, list[str]]:
-    senders: dict[str, list[str]] = {name: [] for name in links}
+def reversed_links(links: Mapping[T, list[T]]) -> dict[T, list[T]]:
+    senders: dict[T, list[T]] = {name: [] for name in links}
     for name, targets in links.items():
         for target in targets:
             senders[target].append(name)

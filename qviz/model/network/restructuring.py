@@ -8,13 +8,15 @@ from __future__ import annotations
 
 import math
 
+from qviz.model.network.traffic import initial_count
 from qviz.model.schema import FacilitySpec, NodeSpec, SenderSpec, SourceSpec
 from qviz.model.schema.base import Nodes
+from qviz.model.schema.source import is_silent
 
 
 def restructured(before: Nodes, after: Nodes) -> frozenset[str]:
     """The nodes that a change alters in kind, and not only in their rates and times."""
-    population = sum(getattr(spec, "initial", 0) for spec in after.values())
+    population = sum(map(initial_count, after.values()))
     return frozenset(
         name
         for name, spec in after.items()
@@ -31,6 +33,11 @@ def _structure(spec: NodeSpec, population: int) -> list[object]:
         capacity = spec.as_station().capacity
         facts += [min(capacity, population), capacity < math.inf]
     if isinstance(spec, SourceSpec):
-        facts += [spec.limit, bool(spec.interarrival and spec.interarrival.variance)]
+        facts += [
+            spec.limit,
+            spec.stop,
+            is_silent(spec),
+            bool(spec.interarrival and spec.interarrival.variance),
+        ]
         facts += [spec.on, spec.off, spec.copies] if spec.on else []
     return facts

@@ -7,7 +7,12 @@ from collections.abc import Mapping
 from qviz.model.errors import Key, ModelError, suggest
 from qviz.model.fields import under
 from qviz.model.network.graph import components, is_cycle, reachable
-from qviz.model.network.traffic import Traffic, class_names, links_of, origins, traffic_at
+from qviz.model.network.traffic import (
+    Traffic,
+    all_classes,
+    links_of,
+    traffic_at,
+)
 from qviz.model.schema import (
     CellularSpec,
     FacilitySpec,
@@ -21,6 +26,7 @@ from qviz.model.schema.base import Nodes, owner
 
 MAX_OVERFLOWS = 100
 MAX_COPIES_IN_ALL = 1_000_000
+_OPTIONAL_BY_CLASS = ("weights", "priorities", "becomes")
 
 
 def check_structure(nodes: Nodes) -> None:
@@ -30,7 +36,7 @@ def check_structure(nodes: Nodes) -> None:
     for name, spec in nodes.items():
         for key, target in spec.links():
             _check_link(nodes, target, (name, *key))
-    classes = class_names(origins(nodes))
+    classes = all_classes(nodes)
     if not classes:
         raise ModelError(
             "no jobs would ever arrive: add a source, or 'initial' jobs, or cellular 'users'"
@@ -92,13 +98,13 @@ def _check_classes(nodes: Nodes, name: str, reaching: list[Traffic], classes: li
     spec = nodes[name]
     for key in spec.class_keys():
         table = getattr(spec, key)
-        if not isinstance(table, Mapping):
+        if not isinstance(table, Mapping) or key == "initial":
             continue
         for job_class in table:
             if job_class not in classes:
                 hint = suggest(job_class, classes)
                 raise ModelError(f"no source makes the class {job_class!r}. {hint}", (name, key))
-        has_default = key == "weights" or (isinstance(spec, RouterSpec) and spec.to)
+        has_default = key in _OPTIONAL_BY_CLASS or (isinstance(spec, RouterSpec) and spec.to)
         for traffic in () if has_default else reaching:
             if traffic.job_class not in table:
                 raise ModelError(

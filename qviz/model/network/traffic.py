@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 from qviz.model.network.graph import components, is_cycle, reachable, reversed_links
@@ -16,7 +17,6 @@ from qviz.model.schema import (
 )
 from qviz.model.schema.base import Nodes, owner
 
-INITIAL_CLASS = "initial"
 _MOST_UNNAMED_CLASSES = 16
 
 
@@ -41,7 +41,8 @@ def sources(nodes: Nodes) -> dict[str, SourceSpec]:
 def origins(nodes: Nodes) -> Iterator[Traffic]:
     for name, spec in nodes.items():
         if isinstance(spec, StationSpec) and "initial" in spec.model_fields_set:
-            yield Traffic(name, INITIAL_CLASS)
+            by_class = not isinstance(spec.initial, int)
+            yield from (Traffic(name, job_class, by_class) for job_class in spec.initial_jobs)
         elif isinstance(spec, CellularSpec) and (spec.paths or "users" in spec.model_fields_set):
             yield Traffic(name, name, has_service=True)
         elif isinstance(spec, SourceSpec):
@@ -53,19 +54,42 @@ def origins(nodes: Nodes) -> Iterator[Traffic]:
                 yield Traffic(name, job_class, bool(named or spec.job_class), has_size, has_service)
 
 
-def visited_by(nodes: Nodes, traffic: Traffic) -> list[str]:
-    def after(name: str) -> Iterator[str]:
-        return (owner(nodes, target) for target in nodes[name].targets(traffic.job_class))
+Stop = tuple[str, str]
+"""A node, with the class that a job has as it comes there."""
 
-    return reachable([traffic.origin], after)
+
+def _stops_after(nodes: Nodes, stop: Stop, *, certain: bool = False) -> list[Stop]:
+    """Where a job can go next. If `certain`, not by an overflow, or with a share of 0."""
+    spec, job_class = nodes[stop[0]], stop[1]
+    if not isinstance(spec, SenderSpec):
+        return [(owner(nodes, target), job_class) for target in spec.targets(job_class)]
+    onward = [owner(nodes, name) for name, share in spec.to if share or not certain]
+    stops = [(name, new) for name in onward for new in spec.classes_after(job_class)]
+    overflow = None if certain else getattr(spec, "overflow", None)
+    return [*stops, (owner(nodes, overflow), job_class)] if overflow else stops
+
+
+def stops_of(nodes: Nodes, traffic: Traffic) -> list[Stop]:
+    """Every node that these jobs can get to, with each class that they can have there."""
+    return reachable([(traffic.origin, traffic.job_class)], partial(_stops_after, nodes))
 
 
 def traffic_at(nodes: Nodes) -> dict[str, list[Traffic]]:
     reaching: dict[str, list[Traffic]] = {name: [] for name in nodes}
     for traffic in origins(nodes):
-        for name in visited_by(nodes, traffic):
-            reaching[name].append(traffic)
+        for name, job_class in stops_of(nodes, traffic):
+            same = job_class == traffic.job_class
+            reaching[name].append(
+                traffic if same else traffic._replace(job_class=job_class, named=True)
+            )
     return reaching
+
+
+def all_classes(nodes: Nodes) -> list[str]:
+    """The classes that jobs are made with, and then those that a station can give them."""
+    made = class_names(origins(nodes))
+    changing = [spec for spec in nodes.values() if isinstance(spec, StationSpec) and spec.becomes]
+    return reachable(made, lambda old: [new for s in changing for new in s.classes_after(old)])
 
 
 def class_names(traffic: Iterable[Traffic]) -> list[str]:
@@ -79,11 +103,11 @@ def measured_classes(traffic: list[Traffic]) -> list[str]:
     return names if few or any(each.named for each in traffic) else []
 
 
-def runs_dry(nodes: Nodes) -> bool:
-    """Whether every job is sure to be made and to leave in the end."""
+def runs_dry(nodes: Nodes, silenced: Collection[str] = ()) -> bool:
+    """Whether every job is sure to be made and to leave in the end. `silenced` sources end."""
     if any(isinstance(spec, PythonSpec) for spec in nodes.values()):
         return False
-    if any(spec.endless for spec in sources(nodes).values()):
+    if any(spec.endless and name not in silenced for name, spec in sources(nodes).items()):
         return False
     if any(
         isinstance(s, CellularSpec) and s.users and (s.idle or s.mobility) for s in nodes.values()
@@ -98,14 +122,25 @@ def runs_dry(nodes: Nodes) -> bool:
 
 def can_leave(nodes: Nodes, traffic: Traffic) -> bool:
     """Whether there is a way out from everywhere that these jobs can get to."""
-    visited, job_class = visited_by(nodes, traffic), traffic.job_class
-    links = {n: [owner(nodes, t) for t in _onward(nodes[n], job_class)] for n in visited}
-    exits = [name for name in visited if nodes[name].lets_jobs_leave]
-    return len(reachable(exits, reversed_links(links).__getitem__)) == len(visited)
+    stops = stops_of(nodes, traffic)
+    links = {stop: _stops_after(nodes, stop, certain=True) for stop in stops}
+    exits = [stop for stop in stops if nodes[stop[0]].lets_jobs_leave]
+    return len(reachable(exits, reversed_links(links).__getitem__)) == len(stops)
 
 
-def _onward(spec: NodeSpec, job_class: str) -> list[str]:
-    """Where jobs are sure to go at times: not by an overflow, or with a share of 0."""
-    if isinstance(spec, SenderSpec):
-        return [name for name, share in spec.to if share]
-    return spec.targets(job_class)
+def initial_count(spec: NodeSpec) -> int:
+    """How many jobs a node has at time 0."""
+    return spec.initial_count if isinstance(spec, StationSpec) else 0
+
+
+def may_keep(nodes: Nodes, pool: str) -> set[str]:
+    """The nodes to which a job can come while it keeps units of the pool."""
+    links = links_of(nodes)
+
+    def after(name: str) -> list[str]:
+        spec = nodes[name]
+        frees = isinstance(spec, StationSpec) and pool in spec.frees and not spec.overflow
+        return [] if frees else links[name]
+
+    takers = [n for n, spec in nodes.items() if pool in (getattr(spec, "takes", None) or ())]
+    return set(reachable(dict.fromkeys(t for name in takers for t in after(name)), after))

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from qviz.model.errors import ModelError, suggest
 from qviz.model.fields import Routing, leaving_share, under
 from qviz.model.network.traffic import sources
-from qviz.model.schema import BoxSpec, NodeSpec, SenderSpec, SinkSpec, SourceSpec
+from qviz.model.schema import BoxSpec, NodeSpec, SenderSpec, SinkSpec, SourceSpec, StationSpec
 from qviz.model.schema.base import Nodes, routing_through
 
 
@@ -90,14 +90,33 @@ def _exit(spec: BoxSpec, inner: Nodes) -> str | None:
 
 
 def _moved(box: str, outer: BoxSpec, name: str, spec: NodeSpec, unnamed: set[str]) -> NodeSpec:
-    """A node as it is inside a box, with the names of its targets and classes in full."""
+    """A node as it is inside a box, with the names of its targets, classes and pools in full."""
     spec = spec.rerouted(lambda place: ((f"{box}.{place}", 1.0),))
     update: dict[str, object] = {}
     if spec.label or outer.label:
         update["label"] = f"{outer.label or box}.{spec.label or name}"
+
+    def in_full(job_class: str) -> str:
+        return f"{box}.{job_class}" if job_class in unnamed else job_class
+
+    def shares_in_full(shares: Routing) -> Routing:
+        return tuple((in_full(job_class), share) for job_class, share in shares)
+
+    if isinstance(spec, StationSpec) and (becomes := spec.becomes):
+        new = (
+            {old: shares_in_full(shares) for old, shares in becomes.items()}
+            if isinstance(becomes, Mapping)
+            else shares_in_full(becomes)
+        )
+        spec = spec.model_copy(update={"becomes": new})
     for key in spec.class_keys():
         if isinstance(table := getattr(spec, key), Mapping):
-            update[key] = {f"{box}.{k}" if k in unnamed else k: v for k, v in table.items()}
+            update[key] = {in_full(job_class): value for job_class, value in table.items()}
+    for key in spec.pool_keys():
+        if isinstance(pools := getattr(spec, key), Mapping):
+            update[key] = {f"{box}.{pool}": units for pool, units in pools.items()}
+        elif pools:
+            update[key] = tuple(f"{box}.{pool}" for pool in pools)
     return spec.model_copy(update=update)
 
 

@@ -9,6 +9,7 @@ from qviz.model.schema.box import BoxSpec
 from qviz.model.schema.cellular import CellularSpec
 from qviz.model.schema.fork_join import ForkSpec, JoinSpec
 from qviz.model.schema.polling import PollingSpec
+from qviz.model.schema.pool import PoolSpec
 from qviz.model.schema.python import PythonSpec
 from qviz.model.schema.router import RouterSpec
 from qviz.model.schema.run import MAX_SEED, RunSpec
@@ -24,6 +25,7 @@ __all__ = [
     "FacilitySpec",
     "NodeSpec",
     "PollingSpec",
+    "PoolSpec",
     "PythonSpec",
     "RouterSpec",
     "RunSpec",
@@ -41,6 +43,7 @@ NODE_TYPES: dict[str, type[NodeSpec]] = {
         SourceSpec,
         StationSpec,
         TrunkSpec,
+        PoolSpec,
         RouterSpec,
         ForkSpec,
         JoinSpec,

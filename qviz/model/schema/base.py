@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
 from typing import Annotated, ClassVar, Self
 
@@ -12,8 +12,11 @@ from qviz.model.distributions.definitions import Distribution
 from qviz.model.errors import Key, ModelError
 from qviz.model.fields import (
     ByClass,
+    ByPool,
+    Context,
     Count,
     Listed,
+    PoolName,
     Position,
     Random,
     Reader,
@@ -22,8 +25,9 @@ from qviz.model.fields import (
     Target,
     Text,
     leaving_share,
+    under,
 )
-from qviz.model.tables import Table, reader_of
+from qviz.model.tables import Table, keys_of, reader_of
 from qviz.model.values.units import TIME
 
 MAX_SERVERS = 1_000_000
@@ -63,7 +67,7 @@ class NodeSpec(Table):
     events: ClassVar[tuple[str, ...]] = ("arrival",)
     """The kinds of event that a breakpoint may name."""
     moves: ClassVar[Mapping[str, str]] = {}
-    """Words that a breakpoint may name, each with the kind of move that it waits for."""
+    """Words that a breakpoint may name, each with the `what`, or `what:target`, of its move."""
 
     label: Name = Field(None, description="Shown on the canvas in place of the name")
     position: Annotated[tuple[float, float] | None, Position()] = Field(
@@ -86,6 +90,40 @@ class NodeSpec(Table):
     def class_keys(cls) -> list[str]:
         """The keys that may hold a table by class."""
         return [k for k, field in cls.model_fields.items() if isinstance(reader_of(field), ByClass)]
+
+    @classmethod
+    @cache
+    def pool_keys(cls) -> list[str]:
+        """The keys that name pools: in a table of units, or in a list."""
+        readers = ((key, reader_of(field)) for key, field in cls.model_fields.items())
+        return [
+            key
+            for key, reader in readers
+            if isinstance(reader, ByPool) or isinstance(getattr(reader, "each", None), PoolName)
+        ]
+
+    @classmethod
+    @cache
+    def _readers(cls) -> dict[str, tuple[str, Reader | None]]:
+        """By the key that a file uses, each field's name and reader."""
+        fields = zip(cls.model_fields, keys_of(cls).items(), strict=True)
+        return {key: (name, reader_of(field)) for name, (key, field) in fields}
+
+    def with_keys(self, table: Mapping[str, object], context: Context) -> Self:
+        """The same node with some keys read again, and checked. It is quicker than reading all."""
+        update = {}
+        for key, value in table.items():
+            name, reader = self._readers()[key]
+            assert reader is not None
+            update[name] = under(key, reader.read, value, context)
+        spec = self.model_copy(update=update)
+        getattr(spec, "_check", tuple)()  # a type's check of its keys together, if it has one
+        return spec
+
+    def fields_altered_in(self, others: Sequence[NodeSpec]) -> set[str]:
+        """The names of the fields in which any of the other specs differs from this one."""
+        own = vars(self)
+        return {name for name in own if any(vars(other)[name] != own[name] for other in others)}
 
     @classmethod
     def why_it_cannot_receive(cls, name: str) -> str:
@@ -130,6 +168,10 @@ class NodeSpec(Table):
         """The places that it can send a job of this class to."""
         return [target for _, target in self.links()]
 
+    def classes_after(self, job_class: str) -> list[str]:
+        """The classes that a job of this class may have once it has been served here."""
+        return [job_class]
+
     def parts(self, name: str) -> list[str]:
         """The places within it that have results of their own, such as `ring.1`."""
         return []
@@ -144,6 +186,11 @@ class NodeSpec(Table):
     def cautions_among(self, name: str, nodes: Mapping[str, NodeSpec]) -> list[str]:
         """What is legal about its place in the model, but is unlikely to be meant."""
         return []
+
+    @property
+    def extent(self) -> tuple[float, ...]:
+        """How much it has of what a schedule may vary, to find the state that is drawn."""
+        return ()
 
     @property
     def lets_jobs_leave(self) -> bool:

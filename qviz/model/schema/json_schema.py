@@ -8,6 +8,7 @@ from typing import Any
 from pydantic.fields import FieldInfo
 
 from qviz.model import fields
+from qviz.model.schedules.reading import ScheduleFileSpec
 from qviz.model.schema import NODE_TYPES, RunSpec
 from qviz.model.schema.lesson import LessonSpec, TrySpec
 from qviz.model.schema.mobility import MOBILITY_MODELS, MobilityReader
@@ -71,6 +72,8 @@ def _shape(reader: fields.Reader | None) -> Schema:
             return {"anyOf": [_TEXT, _table_of(_VALUE)]}
         case fields.ByClass(each, or_one):
             return {"anyOf": [_table_of(_shape(each)), *[_shape(each)] * or_one]}
+        case fields.ByPool(each):
+            return {"anyOf": [_TEXT, _table_of(_shape(each))]}
         case fields.Listed(each):
             return {"anyOf": [_shape(each), {"type": "array", "items": _shape(each)}]}
         case Nested(spec):
@@ -93,11 +96,14 @@ def _spec(spec: type[Table], more: Schema | None = None) -> Schema:
 
 def json_schema() -> Schema:
     slider = dict.fromkeys(("value", "min", "max", "step"), _VALUE) | {"help": _TEXT}
-    change = _object({"at": _VALUE, "set": _table_of(_VALUE)}, "at", "set")
+    step = {"type": "array", "minItems": 2, "maxItems": 2}
+    steps = {"anyOf": [{"type": "array", "items": step}, _TEXT, _spec(ScheduleFileSpec)]}
+    schedule = _object(slider | {"schedule": steps, "repeat": _VALUE}, "schedule")
+    change = _object({"at": _VALUE, "set": _table_of({"anyOf": [_VALUE, schedule]})}, "at", "set")
     tables = {
         "format": {"type": "integer", "minimum": 1},
         **dict.fromkeys(("title", "notes", "noun"), _TEXT),
-        "parameters": _table_of({"anyOf": [_VALUE, _object(slider, "value")]}),
+        "parameters": _table_of({"anyOf": [_VALUE, _object(slider, "value"), schedule]}),
         "run": _spec(RunSpec),
         "nodes": _table_of(_one_of("type", NODE_TYPES)),
         "changes": {"type": "array", "items": change},

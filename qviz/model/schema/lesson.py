@@ -12,7 +12,7 @@ from qviz.model.fields import Context, Listed, OneOf, ReadBy, Text, under
 from qviz.model.tables import Table, as_table, read_table
 from qviz.model.values.parameters import declared_name
 
-VIEWS = ("states", "little", "delays", "gaps", "warm-up", "table")
+VIEWS = ("states", "little", "delays", "gaps", "warm-up", "table", "day")
 BARS = ("classes", "queues", "split", "speeds", "memory", "cells", "present")
 MOST_SLIDERS = 2
 _MOST_TRIES = 12

@@ -11,7 +11,7 @@ from typing import Annotated, ClassVar
 from pydantic import Field
 
 from qviz.model.distributions.definitions import Distribution
-from qviz.model.distributions.families import read_distribution
+from qviz.model.distributions.reading import read_distribution
 from qviz.model.errors import ModelError, quoted
 from qviz.model.fields import Context, ReadBy, Text, under
 from qviz.model.python.node import Node

@@ -8,7 +8,7 @@ from typing import Annotated, ClassVar, Self
 from pydantic import Field, model_validator
 
 from qviz.model.errors import ModelError
-from qviz.model.fields import ByClass, Listed, OneOf, Target
+from qviz.model.fields import ByClass, Count, Listed, OneOf, Target
 from qviz.model.schema.base import NodeSpec
 
 
@@ -30,6 +30,9 @@ class RouterSpec(NodeSpec):
     by_class: Annotated[Mapping[str, str] | None, ByClass(Target())] = Field(
         None, description="The node for each class; other classes go by the policy"
     )
+    sample: Annotated[int | None, Count(1)] = Field(
+        None, description="Compare only this many queues, picked at random"
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -37,6 +40,11 @@ class RouterSpec(NodeSpec):
             raise ModelError("a router needs to = [names], or by_class = { class = name }")
         if len(set(self.to)) < len(self.to):
             raise ModelError("a node is listed twice", ("to",))
+        if self.sample and self.policy != "shortest-queue":
+            raise ModelError('only policy = "shortest-queue" compares a sample', ("sample",))
+        if self.sample and self.sample > len(self.to):
+            cause = f"a sample of {self.sample:,} is more than the {len(self.to):,} nodes in 'to'"
+            raise ModelError(cause, ("sample",))
         return self
 
     def targets(self, job_class: str) -> list[str]:

@@ -9,10 +9,11 @@ from pydantic import Field, model_validator
 
 from qviz.model.distributions.lehmer import Lehmer
 from qviz.model.errors import ModelError, NotWhole, quoted
-from qviz.model.fields import Amount, Context, Count, Given, Listed, ReadBy, Text
+from qviz.model.fields import Amount, Context, Count, Given, Instant, Listed, ReadBy, Text
 from qviz.model.tables import Table
 from qviz.model.values.expressions import as_tree, evaluate
 from qviz.model.values.syntax import FunctionCall, Name
+from qviz.model.values.time_of_day import TimeOfDay, read_time_of_day
 from qviz.model.values.units import NUMBER, TIME
 
 MAX_SEED = 2**63 - 1
@@ -20,14 +21,11 @@ MAX_SEED = 2**63 - 1
 
 def _read_warmup(value: object, context: Context) -> float | None:
     automatic = isinstance(value, str) and value.strip().lower() == "auto"
-    return None if automatic else Amount(TIME).read(value, context)
+    return None if automatic else Instant().read(value, context)
 
 
 def _read_precision(value: object, context: Context) -> float:
-    if isinstance(value, str) and value.rstrip().endswith("%"):
-        share = Amount().read(value.rstrip()[:-1].lstrip("± "), context) / 100
-    else:
-        share = Amount().read(value, context)
+    share = Amount().read(value.lstrip("± ") if isinstance(value, str) else value, context)
     if not 1e-4 <= share < 1:
         raise ModelError(f"must be a share from 0.0001 up to 1, such as 0.01 or 1 %, not {share:g}")
     return share
@@ -66,7 +64,9 @@ def _read_generator(value: object, context: Context) -> Lehmer:
 class RunSpec(Table):
     """The [run] table: when a run ends, its warm-up, and its random numbers."""
 
-    until: Annotated[float | None, Amount(TIME)] = Field(None, description="When the run ends")
+    until: Annotated[float | None, Instant(ends=True)] = Field(
+        None, description="When the run ends"
+    )
     events: Annotated[int | None, Count()] = Field(None, description="The most events to fire")
     precision: Annotated[float | None, ReadBy(_read_precision)] = Field(
         None, description="Run until the 95 % intervals are within this share of their values"
@@ -77,6 +77,12 @@ class RunSpec(Table):
     seed: Annotated[int, Count(0, MAX_SEED)] = Field(1, description="Picks the random numbers")
     generator: Annotated[Lehmer | None, ReadBy(_read_generator)] = Field(
         None, description='"lehmer", to draw by inverse transform from a textbook\'s generator'
+    )
+    clock: Annotated[TimeOfDay | None, ReadBy(lambda value, _: read_time_of_day(value))] = Field(
+        None, description='The time of day at time 0, such as "08:00" or "Mon 08:00"'
+    )
+    period: Annotated[float | None, Amount(TIME, positive=True)] = Field(
+        None, description="Also give results for each period of this length, such as an hour"
     )
 
     @property

@@ -8,12 +8,13 @@ from typing import Annotated, ClassVar, Self
 from pydantic import Field, model_validator
 
 from qviz.model.distributions.definitions import Distribution
+from qviz.model.distributions.reading import NEVER
 from qviz.model.errors import ModelError, NotWhole
-from qviz.model.fields import Amount, Count, Random, ReadBy
+from qviz.model.fields import Count, Gaps, Instant, Random, ReadBy
 from qviz.model.schema.base import Name, RandomTime, SenderSpec
 from qviz.model.traces.arrivals import Arrivals, read_inline_jobs
 from qviz.model.traces.trace_file import TraceFile
-from qviz.model.values.units import NUMBER, SIZE, TIME
+from qviz.model.values.units import NUMBER, SIZE
 
 MAX_COPIES = 100_000
 MAX_BATCH = 1_000_000
@@ -28,12 +29,17 @@ class SourceSpec(SenderSpec):
     receives = False
     events = ("arrival", "burst")
 
-    interarrival: RandomTime = Field(None, description="The gap before each arrival")
+    interarrival: Annotated[Distribution | None, Gaps()] = Field(
+        None, description="The gap before each arrival"
+    )
     jobs: Annotated[Arrivals | None, ReadBy(read_inline_jobs)] = Field(
         None, description="[arrival, service] for each job"
     )
     trace: Annotated[Arrivals | None, TraceFile()] = Field(None, description="A file of arrivals")
-    start: Annotated[float, Amount(TIME)] = Field(0.0, description="When the source starts")
+    start: Annotated[float, Instant()] = Field(0.0, description="When the source starts")
+    stop: Annotated[float | None, Instant(ends=True)] = Field(
+        None, description="No job arrives after this time"
+    )
     limit: Annotated[float, Count(unbounded=True)] = Field(
         math.inf, description="The most jobs for each copy to make"
     )
@@ -53,12 +59,14 @@ class SourceSpec(SenderSpec):
     def _check(self) -> Self:
         if sum(given is not None for given in (self.interarrival, self.jobs, self.trace)) != 1:
             raise ModelError("a source needs exactly one of 'interarrival', 'jobs' and 'trace'")
-        if self.interarrival and self.interarrival.mean == 0 and self.endless:
+        if self.interarrival and self.interarrival.mean == 0 and self.limit == math.inf:
             raise ModelError(
                 "with a gap of 0 this source would make jobs for ever without time passing; "
                 "give a gap above 0, or a 'limit'",
                 ("interarrival",),
             )
+        if self.stop is not None and self.stop < self.start:
+            raise ModelError(f"this is before the source starts, at {self.start:g} s", ("stop",))
         if (self.on is None) != (self.off is None):
             raise ModelError("bursts need both 'on' and 'off'", ("on" if self.on else "off",))
         if self.on and (self.listed or not self.on.mean):
@@ -82,8 +90,12 @@ class SourceSpec(SenderSpec):
         return self.jobs or self.trace
 
     @property
+    def extent(self) -> tuple[float, ...]:
+        return (self.rate or 0.0,)
+
+    @property
     def endless(self) -> bool:
-        return self.listed is None and self.limit == math.inf
+        return self.listed is None and self.limit == math.inf and self.stop is None
 
     @property
     def duty(self) -> float:
@@ -98,3 +110,8 @@ class SourceSpec(SenderSpec):
         gap = self.interarrival.mean if self.interarrival else gap
         batch = self.batch.mean if self.batch else 1.0
         return self.copies * batch * self.duty / gap if gap else None
+
+
+def is_silent(spec: object) -> bool:
+    """Whether this is a source that makes nothing for now: its rate is 0."""
+    return isinstance(spec, SourceSpec) and spec.interarrival == NEVER

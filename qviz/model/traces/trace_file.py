@@ -6,65 +6,35 @@ import gc
 import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from decimal import Decimal
 from functools import lru_cache
 from pathlib import Path
 from typing import Annotated, TypeVar
 
 from pydantic import Field
 
-from qviz.model.distributions.families import LARGEST
 from qviz.model.errors import ModelError, quoted
-from qviz.model.fields import Amount, Context, Count, OneOf, ReadBy, Reader, Text, under
-from qviz.model.files.text_files import read_text
-from qviz.model.tables import Table, read_table
-from qviz.model.traces import value_parsing
+from qviz.model.fields import Context, Reader, Text, under
+from qviz.model.tables import read_table
 from qviz.model.traces.arrivals import Arrivals
-from qviz.model.traces.delimited import TextTable, read_text_table
-from qviz.model.values.syntax import normal_name
-from qviz.model.values.units import SIZE, TIME, UNITS, Dimension
+from qviz.model.traces.columns import Column, ColumnReader, TableFileSpec, UnitOrAmount, text_table
+from qviz.model.traces.delimited import TextTable
+from qviz.model.values.units import SIZE, TIME
 
-MAX_TRACE_BYTES = 200_000_000
-MAX_TRACE_LINES = 5_000_000
-MAX_CLASSES = 200
 _COUNTERS = {"", "#", "no", "no.", "nr", "id", "index", "job", "row", "frame.number"}
 _TIMES = ("arrival", "timestamp", "time", "frame.time_relative", "frame.time_epoch", "frame.time")
-_DAY = 86_400
 T = TypeVar("T")
 
 
-def _read_column(value: object, context: Context) -> str | int:
-    return value if isinstance(value, str) else int(Count(1).read(value, context))
-
-
-@dataclass(frozen=True)
-class _UnitOrAmount(Reader):
-    dimension: Dimension
-
-    def read(self, value: object, context: Context) -> float:
-        bare = isinstance(value, str) and value not in context.scope and normal_name(value) in UNITS
-        return Amount(self.dimension, positive=True).read(f"1 {value}" if bare else value, context)
-
-
-_Column = Annotated[str | int | None, ReadBy(_read_column)]
-
-
-class TraceSpec(Table):
+class TraceSpec(TableFileSpec):
     """A trace file, and how to read its columns."""
 
     file: Annotated[str, Text()] = Field(description="The file, relative to the model")
-    time: _Column = Field(None, description="The column of arrival times")
-    service: _Column = Field(None, description="The column of service times")
-    size: _Column = Field(None, description="The column of sizes")
-    job_class: _Column = Field(None, alias="class", description="The column of classes")
-    time_unit: Annotated[float, _UnitOrAmount(TIME)] = Field(1.0, description="What 1 stands for")
-    service_unit: Annotated[float, _UnitOrAmount(TIME)] = Field(1.0, description="Likewise")
-    size_unit: Annotated[float | None, _UnitOrAmount(SIZE)] = Field(None, description="Likewise")
-    decimal: Annotated[str | None, OneOf((".", ","))] = Field(None, description="The decimal mark")
-    date_order: Annotated[str | None, OneOf(("dmy", "mdy"))] = Field(
-        None, description="How to read 03/04/2024"
-    )
+    time: Column = Field(None, description="The column of arrival times")
+    service: Column = Field(None, description="The column of service times")
+    size: Column = Field(None, description="The column of sizes")
+    job_class: Column = Field(None, alias="class", description="The column of classes")
+    service_unit: Annotated[float, UnitOrAmount(TIME)] = Field(1.0, description="Likewise")
+    size_unit: Annotated[float | None, UnitOrAmount(SIZE)] = Field(None, description="Likewise")
 
 
 class TraceFile(Reader):
@@ -119,23 +89,11 @@ def _folded(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
 
 
-@lru_cache(maxsize=2)
-def _cached_text_table(path: Path, version: tuple[int, int]) -> TextTable:
-    try:
-        table = read_text_table(read_text(path, MAX_TRACE_BYTES, MAX_TRACE_LINES))
-        if not table.rows:
-            raise ModelError("this file has no rows of numbers or dates")
-    except ModelError as error:
-        error.file = str(path)
-        raise
-    return table
-
-
 @lru_cache(maxsize=8)
 def _read_trace(path: Path, version: tuple[int, int], spec: TraceSpec) -> Arrivals:
-    table = _cached_text_table(path, version)
+    table = text_table(path, version)
     spec = _with_usual_columns(spec, table)
-    reader = _Columns(path, table, spec)
+    reader = ColumnReader(path, table, spec, "trace")
     times = under("time", reader.times, spec.time or 1)
     order = sorted(range(len(times)), key=times.__getitem__)
 
@@ -183,92 +141,3 @@ def _with_usual_columns(spec: TraceSpec, table: TextTable) -> TraceSpec:
     if unitless and under("size", table.column, unitless) + 1 == packet_bytes:
         return spec.model_copy(update={"size_unit": 8.0})
     return spec
-
-
-@dataclass(frozen=True)
-class _Columns:
-    """Reads the columns of a trace as times, amounts or names."""
-
-    path: Path
-    table: TextTable
-    spec: TraceSpec
-
-    def _texts(self, name: str | int) -> list[str]:
-        index = self.table.column(name)
-        return [row.cells[index] if index < len(row.cells) else "" for row in self.table.rows]
-
-    def _each(self, name: str | int, read: Callable[[str], T]) -> list[T]:
-        values: list[T] = []
-        texts = self._texts(name)
-        try:
-            for text in texts:
-                values.append(read(text))
-        except ModelError as error:
-            where = self.table.describe(self.table.column(name))
-            line = self.table.rows[len(values)].line
-            if isinstance(error, value_parsing.AmbiguousDate):
-                error.cause += '; add date_order = "dmy" or "mdy" to the trace'
-            raise ModelError(f"{where}: {error.cause}", file=str(self.path), line=line) from None
-        return values
-
-    def _numbers(self, name: str | int, unit: float) -> list[Decimal]:
-        everything = (cell for row in self.table.rows[:200] for cell in row.cells)
-        numeric = [cell for cell in everything if cell.replace(",", "").replace(".", "").isdigit()]
-        texts = self._texts(name)
-        mark = self.spec.decimal or value_parsing.decimal_mark(
-            numeric + texts, self.table.delimiter
-        )
-        scale = Decimal(repr(unit))
-        plain = value_parsing.plain_numbers(texts, mark)
-        if plain and min(plain) >= 0 and float(max(plain) * scale) <= LARGEST:
-            for row, number in enumerate(plain):  # in place, to hold one copy
-                plain[row] = number * scale
-            return plain
-
-        def read(text: str) -> Decimal:
-            number = value_parsing.read_number(text, mark) * scale
-            if not 0 <= float(number) <= LARGEST:
-                raise ModelError(f"{quoted(text)} is {'negative' if number < 0 else 'too large'}")
-            return number
-
-        return self._each(name, read)
-
-    def amounts(self, name: str | int, unit: float) -> list[float]:
-        return list(map(float, self._numbers(name, unit)))
-
-    def durations(self, name: str | int, unit: float) -> list[float]:
-        if ":" in self._texts(name)[0]:
-            return list(map(float, self._each(name, value_parsing.read_duration)))
-        return self.amounts(name, unit)
-
-    def times(self, name: str | int) -> list[float]:
-        """Arrival times. Dates and Unix times count from the earliest; other numbers stay."""
-        texts = self._texts(name)
-        dated = value_parsing.is_date_time(texts[0])
-        if dated:
-            order = self.spec.date_order or value_parsing.date_order(texts)
-            times = self._each(name, lambda text: value_parsing.read_date_time(text, order))
-            self._refuse_midnight(times)
-        else:
-            times = self._numbers(name, self.spec.time_unit)
-        zero = min(times) if dated or min(times) >= value_parsing.UNIX_TIMES_FROM else 0
-        return [float(time - zero) for time in times]
-
-    def _refuse_midnight(self, times: list[Decimal]) -> None:
-        """Refuses undated times that run in order but for one great step back, as at midnight."""
-        back = [row for row in range(1, len(times)) if times[row] < times[row - 1]]
-        if max(times) <= _DAY and len(back) == 1 and times[back[0] - 1] - times[back[0]] > _DAY / 2:
-            cause = "the times seem to cross midnight here; give each its date"
-            raise ModelError(cause, file=str(self.path), line=self.table.rows[back[0]].line)
-
-    def names(self, name: str | int) -> list[str]:
-        seen: dict[str, str] = {}
-
-        def read(text: str) -> str:
-            if not text:
-                raise ModelError("this cell is empty")
-            if text not in seen and len(seen) == MAX_CLASSES:
-                raise ModelError(f"a trace may have at most {MAX_CLASSES} classes")
-            return seen.setdefault(text, text)
-
-        return self._each(name, read)

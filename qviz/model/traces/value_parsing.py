@@ -84,7 +84,7 @@ def read_number(cell: str, mark: str | None) -> Decimal:
     if mark == "." and _NUMBER.fullmatch(cell):
         return Decimal(cell)
     if mark is None and ("," in cell or "." in cell):
-        raise ModelError(f'{quoted(cell)} is ambiguous; add decimal = "," or "." to the trace')
+        raise ModelError(f'{quoted(cell)} is ambiguous; add decimal = "," or "." beside the file')
     text = _SPACE_GROUPED.sub("", cell.removeprefix("'").replace("−", "-"))
     group = "." if mark == "," else ","
     if re.fullmatch(rf"-?[1-9]\d{{0,2}}([{group}]\d{{3}})+([^\d{group}]\d+)?", text):
@@ -92,6 +92,10 @@ def read_number(cell: str, mark: str | None) -> Decimal:
     if group in text or not _NUMBER.fullmatch(text := text.replace(",", ".")):
         raise _is_not("a number", cell)
     return Decimal(text)
+
+
+def is_number(cell: str, mark: str | None) -> bool:
+    return bool(_NUMBER.fullmatch(cell.replace(mark or ".", ".")))
 
 
 def _match_date_time(cell: str) -> re.Match[str] | None:
@@ -111,6 +115,10 @@ def is_date_time(cell: str) -> bool:
         return bool(found and found[4])
     short = re.fullmatch(r"\d\d?(/\d\d?/|-[A-Za-z]{3}-)\d\d", cell)  # as spreadsheets show dates
     return bool(found[4] or short or 4 in (len(found[1]), len(found[3])))
+
+
+def has_date(cell: str) -> bool:
+    return is_date_time(cell) and bool((found := _match_date_time(cell)) and found[1])
 
 
 def date_order(cells: Sequence[str]) -> str | None:

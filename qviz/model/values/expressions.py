@@ -106,8 +106,8 @@ def _call(call: FunctionCall, scope: Scope) -> Quantity:
     name = call.function
     if name not in FUNCTIONS:
         raise ModelError(
-            f"{name!r} is not a function of numbers; a distribution must stand alone, in a key "
-            f"that takes one. {suggest(name, FUNCTIONS)}"
+            f"{name!r} is not a function of numbers. A distribution must stand alone, or in a sum "
+            f"or a multiple, in a key that takes one. {suggest(name, FUNCTIONS)}"
         )
     if call.named:
         lookalike = "; for the distribution write exponential(…)" if name == "exp" else ""

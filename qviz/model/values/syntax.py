@@ -2,7 +2,7 @@
 
 sum     = product (("+" | "-") product)*
 product = signed (("*" | "/") signed)*
-signed  = ("+" | "-") signed | atom [unit] [("^" | "**") signed]
+signed  = ("+" | "-") signed | atom [unit | "%"] [("^" | "**") signed]
 atom    = number | name | name "(" arguments ")" | "(" sum ")" | "[" sums "]"
 """
 
@@ -10,13 +10,13 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
 from qviz.model.errors import ModelError, quoted, suggest
-from qviz.model.values.units import UNITS, Unit
+from qviz.model.values.units import HUNDREDTH, UNITS, Unit
 
 MAX_LENGTH = 100_000
 MAX_DEPTH = 40
@@ -129,6 +129,17 @@ def names_in(tree: Tree) -> Iterator[str]:
                 yield from names_in(part)
 
 
+def names_read(value: object) -> set[str]:
+    """The names in the expressions of a TOML value, however deep in its lists and tables."""
+    if isinstance(value, Mapping | list | tuple):
+        items = value.values() if isinstance(value, Mapping) else value
+        return {name for item in items for name in names_read(item)}
+    try:
+        return set(names_in(parse(value))) if isinstance(value, str) else set()
+    except ModelError:  # it is no expression, as a file's name is not
+        return set()
+
+
 class Parser:
     """Parses one text by recursive descent, in the grammar at the top of this file."""
 
@@ -194,6 +205,8 @@ class Parser:
         return tree
 
     def unit(self, operand: Tree) -> Tree:
+        if self.take("%"):
+            return WithUnit(operand, HUNDREDTH)
         while self.peek().kind in ("name", "rate") and self.peek().text not in ("and", "or"):
             token = self.peek()
             if token.text not in UNITS:

@@ -81,6 +81,7 @@ def _unit_table() -> dict[str, Unit]:
 
 
 UNITS = _unit_table()
+HUNDREDTH = Unit(NUMBER, divisor=100)  # what % stands for
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from qviz.kernel.event import CALL, DEPARTURE, Event
 from qviz.kernel.job import Job
 from qviz.kernel.kernel import Kernel
@@ -19,10 +21,11 @@ from qviz.nodes.base import Gauges, ModelNode
 from qviz.nodes.cellular import statistics
 from qviz.nodes.cellular.movement import Movement
 from qviz.nodes.cellular.snapshot import cell_facts, cellular_facts, cellular_snapshot, mobile_facts
-from qviz.nodes.routing import UNIT_UNIFORM, Route
+from qviz.nodes.routing import UNIT_UNIFORM, Route, discard
 from qviz.stats.bins import Floats
 from qviz.stats.level import BLOCKED, OTHER, SERVED_AT_ONCE, Level
 from qviz.stats.readings import Reading
+from qviz.stats.server_time import ServerTime
 
 _MOST_INCIDENTS = 150
 _CLAUSES = {
@@ -61,7 +64,7 @@ class Cell(ModelNode):
 
     def restart_statistics(self) -> None:
         self.tallies = dict.fromkeys(["handoff", "blocked", "dropped"], 0)
-        self.level = Level(self.kernel.now, self.busy, self.busy)
+        self.level = Level(self.kernel.now, self.busy, self.busy, self.periods)
 
     def gauges(self) -> Gauges:
         return {"in_system": lambda: self.busy, "busy": lambda: self.busy, **_call_gauges(self)}
@@ -73,7 +76,11 @@ class Cell(ModelNode):
         network, now = self.network, self.kernel.now
         totals = network.totals()[:, self.number]
         seen = network.movement.statistics.seen[self.number]
-        return statistics.read_cells(self.level, totals, network.spec.channels, seen, now)
+        by_period = network.movement.statistics.period_totals(now)[:, self.number]
+        totals, channels = np.hstack([totals, by_period]), network.channel_time
+        return statistics.read_cells(
+            self.level, totals, channels or network.spec.channels, seen, now
+        )
 
     def facts(self) -> Iterable[Fact]:
         return cell_facts(self)
@@ -101,6 +108,7 @@ class Cellular(ModelNode):
         self.spec: CellularSpec = spec
         self.route = Route(self, spec.to)
         self.movement.configure(spec)
+        self._record_channels()
         if before and spec.idle and before.mean != spec.idle.mean:  # as a source's gap stretches
             for slot, event in list(self.next_calls.items()):
                 self.kernel.cancel(event)
@@ -149,6 +157,7 @@ class Cellular(ModelNode):
             self._occupy(cell, 0, BLOCKED)
             self._record_incident(slot, "blocked")
             cell.report("blocked", job, present=cell.busy)
+            discard(job)
             return False
         job.started = now
         end = self.kernel.schedule(job.service, DEPARTURE, self, job)
@@ -185,6 +194,7 @@ class Cellular(ModelNode):
             self.kernel.hand_on(call.job, target)
         elif not self.spec.to:
             self.report("exited", call.job)
+            discard(call.job)
         return call
 
     def _after_call(self, slot: int, call: Call) -> None:
@@ -208,7 +218,9 @@ class Cellular(ModelNode):
         count(now, statistics.FAILURES, cell.number)
         count(now, statistics.DROPS, self.calls[slot].origin)
         self._record_incident(slot, "dropped")
-        self._after_call(slot, self._release(slot, self.cells[left], "dropped"))
+        call = self._release(slot, self.cells[left], "dropped")
+        discard(call.job)
+        self._after_call(slot, call)
 
     def leaves(self, slot: int) -> None:
         """Ends the call of a mobile that leaves the trace, as a normal hang-up."""
@@ -222,10 +234,23 @@ class Cellular(ModelNode):
 
     def restart_statistics(self) -> None:
         now = self.kernel.now
-        self.level = Level(now, len(self.calls), len(self.calls))
+        self.level = Level(now, len(self.calls), len(self.calls), self.periods)
         self.tallies = dict.fromkeys(["handoff", "blocked", "dropped"], 0)
-        self.movement.statistics.restart(now)
+        self.movement.statistics.restart(now, self.periods)
+        self.channel_time, self.all_channel_time = (
+            ServerTime(now, self.periods, batches=False, failures=False)
+            if "channels" in self.varies
+            else None
+            for _ in range(2)
+        )
+        self._record_channels()
         self._totals: tuple[tuple[int, float], Floats] | None = None
+
+    def _record_channels(self) -> None:
+        """Notes the channels of a cell and of all, where their number follows a schedule."""
+        if self.channel_time and self.all_channel_time and hasattr(self, "spec"):
+            self.channel_time.record(self.kernel.now, self.spec.channels)
+            self.all_channel_time.record(self.kernel.now, self.spec.channels * len(self.cells))
 
     def totals(self) -> Floats:
         """The statistics' totals, worked out once for all the cells that are read at one moment."""
@@ -245,8 +270,9 @@ class Cellular(ModelNode):
 
     def reading(self) -> Reading:
         own, channels = self.movement.statistics, self.spec.channels * len(self.cells)
+        totals = np.dstack([self.totals(), own.period_totals(self.kernel.now)]).sum(axis=1)
         reading = statistics.read_cells(
-            self.level, self.totals().sum(axis=1), channels, own.mobiles, self.kernel.now
+            self.level, totals, self.all_channel_time or channels, own.mobiles, self.kernel.now
         )
         profile = own.profile
         speeds = (profile.edges, profile.shares(), profile.autocorrelation()) if profile else None

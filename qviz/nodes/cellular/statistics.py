@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 
+from qviz.model.schedules.periods import Periods
 from qviz.nodes.cellular.fleet import Fleet
 from qviz.nodes.cellular.mobility import Mobility
 from qviz.stats import level as lv
 from qviz.stats.bins import Floats, Indices
 from qviz.stats.counters import Counters
-from qviz.stats.intervals import Ratio
-from qviz.stats.readings import Reading
+from qviz.stats.periods import PeriodTable
+from qviz.stats.readings import PeriodReading, Reading, server_ratios
+from qviz.stats.server_time import ServerTime
 from qviz.stats.speeds import SpeedProfile
+from qviz.stats.totals import level_totals
 
 HANDOFFS, FAILURES, DROPS, CROSSINGS, MOBILE_TIME, DISTANCE = range(6)
 _COLUMNS = 6
@@ -28,7 +31,8 @@ class CellStatistics:
         self.cells = fleet.grid.count
         self.restart(now)
 
-    def restart(self, now: float) -> None:
+    def restart(self, now: float, periods: Periods | None = None) -> None:
+        self.periods = PeriodTable(periods, CROSSINGS * self.cells) if periods else None
         self.counters = Counters(now, _COLUMNS * self.cells)
         self.profile = SpeedProfile(*self.mobility.speed_range()) if self.mobility.spec else None
         self.visited: dict[int, int] = {}  # by slot, a bit for each cell that it has been in
@@ -40,6 +44,8 @@ class CellStatistics:
 
     def count(self, now: float, column: int, cell: int, amount: float = 1.0) -> None:
         self.counters.add(now, column * self.cells + cell, amount)
+        if self.periods is not None and column < CROSSINGS:
+            self.periods.add(now, column * self.cells + cell, amount)
 
     def appear(self, slots: Indices) -> None:
         self.mobiles += len(slots)
@@ -89,27 +95,31 @@ class CellStatistics:
         self._add_travel(counters, now)
         return counters.bins.sums[:, : counters.bins.used].reshape(_COLUMNS, self.cells, -1)
 
+    def period_totals(self, now: float) -> Floats:
+        """Likewise by period, if there are any. Travel is not kept by period, and so is 0."""
+        calls = self.periods.totals(now) if self.periods else np.zeros((CROSSINGS * self.cells, 0))
+        calls = calls.reshape(CROSSINGS, self.cells, calls.shape[-1])
+        return np.pad(calls, ((0, _COLUMNS - CROSSINGS), (0, 0), (0, 0)))
+
 
 def read_cells(
-    calls: lv.Level, totals: Floats, channels: float, mobiles: int, now: float
+    calls: lv.Level, totals: Floats, channels: float | ServerTime, mobiles: int, now: float
 ) -> Reading:
-    """The reading of one cell or of all, from their `totals` by column and slice."""
-    level = calls.flushed(now)
-    edges, column = level.bins.edges(), level.bins.column
-    time, accepted, blocked = np.diff(edges), column(lv.SERVED_AT_ONCE), column(lv.BLOCKED)
+    """The reading of one cell or of all, from their `totals` by column, slice and then period."""
+    flushed = calls.flushed(now)
+    level = level_totals(calls, now, flushed)
+    ratio, accepted, blocked = level.ratio, level.sums[lv.SERVED_AT_ONCE], level.sums[lv.BLOCKED]
     arrived, attempts = accepted + blocked, totals[HANDOFFS] + totals[FAILURES]
     travel = totals[CROSSINGS] + (totals[MOBILE_TIME] > 0) * 4.0
     ratios = {
-        "blocking": Ratio(blocked, arrived, arrived, 1),
-        "handoff_failure": Ratio(totals[FAILURES], attempts, attempts, 1),
-        "dropping": Ratio(totals[DROPS], accepted, accepted, 1),
-        "handoffs_per_call": Ratio(totals[HANDOFFS], accepted, accepted),
-        "in_system": Ratio(column(lv.PRESENT), time, arrived),
-        "utilization": Ratio(
-            column(lv.PRESENT), time * (channels if channels < np.inf else 0), arrived, 1
-        ),
-        "crossing_rate": Ratio(totals[CROSSINGS], totals[MOBILE_TIME], totals[CROSSINGS]),
-        "speed": Ratio(totals[DISTANCE], totals[MOBILE_TIME], travel),
+        "blocking": ratio(blocked, arrived, arrived, 1),
+        "handoff_failure": ratio(totals[FAILURES], attempts, attempts, 1),
+        "dropping": ratio(totals[DROPS], accepted, accepted, 1),
+        "handoffs_per_call": ratio(totals[HANDOFFS], accepted, accepted),
+        "in_system": ratio(level.sums[lv.PRESENT], level.time, arrived),
+        **server_ratios(level, channels, arrived, now),
+        "crossing_rate": ratio(totals[CROSSINGS], totals[MOBILE_TIME], totals[CROSSINGS]),
+        "speed": ratio(totals[DISTANCE], totals[MOBILE_TIME], travel),
     }
     counts = {
         "arrived": arrived,
@@ -117,7 +127,14 @@ def read_cells(
         "handoffs": totals[HANDOFFS],
         "dropped": totals[DROPS],
     }
-    values: dict[str, float | None] = {name: int(sums.sum()) for name, sums in counts.items()}
-    elapsed = now - level.bins.start
-    states = level.state_times / elapsed if elapsed else None
-    return Reading(edges, ratios, values | {"mobiles": mobiles}, states)
+    values: dict[str, float | None] = {name: int(level.whole(own)) for name, own in counts.items()}
+    elapsed = now - calls.start
+    states = flushed.state_times / elapsed if elapsed else None
+    periods = PeriodReading(level.time[level.slices :], level.by_period(counts))
+    return Reading(
+        level.edges,
+        ratios,
+        values | {"mobiles": mobiles},
+        states,
+        periods=periods if calls.periods else None,
+    )

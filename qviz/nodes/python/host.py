@@ -26,8 +26,8 @@ from qviz.nodes.base import Gauges, ModelNode
 from qviz.nodes.python.copying import state_of, uncopyable
 from qviz.nodes.python.delivery import Delivery
 from qviz.nodes.python.snapshot import python_facts, python_snapshot
-from qviz.nodes.routing import UNIT_UNIFORM, Route
-from qviz.stats.level import BLOCKED, OTHER, QUEUED, RENEGED, SERVED_AT_ONCE
+from qviz.nodes.routing import UNIT_UNIFORM, Route, discard
+from qviz.stats.level import BLOCKED, OTHER, QUEUED, RENEGED, SERVED_AT_ONCE, backdate_abandonment
 from qviz.stats.meter import Meter
 from qviz.stats.readings import Reading, mean_amount
 from qviz.stats.tally import Tally
@@ -71,8 +71,10 @@ class PythonHost(ModelNode):
         self.timers: dict[api.Timer, Event] = {}
         self.due: dict[int, tuple[api.Timer, float]] = {}  # by event, with when each was set
         self.calls = 0
-        self.meter = Meter(0.0)
-        self.by_class = {each: Meter(0.0) for each in measured_classes(model.traffic(name))}
+        self.meter = Meter(0.0, self.periods)
+        self.by_class = {
+            each: Meter(0.0, self.periods) for each in measured_classes(model.traffic(name))
+        }
 
     def configure(self, spec: PythonSpec) -> None:
         self.spec, self.route = spec, Route(self, spec.to)
@@ -193,7 +195,10 @@ class PythonHost(ModelNode):
             del self.held[own.number]
             self.abandoned += 1
             self._count(own, -1, RENEGED)
+            for meter in self._meters(own):
+                backdate_abandonment(meter.level, own.arrived)
             self.report("abandoned", own)
+        discard(own)
 
     def schedule(self, delay: float, job: api.Job | None, name: str) -> api.Timer:
         own = None if job is None else self._own(job)
@@ -262,7 +267,9 @@ class PythonHost(ModelNode):
 
     def restart_statistics(self) -> None:
         self.arrived = self.departed = self.blocked = self.abandoned = 0
-        self.tallies = {metric: Tally(self.kernel.now) for metric in self.spec.own_metrics}
+        self.tallies = {
+            metric: Tally(self.kernel.now, self.periods) for metric in self.spec.own_metrics
+        }
         for meter in (self.meter, *self.by_class.values()):
             meter.restart(self.kernel.now)
 

@@ -8,7 +8,7 @@ from qviz.kernel.faults import RunStopped
 from qviz.kernel.node import Node
 from qviz.model.errors import ModelError
 from qviz.model.schema import StationSpec
-from qviz.model.schema.balking import Balking
+from qviz.model.schema.by_number import Balking
 from qviz.nodes.routing import UNIT_UNIFORM
 
 _MOST_REMEMBERED = 10_000

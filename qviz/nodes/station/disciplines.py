@@ -26,6 +26,8 @@ DISCIPLINES = {
     "fq": Discipline(FairQueue),
     "wfq": Discipline(FairQueue),
     "preemptive": Discipline(queues.PriorityQueue, ByRank),
+    "lifo-preemptive": Discipline(queues.NewestFirstQueue, ByRank),
+    "accumulating": Discipline(queues.AccumulatingQueue),
     "srpt": Discipline(queues.ShortestRemainingQueue, ByRemainingWork),
     "rr": Discipline(queues.FifoQueue, ByQuantum),
     "tdm": Discipline(queues.ClassQueues, BySlot),

@@ -28,6 +28,11 @@ class FairQueue(PriorityQueue):
         self.tags[job] = tag = on_grid(tag, 12)  # it sums many roundings, and must still tie
         return tag
 
+    def push_front(self, job: Job) -> None:
+        """The fluid has had this job's work already."""
+        super().push_front(job)
+        self.tags[job] = min(self.tags.values(), default=self.fluid.virtual)
+
     def bypass(self, job: Job) -> None:
         self.rank(job)
         del self.tags[job]

@@ -35,6 +35,18 @@ class JobList:
         self.slots.append(job)
         self.length += 1
 
+    def prepend(self, job: Job) -> None:
+        if not self.front:
+            room = self.length // 2 + 1
+            self.slots[:0] = [None] * room
+            self.front = room
+            for each in self:
+                each.position += room
+        self.front -= 1
+        job.position = self.front
+        self.slots[self.front] = job
+        self.length += 1
+
     def take_first(self) -> Job:
         job = None
         while job is None:

@@ -9,6 +9,7 @@ from qviz.kernel.event import DELIVERY, PROCESSED, Event
 from qviz.kernel.job import Job
 from qviz.kernel.node import Node
 from qviz.kernel.streams import Stream
+from qviz.model.schedules.periods import Periods
 from qviz.model.schema import StationSpec
 from qviz.nodes.routing import UNIT_UNIFORM, Route
 from qviz.stats.tally import Tally
@@ -89,9 +90,9 @@ class Errors:
         rate = spec.bit_error_rate or 0.0
         self.log_intact_bit = math.log1p(-rate) if rate < 1 else -1e30
 
-    def restart(self, now: float) -> None:
+    def restart(self, now: float, periods: Periods | None = None) -> None:
         self.lost = 0
-        self.tally = Tally(now)
+        self.tally = Tally(now, periods)
 
     def corrupts(self, job: Job, now: float) -> bool:
         """Draws and records whether the job is lost."""

@@ -45,6 +45,10 @@ class Preemption:
         """Handles a `slice` event: the time allowed to a job, or a wait of the rule's, is over."""
         raise NotImplementedError
 
+    def put_back(self, line: FifoQueue, job: Job) -> None:
+        """Returns to the line a job whose server has gone off duty."""
+        line.push_front(job)
+
     def after_join(self) -> None:
         """Called when an arrival has joined the line."""
 
@@ -108,6 +112,9 @@ class ByRank(Preemption):
         if len(self.running) > 2 * self.servers.busy + 16:
             self.running = [entry for entry in self.running if entry[-1].pending]
             heapify(self.running)
+
+    def put_back(self, line: FifoQueue, job: Job) -> None:
+        line.push(job)
 
     def after_event(self) -> None:
         if self.shrinking:  # a job that finishes may be held, and then nothing is dispatched

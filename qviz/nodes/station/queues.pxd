@@ -14,13 +14,16 @@ cdef class FifoQueue:
 
 
 cdef class LifoQueue(FifoQueue):
+    cdef public list returned
+
     cpdef double rank(self, Job job) except? -1
     cpdef Job pop(self)
+    cpdef remove(self, Job job)
 
 
 cdef class RandomQueue(FifoQueue):
     cdef public Stream rng
-    cdef public list candidates
+    cdef public list candidates, returned
     cdef public dict positions
 
     cpdef push(self, Job job)
@@ -37,7 +40,7 @@ cdef class ClassQueues(FifoQueue):
 
 cdef class PriorityQueue(ClassQueues):
     cdef public list heap
-    cdef public dict entries
+    cdef public dict entries, priorities
 
     cpdef double rank(self, Job job) except? -1
     cpdef push(self, Job job)

@@ -9,11 +9,12 @@ from qviz.kernel.event import DEPARTURE, SLICE, Event
 from qviz.kernel.job import Job
 from qviz.kernel.node import Node
 
-_OVERRUN = 1 + 1e-9  # work that exceeds a time limit only by rounding still fits it
+OVERRUN = 1 + 1e-9  # work that exceeds a time limit only by rounding still fits it
+_OVERRUN = OVERRUN  # compiled, this one is a C number, which Python cannot import
 
 
 class Servers:
-    """Identical servers, numbered from 0, that are always on duty and work at a speed of 1.
+    """Identical servers, numbered from 0, that never fail and work at a speed of 1.
 
     Only this class decides whether a server is free, or turns work into time.
     """
@@ -32,10 +33,6 @@ class Servers:
         """Changes the number of servers. One that is removed first finishes its job."""
         self.count = count
 
-    def mean_on_duty(self) -> float:
-        """Time on duty for each second since statistics restarted, as they do at each resize."""
-        return self.count
-
     def has_free(self) -> bool:
         return self.busy < self.count
 
@@ -48,6 +45,18 @@ class Servers:
     def working(self) -> int:
         """How many are neither idle nor holding a finished job."""
         return self.busy - len(self.held)
+
+    def has(self, job: Job) -> bool:
+        """Whether one of them is working on the job."""
+        event = self.serving[job.server] if 0 <= job.server < len(self.serving) else None
+        return event is not None and event.job is job
+
+    def off_duty(self, shown: int) -> set[int]:
+        """Which of the first servers are away, or in overtime. Idle ones are the first to go."""
+        taken = {at for at, event in enumerate(self.serving[:shown]) if event} | self.held.keys()
+        order = sorted(range(shown), key=lambda at: at not in taken)
+        hidden = self.busy - len(taken.intersection(order))
+        return set(order[int(min(max(self.count - hidden, 0), shown)) :])
 
     def acquire(self, job: Job) -> None:
         """Gives the job the idle server with the lowest number."""

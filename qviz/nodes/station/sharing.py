@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Iterable, Iterator
-from heapq import heappop, heappush
+from heapq import heapify, heappop, heappush
 from itertools import chain
 
 from qviz.kernel.event import DEPARTURE, Event
@@ -79,11 +79,15 @@ class ProcessorSharing(Facility):
         if self.present:
             self.speed = self._virtual_speed()
             tag, _, job = self.heap[0]
-            delay = max(tag - self.virtual, 0.0) / self.speed
-            self.departure = kernel.schedule(delay, DEPARTURE, self, job)
+            left = max(tag - self.virtual, 0.0)
+            if self.speed or left <= 1e-12 * tag:  # with no server, only a finished job can leave
+                delay = left / self.speed if self.speed else 0.0
+                self.departure = kernel.schedule(delay, DEPARTURE, self, job)
         else:
             self.virtual = self.speed = 0.0
         self.level.record(kernel.now, self.present, self.busy, OTHER)
+        if self.server_time is not None:
+            self.record_duty()
         for name, meter in self.by_class.items():
             if meter.present or meter.busy:
                 meter.busy = self._class_share(name)
@@ -100,16 +104,29 @@ class ProcessorSharing(Facility):
         self._start(job, 1.0)
         return self.present < self.servers.count
 
-    def _retire(self, job: Job) -> None:
+    def _retire(self, job: Job, job_class: str) -> None:
         del self.active[job]
+
+    def displace(self, victim: Job, job: Job) -> None:
+        self._advance()
+        if victim in self.active:
+            self.heap = [entry for entry in self.heap if entry[2] is not victim]
+            heapify(self.heap)
+            self.report("preempted", victim, target="displaced")
+            self._retire(victim, victim.job_class)
+        else:
+            self.lanes[victim.job_class].remove(victim)
+        self.count_abandoned(victim, "displaced")
+        self.enter(job)
 
     def fire(self, event: Event) -> None:
         self._advance()
         self.virtual, _, job = heappop(self.heap)
         intact = self.survives(job)
         self.count(job, -1, 0, OTHER)
+        job_class = job.job_class  # which it may lose as it leaves
         self.end_visit(job, intact)
-        self._retire(job)
+        self._retire(job, job_class)
         self._replan()
         if intact:
             self.send_on(job)
@@ -151,7 +168,7 @@ class GeneralisedSharing(ProcessorSharing):
         self.weight = math.fsum(map(self.spec.weight, self.lanes))
 
     def _virtual_speed(self) -> float:
-        return 1 / self.weight
+        return self.servers.count / self.weight
 
     def _class_share(self, job_class: str) -> float:
         return self.spec.weight(job_class) * self.speed if job_class in self.lanes else 0.0
@@ -165,12 +182,12 @@ class GeneralisedSharing(ProcessorSharing):
         self.lanes[job.job_class] = deque()
         self.weight += weight
         self._start(job, weight)
-        return True
+        return self.servers.count > 0
 
-    def _retire(self, job: Job) -> None:
+    def _retire(self, job: Job, job_class: str) -> None:
         _, weight = self.active.pop(job)
-        if lane := self.lanes[job.job_class]:
+        if lane := self.lanes[job_class]:
             self._start(lane.popleft(), weight)
         else:
-            del self.lanes[job.job_class]
+            del self.lanes[job_class]
             self.weight = self.weight - weight if self.lanes else 0.0

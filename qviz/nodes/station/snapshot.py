@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import chain, islice
 from typing import TYPE_CHECKING
 
@@ -31,7 +31,7 @@ from qviz.nodes.snapshot import (
 from qviz.nodes.station.fair_queueing import FairQueue
 from qviz.nodes.station.queues import ClassQueues
 from qviz.nodes.station.tdm import BySlot
-from qviz.stats.level import BUSY
+from qviz.stats.level import busy_time
 
 if TYPE_CHECKING:
     from qviz.nodes.station.facility import Facility
@@ -56,17 +56,23 @@ def _facility_snapshot(node: Facility) -> StationSnapshot:
         last_sample=sample and (node.kernel.now - sample[0], sample[1]),
         red_average=node.admission.average,
         utilization=_utilization(node),
+        on_duty=node.servers.count,
     )
 
 
 def _utilization(node: Facility) -> float | None:
     """The share of the servers' time that was busy, for far less than the cost of a reading."""
-    level, servers = node.level, node.servers.mean_on_duty()
-    elapsed = node.kernel.now - level.start
-    if not (elapsed and 0 < servers < math.inf):
-        return None
-    open_slice = level.busy_area + level.busy * (elapsed - level.since)
-    return min(float(level.bins.sums[BUSY].sum() + open_slice) / (elapsed * servers), 1.0)
+    now, own = node.kernel.now, node.server_time
+    if own is None:
+        busy, duty = busy_time(node.level, now), (now - node.level.start) * node.servers.count
+    else:
+        busy, duty = busy_time(own.working or node.level, now), busy_time(own.on_duty, now)
+    return min(busy / duty, 1.0) if 0 < duty < math.inf else None
+
+
+def _service_level(node: Station) -> float | None:
+    judged = node.gauges()["arrived"]() - len(node.undecided()) if node.target else 0
+    return min(node.target.on_time / judged, 1.0) if node.target and judged > 0 else None
 
 
 def station_snapshot(node: Station) -> StationSnapshot:
@@ -82,6 +88,9 @@ def station_snapshot(node: Station) -> StationSnapshot:
     snapshot.serving = {server: served_snapshot(e, now) for server, e in events.items() if e}
     held = servers.held
     snapshot.held = {each: job_snapshot(held[each][0], 1.0) for each in events if each in held}
+    snapshot.service_level = _service_level(node)
+    if node.server_time is not None:
+        snapshot.off_duty = servers.off_duty(MOST_SERVERS)
     if isinstance(rule := node.preemption, BySlot):
         snapshot.frame = FrameSnapshot(rule.frame, now % rule.frame, rule.slots)
     return snapshot
@@ -120,14 +129,27 @@ def presence_fact(node: Facility) -> Fact:
     return "Present", f"{node.present:,}{room}, {node.busy:,} in service"
 
 
-def station_facts(node: Station) -> Iterator[Fact]:
-    now = node.kernel.now
-    yield presence_fact(node)
+def duty_facts(node: Facility) -> Iterator[Fact]:
+    if node.server_time is not None and (count := node.servers.count) < math.inf:
+        overtime = max(node.duty - count, 0)
+        yield "On duty", f"{count:,.0f}" + f", and {overtime:,.0f} in overtime" * (overtime > 0)
+
+
+def _work_facts(node: Station) -> Iterator[Fact]:
     for event in islice(filter(None, node.servers.serving), MOST_FACTS):
         job = event.job
         assert job is not None
-        state = f"{duration(event.time - now + job.remaining)} of {duration(job.service)} left"
+        left = event.time - node.kernel.now + job.remaining
+        state = f"{duration(left)} of {duration(job.service)} left"
         yield f"Server {job.server + 1}", job_text(job, state)
+
+
+def station_facts(node: Station, work: Iterable[Fact] | None = None) -> Iterator[Fact]:
+    """`work` says what the servers are doing, if they are not of the plain kind."""
+    now = node.kernel.now
+    yield presence_fact(node)
+    yield from duty_facts(node)
+    yield from _work_facts(node) if work is None else work
     for server, (job, target) in islice(node.servers.held.items(), MOST_FACTS):
         yield f"Server {server + 1}", job_text(job, f"held for {node.kernel.nodes[target].name}")
     yield from waiting_facts(node.line.in_order(), now)
@@ -135,6 +157,7 @@ def station_facts(node: Station) -> Iterator[Fact]:
 
 def sharing_facts(node: ProcessorSharing) -> Iterator[Fact]:
     yield presence_fact(node)
+    yield from duty_facts(node)
     for job, done in islice(node.progress(), MOST_FACTS):
         yield "Sharing", job_text(job, f"{done:.0%} of {duration(job.service)} done")
     yield from waiting_facts(chain.from_iterable(node.lanes.values()), node.kernel.now)

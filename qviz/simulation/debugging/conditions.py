@@ -8,9 +8,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 
-from qviz.kernel.event import Event
+from qviz.kernel.event import STEP, Event
 from qviz.kernel.observer import Move
 from qviz.model.errors import ModelError, quoted, suggest
+from qviz.model.fields import Instant
 from qviz.model.metrics import METRICS
 from qviz.model.model import Model
 from qviz.model.schema.base import owner
@@ -25,7 +26,9 @@ from qviz.model.values.syntax import (
     Parser,
     Tree,
     names_in,
+    normal_name,
 )
+from qviz.model.values.time_of_day import CLOCK_READING
 from qviz.model.values.units import NUMBER, TIME
 from qviz.simulation.world import World
 
@@ -47,7 +50,9 @@ Value = Callable[[], float]
 def event_words(model: Model, place: str) -> list[str]:
     """The words for what can happen at a place, such as "arrival"."""
     spec, whole = model.spec(place), place in model.nodes
-    every = dict.fromkeys([*spec.events, *spec.moves])
+    every = dict.fromkeys(
+        [*spec.events, *spec.moves, *["step"] * (place in model.timetable.varying)]
+    )
     return [what for what in every if whole or what not in _OF_WHOLE_NODES]
 
 
@@ -95,7 +100,7 @@ class Condition:
 
     def __init__(self, text: str, world: World, latest: Latest) -> None:
         self.text, self.world, self.latest = text, world, latest
-        self._momentary = self.needs_moves = False
+        self._momentary = self.needs_moves = self._names_a_schedule = False
         self.tests: list[tuple[Value, bool]] = []
         self.places: list[str] = []
         self._terms: dict[str, tuple[str, str]] = {}
@@ -116,9 +121,17 @@ class Condition:
             self._terms[key] = (found[1], found[2])
             return key
 
+        def in_seconds(found: re.Match[str]) -> str:
+            return f"{Instant().read(found[0], self.world.model.context)!r} s"
+
+        text = re.sub(
+            rf"(?i)\b(?:(?:mon|tue|wed|thu|fri|sat|sun)\w* +)?{CLOCK_READING}",
+            in_seconds,
+            self.text,
+        )
         names = "|".join(map(re.escape, sorted(self.world.nodes, key=len, reverse=True)))
         dotted = rf"(?<![\w.])({names}|[^\W\d][\w.]*?)\.([^\W\d]\w*)"
-        return _ConditionParser(re.sub(dotted, stand_in, self.text)).whole()
+        return _ConditionParser(re.sub(dotted, stand_in, text)).whole()
 
     def _truth(self, tree: Tree) -> Value:
         match tree:
@@ -152,6 +165,8 @@ class Condition:
         if timed and sign in ("=", "=="):
             raise ModelError("an event seldom falls on an exact time; write time >= …")
         self._momentary |= sign in ("=", "==") and Name("event") in (left, right)
+        varying = {normal_name(n) for n, p in self.world.model.parameters.items() if p.follows}
+        self._names_a_schedule = bool(varying & {*names_in(left), *names_in(right)})
         a, b = self._number(left, timed), self._number(right, timed)
         return lambda: compare(a(), b())
 
@@ -190,14 +205,16 @@ class Condition:
         """A value that depends only on parameters, worked out again only when they change."""
         world = self.world
         known: dict[object, float] = {}
+        follows = self._names_a_schedule
 
         def value() -> float:
-            if world.model not in known:
-                quantity = evaluate(tree, scope_of(world.model.parameters))
-                known[world.model] = quantity.expect(
-                    TIME if timed and not quantity.fits(NUMBER) else NUMBER
-                )
-            return known[world.model]
+            state = (world.model, world.stepper.next)
+            if state not in known:
+                quantity = evaluate(tree, world.stepper.scope())
+                unit = TIME if timed else quantity.written if follows else NUMBER
+                known.clear()
+                known[state] = quantity.expect(NUMBER if quantity.fits(NUMBER) else unit)
+            return known[state]
 
         value()
         return value
@@ -222,9 +239,18 @@ class Condition:
         self._momentary = True
         spec, whole = world.model.spec(place), place in nodes
         wanted = "served" if what == "departure" and not whole else spec.moves.get(what)
+        if what == "step":
+            stepper = world.stepper
+            return lambda: bool(
+                latest.event and latest.event.kind == STEP and place in stepper.altered
+            )
         if wanted:
             self.needs_moves = True
-            return lambda: any(move.what == wanted and move.node in here for move in latest.moves)
+            kind, _, how = wanted.partition(":")
+            return lambda: any(
+                move.what == kind and move.node in here and how in ("", move.target)
+                for move in latest.moves
+            )
         if what == "arrival" and spec.receives:
             self.needs_moves = True
             return lambda: any(_enters(move, here) for move in latest.moves)
@@ -249,7 +275,11 @@ def _sides(tree: Tree) -> list[Tree]:
 
 
 def _enters(move: Move, here: set[str]) -> bool:
-    at_once = move.what == "started" and move.arrived == move.time and move.target != "again"
+    at_once = (
+        move.what in ("started", "changeover")
+        and move.arrived == move.time
+        and move.target != "again"
+    )
     return move.node in here and (move.what in _ENTRIES or at_once)
 
 

@@ -16,7 +16,7 @@ import numpy as np
 from qviz.model.distributions.definitions import Distribution
 from qviz.model.model import Change, Model
 from qviz.model.movement.grid import Grid
-from qviz.model.schema.balking import Balking
+from qviz.model.schema.by_number import ByNumberPresent
 from qviz.model.tables import Table
 from qviz.model.traces.arrivals import Arrivals
 from qviz.nodes.python.copying import uncopyable
@@ -28,7 +28,7 @@ BUDGET = 110_000_000
 MOST_JOBS = 150_000
 _MOST_KEPT = 160
 # NumPy takes its fast paths only for its own dtype objects, and not for copies of them.
-_IMMUTABLE = (Model, Table, Distribution, Arrivals, Balking, Grid, Epoch, Change, np.dtype)
+_IMMUTABLE = (Model, Table, Distribution, Arrivals, ByNumberPresent, Grid, Epoch, Change, np.dtype)
 
 
 def _shared(index: int) -> object:

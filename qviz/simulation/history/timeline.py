@@ -162,7 +162,7 @@ class Timeline:
         model = self.world.model
         named = by_declared_name(settings, model.parameters)
         restored = model.dependencies.to_restore(named, model.settings)
-        formulas = {key: model.parameters[key].text for key in restored}
+        formulas = {key: model.parameters[key].declared for key in restored}
         return Change(self.world.next_instant(), {**named, **formulas}, pinned=tuple(named))
 
     def _still_planned(

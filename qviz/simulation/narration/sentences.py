@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from qviz.kernel import event as kernel_event
-from qviz.kernel.observer import Move
+from qviz.kernel.observer import ASIDES, Move
 from qviz.model.model import Change, describe_settings
 from qviz.nodes.wording import job_name
 from qviz.simulation.world import World
@@ -22,7 +22,7 @@ class NarratedEvent:
 
     time: float
     kind: str
-    node: str | None  # None for a change of parameters
+    node: str | None  # None for a change of parameters, or a step of a schedule
     job: int | None  # None for an arrival that is still due, since its job is not yet made
     sentence: str
 
@@ -37,6 +37,8 @@ def describe_pending(
     if event.kind == kernel_event.CHANGE:
         what = f": {describe_settings(change.settings)}" if change else ""
         return NarratedEvent(event.time, "change", None, None, f"The parameters change{what}.")
+    if event.kind == kernel_event.STEP:
+        return NarratedEvent(event.time, "step", None, None, world.stepper.describe(event))
     node = world.nodes[world.kernel.node_of(event).name]
     job = event.job.number if event.job else None
     sentence = node.describe_pending(event, world.model)
@@ -49,28 +51,27 @@ def fire_and_narrate(world: World, fire: Callable[[], object]) -> NarratedEvent:
     assert event is not None
     change = world.changes[world.applied] if event.kind == kernel_event.CHANGE else None
     moves: list[Move] = []
+    pending = describe_pending(event, world, change)
     with world.kernel.watched_by(moves.append):
         fire()
-    return _narrate(event, moves, world, change)
+    return _narrate(pending, moves, world)
 
 
-def _narrate(
-    event: kernel_event.Event, moves: Sequence[Move], world: World, change: Change | None
-) -> NarratedEvent:
+def _narrate(pending: NarratedEvent, moves: Sequence[Move], world: World) -> NarratedEvent:
     """Describes an event that has fired, from the moves that it caused."""
-    model, pending = world.model, describe_pending(event, world, change)
+    model, at_a_node = world.model, pending.node is not None
     notes = [m.target.replace("{}", model.label(m.node)) for m in moves if m.what == "noted"]
     moves = [move for move in moves if move.what != "noted"]
     order = {job: place for place, job in enumerate(dict.fromkeys(move.job for move in moves))}
     by_job = groupby(sorted(moves, key=lambda move: order[move.job]), lambda move: move.job)
-    sentences = notes if (moves or notes) and change is None else [pending.sentence]
+    sentences = notes if (moves or notes) and at_a_node else [pending.sentence]
     for job, own in by_job:
         if order[job] == _MOST_JOBS_NAMED and len(order) > _MOST_JOBS_NAMED + 1:
             sentences.append(f"{len(order) - _MOST_JOBS_NAMED:,} more follow.")
             break
         sentences.append(f"{job_name(model, job)} {_listed(_clauses(list(own), world))}.")
     job_number = pending.job
-    if job_number is None and change is None and moves and event.kind != kernel_event.POLL:
+    if job_number is None and at_a_node and moves and pending.kind != "poll":
         job_number = moves[0].job
     return replace(pending, job=job_number, sentence=" ".join(sentences))
 
@@ -83,6 +84,8 @@ def _clauses(moves: list[Move], world: World) -> list[str]:
         if move.what == "created":
             if following is None or following.what != "sent" or spec.copies_jobs:
                 clauses += world.nodes[move.node].describe(move, f" at {label}", model)
+        elif move.what in ASIDES:
+            clauses += world.nodes[move.node].describe(move, "", model)
         elif move.what == "sent":
             if not clauses and moves[0].what != "created":
                 clauses.append(f"reaches {'' if spec.passes_at_once else 'the far end of '}{label}")

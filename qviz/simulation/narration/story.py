@@ -55,7 +55,7 @@ def spells_at(places: Collection[str], moves: Iterable[Move], *, numbered: bool)
     for move in moves:
         here, spell = move.node in places, under_way.get(move.job)
         if here and spell is None:
-            if move.what in ("started", "handoff"):
+            if move.what in ("started", "changeover", "handoff"):
                 row = move.server if numbered else _first_free_row(under_way.values())
                 spell = Spell(move.job, move.job_class, row, move.time)
             elif numbered and move.what in (*_FREES, "held"):  # it began before the first move

@@ -9,7 +9,7 @@ from qviz.kernel.observer import Move
 
 _REFUSALS = ("blocked", "balked")
 _ENDS = frozenset({"served", "lost", "abandoned", "dropped", "absorbed", *_REFUSALS})
-_IN_A_VISIT = _ENDS | {"queued", "started", "preempted", "held", "handoff"}
+_IN_A_VISIT = _ENDS | {"queued", "started", "changeover", "preempted", "held", "handoff"}
 
 
 @dataclass(slots=True)

@@ -12,10 +12,13 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from qviz.kernel.kernel import on_grid
-from qviz.model.metrics import METRICS
+from qviz.model.metrics import METRICS, is_percentile
 from qviz.model.model import Model
-from qviz.model.network.traffic import measured_classes
-from qviz.model.values.display import instant
+from qviz.model.network.traffic import measured_classes, sources
+from qviz.model.schedules.periods import MAX_PERIODS
+from qviz.model.schema import StationSpec
+from qviz.model.values.display import counted, instant
+from qviz.simulation.results.periods import RUNS_TO_SETTLE, PeriodResults, period_results
 from qviz.simulation.results.settling import Settling, judged, rounded_up, times_as_long
 from qviz.simulation.results.verdict import verdict
 from qviz.simulation.results.warmup import ChosenWarmup
@@ -52,7 +55,9 @@ class Row:
 
     @property
     def verdict(self) -> str | None:
-        return verdict(self.estimate, self.prediction) if self.prediction else None
+        """None where there is nothing to judge by, as for a percentile from a single run."""
+        bare = is_percentile(self.metric) and self.estimate.error is None
+        return verdict(self.estimate, self.prediction) if self.prediction and not bare else None
 
     def to_dict(self) -> dict[str, Any]:
         entry: dict[str, Any] = {"value": _finite(self.estimate.value)}
@@ -155,6 +160,7 @@ class Results:
     fingerprint: str | None = None
     replications: int = 1
     chosen_warmup: ChosenWarmup | None = None
+    periods: PeriodResults | None = None
 
     def all_rows(self) -> Iterator[tuple[str, Row]]:
         """Every row, with its place. A class at a node is `node[class]`."""
@@ -189,6 +195,11 @@ class Results:
     @property
     def notes(self) -> list[str]:
         """The warnings, and then how much longer the run must be for its intervals."""
+        if self.time is not None and is_a_day(self.model) and self.replications < RUNS_TO_SETTLE:
+            rows = (row for _, row in self.leading_rows())
+            if not all(row.estimate.settled for row in rows):
+                advice = f"For intervals, use {RUNS_TO_SETTLE} replications or more."
+                return [*self.warnings, f"One day differs from the next. {advice}"]
         if (needed := self.length_needed) is None:
             return list(self.warnings)
         longer = times_as_long(max(self.unsettled)[0])
@@ -218,7 +229,13 @@ class Results:
                 for name, node in self.nodes.items()
                 if node.states is not None or node.theory.states is not None
             },
-        }
+        } | ({"periods": self.periods.to_list(self.model)} if self.periods else {})
+
+
+def is_a_day(model: Model) -> bool:
+    """Whether its results are of the stretch of time that is run, rather than of a long run."""
+    stops = any(source.stop is not None for source in sources(model.nodes).values())
+    return bool(model.timetable.varying) or stops
 
 
 def theory_results(model: Model) -> Results:
@@ -235,9 +252,15 @@ def theory_results(model: Model) -> Results:
 
 def run_results(world: World, notes: list[str]) -> Results:
     model, kernel, settling = world.model, world.kernel, settling_of(world)
-    readings = ((name, settling.read(name)) for name in world.nodes)
-    nodes = {name: node_results(model, name, (read, settling)) for name, read in readings if read}
-    warnings = notes + theory_warnings(model)
+    readings = {name: read for name in world.nodes if (read := settling.read(name))}
+    nodes = {name: node_results(model, name, (read, settling)) for name, read in readings.items()}
+    warnings = notes + theory_warnings(model) + _left_waiting(world)
+    if (
+        (periods := model.periods)
+        and not periods.pooled
+        and kernel.now > MAX_PERIODS * periods.length
+    ):
+        warnings.append(f"Only the first {MAX_PERIODS:,} periods are given.")
     if world.applied:
         changed = world.changes[world.applied - 1].at
         warnings.append(
@@ -256,7 +279,22 @@ def run_results(world: World, notes: list[str]) -> Results:
         world.since,
         kernel.count,
         f"{kernel.fingerprint.value():016x}",
+        periods=period_results(model, readings, kernel.now),
     )
+
+
+def _left_waiting(world: World) -> list[str]:
+    """A note on each station whose jobs nothing will ever serve, once no event is left."""
+    model, nodes = world.model, world.nodes
+    left = {n: nodes[n].population() for n, s in model.nodes.items() if isinstance(s, StationSpec)}
+    if not any(left.values()) or not world.kernel.exhausted():
+        return []
+    return [
+        f"Nothing more will happen, so {counted(count, model.noun)} at {name!r} will never be "
+        "served. Waits count only those that were."
+        for name, count in left.items()
+        if count
+    ]
 
 
 def theory_warnings(model: Model) -> list[str]:

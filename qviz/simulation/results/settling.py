@@ -16,10 +16,12 @@ from typing import NamedTuple
 
 from qviz.model.metrics import METRICS
 from qviz.model.model import Model
-from qviz.model.network.graph import components
+from qviz.model.network.graph import components, reachable
 from qviz.model.network.structure import held_by
-from qviz.model.network.traffic import links_of, runs_dry
+from qviz.model.network.traffic import links_of
+from qviz.model.schema import PoolSpec
 from qviz.model.schema.base import owner
+from qviz.model.schema.pool import users_of
 from qviz.model.values.display import number
 from qviz.stats.correlation_time import correlation_time, relaxation_by_load
 from qviz.stats.intervals import EPISODES_TO_SETTLE, Estimate
@@ -33,12 +35,13 @@ _FOR_SKEW = 150  # more of them, times the squared skewness of the number presen
 _MOST_SKEWNESS = 2  # that of a busy queue; more comes from a backlog, or from light traffic
 _FOR_TRANSIENTS = 40  # so that a backlog, or a late start, is over within the first batch
 _AS_A_CHECK = 0.3  # where the model has spoken, the run need only not contradict it
+_FOR_CYCLES = 100  # of the schedules, so that each batch has several whole ones
 _MINOR_SHARE = 0.02  # of the jobs at a node; one upstream that holds fewer counts for less
 _MOST_CONSULTED = 16
 
 RATES = frozenset(
     {"throughput", "utilization", "idle", "service", "loss", "processing", "propagation"}
-    | {"speed", "crossing_rate"}
+    | {"speed", "crossing_rate", "availability", "in_use"}
 )
 """Metrics that hardly depend on how long queues get, and so settle sooner."""
 _GROWING = ("in_system", "in_queue", "sojourn", "wait", "delay", "sampled_in_system")
@@ -98,7 +101,7 @@ class Settling:
         """`present` is the number at each node as the stretch began, and as it stands."""
         self.model, self.since, self.read = model, since, read
         self.backlog, self.present = present
-        self.scales, self.endless = time_scales(model), _endless(model)
+        self.scales, self.endless = time_scales(model), not model.runs_dry
 
     def need(self, place: str, reading: Reading, job_class: str | None = None) -> Need:
         """How long a place, or a class at it, must be measured. `reading` is the whole place's."""
@@ -112,6 +115,10 @@ class Settling:
         serves = "utilization" in self.model.nodes[name].metrics  # or delays arise upstream
         rates, delays, _ = upstream.need_at(_jobs_present(whole))
         transient = _FOR_TRANSIENTS * max(upstream.transient, self._transient(name))
+        if name in scheduled_nodes(self.model):
+            timetable = self.model.timetable
+            settles = _FOR_TRANSIENTS * (timetable.last_change - self.since)
+            transient = max(transient, settles, _FOR_CYCLES * timetable.longest_cycle)
         return _most(*needs, Need(max(rates, transient), 0.0 if serves else delays))
 
     def _own(self, name: str, reading: Reading | None) -> Need:
@@ -219,12 +226,17 @@ def _influences(model: Model) -> tuple[list[list[str]], dict[str, list[str]]]:
     for name in model.nodes:
         for holder in held_by(model.nodes, name):
             links[holder].append(name)
+        for user in users_of(name, model.nodes) if isinstance(model.nodes[name], PoolSpec) else ():
+            links[name].append(user)
+            links[user].append(name)
     return components(links), links
 
 
 @lru_cache(maxsize=32)
-def _endless(model: Model) -> bool:
-    return not runs_dry(model.nodes)
+def scheduled_nodes(model: Model) -> set[str]:
+    """The nodes that follow a schedule, and all that they affect."""
+    varying = model.timetable.varying
+    return set(reachable(varying, _influences(model)[1].__getitem__)) if varying else set()
 
 
 def _need_by_model(scales: TimeScales, rate: float) -> Need:

@@ -24,7 +24,8 @@ class RowText(NamedTuple):
 
 _SHARE_OF = {"blocked": "blocking", "abandoned": "abandonment", "dropped": "dropping"}
 _SHARE_OF |= dict.fromkeys(["handoffs", "handoff_failure"], "handoffs_per_call")
-_BY_CLASS = ("sojourn", "wait", "delay", "blocking", "abandonment", "throughput")
+_SHARE_OF |= dict.fromkeys(["wait_p50", "wait_p95", "wait_p99", "max_wait"], "wait")
+_BY_CLASS = ("sojourn", "wait", "service_level", "delay", "blocking", "abandonment", "throughput")
 _MARKS = {"agrees": "✓ agrees", "too early": "… too early", "disagrees": "✗ disagrees"}
 
 

@@ -76,6 +76,20 @@ class BirthDeathChain:
         )
         return steady, float(served @ np.cumsum(step * waits)) / accepted if accepted else 0.0
 
+    def service_level(self, states: Floats, target: float) -> float:
+        """Under FIFO, the share of all arrivals that are served after waiting `target` or less."""
+        from scipy.special import betainc, gammainc  # slow to import
+
+        joining = states * [self.joining(n) for n in range(len(states))] / self.rate
+        servers = int(min(self.servers, len(states)))
+        stages, pace = np.arange(1.0, len(states) - servers + 1), servers / self.service
+        if self.patience == math.inf:
+            in_time = gammainc(stages, pace * target)
+        else:  # exp(−wait / patience) has a beta distribution, and is the chance of lasting
+            c, lapsed = pace * self.patience, -math.expm1(-target / self.patience)
+            in_time = c / (c + stages) * betainc(stages, c + 1, lapsed)
+        return float(joining[:servers].sum() + joining[servers:] @ in_time)
+
 
 def chain_of(case: Case) -> BirthDeathChain | None:
     """A station's chain; None if joining or leaving depends on more than the number present."""

@@ -73,7 +73,7 @@ def transient(model: Model, name: str, points: int) -> Transient | str:
     feeders = [s for s in model.nodes.values() if name in (to for _, to in s.links())]
     if case.spec.processing or not all(isinstance(s, SourceSpec) and not s.start for s in feeders):
         return "Arrivals here are not Poisson from the first instant, so no equation is drawn."
-    theory, first = analyse(model)[name], case.spec.initial
+    theory, first = analyse(model)[name], case.spec.initial_count
     count = first + (len(theory.states) + 20 if theory.states is not None else 400)
     if count > _MOST_STATES:
         return "There are too many states to solve the equations at once."

@@ -28,7 +28,7 @@ def gm1(gaps: Points, rate: float, service: float) -> SteadyState | None:
     sigma, rho = 1 - spare, rate * service
     length = min(math.ceil(-28 / math.log(sigma)), MAX_STATES) if 0 < sigma < 1 else 1
     states = np.append(1 - rho, rho * spare * sigma ** np.arange(length, dtype=float))
-    return SteadyState(rho * sigma / spare, 1 - rho, sigma, states=states)
+    return SteadyState(rho * sigma / spare, 1 - rho, sigma, states=states, decay=spare)
 
 
 def allen_cunneen(load: float, servers: int, gap_scv: float, service_scv: float) -> float:

@@ -27,6 +27,8 @@ class SteadyState:
     states: Floats | None = None
     served: float = 1.0  # 1 − blocking − abandonment, without the loss of digits
     abandonment: float = 0.0
+    decay: float = math.nan
+    """Under FIFO, P(W > t) = wait_probability · exp(−decay · t / E[S]), where that is so."""
 
 
 def erlang_b(load: float, circuits: int) -> float:
@@ -61,7 +63,9 @@ def mmm(load: float, servers: int) -> SteadyState:
     head = birth_death(load / np.arange(1.0, servers + 1)) * (1 - waits * rho)
     length = min(math.ceil(math.log(1e-12) / math.log(rho)), MAX_STATES)
     states = np.append(head, head[-1] * rho ** np.arange(1.0, length + 1))
-    return SteadyState(waits * rho / (1 - rho), float(head[0]), waits, states=states)
+    return SteadyState(
+        waits * rho / (1 - rho), float(head[0]), waits, states=states, decay=servers - load
+    )
 
 
 def mmmk(load: float, servers: int, capacity: int) -> SteadyState:

@@ -43,6 +43,15 @@ def preemptive_resume(
     return _over(np.cumsum(rates * second_moments) / 2, before * after), _over(1.0, before)
 
 
+def accumulating(loads: Floats, weights: Floats, fifo_wait: float) -> Floats:
+    """Kleinrock's waits, where priority grows at the rate `weights`, which must be rising."""
+    waits = np.zeros(len(loads))
+    for k, weight in enumerate(weights):
+        passed = (loads[:k] * waits[:k]) @ (1 - weights[:k] / weight)
+        waits[k] = (fifo_wait - passed) / (1 - loads[k:] @ (1 - weight / weights[k:]))
+    return waits
+
+
 def shortest_job_first(rates: Floats, sizes: Floats) -> Floats:
     """Phipps's formula: Cobham's, with a level for each of the rising `sizes`."""
     return cobham(rates * sizes, float(rates @ sizes**2) / 2)

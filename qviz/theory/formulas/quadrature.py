@@ -13,6 +13,7 @@ import numpy as np
 
 from qviz.model.distributions import continuous, discrete
 from qviz.model.distributions.definitions import Distribution, scipy_special
+from qviz.model.distributions.sums import Sum
 from qviz.theory.prediction import Floats
 
 Points = tuple[Floats, Floats]
@@ -29,12 +30,15 @@ _WEIGHTS /= _WEIGHTS.sum()
 
 
 def points(distribution: Distribution) -> Points | None:
-    """A distribution's points; None for a discrete one with too many values to list."""
+    """A distribution's points; None for one with too many values to list, or a sum of several."""
     match distribution:
         case discrete.Constant():
             return np.array([distribution.mean]), np.ones(1)
         case discrete.Choice():
             return np.array(distribution.values), np.array(distribution.probabilities)
+        case Sum(shift=shift, terms=((factor, part), *others)):
+            own = None if others else points(part)
+            return own and (shift + factor * own[0], own[1])
         case continuous.Hyperexponential():
             chances, means = np.array(distribution.branches).T
             return np.outer(means, -np.log(_ABOVE)).ravel(), np.outer(chances, _WEIGHTS).ravel()
@@ -47,6 +51,9 @@ def points(distribution: Distribution) -> Points | None:
 def generating_function(of: Distribution, z: float) -> float:
     """E[z^X]."""
     match of:  # these may have too many values to list
+        case Sum():
+            terms = (generating_function(part, z**factor) for factor, part in of.terms)
+            return math.pow(z, of.shift) * math.prod(terms)
         case discrete.Geometric():
             return of.p * z / (1 - (1 - of.p) * z)
         case discrete.Binomial():

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from qviz.model.distributions.definitions import Distribution
 from qviz.model.distributions.families import constant
 from qviz.model.schema import SourceSpec
+from qviz.model.schema.source import is_silent
 from qviz.theory.prediction import Prediction
 
 _KINDS_WORST_FIRST = ("unstable", "none", "approximate", "exact")
@@ -177,9 +178,12 @@ def source_flow(name: str, spec: SourceSpec, warmup: float, *, restructured: boo
     gaps, rate = spec.interarrival, spec.rate
     if gaps is None:
         return Flow(unknown=f"The jobs from {name!r} are a fixed list, which has no long run.")
+    if is_silent(spec):
+        return Flow()
     if rate is None or spec.limit == 0:
         return Flow(unknown=f"{name!r} makes its jobs all at once, so there is no long run.")
-    ending = "" if spec.endless else f"{name!r} stops at its limit, and theory assumes no end."
+    end = "its limit" if spec.stop is None else "a set time"
+    ending = "" if spec.endless else f"{name!r} stops at {end}, and theory assumes no end."
     late = spec.start - warmup > _GAPS_OF_DELAY_IGNORED * gaps.mean
     rough = f"{name!r} starts late, and theory assumes that it has always been running." * late
     flow = Flow({name: rate}, rough=ending or rough, ending=ending, gaps=gaps, scv=gaps.scv)

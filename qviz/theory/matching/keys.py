@@ -7,7 +7,7 @@ here or in its type's rule, gives no theory at its node, or at any that the node
 from __future__ import annotations
 
 from qviz.model.schema.mobility import GaussMarkovSpec, RecordedSpec, WaypointSpec
-from qviz.model.schema.station import RedSpec
+from qviz.model.schema.station_parts import BatchSpec, FailuresSpec, RedSpec
 from qviz.model.tables import Table, keys_of
 
 ANY_NODE = {"label", "position", "to"}
@@ -16,13 +16,18 @@ ANY_STATION = frozenset(
     {*ANY_NODE, "servers", "service", "rate", "discipline", "quantum", "weights"}
     | {"initial", "when_full", "overflow", "monitor"}
     | {"processing", "propagation", "error_rate", "bit_error_rate"}
+    | {"target", "at_shift_end", "priorities", "becomes", "frees"}
 )
 """Keys that a `Case` accounts for, or that act outside the queue. Every rule understands them."""
 FINITE_ROOM = frozenset({"capacity", "buffer"})
 DECLINING = frozenset({"patience", "balk", "red"})
 """Keys by which a job may go unserved although there is room."""
+SERVER_KINDS = frozenset({"speed", "changeover", "failures", "batch", "needs"})
+"""Keys that make servers other than plain, unless the `Case` finds that they have no effect."""
 
 _NESTED_KEYS: dict[type[Table], set[str]] = {
+    FailuresSpec: {"up", "repair", "clock"},
+    BatchSpec: {"min", "max", "timeout"},
     RedSpec: {"min", "max", "probability", "weight"},
     GaussMarkovSpec: {"interval", "alpha", "speed", "speed_sd", "direction", "direction_sd"}
     | {"border"},
@@ -31,8 +36,10 @@ _NESTED_KEYS: dict[type[Table], set[str]] = {
 }
 _CHOICES = {
     "discipline": {"fifo", "lifo", "random", "sjf", "srpt", "priority", "preemptive"}
-    | {"ps", "gps", "rr", "tdm", "fq", "wfq"},
-    "when_full": {"drop", "hold"},
+    | {"ps", "gps", "rr", "tdm", "fq", "wfq", "lifo-preemptive", "accumulating"},
+    "when_full": {"drop", "hold", "displace"},
+    "at_shift_end": {"finish", "resume", "restart"},
+    "clock": {"time", "busy"},
     "policy": {"round-robin", "shortest-queue", "random", "limited", "gated", "exhaustive"},
     "layout": {"hex", "square"},
     "border": {"wrap", "reflect", "steer"},

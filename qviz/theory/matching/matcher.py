@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import lru_cache
 
 from qviz.model.model import Model
@@ -9,7 +10,8 @@ from qviz.model.network.graph import components, is_cycle
 from qviz.model.network.traffic import links_of
 from qviz.theory.matching.flows import Flow
 from qviz.theory.matching.loops.loop import Loop
-from qviz.theory.matching.node_rules import NODE_RULES, not_understood
+from qviz.theory.matching.node_rules import NODE_RULES, why_no_theory
+from qviz.theory.matching.pools import solve_pools
 from qviz.theory.matching.stations.case import Case
 from qviz.theory.matching.walk import Walk
 from qviz.theory.prediction import NodeTheory, unknown
@@ -34,7 +36,12 @@ def case_at(model: Model, name: str) -> Case | None:
 
 @lru_cache(maxsize=2)
 def _walk(model: Model) -> Walk:
-    walk, links = Walk(model), links_of(model.nodes)
+    walk = _walk_once(model, {})
+    return _walk_once(model, pooled) if (pooled := solve_pools(walk)) else walk
+
+
+def _walk_once(model: Model, pooled: Mapping[str, tuple[NodeTheory, Flow]]) -> Walk:
+    walk, links = Walk(model, pooled), links_of(model.nodes)
     for group in components(links):
         if is_cycle(group, links):
             _visit_loop(walk, group)
@@ -46,7 +53,7 @@ def _walk(model: Model) -> Walk:
 def _visit(walk: Walk, name: str) -> None:
     spec = walk.model.nodes[name]
     inflow = Flow(unknown=walk.held[name]) if name in walk.held else walk.arriving(name)
-    if reason := not_understood(name, spec):
+    if reason := why_no_theory(walk.model, name):
         walk.give_up(name, reason)
     elif NODE_RULES[spec.type].needs_inflow and (inflow.unknown or inflow.empty):
         walk.record(name, NodeTheory(unknown(inflow.unknown or "No jobs keep coming here.")))
@@ -60,7 +67,7 @@ def _visit_loop(walk: Walk, group: list[str]) -> None:
     obstacles = [
         *(walk.held.get(name) for name in group),
         loop.outside.unknown,
-        *(not_understood(name, walk.model.nodes[name]) for name in group),
+        *(why_no_theory(walk.model, name) for name in group),
     ]
     outcome = next(filter(None, obstacles), "") or loop.solve()
     for name in group:

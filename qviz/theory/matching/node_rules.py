@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 
 from qviz.model.model import Model
 from qviz.model.schema import FacilitySpec, NodeSpec, SourceSpec
-from qviz.theory.matching import fork_join, keys, outflows
+from qviz.theory.matching import fork_join, keys, outflows, pools
 from qviz.theory.matching.cellular import cellular
 from qviz.theory.matching.flows import Flow, source_flow
 from qviz.theory.matching.polling import polling
 from qviz.theory.matching.stations.case import Case, group_by_class
 from qviz.theory.matching.stations.predictions import solve
+from qviz.theory.matching.stations.server_kinds import is_plain, solve_server_kind
 from qviz.theory.matching.walk import Walk
 from qviz.theory.prediction import NodeTheory, exactly, unknown
 
@@ -38,7 +39,14 @@ def _source(walk: Walk, name: str, spec: SourceSpec, inflow: Flow) -> None:
 
 def _station(walk: Walk, name: str, spec: FacilitySpec, inflow: Flow) -> None:
     station = spec.as_station()
-    case = walk.cases[name] = Case(walk.model, name, station, inflow.delayed(station.processing))
+    case = Case(walk.model, name, station, inflow.delayed(station.processing))
+    if not is_plain(case):
+        needs = "needs" in case.keys
+        theory, leaving = pools.needing_station(walk, case) if needs else solve_server_kind(case)
+        walk.record(name, theory)
+        walk.send(name, leaving)  # where it refuses jobs, this is unknown, and so is its overflow
+        return
+    walk.cases[name] = case
     solved = solve(case)
     walk.record(name, solved.theory)
     walk.send(name, outflows.departures(case, solved))
@@ -74,7 +82,7 @@ def _sink_theory(model: Model, inflow: Flow, *, by_class: bool = True) -> NodeTh
 
 _SOURCE_KEYS = (
     *("interarrival", "jobs", "trace", "start", "limit", "batch", "copies", "on", "off", "size"),
-    *("class", "priority"),
+    *("class", "priority", "stop"),
 )
 _CELLULAR_KEYS = (
     *("layout", "rows", "columns", "radius", "channels", "guard", "holding", "users", "idle"),
@@ -82,9 +90,12 @@ _CELLULAR_KEYS = (
 )
 NODE_RULES = {
     "source": NodeRule(_source, _SOURCE_KEYS, needs_inflow=False),
-    "station": NodeRule(_station, keys.ANY_STATION | keys.FINITE_ROOM | keys.DECLINING),
+    "station": NodeRule(
+        _station, keys.ANY_STATION | keys.FINITE_ROOM | keys.DECLINING | keys.SERVER_KINDS
+    ),
+    "pool": NodeRule(pools.pool, ("size", "at_shift_end"), needs_inflow=False),
     "trunk": NodeRule(_station, ("circuits", "holding", "overflow")),
-    "router": NodeRule(_router, ("policy", "by_class")),
+    "router": NodeRule(_router, ("policy", "by_class", "sample")),
     "polling": NodeRule(
         polling, ("queues", "service", "switchover", "policy", "limit", "capacity")
     ),
@@ -93,6 +104,20 @@ NODE_RULES = {
     "join": NodeRule(fork_join.join, ("need",)),
     "sink": NodeRule(_sink),
 }
+
+
+def why_no_theory(model: Model, name: str) -> str:
+    """Why theory can say nothing of this node as it stands, or "" if its rule may be tried."""
+    spec = model.nodes[name]
+    if name in model.timetable.varying:
+        return (
+            f"{name!r} follows a schedule, and the formulas are for a system that stays the same."
+        )
+    if isinstance(spec, FacilitySpec) and not min(
+        spec.as_station().servers, spec.as_station().capacity
+    ):
+        return f"{name!r} is closed."
+    return not_understood(name, spec)
 
 
 def not_understood(name: str, spec: NodeSpec) -> str:

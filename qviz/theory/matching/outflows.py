@@ -39,7 +39,14 @@ def departures(case: Case, solved: Solved) -> Flow:
         flow = stayed(flow, case, solved)
     if not case.deterministic or inflow.batch:
         flow = replace(flow.disturbed(_disturbance(case)), scv=_departure_scv(case))
-    flow = replace(flow, sized_at=inflow.sized_at or (name if case.uses_size else ""))
+    return past_the_link(case, flow)
+
+
+def past_the_link(case: Case, flow: Flow) -> Flow:
+    """What has been served, once errors, propagation and any change of class have acted on it."""
+    if case.spec.becomes:
+        return Flow(unknown=f"Jobs change class at {case.name!r}; no formula follows them beyond.")
+    flow = replace(flow, sized_at=case.inflow.sized_at or (case.name if case.uses_size else ""))
     return _after_errors(case, flow).delayed(case.spec.propagation)
 
 
@@ -141,7 +148,7 @@ def routed(model: Model, name: str, spec: RouterSpec, inflow: Flow) -> Mapping[s
 
 def _share(name: str, spec: RouterSpec, flow: Flow) -> Flow:
     count = len(spec.to)
-    if count == 1 or spec.policy == "random":
+    if count == 1 or spec.policy == "random" or spec.sample == 1:
         return flow.thinned(1 / count)
     if spec.policy == "shortest-queue":
         return Flow(unknown=LOOKS_AT_QUEUES.format(name))

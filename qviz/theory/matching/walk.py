@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Mapping
 
 from qviz.model.model import Model
 from qviz.model.network.structure import held_by
+from qviz.model.network.traffic import initial_count
 from qviz.model.schema import FacilitySpec, RouterSpec, SenderSpec, SourceSpec
 from qviz.theory.matching import outflows
 from qviz.theory.matching.flows import Flow, merged
@@ -16,8 +18,10 @@ from qviz.theory.prediction import NodeTheory, unknown
 class Walk:
     """What a node's rule reads its inflow from, and gives its theory and its outflow to."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, pooled: Mapping[str, tuple[NodeTheory, Flow]]) -> None:
         self.model = model
+        self.pooled = pooled  # what an earlier walk found, of pools and those that need them
+        self.needing: dict[str, Case] = {}  # the stations that were assumed to get their units
         self.cases: dict[str, Case] = {}
         self.theories: dict[str, NodeTheory] = {}
         self.inflows: defaultdict[str, list[Flow]] = defaultdict(list)
@@ -61,7 +65,7 @@ class Walk:
 def _holding(model: Model) -> dict[str, str]:
     """The nodes that blocking after service ties together, each with the reason."""
     tied = {}
-    population = sum(getattr(spec, "initial", 0) for spec in model.nodes.values())
+    population = sum(map(initial_count, model.nodes.values()))
     closed = not any(isinstance(spec, SourceSpec) for spec in model.nodes.values())
     for name in model.nodes:
         for holder in held_by(model.nodes, name):

@@ -6,7 +6,7 @@ import qviz
 from qviz.experiments.fitting.correlation import FALSE_ALARMS, correlation_of
 from qviz.experiments.fitting.fits import DataSeries, series_of
 from qviz.experiments.fitting.fitted_models import new_model, without_trace
-from qviz.model.distributions.families import read_distribution
+from qviz.model.distributions.reading import read_distribution
 from qviz.model.errors import ModelError
 from qviz.model.fields import Context
 from qviz.model.loading import load_text

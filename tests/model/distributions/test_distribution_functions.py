@@ -14,6 +14,13 @@ PEERS = {
     "lognormal(2, 2)": stats.lognorm(np.log(2) ** 0.5, scale=2**0.5),
     "normal(1, 2)": stats.truncnorm(-0.5, np.inf, 1, 2),
     "pareto(3, 3)": stats.pareto(3, scale=2),
+    "triangular(1, 2, 6)": stats.triang(0.2, 1, 5),
+    "triangular(0, 0, 3)": stats.triang(0, 0, 3),
+    "triangular(1, 4, 4)": stats.triang(1, 1, 3),
+    "pert(1, 2, 6)": stats.beta(1.8, 4.2, 1, 5),
+    "exponential(mean = 2) + 1": stats.expon(1, 2),
+    "weibull(2, scale = 3) * 2 + 1": stats.weibull_min(2, 1, 6),
+    "poisson(4) + 1": stats.poisson(4, 1),
     "bernoulli(0.3)": stats.bernoulli(0.3),
     "geometric(0.25)": stats.geom(0.25),
     "binomial(20, 0.3)": stats.binom(20, 0.3),
@@ -22,7 +29,7 @@ PEERS = {
         values=([2, 5, 9], [3 / 8, 4 / 8, 1 / 8])
     ),
 }
-ALL = [*PEERS, "hyperexponential(2, 9)", "constant(3)"]
+ALL = [*PEERS, "hyperexponential(2, 9)", "constant(3)", "uniform(1, 2) + erlang(2, 3)"]
 SHARES = np.array([1e-6, 0.01, 0.2, 0.51, 0.93, 0.9999])
 
 

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from qviz import ModelError
-from qviz.model.distributions.families import read_distribution
+from qviz.model.distributions.reading import read_distribution
 from qviz.model.values.units import TIME
 from qviz.theory.formulas.quadrature import points
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from qviz import ModelError
-from qviz.model.distributions.families import read_distribution
+from qviz.model.distributions.reading import read_distribution
 from qviz.model.values import units
 from qviz.model.values.display import clock, duration, number
 from qviz.model.values.expressions import as_tree, evaluate

@@ -10,6 +10,7 @@ from qviz.gui.canvas.figures.queue_row import REFUSED
 from qviz.gui.canvas.geometry import Box, Line, enclosing, rounded, shifted
 from qviz.gui.canvas.labels import Phrase, abridged, live
 from qviz.gui.canvas.pen import Pen, shortened
+from qviz.gui.canvas.scales import station_of
 from qviz.gui.canvas.sketches import family_name
 from qviz.gui.canvas.style import Detail
 from qviz.model.distributions.definitions import Distribution
@@ -33,6 +34,10 @@ class FacilityFigure(Figure):
         drops = not spec.holds or _fed_by_a_source(subject)
         self.refuses = spec.refuses and bool(drops or spec.overflow or spec.red)
         self.bounce: Line = []
+        gives_up = spec.patience or spec.balk
+        self._unserved = (
+            "gave up" if not spec.displaces else "left unserved" if gives_up else "pushed out"
+        )
         self._so_far = "" if subject.compact else " so far"
 
     def frame_facility(
@@ -66,7 +71,7 @@ class FacilityFigure(Figure):
     def _losses(self, blocked: int, abandoned: int, lost: int) -> dict[str, int]:
         kinds = (
             (self.refuses, "blocked", blocked),
-            (self.spec.impatient, "gave up", abandoned),
+            (self.spec.impatient, self._unserved, abandoned),
             (self.spec.has_errors, "lost to errors", lost),
         )
         return {kind: count for happens, kind, count in kinds if happens}
@@ -115,6 +120,12 @@ class FacilityFigure(Figure):
         return self.bounce[-1:] if move.what == "abandoned" else []
 
 
+def drawn_station(subject: NodeToDraw) -> StationSpec:
+    station = station_of(subject.model, subject.name)
+    assert station is not None
+    return station
+
+
 def _fed_by_a_source(subject: NodeToDraw) -> bool:
     """Whether jobs come straight from a source, which cannot hold them back."""
     nodes = subject.model.nodes
@@ -142,6 +153,8 @@ def load_phrase(subject: NodeToDraw) -> Phrase:
 def service_phrases(subject: NodeToDraw, spec: StationSpec, word: str = "service") -> list[Phrase]:
     """The distribution of a node's service times, and their mean or the node's speed."""
     named = Detail.SKETCHES if subject.compact else Detail.FACTS
+    if {"service", "holding", "rate"}.intersection(subject.varies):
+        return [Phrase(f"{word} by schedule")]
     if isinstance(law := spec.service, Distribution):
         mean = Phrase(duration(law.mean) if subject.compact else f"{word} {duration(law.mean)}")
         return [Phrase(family_name(law), named, sketch=law), mean]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
@@ -31,7 +31,7 @@ class JobPosition(NamedTuple):
     length: float = 0.0  # for its work; 0 where it is drawn as a plain shape
     cut: bool = False  # its work is longer than there is room for
     waited: float | None = None  # as a share of a long wait; None where that is not shown
-    kind: int = 0  # its class
+    kind: int = 0  # its class; or, for a unit of a pool, below 0
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,13 @@ class NodeToDraw:
 
     @property
     def spec(self) -> Any:
-        return self.model.nodes[self.name]
+        """Its keys: under a schedule, as they are when it is largest."""
+        return self.model.fullest[self.name]
+
+    @property
+    def varies(self) -> Collection[str]:
+        """The fields of its spec that follow a schedule, and so cannot be written on it."""
+        return self.model.timetable.varying.get(self.name, ())
 
     @property
     def theory(self) -> NodeTheory:
@@ -137,6 +143,10 @@ class Figure:
     def job_positions(self, snapshot: Any) -> Iterator[tuple[JobSnapshot, JobPosition]]:
         """The jobs that are in sight."""
         yield from ()
+
+    def workplace(self, server: int) -> Point | None:
+        """Where a unit of a pool stands while it helps a server."""
+        return None
 
     def focus_at(self, point: Point, snapshot: Any) -> Focus | None:
         """What a click here selects: the node, or a part of it."""

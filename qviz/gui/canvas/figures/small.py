@@ -46,6 +46,7 @@ class RouterFigure(Figure):
         super().__init__(subject)
         spec: RouterSpec = subject.spec
         self.symbol, rule = ("⇉", "by class") if spec.by_class else _POLICIES[spec.policy]
+        rule = f"shortest of {spec.sample} at random" if spec.sample else rule
         self.frame(BODY, [Phrase(rule)])
 
     def paint_fixed(self, pen: Pen) -> None:

@@ -16,8 +16,9 @@ from qviz.gui.canvas.style import Detail
 from qviz.gui.theme import blend
 from qviz.model.network.traffic import class_names, sources
 from qviz.model.schema import SourceSpec
+from qviz.model.schema.source import is_silent
 from qviz.model.snapshots import SourceSnapshot
-from qviz.model.values.display import amount, counted, number
+from qviz.model.values.display import Scale, amount, counted, number, scale_for, unit_scale
 from qviz.model.values.units import RATE
 from qviz.simulation.run import Move
 
@@ -31,15 +32,29 @@ def _describe(subject: NodeToDraw) -> list[Phrase]:
         return [Phrase(counted(len(spec.listed.times), subject.model.noun))]
     gaps = spec.interarrival
     assert gaps is not None
+    if is_silent(spec):
+        return [Phrase("no arrivals")]
+    rate = Phrase(amount(spec.rate, RATE) if spec.rate else "all at once")
+    if subject.varies or spec.stop is not None:
+        rate = live("rate", "now 0,000 /min")
     name = f"{family_name(gaps)} gaps" if gaps.variance else "regular"
     name = "Poisson" if gaps.letter == "M" and not spec.on else name
     return [
         Phrase(name, sketch=gaps),
         Phrase("in bursts" * bool(spec.on)),
         Phrase(f"batches of {number(spec.batch.mean, trim=True)}" if spec.batch else ""),
-        Phrase(amount(spec.rate, RATE) if spec.rate else "all at once"),
-        Phrase(f"from {spec.copies:,} sources" * (spec.copies > 1)),
+        rate,
+        Phrase(
+            f"from {spec.copies:,} sources" * (spec.copies > 1 and "copies" not in subject.varies)
+        ),
     ]
+
+
+def _rate_scale(subject: NodeToDraw) -> Scale:
+    """One unit for a source's rate at any time: that of its schedule, or else of its peak."""
+    rates = (p for p in subject.model.parameters.values() if p.quantity.written == RATE)
+    unit = next((each.unit for each in rates if each.schedule and each.unit), "")
+    return unit_scale(unit) if unit else scale_for(subject.spec.rate or 0.0, RATE)
 
 
 class SourceFigure(Figure):
@@ -54,6 +69,7 @@ class SourceFigure(Figure):
         self.symbol = "≡" if spec.listed is not None else "λ"
         classes, own = subject.model.classes, class_names(subject.model.traffic(self.name))
         self.kind = classes.index(own[0]) if len(own) == 1 else 0
+        self.unit = _rate_scale(subject)
         self.layers = min(spec.copies, 4) - 1
         body = BODY._replace(left=-5 * self.layers, top=-RADIUS - 3 * self.layers)
         phrases = [live("on", "000 on" * bool(spec.on)), *_describe(subject)]
@@ -83,6 +99,13 @@ class SourceFigure(Figure):
         pen.text(BODY.centre, self.symbol, max(20, self.style.text), shade, bold=True)
 
     def paint_state(self, pen: Pen, snapshot: SourceSnapshot) -> None:
+        if self.subject.varies or self.subject.spec.stop is not None:
+            now = (
+                f"now {self.unit.show(snapshot.rate, trim=True)}"
+                if snapshot.rate
+                else "no arrivals"
+            )
+            self.paint_line(pen, "rate", now)
         if (on := snapshot.on) is not None:
             self.paint_line(pen, "on", f"{on:,} on" if self.layers else "on" if on else "off")
             if not on:

@@ -5,6 +5,7 @@ from qviz.gui.canvas.figures.cellular.field import CellularFigure
 from qviz.gui.canvas.figures.figure import Figure
 from qviz.gui.canvas.figures.fork_join import ForkFigure, JoinFigure
 from qviz.gui.canvas.figures.polling import PollingFigure
+from qviz.gui.canvas.figures.pool import PoolFigure
 from qviz.gui.canvas.figures.python import PythonFigure
 from qviz.gui.canvas.figures.small import RouterFigure, SinkFigure
 from qviz.gui.canvas.figures.source import SourceFigure
@@ -15,6 +16,7 @@ FIGURES: dict[str, type[Figure]] = {
     "source": SourceFigure,
     "station": StationFigure,
     "trunk": TrunkFigure,
+    "pool": PoolFigure,
     "router": RouterFigure,
     "fork": ForkFigure,
     "join": JoinFigure,

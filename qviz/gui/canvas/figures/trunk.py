@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from qviz.gui.canvas.figures.facility import FacilityFigure, service_phrases
+from qviz.gui.canvas.figures.facility import FacilityFigure, drawn_station, service_phrases
 from qviz.gui.canvas.figures.figure import JOB_RADIUS, JobPosition, NodeToDraw
 from qviz.gui.canvas.figures.queue_row import JobScale
 from qviz.gui.canvas.geometry import Box, Line, centred
@@ -24,7 +24,7 @@ class TrunkFigure(FacilityFigure):
     """A line for each circuit, on which a call is as long as the time that it has left."""
 
     def __init__(self, subject: NodeToDraw) -> None:
-        super().__init__(subject, subject.spec.as_station())
+        super().__init__(subject, drawn_station(subject))
         self.circuits = int(self.spec.servers)
         drawn = min(self.circuits, _MOST_DRAWN)
         self.gauge = drawn < self.circuits
@@ -67,7 +67,7 @@ class TrunkFigure(FacilityFigure):
                 pen.line(ends, pen.theme.accent if self.gauge else held, self.stroke)
 
     def status(self, snapshot: StationSnapshot) -> str:
-        return f"{snapshot.working:,} of {self.circuits:,} circuits busy"
+        return f"{snapshot.working:,} of {snapshot.on_duty:,.0f} circuits busy"
 
     def job_positions(self, snapshot: StationSnapshot) -> Iterator[tuple[JobSnapshot, JobPosition]]:
         left, right = self.ends[0] + 3, self.ends[1] - 3

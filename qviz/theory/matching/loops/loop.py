@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from qviz.model.network.graph import components, reachable, reversed_links
-from qviz.model.network.traffic import can_leave, links_of
+from qviz.model.network.traffic import can_leave, initial_count, links_of
 from qviz.model.schema import RouterSpec
 from qviz.theory.matching import outflows
 from qviz.theory.matching.flows import Flow, merged
@@ -18,6 +18,7 @@ from qviz.theory.matching.loops.overload import proved_unstable
 from qviz.theory.matching.loops.routing import LoopRouting
 from qviz.theory.matching.stations.case import BLIND, Case
 from qviz.theory.matching.stations.predictions import solve, survival
+from qviz.theory.matching.stations.server_kinds import is_plain
 from qviz.theory.matching.stations.stability import beyond_capacity, overloaded_theory
 from qviz.theory.prediction import NodeTheory, Prediction, unknown
 
@@ -39,12 +40,17 @@ class Loop(LoopRouting):
                 return f"{name!r} lies on a feedback loop; no formula covers that."
             if isinstance(spec, RouterSpec) and spec.policy == "shortest-queue" and spec.to[1:]:
                 return outflows.LOOKS_AT_QUEUES.format(name)
+        for name, station in self.stations.items():
+            if not is_plain(self.case(name, Flow())):
+                return f"No formula covers servers like those of {name!r} on a feedback loop."
+            if station.becomes or len(station.initial_jobs) > 1:
+                return f"No formula covers a feedback loop with the classes that {name!r} makes."
         return self._closed() if self.outside.empty else self._open()
 
     def _closed(self) -> Outcome | str:
-        jobs = sum(spec.initial for spec in self.stations.values())
+        jobs = sum(spec.initial_count for spec in self.stations.values())
         elsewhere = {t.origin for t in self.model.traffic(self.names[0])}.difference(self.names)
-        if any(getattr(self.model.nodes[origin], "initial", 0) for origin in elsewhere):
+        if any(initial_count(self.model.nodes[origin]) for origin in elsewhere):
             return "Initial jobs drift in from elsewhere, so the population is not fixed."
         feeding = reachable(self.names, reversed_links(links_of(self.model.nodes)).__getitem__)
         if changed := next((name for name in feeding if name in self.model.restructured), ""):
@@ -52,9 +58,11 @@ class Loop(LoopRouting):
                 f"An earlier setting of {changed!r} may have let jobs in or out, so the number "
                 "that go round is not known."
             )
+        if len({c for s in self.stations.values() for c, n in s.initial_jobs.items() if n}) > 1:
+            return "No formula here covers a closed network with several classes."
         if not jobs:
             return dict.fromkeys(self.names, _NO_JOBS)
-        origin = next(name for name, spec in self.stations.items() if spec.initial)
+        origin = next(name for name, spec in self.stations.items() if spec.initial_count)
         shares = self.shares(origin)
         links = self.links(shares)
         visited = reachable([origin], links.__getitem__)
@@ -65,7 +73,7 @@ class Loop(LoopRouting):
         if shares.sum(axis=1).min() < 1 - 1e-9 or declining:
             return "The initial jobs leave in the end, so there is no long run."
         groups = components({name: links[name] for name in visited})
-        if len(groups) > 1 or sum(spec.initial for spec in stations.values()) < jobs:
+        if len(groups) > 1 or sum(spec.initial_count for spec in stations.values()) < jobs:
             return "Not every job can reach every node, so this is not one closed network."
         ratios = dict(zip(visited, visit_ratios(shares), strict=True))
         cases = [self.case(name, Flow({origin: float(ratios[name])})) for name in stations]
@@ -77,7 +85,7 @@ class Loop(LoopRouting):
     def _open(self) -> Outcome | str:
         nodes = self.model.nodes
         for traffic in (each for name in self.names for each in self.model.traffic(name)):
-            if getattr(nodes[traffic.origin], "initial", 0) and not can_leave(nodes, traffic):
+            if initial_count(nodes[traffic.origin]) and not can_leave(nodes, traffic):
                 return "Initial jobs go round for ever among those that pass through."
             left_over = self.model.restructured and traffic.origin not in self.outside.rates
             if left_over and not can_leave(nodes, traffic):

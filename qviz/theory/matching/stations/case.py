@@ -9,10 +9,11 @@ from functools import cached_property
 
 from qviz.model.distributions.definitions import Distribution
 from qviz.model.model import Model
-from qviz.model.network.traffic import INITIAL_CLASS
+from qviz.model.network.traffic import class_names
 from qviz.model.schema import SourceSpec, StationSpec
 from qviz.theory.formulas.markov import SteadyState
 from qviz.theory.matching.flows import Flow, is_random
+from qviz.theory.matching.keys import keys_set
 from qviz.theory.matching.stations.work import Part, Work
 
 FULL = 1 - 1e-12
@@ -20,7 +21,16 @@ FULL = 1 - 1e-12
 
 BLIND = ("fifo", "lifo", "random")
 """These look at neither class nor size, and never interrupt. All give the same mean wait."""
-_SIZE_BLIND = (*BLIND, "priority", "preemptive", "rr", "ps", "gps")
+_SIZE_BLIND = (
+    *BLIND,
+    "priority",
+    "preemptive",
+    "rr",
+    "ps",
+    "gps",
+    "lifo-preemptive",
+    "accumulating",
+)
 
 
 @dataclass(frozen=True)
@@ -35,7 +45,9 @@ class Solution:
 
 def class_of(model: Model, origin: str) -> str:
     spec = model.nodes[origin]
-    return (spec.job_class or origin) if isinstance(spec, SourceSpec) else INITIAL_CLASS
+    if isinstance(spec, SourceSpec):
+        return spec.job_class or origin
+    return next(iter(spec.initial_jobs)) if isinstance(spec, StationSpec) else origin
 
 
 def group_by_class(model: Model, origins: Iterable[str]) -> dict[str, list[str]]:
@@ -60,14 +72,36 @@ class Case:
     inflow: Flow
 
     @cached_property
+    def keys(self) -> set[str]:
+        """The keys that are set, less any that `work` accounts for, or that can have no effect."""
+        keys, speed = set(keys_set(self.spec)), self.spec.speed
+        if isinstance(speed, float) or (isinstance(speed, tuple) and len(set(speed)) == 1):
+            keys.discard("speed")
+        if len(class_names(self.model.traffic(self.name))) == 1:
+            keys.discard("changeover")
+        return keys
+
+    @property
+    def speed(self) -> float:
+        """The speed of the servers, if they all have one that never varies; otherwise 1."""
+        speed = self.spec.speed
+        if isinstance(speed, tuple) and len(set(speed)) == 1:
+            return speed[0]
+        return speed if isinstance(speed, float) else 1.0
+
+    def priority(self, origin: str) -> int:
+        own: int = getattr(self.model.nodes[origin], "priority", 0)
+        return (self.spec.priorities or {}).get(class_of(self.model, origin), own)
+
+    @cached_property
     def work(self) -> Work:
         def part(origin: str, share: float) -> Part:
             if (own := self.spec.service_for(class_of(self.model, origin))) is not None:
-                return Part(share, own)
+                return Part(share, own, 1 / self.speed)
             size = size_of(self.model, origin)
             assert size is not None
             assert self.spec.rate is not None
-            return Part(share, size, 1 / self.spec.rate)
+            return Part(share, size, 1 / self.spec.rate / self.speed)
 
         total = self.inflow.rate
         return Work({origin: part(origin, r / total) for origin, r in self.inflow.rates.items()})
@@ -85,7 +119,7 @@ class Case:
     @cached_property
     def levels(self) -> list[list[str]]:
         """The sources at each priority, most urgent first."""
-        ranks = {o: getattr(self.model.nodes[o], "priority", 0) for o in self.inflow.rates}
+        ranks = {o: self.priority(o) for o in self.inflow.rates}
         return [[o for o in ranks if ranks[o] == rank] for rank in sorted(set(ranks.values()))]
 
     @cached_property
@@ -95,6 +129,7 @@ class Case:
         moot = (
             (order in ("priority", "preemptive") and len(self.levels) == 1)
             or (order in ("gps", "fq", "wfq") and len(self.classes) == 1)
+            or (order == "accumulating" and len(set(map(self.spec.weight, self.classes))) == 1)
             or (order in ("sjf", "srpt") and self.work.letter == "D")
             or (order != "tdm" and self.servers == self.spec.capacity)
         )
@@ -145,7 +180,8 @@ class Case:
             return False
         # With no time to spare, a backlog never drains.
         backlog = self.model.changed or any(
-            t.job_class == INITIAL_CLASS for t in self.model.traffic(self.name)
+            isinstance(self.model.nodes[t.origin], StationSpec)
+            for t in self.model.traffic(self.name)
         )
         spare = FULL if backlog else 1 / FULL
         if batch is None:
@@ -179,7 +215,8 @@ class Case:
     def quasi_reversible(self) -> bool:
         """Whether Poisson arrivals leave as Poisson: Burke's theorem, and its like."""
         fair = self.memoryless and self.order in (*BLIND, "rr")
-        return self.lossless and (fair or self.servers == math.inf or self.order == "ps")
+        symmetric = self.order == "ps" or (self.order == "lifo-preemptive" and self.servers == 1)
+        return self.lossless and (fair or self.servers == math.inf or symmetric)
 
     @property
     def uses_size(self) -> bool:

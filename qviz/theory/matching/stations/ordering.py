@@ -9,10 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from qviz.model.network.traffic import class_names
-from qviz.theory.formulas import markov, priorities
+from qviz.theory.formulas import markov, mg1, priorities
 from qviz.theory.formulas.markov import SteadyState
 from qviz.theory.formulas.quadrature import points, reaches_the_tail
-from qviz.theory.matching.stations.case import Case, Solution
+from qviz.theory.matching.stations.case import Case, Solution, class_of
 from qviz.theory.prediction import Floats
 
 
@@ -62,6 +62,41 @@ def by_priority(case: Case) -> Solution | None:
     name = "preemptive-resume priority" if preempts else "priority (Cobham)"
     letter, count = "M" if servers > 1 else "G", "m" if servers > 1 else "1"
     return _from_waits(case, f"M/{letter}/{count}, {name}", by_source, steady)
+
+
+def by_accumulation(case: Case) -> Solution | None:
+    """Accumulating priority. The FIFO wait is shared out among the classes by their weights."""
+    if case.order != "accumulating" or not (case.poisson and case.erlangs):
+        return None
+    if case.memoryless:
+        steady = markov.mmm(case.erlangs, int(case.servers))
+    elif case.servers == 1:
+        wait = mg1.pollaczek_khinchine(case.inflow.rate, case.work.mean, case.work.second_moment)
+        steady = SteadyState(case.inflow.rate * wait, 1 - case.load, case.load)
+    else:
+        return None
+    if not math.isfinite(steady.in_queue):
+        return None
+    weights = {o: case.spec.weight(class_of(case.model, o)) for o in case.inflow.rates}
+    origins = sorted(weights, key=weights.__getitem__)
+    loads = np.array([case.inflow.rates[o] * case.work.parts[o].mean for o in origins])
+    waits = priorities.accumulating(
+        loads / case.servers,
+        np.array([weights[origin] for origin in origins]),
+        steady.in_queue / case.inflow.rate,
+    )
+    formula = f"M/{'G/1' if case.servers == 1 else 'M/m'}, accumulating priority (Kleinrock)"
+    return _from_waits(case, formula, dict(zip(origins, waits.tolist(), strict=True)), steady)
+
+
+def newest_first(case: Case) -> Solution | None:
+    """Preemptive LIFO. With one server it has the pₙ of processor sharing, for any service."""
+    if case.order != "lifo-preemptive" or not (case.poisson and case.capacity and case.erlangs):
+        return None
+    if case.servers > 1 and not case.memoryless:
+        return None
+    steady = markov.birth_death_queue(case.erlangs, int(case.servers), case.capacity)
+    return Solution(case.notation("G" * (case.servers == 1)), steady, slowed(case, steady))
 
 
 def shared(case: Case) -> Solution | None:

@@ -17,6 +17,7 @@ from qviz.theory.matching.stations.stability import (
     offered_load,
     overloaded_theory,
 )
+from qviz.theory.matching.stations.waits import wait_values, with_exponential_tail
 from qviz.theory.prediction import NodeTheory, Prediction, exactly, unknown
 
 _NOT_GIVEN = unknown("The formula that holds here does not give this.")
@@ -58,12 +59,13 @@ def _predict(
     theory = NodeTheory(unknown(_why_no_formula(case)))
     if solution is not None:
         values = _by_littles_law(case, solution, shares, rate, service, whole=whole)
+        values |= wait_values(case, solution)
         states = solution.steady.states if whole else None
         theory = NodeTheory(_NOT_GIVEN, exactly(solution.formula, values), states)
         theory = theory.doubted(solution.doubt or case.dependence)
     predictions = dict(theory.predictions)
     conserved = _conserved(case, rate, service, whole=whole) if case.lossless else {}
-    link = _of_the_link(case, theory) if whole else {}
+    link = link_predictions(case, theory) if whole else {}
     for metric, prediction in (conserved | link).items():
         if theory[metric].kind != "exact":  # these hold even where the formula is in doubt
             predictions[metric] = prediction
@@ -105,7 +107,7 @@ def _by_littles_law(
         "blocking": steady.blocking,
         "abandonment": steady.abandonment if fair else math.nan,
         "idle": steady.idle if whole else math.nan,
-        "wait_probability": steady.wait_probability,
+        "wait_probability": 0.0 if case.order == "lifo-preemptive" else steady.wait_probability,
     }
 
 
@@ -118,6 +120,7 @@ def _conserved(case: Case, rate: float, service: float, *, whole: bool) -> dict[
     if case.servers == math.inf:
         values |= {"in_system": rate * service, "sojourn": service}
         values |= dict.fromkeys(["in_queue", "wait", "wait_probability"], 0.0)
+        values |= with_exponential_tail(0.0, 0.0, case.spec.target)
     return exactly(_CONSERVATION, values)
 
 
@@ -130,7 +133,8 @@ def survival(case: Case, origin: str) -> float:
     return spared * generating_function(size, 1 - rate)
 
 
-def _of_the_link(case: Case, theory: NodeTheory) -> dict[str, Prediction]:
+def link_predictions(case: Case, theory: NodeTheory) -> dict[str, Prediction]:
+    """The predictions for what surrounds the queue: delays, errors and a monitor."""
     spec, predictions = case.spec, {}
     for metric, delay in (("processing", spec.processing), ("propagation", spec.propagation)):
         if delay is not None:

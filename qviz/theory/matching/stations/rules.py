@@ -13,9 +13,16 @@ from qviz.theory.formulas import markov, mg1
 from qviz.theory.formulas.gm1 import allen_cunneen, gm1
 from qviz.theory.formulas.markov import SteadyState
 from qviz.theory.formulas.quadrature import points
-from qviz.theory.matching.keys import ANY_STATION, DECLINING, FINITE_ROOM, keys_set
+from qviz.theory.matching.keys import ANY_STATION, DECLINING, FINITE_ROOM
 from qviz.theory.matching.stations.case import BLIND, FULL, Case, Solution
-from qviz.theory.matching.stations.ordering import by_priority, by_size, in_slots, shared
+from qviz.theory.matching.stations.ordering import (
+    by_accumulation,
+    by_priority,
+    by_size,
+    in_slots,
+    newest_first,
+    shared,
+)
 
 _LARGEST_EMBEDDED_CHAIN = 1000
 
@@ -136,6 +143,8 @@ RULES = (
     Rule(_deterministic, ANY_STATION | FINITE_ROOM),
     Rule(_no_queue, ANY_STATION | FINITE_ROOM),
     Rule(by_priority, ANY_STATION),
+    Rule(by_accumulation, ANY_STATION),
+    Rule(newest_first, ANY_STATION | FINITE_ROOM),
     Rule(_markovian, ANY_STATION | FINITE_ROOM),
     Rule(shared, ANY_STATION | FINITE_ROOM),
     Rule(_impatient, ANY_STATION | FINITE_ROOM | DECLINING),
@@ -150,5 +159,4 @@ RULES = (
 def first_solution(case: Case) -> Solution | None:
     if case.capacity is None:  # a buffer in bits, for jobs of many sizes
         return None
-    keys = keys_set(case.spec).keys()
-    return next(filter(None, (rule.solve(case) for rule in RULES if keys <= rule.keys)), None)
+    return next(filter(None, (rule.solve(case) for rule in RULES if case.keys <= rule.keys)), None)

@@ -8,12 +8,21 @@ from itertools import accumulate
 
 from qviz.theory.matching.stations.case import FULL, Case, class_of
 from qviz.theory.matching.stations.ordering import slot_loads
+from qviz.theory.matching.stations.waits import PERCENTILES
 from qviz.theory.prediction import NodeTheory, Prediction, unknown
 
 EVEN_HANDED = ("fifo", "random", "ps", "rr")
 """Under these no class is shielded from an overload."""
 _BY_CLASS = ("gps", "fq", "wfq", "tdm")
-_TIMES = ("wait", "sojourn", "sojourn_p50", "sojourn_p95", "sojourn_p99")
+_TIMES: tuple[str, ...] = (
+    "wait",
+    "sojourn",
+    "sojourn_p50",
+    "sojourn_p95",
+    "sojourn_p99",
+    *PERCENTILES,
+)
+_TIMES += ("service_level",)
 
 BORDERLINE = (
     "Work arrives just as fast as it can be done, and nothing in it is known to be random, so the "

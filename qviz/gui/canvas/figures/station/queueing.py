@@ -5,8 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from qviz.gui.canvas.figures.facility import FacilityFigure, load_phrase, service_phrases
+from qviz.gui.canvas.figures.facility import (
+    FacilityFigure,
+    drawn_station,
+    load_phrase,
+    service_phrases,
+)
 from qviz.gui.canvas.figures.figure import JobPosition, NodeToDraw
+from qviz.gui.canvas.figures.station import staffing
 from qviz.gui.canvas.figures.station.station_parts import DelayLine, paint_monitor, paint_red
 from qviz.gui.canvas.figures.station.waiting_room import WaitingRoom
 from qviz.gui.canvas.geometry import Box, Line, enclosing
@@ -23,7 +29,7 @@ class QueueingFigure(FacilityFigure):
     """A station's figure but for the servers, which a subclass adds with `add_servers`."""
 
     def __init__(self, subject: NodeToDraw) -> None:
-        super().__init__(subject, subject.spec)
+        super().__init__(subject, drawn_station(subject))
         self.processor: DelayLine | None = None
         self.wire: DelayLine | None = None
         if self.spec.processing:
@@ -48,15 +54,17 @@ class QueueingFigure(FacilityFigure):
         order = "" if usual else DISCIPLINES[spec.discipline]
         rules = [Phrase(order), Phrase(f"{duration(spec.quantum)} each" if spec.quantum else "")]
         rules.append(Phrase("the least finish tag is next" * self.room.shows_tags))
-        service = [*service_phrases(subject, spec), load_phrase(subject)]
+        service = [*service_phrases(subject, spec), *staffing.facts(subject), load_phrase(subject)]
+        duty = staffing.lines(subject)
+        self.staffed = bool(duty)
         if spec.capacity < math.inf:
             self.widest_status = f"{spec.capacity:,} of {spec.capacity:,} present"
         if subject.compact or not self.room.box.width:
-            self.frame_facility(body, [*self.more_lines(), *rules, *service], self.room.left)
+            self.frame_facility(body, [*self.more_lines(), *duty, *rules, *service], self.room.left)
         else:
             lines = [live("work", "work waiting: 00.0 ms", Detail.FACTS), *self.more_lines()]
             self.frame_facility(body, [*lines, *rules], self.room.left, self.room.box)
-            self.add_labels("", service, servers)
+            self.add_labels("", [*duty, *service], servers)
 
     def more_lines(self) -> list[Phrase]:
         """Any further lines that change, for a subclass to fill in."""
@@ -85,6 +93,10 @@ class QueueingFigure(FacilityFigure):
         more = "over " * (waiting.length > len(waiting.first))
         text = f"work waiting: {more}{work}" if waiting.length else "nobody waiting"
         self.paint_line(pen, "work", text, pen.theme.muted)
+        for key, words, shade in (
+            staffing.state(self.subject, snapshot, pen.theme) if self.staffed else ()
+        ):
+            self.paint_line(pen, key, words, shade)
         if monitor := self.spec.monitor:
             at = (self.room.box.left + 14, self.body.top + max(self.style.line, 18) / 2)
             paint_monitor(pen, at, snapshot.last_sample, monitor.mean, self.style.text)
@@ -92,7 +104,8 @@ class QueueingFigure(FacilityFigure):
             paint_red(pen, self.room.box, self.spec.red, snapshot.red_average, self.style.text)
 
     def status(self, snapshot: StationSnapshot) -> str:
-        room = f" of {self.spec.capacity:,}" if self.spec.capacity < math.inf else ""
+        limited = self.spec.capacity < math.inf and "capacity" not in self.subject.varies
+        room = f" of {self.spec.capacity:,}" if limited else ""
         return f"{abridged(snapshot.present)}{room} present"
 
     def job_positions(self, snapshot: StationSnapshot) -> Iterator[tuple[JobSnapshot, JobPosition]]:

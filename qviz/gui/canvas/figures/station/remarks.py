@@ -29,6 +29,19 @@ def long_job(subject: NodeToDraw, snapshot: StationSnapshot, mean: float) -> Rem
     )
 
 
+def stalled(subject: NodeToDraw, snapshot: StationSnapshot) -> Remark | None:
+    """Says why jobs are waiting though nothing is being served, if the servers are the cause."""
+    waiting = snapshot.waiting
+    if waiting.length < 2 or snapshot.working > len(snapshot.repairs):
+        return None
+    jobs = f"{counted(waiting.length, subject.model.noun)} are waiting"
+    if not snapshot.on_duty:
+        return waiting.first[0].number, f"Nobody is on duty at {subject.title}, and {jobs}."
+    if len(snapshot.repairs) >= snapshot.on_duty:
+        return waiting.first[0].number, f"Work has stopped at {subject.title} for a repair: {jobs}."
+    return None
+
+
 def direct_rate(subject: NodeToDraw) -> float:
     """The rate of arrivals, if they all come straight from the sources and only once; else 0."""
     nodes, makers = subject.model.nodes, sources(subject.model.nodes)
@@ -40,7 +53,11 @@ def direct_rate(subject: NodeToDraw) -> float:
     if again or not direct or not all(isinstance(spec, SinkSpec) for spec in others):
         return 0.0
     late = subject.spec.initial or subject.spec.processing  # their waits do not date an arrival
-    return 0.0 if late else sum(source.rate or 0.0 for source in makers.values())
+    return (
+        0.0
+        if late or subject.model.timetable.varying
+        else sum(source.rate or 0.0 for source in makers.values())
+    )
 
 
 def burst(subject: NodeToDraw, snapshot: StationSnapshot, rate: float) -> Remark | None:

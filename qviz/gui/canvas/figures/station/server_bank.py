@@ -23,7 +23,10 @@ class ServerBank:
     circle, a ring shows its progress.
     """
 
-    def __init__(self, left: float, servers: float, expected: float, width: float) -> None:
+    def __init__(
+        self, left: float, servers: float, expected: float, width: float, tall: bool = False
+    ) -> None:
+        """`tall` boxes have room for a batch."""
         self.unlimited = servers == math.inf
         usual = expected + 3.5 * math.sqrt(expected) + 2
         self.span = math.ceil(usual if self.unlimited else servers)
@@ -43,9 +46,9 @@ class ServerBank:
             self.centres = [(x, y) for x in xs for y in centred(rows, pitch)][:count]
             self.box = self.pool._replace(left=left)
         else:
-            self.half = (width / 2, 22 if count == 1 else 17)
+            self.half = (width / 2, (22 if count == 1 else 17) + 12 * tall)
             fan = 0 if count == 1 else 14 + 4 * count
-            self.centres = [(left + fan + width / 2, y) for y in centred(count, 41)]
+            self.centres = [(left + fan + width / 2, y) for y in centred(count, 41 + 24 * tall)]
             top = self.centres[0][1] - self.half[1]
             self.box = Box(left, top, left + width + 2 * fan, -top)
 
@@ -89,6 +92,57 @@ class ServerBank:
             pen.line(
                 [(box.right + 4, box.top - 2), (box.right + 4, box.bottom + 2)], pen.theme.bad, 4
             )
+
+    def paint_off_duty(self, pen: Pen, server: int, *, working: bool) -> None:
+        """Fades a server that is away to a dashed outline. One in overtime has that in amber."""
+        theme, box = pen.theme, self.shape(server)
+        corner = self.half[1] if self.grid else 11
+        if working:
+            pen.box(box.grown(3), None, theme.warm, corner + 3, width=1.6, dashed=True)
+        else:
+            pen.box(box, theme.surface, theme.surface, corner, width=3.2)
+            pen.box(box, None, theme.line, corner, width=1, dashed=True)
+
+    def paint_delay(self, pen: Pen, server: int, done: float, shade: str, *, broken: bool) -> None:
+        """Marks a repair or a changeover, with a bar or a ring for the share that is `done`."""
+        theme, box = pen.theme, self.shape(server)
+        self._paint_server(pen, server, blend(theme.surface, shade, 0.16), shade, 2.4)
+        if self.grid:
+            pen.ring(box.centre, self.half[0] + 2, done, shade, 3.4)
+        else:
+            self._paint_progress(pen, box, done, shade)
+        badge = (box.right - 2, box.top + 2)
+        pen.circle(badge, 7.5, shade, theme.surface)
+        if broken:
+            pen.cross(Box(*badge, *badge).grown(3), theme.on_accent, 1.8)
+        else:
+            pen.ring(badge, 3.6, 0.75, theme.on_accent, 1.6)
+
+    def _paint_progress(self, pen: Pen, box: Box, done: float, shade: str) -> None:
+        left, y, width = box.left + 9, box.bottom - 5, box.width - 18
+        pen.line([(left, y), (left + width, y)], pen.theme.border, 3)
+        pen.line([(left, y), (left + width * min(max(done, 0), 1), y)], shade, 3)
+
+    def paint_batch(self, pen: Pen, server: int, done: float) -> None:
+        theme = pen.theme
+        if self.grid:
+            pen.ring(self.centre(server), self.half[0], done, theme.good, 2.6)
+        else:
+            self._paint_server(pen, server, blend(theme.surface, theme.good, 0.13), theme.good, 2.4)
+            self._paint_progress(pen, self.shape(server), done, theme.good)
+
+    def seats(self, server: int, count: int) -> list[JobPosition]:
+        """Places for the jobs of a batch of up to `count`, in rows within their server."""
+        if server >= len(self.centres) or self.gauge:
+            return []
+        box = self.shape(server).grown(-4)
+        box = box.grown(0.5) if self.grid else box._replace(bottom=box.bottom - 5)
+        rows = max(round(math.sqrt(count * box.height / box.width)), 1)
+        columns = math.ceil(count / rows)
+        pitch = min(box.width / columns, box.height / rows, 2.3 * JOB_RADIUS)
+        (x, y), radius = box.centre, 0.44 * pitch
+        places = [(a, b) for a in centred(columns, pitch)[::-1] for b in centred(rows, pitch)]
+        return [JobPosition(x + across, y + down, radius) for across, down in places[:count]]
 
     def paint_gauge(self, pen: Pen, busy: int) -> None:
         if self.gauge:

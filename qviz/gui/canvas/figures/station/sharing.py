@@ -55,7 +55,7 @@ class SharingFigure(QueueingFigure):
 
     def paint_state(self, pen: Pen, snapshot: StationSnapshot) -> None:
         super().paint_state(pen, snapshot)
-        box, theme, servers = self.servers, pen.theme, self.spec.servers
+        box, theme, servers = self.servers, pen.theme, snapshot.on_duty - len(snapshot.repairs)
         if snapshot.sharing.length:
             pen.line(
                 [(box.right - 8, box.top + 12), (box.right - 8, box.bottom - 12)], theme.good, 3
@@ -63,7 +63,7 @@ class SharingFigure(QueueingFigure):
         if (hidden := snapshot.sharing.length - len(self.heights) + 1) > 1:
             at = (box.centre[0], self.heights[-1] + 2)
             pen.tag(at, f"+{abridged(hidden)}", theme.ink, self.style.text, bold=True)
-        if snapshot.present > servers:
+        if snapshot.present > servers > 0:
             self.paint_line(pen, "more", f"each at {servers:.0f}/{snapshot.present:,} speed")
 
     def job_positions(self, snapshot: StationSnapshot) -> Iterator[tuple[JobSnapshot, JobPosition]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 from qviz.gui.canvas.figures.figure import Figure, JobPosition, NodeToDraw
@@ -14,11 +15,12 @@ from qviz.gui.canvas.geometry import Line, Point, enclosing, rounded
 from qviz.gui.canvas.labels import Phrase, live
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.canvas.scales import mean_service
-from qviz.model.schema.station import SHARING
+from qviz.model.schema.station_checks import SHARING
 from qviz.model.snapshots import JobSnapshot, StationSnapshot
 from qviz.simulation.run import Move
 
-_INTERRUPTING = ("rr", "srpt", "preemptive")
+_INTERRUPTING = ("rr", "srpt", "preemptive", "lifo-preemptive")
+_MOST_SEATS = 24  # that are kept in place, however few of them are filled
 
 
 class StationFigure(QueueingFigure):
@@ -32,9 +34,10 @@ class StationFigure(QueueingFigure):
         super().__init__(subject)
         spec, room = self.spec, self.room
         servers, expected = min(spec.servers, spec.capacity), subject.theory["in_system"].value or 8
-        self.in_line = servers == 1 and not room.labels  # so a long job can stick out backward
+        # With one server in line with its queue, a long job can stick out backward.
+        self.in_line = servers == 1 and not room.labels and not spec.batch
         width = (44 if subject.compact else 64) * (1 if self.in_line else 1.5)
-        self.bank = ServerBank(room.box.right, servers, expected, width)
+        self.bank = ServerBank(room.box.right, servers, expected, width, tall=bool(spec.batch))
         self.scale, self.mean = JobScale.of(subject), mean_service(subject.model, self.name)
         self.rate = remarks.direct_rate(subject)
         self.arrows = [] if room.labels or not room.box.width else self._arrows()
@@ -72,7 +75,7 @@ class StationFigure(QueueingFigure):
         spec = self.spec
         if spec.buffer is not None:
             return [live("more", self._buffer_text(spec.buffer))]
-        many = self.bank.grid and self.room.box.width
+        many = self.bank.grid and self.room.box.width and spec.servers < math.inf
         return [live("more", f"{spec.servers:,} of {spec.servers:,} busy")] if many else []
 
     def _buffer_text(self, bits: float) -> str:
@@ -97,25 +100,58 @@ class StationFigure(QueueingFigure):
         super().paint_state(pen, snapshot)
         self.bank.paint_gauge(pen, snapshot.busy)
         for server in range(len(self.bank.centres)):
-            if server in snapshot.serving:
-                self.bank.paint_busy(pen, server, snapshot.serving[server], self.scale)
-            elif server in snapshot.held:
-                self.bank.paint_held(pen, server)
+            if not self.bank.gauge:
+                self._paint_server(pen, server, snapshot)
         if snapshot.frame:
             above = (self.bank.centre(0)[0], self.bank.box.top - 14)
             station_parts.paint_frame(pen, above, snapshot.frame, self.subject.model.classes)
-        busy = f"{snapshot.busy:,} of {self.spec.servers:,} busy"
+        servers = min(self.spec.servers, snapshot.on_duty)
+        busy = f"{len(snapshot.serving) if self.spec.batch else snapshot.busy:,} busy"
+        busy = busy if self.subject.varies else busy.replace(" ", f" of {servers:,.0f} ")
         more = busy if self.spec.buffer is None else self._buffer_text(snapshot.waiting_bits)
         self.paint_line(pen, "more", more)
+
+    def _paint_server(self, pen: Pen, server: int, snapshot: StationSnapshot) -> None:
+        bank, theme, job = self.bank, pen.theme, snapshot.serving.get(server)
+        working = job is not None or server in snapshot.held
+        if server in snapshot.off_duty:
+            bank.paint_off_duty(pen, server, working=working)
+            if not working:
+                return
+        if server in snapshot.repairs:
+            bank.paint_delay(pen, server, snapshot.repairs[server], theme.bad, broken=True)
+        elif server in snapshot.changeovers:
+            bank.paint_delay(pen, server, snapshot.changeovers[server], theme.theory, broken=False)
+        elif job and server in snapshot.batches:
+            bank.paint_batch(pen, server, job.done)
+        elif job:
+            bank.paint_busy(pen, server, job, self.scale)
+        elif working:
+            bank.paint_held(pen, server)
+
+    def workplace(self, server: int) -> Point | None:
+        box = self.bank.shape(server)
+        shown = server < len(self.bank.centres) and not self.bank.gauge
+        return (box.left + 2, box.top - (0 if self.bank.grid else 3)) if shown else None
 
     def job_positions(self, snapshot: StationSnapshot) -> Iterator[tuple[JobSnapshot, JobPosition]]:
         yield from super().job_positions(snapshot)
         for server, job in sorted({**snapshot.held, **snapshot.serving}.items()):
-            if on_server := self._on_server(server, job):
+            if (batch := self.spec.batch) and server in snapshot.batches:
+                jobs = [job, *snapshot.batches[server].first]
+                seats = max(len(jobs), int(batch.max) if batch.max <= _MOST_SEATS else 0)
+                yield from zip(jobs, self.bank.seats(server, seats), strict=False)
+            elif on_server := self._on_server(server, job):
                 yield job, on_server
 
     def remark(self, snapshot: StationSnapshot) -> tuple[int, str] | None:
-        if self.spec.discipline in (*_INTERRUPTING, "tdm"):
+        if stalled := remarks.stalled(self.subject, snapshot):
+            return stalled
+        if (
+            self.spec.discipline in (*_INTERRUPTING, "tdm")
+            or self.spec.batch
+            or self.spec.speed != 1
+        ):
             return None
         long = remarks.long_job(self.subject, snapshot, self.mean) if self.in_line else None
         return long or remarks.burst(self.subject, snapshot, self.rate)
@@ -123,12 +159,24 @@ class StationFigure(QueueingFigure):
     def way(self, move: Move) -> Line:
         if move.what == "queued" and self.spec.discipline == "lifo" and self.arrows:
             return self.arrows[0]
-        if move.what == "started" and self.in_line:
+        stays = move.target in ("failure", "displaced") or (
+            move.target == "again" and self.spec.failures
+        )
+        if stays and move.what != "abandoned":
+            return []
+        if (
+            move.what == "started"
+            and self.spec.changeover
+            and not move.target
+            and move.arrived < move.time
+        ):
+            return []  # it may be on its server already
+        if move.what in ("started", "changeover") and self.in_line:
             return self.room.way_in(move.job_class) if move.arrived == move.time else []
-        if move.what == "started":
+        if move.what in ("started", "changeover"):
             return self.room.way_to_service(move) + self.bank.way_in(move.server)
         if move.what == "served":
             return self.bank.way_out(move.server)
-        if move.what == "preempted":
+        if move.what == "preempted" and not move.target:
             return self._way_back(move.server, move.job_class)
         return super().way(move)

@@ -9,7 +9,7 @@ from qviz.gui.canvas.figures.figure import JobPosition
 from qviz.gui.canvas.geometry import Box, Point, bezier
 from qviz.gui.canvas.pen import Pen, text_width
 from qviz.gui.canvas.style import Detail, SceneStyle
-from qviz.model.schema.station import RedSpec
+from qviz.model.schema.station_parts import RedSpec
 from qviz.model.snapshots import FrameSnapshot, JobSnapshot
 from qviz.model.values.display import duration
 

@@ -15,7 +15,7 @@ from qviz.model.snapshots import MOST_LANES, JobSnapshot, QueueSnapshot, Station
 from qviz.model.values.display import duration, number
 from qviz.simulation.run import Move
 
-_BY_CLASS = ("priority", "preemptive", "gps", "fq", "wfq", "tdm")
+_BY_CLASS = ("priority", "preemptive", "gps", "fq", "wfq", "tdm", "accumulating")
 _TAGGED = ("fq", "wfq")
 _FAN = 30
 
@@ -113,15 +113,20 @@ class WaitingRoom:
 
 def _lane_labels(subject: NodeToDraw, spec: StationSpec) -> dict[str, str]:
     traffic = subject.model.traffic(subject.name)
-    classes = class_names(traffic)
+    classes, varying = class_names(traffic), subject.model.timetable.varying
     if spec.discipline not in _BY_CLASS or not 1 < len(classes) <= MOST_LANES:
         return {}
     if spec.discipline in ("priority", "preemptive"):
-        ranks = {
+        if "priorities" in subject.varies or any(
+            "priority" in varying.get(t.origin, ()) for t in traffic
+        ):
+            return {c: shortened(c, 12) for c in classes}
+        own = (
             (t.job_class, getattr(subject.model.nodes[t.origin], "priority", 0)) for t in traffic
-        }
+        )
+        ranks = {(c, (spec.priorities or {}).get(c, rank)) for c, rank in own}
         ordered = sorted(ranks, key=lambda pair: (pair[1], classes.index(pair[0])))
         one_each = len(ranks) == len(classes)
         return {c: f"{shortened(c, 12)}, priority {rank}" for c, rank in ordered if one_each}
-    weight = ", weight {}" if spec.weights else ""
+    weight = ", weight {}" if spec.weights and "weights" not in subject.varies else ""
     return {c: shortened(c, 12) + weight.format(number(spec.weight(c), trim=True)) for c in classes}

@@ -1,0 +1,1 @@
+"""Parameters that follow the clock, and the nodes as they are at each of their steps."""

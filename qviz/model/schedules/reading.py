@@ -1,0 +1,182 @@
+"""Reads a schedule's steps, typed or from a file, and sets them on the run's clock."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import pairwise
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import Field
+
+from qviz.model.errors import ModelError, quoted
+from qviz.model.fields import Amount, Context, Text, under
+from qviz.model.schedules.schedule import MAX_STEPS, Schedule, as_on_the_clock
+from qviz.model.tables import read_table
+from qviz.model.traces import value_parsing
+from qviz.model.traces.columns import Column, ColumnReader, TableFileSpec, text_table
+from qviz.model.traces.trace_file import find_file
+from qviz.model.values.display import duration
+from qviz.model.values.expressions import as_tree
+from qviz.model.values.syntax import Tree, names_in, names_read
+from qviz.model.values.time_of_day import DAY, TimeOfDay, time_of_day
+from qviz.model.values.units import TIME
+
+When = TimeOfDay | float | str
+"""A time of day, or a time from the start: in seconds, or as an expression."""
+
+
+class ScheduleFileSpec(TableFileSpec):
+    """A file that holds a schedule's steps, one to a row."""
+
+    file: Annotated[str, Text()] = Field(description="The file, relative to the model")
+    time: Column = Field(1, description="The column of times")
+    value: Column = Field(2, description="The column of values")
+
+
+@dataclass(frozen=True, eq=False)
+class WrittenSteps:
+    """A schedule's steps in the order written, before their times are worked out."""
+
+    whens: Sequence[When]
+    choices: Sequence[int]  # for each step, its index in `values`
+    values: tuple[Tree, ...]
+    path: Path | None = None
+    file: str = ""  # as the model names it
+    lines: Sequence[int] = ()  # of that file
+
+    @cached_property
+    def names_in_times(self) -> set[str]:
+        return names_read([when for when in self.whens if isinstance(when, str)])
+
+    @cached_property
+    def names_in_values(self) -> set[str]:
+        return {name for tree in self.values for name in names_in(tree)}
+
+    def error(self, step: int, cause: str) -> ModelError:
+        """An error that names the step, by its line if it is in a file."""
+        if self.path is None:
+            return ModelError(cause, ("schedule", step))
+        return ModelError(cause, file=str(self.path), line=self.lines[step])
+
+
+def is_schedule(declared: object) -> bool:
+    return isinstance(declared, Mapping) and "schedule" in declared
+
+
+def read_steps(value: object, context: Context) -> WrittenSteps:
+    """Reads `[[when, value], …]`, or a table that names a file."""
+    if isinstance(value, Mapping | str):
+        table = {"file": value} if isinstance(value, str) else value
+        spec = read_table(ScheduleFileSpec, table, context)
+        status = (path := find_file(spec.file, context)).stat()
+        return _from_file(path, (status.st_mtime_ns, status.st_size), spec)
+    if not isinstance(value, list | tuple) or not value:
+        raise ModelError(f'expected steps, [["08:00", 3], ["17:00", 0]], not {quoted(value)}')
+    _check_count(len(value))
+    steps = [under(index, _read_step, step) for index, step in enumerate(value)]
+    return WrittenSteps([when for when, _ in steps], *_indexed([tree for _, tree in steps]))
+
+
+def _check_count(steps: int) -> None:
+    if steps > MAX_STEPS:
+        raise ModelError(f"a schedule may have at most {MAX_STEPS:,} steps, not {steps:,}")
+
+
+def _read_step(step: object) -> tuple[When, Tree]:
+    if not isinstance(step, list | tuple) or len(step) != 2:
+        raise ModelError(f"a step is [when, value], not {quoted(step)}")
+    when = time_of_day(step[0])
+    if when is None and isinstance(number := as_tree(step[0]), float):
+        return Amount(TIME).read(number, Context({})), as_tree(step[1])
+    return when or str(step[0]), as_tree(step[1])
+
+
+def _indexed(trees: Sequence[Tree]) -> tuple[list[int], tuple[Tree, ...]]:
+    index: dict[Tree, int] = {}
+    return [index.setdefault(tree, len(index)) for tree in trees], tuple(index)
+
+
+@lru_cache(maxsize=8)
+def _from_file(path: Path, version: tuple[int, int], spec: ScheduleFileSpec) -> WrittenSteps:
+    table = text_table(path, version)
+    _check_count(len(table.rows))
+    columns = ColumnReader(path, table, spec, "schedule")
+    whens = under("time", _times_in, columns, spec.time or 1)
+    values = under("value", _values_in, columns, spec.value or 2)
+    return WrittenSteps(whens, *_indexed(values), path, spec.file, [row.line for row in table.rows])
+
+
+def _times_in(columns: ColumnReader, name: str | int) -> list[When]:
+    """Times of day as they are. Dates count from midnight on the first, which is the run's day."""
+    first = columns.texts(name)[0]
+    if value_parsing.has_date(first):
+        times = columns.date_times(name)
+        return [TimeOfDay(float(time - times[0] + times[0] % int(DAY))) for time in times]
+    if ":" in first:
+        return columns.each(name, _time_of_day_in)
+    if first[-1:].isalpha():
+        return columns.each(name, lambda text: Amount(TIME).read(text, Context({})))
+    return [*columns.times(name)]
+
+
+def _time_of_day_in(text: str) -> When:
+    if (when := time_of_day(text)) is None:
+        raise ModelError(f"{quoted(text)} is not a time of day" if text else "this cell is empty")
+    return when
+
+
+def _values_in(columns: ColumnReader, name: str | int) -> list[Tree]:
+    """Numbers in the file's own style, or else expressions such as `40 /h`."""
+    mark = columns.decimal_mark(name)
+
+    def read(text: str) -> Tree:
+        if any(c.isalpha() or c in "*/%" for c in text) and not value_parsing.is_number(text, mark):
+            return as_tree(text.replace(",", ".") if mark == "," and "(" not in text else text)
+        return float(value_parsing.read_number(text, mark))
+
+    return columns.each(name, read)
+
+
+def placed(steps: WrittenSteps, repeat: object, context: Context) -> Schedule:
+    """Sets the steps on the run's clock. `repeat` is as it was written, or None."""
+    lap = None if repeat is None else under("repeat", Amount(TIME, True).read, repeat, context)
+    clock, whens = context.clock or TimeOfDay(), steps.whens
+    readings = [when for when in whens if isinstance(when, TimeOfDay)]
+    times = _times(steps, clock, context)
+    if len(readings) == len(whens) and not _rising(times):  # perhaps they run on past midnight
+        from_start = [when.after(clock) for when in readings]
+        times = from_start if _rising(from_start) else times
+    for step, (before, time) in enumerate(pairwise(times), 1):
+        if time <= before:
+            how = "at the same time as" if time == before else "earlier than"
+            hint = ". Within a day they run from 00:00 to 24:00" * bool(readings)
+            cause = f"this step is {how} the one before it; steps must be in order of time{hint}"
+            raise steps.error(step, cause)
+    choices = list(steps.choices)
+    if lap is not None:
+        if times[-1] - times[0] >= lap or (not readings and times[-1] > lap):
+            raise steps.error(len(times) - 1, f"this step is beyond the repeat of {duration(lap)}")
+        turned = sorted(zip((as_on_the_clock(t % lap) for t in times), choices, strict=True))
+        times, choices = [time for time, _ in turned], [choice for _, choice in turned]
+    by_weekday = any(when.weekday is not None for when in readings)
+    return Schedule(tuple(times), tuple(choices), steps.values, lap, bool(readings), by_weekday)
+
+
+def _rising(times: Sequence[float]) -> bool:
+    return all(before < time for before, time in pairwise(times))
+
+
+def _times(steps: WrittenSteps, clock: TimeOfDay, context: Context) -> list[float]:
+    """Each step's time from the start. One with no weekday is on the day of the step before."""
+    times, day, read = [], 0, Amount(TIME).read
+    for step, when in enumerate(steps.whens):
+        if isinstance(when, TimeOfDay):
+            day = day if when.weekday is None else when.weekday - (clock.weekday or 0)
+            when = day * DAY + when.seconds - clock.seconds
+        elif isinstance(when, str):
+            when = under("schedule", under, step, read, when, context)
+        times.append(as_on_the_clock(float(when)))
+    return times
