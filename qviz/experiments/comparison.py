@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import math
 import csv
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path

@@ -1,3 +1,4 @@
+# cython: wraparound=False
 """Makes jobs: at random gaps, in batches or bursts, or at listed times."""
 
 from __future__ import annotations

@@ -36,16 +36,20 @@ class Histogram:
         return clone
 
     def add(self, values: Floats) -> None:
-        positive = values[values > 0]
+        positive = values if len(values) and values.min() > 0 else values[values > 0]
         self.zeros += len(values) - len(positive)
         if not len(positive):
             return
         keys = positive.view(np.int64) >> _SHIFT
-        self._span(int(keys.min()), int(keys.max()))
-        buckets = np.maximum(keys - self.first, 0)
+        low = int(keys.min())
+        self._span(low, int(keys.max()))
+        buckets = keys - self.first if low >= self.first else np.maximum(keys - self.first, 0)
         self.counts += np.bincount(buckets, minlength=len(self.counts))
-        np.minimum.at(self.least, buckets, positive)
-        np.maximum.at(self.greatest, buckets, positive)
+        # `at` is slow, and in a long run few values are the extremes of their buckets.
+        lower = np.flatnonzero(positive < self.least.take(buckets, mode="clip"))
+        np.minimum.at(self.least, buckets[lower], positive[lower])
+        higher = np.flatnonzero(positive > self.greatest.take(buckets, mode="clip"))
+        np.maximum.at(self.greatest, buckets[higher], positive[higher])
 
     def _span(self, low: int, high: int) -> None:
         if len(self.counts):

@@ -1,3 +1,4 @@
+# cython: wraparound=False, initializedcheck=False
 """How many jobs are present and in service through time, and what became of arrivals."""
 
 from __future__ import annotations

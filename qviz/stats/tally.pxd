@@ -6,7 +6,7 @@ from qviz.stats.periods cimport PeriodTally
 
 
 @cython.final
-cdef class Values:
+cdef class HistogramInput:
     cdef public Py_ssize_t used
     cdef public Vector block
     cdef public object earlier
@@ -18,7 +18,7 @@ cdef class Values:
 cdef class Tally:
     cdef public double start, slice_end, count, duration, wait, amount
     cdef public Py_ssize_t slice
-    cdef public Values durations, waits
+    cdef public HistogramInput durations, waits
     cdef public Bins bins
     cdef public PeriodTally periods
 

@@ -1,3 +1,4 @@
+# cython: boundscheck=False, wraparound=False, initializedcheck=False
 """Durations, one for each job: how long it stayed, and how much of that it waited."""
 
 from __future__ import annotations
@@ -16,7 +17,7 @@ _FIRST_BLOCK = 16
 _LARGEST_BLOCK = 2048
 
 
-class Values:
+class HistogramInput:
     """Values for a histogram. They wait in a block, and enter it together."""
 
     __slots__ = ("block", "earlier", "used")
@@ -79,7 +80,7 @@ class Tally:
         self.bins = Bins(start, 4)
         self.slice, self.slice_end = 0, self.bins.width  # its end counts from `start`
         self.count = self.duration = self.wait = self.amount = 0.0
-        self.durations, self.waits = Values(), Values() if waits else None
+        self.durations, self.waits = HistogramInput(), HistogramInput() if waits else None
         self.periods = PeriodTally(periods, start, by_end) if periods else None
 
     def record(self, now: float, since: float, amount: float) -> None:

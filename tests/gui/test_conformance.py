@@ -38,6 +38,9 @@ def nodes_with(kind, *, looped=False):
         own["to"] = ["after", "out"] if isinstance(reader, Listed) else "after"
     back = {"x": 0.3, "out": 0.7} if looped else "out"
     nodes = {"x": own, "after": station(exp(0.3), to=back), "out": SINK}
+    if kind == "pool":
+        nodes["after"] = station(exp(0.3), needs={"x": 1}, to={"after": 0.3 * looped, "out": 0.7})
+        return {"in": poisson(0.4, "after"), **nodes}
     if kind == "sink":
         return {"in": poisson(0.4, "after"), "after": station(exp(0.3), to="x"), "x": own}
     return {"in": poisson(0.4, "x"), **nodes} if spec.receives else nodes
@@ -147,7 +150,7 @@ def test_it_rewinds_exactly_through_a_checkpoint(kind, write):
 def test_a_breakpoint_takes_each_of_its_words_and_stops_at_an_arrival(kind, write):
     simulation = qviz.Simulation(load(write("m", nodes_with(kind))))
     terms = [term for term in vocabulary(world_of(simulation)) if term.startswith("x.")]
-    arrival = next(term for term in terms if term.endswith(".arrival"))
+    arrival = next(term for term in terms if term.endswith((".arrival", ".grant")))
     assert simulation.run(events=EVENTS, stop_when=arrival)
     for term in terms:
         place, _, word = term.rpartition(".")
@@ -182,7 +185,8 @@ def test_the_editor_adds_links_renames_and_removes_it(kind, write):
 @every_type
 def test_the_window_draws_steps_inspects_and_edits_it(kind, write, show):
     ui = show(load(write("m", nodes_with(kind))))
-    assert any(edge.sender == "x" or edge.target == "x" for edge in ui.canvas.scene.edges.values())
+    edges = ui.canvas.scene.edges.values()
+    assert kind == "pool" or any("x" in (edge.sender, edge.target) for edge in edges)
     for command in ["step"] * 40 + ["back"]:
         ui.click(command)
     ui.wait(lambda: ui.simulation.event_count == 39)

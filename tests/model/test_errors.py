@@ -33,9 +33,9 @@ def test_a_parameter_is_whole_where_a_fraction_is_refused_as_such(use, whole):
 @pytest.mark.parametrize("change", ["with_settings", "after"])
 def test_an_error_has_its_cause_with_and_without_the_settings(change):
     with pytest.raises(qviz.ModelError) as caught:
-        getattr(queue(station={"servers": "x"}), change)({"x": 0})
-    assert caught.value.cause == "must be at least 1, not 0 (with x = 0)"
-    assert caught.value.cause_without_settings == "must be at least 1, not 0"
+        getattr(queue(station={"servers": "x"}), change)({"x": -1})
+    assert caught.value.cause == "must be at least 0, not -1 (with x = -1)"
+    assert caught.value.cause_without_settings == "must be at least 0, not -1"
 
 
 def test_an_error_is_unchanged_when_sent_from_another_process():

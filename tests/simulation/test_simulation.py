@@ -108,7 +108,7 @@ def test_jobs_are_conserved_and_time_never_runs_back(name):
 def test_every_slider_can_move_mid_run_and_the_run_replays(name):
     system = qviz.load(name)
     simulation, changes = qviz.Simulation(system), list(system.document.get("changes", []))
-    for parameter in system.parameters.values():
+    for parameter in (each for each in system.parameters.values() if not each.follows):
         for value in (parameter.high, parameter.low, parameter.value):
             simulation.run(events=150)
             with contextlib.suppress(NeedsRestart):

@@ -117,6 +117,7 @@ def exact(text):
 
 
 UNITS = {"s": 1, "/s": 1, "m": 1, "m/s": 1, "ms": 1e-3, "B": 8, "Mbit/s": 1e6}
+UNITS |= {"min": 60, "h": 3600, "/h": 1 / 3600}
 NO_SUM_TO_CHECK = {"balking", "red", "sjf", "trace", "gauss-markov"}
 
 
@@ -129,7 +130,8 @@ WORKED = [
 def test_a_formulas_working_comes_to_theorys_value_wherever_it_is_shown(name):
     system, checked = qviz.load(name), 0
     settings = [{}, *(each.settings for each in system.lesson.tries)]
-    settings += [{p.name: end} for p in system.parameters.values() for end in (p.low, p.high)]
+    sliders = [p for p in system.parameters.values() if not p.follows]
+    settings += [{p.name: end} for p in sliders for end in (p.low, p.high)]
     for each in (each for each in settings if each.get("circuits", 0) < 5000):
         changed = system.with_settings(each)
         latex, _ = worked(changed, system.lesson.formula, lambda q: f"F('{q.value!r}')")

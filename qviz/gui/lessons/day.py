@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from qviz.model.values.display import counted
 import numpy as np
 
 from qviz.experiments.days import Days, has_day
@@ -13,6 +12,7 @@ from qviz.gui.plots.axes import Axes, round_end, with_unit
 from qviz.gui.theme import Theme, blend
 from qviz.model.metrics import METRICS
 from qviz.model.schema import PoolSpec
+from qviz.model.values.display import counted
 from qviz.simulation.results.periods import RUNS_TO_SETTLE, PeriodResults, period_results
 from qviz.simulation.run import Capability
 from qviz.stats.bins import Floats

@@ -25,7 +25,7 @@ _NO_THEORY = {"theory": None, "theory_kind": "none", "formula": None, "verdict":
 _NO_THEORY["reason"] = "The formulas are for the long run, and not for one period."
 
 
-class Series(NamedTuple):
+class PeriodSeries(NamedTuple):
     """One metric in each period, with its 95 % interval. What is not known is NaN."""
 
     values: Floats
@@ -57,10 +57,10 @@ class PeriodResults:
         edges = edges if self.pooled else np.clip(edges, *self.span)
         return edges[:-1], edges[1:]
 
-    def series(self, place: Place, metric: str) -> Series:
+    def series(self, place: Place, metric: str) -> PeriodSeries:
         nothing = np.full(len(self.shown), np.nan)
         if metric not in self.sums[place]:
-            return Series(nothing, nothing, nothing, np.zeros(len(nothing), bool))
+            return PeriodSeries(nothing, nothing, nothing, np.zeros(len(nothing), bool))
         tops, bottoms = self.sums[place][metric]
         runs, bottom = len(tops), bottoms.sum(axis=0)
         bottom = np.where(bottom > 0, bottom, np.nan)
@@ -69,7 +69,7 @@ class PeriodResults:
         if metric.startswith("max_"):
             values = np.where(bottom > 0, tops.max(axis=0), np.nan)
         if runs < 2 or METRICS[metric].observed:
-            return Series(values, nothing, nothing, np.zeros(len(nothing), bool))
+            return PeriodSeries(values, nothing, nothing, np.zeros(len(nothing), bool))
         residuals = tops - values * bottoms
         error = np.sqrt((residuals**2).sum(axis=0) * runs / (runs - 1)) / bottom
         half = np.where((bottoms > 0).sum(axis=0) > 1, student_t(runs - 1) * error, np.nan)
@@ -77,7 +77,7 @@ class PeriodResults:
         if METRICS[metric].share:  # a share near 1 rests on the few runs that fell short
             seen = np.minimum(seen, (tops < bottoms * (1 - 1e-9)).sum(axis=0))
         settled = (seen >= RUNS_TO_SETTLE) & (not is_percentile(metric))
-        return Series(
+        return PeriodSeries(
             values, np.maximum(values - half, 0), np.minimum(values + half, ceiling), settled
         )
 

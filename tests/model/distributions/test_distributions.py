@@ -67,7 +67,7 @@ def test_special_cases_are_known_for_what_they_are():
         ("exponential(men = 1)", "no argument 'men'"),
         ("exponental(mean = 1)", "Did you mean 'exponential'"),
         ("exp(mean = 1)", "Did you mean 'exponential'"),
-        ("1 + uniform(0, 1)", "must stand alone"),
+        ("1 / uniform(0, 1)", "nothing else can be done"),
         ("uniform(2, 1)", "at least low"),
         ("erlang(1.5, 1)", "whole number"),
         ("pareto(1, 1)", "above 1"),

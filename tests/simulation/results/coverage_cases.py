@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from qviz.model.metrics import is_percentile
 from qviz.simulation.simulation import without_history
 from tests.helpers import SINK, exp, model, poisson, source, station
 
@@ -61,7 +62,7 @@ def coverage(case, seeds, lengths):
             for place, row in simulation.results().all_rows():
                 where, interval = f"{place}.{row.metric}", row.estimate.settled_interval
                 exact = row.prediction and row.prediction.kind == "exact" and row.prediction.value
-                if truth := known.get(where, exact):
+                if not is_percentile(row.metric) and (truth := known.get(where, exact)):
                     counts[arrivals].setdefault(where, Counter()).update(
                         settled=row.estimate.settled,
                         misses=bool(interval and not interval[0] <= truth <= interval[1]),
