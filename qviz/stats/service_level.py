@@ -23,8 +23,13 @@ class ServiceLevel:
         self.on_time = ty.Tally(now, periods)
 
     def count(self, now: float, arrived: float, change: int = 1) -> None:
-        if arrived >= self.on_time.start:
-            self.on_time.record(now, arrived, change)
+        """Counts a job in the slice of time in which it arrived, where its arrival was counted."""
+        tally = self.on_time
+        if arrived >= tally.start:
+            tally.record(now, arrived, change)
+            if (earlier := int((arrived - tally.start) / tally.bins.width)) != tally.slice:
+                tally.bins.add(ty.AMOUNT, tally.slice, -change)
+                tally.bins.add(ty.AMOUNT, earlier, change)
 
     def ratio(self, level: Level, undecided: Sequence[float], now: float) -> Ratio:
         """`undecided` are the arrival times of those waiting who could yet start on time."""

@@ -32,7 +32,10 @@ def staffed_snapshot(node: StaffedStation) -> StationSnapshot:
             first = [job_snapshot(each, done) for each in others[:MOST_WAITING]]
             batches[server] = QueueSnapshot(len(others), first)
     snapshot.serving, snapshot.changeovers, snapshot.batches = serving, changeovers, batches
-    snapshot.repairs = servers.failures.progress(MOST_SERVERS) if servers.failures else {}
+    repairs = servers.failures.progress(MOST_SERVERS) if servers.failures else {}
+    snapshot.repairs = {
+        at: done for at, done in repairs.items() if at < servers.count or at in servers.tasks
+    }
     snapshot.speed = 1.0 if isinstance(servers.speeds, tuple) else servers.speeds
     snapshot.lacking = node.claims.lacking() if node.claims else []
     return snapshot

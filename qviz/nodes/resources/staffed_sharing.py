@@ -104,7 +104,8 @@ class StaffedSharing(ProcessorSharing):
     def snapshot(self) -> Snapshot:
         snapshot = sharing_snapshot(self)
         snapshot.on_duty, snapshot.speed = self.spec.servers, self.factor
-        snapshot.repairs = self.failures.progress(MOST_SERVERS) if self.failures else {}
+        shown = int(min(self.servers.count, MOST_SERVERS))
+        snapshot.repairs = self.failures.progress(shown) if self.failures else {}
         return snapshot
 
     def facts(self) -> Iterable[Fact]:

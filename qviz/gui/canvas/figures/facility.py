@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -66,7 +67,8 @@ class FacilityFigure(Figure):
         """Whether it says how busy it has been, as a station does among others."""
         subject = self.subject
         serving = subject.name in subject.scales.typical and len(subject.scales.typical) > 1
-        return serving and not self.style.concealed
+        unlimited = getattr(subject.spec, "servers", 1) == math.inf  # its pools are what is busy
+        return serving and not (unlimited or self.style.concealed)
 
     def _losses(self, blocked: int, abandoned: int, lost: int) -> dict[str, int]:
         kinds = (

@@ -29,7 +29,8 @@ class JobScale:
 
     @classmethod
     def of(cls, subject: NodeToDraw) -> JobScale:
-        return cls(subject.scales.typical.get(subject.name, 0.0), subject.scales.long_wait)
+        alone = not getattr(subject.spec, "batch", None)  # in a batch, no job has work of its own
+        return cls(subject.scales.typical.get(subject.name, 0.0) * alone, subject.scales.long_wait)
 
     def length(self, job: JobSnapshot) -> float:
         if not self.typical:

@@ -62,7 +62,8 @@ class QueueingFigure(FacilityFigure):
         if subject.compact or not self.room.box.width:
             self.frame_facility(body, [*self.more_lines(), *duty, *rules, *service], self.room.left)
         else:
-            lines = [live("work", "work waiting: 00.0 ms", Detail.FACTS), *self.more_lines()]
+            work = live("work", "work waiting: 00.0 ms" * (not spec.batch), Detail.FACTS)
+            lines = [work, *self.more_lines()]
             self.frame_facility(body, [*lines, *rules], self.room.left, self.room.box)
             self.add_labels("", [*duty, *service], servers)
 

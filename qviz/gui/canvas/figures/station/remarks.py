@@ -37,7 +37,7 @@ def stalled(subject: NodeToDraw, snapshot: StationSnapshot) -> Remark | None:
     jobs = f"{counted(waiting.length, subject.model.noun)} are waiting"
     if not snapshot.on_duty:
         return waiting.first[0].number, f"Nobody is on duty at {subject.title}, and {jobs}."
-    if len(snapshot.repairs) >= snapshot.on_duty:
+    if sum(server < snapshot.on_duty for server in snapshot.repairs) >= snapshot.on_duty:
         return waiting.first[0].number, f"Work has stopped at {subject.title} for a repair: {jobs}."
     return None
 

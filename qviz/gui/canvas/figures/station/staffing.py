@@ -22,16 +22,34 @@ def _pools(subject: NodeToDraw, units: Mapping[str, int]) -> str:
     return " and ".join(parts)
 
 
+def _clause(subject: NodeToDraw, verb: str, units: Mapping[str, int] | None) -> str:
+    return f"{verb} {_pools(subject, units)}" if units else ""
+
+
+def _wants(subject: NodeToDraw) -> str:
+    """What a job must have of the pools, such as "needs nurse, takes bed"."""
+    varies = not {"needs", "takes"}.isdisjoint(subject.varies)
+    clauses = (
+        _clause(subject, verb, dict.fromkeys(units, 1) if varies else units)
+        for verb, units in (("needs", subject.spec.needs), ("takes", subject.spec.takes))
+        if units
+    )
+    return ", ".join(clauses)
+
+
+def _life(subject: NodeToDraw) -> str:
+    """How long a server lasts between failures; "" if it never fails."""
+    if not (failures := subject.spec.failures):
+        return ""
+    return (
+        "may fail" if "failures" in subject.varies else f"fails after ~{duration(failures.up.mean)}"
+    )
+
+
 def facts(subject: NodeToDraw) -> list[Phrase]:
     """What is always so of its servers."""
     spec: StationSpec = subject.spec
-    words = {}
-    for verb, units in (
-        ("needs", spec.needs),
-        ("takes", spec.takes),
-        ("frees", dict.fromkeys(spec.frees, 1)),
-    ):
-        words[verb] = f"{verb} {_pools(subject, units)}" if units else ""
+    words = {"frees": _clause(subject, "frees", dict.fromkeys(spec.frees, 1))}
     if batch := spec.batch:
         most = (
             ""
@@ -60,8 +78,8 @@ def lines(subject: NodeToDraw) -> list[Phrase]:
     )
     reserved = [
         live("duty", "000 on duty" * ("servers" in subject.varies or not spec.servers)),
-        live("lacking", widest and f"waits for {widest}"),
-        live("repair", "0 under repair" * bool(spec.failures)),
+        live("lacking", widest and max(f"waits for {widest}", _wants(subject), key=len)),
+        live("repair", _life(subject) and max("00 under repair", _life(subject), key=len)),
         live("speed", "speed ×0.00" * varying_speed),
     ]
     if spec.target is not None and not subject.style.concealed:
@@ -80,10 +98,14 @@ def state(
         if on_duty
         else ("duty", "closed", theme.warm)
     )
-    for pool in snapshot.lacking[:1]:
-        yield "lacking", f"waits for {_pools(subject, {pool: 1})}", theme.warm
+    if snapshot.lacking:
+        yield "lacking", f"waits for {_pools(subject, {snapshot.lacking[0]: 1})}", theme.warm
+    else:
+        yield "lacking", _wants(subject), theme.ink
     if down:
         yield "repair", f"{down} under repair" if spec.servers > 1 else "under repair", theme.bad
+    else:
+        yield "repair", _life(subject), theme.ink
     yield "speed", f"speed ×{number(snapshot.speed, trim=True)}", theme.ink
     if snapshot.service_level is not None and spec.target is not None:
         within = "on time" if "target" in subject.varies else f"within {duration(spec.target)}"
