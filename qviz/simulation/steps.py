@@ -11,7 +11,6 @@ from qviz.kernel.faults import RunStopped
 from qviz.kernel.node import Node
 from qviz.model.errors import ModelError
 from qviz.model.schema import NodeSpec
-from qviz.model.values.display import amount
 from qviz.model.values.expressions import Scope
 from qviz.model.values.parameters import scope_at
 from qviz.model.values.syntax import normal_name
@@ -121,7 +120,7 @@ class Stepper(Node):
         except ModelError:
             scope = {}
         values = [
-            f"{name} is now {amount(own.value, own.written, 6)}"
+            f"{name} is now {model.parameters[name].in_own_unit(own.value)}"
             if (own := scope.get(normal_name(name)))
             else f"{name} takes its next value"
             for name in names

@@ -61,7 +61,7 @@ class Legend:
     def __init__(self, model: Model, scales: DrawingScales, size: float, width: float) -> None:
         self.size = size
         keys = [_Entry("", 1.6, _paint_ticks, "latest arrivals")] * bool(sources(model.nodes))
-        if scales.typical:
+        if any(not getattr(model.nodes[name], "batch", None) for name in scales.typical):
             keys.append(_Entry("", 2.0, _paint_jobs, "length is work left"))
         if scales.long_wait:
             keys.append(_Entry("waited 0", 3.0, _paint_shades, f"{duration(scales.long_wait)}+"))

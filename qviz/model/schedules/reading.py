@@ -26,6 +26,7 @@ from qviz.model.values.units import TIME
 
 When = TimeOfDay | float | str
 """A time of day, or a time from the start: in seconds, or as an expression."""
+_MISSING = ("n/a", "#n/a", "na", "nan", "null", "none")
 
 
 class ScheduleFileSpec(TableFileSpec):
@@ -133,7 +134,8 @@ def _values_in(columns: ColumnReader, name: str | int) -> list[Tree]:
     mark = columns.decimal_mark(name)
 
     def read(text: str) -> Tree:
-        if any(c.isalpha() or c in "*/%" for c in text) and not value_parsing.is_number(text, mark):
+        worded = any(c.isalpha() or c in "*/%" for c in text) and text.lower() not in _MISSING
+        if worded and not value_parsing.is_number(text, mark):
             return as_tree(text.replace(",", ".") if mark == "," and "(" not in text else text)
         return float(value_parsing.read_number(text, mark))
 

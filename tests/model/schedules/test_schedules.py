@@ -278,3 +278,9 @@ def test_one_period_that_covers_the_run_gives_the_runs_own_results(name):
 def test_too_many_periods():
     with pytest.raises(qviz.ModelError, match="period: a run may have at most 10,000 periods"):
         model({"in": poisson(1), "q": station(exp(1))}, run={"period": 1, "until": 20_000})
+
+
+def test_a_step_is_told_in_the_unit_in_which_it_was_written():
+    simulation = qviz.Simulation(qviz.load("call-centre"))
+    simulation.run(until=4 * 3600 - 1e-6)
+    assert str(simulation.step()) == "It is 12:00: calls is now 90 /h."

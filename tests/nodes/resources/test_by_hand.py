@@ -3,6 +3,7 @@
 import pytest
 
 import qviz
+from qviz.simulation.simulation import world_of
 from tests.helpers import (
     SINK,
     listed,
@@ -392,3 +393,22 @@ def test_breakpoints(condition, time):
     simulation = qviz.Simulation(system)
     assert simulation.run(stop_when=condition)
     assert simulation.now == time
+
+
+def test_a_deadlock_is_found_at_a_station_that_would_displace_but_is_never_full():
+    nodes = {
+        "in": source(jobs=[0]),
+        "q": station(1, takes="p", to="again"),
+        "again": station(1, needs="p", when_full="displace"),
+        "p": pool(),
+    }
+    with pytest.raises(qviz.RunStopped, match="again waits for p, kept by jobs at again"):
+        simulate(model(nodes))
+
+
+def test_a_job_that_starts_on_time_counts_in_the_slice_of_time_in_which_it_came():
+    simulation = qviz.Simulation(listed([[0, 5], [1, 5], [2, 5]], target=6))
+    simulation.run()
+    level = world_of(simulation).nodes["q"].reading().ratios["service_level"]
+    assert list(level.top[level.bottom > 0]) == [1, 1, 0]
+    assert not level.top[level.bottom == 0].any()
