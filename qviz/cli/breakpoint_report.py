@@ -6,6 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from qviz.cli.tables import console, plain, table
+from qviz.model.values.time_of_day import TimeOfDay
 from qviz.simulation.simulation import Simulation, world_of
 
 _MOST_PENDING = 20
@@ -29,15 +30,17 @@ def describe_stop(simulation: Simulation, condition: str) -> dict[str, Any]:
     }
 
 
-def print_stop(stop: dict[str, Any]) -> None:
+def print_stop(stop: dict[str, Any], clock: TimeOfDay | None) -> None:
+    def when(time: float) -> str:
+        return clock.reading(time, seconds=True) if clock else f"{time:.10g} s"
+
     out = console()
-    heading = (
-        f"Stopped at event {stop['event']:,}, t = {stop['time']:.10g} s, on {stop['condition']}"
-    )
+    time = when(stop["time"]) if clock else f"t = {when(stop['time'])}"
+    heading = f"Stopped at event {stop['event']:,}, {time}, on {stop['condition']}"
     out.print(plain(heading, "bold"), plain(f"\n{stop['sentence']}\n"), sep="")
     state, pending = table("Node", "State"), table("Due at", "Kind", "What will happen")
     for name, counts in stop["state"].items():
         state.add_row(plain(name), ", ".join(f"{term} {count:,}" for term, count in counts.items()))
     for due in stop["pending"]:
-        pending.add_row(f"{due['time']:.10g} s", due["kind"], plain(due["sentence"]))
+        pending.add_row(when(due["time"]), due["kind"], plain(due["sentence"]))
     out.print(state, "", pending, "")

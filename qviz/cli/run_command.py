@@ -181,7 +181,7 @@ def _check_length(simulation: Simulation, results: Results, ending: _Ending) -> 
 def _report(name: str, results: Results, ending: _Ending, *, as_json: bool) -> None:
     warnings = ["The run was interrupted."] * (not ending.finished) + ending.warnings
     if ending.extra.get("break") and not as_json:
-        print_stop(ending.extra["break"])
+        print_stop(ending.extra["break"], results.model.clock)
     if ending.fault is None or as_json or results.replications > 1:
         results = replace(results, warnings=(*warnings, *results.warnings))
         print_results(results, as_json=as_json, extra=ending.extra)

@@ -7,7 +7,6 @@ import sys
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-import numpy as np
 from rich import box
 from rich.console import Console, OverflowMethod, RenderableType
 from rich.table import Table
@@ -15,24 +14,17 @@ from rich.text import Text
 
 from qviz.cli.encoding import encodable
 from qviz.model.metrics import METRICS
-from qviz.model.model import Model
-from qviz.model.values.display import counted, duration, instant
-from qviz.model.values.time_of_day import DAY
-from qviz.simulation.results.periods import PeriodResults
+from qviz.model.values.display import counted, instant
+from qviz.simulation.results.period_table import PeriodTable, period_table
 from qviz.simulation.results.results import NodeResults, Results
 from qviz.simulation.results.wording import (
     class_rows,
     row_text,
     telling_rows,
     theory_summary,
-    with_error,
 )
 
 _VERDICT_STYLES = {"agrees": "green", "disagrees": "bold red"}
-_BY_PERIOD = (
-    *("arrived", "utilization", "in_use", "wait", "service_level", "delay", "abandonment"),
-    *("blocking", "in_queue", "in_system"),
-)
 _MOST_PERIODS = 48
 
 
@@ -103,11 +95,11 @@ def print_results(
             out.print(rows)
         if model.spec(name).type == "cellular" and results.time is not None:
             out.print(_by_cell(results, model.spec(name).parts(name)))
-        if len(node.classes) > 1:
+        predicted = any(row.theory_kind != "none" for _, row in class_rows(node))
+        if len(node.classes) > 1 and (predicted or results.time is not None):
             out.print(_by_class(node, simulated=results.time is not None))
-        if results.periods is not None and name in model.nodes:
-            for part in _by_period(results.model, results.periods, name, node):
-                out.print(part)
+        if by_period := period_table(results, name, _MOST_PERIODS):
+            _print_periods(out, by_period)
     for warning in results.notes:
         out.print(plain(f"\nNote: {warning}", "yellow"))
 
@@ -132,34 +124,12 @@ def _by_class(node: NodeResults, *, simulated: bool) -> Table:
     return rows
 
 
-def _by_period(
-    model: Model, periods: PeriodResults, name: str, node: NodeResults
-) -> list[RenderableType]:
-    """A table of the periods in which anything came, and a line on any that are left out."""
-    telling = {row.metric for row in telling_rows(node) if row.estimate.value}
-    metrics = [metric for metric in _BY_PERIOD if metric in telling][:5]
-    series = {metric: periods.series((name, None), metric) for metric in metrics}
-    active = np.flatnonzero(periods.series((name, None), "arrived").values > 0)
-    scales = {m: METRICS[m].scale(node.rows[m].estimate.value or 0.0) for m in metrics}
-    rows, starts = table("Period from", *(METRICS[m].title for m in metrics)), periods.bounds()[0]
-    one_day = periods.pooled and len(starts) * periods.length <= DAY
-    for at in active[:_MOST_PERIODS]:
-        cells = []
-        for metric, (values, low, high, settled) in series.items():
-            value = None if np.isnan(values[at]) else float(values[at])
-            whole = metric == "arrived" and periods.runs == 1 and value is not None
-            half = max(high[at] - values[at], values[at] - low[at]) if settled[at] else None
-            cells.append(with_error(int(values[at]) if whole else value, half, scales[metric]))
-        start = float(starts[at])
-        rows.add_row(
-            model.clock.reading(start, day=not one_day) if model.clock else duration(start, 6),
-            *cells,
-        )
-    laps = periods.pooled and periods.span[1] > len(starts) * periods.length
-    notes = ["Like periods are pooled, so a count is the total of them all."] * bool(laps)
-    more = len(active) - _MOST_PERIODS
-    notes += [f"--json has {more:,} more."] * (more > 0)
-    return ["", rows, *(Text(note, "dim") for note in notes)] if len(active) else []
+def _print_periods(out: Console, by_period: PeriodTable) -> None:
+    rows = table(*by_period.headings)
+    for row in by_period.rows:
+        rows.add_row(*row)
+    for part in ("", rows, *(Text(note, "dim") for note in by_period.notes)):
+        out.print(part)
 
 
 def _by_cell(results: Results, cells: Iterable[str]) -> Table:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -22,6 +22,7 @@ _COLUMNS = (  # programs may count them, so a new one goes last
     *("node", "metric", "value", "ci_low", "ci_high", "theory", "model", "seed", "version"),
     *("theory_kind", "settings", "replications", "since", "time", "settled"),
 )
+_PERIOD_COLUMNS = ("period_start", "period_end")
 Point = tuple[Settings, Results]
 
 
@@ -69,7 +70,8 @@ def _write_csv(
     stream: TextIO, model: Model, varied: Sequence[str], points: Sequence[Point]
 ) -> None:
     writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow([*(f"set.{name}" if name in _COLUMNS else name for name in varied), *_COLUMNS])
+    columns = _COLUMNS + _PERIOD_COLUMNS * any(bool(results.periods) for _, results in points)
+    writer.writerow([*(f"set.{name}" if name in columns else name for name in varied), *columns])
     for settings, results in points:
         fixed = {name: v for name, v in results.model.settings.items() if name not in varied}
         of_point = {
@@ -81,9 +83,19 @@ def _write_csv(
             "since": results.since,
             "time": results.time,
         }
-        for place, row in results.all_rows():
-            entry = row.to_dict()
+        for place, metric, entry in _entries(results):
             low, high = entry.get("ci") or (None, None)
-            cells = entry | of_point | {"node": as_text(place), "metric": row.metric}
+            cells = entry | of_point | {"node": as_text(place), "metric": metric}
             cells |= {"ci_low": low, "ci_high": high, "settled": csv_flag(entry.get("settled"))}
-            writer.writerow([*(settings[name] for name in varied), *map(cells.get, _COLUMNS)])
+            writer.writerow([*(settings[name] for name in varied), *map(cells.get, columns)])
+
+
+def _entries(results: Results) -> Iterator[tuple[str, str, dict[str, Any]]]:
+    """Each place, metric and its JSON entry: of the whole run, and then of each period."""
+    yield from ((place, row.metric, row.to_dict()) for place, row in results.all_rows())
+    for period in results.periods.to_list(results.model) if results.periods else ():
+        when = dict(zip(_PERIOD_COLUMNS, (period["start"], period["end"]), strict=True))
+        for name, node in period["nodes"].items():
+            classes = {f"{name}[{each}]": own for each, own in node.pop("classes", {}).items()}
+            for place, own in ({name: node} | classes).items():
+                yield from ((place, metric, entry | when) for metric, entry in own.items())

@@ -27,7 +27,7 @@ from qviz.model.network.traffic import (
 )
 from qviz.model.origin import Origin
 from qviz.model.overrides import Dependencies, Override, Pins, override_notes, without_overrides
-from qviz.model.schedules.checks import check_working_day, schedule_cautions
+from qviz.model.schedules.checks import check_working_day, schedule_cautions, shift_cautions
 from qviz.model.schedules.periods import MAX_PERIODS, Periods, periods_of
 from qviz.model.schedules.reading import is_schedule
 from qviz.model.schedules.timetable import Timetable
@@ -38,8 +38,9 @@ from qviz.model.schema.run import MomentSpec, SweepSpec
 from qviz.model.schema.source import is_silent
 from qviz.model.tables import SomeTable, as_table, read_table
 from qviz.model.values import display
-from qviz.model.values.parameters import Parameter, read_parameters, scope_of
+from qviz.model.values.parameters import Parameter, read_parameters, scope_at, scope_of
 from qviz.model.values.ranges import read_vary
+from qviz.model.values.syntax import normal_name
 from qviz.model.values.time_of_day import TimeOfDay, read_time_of_day
 
 __all__ = ["Change", "Model", "Origin", "Settings", "build_model", "describe_settings"]
@@ -222,6 +223,11 @@ class Model:
     def classes(self) -> list[str]:
         return all_classes(self.nodes)
 
+    def values_at(self, time: float) -> dict[str, float]:
+        """Each parameter's value at a time of the run, which matters if it follows a schedule."""
+        scope = scope_at(self.parameters, self.timetable.choices_at(time))
+        return {name: scope[normal_name(name)].value for name in self.parameters}
+
     def cautions(self) -> list[str]:
         """Warnings about what is legal, but is unlikely to be what the author meant."""
         nodes = self.nodes
@@ -235,7 +241,8 @@ class Model:
             and re.fullmatch(r"\s*exp\s*\([^()]*\)\s*", value)
             and isinstance(getattr(self.written[name], key, None), Distribution | tuple)
         ]
-        of_schedules = schedule_cautions(self.parameters)
+        of_schedules = schedule_cautions(self.parameters, self.run.until)
+        of_schedules += shift_cautions(self.timetable) * (not self.changes)
         return self.override_notes() + self.assembly.cautions + of_nodes + constants + of_schedules
 
     @property

@@ -36,6 +36,8 @@ class Family:
     fork: int  # the node's index
     enclosing: tuple[Family, ...] = ()  # the families that the job was already in, outermost first
     joined_at: set[int] = field(default_factory=set)  # the joins that have sent it on
+    keeper: Job | None = None  # the copy that has the units which the job kept at the fork
+    kept: dict[int, int] = field(default_factory=dict)  # those units, by the index of each pool
 
 
 class Fork(ModelNode):
@@ -48,7 +50,9 @@ class Fork(ModelNode):
         kernel = self.kernel
         earlier = [*job.family.enclosing, job.family] if isinstance(job.family, Family) else []
         enclosing = takewhile(lambda family: family.fork != self.index, earlier)  # a loop ends them
-        job.family = Family(job.number, len(self.targets), self.index, tuple(enclosing))
+        job.family = family = Family(job.number, len(self.targets), self.index, tuple(enclosing))
+        if isinstance(job.kept, KeptUnits):
+            family.keeper, family.kept = job, job.kept.counts()
         copies = [self._copy(job) for _ in self.targets[1:]]
         for each, index in zip([job, *copies], self.targets, strict=True):
             if each is not job:
@@ -66,6 +70,16 @@ class Fork(ModelNode):
         copy = self.kernel.new_job(job.job_class, job.priority, job.size)
         copy.born, copy.work, copy.family = job.born, job.work, job.family
         return copy
+
+
+def _hand_over_units(family: Family, job: Job) -> None:
+    """Gives the job that leaves a join what was kept at the fork, even by a copy that is late."""
+    if (keeper := family.keeper) is None or keeper is job:
+        return
+    if isinstance(keeper.kept, KeptUnits):
+        keeper.kept.pass_to(job, family.kept)
+    for each in (family, *family.enclosing):
+        each.keeper = job if each.keeper is keeper else each.keeper
 
 
 class Join(ModelNode):
@@ -117,6 +131,7 @@ class Join(ModelNode):
             self.report("served", each, target="" if each is job else str(job.number))
             if each is not job and isinstance(each.kept, KeptUnits):
                 each.kept.pass_to(job)
+        _hand_over_units(family, job)
         job.family = family.enclosing[-1] if family.enclosing else None
         if (target := self.route.pick(job)) is not None:
             kernel.schedule(0.0, TRANSFER, target, job)

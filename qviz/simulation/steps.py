@@ -27,7 +27,7 @@ class Stepper(Node):
     def __init__(self, world: World) -> None:
         super().__init__(world.kernel, "")
         self.world = world
-        self.specs = dict(world.model.nodes)  # as the nodes now have them
+        self.specs = world.model.timetable.nodes_at(0.0)  # as the nodes now have them
         self.pools = [node for node in world.nodes.values() if isinstance(node, Pool)]
         self.steps: dict[str, int] = {}  # the latest of each schedule
         self.choices: dict[str, int] = {}

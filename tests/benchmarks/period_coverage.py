@@ -33,9 +33,8 @@ def main():
     for size in (10, 30):
         groups = (combined_periods(runs[at : at + size]) for at in range(0, RUNS, size))
         series = [group.series(("q", None), "in_system") for group in groups]
-        missed = [
-            own.settled & ((own.low > TRUE_MEANS) | (own.high < TRUE_MEANS)) for own in series
-        ]
+        low, high, settled = (np.array(own)[:, :3] for own in list(zip(*series, strict=True))[1:])
+        missed = settled & ((low > TRUE_MEANS) | (high < TRUE_MEANS))
         print(f"{size} replications, % missed in each period: {100 * np.mean(missed, 0).round(3)}")
 
 

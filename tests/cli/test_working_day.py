@@ -1,5 +1,6 @@
 """A working day on the command line, as its page in the manual shows it."""
 
+import csv
 import json
 import re
 
@@ -34,3 +35,19 @@ def test_rounding_is_no_difference_between_two_settings(qviz_command):
     ran = qviz_command("compare", SURGERY, "--a", "extra=0", "--b", "extra=1", "--json")
     service = json.loads(ran.out)["nodes"]["triage"]["service"]
     assert (service["difference"], service["ci"]) == (0, [0, 0])
+
+
+def test_a_csv_file_has_the_periods_of_the_json_after_the_whole_run(qviz_command, tmp_path):
+    ran = qviz_command("run", SURGERY, "--json", "--export", path := tmp_path / "day.csv")
+    with path.open(encoding="utf-8") as stream:
+        rows = [row for row in csv.DictReader(stream) if row["metric"] == "arrived"]
+    whole, *hours = (row for row in rows if row["node"] == "doctor")
+    periods = json.loads(ran.out)["periods"]
+    assert whole["period_start"] == ""
+    assert [(float(row["period_start"]), int(row["value"])) for row in hours] == [
+        (period["start"], period["nodes"]["doctor"]["arrived"]["value"]) for period in periods
+    ]
+
+
+def test_a_breakpoint_is_reported_by_the_clock(qviz_command):
+    assert ", Day 1, 12:30:00, on" in qviz_command("run", SURGERY, "--break", "doctor.step").out

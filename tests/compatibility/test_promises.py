@@ -66,6 +66,13 @@ def test_a_stored_model_gives_its_stored_results():
             assert now[path] == pytest.approx(value, rel=1e-9, abs=1e-12), path
 
 
+def test_a_stored_working_day_keeps_its_fingerprint():
+    simulation = qviz.Simulation(qviz.load(STORED / "working-day.toml"))
+    simulation.seek(1000)
+    assert not arrive_at_moment(simulation)
+    assert simulation.event_count == 1000
+
+
 def test_a_stored_moment_opens_at_its_event_with_no_warning():
     simulation = qviz.Simulation(qviz.load(STORED / "moment.toml"))
     simulation.seek(300)

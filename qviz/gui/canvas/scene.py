@@ -142,7 +142,7 @@ class Scene:
             )
         for pool in self.pools:
             for user in self._users(pool)[:_MOST_TETHERS]:
-                pen.line(tether(pool, user), theme.line, 1.1, dashed=True)
+                pen.line(tether(pool, user, self.pools), theme.line, 1.1, dashed=True)
         flows = [edge.flow for edge in self.edges.values() if edge.flow]
         most = max(flows) if flows and max(flows) > 1.2 * min(flows) else math.inf
         for edge in self.edges.values():

@@ -22,7 +22,6 @@ from qviz.gui.panels.readouts import Readouts
 from qviz.gui.playback.follower import Follower
 from qviz.gui.playback.transport import Mode
 from qviz.model.files.text_files import replacing
-from qviz.model.values.display import clock
 
 Progress = Callable[[int], bool]
 """Is told how many frames are done, and says whether to go on."""
@@ -69,7 +68,7 @@ class FilmRenderer:
         self._draw_thumbnails()
         self.canvas.recall_arrivals()
         if plan.suffix not in FILMS:
-            self.canvas.captions.fixed = f"t = {clock(playback.run.now, playback.pace)}"
+            self.canvas.captions.fixed = playback.clock_text()
             self._refresh()
             _lay_out()
             save_still(self.widget, path, credit(playback.model))

@@ -19,10 +19,12 @@ from qviz.gui.theme import LIGHT
 from qviz.model.metrics import METRICS
 from qviz.model.model import Model, Settings, describe_settings
 from qviz.model.values.display import counted, instant
+from qviz.simulation.results.period_table import period_table
 from qviz.simulation.results.results import Results
 from qviz.simulation.results.wording import class_rows, row_text, telling_rows, theory_summary
 from qviz.simulation.simulated_run import start_run
 
+_MOST_PERIODS = 200
 _STYLE = f"""
 body {{ font: 15px/1.45 system-ui, sans-serif; color: {LIGHT.ink};
   max-width: 62em; margin: 2em auto; padding: 0 1em }}
@@ -118,6 +120,8 @@ def draw_run(path: Path, model: Model, results: Results, plots: Sequence[Plot]) 
         ]
         table = _table(["Metric", "Simulated ± 95 %", "Theory", "Verdict"], rows)
         parts.append(f"<h3>{escape(name)}</h3>{_note(theory_summary(node))}{table}")
+        if by_period := period_table(results, name, _MOST_PERIODS):
+            parts += [_table(by_period.headings, by_period.rows), *map(_note, by_period.notes)]
     _write(path, model, plots, parts)
 
 

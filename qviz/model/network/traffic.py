@@ -144,3 +144,21 @@ def may_keep(nodes: Nodes, pool: str) -> set[str]:
 
     takers = [n for n, spec in nodes.items() if pool in (getattr(spec, "takes", None) or ())]
     return set(reachable(dict.fromkeys(t for name in takers for t in after(name)), after))
+
+
+def must_keep(nodes: Nodes, name: str, pool: str, takers: Collection[str]) -> bool:
+    """Whether jobs come to a node, and each is sure to keep units that `takers` take of a pool."""
+    if any(isinstance(spec, PythonSpec) or spec.copies_jobs for spec in nodes.values()):
+        return False
+    links = links_of(nodes)
+
+    def after(each: str) -> list[str]:
+        """Where a job can go from a node without taking any units there."""
+        spec = nodes[each]
+        keeps = each in takers and isinstance(spec, StationSpec) and not spec.overflow
+        return [] if keeps else links[each]
+
+    starts = [traffic.origin for traffic in origins(nodes)]
+    freeing = [each for each, spec in nodes.items() if pool in getattr(spec, "frees", ())]
+    starts += [target for each in freeing for target in links[each]]
+    return name in may_keep(nodes, pool) and name not in reachable(starts, after)

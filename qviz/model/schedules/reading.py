@@ -20,12 +20,18 @@ from qviz.model.traces.columns import Column, ColumnReader, TableFileSpec, text_
 from qviz.model.traces.trace_file import find_file
 from qviz.model.values.display import duration
 from qviz.model.values.expressions import as_tree
-from qviz.model.values.syntax import Tree, names_in, names_read
-from qviz.model.values.time_of_day import DAY, TimeOfDay, time_of_day
+from qviz.model.values.syntax import Tree, names_in, names_read, normal_name
+from qviz.model.values.time_of_day import DAY, TimeOfDay, is_weekday, time_of_day
 from qviz.model.values.units import TIME
 
 When = TimeOfDay | float | str
 """A time of day, or a time from the start: in seconds, or as an expression."""
+_PM = '. Write an afternoon as "13:00" or "1:00 pm"'
+_NIGHT = (
+    ". List them from midnight, or from Monday. With a repeat, the last step holds until the "
+    'first, so a night shift is [["06:00", 0], ["22:00", 1]]'
+)
+_REPEATS = {"day": "1 d", "dai": "1 d", "wee": "7 d", "hou": "1 h"}
 _MISSING = ("n/a", "#n/a", "na", "nan", "null", "none")
 
 
@@ -47,6 +53,7 @@ class WrittenSteps:
     path: Path | None = None
     file: str = ""  # as the model names it
     lines: Sequence[int] = ()  # of that file
+    in_seconds: bool = False  # its times were written with no unit
 
     @cached_property
     def names_in_times(self) -> set[str]:
@@ -78,7 +85,8 @@ def read_steps(value: object, context: Context) -> WrittenSteps:
         raise ModelError(f'expected steps, [["08:00", 3], ["17:00", 0]], not {quoted(value)}')
     _check_count(len(value))
     steps = [under(index, _read_step, step) for index, step in enumerate(value)]
-    return WrittenSteps([when for when, _ in steps], *_indexed([tree for _, tree in steps]))
+    whens, trees = [when for when, _ in steps], [tree for _, tree in steps]
+    return WrittenSteps(whens, *_indexed(trees), in_seconds=all(type(w) is float for w in whens))
 
 
 def _check_count(steps: int) -> None:
@@ -107,7 +115,10 @@ def _from_file(path: Path, version: tuple[int, int], spec: ScheduleFileSpec) -> 
     columns = ColumnReader(path, table, spec, "schedule")
     whens = under("time", _times_in, columns, spec.time or 1)
     values = under("value", _values_in, columns, spec.value or 2)
-    return WrittenSteps(whens, *_indexed(values), path, spec.file, [row.line for row in table.rows])
+    bare = columns.texts(spec.time or 1)[-1].replace(".", "").replace(",", "").isdigit()
+    lines = [row.line for row in table.rows]
+    in_seconds = bare and "time_unit" not in spec.model_fields_set
+    return WrittenSteps(whens, *_indexed(values), path, spec.file, lines, in_seconds)
 
 
 def _times_in(columns: ColumnReader, name: str | int) -> list[When]:
@@ -116,8 +127,10 @@ def _times_in(columns: ColumnReader, name: str | int) -> list[When]:
     if value_parsing.has_date(first):
         times = columns.date_times(name)
         return [TimeOfDay(float(time - times[0] + times[0] % int(DAY))) for time in times]
-    if ":" in first:
+    if time_of_day(first) is not None:
         return columns.each(name, _time_of_day_in)
+    if is_weekday(first):
+        raise ModelError(f'each day needs its time in the same cell, as in "{first} 08:00"')
     if first[-1:].isalpha():
         return columns.each(name, lambda text: Amount(TIME).read(text, Context({})))
     return [*columns.times(name)]
@@ -142,19 +155,30 @@ def _values_in(columns: ColumnReader, name: str | int) -> list[Tree]:
     return columns.each(name, read)
 
 
+def _read_repeat(repeat: object, context: Context) -> float:
+    try:
+        return Amount(TIME, True).read(repeat, context)
+    except ModelError as error:
+        if meant := [time for word, time in _REPEATS.items() if word in str(repeat).lower()]:
+            error.cause = (
+                f'{quoted(repeat)} is not a length of time; write one such as "{meant[0]}"'
+            )
+        raise
+
+
 def placed(steps: WrittenSteps, repeat: object, context: Context) -> Schedule:
     """Sets the steps on the run's clock. `repeat` is as it was written, or None."""
-    lap = None if repeat is None else under("repeat", Amount(TIME, True).read, repeat, context)
+    lap = None if repeat is None else under("repeat", _read_repeat, repeat, context)
     clock, whens = context.clock or TimeOfDay(), steps.whens
     readings = [when for when in whens if isinstance(when, TimeOfDay)]
     times = _times(steps, clock, context)
     if len(readings) == len(whens) and not _rising(times):  # perhaps they run on past midnight
         from_start = [when.after(clock) for when in readings]
-        times = from_start if _rising(from_start) else times
+        times = from_start if _rising(from_start) and not _lacks_pm(readings) else times
     for step, (before, time) in enumerate(pairwise(times), 1):
         if time <= before:
             how = "at the same time as" if time == before else "earlier than"
-            hint = ". Within a day they run from 00:00 to 24:00" * bool(readings)
+            hint = "" if not readings or time == before else _PM if _lacks_pm(readings) else _NIGHT
             cause = f"this step is {how} the one before it; steps must be in order of time{hint}"
             raise steps.error(step, cause)
     choices = list(steps.choices)
@@ -164,7 +188,13 @@ def placed(steps: WrittenSteps, repeat: object, context: Context) -> Schedule:
         turned = sorted(zip((as_on_the_clock(t % lap) for t in times), choices, strict=True))
         times, choices = [time for time, _ in turned], [choice for _, choice in turned]
     by_weekday = any(when.weekday is not None for when in readings)
-    return Schedule(tuple(times), tuple(choices), steps.values, lap, bool(readings), by_weekday)
+    flags = (bool(readings), by_weekday, steps.in_seconds)
+    return Schedule(tuple(times), tuple(choices), steps.values, lap, *flags)
+
+
+def _lacks_pm(readings: Sequence[TimeOfDay]) -> bool:
+    """Whether the steps could be on a 12-hour clock, as 8:00, 12:00 and 1:00 are."""
+    return all(when.weekday is None and when.seconds < 13 * 3600 for when in readings)
 
 
 def _rising(times: Sequence[float]) -> bool:
@@ -179,6 +209,8 @@ def _times(steps: WrittenSteps, clock: TimeOfDay, context: Context) -> list[floa
             day = day if when.weekday is None else when.weekday - (clock.weekday or 0)
             when = day * DAY + when.seconds - clock.seconds
         elif isinstance(when, str):
+            if is_weekday(when) and normal_name(when) not in context.scope:
+                raise steps.error(step, f'a step needs a time too, as in "{when} 08:00"')
             when = under("schedule", under, step, read, when, context)
         times.append(as_on_the_clock(float(when)))
     return times

@@ -25,6 +25,7 @@ class Schedule:
     repeat: float | None = None
     by_clock: bool = False  # whether it was written in times of day
     by_weekday: bool = False
+    in_seconds: bool = False  # its times were written as plain numbers
 
     def time_of(self, step: int) -> float:
         """When a step is due, to the digits of the run's clock; infinite if there is none."""

@@ -246,6 +246,8 @@ class StationSpec(FacilitySpec):
         for key in self.pool_keys():
             for pool in (each for each in getattr(self, key) or () if each not in pools):
                 hint = suggest(pool, pools) if pools else 'Add a node with type = "pool".'
+                if "." in name and pool.rpartition(".")[2] in pools:
+                    hint = "A station in a box can use only the pools of its own file."
                 raise ModelError(f"there is no pool {pool!r}. {hint}", (key,))
         for pool in self.frees:
             if not any(pool in (getattr(spec, "takes", None) or ()) for spec in nodes.values()):
@@ -257,6 +259,11 @@ class StationSpec(FacilitySpec):
         """The units of each pool that a job must get in order to start."""
         needs, takes = self.needs or {}, self.takes or {}
         return {pool: needs.get(pool, 0) + takes.get(pool, 0) for pool in (*needs, *takes)}
+
+    @property
+    def queues_for_pools(self) -> bool:
+        """Whether its jobs wait only for pools, and so are taken by priority, as a pool does."""
+        return self.discipline == "fifo" and self.servers == math.inf and bool(self.units)
 
     @property
     def initial_jobs(self) -> Mapping[str, int]:

@@ -28,7 +28,9 @@ def as_tree(value: object) -> Tree:
     if isinstance(value, str):
         return parse(value)
     if isinstance(value, bool) or not hasattr(value, "__float__"):
-        raise ModelError(f"expected a number or an expression in quotes, not {quoted(value)}")
+        steps = isinstance(value, list) and all(isinstance(each, list) for each in value or [0])
+        hint = ". Steps belong in a schedule under [parameters]; use its name here" * steps
+        raise ModelError(f"expected a number or an expression in quotes, not {quoted(value)}{hint}")
     try:
         return float(value)
     except OverflowError:

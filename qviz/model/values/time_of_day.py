@@ -16,6 +16,7 @@ CLOCK_READING = r"(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?"
 _WRITTEN = re.compile(
     rf"\s*(?:([a-z]+)[.,]?\s+)?{CLOCK_READING}\s*(?:([ap])\.?m\.?)?\s*", re.IGNORECASE | re.ASCII
 )
+_WHOLE_HOUR = re.compile(r"^(\s*(?:[a-z]+[.,]?\s+)?\d{1,2})\s*([ap]\.?m\.?\s*)$", re.IGNORECASE)
 
 
 class TimeOfDay(NamedTuple):
@@ -48,7 +49,9 @@ class TimeOfDay(NamedTuple):
 def time_of_day(value: object) -> TimeOfDay | None:
     """Reads a time of day; None for a value that is not written as one."""
     text = value.isoformat() if isinstance(value, datetime.time) else value
-    if not isinstance(text, str) or ":" not in text:
+    if not isinstance(text, str):
+        return None
+    if ":" not in (text := _WHOLE_HOUR.sub(r"\1:00 \2", text)):
         return None
     found = _WRITTEN.fullmatch(text)
     if found is None:
@@ -66,6 +69,10 @@ def read_time_of_day(value: object) -> TimeOfDay:
     if (read := time_of_day(value)) is None:
         raise ModelError(f'expected a time of day, "08:00" or "Mon 08:00", not {quoted(value)}')
     return read
+
+
+def is_weekday(word: str) -> bool:
+    return len(word) > 2 and any(name.lower().startswith(word.lower()) for name in WEEKDAYS)
 
 
 def _weekday(word: str) -> int:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from itertools import islice
 from math import inf
 from typing import TYPE_CHECKING, cast
@@ -215,13 +215,22 @@ class KeptUnits:
         if not self.indices:
             job.kept = None
 
-    def pass_to(self, other: Job) -> None:
-        """Leaves the units with the job into which this one merges."""
+    def counts(self) -> dict[int, int]:
+        """How many units it keeps, by the index of each pool."""
+        return {pool.index: pool.keepers[self.job][0] for pool in self.pools()}
+
+    def pass_to(self, other: Job, most: Mapping[int, int] | None = None) -> None:
+        """Leaves the units, or the `most` of each pool, with the job that stands for this one."""
         for pool in self.pools():
-            units, station = pool.keepers.pop(self.job)
-            pool.keepers[other] = (units + pool.keepers.get(other, (0, 0))[0], station)
-            KeptUnits.of(other, self.kernel).indices[pool.index] = None
-        self.job.kept = None
+            had, station = pool.keepers[self.job]
+            if units := had if most is None else min(had, most.get(pool.index, 0)):
+                pool.keepers[other] = (units + pool.keepers.get(other, (0, 0))[0], station)
+                KeptUnits.of(other, self.kernel).indices[pool.index] = None
+                pool.keepers[self.job] = (had - units, station)
+            if units == had:
+                del pool.keepers[self.job], self.indices[pool.index]
+        if not self.indices:
+            self.job.kept = None
 
     def __str__(self) -> str:
         return " and ".join(pool.name for pool in self.pools())

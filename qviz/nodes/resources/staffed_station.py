@@ -20,10 +20,10 @@ from qviz.nodes.resources.snapshot import staffed_facts, staffed_snapshot
 from qviz.nodes.resources.speeds import Speeds
 from qviz.nodes.resources.timed_servers import NumberedServers, Task, TimedServers
 from qviz.nodes.station.preemption import ByRank, ByRemainingWork, Preemption
-from qviz.nodes.station.queues import WORK_DIGITS
+from qviz.nodes.station.queues import WORK_DIGITS, PriorityQueue
 from qviz.nodes.station.servers import Servers
 from qviz.nodes.station.station import Station
-from qviz.stats.level import OTHER, SERVED_AT_ONCE
+from qviz.stats.level import OTHER, QUEUED, SERVED_AT_ONCE
 
 
 def opens_again(model: Model, name: str) -> bool:
@@ -49,6 +49,8 @@ class StaffedStation(Station):
     def __init__(self, kernel: Kernel, name: str, model: Model) -> None:
         self.claims: Claims | None = None
         super().__init__(kernel, name, model)
+        if self.spec.queues_for_pools:
+            self.line = PriorityQueue(self)
         self.ranking = self.preemption if isinstance(self.preemption, ByRank) else None
         if self.ranking is not None:
             self.preemption = Preemption(self, model)
@@ -164,8 +166,11 @@ class StaffedStation(Station):
             starts = ahead and self._make_way(job, self.claims.fresh if self.claims else None)
         if starts:
             self.line.bypass(job)
-            self.count(job, 1, 1, SERVED_AT_ONCE)
+            may_wait = self.servers.changeovers is not None
+            self.count(job, 1, 1, OTHER if may_wait else SERVED_AT_ONCE)
             self.serve(job)
+            if may_wait:
+                self.count(job, 0, 0, QUEUED if job.started < 0 else SERVED_AT_ONCE)
         else:
             self.join(job)
         self.dispatch()

@@ -72,7 +72,7 @@ class PeriodResults:
             return PeriodSeries(values, nothing, nothing, np.zeros(len(nothing), bool))
         residuals = tops - values * bottoms
         error = np.sqrt((residuals**2).sum(axis=0) * runs / (runs - 1)) / bottom
-        half = np.where((bottoms > 0).sum(axis=0) > 1, student_t(runs - 1) * error, np.nan)
+        half = np.where((bottoms > 0).sum(axis=0) > 1, _skewed_t(residuals) * error, np.nan)
         seen = (tops > 0).sum(axis=0)
         if METRICS[metric].share:  # a share near 1 rests on the few runs that fell short
             seen = np.minimum(seen, (tops < bottoms * (1 - 1e-9)).sum(axis=0))
@@ -109,6 +109,18 @@ class PeriodResults:
             | _NO_THEORY
             for value, low, high, sure in zip(values, lows, highs, settled, strict=True)
         ]
+
+
+def _skewed_t(residuals: Floats) -> Floats:
+    """Student's t for each column of runs, raised by the Cornish-Fisher term for their skewness.
+
+    A few bad days give most of an hour's queue, and then the plain t misses twice as often.
+    """
+    runs, t = len(residuals), student_t(len(residuals) - 1)
+    spread = np.sqrt((residuals**2).sum(axis=0) / (runs - 1))
+    cubes = ((residuals / np.where(spread > 0, spread, np.inf)) ** 3).sum(axis=0)
+    skewness: Floats = cubes * runs / (runs - 1) / max(runs - 2, 1)
+    return t + np.abs(skewness) * (2 * t * t + 1) / (6 * math.sqrt(runs))
 
 
 def period_results(

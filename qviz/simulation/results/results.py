@@ -18,6 +18,7 @@ from qviz.model.network.traffic import measured_classes, sources
 from qviz.model.schedules.periods import MAX_PERIODS
 from qviz.model.schema import StationSpec
 from qviz.model.values.display import counted, instant
+from qviz.nodes.station.station import Station
 from qviz.simulation.results.periods import RUNS_TO_SETTLE, PeriodResults, period_results
 from qviz.simulation.results.settling import Settling, judged, rounded_up, times_as_long
 from qviz.simulation.results.verdict import verdict
@@ -220,7 +221,9 @@ class Results:
             "events": self.events,
             "fingerprint": self.fingerprint,
             "replications": self.replications if simulated else None,
-            "parameters": {name: _finite(p.value) for name, p in self.model.parameters.items()},
+            "parameters": {
+                n: _finite(v) for n, v in self.model.values_at(self.time or 0.0).items()
+            },
             "warnings": list(self.warnings),
             "length_needed": self.length_needed,
             "nodes": {name: node.to_dict(simulated=simulated) for name, node in self.nodes.items()},
@@ -254,7 +257,7 @@ def run_results(world: World, notes: list[str]) -> Results:
     model, kernel, settling = world.model, world.kernel, settling_of(world)
     readings = {name: read for name in world.nodes if (read := settling.read(name))}
     nodes = {name: node_results(model, name, (read, settling)) for name, read in readings.items()}
-    warnings = notes + theory_warnings(model) + _left_waiting(world)
+    warnings = notes + theory_warnings(model) + (_left_waiting(world) or _overdue(world, nodes))
     if (
         (periods := model.periods)
         and not periods.pooled
@@ -295,6 +298,20 @@ def _left_waiting(world: World) -> list[str]:
         for name, count in left.items()
         if count
     ]
+
+
+def _overdue(world: World, results: Mapping[str, NodeResults]) -> list[str]:
+    """A note on each station whose waits leave out the worst, as they do when it shuts early."""
+    notes = []
+    for name in results if is_a_day(world.model) or world.model.keeping else ():
+        station, longest = world.nodes[name], results[name].rows.get("max_wait")
+        first = next(iter(station.line.jobs), None) if isinstance(station, Station) else None
+        if first and longest and world.kernel.now - first.arrived > (longest.estimate.value or 0):
+            notes.append(
+                f"One {world.model.noun} at {name!r} is still waiting, and has waited longer than "
+                "any that was served. Waits count only those that were."
+            )
+    return notes
 
 
 def theory_warnings(model: Model) -> list[str]:

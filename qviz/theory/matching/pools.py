@@ -104,6 +104,7 @@ def _as_one_queue(cases: list[Case], pool: str, size: int) -> int:
         and not (case.dependence or (case.inflow.biased and case.uses_size))
         and (
             case.spec.discipline == "priority"
+            or case.spec.queues_for_pools
             or (case.spec.discipline == "fifo" and len(case.levels) == 1)
         )
         for case in cases

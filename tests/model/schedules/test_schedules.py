@@ -86,6 +86,12 @@ def test_a_file_gives_the_same_steps_and_goes_with_the_model(text, tmp_path):
             assert staff(each, 9, 11.4, 11.5) == [3, 3, 6]
 
 
+def test_a_missing_value_is_not_taken_for_arithmetic(tmp_path):
+    (path := tmp_path / "roster.csv").write_text("time,staff\n08:00,3\n11:30,N/A\n")
+    with pytest.raises(qviz.ModelError, match=r"line 3: .* 'N/A' is not a number"):
+        rostered({"schedule": {"file": str(path)}})
+
+
 def test_a_bad_row_is_named_by_its_line(tmp_path):
     (path := tmp_path / "roster.csv").write_text("time,staff\n08:00,3\n11:30,6\n10:00,2\n")
     with pytest.raises(qviz.ModelError, match=r"roster.csv, line 4: this step is earlier"):
@@ -284,3 +290,41 @@ def test_a_step_is_told_in_the_unit_in_which_it_was_written():
     simulation = qviz.Simulation(qviz.load("call-centre"))
     simulation.run(until=4 * 3600 - 1e-6)
     assert str(simulation.step()) == "It is 12:00: calls is now 90 /h."
+
+
+def with_roster(roster, **run):
+    nodes = {"in": source(interarrival=600), "q": station(1, servers="m")}
+    return model(nodes, parameters={"m": roster}, run=run)
+
+
+@pytest.mark.parametrize(
+    ("roster", "cure"),
+    [
+        (schedule(("8:00", 1), ("12:00", 2), ("1:00", 1), repeat="1 d"), '"1:00 pm"'),
+        (schedule(("Sun 22:00", 1), ("Mon 09:00", 0), repeat="7 d"), "a night shift is"),
+        (schedule(("Mon", 1), ("Sat", 0), repeat="7 d"), '"Mon 08:00"'),
+        (schedule(("08:00", 1), ("17:00", 0), repeat="weekly"), '"7 d"'),
+    ],
+)
+def test_a_refusal_gives_the_cure(roster, cure):
+    with pytest.raises(qviz.ModelError, match=cure):
+        with_roster(roster, clock="08:00")
+
+
+@pytest.mark.parametrize(
+    ("roster", "words"),
+    [
+        (schedule((8, 1), (17, 0), repeat="1 d"), "are read as seconds"),
+        (schedule(("Mon 08:00", 1), ("Mon 17:00", 0), repeat="1 d"), "on other days too"),
+        (schedule(("08:00", 1), ("17:00", 2)), "only on the first day"),
+    ],
+)
+def test_a_likely_slip_is_warned_of(roster, words):
+    [caution] = with_roster(roster, until="5 d").cautions()
+    assert words in caution
+
+
+def test_a_whole_hour_needs_no_minutes():
+    system = with_roster(schedule(("8 am", 1), ("5 p.m.", 0), repeat="1 d"), until="5 d")
+    assert system.parameters["m"].schedule.times == (8 * 3600, 17 * 3600)
+    assert not system.cautions()

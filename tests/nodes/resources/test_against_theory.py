@@ -212,7 +212,7 @@ def test_two_choices_come_near_the_mean_field_limit_and_one_is_random():
         (single(0.5, 1, takes="p") | {"p": pool()}, "'takes'"),
         (
             single(0.5, 1, needs="p", to="r") | {"r": station(0.5, needs="p"), "p": pool()},
-            "from outside",
+            "act as one queue",
         ),
         (single("day", 1), "follows a schedule"),
         (single(0.5, 1, servers="staff"), "follows a schedule"),

@@ -412,3 +412,55 @@ def test_a_job_that_starts_on_time_counts_in_the_slice_of_time_in_which_it_came(
     level = world_of(simulation).nodes["q"].reading().ratios["service_level"]
     assert list(level.top[level.bottom > 0]) == [1, 1, 0]
     assert not level.top[level.bottom == 0].any()
+
+
+def test_a_unit_kept_at_a_fork_goes_on_with_the_copy_that_wins():
+    nodes = {
+        "in": source(jobs=[0, 0.5]),
+        "q": station(1, takes="p", to="ask"),
+        "ask": {"type": "fork", "to": ["slow", "quick"]},
+        "slow": station(2, to="meet"),
+        "quick": station(1, to="meet"),
+        "meet": {"type": "join", "need": 1, "to": "bed"},
+        "bed": station(10, servers="inf", frees=["p"]),
+        "p": pool(),
+    }
+    served = [move for move in moves_of(model(nodes)) if move.what == "served"]
+    assert [move.time for move in served if move.node == "bed"] == [12, 24]
+
+
+def test_a_pool_serves_the_most_urgent_job_within_one_station_too():
+    nodes = {
+        "low": source(jobs=[[0, 5], [1, 5]], priority=1),
+        "high": source(jobs=[[2, 1]]),
+        "q": station(needs="p"),
+        "p": pool(),
+    }
+    classes = simulate(model(nodes))["q"]["classes"]
+    assert [classes[name]["max_wait"]["value"] for name in ("high", "low")] == [3, 5]
+
+
+def test_a_job_that_finds_a_changeover_has_waited():
+    nodes = {"a": source(jobs=[0]), "b": source(jobs=[2]), "q": station(1, changeover=5)}
+    assert values(simulate(model(nodes))["q"], "wait_probability", "arrived") == [0.5, 2]
+
+
+def test_a_batch_that_its_pool_cannot_fill_is_refused():
+    nodes = {
+        "in": source(interarrival=1),
+        "q": station(1, takes="p", to="oven"),
+        "oven": station(1, batch=3, frees=["p"]),
+        "p": pool(2),
+    }
+    with pytest.raises(qviz.ModelError, match=r"oven\.batch: a batch needs 3 jobs, but each keeps"):
+        model(nodes)
+    filled_by_others = model(nodes | {"other": source("oven", interarrival=1)})
+    assert simulate(filled_by_others, until=50)["oven"]["departed"]["value"] > 30
+
+
+def test_results_say_when_the_longest_wait_is_not_over_and_give_the_last_values():
+    simulation = qviz.Simulation(rostered([[0, 1], [3, 1]], (0, 1), (2, 0), (100, 1)))
+    simulation.run(until=50)
+    results = simulation.results().to_dict()
+    assert results["parameters"] == {"m": 0}
+    assert any("still waiting" in warning for warning in results["warnings"])

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from statistics import fmean
 from typing import Protocol
 
 from qviz.gui.canvas.geometry import Box, Line, Point, rounded
 
-_GAP = 24
+_GAP, _LANE = 24, 8
 
 
 class Placeable(Protocol):
@@ -36,14 +37,24 @@ def place_pools(pools: Mapping[Placeable, Sequence[Placeable]], rest: Box) -> No
     left = rest.left
     for pool in sorted(pools, key=middles.__getitem__):
         x = max(middles[pool] - pool.body.centre[0], left - pool.box.left)
-        pool.origin = (x, rest.top - pool.box.bottom - 2)
+        pool.origin = (x, rest.top - pool.box.bottom - 2 - _LANE * (len(pools) > 1))
         left = x + pool.box.right + _GAP
 
 
-def tether(pool: Placeable, station: Placeable) -> Line:
-    """A line from the side of a pool to a station, or from beneath its words if that is nearer."""
+def tether(pool: Placeable, station: Placeable, pools: Sequence[Placeable]) -> Line:
+    """A line from the side of a pool to a station, or from beneath its words if that is nearer.
+
+    If another of the `pools` is in the way, it passes beneath them all.
+    """
     (x, y), body, box = _anchor(station), pool.body.moved(pool.origin), pool.box.moved(pool.origin)
     if box.left <= x <= box.right:
         return [(x, box.bottom if y > box.bottom else box.top), (x, y)]
+    middle, others = body.centre[0], [each.box.moved(each.origin) for each in pools if each != pool]
+    between = (
+        each for each in others if each.left < max(x, middle) and each.right > min(x, middle)
+    )
+    if y > box.bottom and any(each.top < body.centre[1] < each.bottom for each in between):
+        x, below = x + math.copysign(9, middle - x), box.bottom + _LANE
+        return rounded([(middle, box.bottom), (middle, below), (x, below), (x, y)], 5)
     side = body.left if x < body.left else body.right
     return rounded([(side, body.centre[1]), (x, body.centre[1]), (x, y)], 12)

@@ -51,6 +51,7 @@ class QueueingFigure(FacilityFigure):
         headroom = (line + 20) * bool(spec.red) + max(line, 18) * bool(spec.monitor)
         body = body._replace(top=min(body.top, self.room.box.top - headroom))
         usual = spec.discipline == "fifo" and (subject.compact or not self.room.box.width)
+        usual |= getattr(subject.spec, "queues_for_pools", False)
         order = "" if usual else DISCIPLINES[spec.discipline]
         rules = [Phrase(order), Phrase(f"{duration(spec.quantum)} each" if spec.quantum else "")]
         rules.append(Phrase("the least finish tag is next" * self.room.shows_tags))
