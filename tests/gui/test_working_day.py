@@ -14,6 +14,7 @@ from qviz.simulation.run import Goal
 from tests.gui.editor.test_editor import drag, spot
 from tests.gui.lessons.test_teaching import look
 from tests.helpers import ROOT, model, poisson, schedule, source, station
+from tests.nodes.resources.test_mixtures import random_model
 
 SURGERY = ROOT / "examples" / "surgery.toml"
 HOUR = 3600
@@ -92,6 +93,16 @@ def test_jobs_that_wait_for_a_batch_are_not_drawn_as_long_as_work_of_their_own(s
     lengths = [at.length for at in ui.canvas.scene.job_positions(ui.playback.run).values()]
     assert len(lengths) > 2
     assert len(set(lengths)) == 1
+
+
+@pytest.mark.parametrize("seed", [4, 6, 18, 42])
+def test_the_window_shows_a_mixture_from_its_first_instant(show, seed):
+    ui = show(random_model(seed))
+    for events in (0, 1, 60):
+        ui.simulation.run(events=events)
+        ui.playback.advanced.emit(None)
+        ui.settle()
+        assert ui.pixels(ui.canvas, LIGHT.ink) > 100
 
 
 class Editing:

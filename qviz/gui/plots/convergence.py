@@ -197,7 +197,7 @@ class ConvergenceChart(Chart):
 def _when_settled(stretch: Stretch, pace: float) -> str:
     """Says when an interval that cannot yet be believed will be shown."""
     length, reading = stretch.row.estimate.length_needed, stretch.reading
-    if length is None or length <= 1:
+    if length is None or length <= 1 or not reading.elapsed:
         return ""
     if length == math.inf:
         return " (no ±)"
