@@ -15,7 +15,7 @@ from rich.text import Text
 from qviz.cli.encoding import encodable
 from qviz.model.metrics import METRICS
 from qviz.model.values.display import counted, instant
-from qviz.simulation.results.period_table import PeriodTable, period_table
+from qviz.simulation.results.period_table import PeriodRows, period_table
 from qviz.simulation.results.results import NodeResults, Results
 from qviz.simulation.results.wording import (
     class_rows,
@@ -124,7 +124,7 @@ def _by_class(node: NodeResults, *, simulated: bool) -> Table:
     return rows
 
 
-def _print_periods(out: Console, by_period: PeriodTable) -> None:
+def _print_periods(out: Console, by_period: PeriodRows) -> None:
     rows = table(*by_period.headings)
     for row in by_period.rows:
         rows.add_row(*row)

@@ -19,7 +19,7 @@ _METRICS = (
 _MOST_COLUMNS = 5
 
 
-class PeriodTable(NamedTuple):
+class PeriodRows(NamedTuple):
     """A row for each period in which any job came, and notes on how to read them."""
 
     headings: list[str]
@@ -27,7 +27,7 @@ class PeriodTable(NamedTuple):
     notes: list[str]
 
 
-def period_table(results: Results, name: str, most_rows: int) -> PeriodTable | None:
+def period_table(results: Results, name: str, most_rows: int) -> PeriodRows | None:
     """The table of a node's main metrics, if it has results by period."""
     periods, node, clock = results.periods, results.nodes[name], results.model.clock
     if periods is None or name not in results.model.nodes:
@@ -57,4 +57,4 @@ def period_table(results: Results, name: str, most_rows: int) -> PeriodTable | N
     if len(active) > most_rows:
         notes.append(f"The JSON and the CSV have {len(active) - most_rows:,} more.")
     headings = ["Period from", *(METRICS[metric].title for metric in metrics)]
-    return PeriodTable(headings, rows, notes) if rows else None
+    return PeriodRows(headings, rows, notes) if rows else None
