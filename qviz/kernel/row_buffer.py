@@ -1,4 +1,4 @@
-# cython: boundscheck=False, wraparound=False, initializedcheck=False
+# cython: boundscheck=False, wraparound=False, initializedcheck=False, nonecheck=False
 """Rows of three numbers, appended one at a time and read all at once."""
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-# cython: boundscheck=False, wraparound=False, initializedcheck=False
+# cython: boundscheck=False, wraparound=False, initializedcheck=False, nonecheck=False
 """Random numbers: one stream for each node and purpose, so that nodes never disturb each other."""
 
 from __future__ import annotations

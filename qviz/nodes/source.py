@@ -1,4 +1,4 @@
-# cython: wraparound=False
+# cython: wraparound=False, nonecheck=False
 """Makes jobs: at random gaps, in batches or bursts, or at listed times."""
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-# cython: wraparound=False, initializedcheck=False
+# cython: wraparound=False, initializedcheck=False, nonecheck=False
 """How many jobs are present and in service through time, and what became of arrivals."""
 
 from __future__ import annotations

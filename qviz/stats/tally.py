@@ -1,4 +1,4 @@
-# cython: boundscheck=False, wraparound=False, initializedcheck=False
+# cython: boundscheck=False, wraparound=False, initializedcheck=False, nonecheck=False
 """Durations, one for each job: how long it stayed, and how much of that it waited."""
 
 from __future__ import annotations

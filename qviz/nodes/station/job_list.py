@@ -1,3 +1,4 @@
+# cython: nonecheck=False
 """Waiting jobs in the order that they joined."""
 
 from __future__ import annotations

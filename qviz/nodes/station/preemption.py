@@ -1,3 +1,4 @@
+# cython: nonecheck=False
 """The rules for when a job gets a server, and when it loses one before it has finished."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# cython: nonecheck=False
 """Waiting lines: the orders in which waiting jobs are taken."""
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-# cython: wraparound=False
+# cython: wraparound=False, nonecheck=False
 """A station's servers: which are free, and what each is doing."""
 
 from __future__ import annotations

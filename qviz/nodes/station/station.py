@@ -1,3 +1,4 @@
+# cython: nonecheck=False
 """Servers behind a waiting line. A trunk is a station with no room to wait."""
 
 from __future__ import annotations
