@@ -154,7 +154,8 @@ def test_a_breakpoint_takes_each_of_its_words_and_stops_at_an_arrival(kind, writ
     assert simulation.run(events=EVENTS, stop_when=arrival)
     for term in terms:
         place, _, word = term.rpartition(".")
-        is_count = word in world_of(simulation).nodes[place].gauges()
+        counts = world_of(simulation).nodes[place].gauges()
+        is_count = word in (*counts, "wait", "sojourn", "delay")
         stopped = simulation.run(events=3, stop_when=f"{term} < 0" if is_count else term)
         assert not (is_count and stopped)
 

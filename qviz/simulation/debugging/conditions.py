@@ -30,6 +30,7 @@ from qviz.model.values.syntax import (
 )
 from qviz.model.values.time_of_day import CLOCK_READING
 from qviz.model.values.units import NUMBER, TIME
+from qviz.simulation.debugging.durations import duration_words, durations
 from qviz.simulation.world import World
 
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -61,7 +62,9 @@ def vocabulary(world: World) -> list[str]:
     terms = [
         f"{name}.{term}"
         for name, node in world.nodes.items()
-        for term in (*node.gauges(), *event_words(world.model, name))
+        for term in dict.fromkeys(
+            [*node.gauges(), *event_words(world.model, name), *duration_words(world.model, name)]
+        )
     ]
     return [*terms, *_WORDS]
 
@@ -104,6 +107,7 @@ class Condition:
         self.tests: list[tuple[Value, bool]] = []
         self.places: list[str] = []
         self._terms: dict[str, tuple[str, str]] = {}
+        self._duration = 0.0  # the job's wait, sojourn or delay that is being compared
         try:
             for side in _sides(self._parse()):
                 self._momentary = False
@@ -164,11 +168,42 @@ class Condition:
             return lambda: any(move.job and compare(move.job, wanted()) for move in latest.moves)
         if timed and sign in ("=", "=="):
             raise ModelError("an event seldom falls on an exact time; write time >= …")
+        keys = dict.fromkeys([*names_in(left), *names_in(right)])
+        ended = {self._terms[key] for key in keys if self._is_duration(key)}
+        timed |= bool(ended)
         self._momentary |= sign in ("=", "==") and Name("event") in (left, right)
         varying = {normal_name(n) for n, p in self.world.model.parameters.items() if p.follows}
         self._names_a_schedule = bool(varying & {*names_in(left), *names_in(right)})
         a, b = self._number(left, timed), self._number(right, timed)
+        if ended:
+            return self._for_any_job(ended, lambda: compare(a(), b()))
         return lambda: compare(a(), b())
+
+    def _is_duration(self, key: str) -> bool:
+        """Whether a name stands for a term such as `q.wait`."""
+        place, term = self._terms.get(key, ("", ""))
+        node = self.world.nodes.get(place)
+        words = duration_words(self.world.model, place) if node else []
+        return node is not None and term in words and term not in node.gauges()
+
+    def _for_any_job(self, terms: set[tuple[str, str]], test: Value) -> Value:
+        """A test that holds if it does for any job whose duration has just ended."""
+        if len(terms) > 1:
+            raise ModelError("a comparison may have only one wait, sojourn or delay")
+        [(place, word)], latest = terms, self.latest
+        here = self._within(place)
+        self._momentary = self.needs_moves = True
+
+        def holds(duration: float) -> float:
+            self._duration = duration
+            return test()
+
+        return lambda: any(map(holds, durations(word, latest.moves, here)))
+
+    def _within(self, place: str) -> set[str]:
+        """A place, and any parts of it."""
+        nodes = self.world.model.nodes
+        return {name for name in self.world.nodes if place in (name, owner(nodes, name))}
 
     def _number(self, tree: Tree, timed: bool = False) -> Value:
         kernel, scope = self.world.kernel, scope_of(self.world.model.parameters)
@@ -225,6 +260,8 @@ class Condition:
         if place not in self.world.nodes:
             raise ModelError(f"there is no node {place!r}. {suggest(place, self.world.nodes)}")
         gauges, words = self.world.nodes[place].gauges(), event_words(self.world.model, place)
+        if self._is_duration(key):
+            gauges = {**gauges, term: lambda: self._duration}
         if term not in (*gauges, *words):
             estimate = " It is an estimate, which has no value at one event." * (term in METRICS)
             raise ModelError(
@@ -235,7 +272,7 @@ class Condition:
 
     def _event_test(self, place: str, what: str) -> Value:
         latest, world, nodes = self.latest, self.world, self.world.model.nodes
-        here = {name for name in world.nodes if place in (name, owner(nodes, name))}
+        here = self._within(place)
         self._momentary = True
         spec, whole = world.model.spec(place), place in nodes
         wanted = "served" if what == "departure" and not whole else spec.moves.get(what)

@@ -153,7 +153,7 @@ def test_a_search_crosses_checkpoints():
     [
         ("qq.in_queue > 1", "no node 'qq'. Did you mean 'q'"),
         ("q.inqueue > 1", "Did you mean 'in_queue'"),
-        ("q.wait > 1", "It is an estimate"),
+        ("q.utilization > 1", "It is an estimate"),
         ("q.in_queue", "a number, not a condition"),
         ("q > 1", "as in q.in_system"),
         ("q.in_queue >", "it ends where"),
