@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qviz.kernel.kernel import Kernel
 from qviz.model.model import Model
-from qviz.model.schema import NodeSpec, RouterSpec, StationSpec
+from qviz.model.schema import RouterSpec, StationSpec
 from qviz.nodes.base import ModelNode
 from qviz.nodes.cellular.network import Cellular
 from qviz.nodes.fork_join import Fork, Join
@@ -41,8 +41,9 @@ SHARED_SERVICE: dict[str, type[ModelNode]] = {
 """The disciplines that serve jobs together, and so are not a line and a preemption rule."""
 
 
-def _behaviour(spec: NodeSpec, model: Model) -> type[ModelNode]:
-    if isinstance(spec, StationSpec) and is_staffed(spec):
+def _behaviour(name: str, model: Model) -> type[ModelNode]:
+    spec = model.nodes[name]
+    if isinstance(spec, StationSpec) and is_staffed(spec, model.timetable.varying.get(name, ())):
         staffed = {"ps": StaffedSharing, "gps": StaffedGeneralisedSharing}.get(spec.discipline)
         return staffed or (BatchStation if spec.batch else StaffedStation)
     if isinstance(spec, StationSpec) and spec.discipline in SHARED_SERVICE:
@@ -55,8 +56,8 @@ def _behaviour(spec: NodeSpec, model: Model) -> type[ModelNode]:
 def build_nodes(kernel: Kernel, model: Model) -> dict[str, ModelNode]:
     """Every node, each followed by its parts; configured, but not started."""
     nodes: dict[str, ModelNode] = {}
-    for name, spec in model.nodes.items():
-        nodes[name] = node = _behaviour(spec, model)(kernel, name, model)
+    for name in model.nodes:
+        nodes[name] = node = _behaviour(name, model)(kernel, name, model)
         nodes |= {part.name: part for part in node.parts()}
     for name, spec in model.nodes.items():
         nodes[name].plan(model)

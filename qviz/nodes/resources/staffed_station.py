@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from heapq import nlargest
 
 from qviz.kernel.event import CHANGEOVER, DEPARTURE, Event
 from qviz.kernel.job import Job
@@ -32,10 +33,11 @@ def opens_again(model: Model, name: str) -> bool:
     return any(spec.servers for spec in lasting if isinstance(spec, StationSpec))
 
 
-def is_staffed(spec: StationSpec) -> bool:
+def is_staffed(spec: StationSpec, varies: Collection[str]) -> bool:
     """Whether a station's servers are of more than the plain kind, now or after some change."""
     keys = spec.model_fields_set & {"failures", "speed", "batch", "changeover", "needs", "takes"}
-    return bool(keys) or spec.at_shift_end != "finish"
+    preempts = spec.discipline in ("preemptive", "lifo-preemptive", "srpt")
+    return bool(keys) or spec.at_shift_end != "finish" or (preempts and "servers" in varies)
 
 
 class StaffedStation(Station):
@@ -140,7 +142,10 @@ class StaffedStation(Station):
         weaker = [task for task, own in ranks.items() if rank < own]
         if not weaker or len(ranks) + len(servers.held) - len(weaker) >= servers.count:
             return None
-        return max(weaker, key=lambda task: (ranks[task], task.job.turn)).job
+        # After a shift's end, the least urgent jobs are the last of servers that take no other.
+        overtime = len(ranks) + len(servers.held) - servers.count if "servers" in self.varies else 0
+        weakest = nlargest(int(max(overtime, 0)) + 1, weaker, key=lambda t: (ranks[t], t.job.turn))
+        return weakest[-1].job
 
     def _make_way(self, job: Job, claim: Claim | None) -> bool:
         """Says whether a job can start now, having first preempted another for it if need be."""

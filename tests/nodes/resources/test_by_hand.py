@@ -464,3 +464,9 @@ def test_results_say_when_the_longest_wait_is_not_over_and_give_the_last_values(
     results = simulation.results().to_dict()
     assert results["parameters"] == {"m": 0}
     assert any("still waiting" in warning for warning in results["warnings"])
+
+
+def test_a_server_in_overtime_keeps_its_last_job_and_takes_no_other():
+    jobs = [[0, 10], [1, 10], [3, 10], [4, 10]]
+    system = rostered(jobs, (0, 2), (2, 1), discipline="lifo-preemptive")
+    assert leaving(system) == {1: 10, 4: 14, 3: 23, 2: 31}

@@ -80,6 +80,7 @@ class Books:
     def __init__(self, simulation):
         self.simulation, self.world = simulation, world_of(simulation)
         self.gone, self.time = Counter(), 0.0
+        self.late = {}  # by node: the number on duty, and the jobs begun since then in overtime
 
     def __call__(self, move):
         assert move.time >= self.time
@@ -89,10 +90,23 @@ class Books:
         node = self.world.nodes[move.node]
         if move.what == "granted":
             assert node.in_use <= spec.size, "a unit was lent off duty"
+        if move.node in ("x", "y") and spec.discipline not in ("ps", "gps"):
+            self.check_shift(move, node, spec)
+
+    def check_shift(self, move, node, spec):
+        """Servers that are alike have no names, so count the jobs that begin during overtime."""
+        count, late = self.late.get(move.node, (None, None))
+        late = late if count == spec.servers else set()
+        self.late[move.node] = (spec.servers, late)
         fresh = move.what == "changeover" or (move.what == "started" and not spec.changeover)
-        if fresh and move.target == "":
-            numbered = spec.failures or isinstance(spec.speed, tuple)
-            assert (move.server + 1 if numbered else node.servers.busy) <= spec.servers
+        if move.what in ("served", "lost", "preempted"):
+            late.discard(move.job)
+        elif fresh and move.target == "" and (spec.failures or isinstance(spec.speed, tuple)):
+            assert move.server < spec.servers
+        elif fresh and move.target == "" and node.servers.busy > spec.servers:
+            late.add(move.job)
+            assert spec.discipline in ("preemptive", "lifo-preemptive", "srpt")
+            assert len(late) <= spec.servers, "a server took a job off duty"
 
     def check(self):
         world, kernel = self.world, self.world.kernel
@@ -145,6 +159,6 @@ def check(seed):
     assert simulation.results().to_dict() == again.results().to_dict()
 
 
-@pytest.mark.parametrize("seed", range(6 * len(DISCIPLINES)))
+@pytest.mark.parametrize("seed", [*range(6 * len(DISCIPLINES)), 937, 1162])
 def test_jobs_and_units_are_conserved_shifts_are_kept_and_replay_is_exact(seed):
     check(seed)
