@@ -86,6 +86,16 @@ def test_a_server_that_fails_off_duty_is_not_said_to_stop_the_work(show):
     assert "for a repair" in remarks.stalled(ui.canvas.scene.figures["q"].subject, snapshot)[1]
 
 
+def test_a_shared_server_is_shown_to_be_under_repair(show):
+    nodes = {
+        "in": source(jobs=[0]),
+        "q": station(100, discipline="ps", failures={"up": 5, "repair": 50}),
+    }
+    ui = show(model(nodes))
+    go_to(ui, 30)
+    assert ui.playback.run.snapshot("q").repairs == {0: 0.5}
+
+
 def test_jobs_that_wait_for_a_batch_are_not_drawn_as_long_as_work_of_their_own(show):
     nodes = {"in": poisson(1), "q": station("exponential(mean = 1)", batch=50)}
     ui = show(model(nodes))

@@ -104,7 +104,7 @@ class StaffedSharing(ProcessorSharing):
     def snapshot(self) -> Snapshot:
         snapshot = sharing_snapshot(self)
         snapshot.on_duty, snapshot.speed = self.spec.servers, self.factor
-        shown = int(min(self.servers.count, MOST_SERVERS))
+        shown = int(min(self.spec.servers, MOST_SERVERS))
         snapshot.repairs = self.failures.progress(shown) if self.failures else {}
         return snapshot
 
