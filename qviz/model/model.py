@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from operator import attrgetter
@@ -292,22 +293,14 @@ def build_model(
         table = as_table(document)
         declared = under("parameters", as_table, table.get("parameters", {}))
         named = by_declared_name(settings or {}, declared)
-        try:
+        with _blaming_settings(named, table, origin):
             model = _build(table, origin, named)
-        except ModelError as error:
-            if named and not _same_error(error, table, origin):
-                error.blame_settings(describe_settings(named))
-            raise
         model = _with_pins(model, pins or Pins())
         stages = [model]
         for change in model.changes:
             stages.append(stages[-1].after(change.settings))
-        try:
+        with _blaming_settings(named, table, origin):
             check_working_day([stage.timetable for stage in stages])
-        except ModelError as error:
-            if named and not _same_error(error, table, origin):
-                error.blame_settings(describe_settings(named))
-            raise
     return model
 
 
@@ -318,6 +311,19 @@ def _with_pins(model: Model, pins: Pins) -> Model:
     changes = tuple(without_overrides(model.changes, of_pinned))
     of_others = find([n for n in model.settings if n not in pins.names], model.settings, changes)
     return replace(model, changes=changes, pins=pins, overrides=(*of_pinned, *of_others))
+
+
+@contextmanager
+def _blaming_settings(
+    settings: Settings, document: Mapping[str, object], origin: Origin
+) -> Iterator[None]:
+    """Names the settings in an error that the description does not have without them."""
+    try:
+        yield
+    except ModelError as error:
+        if settings and not _same_error(error, document, origin):
+            error.blame_settings(describe_settings(settings))
+        raise
 
 
 def _same_error(error: ModelError, document: Mapping[str, object], origin: Origin) -> bool:

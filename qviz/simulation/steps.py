@@ -120,7 +120,7 @@ class Stepper(Node):
         except ModelError:
             scope = {}
         values = [
-            f"{name} is now {model.parameters[name].in_own_unit(own.value)}"
+            f"{name} is now {model.parameters[name].scale(own.value).show(own.value, 6, trim=True)}"
             if (own := scope.get(normal_name(name)))
             else f"{name} takes its next value"
             for name in names

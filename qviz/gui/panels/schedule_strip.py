@@ -6,12 +6,10 @@ from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.plots.axes import Axes, AxesStyle
 from qviz.gui.plots.painting import Picture
-from qviz.gui.plots.schedule_steps import Levels, levels_of, unit_of_parameter
+from qviz.gui.plots.schedule_steps import Levels, levels_of
 from qviz.gui.theme import LIGHT, Theme, blend
 from qviz.model.errors import ModelError
 from qviz.model.model import Model
-from qviz.model.values.parameters import scope_at
-from qviz.model.values.syntax import normal_name
 
 _VALUE_WIDTH = 76
 
@@ -33,14 +31,11 @@ class ScheduleStrip(Picture):
             self._model = model
             self.levels = levels_of(self.name, model.parameters) if parameter.schedule else None
         try:
-            scope = scope_at(model.parameters, model.timetable.choices_at(now))
+            value = model.values_at(now)[self.name]
         except ModelError:  # the run stops there, and says why
             return
-        value, repeat = (
-            scope[normal_name(self.name)].value,
-            parameter.schedule and parameter.schedule.repeat,
-        )
-        unit = self.levels.unit if self.levels else unit_of_parameter(parameter, value)
+        repeat = parameter.schedule and parameter.schedule.repeat
+        unit = self.levels.unit if self.levels else parameter.scale(value)
         self.words, self.theme = unit.show(value, 4, trim=True), theme
         self.now = now % repeat if isinstance(repeat, float) else now
         self.setAccessibleDescription(self.words)

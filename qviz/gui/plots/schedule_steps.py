@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from qviz.model.schedules.schedule import Schedule
-from qviz.model.values.display import Scale, scale_for, unit_scale
+from qviz.model.values.display import Scale
 from qviz.model.values.expressions import evaluate
 from qviz.model.values.parameters import Parameter, scope_of
 
@@ -26,19 +26,13 @@ class Levels(NamedTuple):
         return self.starts[0], self.ends[-1]
 
 
-def unit_of_parameter(parameter: Parameter, value: float) -> Scale:
-    """The unit that it was written in, or else one that suits `value`."""
-    unit = parameter.unit
-    return unit_scale(unit) if unit else scale_for(value, parameter.quantity.written)
-
-
 def levels_of(name: str, parameters: Mapping[str, Parameter], start: float = 0.0) -> Levels:
     """One repeat of a schedule from `start`, or else all its steps. A long one is sampled."""
     schedule, scope = parameters[name].schedule, scope_of(parameters)
     assert schedule is not None
     starts, end = _starts(schedule, start)
     values = [evaluate(schedule.values[schedule.choice_at(t)], scope).value for t in starts]
-    unit = unit_of_parameter(parameters[name], max(values))
+    unit = parameters[name].scale(max(values))
     return Levels(starts, [*starts[1:], end], [min(v / unit.size, 1e30) for v in values], unit)
 
 

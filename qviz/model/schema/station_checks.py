@@ -13,7 +13,8 @@ if TYPE_CHECKING:
 
 SHARING = ("ps", "gps")
 ONE_SERVER = ("gps", "fq", "wfq", "tdm")
-INTERRUPTING = ("preemptive", "lifo-preemptive", "srpt", "rr", "tdm")
+PREEMPTING = ("preemptive", "lifo-preemptive", "srpt")
+INTERRUPTING = (*PREEMPTING, "rr", "tdm")
 MAX_FAILING_SERVERS = 10_000
 
 _SLICED = ("rr", "tdm")

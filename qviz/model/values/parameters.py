@@ -13,7 +13,7 @@ from qviz.model.fields import Context, Text, under
 from qviz.model.schedules.reading import WrittenSteps, is_schedule, placed, read_steps
 from qviz.model.schedules.schedule import Schedule
 from qviz.model.tables import as_table, check_keys
-from qviz.model.values.display import amount, unit_scale
+from qviz.model.values.display import Scale, amount, scale_for, unit_scale
 from qviz.model.values.expressions import Scope, as_tree, evaluate
 from qviz.model.values.syntax import Tree, names_in, names_read, normal_name
 from qviz.model.values.units import NUMBER, UNITS, Quantity
@@ -67,11 +67,9 @@ class Parameter:
         fitting = (u for u in UNITS if UNITS[u].dimension == self.quantity.written)
         return max((unit for unit in fitting if text.endswith(unit)), key=len, default="")
 
-    def in_own_unit(self, value: float) -> str:
-        """One of its values, in the unit in which it was declared."""
-        if unit := self.unit:
-            return unit_scale(unit).show(value, 6, trim=True)
-        return amount(value, self.quantity.written, 6)
+    def scale(self, value: float) -> Scale:
+        """The unit that it was written in, or else one that suits `value`."""
+        return unit_scale(unit) if (unit := self.unit) else scale_for(value, self.quantity.written)
 
 
 def declared_name(name: str, declared: Mapping[str, object]) -> str:

@@ -10,7 +10,7 @@ from qviz.kernel.job import Job
 from qviz.kernel.kernel import Kernel, on_grid
 from qviz.model.model import Model
 from qviz.model.schema import FacilitySpec, StationSpec
-from qviz.model.schema.station_checks import INTERRUPTING
+from qviz.model.schema.station_checks import INTERRUPTING, PREEMPTING
 from qviz.model.snapshots import Fact, Snapshot
 from qviz.nodes.base import Gauges
 from qviz.nodes.resources.claims import Claim, Claims
@@ -36,7 +36,7 @@ def opens_again(model: Model, name: str) -> bool:
 def is_staffed(spec: StationSpec, varies: Collection[str]) -> bool:
     """Whether a station's servers are of more than the plain kind, now or after some change."""
     keys = spec.model_fields_set & {"failures", "speed", "batch", "changeover", "needs", "takes"}
-    preempts = spec.discipline in ("preemptive", "lifo-preemptive", "srpt")
+    preempts = spec.discipline in PREEMPTING
     return bool(keys) or spec.at_shift_end != "finish" or (preempts and "servers" in varies)
 
 

@@ -15,11 +15,10 @@ from qviz.gui.canvas.geometry import Line, Point, enclosing, rounded
 from qviz.gui.canvas.labels import Phrase, live
 from qviz.gui.canvas.pen import Pen
 from qviz.gui.canvas.scales import mean_service
-from qviz.model.schema.station_checks import SHARING
+from qviz.model.schema.station_checks import INTERRUPTING, PREEMPTING, SHARING
 from qviz.model.snapshots import JobSnapshot, StationSnapshot
 from qviz.simulation.run import Move
 
-_INTERRUPTING = ("rr", "srpt", "preemptive", "lifo-preemptive")
 _MOST_SEATS = 24  # that are kept in place, however few of them are filled
 
 
@@ -49,7 +48,7 @@ class StationFigure(QueueingFigure):
     def _arrows(self) -> list[Line]:
         """The ways beneath the queue by which its discipline moves jobs."""
         box, discipline = self.room.box, self.spec.discipline
-        if discipline in _INTERRUPTING:
+        if discipline in (*PREEMPTING, "rr"):
             return [self._way_back(len(self.bank.centres) - 1, "")]
         if discipline == "lifo":
             return [self._below((box.left + 2, box.bottom), (box.right - 12, box.bottom + 1))]
@@ -147,11 +146,7 @@ class StationFigure(QueueingFigure):
     def remark(self, snapshot: StationSnapshot) -> tuple[int, str] | None:
         if stalled := remarks.stalled(self.subject, snapshot):
             return stalled
-        if (
-            self.spec.discipline in (*_INTERRUPTING, "tdm")
-            or self.spec.batch
-            or self.spec.speed != 1
-        ):
+        if self.spec.discipline in INTERRUPTING or self.spec.batch or self.spec.speed != 1:
             return None
         long = remarks.long_job(self.subject, snapshot, self.mean) if self.in_line else None
         return long or remarks.burst(self.subject, snapshot, self.rate)
