@@ -10,6 +10,7 @@ import pytest
 import qviz
 from qviz.model.model import Origin, build_model
 from qviz.simulation.results.results import theory_results
+from qviz.simulation.simulated_run import SimulatedRun
 from qviz.simulation.simulation import watching
 from qviz.stats.intervals import T_95, T_99_999
 
@@ -59,6 +60,19 @@ def moves_of(system, seed=1, **end):
     with watching(simulation, moves.append):
         simulation.run(**end)
     return moves
+
+
+def journey_in(run, job):
+    """A job's journey in a `Run`, however many calls that takes."""
+    while (journey := run.journey(job, 10_000)) is None:
+        pass
+    return journey
+
+
+def journey_of(job, system, **end):
+    simulation = qviz.Simulation(system)
+    simulation.run(**end)
+    return journey_in(SimulatedRun(simulation), job)
 
 
 def times_of(what, system, node="q", **end):

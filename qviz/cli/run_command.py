@@ -70,6 +70,9 @@ def run(
         bool,
         typer.Option("--check-length", help="See how far results move in a run twice as long."),
     ] = False,
+    everything: Annotated[
+        bool, typer.Option("--all", help="Print every metric, and not just the main ones.")
+    ] = False,
 ) -> None:
     """Simulate a model, and print its results beside theory."""
     loaded = options.load_model(
@@ -83,6 +86,7 @@ def run(
         precision=precision,
     )
     exports, ending = export or [], _Ending()
+    only_main = None if everything else metrics or []
     metrics = checked_metrics(loaded, metrics)
     check_kinds(exports, (*EXPORTS, ".vec"))
     check_outputs(loaded, [records, paths, moment, *exports])
@@ -120,7 +124,7 @@ def run(
             write_run(path, loaded, results, ran, metrics)
     if doubling and simulation and ending.finished and not ending.fault:
         _check_length(simulation, results, ending)
-    _report(model, results, ending, as_json=as_json)
+    _report(model, results, ending, only_main, as_json=as_json)
 
 
 def _attach_writers(
@@ -178,13 +182,15 @@ def _check_length(simulation: Simulation, results: Results, ending: _Ending) -> 
         ending.warnings.append(doubling_sentence(check, results))
 
 
-def _report(name: str, results: Results, ending: _Ending, *, as_json: bool) -> None:
+def _report(
+    name: str, results: Results, ending: _Ending, only_main: list[str] | None, *, as_json: bool
+) -> None:
     warnings = ["The run was interrupted."] * (not ending.finished) + ending.warnings
     if ending.extra.get("break") and not as_json:
         print_stop(ending.extra["break"], results.model.clock)
     if ending.fault is None or as_json or results.replications > 1:
         results = replace(results, warnings=(*warnings, *results.warnings))
-        print_results(results, as_json=as_json, extra=ending.extra)
+        print_results(results, as_json=as_json, extra=ending.extra, only_main=only_main)
     if ending.fault is not None:
         raise RunStopped(f"{name}: {ending.fault}")
     if not ending.finished:

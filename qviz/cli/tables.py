@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from rich import box
@@ -16,16 +16,18 @@ from qviz.cli.encoding import encodable
 from qviz.model.metrics import METRICS
 from qviz.model.values.display import counted, instant
 from qviz.simulation.results.period_table import PeriodRows, period_table
-from qviz.simulation.results.results import NodeResults, Results
+from qviz.simulation.results.results import NodeResults, Results, Row
+from qviz.simulation.results.station_table import compared_nodes, station_table
 from qviz.simulation.results.wording import (
     class_rows,
+    main_rows,
     row_text,
     telling_rows,
     theory_summary,
 )
 
 _VERDICT_STYLES = {"agrees": "green", "disagrees": "bold red"}
-_MOST_PERIODS = 48
+_MOST_PERIODS, _MOST_STATIONS, _MOST_SINKS = 48, 40, 4
 
 
 def plain(text: str, style: str = "") -> Text:
@@ -67,8 +69,13 @@ def print_json(content: object) -> None:
 
 
 def print_results(
-    results: Results, *, as_json: bool, extra: Mapping[str, object] | None = None
+    results: Results,
+    *,
+    as_json: bool,
+    extra: Mapping[str, object] | None = None,
+    only_main: Sequence[str] | None = None,
 ) -> None:
+    """With `only_main`, it gives each node's main metrics, and those in that list."""
     if as_json:
         print_json({**results.to_dict(), **(extra or {})})
         return
@@ -86,11 +93,15 @@ def print_results(
             f"{instant(results.time)}, {counted(results.events or 0, 'event')}, "
             f"seed {results.seed}, fingerprint {results.fingerprint}{over}"
         )
+    if results.time is not None and compared_nodes(model):
+        _print_stations(out, results)
     for name, node in results.nodes.items():
         if name not in model.nodes and model.spec(name).type == "cellular":
             continue
         out.print(Text("\n") + plain(name, "bold") + plain(f": {theory_summary(node)}"))
-        rows = _simulated(node) if results.time is not None else _predicted(node)
+        asked = [each.removeprefix(f"{name}.") for each in only_main or ()]
+        chosen = telling_rows(node) if only_main is None else main_rows(node, asked)
+        rows = _simulated(chosen) if results.time is not None else _predicted(node)
         if rows.row_count:
             out.print(rows)
         if model.spec(name).type == "cellular" and results.time is not None:
@@ -100,13 +111,32 @@ def print_results(
             out.print(_by_class(node, simulated=results.time is not None))
         if by_period := period_table(results, name, _MOST_PERIODS):
             _print_periods(out, by_period)
+    if only_main is not None:
+        out.print(Text("\nAdd --all for the counts, the extremes and more percentiles.", "dim"))
     for warning in results.notes:
         out.print(plain(f"\nNote: {warning}", "yellow"))
 
 
-def _simulated(node: NodeResults) -> Table:
+def _print_stations(out: Console, results: Results) -> None:
+    """Leads with the bottleneck, the time that jobs take, and a row for each station."""
+    model, stations = results.model, station_table(results.model, results.nodes, _MOST_STATIONS)
+    out.print(Text("\n") + plain(stations.sentence, "bold"))
+    sinks = [
+        (name, node.rows["delay"]) for name, node in results.nodes.items() if "delay" in node.rows
+    ]
+    for name, row in [each for each in sinks if each[1].estimate.value][:_MOST_SINKS]:
+        taken = row_text(row).simulated
+        out.print(plain(f"On average, each {model.noun} reaches {model.label(name)} in {taken}."))
+    rows = table(*stations.headings)
+    for name, (label, *cells) in stations.rows.items():
+        marked = name in stations.bottlenecks
+        rows.add_row(plain(label + " *" * marked), *cells, style="bold" * marked)
+    out.print("", rows)
+
+
+def _simulated(chosen: Iterable[Row]) -> Table:
     rows = table("Metric", "Key", "Simulated ± 95 %", "Theory", "Verdict")
-    for row in telling_rows(node):
+    for row in chosen:
         text = row_text(row)
         verdict = Text(text.verdict, _VERDICT_STYLES.get(row.verdict or "", "dim"))
         rows.add_row(text.title, Text(row.metric, "dim"), text.simulated, text.theory, verdict)

@@ -103,4 +103,5 @@ def combined(runs: Sequence[Results]) -> Results:
         events=sum(run.events or 0 for run in runs),
         fingerprint=f"{zlib.crc32(prints):08x}{zlib.crc32(prints[::-1]):08x}",
         replications=len(runs),
+        longest_waits={},
     )

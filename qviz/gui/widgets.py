@@ -10,15 +10,12 @@ from PySide6.QtCore import QEvent, QObject, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QColor, QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QAbstractButton,
-    QAbstractItemView,
     QApplication,
     QLabel,
     QMenu,
     QPushButton,
     QSizePolicy,
     QToolButton,
-    QTreeWidget,
-    QTreeWidgetItem,
     QWidget,
 )
 
@@ -191,43 +188,6 @@ class Panel(Surface):
         super().__init__()
         top = hbox(*controls[:-1], (controls[-1], 1), margins=(0, 3, 6, 1), spacing=0)
         vbox(top, (body, 1), on=self, margins=FLUSH, spacing=0)
-
-
-class Rows(QTreeWidget):
-    """A table of text whose cells are rewritten in place, so that it keeps its scroll position."""
-
-    def __init__(self, name: str, columns: Mapping[str, int], right: Sequence[int] = ()) -> None:
-        super().__init__()
-        self.setAccessibleName(name)
-        self.setRootIsDecorated(False)
-        self.setUniformRowHeights(True)
-        self.setAlternatingRowColors(True)
-        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
-        self.setHeaderLabels(list(columns))
-        self._right = right
-        self._align(self.headerItem())
-        for column, characters in enumerate(columns.values()):
-            self.setColumnWidth(column, characters * 8)
-
-    def _align(self, item: QTreeWidgetItem) -> None:
-        for column in self._right:
-            item.setTextAlignment(
-                column, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-            )
-
-    def fill(self, rows: Sequence[Sequence[str]]) -> list[QTreeWidgetItem]:
-        while self.topLevelItemCount() > len(rows):
-            self.takeTopLevelItem(self.topLevelItemCount() - 1)
-        items = []
-        for index, cells in enumerate(rows):
-            item = self.topLevelItem(index)
-            if item is None:
-                item = QTreeWidgetItem(self)
-                self._align(item)
-            for column, text in enumerate(cells):
-                item.setText(column, text)
-            items.append(item)
-        return items
 
 
 def bring_to_front(window: QWidget) -> None:

@@ -139,10 +139,10 @@ class Model:
         """The time of day at time 0, if the model speaks of times of day."""
         return self.timetable.clock
 
-    def time_text(self, time: float, pace: float, finer: int = 0) -> str:
+    def time_text(self, time: float, pace: float, finer: int = 0, now: float | None = None) -> str:
         """A time of the run as its clock shows it: as a time of day, if the model has those."""
         if self.clock is None or pace < _FINEST_PACE or not math.isfinite(time):
-            return display.clock(time, pace, finer)
+            return display.clock(time, pace, finer, now)
         return self.clock.reading(time, seconds=finer >= 0)
 
     @cached_property

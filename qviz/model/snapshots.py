@@ -43,6 +43,14 @@ class QueueSnapshot(NamedTuple):
     first: Sequence[JobSnapshot] = ()
 
 
+class WaitCause(NamedTuple):
+    """Why jobs are waiting at a node. The kinds are listed in `simulation/narration/journey.py`."""
+
+    kind: str
+    name: str = ""  # of the pool, or the full node, that they are waiting for
+    jobs: Collection[int] = ()  # those that have what they are waiting for
+
+
 class FrameSnapshot(NamedTuple):
     """A frame of time division, and how far into it the clock is."""
 

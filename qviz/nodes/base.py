@@ -10,8 +10,10 @@ from qviz.kernel.kernel import Kernel
 from qviz.kernel.node import Node
 from qviz.kernel.observer import Move
 from qviz.model.model import Model
-from qviz.model.snapshots import Fact, Snapshot
+from qviz.model.snapshots import Fact, Snapshot, WaitCause
+from qviz.model.values.display import Scale
 from qviz.nodes.wording import move_clauses, pending_sentence
+from qviz.stats.longest_waits import LongWait
 from qviz.stats.readings import Reading
 
 Gauges = dict[str, Callable[[], float]]
@@ -52,13 +54,24 @@ class ModelNode(Node):
     def reading(self) -> Reading | None:
         return None
 
+    def longest_waits(self) -> list[LongWait] | None:
+        """Its longest waits for service since statistics restarted, if it serves jobs."""
+        return None
+
+    def wait_cause(self) -> WaitCause:
+        """Why the jobs that are waiting here cannot go on at present."""
+        return WaitCause("kept")
+
     def gauges(self) -> Gauges:
         """The counts that a breakpoint may test. Totals date from when statistics restarted."""
         return {}
 
-    def describe(self, move: Move, at: str, model: Model) -> list[str]:
-        """Clauses that say what a job did here. `at` is " at NODE", or empty if just said."""
-        return move_clauses(move, at, model)
+    def describe(self, move: Move, at: str, model: Model, unit: Scale) -> list[str]:
+        """Clauses that say what a job did here, with times in the clock's `unit`.
+
+        `at` is " at NODE", or empty if that has just been said.
+        """
+        return move_clauses(move, at, model, unit)
 
     def describe_pending(self, event: Event, model: Model) -> str:
         """A sentence that says what one of its events will do."""

@@ -16,8 +16,8 @@ from qviz.kernel.kernel import Kernel
 from qviz.kernel.observer import Move
 from qviz.model.model import Model
 from qviz.model.schema.fork_join import ForkSpec, JoinSpec
-from qviz.model.snapshots import MOST_WAITING, Fact, QueueingSnapshot
-from qviz.model.values.display import duration
+from qviz.model.snapshots import MOST_WAITING, Fact, QueueingSnapshot, WaitCause
+from qviz.model.values.display import Scale, duration_in
 from qviz.nodes.base import Gauges, ModelNode
 from qviz.nodes.resources.pool import KeptUnits
 from qviz.nodes.routing import Route, discard
@@ -60,7 +60,7 @@ class Fork(ModelNode):
             self.report("sent", each, target=kernel.nodes[index].name)
             kernel.schedule(0.0, TRANSFER, kernel.nodes[index], each)
 
-    def describe(self, move: Move, at: str, model: Model) -> list[str]:
+    def describe(self, move: Move, at: str, model: Model, unit: Scale) -> list[str]:
         return [f"is made{at} as a copy of {model.noun} {move.target}"]
 
     def facts(self) -> Iterator[Fact]:
@@ -171,7 +171,7 @@ class Join(ModelNode):
             more = min(self.need, family.size) - len(come)
             yield f"Copies of #{family.original}", f"{numbers} here, and {more:g} more needed"
 
-    def describe(self, move: Move, at: str, model: Model) -> list[str]:
+    def describe(self, move: Move, at: str, model: Model, unit: Scale) -> list[str]:
         if move.what == "queued":  # `present` is how many more must come
             others = "1 more copy" if move.present == 1 else f"{move.present} more copies"
             return [f"waits{at} for {others}"] if move.present else []
@@ -181,5 +181,10 @@ class Join(ModelNode):
             return [f"merges{at} into {model.noun} {move.target}"]
         if move.what == "served":
             waited = move.time - move.arrived
-            return [f"is complete{at}" + f" after waiting {duration(waited)}" * bool(waited)]
-        return super().describe(move, at, model)
+            return [
+                f"is complete{at}" + f" after waiting {duration_in(unit, waited)}" * bool(waited)
+            ]
+        return super().describe(move, at, model, unit)
+
+    def wait_cause(self) -> WaitCause:
+        return WaitCause("copies")

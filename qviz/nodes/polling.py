@@ -13,13 +13,14 @@ from qviz.kernel.kernel import Kernel
 from qviz.model.model import Model
 from qviz.model.network.traffic import measured_classes
 from qviz.model.schema import FacilitySpec, PollingSpec
-from qviz.model.snapshots import Fact, RingSnapshot
+from qviz.model.snapshots import Fact, RingSnapshot, WaitCause
 from qviz.nodes.base import Gauges, ModelNode
 from qviz.nodes.routing import UNIT_UNIFORM
 from qviz.nodes.snapshot import queue_snapshot, served_snapshot, waiting_facts
 from qviz.nodes.station.facility import Facility
 from qviz.nodes.station.snapshot import presence_fact
 from qviz.stats.level import OTHER, QUEUED, SERVED_AT_ONCE
+from qviz.stats.longest_waits import LongWait, longest
 from qviz.stats.meter import Meter
 from qviz.stats.readings import Reading, mean_lap
 from qviz.stats.tally import Tally
@@ -75,6 +76,11 @@ class PolledQueue(Facility):
     def facts(self) -> Iterable[Fact]:
         yield presence_fact(self)
         yield from waiting_facts(self.waiting, self.kernel.now)
+
+    def wait_cause(self) -> WaitCause:
+        event = self.ring.doing
+        job = event.job if event and event.pending else None
+        return WaitCause("behind", jobs=[job.number]) if job else WaitCause("poll")
 
 
 class Polling(ModelNode):
@@ -191,6 +197,7 @@ class Polling(ModelNode):
             self.allowed -= 1
             job = queue.waiting.popleft()
             job.started = self.kernel.now
+            queue.note_start(job)
             queue.count(job, 0, 1, OTHER)
             self.doing = self.kernel.schedule(job.service, DEPARTURE, queue, job)
             queue.report("started", job)
@@ -252,6 +259,9 @@ class Polling(ModelNode):
         for name, meter in self.by_class.items():
             reading.classes[name] = meter.reading(1, now)
         return reading
+
+    def longest_waits(self) -> list[LongWait]:
+        return longest([each for queue in self.queues for each in queue.longest_waits()])
 
     def snapshot(self) -> RingSnapshot:
         now, event = self.kernel.now, self.doing

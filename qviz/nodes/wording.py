@@ -9,7 +9,7 @@ from qviz.kernel.event import Event
 from qviz.kernel.observer import Move
 from qviz.model.model import Model
 from qviz.model.schema import FacilitySpec, TrunkSpec
-from qviz.model.values.display import duration
+from qviz.model.values.display import Scale, duration_in
 
 _PENDING = {
     kinds.ARRIVAL: "The next {noun} arrives from {where}.",
@@ -56,9 +56,9 @@ def pending_sentence(event: Event, where: str, model: Model) -> str:
     return _PENDING[event.kind].format_map(words)
 
 
-def move_clauses(move: Move, at: str, model: Model) -> list[str]:
+def move_clauses(move: Move, at: str, model: Model, unit: Scale) -> list[str]:
     """What a job did in one move. `at` is " at NODE", or empty if that has just been said."""
-    spec, stay = model.spec(move.node), duration(move.time - move.arrived)
+    spec, stay = model.spec(move.node), duration_in(unit, move.time - move.arrived)
     trunk = isinstance(spec, TrunkSpec)
     match move.what:
         case "created":

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
+from itertools import takewhile
 
 from qviz.simulation.narration.sentences import NarratedEvent
 from qviz.simulation.run import Move, Run, Step
@@ -10,7 +11,6 @@ from qviz.simulation.run import Move, Run, Step
 _MOST_MOVES = 20_000
 _MOST_SENTENCES = 1000
 _RECALLED, _NARRATED, _ENOUGH = 1500, 200, 60
-_LONGEST_LIFE = 60_000
 
 
 class RecentEvents:
@@ -24,7 +24,6 @@ class RecentEvents:
         self.moves: deque[Move] = deque(maxlen=_MOST_MOVES)
         self.first = self.last = 0
         self.stepped: Step | None = None  # the latest step whose effects are known
-        self._sought = 0  # the job whose life was last looked for
 
     def add(self, step: Step) -> None:
         number = step.number
@@ -42,7 +41,7 @@ class RecentEvents:
         """Drops the moves after event number `count`, or all of them if they do not reach it."""
         if not self.first <= count <= self.last:
             self.moves.clear()
-            self.first, self._sought = count, 0
+            self.first = count
         while self.moves and self.moves[-1].event > count:
             self.moves.pop()
         self.last = count
@@ -58,21 +57,13 @@ class RecentEvents:
         if count - self.first < min(count, events):
             self._recall(run, max(events + _NARRATED, _RECALLED))  # with some to step back through
 
-    def moves_of_life(self, run: Run, job: int) -> list[Move]:
-        """The moves of all jobs since `job` was created, if that is not too long ago."""
-        self.fill(run)
-        own = next((move for move in self.moves if move.job == job), None)
-        whole = own is not None and (own.time == own.born or self.first == 0)
-        if not whole and self._sought != job:
-            born = run.events_since(own.born) if own else _LONGEST_LIFE
-            self._sought = job
-            self._recall(run, min(born, _LONGEST_LIFE), job)
-        return list(self.moves)
+    def moves_of_event(self, number: int) -> list[Move]:
+        recent = takewhile(lambda move: move.event >= number, reversed(self.moves))
+        return [move for move in recent if move.event == number][::-1]
 
-    def _recall(self, run: Run, events: int, job: int | None = None) -> None:
+    def _recall(self, run: Run, events: int) -> None:
         moves, sentences = run.recall(events, _NARRATED)
         self.sentences |= dict(sentences)
         if sentences:
-            start = next((at for at, move in enumerate(moves) if move.job == job), 0)
-            self.moves = deque(moves[start:], maxlen=max(len(moves) - start, _MOST_MOVES) + 5000)
-            self.first = moves[start].event - 1 if start else max(self.last - events, 0)
+            self.moves = deque(moves, maxlen=max(len(moves), _MOST_MOVES) + 5000)
+            self.first = max(self.last - events, 0)

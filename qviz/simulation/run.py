@@ -22,9 +22,11 @@ from qviz.simulation.world import Epoch
 if TYPE_CHECKING:
     from qviz.model.model import Model, Settings
     from qviz.model.snapshots import Fact, Snapshot
+    from qviz.simulation.narration.journey import Journey
     from qviz.simulation.narration.sentences import NarratedEvent
     from qviz.simulation.results.results import NodeResults, Results
     from qviz.simulation.simulation import Simulation
+    from qviz.stats.longest_waits import LongWait
     from qviz.stats.readings import Reading
 
 __all__ = [
@@ -171,8 +173,14 @@ class Run(Protocol):
         Both are empty if finding them would take too long.
         """
 
-    def events_since(self, time: float) -> int:
-        """An upper bound on the number of events that have fired from `time` on."""
+    def journey(self, job: int, budget: int) -> Journey | None:
+        """What a job has done so far; None if this takes more work, and must be asked again.
+
+        Each call replays at most `budget` events.
+        """
+
+    def longest_waits(self, place: str) -> Sequence[LongWait] | None:
+        """The longest waits up to the furthest moment reached; None where no job is served."""
 
     # Breakpoints
 
@@ -186,6 +194,12 @@ class Run(Protocol):
         """Sets breakpoints on `conditions`, and on the pending event whose key is `due`.
 
         Raises `KeyError` if that event is no longer pending.
+        """
+
+    def subject_of(self, condition: str, moves: Sequence[Move]) -> tuple[str, int]:
+        """The place and the job that made a condition hold, given the latest event's moves.
+
+        They are empty and 0 where it is about none.
         """
 
     def search_back(self, condition: str) -> Iterator[int | None]:

@@ -14,7 +14,9 @@ from qviz.model.snapshots import Fact, Snapshot
 from qviz.simulation import moments
 from qviz.simulation.debugging.breakpoints import Breakpoints, search_back
 from qviz.simulation.debugging.conditions import Condition, Latest, vocabulary
-from qviz.simulation.history.replay import events_since, recall
+from qviz.simulation.history.following import JobReplay
+from qviz.simulation.history.replay import recall
+from qviz.simulation.narration.journey import Journey
 from qviz.simulation.narration.sentences import NarratedEvent, describe_pending
 from qviz.simulation.results.results import Results, measured_results, node_results, settling_of
 from qviz.simulation.results.wording import row_text, telling_rows
@@ -33,6 +35,7 @@ from qviz.simulation.run import (
     Watch,
 )
 from qviz.simulation.simulation import Simulation, is_over, loaded_model, timeline_of
+from qviz.stats.longest_waits import LongWait
 
 _MOST_CANCELLED = 100  # of one step's cancelled events, those that are put into words
 
@@ -55,6 +58,7 @@ class SimulatedRun:
         self.simulation = simulation
         self._timeline = timeline_of(simulation)
         self._places = dict.fromkeys(self._timeline.world.nodes)  # ordered, and quick to search
+        self._followed: JobReplay | None = None
 
     @property
     def model(self) -> Model:
@@ -139,8 +143,13 @@ class SimulatedRun:
     ) -> tuple[list[Move], list[tuple[int, NarratedEvent]]]:
         return recall(self._timeline, events, narrated)
 
-    def events_since(self, time: float) -> int:
-        return events_since(self._timeline, time)
+    def journey(self, job: int, budget: int) -> Journey | None:
+        if self._followed is None or not self._followed.suits(job):
+            self._followed = JobReplay(self._timeline, job)
+        return self._followed.journey(budget)
+
+    def longest_waits(self, place: str) -> Sequence[LongWait] | None:
+        return self._timeline.longest_waits(place)
 
     def vocabulary(self) -> list[str]:
         return vocabulary(self._timeline.world)
@@ -156,6 +165,9 @@ class SimulatedRun:
             if event.pending and _key(event) == due:
                 return Breakpoints(conditions, world, event)
         raise KeyError(due)
+
+    def subject_of(self, condition: str, moves: Sequence[Move]) -> tuple[str, int]:
+        return Condition(condition, self._timeline.world, Latest(None, list(moves))).subject()
 
     def search_back(self, condition: str) -> Iterator[int | None]:
         return search_back(self._timeline, condition)

@@ -8,9 +8,11 @@ from dataclasses import dataclass
 from qviz.kernel.event import CHANGE, Event
 from qviz.kernel.kernel import Kernel, on_grid, tick_scale
 from qviz.kernel.node import Node
+from qviz.kernel.observer import Observer
 from qviz.model.model import Change, Model
 from qviz.nodes.behaviours import build_nodes
 from qviz.simulation.steps import Stepper
+from qviz.stats.longest_waits import LongWait
 from qviz.stats.readings import Reading
 
 _MOST_EPOCHS = 12
@@ -36,9 +38,10 @@ class World(Node):
     It is itself a node, with an empty name, so that a change can be an event like any other.
     """
 
-    def __init__(self, model: Model, seed: int) -> None:
+    def __init__(self, model: Model, seed: int, observer: Observer | None = None) -> None:
+        """`observer` is told the moves of the jobs that are present from the start."""
         super().__init__(Kernel(seed), "")
-        self.model = model
+        self.model = self.first_model = model  # the second stays as it is at each change
         self.nodes = build_nodes(self.kernel, model)
         self.stepper = Stepper(self)
         self.changes: list[Change] = []
@@ -49,8 +52,10 @@ class World(Node):
         self.epochs: list[Epoch] = []
         self.last_fired = -1.0
         self.replan(list(model.changes))
+        self.kernel.observer = observer
         for node in self.nodes.values():
             node.start()
+        self.kernel.observer = None
         self.stepper.start()
         self.present_at_restart = self.populations()
 
@@ -128,6 +133,11 @@ class World(Node):
 
     def readings(self) -> dict[str, Reading]:
         return {name: reading for name, node in self.nodes.items() if (reading := node.reading())}
+
+    def longest_waits(self) -> dict[str, list[LongWait]]:
+        """By place, for each at which jobs can wait for service."""
+        nodes = ((n, node) for n, node in self.nodes.items() if self.model.spec(n).type != "trunk")
+        return {n: waits for n, node in nodes if (waits := node.longest_waits()) is not None}
 
     def all_epochs(self) -> list[Epoch]:
         """The finished epochs, and then the one that is under way."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from itertools import takewhile
 
 from qviz.gui.canvas.geometry import Box, centred
 from qviz.gui.canvas.labels import Sentence, wrapped
@@ -58,8 +57,7 @@ class Captions:
 
     def _of_event(self, count: int) -> Sentence:
         journal = self.playback.journal
-        recent = takewhile(lambda move: move.event >= count, reversed(journal.moves))
-        moves = [move for move in recent if move.event == count][::-1]
+        moves = journal.moves_of_event(count)
         jobs = list(dict.fromkeys(move.job for move in moves if move.job))
         return Sentence(str(journal.sentences[count]), jobs[:_MOST_LABELLED], moves)
 

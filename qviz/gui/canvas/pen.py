@@ -277,9 +277,13 @@ class Pen:
             box = plate(at, text, size, bold=True)
             if within.holds(box[:2]) and within.holds(box[2:]) and self.is_clear(box.grown(5)):
                 self.line([(of.centre[0], edge), at], self.theme.ink, 1.2)
-                self.box(box, self.theme.ink, None, box.height / 2)
-                self.text(at, text, size, self.theme.surface, bold=True)
+                self.inked_tag(at, text, size)
                 return
+
+    def inked_tag(self, at: Point, text: str, size: float) -> None:
+        box = plate(at, text, size, bold=True)
+        self.box(box, self.theme.ink, None, box.height / 2)
+        self.text(at, text, size, self.theme.surface, bold=True)
 
 
 @contextmanager

@@ -7,13 +7,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from statistics import fmean, geometric_mean
 
-from qviz.gui.playback.pace import natural_pace
 from qviz.gui.plots.axes import round_end
 from qviz.model.model import Model
 from qviz.model.network.traffic import sources
 from qviz.model.schema import FacilitySpec, PollingSpec, SourceSpec, StationSpec
 from qviz.model.values.display import scale_for
 from qviz.model.values.units import TIME
+from qviz.simulation.pace import natural_pace
 from qviz.theory.matching.matcher import analyse
 
 TYPICAL_LENGTH = 30.0

@@ -242,6 +242,12 @@ class Scene:
             with pen.moved(field.origin):
                 field.paint_callers(pen, self._snapshot(field, run), named)
 
+    def count_box(self, run: Run, place: str, job_class: str) -> Box | None:
+        """Where the count is, such as "+9", of the jobs at a place that are out of sight."""
+        figure = self.figure_of(place)
+        box = figure and figure.count_box(self._snapshot(figure, run), place, job_class)
+        return box.moved(figure.origin) if figure and box else None
+
     def kind(self, job_class: str) -> int:
         """The index of a class, which gives its jobs their colour and shape."""
         return self._kinds[job_class]

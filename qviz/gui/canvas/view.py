@@ -23,7 +23,7 @@ from qviz.gui.canvas.figures.figure import JobPosition
 from qviz.gui.canvas.geometry import Box
 from qviz.gui.canvas.legend import Legend
 from qviz.gui.canvas.marks import Marks
-from qviz.gui.canvas.pen import Pen, draws_vectors
+from qviz.gui.canvas.pen import Pen, draws_vectors, rectangle
 from qviz.gui.canvas.scales import drawing_scales
 from qviz.gui.canvas.scene import Scene
 from qviz.gui.canvas.scene_fitting import fitted_scene, zoom_to_fit
@@ -35,6 +35,8 @@ from qviz.gui.playback.transport import FRAME_MS, Mode
 from qviz.gui.theme import Theme, font
 from qviz.gui.widgets import Button, timer
 from qviz.model.model import Model
+from qviz.model.schema.base import owner
+from qviz.simulation.narration.journey import Journey
 from qviz.simulation.run import Move
 
 _ZOOMS = (0.25, 40.0)
@@ -198,6 +200,25 @@ class Canvas(QWidget):
         self.marks.target = focus
         self.update()
 
+    def locate_job(self, journey: Journey | None) -> None:
+        """Learns where the followed job is, in case a long queue hides it."""
+        where = (journey.place, journey.job_class) if journey and journey.place else None
+        if where != self.marks.followed_at:
+            self.marks.followed_at = where
+            self.update()
+
+    def bring_into_view(self, place: str) -> None:
+        """Opens the box that a place is in, and pans to its figure if that is out of sight."""
+        model = self.playback.run.model
+        box = owner(model.nodes, place).rpartition(".")[0]
+        if box != self._inside and (not box or box in model.boxes):
+            self.look_inside(box)
+        if figure := self.scene.figure_of(place):
+            shown = self.transform().mapRect(rectangle(figure.placed))
+            if not self._stage().adjusted(-2, -2, 2, 2).contains(shown):
+                self._pan += self._stage().center() - shown.center()
+                self.update()
+
     def set_hover(self, hover: tuple[str, int | None] | None) -> None:
         self.marks.hover = hover
         self.update()
@@ -269,7 +290,7 @@ class Canvas(QWidget):
                 scene.paint_arrivals(pen, playback.journal, run.now)
             self.sprites.paint(pen, numbered=paused)
             scene.paint_callers(pen, run, sentence.moves)
-            self.marks.paint(pen, scene, self.sprites, playback, sentence.jobs, visible)
+            self.marks.paint(pen, scene, self.sprites, playback, sentence, visible)
             painter.resetTransform()
             self._paint_words(Pen(painter, self.theme), sentence.text)
 

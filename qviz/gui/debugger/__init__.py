@@ -1,1 +1,1 @@
-"""The debugger's panels: breakpoints, the event list, the log, the inspector and Gantt chart."""
+"""The debugger's panels: breakpoints, events, the log, waits, the inspector and Gantt chart."""

@@ -10,8 +10,9 @@ from PySide6.QtWidgets import QTreeWidgetItem
 
 from qviz.gui.playback.playback import Playback
 from qviz.gui.playback.transport import Mode
+from qviz.gui.tables import Rows
 from qviz.gui.theme import Theme
-from qviz.gui.widgets import ElidedLabel, Panel, Rows, popup_menu
+from qviz.gui.widgets import ElidedLabel, Panel, popup_menu
 from qviz.model.values.display import amount, number
 from qviz.model.values.units import SIZE, TIME
 from qviz.simulation.run import PendingEvent
@@ -32,9 +33,10 @@ class EventListPanel(Panel):
         self.draws = ElidedLabel(muted=True)
         self.draws.setContentsMargins(8, 0, 8, 0)
         self.table = Rows(
-            "Event list", {"": 13, "Time": 15, "Kind": 13, "What will happen": 30}, [1]
+            "Event list", {"": 13, "Time": 15, "Kind": 13, "What will happen": 16}, [1]
         )
         super().__init__([self.draws], self.table)
+        self.table.wrap_last_column()
         self._due: list[PendingEvent] = []
         self.table.setMouseTracking(True)
         self.table.itemEntered.connect(self._hover)
@@ -53,9 +55,10 @@ class EventListPanel(Panel):
             new = effects is not None and key in effects.scheduled
             marked.append((("▶ next" * (at == 0) + " + new" * new).strip(), event))
         marked += [("✕ cancelled", event) for event in (effects.cancelled if effects else ())]
-        rows = [(mark, playback.time_text(e.time, 1), e.kind, str(e)) for mark, e in marked]
+        rows = [(mark, playback.event_time_text(e.time), e.kind, str(e)) for mark, e in marked]
         if more := total - len(self._due):
             rows.append(("", "", "", f"and {more:,} more"))
+        self.table.widen_to_fit(rows, 3)
         for item in self.table.fill(rows or [("", "", "", "No events are left.")]):
             _style(item, theme)
         self.draws.setText(

@@ -2,39 +2,44 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
+from qviz.gui.debugger.following import FollowedJob
+from qviz.gui.debugger.timeline import JourneyTimeline
 from qviz.gui.focus import Focus
-from qviz.gui.playback.playback import Playback
-from qviz.gui.playback.transport import Mode
+from qviz.gui.layouts import FLUSH, Surface, hbox
+from qviz.gui.tables import Rows
 from qviz.gui.theme import Theme
-from qviz.gui.widgets import Rows, tooltip
 from qviz.model.snapshots import Fact
-from qviz.model.values.display import counted, duration
-from qviz.simulation.narration.story import visits_of
+from qviz.model.values.display import counted, duration_in
+from qviz.simulation.narration.journey import Journey, jobs_ahead
 from qviz.simulation.narration.visits import Visit
+from qviz.simulation.pace import time_unit
 
-_MOST_AHEAD = 8
+_MOST_AHEAD = 5
 _OUTCOMES = {"balked": "would not join", "abandoned": "gave up", "handoff": "was handed off"}
 
 
 class Inspector(Rows):
     """A table of facts about the selected node, mobile or job."""
 
-    def __init__(self, playback: Playback) -> None:
-        super().__init__("Inspector", {"Property": 26, "Value": 30})
+    def __init__(self, followed: FollowedJob) -> None:
+        super().__init__("Inspector", {"Property": 26, "Value": 10})
         self.setHeaderHidden(True)
-        self.playback = playback
+        self.wrap_last_column()
+        self.followed, self.playback = followed, followed.playback
         self.target: Focus | None = None
 
     def refresh(self, theme: Theme) -> None:
-        for item in self.fill(list(self._facts())):
-            item.setToolTip(1, tooltip(item.text(1)))
+        following = self.target is not None and self.target.kind == "job"
+        self.setColumnWidth(0, 96 if following else 208)
+        self.fill(list(self._facts()))
 
     def _facts(self) -> Iterator[Fact]:
         focus, run = self.target, self.playback.run
         if focus and focus.kind == "job":
-            yield from self._story(focus.number)
+            yield from self._story(self.followed.journey) if self.followed.journey else ()
         elif focus is None or focus.name not in run.places:
             yield "", "Click something on the canvas to inspect it."
         elif focus.kind == "mobile":
@@ -43,39 +48,49 @@ class Inspector(Rows):
             yield run.model.spec(focus.name).type.capitalize(), focus.name
             yield from run.facts(focus.name)
 
-    def _story(self, job: int) -> Iterator[Fact]:
+    def _story(self, journey: Journey) -> Iterator[Fact]:
         """The job's path, and what happened at each visit."""
-        playback, journal = self.playback, self.playback.journal
-        model, now = playback.model, playback.run.now
-        who = f"{model.noun.capitalize()} {job}"
-        if job > playback.run.jobs_made:
-            yield who, "has not been made yet at this moment"
-            return
-        paused = playback.mode is Mode.PAUSED
-        moves = journal.moves_of_life(playback.run, job) if paused else list(journal.moves)
-        own = next((move for move in moves if move.job == job), None)
-        if own is None or journal.last != playback.run.event_count:
-            yield who, "has done nothing lately" if paused else "Pause to see its story."
-            return
-        visits = visits_of(job, moves, model.nodes)
-        yield who, f"of class {own.job_class}, made at {playback.time_text(own.born, 1)}"
-        yield (
-            "Path",
-            "… → " * (own.time > own.born) + " → ".join(model.label(v.node) for v in visits[-12:]),
+        model, now, visits = self.playback.model, self.playback.run.now, journey.visits
+        duration = partial(duration_in, time_unit(model))
+        made = (
+            f"of class {journey.job_class}, made at {self.playback.event_time_text(journey.born)}"
         )
+        yield f"{model.noun.capitalize()} {journey.job}", made
+        earlier = "… → " * (not journey.whole or len(visits) > 12)
+        yield "Path", earlier + " → ".join(model.label(visit.node) for visit in visits[-12:])
         for visit in visits[-40:]:
-            gone = visit.outcome == "absorbed"
-            after = f"left the system, {duration(visit.arrived - own.born)} after it was made"
-            yield f"At {model.label(visit.node)}", after if gone else _visit_text(visit, now)
+            text = _visit_text(visit, jobs_ahead(journey.waits_in(visit)), now, duration)
+            if visit.outcome == "absorbed":
+                text = (
+                    f"left the system, {duration(visit.arrived - journey.born)} after it was made"
+                )
+            yield f"At {model.label(visit.node)}", text
 
 
-def _visit_text(visit: Visit, now: float) -> str:
+class InspectorPanel(Surface):
+    """The Inspector tab. For a job, its journey is drawn beside the facts."""
+
+    def __init__(self, followed: FollowedJob, theme: Theme) -> None:
+        super().__init__()
+        self.table, self.timeline = Inspector(followed), JourneyTimeline(followed, theme)
+        hbox((self.timeline, 3), (self.table, 2), on=self, margins=FLUSH, spacing=6)
+        self.timeline.hide()
+
+    def refresh(self, theme: Theme, place: str, job: int) -> None:
+        self.timeline.setVisible(bool(job))
+        self.timeline.refresh(theme, place)
+        self.table.refresh(theme)
+
+
+def _visit_text(
+    visit: Visit, behind: list[int], now: float, duration: Callable[[float], str]
+) -> str:
     end = now if visit.left is None else visit.left
     waited = (end if visit.started is None else visit.started) - visit.arrived
     parts = []
-    if waited or visit.behind:
-        ahead = ", ".join(f"#{job}" for job in visit.behind[:_MOST_AHEAD])
-        more = f" and {len(visit.behind) - _MOST_AHEAD:,} more" * (len(visit.behind) > _MOST_AHEAD)
+    if waited or behind:
+        ahead = ", ".join(f"#{job}" for job in behind[:_MOST_AHEAD])
+        more = f" and {len(behind) - _MOST_AHEAD:,} more" * (len(behind) > _MOST_AHEAD)
         verb = "has waited" if visit.started is None and visit.left is None else "waited"
         parts.append(f"{verb} {duration(waited)}" + f" behind {ahead}{more}" * bool(ahead))
     if visit.started is not None:

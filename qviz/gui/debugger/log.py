@@ -10,8 +10,9 @@ from PySide6.QtWidgets import QLineEdit, QTreeWidgetItem
 
 from qviz.gui.playback.playback import Playback
 from qviz.gui.playback.transport import Mode
+from qviz.gui.tables import Rows
 from qviz.gui.theme import Theme
-from qviz.gui.widgets import Panel, Rows, named, tooltip
+from qviz.gui.widgets import Panel, named
 from qviz.simulation.narration.sentences import NarratedEvent
 from qviz.simulation.run import Goal
 
@@ -26,8 +27,9 @@ class EventLog(Panel):
         self.playback = playback
         hint = "Filter by words, a node, a kind of event, or a job's number"
         self.filter = named(QLineEdit(placeholderText=hint, clearButtonEnabled=True), "Log filter")
-        self.table = Rows("Log", {"Event": 11, "Time": 15, "What happened": 30}, [0, 1])
+        self.table = Rows("Log", {"Event": 11, "Time": 15, "What happened": 14}, [0, 1])
         super().__init__([self.filter], self.table)
+        self.table.wrap_last_column()
         self._numbers: list[int] = []
         self.table.itemClicked.connect(self._go)
         self.table.itemActivated.connect(self._go)
@@ -48,7 +50,7 @@ class EventLog(Panel):
         most = _MOST_ROWS.get(playback.mode, 0)
         self._numbers = list(islice((n for n in near if self._wanted(known[n])), most))
         rows = [
-            (f"{'▶ ' * (n == count)}{n:,}", playback.time_text(known[n].time, 1), str(known[n]))
+            (f"{'▶ ' * (n == count)}{n:,}", playback.event_time_text(known[n].time), str(known[n]))
             for n in self._numbers
         ]
         hint = (
@@ -56,9 +58,9 @@ class EventLog(Panel):
             if self.filter.text()
             else "Step, play or pause to fill this in."
         )
+        self.table.widen_to_fit(rows, 2)
         items = self.table.fill(rows or [("", "", hint)])
         for number, item in zip(self._numbers, items, strict=False):
-            item.setToolTip(2, tooltip(item.text(2)))
             for column in range(3):
                 item.setForeground(column, QColor(theme.line if number > count else theme.ink))
             if number == count and playback.mode is Mode.PAUSED:

@@ -24,8 +24,9 @@ from qviz.experiments.fitting.fitted_models import FittedModel, new_model, witho
 from qviz.gui.fitting.columns import ColumnChoice
 from qviz.gui.fitting.pictures import FitPictures
 from qviz.gui.layouts import hbox, vbox
+from qviz.gui.tables import Rows
 from qviz.gui.theme import Theme, palette, style_sheet
-from qviz.gui.widgets import ElidedLabel, Rows, named, tooltip
+from qviz.gui.widgets import ElidedLabel, named, tooltip
 from qviz.model.errors import ModelError
 from qviz.model.model import Model
 from qviz.model.network.traffic import sources

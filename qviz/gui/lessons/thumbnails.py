@@ -15,9 +15,9 @@ from qviz.gui.canvas.pen import drawing
 from qviz.gui.canvas.scene import Scene
 from qviz.gui.canvas.sprites import Sprites
 from qviz.gui.canvas.style import Detail, SceneStyle
-from qviz.gui.playback.pace import natural_pace
 from qviz.gui.theme import Theme
 from qviz.model.loading import load
+from qviz.simulation.pace import natural_pace
 from qviz.simulation.run import Goal, RunStopped
 from qviz.simulation.simulated_run import start_run
 

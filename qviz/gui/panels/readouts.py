@@ -9,14 +9,17 @@ from PySide6.QtWidgets import QTabWidget
 
 from qviz.experiments.days import has_day
 from qviz.gui.debugger.events import EventListPanel
+from qviz.gui.debugger.following import FollowedJob
 from qviz.gui.debugger.gantt import Gantt
-from qviz.gui.debugger.inspector import Inspector
+from qviz.gui.debugger.inspector import InspectorPanel
 from qviz.gui.debugger.log import EventLog
+from qviz.gui.debugger.waits import WaitsPanel
 from qviz.gui.focus import Focus
 from qviz.gui.lessons.cover import Cover
 from qviz.gui.lessons.lesson import LessonPanel
 from qviz.gui.lessons.teaching_view import SelectedNode
 from qviz.gui.panels.results import ResultsPanel
+from qviz.gui.panels.stations import StationsPanel
 from qviz.gui.playback.playback import Playback
 from qviz.gui.playback.transport import Mode
 from qviz.gui.plots.panel import PlotPanel
@@ -25,7 +28,9 @@ from qviz.gui.widgets import timer
 from qviz.model.model import Model, Origin
 from qviz.model.schema import SinkSpec
 from qviz.model.schema.base import owner
+from qviz.simulation.results.station_table import compared_nodes
 from qviz.simulation.run import Capability, Goal
+from qviz.stats.longest_waits import LongWait
 from qviz.theory.matching.matcher import analyse
 
 _RAMP_INTERVAL = 0.1
@@ -44,6 +49,10 @@ class Readouts(QObject):
     selection_changed = Signal(str)
     focus_changed = Signal(object)
     concealment_changed = Signal(bool)
+    sought = Signal(str)
+    """The run has gone to something that happened at this place, which should be in view."""
+    job_located = Signal(object)
+    """With the `Journey` of the job that is followed, or None."""
 
     def __init__(self, playback: Playback, theme: Theme, parent: QObject) -> None:
         super().__init__(parent)
@@ -55,20 +64,35 @@ class Readouts(QObject):
         self.events = EventListPanel(playback)
         self.log = EventLog(playback)
         self.lesson = LessonPanel()
-        self.inspector, self.gantt = Inspector(playback), Gantt(playback, theme)
+        self.followed = FollowedJob(playback)
+        self.stations, self.waits = StationsPanel(playback), WaitsPanel(self.followed, theme)
+        self.inspector_page, self.gantt = (
+            InspectorPanel(self.followed, theme),
+            Gantt(playback, theme),
+        )
+        self.inspector = self.inspector_page.table
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.tabBar().setDrawBase(False)
-        pages = {"Lesson": self.lesson, "Results": self.results, "Event list": self.events}
-        pages |= {"Log": self.log, "Inspector": self.inspector, "Gantt": self.gantt}
+        pages = {"Lesson": self.lesson, "Results": self.results, "Stations": self.stations}
+        pages |= {"Waits": self.waits, "Event list": self.events, "Log": self.log}
+        pages |= {"Inspector": self.inspector_page, "Gantt": self.gantt}
         for title, page in pages.items():
             self.tabs.addTab(page, title)
         self.tabs.setCurrentWidget(self.results)
         self.tabs.setCornerWidget(self.lesson.predict)
-        self.covers = [Cover(p, self.reveal) for p in (self.plots, self.results, self.inspector)]
+        answers = (self.plots, self.results, self.inspector_page, self.stations, self.waits)
+        self.covers = [Cover(panel, self.reveal) for panel in answers]
         self._origin: Origin | None = None
         self._refreshed = 0.0
         self._due = timer(self, self.refresh)
-        self.results.node.chosen.connect(self.select)
+        self._connect()
+
+    def _connect(self) -> None:
+        playback = self.playback
+        for chosen in (self.results.node.chosen, self.waits.node.chosen, self.stations.chosen):
+            chosen.connect(self.select)
+        self.waits.picked.connect(self._go_to_wait)
+        playback.stopped.connect(self._show_stop)
         for signal in (playback.advanced, playback.mode_changed):
             signal.connect(self.request)
         self.plots.stale.connect(self.request)
@@ -110,6 +134,22 @@ class Readouts(QObject):
     def _go_to(self, time: float) -> None:
         self.playback.seek(Goal(min(max(time, 0.0), self.playback.run.furthest.until)))
 
+    def _go_to_wait(self, wait: LongWait) -> None:
+        self.playback.seek(Goal(last=wait.event))
+        self._point_at(Focus("job", self.selected, wait.job))
+        self.sought.emit(self.selected)
+
+    def _show_stop(self, condition: str) -> None:
+        """Selects the place and follows the job that made a condition hold."""
+        run, journal = self.playback.run, self.playback.journal
+        journal.fill(run)
+        place, job = run.subject_of(condition, journal.moves_of_event(run.event_count))
+        self.select(place)
+        if job:
+            self._point_at(Focus("job", place, job))
+        if place:
+            self.sought.emit(place)
+
     def measured_nodes(self) -> list[str]:
         """The places that have results, with sinks last."""
         model = self.playback.run.model
@@ -126,7 +166,12 @@ class Readouts(QObject):
         if model.origin is not before:
             self.selected = model.lesson.node if model.lesson else ""
         self.results.offer_theory(Capability.THEORY in self.playback.run.capabilities)
-        names = self.measured_nodes()
+        names, run = self.measured_nodes(), self.playback.run
+        queues = any(run.longest_waits(name) is not None for name in names)
+        for page, useful in ((self.stations, compared_nodes(model)), (self.waits, queues)):
+            if self.tabs.currentWidget() is page and not useful:
+                self.tabs.setCurrentWidget(self.results)
+            self.tabs.setTabVisible(self.tabs.indexOf(page), bool(useful))
         self.select(self.selected if self.selected in names else next(iter(names), ""))
         if before is not None and before.name != model.origin.name:
             self.show_lesson()
@@ -140,8 +185,9 @@ class Readouts(QObject):
         if focus.kind == "node":
             self.select(focus.name)
         self._point_at(focus)
-        if focus.kind != "node" or focus.name not in self.measured_nodes():
-            self.tabs.setCurrentWidget(self.inspector)
+        has_results = focus.kind == "node" and focus.name in self.measured_nodes()
+        if not (has_results or (focus.kind == "job" and self.waits.isVisible())):
+            self.tabs.setCurrentWidget(self.inspector_page)
 
     def _point_at(self, focus: Focus | None) -> None:
         self.inspector.target = focus
@@ -152,7 +198,8 @@ class Readouts(QObject):
         names, model = self.measured_nodes(), self.playback.model
         if name in names or not names:
             self.selected = self.gantt.place = name if names else ""
-            self.results.node.offer({each: model.label(each) for each in names}, self.selected)
+            for chooser in (self.results.node, self.waits.node):
+                chooser.offer({each: model.label(each) for each in names}, self.selected)
             self.selection_changed.emit(self.selected)
             self._point_at(Focus("node", self.selected) if names else None)
 
@@ -178,7 +225,8 @@ class Readouts(QObject):
     def refresh(self) -> None:
         self._due.stop()
         playback, run, name = self.playback, self.playback.run, self.selected
-        for page in (self.events, self.log, self.inspector, self.gantt):
+        self._refresh_job()
+        for page in (self.events, self.log, self.gantt, self.stations):
             if page.isVisible():
                 page.refresh(self.theme)
         if self.lesson.isVisible():
@@ -197,3 +245,13 @@ class Readouts(QObject):
                 self.results.show_node(node, since, self.theme)
         self._refreshed = perf_counter()
         playback.give_way()
+
+    def _refresh_job(self) -> None:
+        focus = self.inspector.target
+        self.gantt.job = job = focus.number if focus and focus.kind == "job" else 0
+        if self.followed.catch_up(job):
+            self._due.start(0)
+        self.job_located.emit(self.followed.journey)
+        for page in (self.waits, self.inspector_page):
+            if page.isVisible():
+                page.refresh(self.theme, self.selected, job)

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from PySide6.QtGui import QColor
 
+from qviz.gui.tables import Rows
 from qviz.gui.theme import Theme
-from qviz.gui.widgets import Chooser, ElidedLabel, Panel, Rows, tooltip
+from qviz.gui.widgets import Chooser, ElidedLabel, Panel, tooltip
 from qviz.simulation.results.results import NodeResults
 from qviz.simulation.results.wording import (
     class_rows,

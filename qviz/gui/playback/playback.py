@@ -9,13 +9,13 @@ from time import perf_counter
 from PySide6.QtCore import QObject, Signal
 
 from qviz.gui.playback.busy_start import go_to_a_busy_moment
-from qviz.gui.playback.pace import natural_pace
 from qviz.gui.playback.ramp import Ramp
 from qviz.gui.playback.transport import Mode, Transport
 from qviz.model.errors import ModelError, NeedsRestart
 from qviz.model.model import Model, Settings
 from qviz.model.values.display import counted
 from qviz.simulation.narration.sentences import NarratedEvent
+from qviz.simulation.pace import natural_pace
 from qviz.simulation.recent_events import RecentEvents
 from qviz.simulation.run import NO_LIMIT, Capability, Goal, Move, Run, RunStopped, Watch
 from qviz.simulation.simulated_run import start_run
@@ -42,6 +42,9 @@ class Playback(Transport):
     """The parameters of the run have changed."""
     advanced = Signal(object)
     """The run moved on, by these moves; None if it jumped, or went too fast to note them."""
+
+    stopped = Signal(str)
+    """The run has paused, or gone back, at an event where this condition holds."""
 
     def __init__(self, model: Model, parent: QObject | None = None, run: Run | None = None) -> None:
         super().__init__(parent)
@@ -70,6 +73,10 @@ class Playback(Transport):
     def time_text(self, time: float, finer: int = 0) -> str:
         """A time as this run's clock shows it."""
         return self.model.time_text(time, self.pace, finer)
+
+    def event_time_text(self, time: float) -> str:
+        """The time of an event, in the unit that the clock has now, and a little finer."""
+        return self.model.time_text(time, self.pace, 1, self.run.now)
 
     def clock_text(self) -> str:
         """The present time, for a heading."""
@@ -223,6 +230,7 @@ class Playback(Transport):
             if found is not None:
                 yield from self._reach(Goal(last=found))
                 self.ended.emit(f"Went back to event {found:,}, for {condition}")
+                self.stopped.emit(condition)
                 return
             yield
         self.ended.emit(f"Before this event, there is none at which {condition}")
@@ -268,6 +276,8 @@ class Playback(Transport):
             self.set_mode(Mode.PAUSED)
             if breakpoints.hit:
                 self.ended.emit(f"Stopped at event {run.event_count:,}: {breakpoints.hit}")
+            if breakpoints.hit in self.conditions:
+                self.stopped.emit(breakpoints.hit)
         elif run.now >= goal.until or run.event_count >= goal.last or self._exhausted():
             expected = self.ramp is not None and not run.exhausted  # a ramp makes for the end
             self.set_mode(Mode.PAUSED)

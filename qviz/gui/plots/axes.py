@@ -21,6 +21,7 @@ Span = tuple[float, float]
 Values = Iterable[float]
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _NO_UNIT = Scale()
+_SECONDS_STEPS = (1, 2, 5, 10, 15, 30, 60)
 _CLOCK_STEPS = (60, 300, 900, 1800, 3600, 7200, 10_800, 14_400, 21_600, 43_200, DAY, 2 * DAY)
 
 
@@ -104,13 +105,15 @@ class Axes:
         widest = max((text_width(text, size) for text in labels(8).values()), default=0)
         return self._draw_x_labels(labels(area.width / (widest + self.style.x_gap)))
 
-    def draw_clock_axis(self, clock: TimeOfDay | None) -> list[float]:
-        """Draws an axis of seconds in a run, marked in times of day if it has a clock."""
+    def draw_clock_axis(self, clock: TimeOfDay | None, unit: Scale | None = None) -> list[float]:
+        """Draws an axis of seconds in a run: in times of day if it has a clock, or else `unit`."""
         start, end = self.x
-        if clock is None or end - start < 120:
-            return self.draw_x_axis(scale_for((end - start) / 4, TIME))
+        if clock is None or end - start < (120 if unit is None else 3):
+            return self.draw_x_axis(unit or scale_for((end - start) / 4, TIME))
         most = self.area.width / (text_width("00:00", self.style.text) + 0.5 * self.style.x_gap)
-        step = next((s for s in _CLOCK_STEPS if (end - start) / s <= most), None)
+        steps = _CLOCK_STEPS if end - start >= 120 else _SECONDS_STEPS
+        most /= 1 if end - start >= 120 else 1.4
+        step = next((s for s in steps if (end - start) / s <= most), None)
         if step is None:
             return self.draw_x_axis(scale_for(end, TIME))
         labels = {}

@@ -20,6 +20,15 @@ class Scale(NamedTuple):
     def label(self, text: str) -> str:
         return f"{text} {self.name}".rstrip()
 
+    def heading(self, title: str) -> str:
+        """A title with the unit, for values that are shown `bare`."""
+        return f"{title} ({self.name})" if self.name else title
+
+    @property
+    def bare(self) -> Scale:
+        """The same unit, without its name."""
+        return Scale("", self.size)
+
 
 PERCENT = Scale("%", 0.01)
 _CLOCK_DIGITS = 9  # more would push the unit out of a table's column
@@ -82,6 +91,15 @@ def duration(seconds: float, digits: int = 3) -> str:
     return amount(seconds, TIME, digits)
 
 
+def unit_for(usual: Scale, seconds: float) -> Scale:
+    """The `usual` unit of time, such as the clock's, unless this would be hard to read in it."""
+    return usual if 0.1 <= seconds / usual.size < 1e4 else scale_for(seconds, TIME)
+
+
+def duration_in(usual: Scale, seconds: float) -> str:
+    return (unit_for(usual, seconds) if seconds else usual).show(seconds, trim=True)
+
+
 def instant(seconds: float) -> str:
     """A time to be matched with what the user typed: in seconds, and then in a larger unit."""
     exact = f"{number(seconds, 9, trim=True)} s"
@@ -99,12 +117,14 @@ def clock_scale(seconds: float, pace: float) -> Scale:
     return usual if not seconds or least <= seconds / usual.size < 1e7 else scale_for(seconds, TIME)
 
 
-def clock(seconds: float, pace: float, finer: int = 0) -> str:
+def clock(seconds: float, pace: float, finer: int = 0, now: float | None = None) -> str:
     """A clock reading fine enough to tell apart events that are about `pace` apart.
 
-    It has `finer` more decimals than that, in the same unit.
+    It has `finer` more decimals than that. Its unit is the one that the clock has at `now`.
     """
     scale = clock_scale(seconds, pace)
+    if now is not None and seconds < 1e7 * clock_scale(now, pace).size:
+        scale = clock_scale(now, pace)
     if not math.isfinite(seconds):
         return scale.show(seconds)
     if seconds and scale.size < scale_for(pace, TIME).size:

@@ -16,7 +16,7 @@ from qviz.kernel.observer import Move
 from qviz.model.model import Model
 from qviz.model.schema.cellular import CellularSpec
 from qviz.model.snapshots import Fact, Incident, Snapshot
-from qviz.model.values.display import duration
+from qviz.model.values.display import Scale, duration_in
 from qviz.nodes.base import Gauges, ModelNode
 from qviz.nodes.cellular import statistics
 from qviz.nodes.cellular.movement import Movement
@@ -69,8 +69,8 @@ class Cell(ModelNode):
     def gauges(self) -> Gauges:
         return {"in_system": lambda: self.busy, "busy": lambda: self.busy, **_call_gauges(self)}
 
-    def describe(self, move: Move, at: str, model: Model) -> list[str]:
-        return self.network.describe(move, at, model)
+    def describe(self, move: Move, at: str, model: Model, unit: Scale) -> list[str]:
+        return self.network.describe(move, at, model, unit)
 
     def reading(self) -> Reading:
         network, now = self.network, self.kernel.now
@@ -262,10 +262,10 @@ class Cellular(ModelNode):
     def gauges(self) -> Gauges:
         return {"in_system": lambda: len(self.calls), **_call_gauges(self)}
 
-    def describe(self, move: Move, at: str, model: Model) -> list[str]:
+    def describe(self, move: Move, at: str, model: Model, unit: Scale) -> list[str]:
         if move.what not in _CLAUSES:
-            return super().describe(move, at, model)
-        at, stay = at.replace(" at ", " in "), duration(move.time - move.arrived)
+            return super().describe(move, at, model, unit)
+        at, stay = at.replace(" at ", " in "), duration_in(unit, move.time - move.arrived)
         return [clause.format(at, stay) for clause in _CLAUSES[move.what]]
 
     def reading(self) -> Reading:

@@ -21,7 +21,7 @@ from qviz.model.python import node as api
 from qviz.model.python.importing import what_was_raised
 from qviz.model.schema import PythonSpec
 from qviz.model.snapshots import Fact, Snapshot
-from qviz.model.values.display import duration
+from qviz.model.values.display import Scale, duration_in
 from qviz.nodes.base import Gauges, ModelNode
 from qviz.nodes.python.copying import state_of, uncopyable
 from qviz.nodes.python.delivery import Delivery
@@ -250,11 +250,11 @@ class PythonHost(ModelNode):
         value = getattr(self.behaviour, name, None)
         return value if isinstance(value, int | float) else math.nan
 
-    def describe(self, move: Move, at: str, model: Model) -> list[str]:
+    def describe(self, move: Move, at: str, model: Model, unit: Scale) -> list[str]:
         if move.what not in _CLAUSES:
-            return super().describe(move, at, model)
+            return super().describe(move, at, model, unit)
         stay = move.time - move.arrived
-        when = f"after {duration(stay)}" if stay else "at once"
+        when = f"after {duration_in(unit, stay)}" if stay else "at once"
         return [] if move.target == "through" else [_CLAUSES[move.what].format(at, when)]
 
     def describe_pending(self, event: Event, model: Model) -> str:

@@ -108,8 +108,10 @@ class BatchStation(StaffedStation):
         for each in self.batches[job][1:]:
             first, each.server = each.started < 0, job.server
             each.started, each.service = job.started, job.service
-            if first and self.target is not None:
-                self.target.started(each)
+            if first:
+                self.note_start(each)
+                if self.target is not None:
+                    self.target.started(each)
             self.report("started", each, server=job.server, target="" if first else "again")
 
     def fire(self, event: Event) -> None:

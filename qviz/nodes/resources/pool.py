@@ -14,6 +14,7 @@ from qviz.kernel.observer import Move
 from qviz.model.model import Model
 from qviz.model.schema import PoolSpec
 from qviz.model.snapshots import MOST_SERVERS, Fact, PoolSnapshot, UnitSnapshot
+from qviz.model.values.display import Scale
 from qviz.nodes.base import Gauges, ModelNode
 from qviz.nodes.snapshot import MOST_FACTS
 from qviz.stats.level import OTHER, SERVED_AT_ONCE, Level, busy_time
@@ -168,7 +169,7 @@ class Pool(ModelNode):
             units = next(units for pool, units in claim.wants if pool == self.index)
             yield f"Next {turn}", f"#{claim.key[-1]} at {claim.station.name}, which needs {units:,}"
 
-    def describe(self, move: Move, at: str, model: Model) -> list[str]:
+    def describe(self, move: Move, at: str, model: Model, unit: Scale) -> list[str]:
         count = "a unit" if move.present == 1 else f"{move.present:,} units"
         units = f"{count} of {model.label(self.name)}"
         if move.what == "freed":

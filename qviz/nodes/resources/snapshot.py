@@ -6,10 +6,17 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from qviz.model.snapshots import MOST_SERVERS, MOST_WAITING, Fact, QueueSnapshot, StationSnapshot
+from qviz.model.snapshots import (
+    MOST_SERVERS,
+    MOST_WAITING,
+    Fact,
+    QueueSnapshot,
+    StationSnapshot,
+    WaitCause,
+)
 from qviz.model.values.display import duration, number
 from qviz.nodes.snapshot import MOST_FACTS, job_snapshot, job_text
-from qviz.nodes.station.snapshot import station_facts, station_snapshot
+from qviz.nodes.station.snapshot import station_facts, station_snapshot, station_wait_cause
 
 if TYPE_CHECKING:
     from qviz.nodes.resources.staffed_station import StaffedStation
@@ -66,3 +73,20 @@ def _work_facts(node: StaffedStation) -> Iterator[Fact]:
             state += f", at a speed of {number(task.speed, trim=True)}" * (task.speed != 1)
         state += f", with {len(others):,} more" * bool(others) + ", stopped" * task.suspended
         yield f"Server {server + 1}", job_text(job, state)
+
+
+def staffed_wait_cause(node: StaffedStation) -> WaitCause:
+    servers, claims = node.servers, node.claims
+    if servers.has_free() and node.spec.batch and node.next_job() is None:
+        return WaitCause("batch")
+    if servers.has_free() and claims and (lacking := claims.lacking()):
+        pool = min((each for each in claims.pools() if each.name in lacking), key=lambda p: p.size)
+        holders = [job.number for job in (*pool.users, *pool.keepers)]
+        return WaitCause("pool" if pool.size else "pool off duty", pool.name, holders)
+    down = servers.failures.down if servers.failures else {}
+    if servers.count and sum(at < servers.count for at in down) >= servers.count:
+        return WaitCause("repair")
+    if (cause := station_wait_cause(node)).kind != "behind":
+        return cause
+    jobs = (job for task in servers.tasks.values() for job in node.on_server(task.job))
+    return WaitCause("behind", jobs=[job.number for job in jobs])

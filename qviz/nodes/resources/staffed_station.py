@@ -11,13 +11,13 @@ from qviz.kernel.kernel import Kernel, on_grid
 from qviz.model.model import Model
 from qviz.model.schema import FacilitySpec, StationSpec
 from qviz.model.schema.station_checks import INTERRUPTING, PREEMPTING
-from qviz.model.snapshots import Fact, Snapshot
+from qviz.model.snapshots import Fact, Snapshot, WaitCause
 from qviz.nodes.base import Gauges
 from qviz.nodes.resources.claims import Claim, Claims
 from qviz.nodes.resources.deadlock import check_pools
 from qviz.nodes.resources.failures import Failures
 from qviz.nodes.resources.pool import allocate
-from qviz.nodes.resources.snapshot import staffed_facts, staffed_snapshot
+from qviz.nodes.resources.snapshot import staffed_facts, staffed_snapshot, staffed_wait_cause
 from qviz.nodes.resources.speeds import Speeds
 from qviz.nodes.resources.timed_servers import NumberedServers, Task, TimedServers
 from qviz.nodes.station.preemption import ByRank, ByRemainingWork, Preemption
@@ -366,3 +366,6 @@ class StaffedStation(Station):
 
     def facts(self) -> Iterable[Fact]:
         return staffed_facts(self)
+
+    def wait_cause(self) -> WaitCause:
+        return staffed_wait_cause(self)

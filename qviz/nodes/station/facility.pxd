@@ -9,6 +9,7 @@ from qviz.nodes.routing cimport Route, discard
 from qviz.nodes.station.admission cimport Admission
 from qviz.nodes.station.servers cimport Servers
 from qviz.stats.level cimport Level
+from qviz.stats.longest_waits cimport LongestWaits
 from qviz.stats.meter cimport Meter
 from qviz.stats.tally cimport Tally
 
@@ -24,6 +25,7 @@ cdef class Facility(ModelNode):
     cdef public dict by_class, priorities
     cdef public Level level
     cdef public Tally visits
+    cdef public LongestWaits long_waits
     cdef public Route route, overflow
     cdef public Stream services
     cdef public object blocked_jobs, errors, monitor, processing, propagation, spec
@@ -38,6 +40,7 @@ cdef class Facility(ModelNode):
     cpdef double buffer_needed(self, Job job) except? -1
     cpdef bint has_room(self, Job job) except -1
     cpdef enter(self, Job job)
+    cpdef note_start(self, Job job)
     cdef _block(self, Job job, str why)
 
     @cython.locals(meter=Meter)

@@ -19,6 +19,7 @@ from qviz.nodes.station.link import Errors, Processing, Propagation
 from qviz.nodes.station.monitor import Monitor
 from qviz.nodes.station.servers import Servers
 from qviz.stats.level import BALKED, BLOCKED, RENEGED, Level, backdate_abandonment
+from qviz.stats.longest_waits import LongestWaits, LongWait
 from qviz.stats.meter import Meter
 from qviz.stats.readings import Reading, mean_amount, read_queue
 from qviz.stats.server_time import ServerTime
@@ -47,6 +48,7 @@ class Facility(ModelNode):
         "inherited",
         "leaving",
         "level",
+        "long_waits",
         "monitor",
         "overflow",
         "present",
@@ -177,6 +179,15 @@ class Facility(ModelNode):
         """Takes a job that has been admitted."""
         raise NotImplementedError
 
+    def note_start(self, job: Job) -> None:
+        """Notes the wait of a job that has waited, and whose first service begins now."""
+        now = self.kernel.now
+        if now - job.arrived > self.long_waits.least:
+            self.long_waits.add(now, now - job.arrived, job.number, self.kernel.count)
+
+    def longest_waits(self) -> list[LongWait]:
+        return self.long_waits.listed()
+
     def displace(self, victim: Job, job: Job) -> None:
         """Pushes a job out, and takes a more urgent one in its place."""
         raise NotImplementedError
@@ -290,6 +301,7 @@ class Facility(ModelNode):
         self.inherited = self.present
         self.level = Level(now, self.present, self.busy, self.periods)
         self.visits = Tally(now, self.periods, waits=True)
+        self.long_waits = LongestWaits()
         self.server_time, self.duty = self._new_server_time(), -1.0
         self.detailed = bool(self.classed or self.server_time or self.displacement)
         self.record_duty()

@@ -17,7 +17,7 @@ from qviz.kernel.job import Job
 from qviz.kernel.kernel import Kernel
 from qviz.model.model import Model
 from qviz.model.schema import FacilitySpec
-from qviz.model.snapshots import Fact, Snapshot
+from qviz.model.snapshots import Fact, Snapshot, WaitCause
 from qviz.nodes.station.facility import Facility
 from qviz.nodes.station.snapshot import sharing_facts, sharing_snapshot
 from qviz.stats.level import OTHER, QUEUED, SERVED_AT_ONCE
@@ -61,6 +61,7 @@ class ProcessorSharing(Facility):
 
     def _start(self, job: Job, weight: float) -> None:
         job.started = self.kernel.now
+        self.note_start(job)
         self._activate(job, weight, job.service)
         self.report("started", job, target="shared")
 
@@ -142,6 +143,10 @@ class ProcessorSharing(Facility):
 
     def facts(self) -> Iterable[Fact]:
         return sharing_facts(self)
+
+    def wait_cause(self) -> WaitCause:
+        jobs = [job.number for job in self.active]
+        return WaitCause("behind", jobs=jobs) if self.servers.count else WaitCause("off duty")
 
 
 class GeneralisedSharing(ProcessorSharing):

@@ -1,4 +1,4 @@
-"""A station's state, as a snapshot for its figure and as facts for the inspector."""
+"""A station's state: as a snapshot for its figure, as facts, and as the cause of a wait."""
 
 from __future__ import annotations
 
@@ -18,6 +18,7 @@ from qviz.model.snapshots import (
     JobSnapshot,
     QueueSnapshot,
     StationSnapshot,
+    WaitCause,
 )
 from qviz.model.values.display import duration
 from qviz.nodes.snapshot import (
@@ -161,3 +162,16 @@ def sharing_facts(node: ProcessorSharing) -> Iterator[Fact]:
     for job, done in islice(node.progress(), MOST_FACTS):
         yield "Sharing", job_text(job, f"{done:.0%} of {duration(job.service)} done")
     yield from waiting_facts(chain.from_iterable(node.lanes.values()), node.kernel.now)
+
+
+def station_wait_cause(node: Station) -> WaitCause:
+    servers = node.servers
+    if not servers.count:
+        return WaitCause("off duty")
+    if servers.has_free() and not node.preemption.work_conserving:
+        return WaitCause("slot")
+    if servers.held and not servers.working:
+        _, target = next(iter(servers.held.values()))
+        return WaitCause("servers held", node.kernel.nodes[target].name)
+    jobs = [event.job for event in servers.serving if event] + [j for j, _ in servers.held.values()]
+    return WaitCause("behind", jobs=[job.number for job in jobs if job])

@@ -14,7 +14,7 @@ from qviz.kernel.streams import Stream
 from qviz.model.model import Model
 from qviz.model.network.structure import held_by
 from qviz.model.schema import FacilitySpec, StationSpec
-from qviz.model.snapshots import Fact, Snapshot
+from qviz.model.snapshots import Fact, Snapshot, WaitCause
 from qviz.nodes.router import beyond_routers
 from qviz.nodes.routing import discard
 from qviz.nodes.station.blocking import check_deadlock
@@ -22,7 +22,7 @@ from qviz.nodes.station.disciplines import DISCIPLINES
 from qviz.nodes.station.facility import Facility
 from qviz.nodes.station.job_rules import WaitTarget
 from qviz.nodes.station.patience_timers import PatienceTimers
-from qviz.nodes.station.snapshot import station_facts, station_snapshot
+from qviz.nodes.station.snapshot import station_facts, station_snapshot, station_wait_cause
 from qviz.stats.level import OTHER, QUEUED, SERVED_AT_ONCE
 from qviz.stats.readings import Reading
 
@@ -155,6 +155,8 @@ class Station(Facility):
         first = job.started < 0
         if first:
             job.started, job.remaining = self.kernel.now, job.service
+            if job.started - job.arrived > self.long_waits.least:  # spares most jobs a call
+                self.note_start(job)
             if self.target is not None:
                 self.target.started(job)
         self.preemption.run(job)
@@ -296,3 +298,6 @@ class Station(Facility):
 
     def facts(self) -> Iterable[Fact]:
         return station_facts(self)
+
+    def wait_cause(self) -> WaitCause:
+        return station_wait_cause(self)

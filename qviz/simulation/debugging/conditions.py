@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import operator
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -45,6 +45,8 @@ _WORDS = ("time", "event", "job")
 _OF_WHOLE_NODES = ("move", "crossing", "waypoint")  # events that belong to no one part
 _ENTRIES = ("queued", "blocked", "balked", "absorbed")
 
+_AT_A_NODE = (*_ENTRIES, "started", "served", "abandoned", "preempted", "handoff")
+
 Value = Callable[[], float]
 
 
@@ -75,6 +77,13 @@ class Latest:
 
     event: Event | None = None
     moves: list[Move] = field(default_factory=list)
+    matched: Move | None = None  # the last that a test was looking for
+
+    def has(self, moves: Iterator[Move]) -> bool:
+        """Whether there is any of these moves. The first is kept as `matched`."""
+        found = next(moves, None)
+        self.matched = found or self.matched
+        return found is not None
 
 
 class _ConditionParser(Parser):
@@ -106,15 +115,36 @@ class Condition:
         self._momentary = self.needs_moves = self._names_a_schedule = False
         self.tests: list[tuple[Value, bool]] = []
         self.places: list[str] = []
+        self._places_by_test: list[list[str]] = []
         self._terms: dict[str, tuple[str, str]] = {}
         self._duration = 0.0  # the job's wait, sojourn or delay that is being compared
         try:
             for side in _sides(self._parse()):
-                self._momentary = False
+                self._momentary, named = False, len(self.places)
                 self.tests.append((self._truth(side), self._momentary))
+                self._places_by_test.append(self.places[named:])
         except ModelError as error:
             cause = re.sub(r"_term\d+", lambda key: ".".join(self._terms[key[0]]), error.cause)
             raise ModelError(f"in the condition {quoted(text)}: {cause}") from None
+
+    def subject(self) -> tuple[str, int]:
+        """The place and the job that have made it hold; empty and 0 where there is none."""
+        latest, places = self.latest, self.places
+        for (test, _), named in zip(self.tests, self._places_by_test, strict=True):
+            latest.matched = None
+            if test():
+                places = named
+                break
+        if matched := latest.matched:
+            visited = [
+                m.node for m in latest.moves if m.job == matched.job and m.what in _AT_A_NODE
+            ]
+            return next(iter(places or visited[::-1]), matched.node), matched.job
+        for place in places:
+            here = self._within(place)
+            if own := [move for move in latest.moves if move.job and move.node in here]:
+                return place, next((m for m in own[::-1] if m.what in _ENTRIES), own[0]).job
+        return next(iter(places), ""), 0
 
     def _parse(self) -> Tree:
         if not isinstance(self.text, str) or len(self.text) > MAX_LENGTH // 50:
@@ -165,7 +195,7 @@ class Condition:
         if left == Name("job"):
             self._momentary = self.needs_moves = True
             wanted = self._number(right)
-            return lambda: any(move.job and compare(move.job, wanted()) for move in latest.moves)
+            return lambda: latest.has(m for m in latest.moves if m.job and compare(m.job, wanted()))
         if timed and sign in ("=", "=="):
             raise ModelError("an event seldom falls on an exact time; write time >= …")
         keys = dict.fromkeys([*names_in(left), *names_in(right)])
@@ -198,7 +228,9 @@ class Condition:
             self._duration = duration
             return test()
 
-        return lambda: any(map(holds, durations(word, latest.moves, here)))
+        return lambda: latest.has(
+            m for m, time in durations(word, latest.moves, here) if holds(time)
+        )
 
     def _within(self, place: str) -> set[str]:
         """A place, and any parts of it."""
@@ -284,13 +316,14 @@ class Condition:
         if wanted:
             self.needs_moves = True
             kind, _, how = wanted.partition(":")
-            return lambda: any(
-                move.what == kind and move.node in here and how in ("", move.target)
+            return lambda: latest.has(
+                move
                 for move in latest.moves
+                if move.what == kind and move.node in here and how in ("", move.target)
             )
         if what == "arrival" and spec.receives:
             self.needs_moves = True
-            return lambda: any(_enters(move, here) for move in latest.moves)
+            return lambda: latest.has(move for move in latest.moves if _enters(move, here))
         self.needs_moves |= not whole
 
         def happened() -> bool:

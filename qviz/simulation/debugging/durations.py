@@ -17,11 +17,13 @@ def duration_words(model: Model, place: str) -> list[str]:
     return [word for word in _ENDED_BY if word in metrics]
 
 
-def durations(word: str, moves: Iterable[Move], places: Collection[str]) -> Iterator[float]:
-    """Each job's wait, sojourn or delay that these moves end, rounded as the clock is."""
+def durations(
+    word: str, moves: Iterable[Move], places: Collection[str]
+) -> Iterator[tuple[Move, float]]:
+    """Each move that ends a wait, sojourn or delay, and that time, rounded as the clock is."""
     for move in moves:
         # A job that resumes has had its wait, and a copy that merges into another does not go on.
         counts = move.target != "again" if word == "wait" else not move.target
         if move.what in _ENDED_BY[word] and move.node in places and counts:
             since, scale = move.born if word == "delay" else move.arrived, tick_scale(move.time)
-            yield round((move.time - since) * scale) / scale
+            yield move, round((move.time - since) * scale) / scale

@@ -75,6 +75,7 @@ class Checkpoint:
 
     count: int
     time: float
+    jobs_made: int
     state: bytes
     shared: tuple[object, ...]
 
@@ -105,7 +106,7 @@ def freeze(world: World) -> Checkpoint | None:
     state = stream.getvalue()
     if len(state) >= BUDGET / 3:
         return None
-    return Checkpoint(kernel.count, kernel.now, state, tuple(pickler.shared))
+    return Checkpoint(kernel.count, kernel.now, kernel.jobs_made, state, tuple(pickler.shared))
 
 
 class Checkpoints:
@@ -153,6 +154,11 @@ class Checkpoints:
 
     def forget_after(self, count: int) -> None:
         self.kept = [each for each in self.kept if each.count <= count]
+
+    def count_before_job(self, job: int) -> int:
+        """The event number of the latest checkpoint at which a job had not yet been made."""
+        at = bisect_right(self.kept, job - 1, key=lambda each: each.jobs_made)
+        return self.kept[at - 1].count if at else 0
 
     def before(self, count: int, time: float = float("inf")) -> Checkpoint | None:
         """The latest checkpoint that is past neither event number `count` nor `time`."""

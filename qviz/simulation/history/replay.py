@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-
 from qviz.kernel.observer import Move
 from qviz.simulation.history.timeline import Timeline
 from qviz.simulation.narration.sentences import NarratedEvent, fire_and_narrate
@@ -34,10 +32,3 @@ def recall(
             (n, fire_and_narrate(world, lambda: world.replay(world.kernel.count + 1)))
             for n in numbers
         ]
-
-
-def events_since(timeline: Timeline, time: float) -> int:
-    """An upper bound on the number of events that have fired from `time` on."""
-    present = timeline.world.kernel.count
-    nearest = timeline.checkpoints.before(present, math.nextafter(time, -math.inf))
-    return present - (nearest.count if nearest else 0)

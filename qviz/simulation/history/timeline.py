@@ -14,6 +14,7 @@ from qviz.model.overrides import Override, Pins, override_notes, without_overrid
 from qviz.simulation.history.checkpoints import Checkpoint, Checkpoints, freeze
 from qviz.simulation.run import NO_LIMIT, Goal
 from qviz.simulation.world import Epoch, World
+from qviz.stats.longest_waits import LongWait
 
 _STRIDE = 4096
 _MOST_EVENTS_APART = 8 * _STRIDE
@@ -37,6 +38,7 @@ class Timeline:
         self.furthest = Goal(0.0, 0)
         self.replaced_epochs: list[Epoch] = []  # the future before the last change in the past
         self._at_furthest: Checkpoint | None = None  # kept while the run is behind it
+        self._furthest_waits: dict[str, list[LongWait]] = {}
         self._worked, self._checked = 0.0, 0
         self._quick = False  # whether events, rather than seconds, bring checkpoints due
 
@@ -102,6 +104,8 @@ class Timeline:
             return
         if self._at_furthest is None and Goal(kernel.now, kernel.count) == self.furthest:
             self._at_furthest = freeze(self.world)
+        if kernel.count >= self.furthest.last:
+            self._furthest_waits = self.world.longest_waits()
         self.world, self.fault = self.world_before(goal), None
         self._worked, self._checked = 0.0, self.world.kernel.count
 
@@ -120,6 +124,12 @@ class Timeline:
     def seek(self, goal: Goal) -> None:
         self.approach(goal)
         self.pursue(goal)
+
+    def longest_waits(self, place: str) -> list[LongWait] | None:
+        """Those of the furthest moment reached, so that going to one leaves the list as it is."""
+        if self.world.kernel.count < self.furthest.last:
+            return self._furthest_waits.get(place)
+        return self.world.nodes[place].longest_waits()
 
     @property
     def planned(self) -> list[Change]:

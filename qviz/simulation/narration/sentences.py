@@ -10,6 +10,7 @@ from qviz.kernel import event as kernel_event
 from qviz.kernel.observer import ASIDES, Move
 from qviz.model.model import Change, describe_settings
 from qviz.nodes.wording import job_name
+from qviz.simulation.pace import time_unit
 from qviz.simulation.world import World
 
 _MOST_JOBS_NAMED = 3
@@ -69,7 +70,7 @@ def _narrate(pending: NarratedEvent, moves: Sequence[Move], world: World) -> Nar
         if order[job] == _MOST_JOBS_NAMED and len(order) > _MOST_JOBS_NAMED + 1:
             sentences.append(f"{len(order) - _MOST_JOBS_NAMED:,} more follow.")
             break
-        sentences.append(f"{job_name(model, job)} {_listed(_clauses(list(own), world))}.")
+        sentences.append(f"{job_name(model, job)} {listed(_clauses(list(own), world))}.")
     job_number = pending.job
     if job_number is None and at_a_node and moves and pending.kind != "poll":
         job_number = moves[0].job
@@ -77,15 +78,15 @@ def _narrate(pending: NarratedEvent, moves: Sequence[Move], world: World) -> Nar
 
 
 def _clauses(moves: list[Move], world: World) -> list[str]:
-    model, clauses = world.model, list[str]()
+    model, unit, clauses = world.model, time_unit(world.first_model), list[str]()
     here = ""  # the node last mentioned
     for move, following in zip(moves, [*moves[1:], None], strict=True):
         spec, label = model.spec(move.node), model.label(move.node)
         if move.what == "created":
             if following is None or following.what != "sent" or spec.copies_jobs:
-                clauses += world.nodes[move.node].describe(move, f" at {label}", model)
+                clauses += world.nodes[move.node].describe(move, f" at {label}", model, unit)
         elif move.what in ASIDES:
-            clauses += world.nodes[move.node].describe(move, "", model)
+            clauses += world.nodes[move.node].describe(move, "", model, unit)
         elif move.what == "sent":
             if not clauses and moves[0].what != "created":
                 clauses.append(f"reaches {'' if spec.passes_at_once else 'the far end of '}{label}")
@@ -94,7 +95,7 @@ def _clauses(moves: list[Move], world: World) -> list[str]:
                 clauses.append(f"{'goes on to' if clauses else 'arrives at'} {model.label(here)}")
         else:
             at = "" if move.node == here else f" at {label}"
-            clauses += world.nodes[move.node].describe(move, at, model)
+            clauses += world.nodes[move.node].describe(move, at, model, unit)
             here = move.node
     return _shortened(clauses)
 
@@ -108,5 +109,6 @@ def _shortened(clauses: list[str]) -> list[str]:
     return [*clauses[: steps[2]], skipped, *clauses[steps[-1] :]]
 
 
-def _listed(clauses: list[str]) -> str:
+def listed(clauses: list[str]) -> str:
+    """Joins some words as "a, b and c"."""
     return " and ".join(filter(None, [", ".join(clauses[:-1]), clauses[-1]]))

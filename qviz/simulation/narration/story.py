@@ -1,4 +1,4 @@
-"""What became of one job, and what each server did, as told by a run's moves."""
+"""What each server did, as told by a run's moves."""
 
 from __future__ import annotations
 
@@ -6,31 +6,8 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from qviz.kernel.observer import Move
-from qviz.model.schema.base import Nodes, owner
-from qviz.simulation.narration.visits import Visit, VisitLog
 
 _FREES = ("served", "lost", "preempted", "dropped")
-
-
-def visits_of(job: int, moves: Iterable[Move], nodes: Nodes) -> list[Visit]:
-    """One job's visits, in order, each with the jobs that were served while it waited."""
-    log = VisitLog()
-    waiting: Visit | None = None
-    in_service: dict[str, dict[int, None]] = {}  # by node, since polled queues share one server
-    for move in moves:
-        serving = in_service.setdefault(node := owner(nodes, move.node), {})
-        if move.what == "started":
-            serving[move.job] = None
-        elif move.what in _FREES:
-            serving.pop(move.job, None)
-        ahead: Iterable[int] = ()
-        if move.job == job and (visit := log.add(move)):
-            waiting, ahead = visit if move.what in ("queued", "preempted") else None, serving
-        elif move.what in ("started", *_FREES):
-            ahead = [move.job]
-        if waiting and node == owner(nodes, waiting.node):
-            waiting.behind += [other for other in ahead if other not in waiting.behind]
-    return log.visits
 
 
 @dataclass

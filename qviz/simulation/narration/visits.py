@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from qviz.kernel.observer import Move
 
@@ -24,7 +24,6 @@ class Visit:
     left: float | None = None
     outcome: str = ""
     interruptions: int = 0
-    behind: list[int] = field(default_factory=list)  # jobs served while it waited; see `visits_of`
 
     @property
     def admitted(self) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -26,6 +26,7 @@ from qviz.simulation.results.warmup import ChosenWarmup
 from qviz.simulation.world import Epoch, World
 from qviz.stats.bins import Floats
 from qviz.stats.intervals import Estimate
+from qviz.stats.longest_waits import LongWait
 from qviz.stats.readings import Reading
 from qviz.theory.matching.matcher import analyse
 from qviz.theory.prediction import NodeTheory, Prediction
@@ -162,6 +163,7 @@ class Results:
     replications: int = 1
     chosen_warmup: ChosenWarmup | None = None
     periods: PeriodResults | None = None
+    longest_waits: Mapping[str, list[LongWait]] = field(default_factory=dict)  # of a single run
 
     def all_rows(self) -> Iterator[tuple[str, Row]]:
         """Every row, with its place. A class at a node is `node[class]`."""
@@ -227,6 +229,10 @@ class Results:
             "warnings": list(self.warnings),
             "length_needed": self.length_needed,
             "nodes": {name: node.to_dict(simulated=simulated) for name, node in self.nodes.items()},
+            "longest_waits": {
+                name: [each._asdict() for each in waits]
+                for name, waits in self.longest_waits.items()
+            },
             "distributions": {
                 name: _distribution(node.states, node.theory.states)
                 for name, node in self.nodes.items()
@@ -283,6 +289,7 @@ def run_results(world: World, notes: list[str]) -> Results:
         kernel.count,
         f"{kernel.fingerprint.value():016x}",
         periods=period_results(model, readings, kernel.now),
+        longest_waits=world.longest_waits(),
     )
 
 

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import math
+import statistics
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from qviz.model.metrics import METRICS
 from qviz.model.values.display import Scale, number, readable_scale
 from qviz.simulation.results.results import NodeResults, Row
 from qviz.simulation.results.settling import times_as_long
+from qviz.simulation.results.verdict import DISAGREES
 from qviz.stats.intervals import Estimate
 from qviz.theory.matching.cellular import NO_CALLS
 
@@ -26,6 +29,11 @@ _SHARE_OF = {"blocked": "blocking", "abandoned": "abandonment", "dropped": "drop
 _SHARE_OF |= dict.fromkeys(["handoffs", "handoff_failure"], "handoffs_per_call")
 _SHARE_OF |= dict.fromkeys(["wait_p50", "wait_p95", "wait_p99", "max_wait"], "wait")
 _BY_CLASS = ("sojourn", "wait", "service_level", "delay", "blocking", "abandonment", "throughput")
+_DETAILS = frozenset(
+    {"idle", "service", "little", "mobiles", "wait_p50", "wait_p99", "max_wait", "max_sojourn"}
+    | {"sojourn_p50", "sojourn_p95", "sojourn_p99", "max_delay", "max_in_system"}
+    | {"arrived", "departed", "blocked", "abandoned", "lost", "handoffs", "dropped"}
+)
 _MARKS = {"agrees": "✓ agrees", "too early": "… too early", "disagrees": "✗ disagrees"}
 
 
@@ -50,15 +58,32 @@ def class_rows(node: NodeResults) -> list[tuple[str, Row]]:
     return [(name, own.rows[metric]) for metric in shown for name, own in node.classes.items()]
 
 
-def row_text(row: Row) -> RowText:
-    """A row as text. Its interval is shown only once it is settled."""
+def main_rows(node: NodeResults, also: Collection[str] = ()) -> list[Row]:
+    """The few rows that matter most, with those named, and any that disagrees with theory."""
+    return [
+        row
+        for row in telling_rows(node)
+        if row.metric not in _DETAILS or row.metric in also or row.verdict == DISAGREES
+    ]
+
+
+def shared_scale(rows: Iterable[Row]) -> Scale:
+    """One unit for some rows whose metrics are alike: the one that suits the middle value."""
+    rows = list(rows)
+    stable = [row for row in rows if row.theory_kind != "unstable"] or rows
+    values = [abs(value) for row in stable if (value := row.estimate.value or row.theory)]
+    return METRICS[rows[0].metric].scale(statistics.median_high(values or [0.0]))
+
+
+def row_text(row: Row, unit: Scale | None = None) -> RowText:
+    """A row as text, in `unit` or else one that suits it. Only a settled interval is shown."""
     metric, estimate, theory = METRICS[row.metric], row.estimate, row.theory
     kind, value = row.theory_kind, estimate.value
-    scale = metric.scale(theory or value or 0.0)
+    scale = unit or metric.scale(theory or value or 0.0)
     predicted = "unstable" if kind == "unstable" else ""
     if theory is not None:
         predicted = ("≈ " if kind == "approximate" else "") + scale.show(theory, 4)
-    scale = readable_scale(scale, value or 0.0, metric.dimension)
+    scale = unit or readable_scale(scale, value or 0.0, metric.dimension)
     simulated = with_error(value, estimate.half_width if estimate.settled else None, scale)
     if value and estimate.too_early:
         simulated = scale.show(value, 3)

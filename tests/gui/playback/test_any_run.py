@@ -61,7 +61,13 @@ def test_the_window_plays_steps_back_and_plots(show, capabilities):
     assert (run.event_count, cells(readouts.results.table)) == (2000, before)
     assert readouts.plots.charts[1].readout.text().startswith(before[0][1])
     assert ui.pixels(readouts.plots.charts[0], LIGHT.accent) > 50
-    for page in (readouts.events, readouts.log, readouts.inspector, readouts.gantt):
+    for page in (
+        readouts.events,
+        readouts.log,
+        readouts.inspector_page,
+        readouts.waits,
+        readouts.gantt,
+    ):
         readouts.tabs.setCurrentWidget(page)
     assert cells(readouts.events.table)[0][0].startswith("▶ next")
     assert any(row[0] == "▶ 2,000" for row in cells(readouts.log.table))

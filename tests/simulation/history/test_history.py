@@ -11,7 +11,7 @@ from qviz.nodes.station.queues import FifoQueue
 from qviz.nodes.station.station import Station
 from qviz.simulation.history import checkpoints
 from qviz.simulation.moments import arrive_at_moment, moment_goal, save_moment
-from qviz.simulation.narration.story import spells_at, visits_of
+from qviz.simulation.narration.story import spells_at
 from qviz.simulation.simulation import advance, timeline_of
 from tests.helpers import listed, model, moves_of, source, station
 
@@ -240,12 +240,9 @@ def test_a_saved_moment_reopens_or_warns(tmp_path, edit):
     assert (state(again) == state(simulation)) == (not edit)
 
 
-def test_a_jobs_story_and_the_gantt_chart():
+def test_the_spells_of_the_gantt_chart():
     nodes = {"high": source(jobs=[[2, 2]]), "low": source(jobs=[[0, 5], [1, 1]], priority=1)}
-    moves = moves_of(system := model(nodes | {"q": station(discipline="preemptive")}))
-    [first], [second] = (visits_of(job, moves, system.nodes) for job in (1, 2))
-    assert (first.interruptions, first.behind, first.left) == (1, [3], 7)
-    assert (second.behind, second.started, second.outcome) == ([1, 3], 7, "served")
+    moves = moves_of(model(nodes | {"q": station(discipline="preemptive")}))
     spells = [(s.job, s.start, s.end) for s in spells_at({"q"}, moves, numbered=True)]
     assert spells == [(1, 0, 2), (3, 2, 4), (1, 4, 7), (2, 7, 8)]
 

@@ -3,8 +3,8 @@
 import pytest
 
 import qviz
-from qviz.simulation.narration.story import visits_of
-from tests.helpers import model, moves_of, source
+from qviz.simulation.narration.journey import jobs_ahead
+from tests.helpers import journey_of, model, source
 
 INNER = """
 [nodes.1]
@@ -32,15 +32,17 @@ def boxed(tmp_path):
 
 
 def test_a_job_waits_only_behind_those_at_its_own_station(boxed):
-    [visit] = visits_of(3, moves_of(boxed), boxed.nodes)
-    assert (visit.node, visit.started, visit.behind) == ("box.1", 5, [1])
+    journey = journey_of(3, boxed)
+    [visit] = journey.visits
+    assert (visit.node, visit.started, jobs_ahead(journey.stretches)) == ("box.1", 5, [1])
 
 
 def test_the_queues_of_a_polling_station_do_share_a_server():
     nodes = {"a": source("ring.1", jobs=[[0, 5]]), "b": source("ring.2", jobs=[[1, 1]])}
     system = model(nodes | {"ring": {"type": "polling", "queues": 2}})
-    [visit] = visits_of(2, moves_of(system), system.nodes)
-    assert (visit.node, visit.started, visit.behind) == ("ring.2", 5, [1])
+    journey = journey_of(2, system)
+    [visit] = journey.visits
+    assert (visit.node, visit.started, jobs_ahead(journey.stretches)) == ("ring.2", 5, [1])
 
 
 def test_conditions_and_results_tell_them_apart(boxed):

@@ -144,6 +144,10 @@ class Figure:
         """The jobs that are in sight."""
         yield from ()
 
+    def count_box(self, snapshot: Any, place: str, job_class: str) -> Box | None:
+        """Where it counts the waiting jobs of a class that are out of sight, if there are any."""
+        return None
+
     def workplace(self, server: int) -> Point | None:
         """Where a unit of a pool stands while it helps a server."""
         return None

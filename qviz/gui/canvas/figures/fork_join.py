@@ -66,6 +66,9 @@ class JoinFigure(Figure):
     ) -> Iterator[tuple[JobSnapshot, JobPosition]]:
         return iter(self.row.arranged(snapshot.waiting).jobs)
 
+    def count_box(self, snapshot: QueueingSnapshot, place: str, job_class: str) -> Box | None:
+        return self.row.count_box(snapshot.waiting)
+
     def way(self, move: Move) -> Line:
         if move.what == "blocked":
             return REFUSED

@@ -151,6 +151,10 @@ class PollingFigure(FacilityFigure):
         if snapshot.serving and (at := self._in_service(snapshot)):
             yield snapshot.serving, at
 
+    def count_box(self, snapshot: RingSnapshot, place: str, job_class: str) -> Box | None:
+        at = self.parts.index(place)
+        return self.rows[at].count_box(snapshot.queues[at], self._pushed(snapshot)[at])
+
     def way(self, move: Move) -> Line:
         if move.node not in self.parts:
             return []

@@ -10,7 +10,7 @@ from qviz.gui.canvas.geometry import Box, Line, enclosing
 from qviz.gui.canvas.labels import Phrase, abridged, live
 from qviz.gui.canvas.pen import Pen, shortened
 from qviz.model.schema import PythonSpec
-from qviz.model.snapshots import JobSnapshot, PythonSnapshot
+from qviz.model.snapshots import JobSnapshot, PythonSnapshot, QueueingSnapshot
 from qviz.simulation.run import Move
 
 _HALF = 26
@@ -48,6 +48,9 @@ class PythonFigure(Figure):
 
     def job_positions(self, snapshot: PythonSnapshot) -> Iterator[tuple[JobSnapshot, JobPosition]]:
         return iter(self.row.arranged(snapshot.waiting).jobs)
+
+    def count_box(self, snapshot: QueueingSnapshot, place: str, job_class: str) -> Box | None:
+        return self.row.count_box(snapshot.waiting)
 
     def way(self, move: Move) -> Line:
         if move.what == "blocked":

@@ -139,13 +139,19 @@ class QueueRow:
             y, way = self.y - row * _PITCH, -3 if row % 2 else 3
             for x in range(round(box.left) + 14, round(box.right) - 8, 22):
                 pen.line([(x - way, y - 5), (x + way, y), (x - way, y + 5)], theme.border, 2)
-        if hidden and box.width:
-            text = _count(hidden)
-            half = plate((0, 0), text, self.text, bold=True).right + 1
-            x = box.left + half if rows % 2 else box.right - half
-            pen.tag((x, self.y - (rows - 1) * _PITCH), text, theme.ink, self.text, bold=True)
+        if count := self.count_box(queue, pushed):
+            pen.tag(count.centre, _count(hidden), theme.ink, self.text, bold=True)
         if 0 < self.room < math.inf:
             self.paint_places(pen, queue.length / self.room, int(self.room))
+
+    def count_box(self, queue: QueueSnapshot, pushed: float = 0.0) -> Box | None:
+        """Where the jobs that are out of sight are counted, if there are any."""
+        _, rows, hidden = self.arranged(queue, pushed)
+        if not (hidden and self.box.width):
+            return None
+        count = plate((0, 0), _count(hidden), self.text, bold=True)
+        x = self.box.left + count.right + 1 if rows % 2 else self.box.right - count.right - 1
+        return count.moved((x, self.y - (rows - 1) * _PITCH))
 
     def paint_places(self, pen: Pen, share: float, places: int = 1) -> None:
         """Draws how much of the room is taken, filling from the head."""

@@ -17,11 +17,11 @@ from qviz.gui.canvas.geometry import Box, Point
 from qviz.gui.canvas.labels import Phrase, Sentence, live
 from qviz.gui.canvas.pen import Pen, shortened, text_width
 from qviz.gui.focus import Focus
-from qviz.gui.playback.pace import natural_pace
 from qviz.gui.theme import blend
 from qviz.model.schema import CellularSpec
 from qviz.model.snapshots import CellularSnapshot
 from qviz.model.values.display import counted
+from qviz.simulation.pace import natural_pace
 from qviz.simulation.run import Move
 from qviz.stats.bins import Floats
 

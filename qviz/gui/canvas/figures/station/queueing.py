@@ -117,6 +117,9 @@ class QueueingFigure(FacilityFigure):
         if self.wire:
             yield from self.wire.job_positions(snapshot.propagating)
 
+    def count_box(self, snapshot: StationSnapshot, place: str, job_class: str) -> Box | None:
+        return self.room.count_box(snapshot, self.pushed(snapshot), job_class)
+
     def way(self, move: Move) -> Line:
         if move.what == "queued":
             return self.room.way_in(move.job_class)

@@ -92,6 +92,10 @@ class WaitingRoom:
         if self.labels and (tags := snapshot.finish_tags):
             self._paint_tags(pen, tags)
 
+    def count_box(self, snapshot: StationSnapshot, pushed: float, job_class: str) -> Box | None:
+        queues = (queue for row, queue in self._queues(snapshot) if row is self.row(job_class))
+        return next((self.row(job_class).count_box(queue, pushed) for queue in queues), None)
+
     def _paint_tags(self, pen: Pen, tags: Mapping[str, float]) -> None:
         """Gives the finish tag of each lane's first job, counted from the least, which is next."""
         least = min(tags.values())

@@ -1,4 +1,4 @@
-"""How much simulated time makes a watchable second."""
+"""How much simulated time makes a watchable second, and the unit of time that suits it."""
 
 from __future__ import annotations
 
@@ -8,6 +8,8 @@ from functools import lru_cache
 from qviz.model.model import Model
 from qviz.model.network.traffic import class_names, sources
 from qviz.model.schema import CellularSpec, FacilitySpec, PollingSpec, SourceSpec
+from qviz.model.values.display import Scale, scale_for
+from qviz.model.values.units import TIME
 from qviz.theory.matching.matcher import analyse
 
 
@@ -31,6 +33,11 @@ def natural_pace(model: Model) -> float:
     rings = (spec for spec in model.nodes.values() if isinstance(spec, PollingSpec))
     moves = (each.mean for ring in rings for each in ring.switchover if each.mean)
     return min([pace, *(max(4 * move, pace / 3.5) for move in moves)])
+
+
+def time_unit(model: Model) -> Scale:
+    """The unit in which the clock, the log and journeys give this model's times."""
+    return scale_for(natural_pace(model), TIME)
 
 
 def _cell_pace(spec: CellularSpec, arrivals: float) -> float:
