@@ -7,7 +7,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from qviz.experiments.exports import DRAWN, TABLE_SUFFIXES, export_results
-from qviz.experiments.sweeps import Sweep, default_metrics, split_metric
+from qviz.experiments.metric_choice import default_metrics, split_metric
+from qviz.experiments.scenarios import ScenarioResults
+from qviz.experiments.sweeps import Sweep
 from qviz.gui.preflight import prepare_qt
 from qviz.model.errors import ModelError
 from qviz.model.files.text_files import refuse_to_overwrite
@@ -18,9 +20,9 @@ from qviz.simulation.run import Run
 EXPORTS = (*TABLE_SUFFIXES, *DRAWN)
 
 
-def checked_metrics(model: Model, names: list[str] | None) -> list[str]:
+def checked_metrics(model: Model, names: list[str] | None, varied: Iterable[str] = ()) -> list[str]:
     """The metrics asked for, or else the model's own. Raises `ModelError` for an unknown one."""
-    return [name for name in names or default_metrics(model) if split_metric(model, name)]
+    return [name for name in names or default_metrics(model, varied) if split_metric(model, name)]
 
 
 def check_outputs(model: Model, paths: Iterable[Path | None]) -> None:
@@ -48,6 +50,7 @@ def write_run(
     results: Results,
     ran: Run | Mapping[int, Results],
     metrics: Sequence[str],
+    scenarios: ScenarioResults | None,
 ) -> None:
     """Writes one export. `ran` is the single run, or the replications by their number."""
     if path.suffix.lower() in TABLE_SUFFIXES:
@@ -63,7 +66,8 @@ def write_run(
             if isinstance(ran, Mapping)
             else run_plots(ran, results, metrics)
         )
-        draw_run(path, model, results, plots)
+        compared = (scenarios, default_metrics(model, scenarios.varied)) if scenarios else None
+        draw_run(path, model, results, plots, compared)
 
 
 def write_sweep(path: Path, sweep: Sweep, metrics: Sequence[str]) -> None:
@@ -76,3 +80,14 @@ def write_sweep(path: Path, sweep: Sweep, metrics: Sequence[str]) -> None:
 
     application()
     draw_sweep(path, sweep, metrics, finished_sweep_plots(sweep, metrics))
+
+
+def write_scenarios(path: Path, scenarios: ScenarioResults, metrics: Sequence[str]) -> None:
+    if path.suffix.lower() not in DRAWN:
+        scenarios.export(path)
+        return
+    from qviz.gui.export.report import draw_scenarios
+    from qviz.gui.shell.application import application
+
+    application()
+    draw_scenarios(path, scenarios, metrics)

@@ -15,6 +15,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from qviz.cli import BAD_INPUT, INTERRUPTED, STOPPED
 from qviz.cli.tables import warn
 from qviz.experiments.batches import Batch, BatchCase, missing_lines
+from qviz.experiments.scenarios import ScenarioRunner
 from qviz.model.errors import ModelError
 from qviz.model.values.display import duration
 from qviz.simulation.run import NO_LIMIT, Goal
@@ -60,6 +61,12 @@ def wait_with_progress(batch: Batch) -> bool:
     with counting("runs", batch.total, firmly=True) as carry_on:
         batch.wait(lambda _: carry_on(batch.finished))
     return batch.finished == batch.total
+
+
+def wait_for_scenarios(runner: ScenarioRunner) -> bool:
+    """As `wait_with_progress`. The bar starts again whenever the runs are made longer."""
+    with counting("runs", runner.batch.total, firmly=True) as carry_on:
+        return runner.wait(lambda batch: carry_on(batch.finished))
 
 
 def exit_if_incomplete(cases: Sequence[BatchCase], finished: bool) -> None:

@@ -12,10 +12,16 @@ import typer
 from qviz.cli import INTERRUPTED, options
 from qviz.cli.breakpoint_report import describe_stop, print_stop
 from qviz.cli.outputs import EXPORTS, check_kinds, check_outputs, checked_metrics, write_run
-from qviz.cli.progress import deferred_interrupt, run_with_progress, wait_with_progress
+from qviz.cli.progress import (
+    deferred_interrupt,
+    run_with_progress,
+    wait_for_scenarios,
+    wait_with_progress,
+)
 from qviz.cli.tables import print_results
 from qviz.experiments.batches import Batch
 from qviz.experiments.omnet import writing_vectors
+from qviz.experiments.scenarios import ScenarioRunner
 from qviz.kernel.faults import RunStopped
 from qviz.model.errors import ModelError
 from qviz.model.files.text_files import writing
@@ -118,10 +124,15 @@ def run(
         if moment is not None:
             save_moment(simulation, breaks or [], moment)
         results = simulation.results()
+    scenarios, reports = None, any(path.suffix.lower() == ".html" for path in exports)
+    if reports and len(loaded.scenarios) > 1 and ending.finished:
+        settle = all(flag is None for flag in (until, events, precision))
+        runner = ScenarioRunner(loaded, loaded.scenarios, None, workers, scheduler, settle=settle)
+        ending.finished, scenarios = wait_for_scenarios(runner), runner.results
     with deferred_interrupt(firmly=True):
         for path in exports:
             ran = SimulatedRun(simulation) if simulation else batch.cases[0].runs
-            write_run(path, loaded, results, ran, metrics)
+            write_run(path, loaded, results, ran, metrics, scenarios)
     if doubling and simulation and ending.finished and not ending.fault:
         _check_length(simulation, results, ending)
     _report(model, results, ending, only_main, as_json=as_json)

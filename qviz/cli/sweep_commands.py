@@ -6,15 +6,17 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
+from typer import Option
+
 from qviz.cli import options
 from qviz.cli.outputs import EXPORTS, check_kinds, check_outputs, checked_metrics, write_sweep
 from qviz.cli.progress import deferred_interrupt, exit_if_incomplete, wait_with_progress
-from qviz.cli.tables import console, plain, print_json, table, warn
+from qviz.cli.tables import console, filled_table, plain, print_json, warn
 from qviz.experiments import dimensioning
 from qviz.experiments.exports import DRAWN, provenance
-from qviz.experiments.sweeps import Sweep, split_metric, start_sweep
+from qviz.experiments.sweeps import Sweep, start_sweep
 from qviz.model.errors import ModelError
-from qviz.simulation.results.wording import row_text
+from qviz.model.values.ranges import read_vary
 
 
 def sweep(
@@ -37,6 +39,9 @@ def sweep(
     plot: Annotated[Path | None, options.flag("FILE.{png,svg,pdf}", "Draw the metrics.")] = None,
     export: options.Exports = None,
     metrics: options.Metrics = None,
+    settle: Annotated[
+        bool, Option("--settle", help="Go on past the end until the intervals have settled.")
+    ] = False,
 ) -> None:
     """Run a model over one or two parameters, in parallel."""
     loaded = options.load_model(
@@ -50,15 +55,18 @@ def sweep(
         precision=precision,
         pin=True,
     )
-    metrics = checked_metrics(loaded, metrics)
+    varied = options.pairs("--vary", vary)
+    declared = read_vary(varied, loaded.parameters) if varied else {}
+    metrics = checked_metrics(
+        loaded, metrics, declared or (loaded.sweep.vary if loaded.sweep else ())
+    )
     paths = [path for path in (out, plot, *(export or ())) if path is not None]
     check_kinds(paths, EXPORTS)
     check_kinds([plot] if plot else [], DRAWN)
     check_outputs(loaded, paths)
-    varied = options.pairs("--vary", vary)
     if len(varied) < len(vary or ()):
         raise ModelError("the same parameter is varied twice")
-    result, batch = start_sweep(loaded, varied, replications, workers, scheduler)
+    result, batch = start_sweep(loaded, varied, replications, workers, scheduler, settle=settle)
     finished = wait_with_progress(batch)
     with deferred_interrupt(firmly=True):
         for path in paths:
@@ -77,12 +85,7 @@ def _print_sweep(result: Sweep, metrics: Sequence[str]) -> None:
         return
     out.print(plain(f"{result.method} Seed {result.model.run.seed}."))
     for name in metrics:
-        place, metric = split_metric(result.model, name)
-        rows = table(*result.vary, "Simulated ± 95 %", "Theory", "Verdict")
-        for case in result.cases:
-            if node := case.results and case.results.nodes.get(place):
-                rows.add_row(*result.describe(case), *row_text(node.rows[metric])[1:])
-        out.print("", plain(name, "bold"), rows, sep="\n")
+        out.print("", plain(name, "bold"), filled_table(*result.table(name)), sep="\n")
     for note in result.notes:
         out.print(plain(f"Note: {note}"))
 

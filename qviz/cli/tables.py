@@ -9,6 +9,7 @@ from typing import Any
 
 from rich import box
 from rich.console import Console, OverflowMethod, RenderableType
+from rich.markup import escape
 from rich.table import Table
 from rich.text import Text
 
@@ -62,6 +63,14 @@ def table(*columns: str) -> Table:
     for heading in columns:
         rows.add_column(encodable(heading, sys.stdout), overflow=overflow)
     return rows
+
+
+def filled_table(headings: Iterable[str], rows: Iterable[Iterable[str]]) -> Table:
+    """A table of plain text."""
+    filled = table(*map(escape, headings))
+    for row in rows:
+        filled.add_row(*map(plain, row))
+    return filled
 
 
 def print_json(content: object) -> None:
@@ -155,9 +164,7 @@ def _by_class(node: NodeResults, *, simulated: bool) -> Table:
 
 
 def _print_periods(out: Console, by_period: PeriodRows) -> None:
-    rows = table(*by_period.headings)
-    for row in by_period.rows:
-        rows.add_row(*row)
+    rows = filled_table(by_period.headings, by_period.rows)
     for part in ("", rows, *(Text(note, "dim") for note in by_period.notes)):
         out.print(part)
 

@@ -17,7 +17,13 @@ from qviz.model.errors import ModelError
 from qviz.model.model import Model, Settings, describe_settings
 from qviz.model.schema import MAX_SEED
 from qviz.simulation.results.results import Results
-from qviz.simulation.simulation import advance, goals_of, whole_number, without_history
+from qviz.simulation.simulation import (
+    advance,
+    goals_of,
+    goals_until_settled,
+    whole_number,
+    without_history,
+)
 
 MAX_RUNS = 100_000
 CANCELLED = "cancelled"
@@ -56,11 +62,11 @@ def missing_lines(cases: Sequence[BatchCase]) -> list[str]:
     return [f"{'; '.join(names)}: {cause}" for cause, names in causes.items()]
 
 
-def run_case(package: Package, settings: Settings, seed: int) -> dict[str, Any]:
+def run_case(package: Package, settings: Settings, seed: int, settle: bool) -> dict[str, Any]:
     """Makes one run, on a worker. Returns its results' fields, less the model, to save space."""
     with package.opened() as model:
         simulation = without_history(model.with_settings(settings), seed)
-        for goal in goals_of(simulation):
+        for goal in (goals_until_settled if settle else goals_of)(simulation):
             while not advance(simulation, goal, _SLICE):
                 if cancelled():
                     raise RunStopped(CANCELLED)
@@ -73,6 +79,7 @@ class Batch:
 
     Replication r of every case has the model's seed plus r. So cases share their random numbers,
     and results do not depend on who ran what. Cases finish in turn, unless `interleaved`.
+    With `settle`, each run goes on past the model's end until its intervals have settled.
     """
 
     def __init__(
@@ -84,6 +91,7 @@ class Batch:
         scheduler: str | None = None,
         *,
         interleaved: bool = False,
+        settle: bool = False,
     ) -> None:
         self.model, self.cases = model, [BatchCase(each) for each in settings]
         self.replications = whole_number("replications", replications, 1, MAX_RUNS // len(settings))
@@ -93,7 +101,11 @@ class Batch:
         if interleaved:
             keys.sort(key=itemgetter(1))
         tasks: Tasks = {
-            (at, r): (self.cases[at].settings, (self._models[at].run.seed + r) % (MAX_SEED + 1))
+            (at, r): (
+                self.cases[at].settings,
+                (self._models[at].run.seed + r) % (MAX_SEED + 1),
+                settle,
+            )
             for at, r in keys
         }
         self.total, self.finished = len(tasks), 0

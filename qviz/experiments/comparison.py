@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from qviz.experiments.batches import BatchCase
-from qviz.experiments.exports import csv_flag, provenance, write_json
+from qviz.experiments.exports import csv_flag, provenance, write_json, write_rows
 from qviz.experiments.replications import t_estimate
 from qviz.model.files.text_files import writing
 from qviz.model.model import Model, describe_settings
@@ -129,12 +128,9 @@ class Comparison:
             if path.suffix.lower() == ".json":
                 write_json(stream, self.model, self.to_dict())
             else:
-                rows = [self._csv_row(each) for each in self.differences]
-                writer = csv.DictWriter(stream, rows[0] if rows else (), lineterminator="\n")
-                writer.writeheader()
-                writer.writerows(rows)
+                write_rows(stream, [self.csv_row(each) for each in self.differences])
 
-    def _csv_row(self, each: Difference) -> dict[str, Any]:
+    def csv_row(self, each: Difference) -> dict[str, Any]:
         entry, (low, high) = each.to_dict(), each.interval or (None, None)
         settings = {
             "settings": self.model.settings,

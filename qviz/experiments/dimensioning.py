@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from qviz.experiments.metric_choice import split_metric
 from qviz.experiments.packages import Package
-from qviz.experiments.sweeps import split_metric
 from qviz.kernel.faults import RunStopped
 from qviz.model.errors import ModelError, quoted
 from qviz.model.fields import Amount, Context

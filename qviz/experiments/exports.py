@@ -42,6 +42,13 @@ def write_json(stream: TextIO, model: Model, content: dict[str, Any]) -> None:
     json.dump(content | source, stream, indent=2, allow_nan=False)
 
 
+def write_rows(stream: TextIO, rows: Sequence[dict[str, Any]]) -> None:
+    """Writes CSV, whose headings are the keys of each row."""
+    writer = csv.DictWriter(stream, rows[0] if rows else (), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+
+
 def export_results(path: Path, model: Model, results: Results) -> None:
     export_sweep(path, model, [], [({}, results)], lambda: provenance(model) | results.to_dict())
 

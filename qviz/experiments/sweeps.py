@@ -15,13 +15,16 @@ import numpy as np
 
 from qviz.experiments.batches import Batch, BatchCase
 from qviz.experiments.exports import Point, export_sweep, provenance
-from qviz.model.errors import ModelError, suggest
+from qviz.experiments.metric_choice import split_metric
+from qviz.model.errors import ModelError
 from qviz.model.model import Model, describe_settings, require_model
-from qviz.model.values.display import amount, counted, instant
+from qviz.model.values.display import counted, instant, scale_for
 from qviz.model.values.ranges import Vary, read_vary
 from qviz.simulation.results.results import FORMAT
+from qviz.simulation.results.run_length import SETTLED_PRECISION, can_run_on
 from qviz.simulation.results.settling import times_as_long
-from qviz.theory.matching.matcher import analyse
+from qviz.simulation.results.wording import row_text, shared_scale
+from qviz.simulation.simulation import DEFAULT_EVENTS
 
 _CURVE_POINTS = 72
 
@@ -33,6 +36,7 @@ class Sweep:
     model: Model
     vary: Vary
     cases: list[BatchCase]
+    settle: bool = False
 
     @property
     def finished(self) -> list[Point]:
@@ -75,7 +79,11 @@ class Sweep:
         run = self.model.run
         warmup = "a warm-up chosen by MSER-5" if run.settling is None else ""
         warmup = f"a warm-up of {instant(run.warmup)}" if run.warmup else warmup
-        parts = [counted(runs, "run"), planned_end(self.model), warmup and f"after {warmup}"]
+        end = planned_end(self.model)
+        if self.settle and can_run_on(self.model):
+            tight = f"settled to ± {100 * SETTLED_PRECISION:g} %"
+            end = end and f"{end} and then until {tight}, for at most {DEFAULT_EVENTS:,} events"
+        parts = [counted(runs, "run"), end, warmup and f"after {warmup}"]
         return f"Each point is {', '.join(filter(None, parts))}."
 
     @property
@@ -84,11 +92,27 @@ class Sweep:
         missing = f" Missing: {len(self.missing)} of {counted(len(self.cases), 'point')}."
         return self.method + missing * bool(self.missing)
 
-    def describe(self, case: BatchCase) -> list[str]:
-        """A case's values as text, with their units."""
-        values = ((self.model.parameters[name], value) for name, value in case.settings.items())
-        return [
-            amount(float(str(value)), parameter.quantity.written, 6) for parameter, value in values
+    def table(self, name: str) -> tuple[list[str], list[list[str]]]:
+        """The headings and rows of one metric at each point. Each column has one unit."""
+        place, metric = split_metric(self.model, name)
+        points = [(s, r.nodes[place].rows[metric]) for s, r in self.finished if place in r.nodes]
+        if not points:
+            return [], []
+        unit, parameters = shared_scale(row for _, row in points), self.model.parameters
+        scales = {
+            each: scale_for(
+                max(filter(math.isfinite, values), default=0), parameters[each].quantity.written
+            )
+            for each, values in self.vary.items()
+        }
+        headings = [scale.heading(each) for each, scale in scales.items()]
+        headings += [unit.heading("Simulated ± 95 %"), unit.heading("Theory"), "Verdict"]
+        return headings, [
+            [
+                *(s.bare.show(float(str(settings[n])), 6, trim=True) for n, s in scales.items()),
+                *row_text(row, unit.bare)[1:],
+            ]
+            for settings, row in points
         ]
 
     def to_dict(self) -> dict[str, Any]:
@@ -129,6 +153,8 @@ def start_sweep(
     replications: object = 1,
     workers: object = None,
     scheduler: str | None = None,
+    *,
+    settle: bool = False,
 ) -> tuple[Sweep, Batch]:
     """Starts a sweep, which fills in as its batch is collected. `vary` defaults to [sweep]."""
     values = read_vary(vary or (model.sweep.vary if model.sweep else {}), model.parameters)
@@ -136,9 +162,9 @@ def start_sweep(
         dict(zip(values, map(_tidy, point), strict=True)) for point in product(*values.values())
     ]
     model = model.varying(values)
-    batch = Batch(model, settings, replications, workers, scheduler)
+    batch = Batch(model, settings, replications, workers, scheduler, settle=settle)
     fixed = {name: value for name, value in model.settings.items() if name not in values}
-    return Sweep(replace(model, settings=fixed), values, batch.cases), batch
+    return Sweep(replace(model, settings=fixed), values, batch.cases, settle), batch
 
 
 def _tidy(value: float) -> float:
@@ -157,47 +183,22 @@ def sweep(
     replications: int = 1,
     workers: int | None = None,
     scheduler: str | None = None,
+    settle: bool = False,
 ) -> Sweep:
     """Runs a model at every combination of the values in `vary`, in parallel.
 
     A point that fails, or that Ctrl-C cuts off, is listed in the result's `missing`. Changes that
     would override a varied or set value are left out, and the result's `notes` say so.
+    With `settle`, each run goes on past its end until its intervals have settled, within a cap.
     """
     require_model(model)
     model.require_consent()
     model = model.with_plan(
         until=until, events=events, precision=precision, warmup=warmup, seed=seed
     )
-    result, batch = start_sweep(model, vary, replications, workers, scheduler)
+    result, batch = start_sweep(model, vary, replications, workers, scheduler, settle=settle)
     batch.wait()
     return result
-
-
-def metric_names(model: Model) -> list[str]:
-    return [
-        f"{place}.{metric}"
-        for place in analyse(model)
-        for metric in model.spec(place).metric_names()
-    ]
-
-
-def split_metric(model: Model, name: str) -> tuple[str, str]:
-    """`port.blocking` as its place and its metric."""
-    if name not in (names := metric_names(model)):
-        raise ModelError(f"there is no metric {name!r}. {suggest(name, names)}")
-    place, _, metric = name.rpartition(".")
-    return place, metric
-
-
-def default_metrics(model: Model) -> list[str]:
-    """The model's own choice, or else the first node's most telling two."""
-    if model.sweep and model.sweep.metrics:
-        return list(model.sweep.metrics)
-    names = metric_names(model)
-    place = next((p for p in analyse(model) if model.spec(p).type != "sink"), None)
-    refuses = place is not None and analyse(model)[place]["blocking"].value != 0
-    wanted = [f"{place}.{metric}" for metric in ("in_system", "blocking" if refuses else "sojourn")]
-    return [name for name in wanted if name in names] or names[:1]
 
 
 def theory_curve(result: Sweep, others: Mapping[str, object]) -> Iterator[tuple[float, Model]]:

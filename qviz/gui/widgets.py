@@ -155,21 +155,24 @@ class Chooser(QToolButton):
         self.setObjectName("chooser")
         named(self, purpose, purpose)
         self.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        self._menu = QMenu(self)
+        self._menu, self._more = QMenu(self), QMenu("More", self)
         self._menu.triggered.connect(self._pick)
         self.setMenu(self._menu)
         self._titles: Mapping[str, str] = {}
         self._heading, self.choice = heading, ""
         self.offer(titles, "")
 
-    def offer(self, titles: Mapping[str, str], choice: str) -> None:
-        """Lists `titles` in the menu, by key, and shows the one whose key is `choice`."""
-        titles = {key: title[:40].replace("&", "&&") for key, title in titles.items()}
-        if titles != self._titles:
-            self._titles = titles
+    def offer(self, titles: Mapping[str, str], choice: str, more: Mapping[str, str] = {}) -> None:
+        """Lists `titles` by key, with `more` in a submenu, and shows the one that is `choice`."""
+        every = {key: title[:40].replace("&", "&&") for key, title in {**titles, **more}.items()}
+        if list(every.items()) != list(self._titles.items()):
+            self._titles = every
             self._menu.clear()
-            for key, title in titles.items():
-                self._menu.addAction(title).setData(key)
+            self._more.clear()
+            for key, title in every.items():
+                (self._menu if key in titles else self._more).addAction(title).setData(key)
+            if more:
+                self._menu.addMenu(self._more)
         self._show(choice)
 
     def _show(self, choice: str) -> None:

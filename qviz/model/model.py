@@ -35,7 +35,7 @@ from qviz.model.schedules.timetable import Timetable
 from qviz.model.schema import BoxSpec, NodeSpec, PythonSpec, RunSpec
 from qviz.model.schema.base import owner
 from qviz.model.schema.lesson import BARS, VIEWS, LessonSpec
-from qviz.model.schema.run import MomentSpec, SweepSpec
+from qviz.model.schema.run import MomentSpec, SweepSpec, read_scenarios
 from qviz.model.schema.source import is_silent
 from qviz.model.tables import SomeTable, as_table, read_table
 from qviz.model.values import display
@@ -63,6 +63,7 @@ class Model:
     changes: tuple[Change, ...]
     moment: MomentSpec | None
     sweep: SweepSpec | None
+    scenarios: Mapping[str, Settings]  # by name; the first is the one compared with
     lesson: LessonSpec | None
     settings: Settings
     origin: Origin = field(repr=False)
@@ -388,6 +389,7 @@ def _build(
         changes=under("changes", read_changes, document.get("changes", []), parameters, context),
         moment=_optional("moment", MomentSpec, document, context),
         sweep=sweep,
+        scenarios=under("scenarios", read_scenarios, document.get("scenarios", {}), context),
         lesson=lesson,
         settings=settings,
         origin=origin,

@@ -51,16 +51,27 @@ class Dependencies:
         return {self._by_spelling[n] for n in names_read(value) if n in self._by_spelling}
 
     @cached_property
-    def _used(self) -> set[str]:
+    def _used_by_node(self) -> dict[str, set[str]]:
         assert isinstance(self._nodes, Mapping)
-        return self._read_by(
-            [
-                value
-                for table in self._nodes.values()
-                for key, value in table.items()
-                if not (key in _KEYS_OF_WORDS and isinstance(value, str | list))
-            ]
-        )
+        return {
+            name: self._read_by(
+                [
+                    value
+                    for key, value in table.items()
+                    if not (key in _KEYS_OF_WORDS and isinstance(value, str | list))
+                ]
+            )
+            for name, table in self._nodes.items()
+        }
+
+    @cached_property
+    def _used(self) -> set[str]:
+        return set().union(*self._used_by_node.values())
+
+    def nodes_using(self, names: Iterable[str]) -> list[str]:
+        """The nodes and boxes that use one of these parameters, directly or through others."""
+        following = set().union(*(self._followers(name, {}) for name in names))
+        return [node for node, used in self._used_by_node.items() if used & following]
 
     def _followers(self, name: str, settings: Settings) -> set[str]:
         """The parameter, and all whose values are worked out from it."""

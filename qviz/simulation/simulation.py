@@ -18,7 +18,7 @@ from qviz.simulation.debugging.breakpoints import Breakpoints, search_back
 from qviz.simulation.history.timeline import Timeline
 from qviz.simulation.narration.sentences import NarratedEvent, describe_pending, fire_and_narrate
 from qviz.simulation.results.results import Results, run_results
-from qviz.simulation.results.run_length import MOST_EVENTS, loosest
+from qviz.simulation.results.run_length import MOST_EVENTS, can_run_on, loosest, times_to_settle
 from qviz.simulation.results.warmup import automatic_warmup
 from qviz.simulation.run import NO_LIMIT, Goal
 from qviz.simulation.world import World
@@ -235,6 +235,25 @@ def goals_of(simulation: Simulation) -> Iterator[Goal]:
             )
             return
         events = round(events * 1.3)
+
+
+def goals_until_settled(simulation: Simulation) -> Iterator[Goal]:
+    """The goals to the model's own end, and then on until its intervals have settled.
+
+    It goes no further than `DEFAULT_EVENTS` past the warm-up.
+    """
+    model = simulation._timeline.model
+    if model.run.warmup:
+        yield Goal(on_grid(model.run.warmup), planned_goal(model).last)
+    start = simulation.event_count
+    yield from goals_of(simulation)
+    least = _EVENTS_BEFORE_FIRST_CHECK
+    while can_run_on(model) and not simulation._world.kernel.exhausted():
+        events = simulation.event_count - start
+        times = times_to_settle(simulation.results(), DEFAULT_EVENTS / max(events, 1))
+        if events >= DEFAULT_EVENTS or (times == 1 and events >= least):
+            return
+        yield Goal(last=start + min(max(round(events * min(times, 4)), least), DEFAULT_EVENTS))
 
 
 def planned_goal(model: Model) -> Goal:

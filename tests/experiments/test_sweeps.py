@@ -7,7 +7,8 @@ import psutil
 import pytest
 
 import qviz
-from qviz.experiments.sweeps import metric_names, start_sweep
+from qviz.experiments.metric_choice import metric_names
+from qviz.experiments.sweeps import start_sweep
 from qviz.model.catalog import RESOURCES, built_ins
 from qviz.model.values.ranges import read_vary
 from tests.helpers import simulate

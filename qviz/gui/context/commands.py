@@ -34,7 +34,8 @@ MENUS: dict[str, list[Command | None]] = {
         Command(
             "moment", "Save this &moment…", ("Ctrl+M",), "Save a file that opens at this event"
         ),
-        Command("results", "Export &results…", ("Ctrl+Shift+R",), "Save tables, plots or a report"),
+        Command("report", "&Lab report…", ("Ctrl+P",), "Save a page of the model and its results"),
+        Command("results", "Export &results…", ("Ctrl+Shift+R",), "Save tables or plots"),
         Command("paths", "&Export paths…", ("Ctrl+Shift+E",), "Save mobiles' paths so far"),
         Command("film", "Export &picture or film…", ("Ctrl+I",), "Save as PNG, SVG, GIF or MP4"),
         None,
@@ -55,6 +56,9 @@ MENUS: dict[str, list[Command | None]] = {
         Command("seed", "&Seed…", ("Ctrl+E",), "Start again with other random numbers"),
         Command(
             "sweep", "S&weep", ("Ctrl+T",), "Plot over a parameter", "mdi6.chart-scatter-plot", True
+        ),
+        Command(
+            "scenarios", "S&cenarios", ("Ctrl+Shift+T",), "Compare named settings", checkable=True
         ),
         Command("solve", "Sol&ve…", ("Ctrl+G",), "Find what meets a target"),
         Command("data", "&Fit a trace…", ("Ctrl+Shift+F",), "Fit distributions to recorded data"),
@@ -121,7 +125,7 @@ COMMANDS = [command for entries in MENUS.values() for command in entries if comm
 _ON_THE_RUN = (
     *("reset", "back", "step", "play", "fast", "express", "until", "start", "end", "find"),
     *("breakpoints", "seed", "solve", "pair", "present", "moment", "results", "paths", "film"),
-    *("converge", "lecture"),
+    *("converge", "lecture", "report"),
 )
 CLICKER = {"step": "PgDown", "back": "PgUp"}  # the keys that a slide clicker sends
 

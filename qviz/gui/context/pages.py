@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 
 from PySide6.QtCore import Signal
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QWidget
 
 from qviz.gui.context.banner import Banner
@@ -13,7 +14,7 @@ from qviz.gui.layouts import FLUSH, vbox
 
 
 class Pages(QWidget):
-    """Shows the banner and one page: the canvas, or the sweep or the editor in its stead."""
+    """Shows the banner and one page: the canvas, or an experiment or the editor in its stead."""
 
     about_to_change = Signal()
     shown = Signal()
@@ -53,3 +54,10 @@ class Pages(QWidget):
         if allowed := self.guard():
             self.show_page(None)
         return allowed
+
+    def toggle(self, page: QWidget, command: QAction) -> None:
+        """Shows a page or the canvas, as its command has just been checked or unchecked."""
+        wanted = command.isChecked()
+        if self.show_canvas() and wanted:
+            self.show_page(page)
+        command.setChecked(self.current is page)

@@ -95,7 +95,7 @@ class EditorController(QObject):
         move()
 
     def _save_as(self) -> None:
-        if self.editing or self.draft.dirty:
+        if self.editing or self.draft.dirty or not self.store.values.is_of(self.draft.model):
             self.store.save(ask=True)
         else:
             self.store.save_run_as()

@@ -4,19 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QProgressDialog, QWidget
 
 from qviz.experiments.exports import DRAWN, TABLE_SUFFIXES, export_results
+from qviz.experiments.metric_choice import default_metrics
 from qviz.experiments.omnet import writing_vectors
-from qviz.experiments.sweeps import default_metrics
 from qviz.gui.context.context import WindowContext
 from qviz.gui.dialogs import MODELS, RESULTS
 from qviz.gui.export.report import draw_run
 from qviz.gui.playback.playback import Playback
 from qviz.gui.plots.runs import run_plots
+from qviz.gui.scenarios.view import ScenarioView
+from qviz.gui.sweeps.view import SweepView
 from qviz.model.errors import ModelError
 from qviz.simulation.run import Goal
 from qviz.simulation.simulation import Simulation, advance
@@ -55,12 +58,21 @@ def export_by_replay(
 
 
 class Saver(QObject):
-    """The commands that save a run's present moment, its results and its mobiles' paths."""
+    """The commands that save a run's present moment, results, report and mobiles' paths."""
 
-    def __init__(self, context: WindowContext, plotted_metrics: Callable[[], list[str]]) -> None:
+    def __init__(
+        self,
+        context: WindowContext,
+        plotted_metrics: Callable[[], list[str]],
+        scenarios: ScenarioView,
+        sweep: SweepView,
+    ) -> None:
         super().__init__(context)
+        self.scenarios, self.sweep = scenarios, sweep
         self.context, self.playback, self._metrics = context, context.playback, plotted_metrics
-        context.commands.bind(moment=self._moment, paths=self._paths, results=self._results)
+        context.commands.bind(
+            moment=self._moment, paths=self._paths, results=self._results, report=self._report
+        )
         self.playback.replaced.connect(self._enable_paths)
         self._enable_paths()
 
@@ -88,11 +100,30 @@ class Saver(QObject):
         kinds = f"{RESULTS};;OMNeT++ vectors (*.vec)"
         self.context.ask_to_save("results.csv", kinds, self._write_results)
 
+    def _report(self) -> None:
+        self.context.ask_to_save("report.html", "Lab report (*.html)", self._write_report)
+
+    def _write_report(self, path: Path) -> bool:
+        """Writes the run, the last sweep and the scenarios. Says no if the user cancels."""
+        if path.suffix.lower() != ".html":
+            raise ModelError("the name of a report must end in .html", file=str(path))
+        playback, compared, view = self.playback, None, self.scenarios
+        model, results = playback.tuned_model(), playback.run.results()
+        if len(view.scenarios) > 1 and any(view.scenarios.values()):
+            if (compared := view.for_the_report()) is None:
+                return False
+            model = replace(model, origin=replace(model.origin, text=view.draft.text))
+        plots = run_plots(playback.run, results, self._metrics() or default_metrics(model))
+        draw_run(path, model, results, plots, compared, self.sweep.for_the_report())
+        return True
+
     def _write_results(self, path: Path) -> bool:
         window, playback, suffix = self.context.window, self.playback, path.suffix.lower()
         model, results = playback.model, playback.run.results()
         if suffix == ".vec":
             return export_by_replay(window, playback, lambda run: writing_vectors(run, path))
+        if suffix == ".html":
+            return self._write_report(path)
         if suffix in DRAWN:
             plots = run_plots(playback.run, results, self._metrics() or default_metrics(model))
             draw_run(path, model, results, plots)

@@ -6,8 +6,8 @@ import math
 from collections.abc import Mapping, Sequence
 from statistics import fmean
 
+from qviz.experiments.metric_choice import metric_names, split_metric
 from qviz.experiments.replications import mean_row
-from qviz.experiments.sweeps import metric_names, split_metric
 from qviz.gui.plots.axes import with_unit
 from qviz.gui.plots.figure import Mark, Plot, PlotSeries
 from qviz.gui.plots.series import Stretch, gather, history_of

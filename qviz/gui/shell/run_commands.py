@@ -18,7 +18,7 @@ from qviz.simulation.run import Capability, Goal
 
 _NEED_A_MODEL_FILE = (
     *("save", "save_as", "moment", "paths", "edit"),
-    *("reload", "seed", "sweep", "solve", "pair", "reset", "lecture"),
+    *("reload", "seed", "sweep", "scenarios", "solve", "pair", "reset", "lecture"),
 )
 
 

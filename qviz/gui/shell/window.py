@@ -28,6 +28,7 @@ from qviz.gui.presenting.pair_window import PairWindow
 from qviz.gui.presenting.presenter import Presenter
 from qviz.gui.presenting.stage import Stage
 from qviz.gui.presenting.walk import LessonWalk
+from qviz.gui.scenarios.view import ScenarioView
 from qviz.gui.shell.opening import Opener
 from qviz.gui.shell.run_commands import RunCommands
 from qviz.gui.sweeps.view import SweepView
@@ -63,8 +64,9 @@ class MainWindow(QMainWindow):
         self.editor_controller = EditorController(context)
         self.opener = Opener(context, self.editor_controller, self.library)
         self.sweep = SweepView(context)
+        self.scenarios = ScenarioView(context, self.editor_controller.draft)
         self.run_commands = RunCommands(context, self.parameters, self.debugger)
-        self.saver = Saver(context, readouts.plotted_metrics)
+        self.saver = Saver(context, readouts.plotted_metrics, self.scenarios, self.sweep)
         self.film_exporter = FilmExporter(context, self._film_a_copy)
         self.course_menu = CourseMenu(context, self.library, readouts, self.opener.show)
         walk = LessonWalk(context, readouts, self.course_menu.turn)
@@ -123,6 +125,7 @@ class MainWindow(QMainWindow):
         self.context.concealment_changed.connect(self._show_selection)
         self.stage.sliders.asked.connect(self.run_commands.set_parameter)
         self.stage.sliders.asked.connect(lambda: self.presenter.show_lesson())
+        self.editor_controller.store.about_to_read.connect(self.scenarios.commit)
         self.opener.lecture_opened.connect(self.course_menu.open_lecture)
         self.editor_controller.draft.changed.connect(self._hide_unrelated_clock)
         self.context.pages.shown.connect(self._hide_unrelated_clock)
@@ -193,6 +196,7 @@ class MainWindow(QMainWindow):
             event.ignore()
             return
         self.sweep.cancel()
+        self.scenarios.cancel()
         self.context.pages.show_page(None)
         self.presenter.save_layout()
         if self.pair is not None:

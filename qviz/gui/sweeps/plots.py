@@ -7,7 +7,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from qviz.experiments.sweeps import Sweep, split_metric, theory_curve
+from qviz.experiments.metric_choice import split_metric
+from qviz.experiments.sweeps import Sweep, theory_curve
 from qviz.gui.plots.axes import with_unit
 from qviz.gui.plots.figure import Mark, Plot, PlotSeries, scaling_marks
 from qviz.model.metrics import METRICS

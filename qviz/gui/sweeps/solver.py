@@ -6,9 +6,10 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QLineEdit, QPushButton, QWidget
 
 from qviz.experiments.dimensioning import SEARCH_EVENTS, Answer, example_limit, solve_package
-from qviz.experiments.sweeps import default_metrics, metric_names
+from qviz.experiments.metric_choice import default_metrics
 from qviz.experiments.workers import LocalWorkers
 from qviz.gui.layouts import hbox
+from qviz.gui.sweeps.controls import MetricChooser
 from qviz.gui.widgets import ElidedLabel, named, paragraph, timer
 from qviz.model.model import Model
 
@@ -26,15 +27,15 @@ class SolveDialog(QDialog):
         self.model = model
         self.answer: Answer | None = None
         self._workers: LocalWorkers | None = None
-        self.parameter, self.measure, self.sign = (
-            named(QComboBox(), name) for name in ("Parameter", "Metric", "Comparison")
-        )
+        self.parameter, self.sign = (named(QComboBox(), n) for n in ("Parameter", "Comparison"))
+        self.measure = MetricChooser("target")
         self.parameter.addItems(list(model.parameters))
         self.parameter.setCurrentText(
             next((name for name in model.parameters if model.is_whole(name)), "")
         )
-        self.measure.addItems(metric_names(model))
-        self.measure.setCurrentText("".join(default_metrics(model)[-1:]))
+        usual = default_metrics(model, [self.parameter.currentText()])
+        targets = [name for name in usual if not name.endswith(".utilization")] or usual
+        self.measure.offer(model, "".join(targets[-1:]))
         self.sign.addItems(["<", "<=", ">", ">="])
         self.limit = named(QLineEdit(), "Target")
         self.meaning = ElidedLabel(muted=True)
@@ -50,8 +51,9 @@ class SolveDialog(QDialog):
         self.go.clicked.connect(self._solve_or_cancel)
         self.use.clicked.connect(self._apply)
         self.finished.connect(self._stop)
-        for choice in (self.parameter, self.measure, self.sign):
+        for choice in (self.parameter, self.sign):
             choice.currentTextChanged.connect(self._question_changed)
+        self.measure.chosen.connect(self._question_changed)
         self.limit.textChanged.connect(self._question_changed)
         self._question_changed()
         self.limit.setFocus()
@@ -63,7 +65,7 @@ class SolveDialog(QDialog):
         self.use.setEnabled(False)
         self.result_text.setText("Finds the lowest or the highest value that meets the target.")
         self.meaning.setText(self.model.parameters[self.parameter.currentText()].help)
-        if metric := self.measure.currentText().rpartition(".")[2]:
+        if metric := self.measure.choice.rpartition(".")[2]:
             self.limit.setPlaceholderText(f"such as {example_limit(metric)}")
 
     def _solve_or_cancel(self) -> None:
@@ -71,7 +73,7 @@ class SolveDialog(QDialog):
             self._stop()
             self.result_text.setText("Cancelled.")
             return
-        target = f"{self.measure.currentText()} {self.sign.currentText()} {self.limit.text()}"
+        target = f"{self.measure.choice} {self.sign.currentText()} {self.limit.text()}"
         model = self.model.with_plan(events=SEARCH_EVENTS)
         self._workers = LocalWorkers(
             solve_package, {0: (self.parameter.currentText(), target)}, model, 1

@@ -7,17 +7,20 @@ from collections.abc import Iterator
 from pathlib import Path
 from time import perf_counter
 
-from PySide6.QtWidgets import QProgressBar, QPushButton
+from PySide6.QtWidgets import QPushButton
 
 from qviz.experiments.batches import Batch, BatchCase, missing_lines
 from qviz.experiments.exports import DRAWN, TABLE_SUFFIXES
-from qviz.experiments.sweeps import Sweep, split_metric, start_sweep
+from qviz.experiments.metric_choice import split_metric
+from qviz.experiments.sweeps import Sweep, start_sweep
 from qviz.gui.context.context import WindowContext
 from qviz.gui.dialogs import RESULTS
 from qviz.gui.export.report import draw_sweep
 from qviz.gui.layouts import Surface, hbox, vbox
 from qviz.gui.lessons.cover import Cover
 from qviz.gui.playback.transport import Mode
+from qviz.gui.plots.figure import Plot
+from qviz.gui.sweeps.controls import RunProgress
 from qviz.gui.sweeps.form import Answers, SweepForm
 from qviz.gui.sweeps.plot_sheet import PlotSheet
 from qviz.gui.sweeps.plots import SweepPlots
@@ -29,10 +32,6 @@ from qviz.model.values.display import counted
 from qviz.simulation.results.wording import row_text
 
 _MOST_SET_ASIDE = 8
-_PROGRESS_STYLE = """
-QProgressBar { background: rgba(128, 128, 128, 80); border: 0; border-radius: 4px; }
-QProgressBar::chunk { background: palette(link); border-radius: 4px; }
-"""
 
 
 def _brief(line: str) -> str:
@@ -62,7 +61,7 @@ class SweepView(Surface):
         self._set_aside: dict[tuple[str, str], tuple[SweepPlots, Answers]] = {}
         self.form = SweepForm(self)
         self.go, self.export = QPushButton("Run"), QPushButton("Export…")
-        self.progress, self.status = QProgressBar(textVisible=False), ElidedLabel(muted=True)
+        self.progress, self.status = RunProgress(), ElidedLabel(muted=True)
         self.sheet = PlotSheet(context.theme)
         self.cover = Cover(self.sheet, context.commands["reveal"].trigger)
         self._timer = timer(self, self._collect, 40, once=False)
@@ -72,16 +71,15 @@ class SweepView(Surface):
         self._connect()
 
     def _lay_out(self) -> None:
-        self.progress.setFixedSize(140, 8)
-        self.progress.setStyleSheet(_PROGRESS_STYLE)
         runs, plots = self.form.lines()
-        below = hbox(*plots, (self.status, 1), self.progress, self.export)
-        vbox(hbox(*runs, self.go), below, (self.sheet, 1), on=self)
+        below = hbox(*plots, None, self.progress, self.export)
+        vbox(hbox(*runs, self.go), below, (self.sheet, 1), self.status, on=self)
 
     def _connect(self) -> None:
         context = self.context
-        context.commands.bind(sweep=lambda: self.set_open(context.commands["sweep"].isChecked()))
+        context.commands.bind(sweep=lambda: context.pages.toggle(self, context.commands["sweep"]))
         context.pages.shown.connect(self._check_command)
+        context.pages.shown.connect(self._follow_run)
         context.playback.replaced.connect(self._follow_run)
         context.playback.retuned.connect(self._follow_run)
         context.theme_changed.connect(self._set_theme)
@@ -92,13 +90,6 @@ class SweepView(Surface):
         self.sheet.pointed.connect(self._show_status)
         self.form.entered.connect(self.run)
         self.form.plots_chosen.connect(self._redraw)
-
-    def set_open(self, on: bool) -> None:
-        """Shows this page, or the canvas."""
-        if self.context.pages.show_canvas() and on:
-            self.context.pages.show_page(self)
-            self._follow_run()
-        self._check_command()
 
     def _check_command(self) -> None:
         self.context.commands["sweep"].setChecked(self.context.pages.current is self)
@@ -152,7 +143,9 @@ class SweepView(Surface):
         """Starts the sweep that the form asks for. Bad input leaves the last one as it is."""
         form = self.form
         try:
-            sweep, batch = start_sweep(form.planned(), form.vary(), form.replications.value())
+            sweep, batch = start_sweep(
+                form.planned(), form.vary(), form.replications.value(), settle=form.settles
+            )
         except ModelError as error:
             self.context.banner.warn(str(error))
             return
@@ -204,9 +197,7 @@ class SweepView(Surface):
 
     def _show_progress(self) -> None:
         self.go.setText("Cancel" if self._running else "Run")
-        self.progress.setVisible(self._running)
-        self.progress.setRange(0, self.batch.total if self.batch else 1)
-        self.progress.setValue(self.batch.finished if self.batch else 0)
+        self.progress.show_batch(self.batch)
         self.export.setEnabled(bool(self.sweep and any(case.results for case in self.sweep.cases)))
         self._redraw()
 
@@ -224,7 +215,8 @@ class SweepView(Surface):
             advice = "Click one to open it." if done else ""
             if self._stale(sweep):
                 advice = "Run again for the new settings."
-            self.status.setText(f"{done} of {counted(len(sweep.cases), 'point')}. {advice}")
+            points = f"{done} of {counted(len(sweep.cases), 'point')}. {advice}".strip()
+            self.status.setText(f"{points} {sweep.method}" if done else points, points)
 
     def _stale(self, sweep: Sweep) -> bool:
         """Whether the seed, or a parameter that the sweep holds fixed, has changed since."""
@@ -256,12 +248,23 @@ class SweepView(Surface):
         self.context.playback.load(model)
         self.context.playback.set_mode(Mode.PLAY)
 
-    def save(self, path: Path) -> None:
-        assert self.sweep is not None
-        suffix = path.suffix.lower()
+    def _finish_drawing(self) -> None:
         if self._drawing:
             deque(self._theory, maxlen=0)
             self._redraw()
+
+    def for_the_report(self) -> tuple[Sweep, list[str], list[Plot]] | None:
+        """The last sweep, with its metrics and plots, if it is of the model as it now stands."""
+        self.show_model(self.context.playback.tuned_model())
+        if self.sweep is None or not self.sweep.finished or self._stale(self.sweep):
+            return None
+        self._finish_drawing()
+        return self.sweep, self._chosen_metrics(), self.sheet.plots
+
+    def save(self, path: Path) -> None:
+        assert self.sweep is not None
+        suffix = path.suffix.lower()
+        self._finish_drawing()
         if suffix in DRAWN:
             draw_sweep(path, self.sweep, self._chosen_metrics(), self.sheet.plots)
         elif suffix in TABLE_SUFFIXES:

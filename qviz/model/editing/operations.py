@@ -185,6 +185,21 @@ def renamed(text: str, old: str, new: str) -> str:
     return rename(text, ("nodes", old), new)
 
 
+def with_scenarios(text: str, scenarios: Mapping[str, Mapping[str, object]]) -> str:
+    """Makes these the model's scenarios. Those that stay as they were keep their lines."""
+    old = value_at(tomllib.loads(text), ("scenarios",))
+    old = old if isinstance(old, dict) else {}
+    kept = [name for name in old if name in scenarios]
+    if not kept or kept != list(scenarios)[: len(kept)]:  # their order matters
+        text, old = drop(text, ("scenarios",)), {}
+    for name in (name for name in old if name not in scenarios):
+        text = drop(text, ("scenarios", name))
+    for name, settings in scenarios.items():
+        if old.get(name) != settings:
+            text = put(text, ("scenarios", name), dict(settings))
+    return text
+
+
 class Number(NamedTuple):
     """A number within a key's value: `within` leads through lists and tables to its text."""
 

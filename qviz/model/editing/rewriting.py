@@ -9,11 +9,13 @@ from __future__ import annotations
 import re
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import tomlkit
 
 from qviz.model.errors import ModelError
+from qviz.model.files.toml import parse_toml
 
 Path = tuple[str, ...]
 
@@ -27,6 +29,14 @@ def literal(value: object) -> str:
         return f"[{', '.join(map(literal, value))}]"
     anything: Any = value
     return str(tomlkit.item(anything).as_string())
+
+
+def typed_value(text: str) -> object:
+    """What to write for something typed in a box: a number, list or table if it is one."""
+    if re.fullmatch(r"-?(0|[1-9][0-9]{0,17})(\.[0-9]+)?", text) or text[:1] in ("[", "{"):
+        with suppress(ModelError):  # else it is kept as text, and marked as any mistake is
+            return parse_toml(f"value = {text}")[0]["value"]
+    return text
 
 
 def _dotted(path: Path) -> str:

@@ -29,7 +29,7 @@ FORMAT = 1
 MAX_MODEL_BYTES = 10_000_000
 MAX_NODES = 5_000
 MAX_DEPTH = 8
-_KEYS = "format title notes noun parameters run nodes changes moment sweep lesson"
+_KEYS = "format title notes noun parameters run nodes changes moment sweep scenarios lesson"
 
 
 @dataclass(frozen=True)

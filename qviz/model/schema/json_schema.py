@@ -109,6 +109,7 @@ def json_schema() -> Schema:
         "changes": {"type": "array", "items": change},
         "moment": _spec(MomentSpec),
         "sweep": _spec(SweepSpec),
+        "scenarios": _table_of(_table_of({"anyOf": [_VALUE, schedule]})),
         "lesson": _spec(LessonSpec, {"try": {"type": "array", "items": _spec(TrySpec)}}),
     }
     heading = {"$schema": "http://json-schema.org/draft-07/schema#", "title": "A qviz model"}

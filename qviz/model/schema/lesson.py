@@ -9,7 +9,8 @@ from pydantic import Field
 
 from qviz.model.errors import ModelError, quoted
 from qviz.model.fields import Context, Listed, OneOf, ReadBy, Text, under
-from qviz.model.tables import Table, as_table, read_table
+from qviz.model.schema.run import read_settings
+from qviz.model.tables import Table, read_table
 from qviz.model.values.parameters import declared_name
 
 VIEWS = ("states", "little", "delays", "gaps", "warm-up", "table", "day")
@@ -18,17 +19,11 @@ MOST_SLIDERS = 2
 _MOST_TRIES = 12
 
 
-def _read_settings(value: object, context: Context) -> Mapping[str, object]:
-    for name in (table := as_table(value)):
-        under(name, declared_name, name, context.scope)
-    return table
-
-
 class TrySpec(Table):
     """One thing for a student to try: some settings, and what to notice."""
 
     label: Annotated[str, Text()] = Field(description="The words on the button")
-    settings: Annotated[Mapping[str, object], ReadBy(_read_settings)] = Field(
+    settings: Annotated[Mapping[str, object], ReadBy(read_settings)] = Field(
         alias="set", description="The parameters that differ from the file's"
     )
     says: Annotated[str, Text()] = Field("", description="What to notice")

@@ -1,4 +1,4 @@
-"""The [run], [moment] and [sweep] tables."""
+"""The [run], [moment], [sweep] and [scenarios] tables."""
 
 from __future__ import annotations
 
@@ -9,14 +9,16 @@ from pydantic import Field, model_validator
 
 from qviz.model.distributions.lehmer import Lehmer
 from qviz.model.errors import ModelError, NotWhole, quoted
-from qviz.model.fields import Amount, Context, Count, Given, Instant, Listed, ReadBy, Text
-from qviz.model.tables import Table
+from qviz.model.fields import Amount, Context, Count, Given, Instant, Listed, ReadBy, Text, under
+from qviz.model.tables import Table, as_table
 from qviz.model.values.expressions import as_tree, evaluate
+from qviz.model.values.parameters import declared_name
 from qviz.model.values.syntax import FunctionCall, Name
 from qviz.model.values.time_of_day import TimeOfDay, read_time_of_day
 from qviz.model.values.units import NUMBER, TIME
 
 MAX_SEED = 2**63 - 1
+MOST_SCENARIOS = 12
 
 
 def _read_warmup(value: object, context: Context) -> float | None:
@@ -115,3 +117,21 @@ class SweepSpec(Table):
 
     vary: Annotated[Mapping[str, object], Given()] = Field(description="Each parameter's values")
     metrics: Annotated[tuple[str, ...], Listed(Text())] = Field((), description="What to plot")
+
+
+def read_settings(value: object, context: Context) -> Mapping[str, object]:
+    """Reads a table of parameters and their values. The values are checked when they are used."""
+    for name in (table := as_table(value)):
+        under(name, declared_name, name, context.scope)
+    return table
+
+
+def read_scenarios(value: object, context: Context) -> Mapping[str, Mapping[str, object]]:
+    """Reads the [scenarios] table: for each name, the parameters that it sets."""
+    if isinstance(value, list) or not all(isinstance(v, Mapping) for v in as_table(value).values()):
+        raise ModelError(
+            'give each a name and its settings, as in "Four doctors" = { doctors = 4 }'
+        )
+    if len(table := as_table(value)) > MOST_SCENARIOS:
+        raise ModelError(f"a model has at most {MOST_SCENARIOS} scenarios, not {len(table)}")
+    return {name: under(name, read_settings, own, context) for name, own in table.items()}

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from qviz.model.metrics import METRICS
-from qviz.model.values.display import duration, number
+from qviz.model.values.display import number, scale_for
 from qviz.model.values.time_of_day import DAY
+from qviz.model.values.units import TIME
 from qviz.simulation.results.results import Results
 from qviz.simulation.results.wording import telling_rows, with_error
 
@@ -38,23 +39,25 @@ def period_table(results: Results, name: str, most_rows: int) -> PeriodRows | No
     starts = periods.bounds()[0]
     cycle = len(starts) * periods.length
     one_day = periods.pooled and cycle <= DAY
+    unit = scale_for(periods.length, TIME)
     rows = [
-        [clock.reading(start, day=not one_day) if clock else duration(start, 6)]
+        [clock.reading(start, day=not one_day) if clock else unit.show(start, 9, trim=True)]
         for start in starts[active[:most_rows]].tolist()
     ]
+    headings = ["Period from"]
     for metric in metrics:
         values, low, high, settled = periods.series((name, None), metric)
         scale = METRICS[metric].scale(telling[metric] or 0.0)
+        headings.append(scale.heading(METRICS[metric].title))
         whole = metric == "arrived" and periods.runs == 1
         for row, at in zip(rows, active, strict=False):
             value = None if np.isnan(values[at]) else (int if whole else float)(values[at])
             half = max(high[at] - values[at], values[at] - low[at]) if settled[at] else None
-            row.append(with_error(value, half, scale))
+            row.append(with_error(value, half, scale.bare))
     notes = []
     if periods.pooled and periods.span[1] > cycle:
         laps = number((periods.span[1] - periods.span[0]) / cycle, trim=True)
         notes.append(f"Like periods are pooled, so a count is the total over {laps} cycles.")
     if len(active) > most_rows:
         notes.append(f"The JSON and the CSV have {len(active) - most_rows:,} more.")
-    headings = ["Period from", *(METRICS[metric].title for metric in metrics)]
     return PeriodRows(headings, rows, notes) if rows else None

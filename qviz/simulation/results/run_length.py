@@ -5,11 +5,14 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from qviz.simulation.results.results import Results
+from qviz.model.model import Model
+from qviz.simulation.results.results import Results, is_a_day
 from qviz.stats.intervals import Estimate
 
 MOST_EVENTS = 300_000_000
 DOUBLING_LIMIT = 0.05
+SETTLED_PRECISION = 0.05
+"""A run that is to go on until it has settled also waits for its intervals to be this tight."""
 
 
 def _relative_width(estimate: Estimate, reach: float) -> float:
@@ -29,6 +32,23 @@ def loosest(results: Results, reach: float = math.inf) -> tuple[float, str]:
     """
     rows = ((_relative_width(row.estimate, reach), where) for where, row in results.leading_rows())
     return max(rows, default=(math.inf, "anything"))
+
+
+def can_run_on(model: Model) -> bool:
+    """Whether a longer run would measure the same thing: not so of a day, or a list of jobs."""
+    end = math.inf if model.run.until is None else model.run.until
+    changes_later = any(change.at > end for change in model.changes)
+    return not (is_a_day(model) or model.runs_dry or changes_later)
+
+
+def times_to_settle(results: Results, reach: float) -> float:
+    """About how many times as long a run must be for what is stable to settle; 1 if it has."""
+    rows = (row for _, row in results.leading_rows() if row.theory_kind != "unstable")
+    looseness = max((_relative_width(row.estimate, reach) for row in rows), default=0.0)
+    if looseness <= SETTLED_PRECISION and any(results.leading_rows()):
+        return 1.0
+    tight = (looseness / SETTLED_PRECISION) ** 2 if math.isfinite(looseness) else 2.0
+    return 1.2 * max(tight, *(length for length, _ in results.unsettled), 1.1)
 
 
 def doubling_check(results: Results, doubled: Results) -> dict[str, Any]:

@@ -29,7 +29,7 @@ _SHARE_OF = {"blocked": "blocking", "abandoned": "abandonment", "dropped": "drop
 _SHARE_OF |= dict.fromkeys(["handoffs", "handoff_failure"], "handoffs_per_call")
 _SHARE_OF |= dict.fromkeys(["wait_p50", "wait_p95", "wait_p99", "max_wait"], "wait")
 _BY_CLASS = ("sojourn", "wait", "service_level", "delay", "blocking", "abandonment", "throughput")
-_DETAILS = frozenset(
+DETAILS = frozenset(
     {"idle", "service", "little", "mobiles", "wait_p50", "wait_p99", "max_wait", "max_sojourn"}
     | {"sojourn_p50", "sojourn_p95", "sojourn_p99", "max_delay", "max_in_system"}
     | {"arrived", "departed", "blocked", "abandoned", "lost", "handoffs", "dropped"}
@@ -63,16 +63,21 @@ def main_rows(node: NodeResults, also: Collection[str] = ()) -> list[Row]:
     return [
         row
         for row in telling_rows(node)
-        if row.metric not in _DETAILS or row.metric in also or row.verdict == DISAGREES
+        if row.metric not in DETAILS or row.metric in also or row.verdict == DISAGREES
     ]
 
 
 def shared_scale(rows: Iterable[Row]) -> Scale:
-    """One unit for some rows whose metrics are alike: the one that suits the middle value."""
+    """One unit for some rows whose metrics are alike: that of the largest, as on a plot.
+
+    Minutes or hours that suit most of them are kept, even if a few are much larger.
+    """
     rows = list(rows)
     stable = [row for row in rows if row.theory_kind != "unstable"] or rows
     values = [abs(value) for row in stable if (value := row.estimate.value or row.theory)]
-    return METRICS[rows[0].metric].scale(statistics.median_high(values or [0.0]))
+    metric, values = METRICS[rows[0].metric], values or [0.0]
+    usual, largest = metric.scale(statistics.median_high(values)), max(values)
+    return usual if usual.size >= 60 and largest < 1000 * usual.size else metric.scale(largest)
 
 
 def row_text(row: Row, unit: Scale | None = None) -> RowText:

@@ -1,0 +1,1 @@
+"""The Scenarios view: named settings, and how their results differ."""
