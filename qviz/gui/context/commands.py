@@ -25,7 +25,7 @@ class Command(NamedTuple):
 
 MENUS: dict[str, list[Command | None]] = {
     "&File": [
-        Command("new", "&New", ("Ctrl+N",), "Build a model in the editor"),
+        Command("new", "&New", ("Ctrl+N",), "Build a model, from nothing or a starting point"),
         Command("open", "&Open…", ("Ctrl+O",), "Open a model file"),
         Command("notation", "Open &Kendall's notation…", ("Ctrl+K",), "Such as M/M/3/10"),
         None,
@@ -47,7 +47,7 @@ MENUS: dict[str, list[Command | None]] = {
         Command("undo", "&Undo", ("Ctrl+Z",), "Undo an edit"),
         Command("redo", "&Redo", ("Ctrl+Shift+Z",), "Make it again"),
         None,
-        Command("rename", "Re&name", ("F2",), "Rename the selected node"),
+        Command("rename", "Re&name", ("F2",), "Rename a node, or type a link's share"),
         Command("duplicate", "Du&plicate", ("Ctrl+Shift+D",), "Copy the selected node"),
         Command("delete", "&Delete", ("Del",), "Remove the selected node or link"),
     ],

@@ -1,51 +1,74 @@
-"""The nodes as the editor draws them."""
+"""The nodes as the editor draws them: each as the canvas's figure, on a card of one size."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 
+from qviz.gui.canvas.figures.figure import Figure, NodeToDraw
+from qviz.gui.canvas.figures.table import FIGURES
 from qviz.gui.canvas.geometry import Box, Point
+from qviz.gui.canvas.labels import LabelBlock, Phrase
 from qviz.gui.canvas.layout.given_positions import placed_layout
-from qviz.gui.canvas.layout.layout import LayoutLink
-from qviz.gui.canvas.pen import Pen, text_width
-from qviz.gui.canvas.units import paint_unit
+from qviz.gui.canvas.layout.layout import LayoutLink, Spacing
+from qviz.gui.canvas.pen import Pen, shortened
+from qviz.gui.canvas.scales import drawing_scales
+from qviz.gui.canvas.style import SceneStyle
 from qviz.gui.editor.draft import Draft
+from qviz.gui.editor.symbols import paint_symbol
+from qviz.model.editing.flaws import Flaw
 from qviz.model.editing.operations import kind_of, links_in, spec_type_of
+from qviz.model.editing.stand_in import stand_in
 from qviz.model.errors import ModelError
 from qviz.model.fields import Context, Position
 from qviz.model.metrics import METRICS
 from qviz.model.model import Model
 from qviz.model.schema import PoolSpec, SourceSpec
-from qviz.model.values.display import amount, counted, number
-from qviz.model.values.units import RATE
+from qviz.model.values.display import counted, number
 from qviz.theory.matching.matcher import analyse
 
-CARD = Box(-72, -40, 72, 40)
+CARD = Box(-80, -32, 80, 90)
 GRID = 20
+_FIGURE = Box(-72, -28, 72, 28)  # the most room that a figure's body has
+_LARGEST_FIGURE, _MOST_FIGURES = 0.95, 200
+_STYLE = SceneStyle(text=11, concealed=True)  # the card gives the load itself
 _HEADLINES = {"delay": "delay", "blocking": "blocks", "sojourn": "T"}
-_RINGED = {"source": "λ", "sink": "●", "polling": "↻"}
 
 
 @dataclass
 class Card:
-    """A node in the diagram, with its load, its theory, or its fault."""
+    """A node in the diagram: its figure, some facts, and what theory says or what is wrong."""
 
     name: str
     kind: str
-    at: Point
+    at: Point  # the middle of its figure
     lines: tuple[str, ...] = ()
-    trouble: str = ""  # in full
+    flaw: Flaw | None = None
+    figure: Figure | None = None  # without one, it has its type's symbol
+    facts: LabelBlock | None = None
 
     @property
     def box(self) -> Box:
         return CARD.moved(self.at)
 
     @property
+    def scale(self) -> float:
+        """How large its figure is drawn."""
+        if self.figure is None:
+            return 1.7
+        body = self.figure.unfolded
+        return min(_FIGURE.width / body.width, _FIGURE.height / body.height, _LARGEST_FIGURE)
+
+    @property
+    def half_width(self) -> float:
+        return self.scale * (self.figure.unfolded.width if self.figure else 24) / 2
+
+    @property
     def port(self) -> Point | None:
         """The dot from which links are dragged, if the node sends jobs on."""
         sends = "to" in spec_type_of({"type": self.kind}).link_keys()
-        return (self.box.right, self.at[1]) if sends else None
+        return (self.at[0] + self.half_width + 7, self.at[1]) if sends else None
 
 
 def snapped(point: Point) -> Point:
@@ -66,25 +89,24 @@ def _positions(draft: Draft) -> dict[str, Point]:
         for link in links_in(nodes)
         if link.receiver in nodes
     ]
-    origins = placed_layout(dict.fromkeys(nodes, CARD), links, given).origins
+    room = CARD._replace(bottom=CARD.bottom + GRID)  # so that snapping makes none touch
+    origins = placed_layout(dict.fromkeys(nodes, room), links, given, Spacing(2.0, 44)).origins
     return {name: snapped(origins[name]) for name in nodes}
 
 
 def _theory_lines(model: Model, name: str) -> tuple[tuple[str, ...], str]:
-    """A card's lines, and why it is unstable if it is. A box shows its most loaded node."""
+    """What theory says of a node, and why it is unstable. A box shows its most loaded node."""
     spec, theories = model.nodes.get(name), analyse(model)
     inside = [place for place in theories if spec is None and place.startswith(f"{name}.")]
     name = max(inside, key=lambda place: theories[place].load or 0.0, default=name)
     theory = theories.get(name)
     if name in model.timetable.varying:
         return ("by schedule",), ""
-    if isinstance(spec, SourceSpec):
-        return (f"λ = {amount(spec.rate, RATE)}",) if spec.rate else (), ""
-    if theory is None:
+    if theory is None or isinstance(spec, SourceSpec):
         return (), ""
     load = [f"ρ = {number(theory.load, trim=True)}"] if theory.load else []
     if theory.unstable:
-        return (*load, "⚠ overloaded" if load else "⚠ unstable"), theory.otherwise.reason
+        return (*load, "overloaded" if load else "unstable"), theory.otherwise.reason
     for metric, symbol in _HEADLINES.items():
         if value := theory[metric].value:
             sign = "=" if theory[metric].kind == "exact" else "≈"
@@ -94,56 +116,62 @@ def _theory_lines(model: Model, name: str) -> tuple[tuple[str, ...], str]:
     return (*load, "no formula" if model.traffic(name) else "no jobs come"), ""
 
 
-def cards_of(draft: Draft, *, theory: bool) -> dict[str, Card]:
-    model, error, cards = draft.model, draft.error, {}
+def _add_figures(cards: Mapping[str, Card], draft: Draft) -> None:
+    """Gives each card its figure. A value that only stands in for a mistake is not shown."""
+    model, altered = (draft.model, ()) if draft.model else stand_in(draft.document, draft.origin)
+    if model is None:
+        return
+    scales = drawing_scales(model)
+    for name, card in cards.items():
+        if name in model.boxes or name in model.nodes:
+            subject = NodeToDraw(model, name, True, _STYLE, scales)
+            card.figure = figure = FIGURES[model.written[name].type].of(subject)
+            card.facts = None if name in altered else _facts(figure)
+            figure.labels = []
+
+
+def _facts(figure: Figure) -> LabelBlock:
+    """Two of a figure's lines that never change, beginning with any that has a sketch."""
+    rows = (row for block in figure.labels for row in block.rows if not row.is_title)
+    phrases = [row.phrase for row in rows if not row.phrase.key and "click" not in row.phrase.text]
+    first = next((at for at, phrase in enumerate(phrases) if phrase.sketch), 0)
+    chosen: list[Phrase] = phrases[first : first + 2]
+    return LabelBlock(_STYLE, "", chosen, CARD.width, compact=True)
+
+
+def cards_of(draft: Draft, flaws: Mapping[str, Flaw], *, theory: bool) -> dict[str, Card]:
+    model, cards = draft.model, {}
     for name, at in _positions(draft).items():
-        cards[name] = card = Card(name, kind_of(draft.nodes[name]), at)
-        if model is not None and theory:
-            card.lines, card.trouble = _theory_lines(model, name)
-        elif error is not None and error.key[:2] == ("nodes", name):
-            card.lines = (f"⚠ check {error.key[2]}" if error.key[2:] else "⚠ incomplete",)
-            card.trouble = error.cause
+        cards[name] = card = Card(name, kind_of(draft.nodes[name]), at, flaw=flaws.get(name))
+        if card.flaw is None and model is not None and theory:
+            card.lines, unstable = _theory_lines(model, name)
+            card.flaw = Flaw(" · ".join(card.lines), f"{name}: {unstable}") if unstable else None
+    if 0 < len(cards) <= _MOST_FIGURES:
+        _add_figures(cards, draft)
     return cards
 
 
-def paint_symbol(pen: Pen, kind: str, at: Point) -> None:
-    """Paints a type's icon, 24 units wide. With no drawing here, it has its spec's `symbol`."""
-    theme, (x, y) = pen.theme, at
-    if kind == "station":
-        pen.line([(x - 12, y - 5), (x + 1, y - 5), (x + 1, y + 5), (x - 12, y + 5)], theme.ink, 1.4)
-        pen.line([(x - 4, y - 5), (x - 4, y + 5)], theme.ink, 1)
-        pen.circle((x + 7, y), 5.5, theme.accent, theme.ink, 1.2)
-    elif kind == "trunk":
-        for row in (-6, 0, 6):
-            pen.line([(x - 10, y + row), (x + 10, y + row)], theme.accent, 2.6)
-    elif kind == "router":
-        for row in (-8, 0, 8):
-            pen.line([(x - 10, y), (x - 2, y), (x + 10, y + row)], theme.accent, 1.8)
-    elif kind == "pool":
-        for across in (-5, 5):
-            paint_unit(pen, (x + across, y), 8, -1)
-    elif kind == "cellular":
-        pen.glyph(at, 10, 3, theme.accent)
-    elif kind in _RINGED:
-        pen.circle(at, 9.5, theme.tint if kind == "source" else None, theme.ink, 1.4)
-        pen.text(at, _RINGED[kind], 12, theme.accent, bold=True)
-    else:
-        pen.box(Box(x - 11, y - 9, x + 11, y + 9), theme.tint, theme.ink, 3, width=1.4)
-        pen.text(at, spec_type_of({"type": kind}).symbol, 11, theme.accent, bold=True)
-
-
 def paint_card(pen: Pen, card: Card, *, lit: bool) -> None:
-    theme, box, name = pen.theme, card.box, " ".join(card.name.split())[:30]
+    theme, box, (x, y), flaw = pen.theme, card.box, card.at, card.flaw
+    shade = theme.theory if flaw is None else theme.bad if flaw.is_mistake else theme.warm
     if lit:
-        pen.box(box.grown(4), theme.tint, theme.accent, 12, width=2)
-    edge = theme.bad if card.trouble else theme.line
-    pen.box(box, theme.fill, edge, 9, width=2.4 if card.trouble else 1.3)
-    paint_symbol(pen, card.kind, (box.left + 22, box.top + 19))
-    while text_width(name, 14, True) > box.width - 48:
-        name = f"{name[:-2]}…"
-    pen.text((box.left + 41, box.top + 19), name, 14, theme.ink, bold=True, align=0)
-    for row, line in enumerate(card.lines):
-        shade = theme.bad if card.trouble else theme.theory
-        pen.text((box.left + 11, box.top + 45 + 18 * row), line, 13, shade, align=0)
+        pen.box(box.grown(3), None, theme.accent, 12, width=2)
+    if flaw is not None:
+        pen.box(box.grown(-1), None, shade, 9, width=1.8, dashed=not flaw.is_mistake)
+    with pen.moved(card.at):
+        pen.painter.scale(card.scale, card.scale)
+        small = Pen(pen.painter, theme, 7)
+        if card.figure is None:
+            paint_symbol(small, card.kind, (0, 0))
+        else:
+            pen.painter.translate(*(-each for each in card.figure.unfolded.centre))
+            card.figure.paint_at_rest(small)
+    pen.text((x, y + 37), shortened(card.name, 22), 13, theme.ink, bold=True, room=box.width - 8)
+    if card.facts is not None:
+        card.facts.origin = (x, y + 43)
+        card.facts.paint_fixed(pen)
+    words = f"⚠ {flaw.mark}" if flaw else " · ".join(card.lines)
+    down = 49.5 + (card.facts.height if card.facts else 2)
+    pen.text((x, y + down), shortened(words, 32), 11, shade, bold=bool(flaw), room=box.width - 8)
     if card.port:
-        pen.circle(card.port, 6.5, theme.surface, theme.accent, 2.2)
+        pen.circle(card.port, 6, theme.surface, theme.accent, 2.2)

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Collection, Mapping
 
-from PySide6.QtCore import QEvent, QPointF, Qt, Signal
+from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QResizeEvent, QTransform, QWheelEvent
+from PySide6.QtWidgets import QLineEdit
 
-from qviz.gui.canvas.geometry import Box, Line, Point, along, enclosing, length, rounded, sweep
-from qviz.gui.canvas.pen import Pen, shortened
+from qviz.gui.canvas.geometry import Box, Line, Point, along, enclosing, length
+from qviz.gui.canvas.pen import Pen
 from qviz.gui.editor.cards import CARD, GRID, Card, paint_card, snapped
+from qviz.gui.editor.links import label_boxes, link_lines, paint_exit, paint_label, paint_link
 from qviz.gui.plots.painting import Picture
 from qviz.gui.theme import Theme
-from qviz.gui.widgets import tooltip
+from qviz.gui.widgets import named, tooltip
 from qviz.model.editing.operations import Link
 
 _KEY = Qt.Key
@@ -22,7 +25,7 @@ _NUDGES = {
     _KEY.Key_Up: (0, -1),
     _KEY.Key_Down: (0, 1),
 }
-_LARGEST = 1.15
+_LARGEST = 1.35
 _HINT = "Drag nodes here from the left. Link them by dragging from a dot."
 
 
@@ -33,6 +36,7 @@ class Diagram(Picture):
     moved = Signal()
     linked = Signal(str, str)
     opened = Signal()
+    share_typed = Signal(object, str)
 
     def __init__(self, theme: Theme) -> None:
         super().__init__("Diagram", theme)
@@ -41,6 +45,16 @@ class Diagram(Picture):
         self.setMinimumSize(240, 160)
         self.cards: dict[str, Card] = {}
         self.links: list[Link] = []
+        self.exits: Mapping[str, float] = {}  # by node, the share of its jobs that leave
+        self.shared: Collection[Link] = ()  # the links whose share can be edited
+        self.lines: dict[Link, Line] = {}
+        self.tags: dict[Link, Box] = {}
+        self.share_box = named(QLineEdit(self), "Share", "A fraction, such as 0.3, or 30 %")
+        self.share_box.hide()
+        self.share_box.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.share_box.editingFinished.connect(self.commit)
+        self.share_box.installEventFilter(self)
+        self._sharing: Link | None = None
         self.selection: str | Link | None = None
         self.ghost: Card | None = None  # on its way from the palette
         self.view = QTransform()
@@ -49,8 +63,10 @@ class Diagram(Picture):
 
     def show_cards(self, cards: dict[str, Card], links: list[Link]) -> None:
         self.cards, self.links = cards, [link for link in links if link.receiver in cards]
+        self.lines = link_lines(cards, self.links)
         if self.selection not in (*cards, *self.links):
             self.selection, self._drag = None, None
+        self._place_tags()
         centres = (self.on_screen(card.at).toPoint() for card in cards.values())
         if not all(map(self.rect().contains, centres)):
             self.fit()
@@ -58,11 +74,50 @@ class Diagram(Picture):
 
     def select(self, selection: str | Link | None) -> None:
         self.selection = selection
+        self._place_tags()
         self.selected.emit()
         self.update()
 
+    def _label(self, link: Link) -> str:
+        """A link's share, class or key. One that takes all the jobs says so when it is selected."""
+        return link.label or "100 %" * (link == self.selection and link in self.shared)
+
+    def _place_tags(self) -> None:
+        labels = {link: text for link in self.links if (text := self._label(link))}
+        self.tags = label_boxes(labels, self.lines, self.cards.values())
+
+    def edit_share(self, link: Link) -> None:
+        """Opens a box on a link, in which to type its share."""
+        if link in self.shared:
+            self.select(link)
+            self._sharing, box = link, self.share_box
+            box.setText(self._label(link))
+            box.resize(96, box.sizeHint().height() + 4)
+            box.move(self.on_screen(self.tags[link].centre).toPoint() - box.rect().center())
+            box.show()
+            box.setFocus()
+            box.selectAll()
+
+    def commit(self) -> None:
+        """Closes that box, and sends what was typed in it."""
+        link, self._sharing = self._sharing, None
+        if link is not None:
+            self.setFocus() if self.share_box.hasFocus() else None
+            self.share_box.hide()
+            if (text := self.share_box.text().strip()) not in ("", self._label(link)):
+                self.share_typed.emit(link, text)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Lets Escape close the box of a share, and change nothing."""
+        if isinstance(event, QKeyEvent) and event.key() == _KEY.Key_Escape:
+            self.share_box.clear()
+            self.commit()
+            event.accept()
+            return True
+        return False
+
     def fit(self) -> None:
-        whole = enclosing([card.box for card in self.cards.values()] or [CARD]).grown(44)
+        whole = enclosing([card.box for card in self.cards.values()] or [CARD]).grown(36)
         scale = min(self.width() / whole.width, self.height() / whole.height, _LARGEST)
         x, y = whole.centre
         shift = (self.width() / 2 - scale * x, self.height() / 2 - scale * y)
@@ -76,18 +131,6 @@ class Diagram(Picture):
         point = self.view.inverted()[0].map(position)
         return point.x(), point.y()
 
-    def line_of(self, link: Link) -> Line:
-        sender, receiver = self.cards[link.sender].box, self.cards[link.receiver].box
-        start, end = (sender.right + 7, sender.centre[1]), (receiver.left - 2, receiver.centre[1])
-        if end[0] > start[0] + 8:
-            return sweep(start, end)
-        out, back = start[0] + 16, end[0] - 24
-        lane, way = (start[1] + end[1]) / 2, -1 if start[1] < end[1] - GRID else 1
-        boxes = [card.box.grown(14) for card in self.cards.values()]
-        while any(box.meets(Box(back, lane, out, lane + 1)) for box in boxes):
-            lane += way * GRID / 2
-        return rounded([start, (out, start[1]), (out, lane), (back, lane), (back, end[1]), end], 12)
-
     def _card_at(self, point: Point) -> Card | None:
         return next((c for c in reversed(self.cards.values()) if c.box.grown(4).holds(point)), None)
 
@@ -99,31 +142,37 @@ class Diagram(Picture):
         def near(line: Line) -> bool:
             return any(math.dist(along(line, d), point) < 9 for d in range(0, int(length(line)), 6))
 
-        return next((link for link in self.links if near(self.line_of(link))), None)
+        return self._tag_at(point) or next(
+            (k for k, line in self.lines.items() if near(line)), None
+        )
+
+    def _tag_at(self, point: Point) -> Link | None:
+        return next((link for link, box in self.tags.items() if box.grown(2).holds(point)), None)
 
     def paint(self, pen: Pen, whole: Box) -> None:
         theme = self.theme
         if not self.links:
-            x, y = whole.centre
-            pen.text((x, whole.bottom - 22 if self.cards else y), _HINT, 14, theme.muted)
+            pen.text((whole.centre[0], whole.bottom - 22), _HINT, 14, theme.muted)
         pen.painter.setTransform(self.view)
         pen, linking = Pen(pen.painter, theme), self._drag and self._drag[0] == "link"
-        for link in self.links:
-            line = self.line_of(link)
-            shade = theme.accent if link == self.selection else theme.line
-            if link == self.selection:
-                pen.line(line, theme.tint, 9)
-            pen.arrow(line, shade, dashed=link.key not in ("to", "by_class"))
-            if link.label:
-                pen.tag(along(line, length(line) / 2), shortened(link.label, 12), theme.ink)
+        for link, line in self.lines.items():
+            paint_link(pen, link, line, lit=link == self.selection)
+        for name, share in self.exits.items():
+            paint_exit(pen, self.cards[name], share)
         aimed_at = self._card_at(self._pointer) if linking else None
         for card in (*self.cards.values(), *filter(None, [self.ghost])):
             paint_card(pen, card, lit=card.name == self.selection or card is aimed_at)
+        for link, box in self.tags.items():
+            paint_label(pen, box.centre, self._label(link), editable=link in self.shared)
         if self._drag and linking and math.dist(self._drag[2], self._pointer) > 10:
             pen.arrow([self._drag[2], self._pointer], theme.accent)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._pointer = point = self.in_scene(event.position())
+        self.commit()
+        if (tag := self._tag_at(point)) in self.shared and tag:
+            self.edit_share(tag)
+            return
         port, card = self._port_at(point), self._card_at(point)
         self.select(port.name if port else card.name if card else self._link_at(point))
         if event.button() != Qt.MouseButton.LeftButton:
@@ -137,8 +186,9 @@ class Diagram(Picture):
         self._pointer = x, y = point = self.in_scene(event.position())
         if self._drag is None:
             card, shape = self._card_at(point), Qt.CursorShape
-            self.setToolTip(tooltip(card.trouble) if card else "")
+            self.setToolTip(tooltip(card.flaw.sentence) if card and card.flaw else "")
             over = shape.OpenHandCursor if card else shape.ArrowCursor
+            over = shape.IBeamCursor if self._tag_at(point) in self.shared else over
             self.setCursor(shape.CrossCursor if self._port_at(point) else over)
             return
         purpose, (x0, y0), (was_x, was_y) = self._drag
@@ -148,6 +198,9 @@ class Diagram(Picture):
             far = math.dist(point, (x0, y0)) > 5
             now = snapped((was_x + x - x0, was_y + y - y0))
             self.cards[self.selection].at = now if far else (was_x, was_y)
+            own = (link for link in self.links if self.selection in (link.sender, link.receiver))
+            self.lines |= link_lines(self.cards, own)
+            self._place_tags()
         self.update()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
@@ -161,13 +214,24 @@ class Diagram(Picture):
         self.update()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        if self._card_at(self.in_scene(event.position())):
+        point = self.in_scene(event.position())
+        if self._card_at(point) and not self._tag_at(point):
             self.opened.emit()
+        elif link := self._link_at(point):
+            self.edit_share(link)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        entered = event.key() in (_KEY.Key_Return, _KEY.Key_Enter)
+        if entered and isinstance(self.selection, Link):
+            self.edit_share(self.selection)
+        else:
+            super().keyPressEvent(event)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self.zoom_by(1.0015 ** event.angleDelta().y(), event.position())
 
     def zoom_by(self, factor: float, about: QPointF | None = None) -> None:
+        self.commit()
         x, y = self.in_scene(QPointF(self.rect().center()) if about is None else about)
         if 0.02 < self.view.m11() * factor < 4:
             self.view.translate(x, y).scale(factor, factor).translate(-x, -y)

@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
 from qviz.model.editing.operations import nodes_of
+from qviz.model.editing.rewriting import value_at
 from qviz.model.errors import ModelError
+from qviz.model.fields import Context
 from qviz.model.files.toml import parse_toml
 from qviz.model.loading import load_text
 from qviz.model.model import Model, Origin
+from qviz.model.values.parameters import Parameter, read_parameters, scope_of
+from qviz.model.values.time_of_day import time_of_day
 
 _MOST_UNDONE = 500
 
@@ -65,6 +70,16 @@ class Draft(QObject):
     @property
     def nodes(self) -> dict[str, dict[str, Any]]:
         return nodes_of(self.document)
+
+    def parameters(self) -> tuple[Mapping[str, Parameter], Context]:
+        """Its parameters, and what its values may refer to, even if its nodes are wrong."""
+        context = Context({}, self.origin.path and self.origin.path.parent)
+        try:
+            context = replace(context, clock=time_of_day(value_at(self.document, ("run", "clock"))))
+            parameters = read_parameters(self.document.get("parameters", {}), {}, context)
+        except ModelError:
+            return {}, context
+        return parameters, replace(context, scope=scope_of(parameters))
 
     def edit(self, change: Callable[[str], str]) -> None:
         """Changes the text, or raises `ModelError` if it is not TOML or `change` refuses."""

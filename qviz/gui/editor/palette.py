@@ -6,8 +6,9 @@ from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QIcon, QMouseEvent, QPixmap
 
 from qviz.gui.canvas.pen import drawing
-from qviz.gui.editor.cards import Card, paint_symbol, snapped
+from qviz.gui.editor.cards import Card, snapped
 from qviz.gui.editor.diagram import Diagram
+from qviz.gui.editor.symbols import paint_symbol
 from qviz.gui.theme import Theme
 from qviz.gui.widgets import Button
 from qviz.model.schema import NODE_TYPES

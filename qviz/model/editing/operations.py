@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 import tomllib
 from collections.abc import Collection, Iterator, Mapping
@@ -10,11 +11,11 @@ from typing import Any, NamedTuple
 
 from qviz.model.editing.rewriting import Path, drop, put, rename, value_at
 from qviz.model.errors import ModelError
-from qviz.model.fields import ByClass, Listed
+from qviz.model.fields import ROUNDING, ByClass, Context, Listed, Probability, Routes
 from qviz.model.schema import NODE_TYPES, NodeSpec, SenderSpec
 from qviz.model.values.units import UNITS
 
-NEW_MODEL = 'title = "New model"\n\n[run]\nuntil = "10000 s"\n'
+NEW_MODEL = 'title = "New model"\n\n[run]\nevents = 200000\n'
 _UNIT = "|".join(map(re.escape, sorted(UNITS, key=len, reverse=True)))
 _NUMBER = re.compile(rf"(?<![\w.])\d+\.?\d*(?:[eE][+-]?\d+)?(?:\s*(?:{_UNIT})(?![\w(]))?")
 
@@ -121,6 +122,27 @@ def connect(text: str, sender: str, receiver: str) -> str:
         plain = all(isinstance(share, int | float) for share in given.values())
         value = {**given, receiver: max(round(1 - sum(given.values()), 12), 0) if plain else 0}
     return put(text, ("nodes", sender, "to"), value)
+
+
+def has_share(link: Link, nodes: Mapping[str, Mapping[str, Any]]) -> bool:
+    """Whether a link takes a share of its sender's jobs, chosen at random."""
+    return isinstance(spec_type_of(nodes[link.sender]).link_keys().get(link.key), Routes)
+
+
+def with_share(text: str, link: Link, share: object, context: Context) -> str:
+    """Gives a link a share. If the shares would then be too large, the others shrink to fit."""
+    given = _nodes(text)[link.sender].get(link.key)
+    shares = {**given, link.target: share} if isinstance(given, Mapping) else {link.target: share}
+    if isinstance(share, int | float) and 1 < share <= 100:
+        raise ModelError(f"a share is a fraction, such as 0.3, or a percentage: {share:g} %")
+    own = Probability().read(share, context)
+    others = {n: Probability().read(v, context) for n, v in shares.items() if n != link.target}
+    if (rest := sum(others.values())) > 1 - own + ROUNDING:
+        for name, was in others.items():
+            left = math.floor(was / rest * (1 - own) * 1e9 + 1e-3) / 1e9
+            shares[name] = f"{100 * left:.9g} %" if str(share).endswith("%") else left
+    whole = shares.keys() == {link.target} and share in (1, "100%", "100 %")
+    return put(text, ("nodes", link.sender, link.key), link.target if whole else shares)
 
 
 def _retarget(text: str, link: Link, target: str | None) -> str:

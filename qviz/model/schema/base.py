@@ -53,6 +53,8 @@ class NodeSpec(Table):
     """A character or two that stand for it in the editor."""
     starter: ClassVar[Mapping[str, object]] = {}
     """The keys that the editor gives a new one."""
+    key_groups: ClassVar[Mapping[str, tuple[str, ...]]] = {}
+    """The less common keys, by the heading under which the editor's form folds them away."""
     fixed: ClassVar[tuple[str, ...]] = ()
     """Keys that cannot change once a run has started."""
     receives: ClassVar[bool] = True

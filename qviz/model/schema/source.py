@@ -28,6 +28,12 @@ class SourceSpec(SenderSpec):
     starter: ClassVar = {"interarrival": "exponential(rate = 0.8 /s)"}
     receives = False
     events = ("arrival", "burst")
+    key_groups: ClassVar = {
+        "Class, priority and size": ("class", "priority", "size"),
+        "Start and stop": ("start", "stop", "limit"),
+        "Batches and bursts": ("batch", "on", "off", "copies"),
+        "Recorded arrivals": ("jobs", "trace"),
+    }
 
     interarrival: Annotated[Distribution | None, Gaps()] = Field(
         None, description="The gap before each arrival"

@@ -145,6 +145,23 @@ class StationSpec(FacilitySpec):
         "class_change": "became",
     }
     fixed = ("initial",)
+    key_groups: ClassVar = {
+        "Order of service": ("discipline", "priorities", "weights", "quantum"),
+        "Giving up and overflow": ("patience", "balk", "when_full", "overflow"),
+        "Pools, shifts and failures": (
+            "needs",
+            "takes",
+            "frees",
+            "at_shift_end",
+            "failures",
+            "speed",
+        ),
+        "Batches and classes": ("batch", "changeover", "becomes", "initial"),
+        "Packet links": (
+            *("rate", "buffer", "processing", "propagation"),
+            *("error_rate", "bit_error_rate", "red", "monitor"),
+        ),
+    }
 
     servers: Annotated[float, Count(0, MAX_SERVERS, unbounded=True)] = Field(
         1, description='How many servers, or "inf"'

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from qviz.model.values.units import BIT_RATE, LENGTH, RATE, SIZE, SPEED, TIME, UNITS, Dimension
@@ -136,3 +137,10 @@ def clock(seconds: float, pace: float, finer: int = 0, now: float | None = None)
 
 def counted(count: float, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(words: Sequence[str], most: float = math.inf) -> str:
+    """Joins some words as "a, b and c". Past the first `most`, it counts them."""
+    if len(words) > most + 1:
+        words = [*words[: int(most)], f"{len(words) - int(most):,} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

@@ -8,8 +8,7 @@ from dataclasses import dataclass, field, replace
 from qviz.kernel.observer import ASIDES, Move
 from qviz.model.model import Model
 from qviz.model.snapshots import WaitCause
-from qviz.model.values.display import duration_in, unit_for
-from qviz.simulation.narration.sentences import listed
+from qviz.model.values.display import duration_in, listed, unit_for
 from qviz.simulation.narration.visits import Visit, VisitLog
 from qviz.simulation.pace import time_unit
 
@@ -178,9 +177,8 @@ def why_it_waited(journey: Journey, model: Model, place: str = "") -> str:
 
 def _reason(stretches: Sequence[Stretch], model: Model) -> str:
     first, jobs = stretches[0], jobs_ahead(stretches)
-    more = len(jobs) - _MOST_NAMED
-    named = [*map(str, jobs[:_MOST_NAMED]), f"{more:,} more"] if more > 1 else [*map(str, jobs)]
-    others = f"{model.noun}{'s' * (len(jobs) > 1)} {listed(named)}" if jobs else "others"
+    named = listed([*map(str, jobs)], _MOST_NAMED)
+    others = f"{model.noun}{'s' * (len(jobs) > 1)} {named}" if jobs else "others"
     return WAITS[first.kind][1].format(name=first.name and model.label(first.name), jobs=others)
 
 

@@ -9,6 +9,7 @@ from itertools import groupby
 from qviz.kernel import event as kernel_event
 from qviz.kernel.observer import ASIDES, Move
 from qviz.model.model import Change, describe_settings
+from qviz.model.values.display import listed
 from qviz.nodes.wording import job_name
 from qviz.simulation.pace import time_unit
 from qviz.simulation.world import World
@@ -107,8 +108,3 @@ def _shortened(clauses: list[str]) -> list[str]:
         return clauses
     skipped = f"passes through {len(steps) - 3:,} more nodes"
     return [*clauses[: steps[2]], skipped, *clauses[steps[-1] :]]
-
-
-def listed(clauses: list[str]) -> str:
-    """Joins some words as "a, b and c"."""
-    return " and ".join(filter(None, [", ".join(clauses[:-1]), clauses[-1]]))

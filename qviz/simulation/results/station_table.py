@@ -9,7 +9,7 @@ from typing import NamedTuple
 from qviz.model.model import Model
 from qviz.model.network.structure import held_by
 from qviz.model.schema import FacilitySpec, PollingSpec, PoolSpec, StationSpec
-from qviz.simulation.narration.sentences import listed
+from qviz.model.values.display import listed
 from qviz.simulation.results.results import NodeResults
 from qviz.simulation.results.wording import row_text, shared_scale, telling_rows
 
@@ -113,10 +113,7 @@ def _bottlenecks(
 
 
 def _named(model: Model, names: list[str]) -> str:
-    labels = [model.label(name) for name in names]
-    if len(labels) > _MOST_NAMED + 1:
-        labels[_MOST_NAMED:] = [f"{len(labels) - _MOST_NAMED:,} more"]
-    return listed(labels)
+    return listed([model.label(name) for name in names], _MOST_NAMED)
 
 
 def _longest_wait(model: Model, nodes: Mapping[str, NodeResults], bottlenecks: list[str]) -> str:

@@ -122,7 +122,7 @@ def test_move_rename_duplicate_delete_undo_and_redo(shop):
     ui.type_into(QApplication.focusWidget(), "desk")
     key(ui, KEY.Key_D, CTRL | SHIFT)
     assert list(draft.nodes) == ["door", "desk", "desk2"]
-    ui.qtbot.mouseClick(board, LEFT, pos=spot(board, along(board.line_of(board.links[0]), 50)))
+    ui.qtbot.mouseClick(board, LEFT, pos=spot(board, along(board.lines[board.links[0]], 50)))
     key(ui, KEY.Key_Delete)
     pick(ui, "desk")
     key(ui, KEY.Key_Delete)

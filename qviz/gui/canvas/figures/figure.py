@@ -133,6 +133,10 @@ class Figure:
         for block in self.labels:
             block.paint_fixed(pen)
 
+    def paint_at_rest(self, pen: Pen) -> None:
+        """Draws it as it is before any run, for the editor."""
+        self.paint_fixed(pen)
+
     def snapshot(self, run: Run) -> Any:
         """Takes the snapshot that the methods below are given."""
         return run.snapshot(self.name)

@@ -40,6 +40,11 @@ class PoolFigure(Figure):
         super().paint_fixed(pen)
         pen.box(self.body, pen.theme.fill, pen.theme.ink, 13, width=2)
 
+    def paint_at_rest(self, pen: Pen) -> None:
+        self.paint_fixed(pen)
+        for home in self.homes:
+            paint_unit(pen, home, UNIT_RADIUS, self.kind)
+
     def paint_state(self, pen: Pen, snapshot: PoolSnapshot) -> None:
         theme, share = pen.theme, len(self.homes) / self.size
         self.paint_line(pen, "status", f"{abridged(snapshot.in_use)} of {snapshot.size:,} in use")

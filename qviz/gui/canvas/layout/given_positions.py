@@ -63,7 +63,7 @@ def placed_layout(
             put(name, x + boxes[sender].right + 2.5 * _CLEARANCE - boxes[name].left, y)
     placed = {name: boxes[name].moved(origin) for name, origin in origins.items()}
     lanes: Counter[float] = Counter()
-    return Layout(origins, [_route(link, origins, placed, lanes) for link in links])
+    return Layout(origins, [route(link, origins, placed, lanes) for link in links])
 
 
 def _spread(boxes: Mapping[str, Box], positions: Mapping[str, Point]) -> float:
@@ -79,10 +79,13 @@ def _spread(boxes: Mapping[str, Box], positions: Mapping[str, Point]) -> float:
     return spread
 
 
-def _route(
+def route(
     link: LayoutLink, origins: Mapping[str, Point], boxes: Mapping[str, Box], used: Counter[float]
 ) -> Line:
-    """The direct curve if it is clear, and otherwise the shortest clear way over or under."""
+    """A link's direct curve if that is clear, and otherwise the shortest clear way over or under.
+
+    `used` counts the links that already take each lane.
+    """
     start = shifted(link.start, origins[link.sender])
     end = shifted(link.end, origins[link.receiver])
     out, back = (boxes[link.sender].right, start[1]), (boxes[link.receiver].left, end[1])

@@ -118,6 +118,11 @@ class CellularFigure(Figure):
                 pen, at, {what: snapshot.totals[what] for what in self.kinds}, self.style.text
             )
 
+    def paint_at_rest(self, pen: Pen) -> None:
+        self.paint_fixed(pen)
+        for outline in self.view.outlines:
+            pen.polygon(outline, pen.theme.tint, pen.theme.accent, 1 / pen.zoom)
+
     def _paint_cells(self, pen: Pen, snapshot: CellularSnapshot) -> None:
         theme = pen.theme
         most = self.spec.channels if self.spec.channels < math.inf else max(4, *snapshot.busy)
