@@ -14,6 +14,7 @@ from rich.table import Table
 from rich.text import Text
 
 from qviz.cli.encoding import encodable
+from qviz.experiments.metric_choice import main_metrics
 from qviz.model.metrics import METRICS
 from qviz.model.values.display import counted, instant
 from qviz.simulation.results.period_table import PeriodRows, period_table
@@ -21,7 +22,6 @@ from qviz.simulation.results.results import NodeResults, Results, Row
 from qviz.simulation.results.station_table import compared_nodes, station_table
 from qviz.simulation.results.wording import (
     class_rows,
-    main_rows,
     row_text,
     telling_rows,
     theory_summary,
@@ -108,8 +108,7 @@ def print_results(
         if name not in model.nodes and model.spec(name).type == "cellular":
             continue
         out.print(Text("\n") + plain(name, "bold") + plain(f": {theory_summary(node)}"))
-        asked = [each.removeprefix(f"{name}.") for each in only_main or ()]
-        chosen = telling_rows(node) if only_main is None else main_rows(node, asked)
+        chosen = telling_rows(node) if only_main is None else _main_rows(results, name, only_main)
         rows = _simulated(chosen) if results.time is not None else _predicted(node)
         if rows.row_count:
             out.print(rows)
@@ -124,6 +123,17 @@ def print_results(
         out.print(Text("\nAdd --all for the counts, the extremes and more percentiles.", "dim"))
     for warning in results.notes:
         out.print(plain(f"\nNote: {warning}", "yellow"))
+
+
+def _main_rows(results: Results, place: str, asked: Sequence[str]) -> list[Row]:
+    """The few rows that matter most, with those asked for, and any that disagrees with theory."""
+    node, main = results.nodes[place], main_metrics(results.model, place)
+    usual = {row.metric for row in telling_rows(node) if row.estimate.value is not None} & {*main}
+    return [
+        row
+        for metric, row in node.rows.items()
+        if metric in usual or f"{place}.{metric}" in asked or row.verdict == "disagrees"
+    ]
 
 
 def _print_stations(out: Console, results: Results) -> None:

@@ -12,8 +12,13 @@ from qviz.model.schema import FacilitySpec, PoolSpec
 from qviz.model.schema.base import owner
 from qviz.model.schema.pool import users_of
 from qviz.simulation.results.station_table import compared_nodes
-from qviz.simulation.results.wording import DETAILS
 from qviz.theory.matching.matcher import analyse
+
+_DETAILS = frozenset(
+    {"idle", "service", "little", "mobiles", "wait_p50", "wait_p99", "max_wait", "max_sojourn"}
+    | {"sojourn_p50", "sojourn_p95", "sojourn_p99", "max_delay", "max_in_system"}
+    | {"arrived", "departed", "blocked", "abandoned", "lost", "handoffs", "dropped"}
+)
 
 
 def metric_names(model: Model) -> list[str]:
@@ -40,7 +45,7 @@ def metric_title(model: Model, name: str) -> str:
 
 def main_metrics(model: Model, place: str) -> list[str]:
     """The few metrics that matter at a place, without those that cannot happen there."""
-    spec, unwanted = model.spec(place), set(DETAILS)
+    spec, unwanted = model.spec(place), set(_DETAILS)
     if isinstance(spec, FacilitySpec):
         station = spec.as_station()
         unwanted |= {"blocking"} if not station.refuses else set()

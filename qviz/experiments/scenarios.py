@@ -185,7 +185,8 @@ class ScenarioRunner:
         run, self._settle = model.run, settle and can_run_on(model)
         usual = RUNS_OF_A_DAY if is_a_day(model) and run.until else _RUNS
         self._replications = usual if replications is None else replications
-        if settle and not (run.until or run.events or model.runs_dry):
+        endless = not (run.until or run.events or model.runs_dry)
+        if (self._settle and not (run.warmup or model.changes)) or (settle and endless):
             model = model.with_plan(events=_LEAST_EVENTS if self._settle else MOST_EVENTS_A_RUN)
         self.results: ScenarioResults | None = None  # of the longest runs that have finished
         self._start(model)
@@ -220,15 +221,15 @@ class ScenarioRunner:
         finished = list(self.results.finished.values()) if self.results else []
         if not (self._settle and finished):
             return None
-        events = max(max((each.events or 0) / each.replications for each in finished), 1)
-        room = MOST_EVENTS_A_RUN / events
+        run, length = self.batch.model.run, min(each.time or 0.0 for each in finished)
+        if any((each.since or 0) < run.warmup for each in finished):
+            return 2 * run.warmup
+        rate = max((each.events or 0) / each.replications / (each.time or 1) for each in finished)
+        room = MOST_EVENTS_A_RUN / max(rate * length, 1)
         times = max(times_to_settle(each, room) for each in finished)
-        if any((each.since or 0) < self.batch.model.run.warmup for each in finished):
-            return 2 * self.batch.model.run.warmup
-        if times == 1 or room < 1.5:
-            return None
-        times = min(max(times, 2, _LEAST_EVENTS / events), room)
-        return rounded_up(0.9 * times * max(each.time or 0.0 for each in finished)) or None
+        if times > 1 and room >= 1.5:
+            return rounded_up(min(max(times, 2), 0.9 * room) * length) or None
+        return rounded_up(length) if run.events and length else None  # so that all end together
 
     def close(self) -> None:
         """Stops the runs. It keeps the last round that finished, or else what it has of this."""

@@ -37,11 +37,11 @@ def visit(window, name, pick):
     press["play"]()
     spin(0.3)
     if window.playback.model.sweep:
-        window.sweep.set_open(True)
+        window.commands["sweep"].trigger()
         window.sweep.run()
         spin(1.5)
         window.sweep.cancel()
-        window.sweep.set_open(False)
+        window.commands["sweep"].trigger()
 
 
 def main():

@@ -200,3 +200,15 @@ def test_break_reports_the_state_and_saves_a_moment(qviz_command, tmp_path):
         is None
     )
     assert qviz_command("run", "mm1k", "--break", "prot.blocked > 0").status == 2
+
+
+def test_a_network_leads_with_its_bottleneck_and_a_few_rows(qviz_command):
+    short = qviz_command("run", "jackson", "--until", 20_000, "--metric", "disk.idle").out
+    whole = qviz_command("run", "jackson", "--until", 20_000, "--all").out
+    assert short.splitlines()[4].startswith("The bottleneck is ")
+    assert len(short.splitlines()) < 0.6 * len(whole.splitlines())
+    assert (short.count("Time empty"), "sojourn_p99" in short, "sojourn_p99" in whole) == (
+        1,
+        False,
+        True,
+    )

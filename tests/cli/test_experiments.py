@@ -45,7 +45,7 @@ def test_a_sweep_writes_tidy_csv_and_scalars(qviz_command, tmp_path):
         "--replications",
         2,
     )
-    assert (ran.status, "5.081 %" in ran.out) == (0, True)
+    assert (ran.status, " 5.081 " in ran.out) == (0, True)
     rows = list(csv.DictReader(out.read_text().splitlines()))
     assert list(rows[0]) == [
         "rho",

@@ -73,6 +73,12 @@ def test_a_stored_working_day_keeps_its_fingerprint():
     assert simulation.event_count == 1000
 
 
+def test_stored_scenarios_keep_their_order_and_their_values():
+    model = qviz.load(STORED / "scenarios.toml")
+    doctors = [model.with_settings(each).nodes["doctor"] for each in model.scenarios.values()]
+    assert [(each.servers, each.service.mean) for each in doctors] == [(3, 900), (4, 720)]
+
+
 def test_a_stored_moment_opens_at_its_event_with_no_warning():
     simulation = qviz.Simulation(qviz.load(STORED / "moment.toml"))
     simulation.seek(300)

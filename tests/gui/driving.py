@@ -1,7 +1,9 @@
 """Steps that several tests of the window take."""
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication, QLineEdit
+
+LEFT = Qt.MouseButton.LeftButton
 
 
 def answer_dialog(text):
@@ -26,3 +28,44 @@ def cells(table):
 
 def inspected(ui):
     return dict(cells(ui.readouts.inspector))
+
+
+def drag(ui, widget, start, end):
+    ui.qtbot.mousePress(widget, LEFT, pos=start)
+    for point in ((start + end) / 2, end):
+        ui.qtbot.mouseMove(widget, point)
+    ui.qtbot.mouseRelease(widget, LEFT, pos=end)
+
+
+def spot(board, point):
+    return board.on_screen(point).toPoint()
+
+
+def pick(ui, name):
+    board = ui.window.editor_controller.editor.diagram
+    ui.qtbot.mouseClick(board, LEFT, pos=spot(board, board.cards[name].at))
+    board.setFocus()
+    return ui.window.editor_controller.editor.form.rows
+
+
+def click_row(ui, table, row):
+    middle = table.visualItemRect(table.topLevelItem(row)).center()
+    ui.qtbot.mouseClick(table.viewport(), LEFT, pos=middle)
+
+
+def click_tab(ui, page):
+    bar = ui.readouts.tabs.tabBar()
+    ui.qtbot.mouseClick(bar, LEFT, pos=bar.tabRect(ui.readouts.tabs.indexOf(page)).center())
+
+
+def choose(chooser, key):
+    """Picks an entry from a chooser's menu."""
+    next(action for action in chooser.menu().actions() if action.data() == key).trigger()
+
+
+def pick_from_list(ui, box, data):
+    """Opens a drop-down list, and clicks the entry that has this data."""
+    box.showPopup()
+    view, index = box.view(), box.model().index(box.findData(data), 0)
+    view.scrollTo(index)
+    ui.qtbot.mouseClick(view.viewport(), LEFT, pos=view.visualRect(index).center())

@@ -201,7 +201,8 @@ def test_the_window_draws_steps_inspects_and_edits_it(kind, write, show):
     editor = ui.window.editor_controller.editor
     editor.diagram.select("x")
     assert editor.diagram.cards["x"].kind == kind
-    assert not editor.diagram.cards["x"].trouble
+    assert editor.diagram.cards["x"].figure
+    assert not editor.diagram.cards["x"].flaw
     assert set(NODE_TYPES[kind].link_keys()) <= set(editor.form.rows)
     ui.window.grab()
 

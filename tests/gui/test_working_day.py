@@ -11,7 +11,7 @@ from qviz.experiments.days import RUNS
 from qviz.gui.canvas.figures.station import remarks
 from qviz.gui.theme import LIGHT
 from qviz.simulation.run import Goal
-from tests.gui.editor.test_editor import drag, spot
+from tests.gui.driving import drag, spot
 from tests.gui.lessons.test_teaching import look
 from tests.helpers import ROOT, model, poisson, schedule, source, station
 from tests.nodes.resources.test_mixtures import random_model

@@ -208,14 +208,16 @@ class Canvas(QWidget):
             self.update()
 
     def bring_into_view(self, place: str) -> None:
-        """Opens the box that a place is in, and pans to its figure if that is out of sight."""
+        """Opens the box that a place is in, and pans or zooms out to show all of its figure."""
         model = self.playback.run.model
         box = owner(model.nodes, place).rpartition(".")[0]
         if box != self._inside and (not box or box in model.boxes):
             self.look_inside(box)
         if figure := self.scene.figure_of(place):
             shown = self.transform().mapRect(rectangle(figure.placed))
-            if not self._stage().adjusted(-2, -2, 2, 2).contains(shown):
+            if shown.width() > self._stage().width() or shown.height() > self._stage().height():
+                self.fit()
+            elif not self._stage().adjusted(-2, -2, 2, 2).contains(shown):
                 self._pan += self._stage().center() - shown.center()
                 self.update()
 

@@ -10,7 +10,7 @@ from qviz.gui.plots.axes import Axes, AxesStyle
 from qviz.gui.plots.painting import Picture
 from qviz.gui.theme import Theme, blend
 from qviz.model.values.display import clock_scale, unit_for
-from qviz.simulation.narration.journey import WAITS, Journey, Stretch, why_it_waited
+from qviz.simulation.narration.journey import WAITS, Journey, Leg, why_it_waited
 from qviz.simulation.pace import time_unit
 
 _TEXT, _LINE, _LEAST_PITCH, _MOST_PITCH = 13, 17, 16, 34
@@ -25,8 +25,7 @@ class JourneyTimeline(Picture):
         super().__init__("Journey", theme)
         self.followed, self.playback = followed, followed.playback
         self.sentence = ""
-        self.bars: list[tuple[Box, Stretch]] = []
-        self.setMinimumSize(240, 90)
+        self.bars: list[tuple[Box, Leg]] = []
 
     def refresh(self, theme: Theme, place: str) -> None:
         """The sentence is about the job's wait at `place`, if it had one."""
@@ -44,24 +43,24 @@ class JourneyTimeline(Picture):
         for row, line in enumerate(lines):
             pen.text((8, 14 + row * _LINE), line, _TEXT, shade, align=0)
         area = _STYLE.area(whole._replace(top=8 + len(lines) * _LINE))
-        if journey and journey.stretches and area.height >= _LEAST_PITCH:
+        if journey and journey.legs and area.height >= _LEAST_PITCH:
             self._paint_rows(pen, area, journey)
 
     def _paint_rows(self, pen: Pen, area: Box, journey: Journey) -> None:
         model, theme = self.playback.model, self.theme
-        stretches = _latest(journey, int(area.height // _LEAST_PITCH))
-        names = {each.node: shortened(model.label(each.node), 16) for each in stretches}
+        legs = _latest(journey, int(area.height // _LEAST_PITCH))
+        names = {each.node: shortened(model.label(each.node), 16) for each in legs}
         pitch = min(area.height / len(names), _MOST_PITCH)
         left = area.left + max(text_width(name, 12) for name in names.values()) + 8
         area = area._replace(left=left, bottom=area.top + pitch * len(names))
-        axes = Axes(pen, area, (stretches[0].start, stretches[-1].end), (0, 1), _STYLE)
+        axes = Axes(pen, area, (legs[0].start, legs[-1].end), (0, 1), _STYLE)
         unit = clock_scale(self.playback.run.now, self.playback.pace)
         for at in axes.draw_clock_axis(model.clock, unit):
             pen.line([(at, area.top), (at, area.bottom)], theme.border, 1)
         tops = {node: area.top + row * pitch for row, node in enumerate(names)}
         for node, name in names.items():
             pen.text((left - 8, tops[node] + pitch / 2), name, 12, theme.ink, align=1)
-        for each in stretches:
+        for each in legs:
             start, end = axes.at(each.start, 0)[0], axes.at(each.end, 0)[0]
             top = tops[each.node]
             self.bars.append((Box(start, top + 2, max(end, start + 2), top + pitch - 2), each))
@@ -84,10 +83,10 @@ class JourneyTimeline(Picture):
             pen.text(box.centre, text, 11, theme.ink if waits else theme.on_accent)
 
 
-def _latest(journey: Journey, most_rows: int) -> list[Stretch]:
-    """The latest stretches, of no more nodes and visits than there is room for."""
+def _latest(journey: Journey, most_rows: int) -> list[Leg]:
+    """The latest legs, of no more nodes and visits than there is room for."""
     nodes, visits, kept = set[str](), set[tuple[str, float]](), []
-    for each in reversed(journey.stretches):
+    for each in reversed(journey.legs):
         nodes.add(each.node)
         visits.add((each.node, each.arrived))
         if len(nodes) > most_rows or len(visits) > _MOST_VISITS:

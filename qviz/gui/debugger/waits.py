@@ -27,11 +27,12 @@ class WaitsPanel(Surface):
         self.followed, self.playback = followed, followed.playback
         self.node = Chooser("The node whose longest waits are listed")
         self.table = Rows("Longest waits", {"Longest waits": 13, "Who": 10}, right=[0])
-        self.table.setFixedWidth(230)
+        self.table.setMaximumWidth(230)
+        self.setMinimumHeight(1)  # so that the panel can be as low as without it
         self.timeline = JourneyTimeline(followed, theme)
         self.waits: list[LongWait] = []
         left = vbox(hbox(self.node, None, margins=(0, 3, 0, 1)), self.table, spacing=0)
-        hbox(left, (self.timeline, 1), on=self, margins=FLUSH, spacing=6)
+        hbox((left, 1), (self.timeline, 2), on=self, margins=FLUSH, spacing=6)
         for signal in (self.table.itemClicked, self.table.itemActivated):
             signal.connect(self._pick)
 

@@ -64,6 +64,11 @@ class Card:
     def half_width(self) -> float:
         return self.scale * (self.figure.unfolded.width if self.figure else 24) / 2
 
+    def is_at(self, point: Point) -> bool:
+        """Whether a point is on its figure or its words, rather than where links come and go."""
+        x, y = point[0] - self.at[0], point[1] - self.at[1]
+        return self.box.holds(point) and (abs(x) <= self.half_width or abs(y) > 10)
+
     @property
     def port(self) -> Point | None:
         """The dot from which links are dragged, if the node sends jobs on."""
@@ -123,7 +128,7 @@ def _add_figures(cards: Mapping[str, Card], draft: Draft) -> None:
         return
     scales = drawing_scales(model)
     for name, card in cards.items():
-        if name in model.boxes or name in model.nodes:
+        if card.kind in FIGURES and (name in model.boxes or name in model.nodes):
             subject = NodeToDraw(model, name, True, _STYLE, scales)
             card.figure = figure = FIGURES[model.written[name].type].of(subject)
             card.facts = None if name in altered else _facts(figure)

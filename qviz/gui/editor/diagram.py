@@ -174,7 +174,9 @@ class Diagram(Picture):
             self.edit_share(tag)
             return
         port, card = self._port_at(point), self._card_at(point)
-        self.select(port.name if port else card.name if card else self._link_at(point))
+        link = None if port or (card and card.is_at(point)) else self._link_at(point)
+        card = None if link else card
+        self.select(port.name if port else card.name if card else link)
         if event.button() != Qt.MouseButton.LeftButton:
             return
         if port and port.port:
@@ -215,10 +217,10 @@ class Diagram(Picture):
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         point = self.in_scene(event.position())
-        if self._card_at(point) and not self._tag_at(point):
+        if isinstance(self.selection, Link):
+            self.edit_share(self.selection)
+        elif self._card_at(point):
             self.opened.emit()
-        elif link := self._link_at(point):
-            self.edit_share(link)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         entered = event.key() in (_KEY.Key_Return, _KEY.Key_Enter)

@@ -41,6 +41,7 @@ _MOST_PERIODS = _MOST_STATIONS = 200
 _STYLE = f"""
 body {{ font: 15px/1.45 system-ui, sans-serif; color: {LIGHT.ink};
   max-width: 62em; margin: 2em auto; padding: 0 1em }}
+h1, h3, p {{ overflow-wrap: anywhere }}
 table {{ border-collapse: collapse; margin: .6em 0 1.4em; font-variant-numeric: tabular-nums }}
 th, td {{ padding: .2em .9em; text-align: right; border-bottom: 1px solid {LIGHT.border} }}
 td {{ white-space: nowrap }}

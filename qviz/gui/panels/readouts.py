@@ -171,7 +171,8 @@ class Readouts(QObject):
         for page, useful in ((self.stations, compared_nodes(model)), (self.waits, queues)):
             if self.tabs.currentWidget() is page and not useful:
                 self.tabs.setCurrentWidget(self.results)
-            self.tabs.setTabVisible(self.tabs.indexOf(page), bool(useful))
+            if self.tabs.isTabVisible(at := self.tabs.indexOf(page)) != bool(useful):
+                self.tabs.setTabVisible(at, bool(useful))  # a needless call cancels Qt's relayout
         self.select(self.selected if self.selected in names else next(iter(names), ""))
         if before is not None and before.name != model.origin.name:
             self.show_lesson()

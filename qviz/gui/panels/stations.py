@@ -46,7 +46,7 @@ class StationsPanel(Panel):
         self.sentence.setText(stations.sentence)
         self._names = list(stations.rows)
         rows = [
-            [label + " ▲" * (name in stations.bottlenecks), *cells]
+            [label + " *" * (name in stations.bottlenecks), *cells]
             for name, (label, *cells) in stations.rows.items()
         ]
         for name, item in zip(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -11,7 +12,7 @@ from qviz.model.errors import Key, ModelError
 from qviz.model.fields import Context, Routes, leaving_share
 from qviz.model.model import Model
 from qviz.model.network.graph import components, is_cycle, reachable, reversed_links
-from qviz.model.schema import NodeSpec, SenderSpec, SourceSpec, read_node
+from qviz.model.schema import NodeSpec, SourceSpec, read_node
 from qviz.model.values.display import listed
 
 Tables = Mapping[str, Mapping[str, Any]]
@@ -73,8 +74,7 @@ def _of_links(
     yield from _each(alone, "not linked", "Nothing is linked to {}.")
     onward: dict[str, list[str]] = {name: [] for name in nodes}
     for link in links:
-        shares = dict(spec.to) if isinstance(spec := specs.get(link.sender), SenderSpec) else {}
-        unused = link.key == "to" and shares.get(link.target) == 0
+        unused = link.key == "to" and re.fullmatch(r"[0.]+ ?%?", link.label)
         if link.key not in spec_type_of(nodes[link.sender]).pool_keys() and not unused:
             onward[link.sender].append(link.receiver)
     reached = {*reachable(makers, onward.__getitem__), *alone}

@@ -124,7 +124,7 @@ def clock(seconds: float, pace: float, finer: int = 0, now: float | None = None)
     It has `finer` more decimals than that. Its unit is the one that the clock has at `now`.
     """
     scale = clock_scale(seconds, pace)
-    if now is not None and seconds < 1e7 * clock_scale(now, pace).size:
+    if now is not None and 0.01 <= seconds / clock_scale(now, pace).size < 1e7:
         scale = clock_scale(now, pace)
     if not math.isfinite(seconds):
         return scale.show(seconds)

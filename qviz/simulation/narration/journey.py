@@ -35,8 +35,8 @@ _MOST_MOVES, _MOST_NAMED = 4000, 5
 
 
 @dataclass
-class Stretch:
-    """A time in which a job did one thing: a kind of wait, or "service", "shared" or a delay."""
+class Leg:
+    """A part of a journey, spent on one thing: a kind of wait, "service", "shared" or a delay."""
 
     node: str
     kind: str
@@ -62,17 +62,17 @@ class Journey:
     whole: bool
     over: bool
     visits: Sequence[Visit]
-    stretches: Sequence[Stretch]
+    legs: Sequence[Leg]
 
     @property
     def place(self) -> str:
         """Where it is now, if it is at any node."""
         return self.visits[-1].node if self.visits and self.visits[-1].left is None else ""
 
-    def waits_in(self, visit: Visit) -> list[Stretch]:
+    def waits_in(self, visit: Visit) -> list[Leg]:
         return [
             each
-            for each in self.stretches
+            for each in self.legs
             if each.kind in WAITS and (each.node, each.arrived) == (visit.node, visit.arrived)
         ]
 
@@ -84,7 +84,7 @@ class JourneyLog:
         """If it is not to be `whole`, it begins when the job next leaves a node."""
         self.job, self.whole = job, whole
         self.moves: list[Move] = []
-        self.stretches: list[Stretch] = []
+        self.legs: list[Leg] = []
         self.waiting_at = ""
 
     @property
@@ -110,18 +110,18 @@ class JourneyLog:
         """Takes in why the job is waiting, after an event."""
         self._begin(cause, now, event)
         for job in cause.jobs:
-            self.stretches[-1].jobs.setdefault(job, event)
+            self.legs[-1].jobs.setdefault(job, event)
 
     def _begin(self, cause: WaitCause, now: float, event: int) -> None:
-        move, last = self.moves[-1], self.stretches[-1] if self.stretches else None
+        move, last = self.moves[-1], self.legs[-1] if self.legs else None
         state = (move.node, cause.kind, cause.name, move.arrived)
         if last is None or state != (last.node, last.kind, last.name, last.arrived):
-            self.stretches.append(Stretch(*state, now, event))
+            self.legs.append(Leg(*state, now, event))
 
     def _forget_the_oldest(self) -> None:
         half = self.moves[_MOST_MOVES // 2 :]
         self.moves = half[next((at for at, m in enumerate(half) if m.what == "sent"), 0) :]
-        self.stretches = [each for each in self.stretches if each.event >= self.moves[0].event]
+        self.legs = [each for each in self.legs if each.event >= self.moves[0].event]
         self.whole = False
 
     def journey(self, event: int, now: float) -> Journey:
@@ -129,15 +129,15 @@ class JourneyLog:
         moves, log = [move for move in self.moves if move.event <= event], VisitLog()
         for move in moves:
             log.add(move)
-        begun = [each for each in self.stretches if each.event <= event]
-        stretches = [
+        begun = [each for each in self.legs if each.event <= event]
+        legs = [
             replace(each, end=end, jobs={j: at for j, at in each.jobs.items() if at <= event})
             for each, end in zip(begun, [*(each.start for each in begun[1:]), now], strict=False)
             if each.kind and end > each.start
         ]
         job_class, born = (moves[-1].job_class, moves[0].born) if moves else ("", now)
         over = bool(moves) and _is_last(moves[-1])
-        return Journey(self.job, job_class, born, self.whole, over, log.visits, stretches)
+        return Journey(self.job, job_class, born, self.whole, over, log.visits, legs)
 
 
 def _is_last(move: Move) -> bool:
@@ -145,12 +145,12 @@ def _is_last(move: Move) -> bool:
     return move.what in _ENDS_ITS_LIFE or (move.what == "served" and bool(move.target))
 
 
-def total(stretches: Iterable[Stretch]) -> float:
-    return sum(each.length for each in stretches)
+def total(legs: Iterable[Leg]) -> float:
+    return sum(each.length for each in legs)
 
 
-def jobs_ahead(stretches: Iterable[Stretch]) -> list[int]:
-    return sorted({job for each in stretches for job in each.jobs})
+def jobs_ahead(legs: Iterable[Leg]) -> list[int]:
+    return sorted({job for each in legs for job in each.jobs})
 
 
 def why_it_waited(journey: Journey, model: Model, place: str = "") -> str:
@@ -160,14 +160,14 @@ def why_it_waited(journey: Journey, model: Model, place: str = "") -> str:
     if not waits:
         return _without_waiting(journey, model, who)
     here = [each for each in waits if place and model.spec(each[0].node) is model.spec(place)]
-    visit, stretches = max(here or waits, key=lambda each: total(each[1]))
-    causes: dict[tuple[str, str], list[Stretch]] = {}
-    for each in stretches:
+    visit, legs = max(here or waits, key=lambda each: total(each[1]))
+    causes: dict[tuple[str, str], list[Leg]] = {}
+    for each in legs:
         causes.setdefault((each.kind, each.name), []).append(each)
-    scale = unit_for(time_unit(model), total(stretches))
+    scale = unit_for(time_unit(model), total(legs))
     groups = sorted(causes.values(), key=total, reverse=True)
-    still = visit.left is None and stretches[-1] is journey.stretches[-1] and visit.started is None
-    head = f"{who} {'has ' * still}waited {scale.show(total(stretches), trim=True)}"
+    still = visit.left is None and legs[-1] is journey.legs[-1] and visit.started is None
+    head = f"{who} {'has ' * still}waited {scale.show(total(legs), trim=True)}"
     head += f" at {model.label(visit.node)}"
     if len(groups) == 1:
         return f"{head}, {_reason(groups[0], model)}."
@@ -175,15 +175,15 @@ def why_it_waited(journey: Journey, model: Model, place: str = "") -> str:
     return f"{head}: {'; '.join(parts[:-1])}; and {parts[-1]}."
 
 
-def _reason(stretches: Sequence[Stretch], model: Model) -> str:
-    first, jobs = stretches[0], jobs_ahead(stretches)
+def _reason(legs: Sequence[Leg], model: Model) -> str:
+    first, jobs = legs[0], jobs_ahead(legs)
     named = listed([*map(str, jobs)], _MOST_NAMED)
     others = f"{model.noun}{'s' * (len(jobs) > 1)} {named}" if jobs else "others"
     return WAITS[first.kind][1].format(name=first.name and model.label(first.name), jobs=others)
 
 
 def _without_waiting(journey: Journey, model: Model, who: str) -> str:
-    if shared := [each for each in journey.stretches if each.kind == "shared"]:
+    if shared := [each for each in journey.legs if each.kind == "shared"]:
         longest = max(shared, key=lambda each: each.length)
         return (
             f"{who} did not queue, but shared the service at {model.label(longest.node)} "

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import math
 import statistics
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from qviz.model.metrics import METRICS
 from qviz.model.values.display import Scale, number, readable_scale
 from qviz.simulation.results.results import NodeResults, Row
 from qviz.simulation.results.settling import times_as_long
-from qviz.simulation.results.verdict import DISAGREES
 from qviz.stats.intervals import Estimate
 from qviz.theory.matching.cellular import NO_CALLS
 
@@ -29,11 +28,6 @@ _SHARE_OF = {"blocked": "blocking", "abandoned": "abandonment", "dropped": "drop
 _SHARE_OF |= dict.fromkeys(["handoffs", "handoff_failure"], "handoffs_per_call")
 _SHARE_OF |= dict.fromkeys(["wait_p50", "wait_p95", "wait_p99", "max_wait"], "wait")
 _BY_CLASS = ("sojourn", "wait", "service_level", "delay", "blocking", "abandonment", "throughput")
-DETAILS = frozenset(
-    {"idle", "service", "little", "mobiles", "wait_p50", "wait_p99", "max_wait", "max_sojourn"}
-    | {"sojourn_p50", "sojourn_p95", "sojourn_p99", "max_delay", "max_in_system"}
-    | {"arrived", "departed", "blocked", "abandoned", "lost", "handoffs", "dropped"}
-)
 _MARKS = {"agrees": "✓ agrees", "too early": "… too early", "disagrees": "✗ disagrees"}
 
 
@@ -56,15 +50,6 @@ def class_rows(node: NodeResults) -> list[tuple[str, Row]]:
     """The few metrics in which classes are compared."""
     shown = [row.metric for row in telling_rows(node) if row.metric in _BY_CLASS]
     return [(name, own.rows[metric]) for metric in shown for name, own in node.classes.items()]
-
-
-def main_rows(node: NodeResults, also: Collection[str] = ()) -> list[Row]:
-    """The few rows that matter most, with those named, and any that disagrees with theory."""
-    return [
-        row
-        for row in telling_rows(node)
-        if row.metric not in DETAILS or row.metric in also or row.verdict == DISAGREES
-    ]
 
 
 def shared_scale(rows: Iterable[Row]) -> Scale:

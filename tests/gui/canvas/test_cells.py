@@ -59,7 +59,7 @@ def test_clicking_a_mobile_or_a_cell_inspects_it(show):
     ui.qtbot.mouseClick(
         ui.canvas, Qt.MouseButton.LeftButton, pos=ui.on_screen("city", points[loneliest])
     )
-    assert ui.readouts.tabs.currentWidget() is ui.readouts.inspector
+    assert ui.readouts.tabs.currentWidget() is ui.readouts.inspector_page
     assert inspected(ui)["Mobile"] == str(loneliest + 1)
     clearest = np.hypot(*(points[:, None] - figure.view.centres).T).min(axis=1).argmax()
     ui.qtbot.mouseClick(

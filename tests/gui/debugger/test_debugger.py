@@ -6,8 +6,8 @@ import qviz
 from qviz.gui.playback.transport import Mode
 from qviz.gui.theme import LIGHT
 from qviz.simulation.run import Goal
-from tests.gui.driving import answer_dialog, cells, inspected
-from tests.helpers import listed
+from tests.gui.driving import answer_dialog, cells, click_tab, inspected
+from tests.helpers import exp, listed, model, poisson, station
 
 Key, LEFT, CTRL = Qt.Key, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ControlModifier
 
@@ -245,3 +245,40 @@ def test_the_latest_moment_may_lie_between_events_at_one_instant(show):
         ui.press(key, CTRL)
         paused(ui)
     assert ui.simulation.event_count == 6
+
+
+def test_a_stop_turns_to_its_node_and_shows_a_job_that_the_queue_hides(show):
+    ui = show(model({"a": poisson(1), "q": station(0.01, to="r"), "r": station(exp(50))}))
+    ui.window.debugger.dialog.add("r.in_queue >= 40")
+    ui.canvas.zoom_by(6, QPointF(0, 0))
+    rush(ui)
+    readouts, job = ui.readouts, ui.world.nodes["r"].turns
+    assert (readouts.selected, readouts.gantt.place, ui.canvas.marks.target) == (
+        "r",
+        "r",
+        ("job", "r", job),
+    )
+    assert ui.canvas.rect().contains(ui.on_screen("r"))
+    assert job not in ui.canvas.sprites.by_job
+    ui.canvas.fit()
+    lifted = ui.pixels(ui.canvas, LIGHT.accent)
+    ui.canvas.marks.target, ui.canvas.captions.fixed = None, "."
+    assert lifted > ui.pixels(ui.canvas, LIGHT.accent) + 100
+
+
+def test_no_sentence_of_the_log_is_cut_off(show):
+    ui = show(qviz.load("clinic").with_run(events=300))
+    rush(ui)
+    click_tab(ui, ui.readouts.log)
+    ui.qtbot.wait(10)
+    table = ui.readouts.log.table
+    metrics, items = table.fontMetrics(), map(table.topLevelItem, range(20))
+    lines = [
+        (
+            metrics.horizontalAdvance(item.text(2)) // table.columnWidth(2) + 1,
+            table.visualItemRect(item),
+        )
+        for item in items
+    ]
+    assert max(needed for needed, _ in lines) > 1
+    assert all(row.height() >= needed * metrics.height() for needed, row in lines)

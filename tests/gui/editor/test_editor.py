@@ -18,28 +18,11 @@ from qviz.gui.playback.transport import Mode
 from qviz.gui.shell.error_reporting import reported_in
 from qviz.gui.theme import LIGHT
 from qviz.model.catalog import built_ins
+from tests.gui.driving import drag, pick, spot
 from tests.model.editing.test_editing import COMMENTED
 
 LEFT, KEY, CTRL = Qt.MouseButton.LeftButton, Qt.Key, Qt.KeyboardModifier.ControlModifier
 SHIFT = Qt.KeyboardModifier.ShiftModifier
-
-
-def drag(ui, widget, start, end):
-    ui.qtbot.mousePress(widget, LEFT, pos=start)
-    for point in ((start + end) / 2, end):
-        ui.qtbot.mouseMove(widget, point)
-    ui.qtbot.mouseRelease(widget, LEFT, pos=end)
-
-
-def spot(board, point):
-    return board.on_screen(point).toPoint()
-
-
-def pick(ui, name):
-    board = ui.window.editor_controller.editor.diagram
-    ui.qtbot.mouseClick(board, LEFT, pos=spot(board, board.cards[name].at))
-    board.setFocus()
-    return ui.window.editor_controller.editor.form.rows
 
 
 def key(ui, *keys):
@@ -144,15 +127,15 @@ def test_a_fault_shows_on_its_field_and_node_and_stops_the_run(shop):
     ui.type_into(row.box, "exponential(2)")
     assert "mean" in row.problem.text()
     assert row.problem.isVisible()
-    assert board.cards["door"].lines == ("⚠ check interarrival",)
+    assert board.cards["door"].flaw.mark == "check interarrival"
     ui.click("play")
     assert ui.editor_controller.editing
     assert not ui.window.commands["play"].isChecked()
     assert "line 7" in ui.window.banner.label.text()
     ui.type_into(row.box, "0.5 s")
     assert not row.problem.isVisible()
-    assert board.cards["till"].lines == ("ρ = 2", "⚠ overloaded")
-    assert ui.pixels(board, LIGHT.bad) > 300
+    assert board.cards["till"].lines == ("ρ = 2", "overloaded")
+    assert ui.pixels(board, LIGHT.warm) > 200
 
 
 def test_a_number_becomes_a_slider(shop):
@@ -354,7 +337,7 @@ def test_a_saved_mistake_is_kept_and_can_be_opened_again(shop, show):
     ui = show()
     ui.window.opener.open(str(shop.path))
     ui.press(KEY.Key_F3)
-    assert ui.window.editor_controller.editor.diagram.cards["door"].lines == ("⚠ check to",)
+    assert ui.window.editor_controller.editor.diagram.cards["door"].flaw.mark == "check to"
 
 
 def test_after_save_as_edits_go_to_the_new_file(shop, monkeypatch):

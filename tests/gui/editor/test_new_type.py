@@ -37,6 +37,6 @@ def test_a_type_that_the_editor_has_never_seen_is_offered_drawn_and_linked(show,
 
     editor.diagram.select("tee")
     rows = editor.form.rows
-    assert list(rows) == ["name", "copies", "to", "label", "position", "spare"]
+    assert list(rows) == ["name", "copies", "spare", "to", "label", "position"]
     rows["spare"].entered.emit(rows["spare"], "exit 2")
     assert [key for key, row in rows.items() if row.numbers] == ["copies"]

@@ -58,7 +58,7 @@ def test_servers_are_whole_and_an_unstable_point_says_so(tmp_path):
     draw_sweep(tmp_path / "lab.html", sweep, [], [plot])
     page = (tmp_path / "lab.html").read_text(encoding="utf-8")
     assert "Each point is 2 runs, until 500 events." in page
-    assert "<td>m</td><td>varied</td>" in page
+    assert '>m</td><td class="words">varied</td>' in page
 
 
 def test_a_plot_of_replications_ends_at_their_reported_interval():

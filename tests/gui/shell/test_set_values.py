@@ -93,7 +93,7 @@ def test_a_slider_acts_even_after_its_formula_was_replaced(opened):
 
 def test_a_sweep_and_the_point_that_is_opened_from_it(opened):
     ui = opened(CLINIC + "\n[run]\nuntil = 9000\n")
-    ui.window.sweep.set_open(True)
+    ui.click("sweep")
     view = ui.window.sweep
     ui.type_into(view.form.values[0], "2, 4")
     ui.wait(lambda: view.batch.done)
@@ -109,7 +109,7 @@ def test_the_value_that_solve_finds_holds(opened):
     run_to(ui, 100)
     ui.window.commands["solve"].trigger()
     dialog = ui.window.findChild(SolveDialog)
-    dialog.measure.setCurrentText("clinic.wait")
+    dialog.measure.offer(dialog.model, "clinic.wait")
     dialog.limit.setText("30 min")
     dialog.go.click()
     ui.wait(lambda: dialog.answer)

@@ -4,7 +4,7 @@ from qviz.gui.playback.transport import Mode
 from qviz.gui.sweeps.solver import SolveDialog
 from qviz.gui.theme import LIGHT
 from qviz.model.catalog import RESOURCES
-from tests.gui.driving import answer_dialog
+from tests.gui.driving import answer_dialog, choose
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -27,7 +27,7 @@ def test_points_fill_in_over_theory_and_a_click_opens_one(show, tmp_path):
     assert len(view.sheet.plots[0].series[0].theory) > 50
     answer_dialog(str(tmp_path / "lab.html"))
     ui.qtbot.mouseClick(view.export, LEFT)
-    assert "5.081 %" in (tmp_path / "lab.html").read_text(encoding="utf-8")
+    assert "<td>5.081</td>" in (tmp_path / "lab.html").read_text(encoding="utf-8")
     point = next(at for at, case in view.sheet.drawn if case.settings == {"rho": 1.4, "K": 25})
     ui.qtbot.mouseClick(view.sheet, LEFT, pos=QPointF(*point).toPoint())
     assert (ui.playback.model.nodes["port"].capacity, ui.playback.mode) == (25, Mode.PLAY)
@@ -62,7 +62,7 @@ def test_an_edited_question_has_no_answer(show):
     dialog = ui.window.findChild(SolveDialog)
     ui.type_into(dialog.limit, "1 %")
     ui.wait(dialog.use.isEnabled)
-    dialog.measure.setCurrentText("line.sojourn")
+    choose(dialog.measure.measure, "sojourn")
     assert (dialog.use.isEnabled(), dialog.limit.placeholderText()) == (False, "such as 2 s")
 
 

@@ -361,7 +361,7 @@ def test_sentences():
         "It is 09:00: m is now 0. Job 1 is stopped at q by the end of a shift and goes back to "
         "wait.",
         "It is 10:00: m is now 1. Job 1 resumes at q and uses a unit of nurse.",
-        "Job 1 finishes at q after 2 h, becomes well and leaves.",
+        "Job 1 finishes at q after 120 min, becomes well and leaves.",
     ]
 
 

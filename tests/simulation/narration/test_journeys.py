@@ -121,7 +121,7 @@ def test_a_journey_follows_the_run_forward_and_back():
     for time in (3, 5, 7.5, 20, 7.5, 5, 3):
         run.seek(Goal(time))
         journey = journey_in(run, 3)
-        told = [(s.kind, s.start, s.end, list(s.jobs)) for s in journey.stretches]
+        told = [(s.kind, s.start, s.end, list(s.jobs)) for s in journey.legs]
         assert seen.setdefault(time, told) == told
     assert seen[3] == [("behind", 2, 3, [1])]
     assert seen[20] == [("behind", 2, 7, [1, 2]), ("service", 7, 8, [])]
@@ -147,12 +147,12 @@ def test_a_job_that_circles_for_ever_shows_its_latest_visits():
     run.advance(Goal(last=1_000_000))
     journey = journey_in(run, 1)
     assert not journey.whole
-    assert journey.stretches[-1].end == run.now
+    assert journey.legs[-1].end == run.now
     assert len(journey.visits) > 40
 
 
 @pytest.mark.parametrize("name", ["jackson", "polling-gated", "ward", "breakdowns", "call-centre"])
-def test_stretches_fill_each_visit_and_agree_with_the_longest_waits(name):
+def test_legs_fill_each_visit_and_agree_with_the_longest_waits(name):
     run = start_run(system := qviz.load(name).with_run(warmup=0))
     run.advance(Goal(last=3000))
     listed = [(place, wait) for place in run.places for wait in run.longest_waits(place) or ()]
@@ -165,7 +165,7 @@ def test_stretches_fill_each_visit_and_agree_with_the_longest_waits(name):
         assert visit.started - visit.arrived == pytest.approx(wait.wait)
         assert total(journey.waits_in(visit)) == pytest.approx(wait.wait)
         assert all(
-            each.kind in (*WAITS, "service") and each.kind != "kept" for each in journey.stretches
+            each.kind in (*WAITS, "service") and each.kind != "kept" for each in journey.legs
         )
 
 

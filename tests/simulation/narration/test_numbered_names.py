@@ -34,7 +34,7 @@ def boxed(tmp_path):
 def test_a_job_waits_only_behind_those_at_its_own_station(boxed):
     journey = journey_of(3, boxed)
     [visit] = journey.visits
-    assert (visit.node, visit.started, jobs_ahead(journey.stretches)) == ("box.1", 5, [1])
+    assert (visit.node, visit.started, jobs_ahead(journey.legs)) == ("box.1", 5, [1])
 
 
 def test_the_queues_of_a_polling_station_do_share_a_server():
@@ -42,7 +42,7 @@ def test_the_queues_of_a_polling_station_do_share_a_server():
     system = model(nodes | {"ring": {"type": "polling", "queues": 2}})
     journey = journey_of(2, system)
     [visit] = journey.visits
-    assert (visit.node, visit.started, jobs_ahead(journey.stretches)) == ("ring.2", 5, [1])
+    assert (visit.node, visit.started, jobs_ahead(journey.legs)) == ("ring.2", 5, [1])
 
 
 def test_conditions_and_results_tell_them_apart(boxed):

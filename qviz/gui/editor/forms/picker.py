@@ -81,7 +81,7 @@ class DistributionPicker(QWidget):
         self.remark = paragraph()
         self.remark.setStyleSheet(f"color: {theme.warm}")
         self.fields: dict[str, QLineEdit] = {}
-        self._slots = [(QLabel(), QLineEdit()) for _ in range(_MOST_ARGUMENTS)]
+        self._slots = [(QLabel(), named(QLineEdit(), title)) for _ in range(_MOST_ARGUMENTS)]
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(2)
