@@ -1,8 +1,6 @@
 """The manual's clinic, from File > New to its report, with the mouse and the keys."""
 
 import pytest
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication
 
 import qviz
 from qviz.gui.playback.transport import Mode
@@ -17,7 +15,6 @@ from tests.gui.driving import (
     pick_from_list,
 )
 
-CTRL = Qt.KeyboardModifier.ControlModifier
 ERLANG_C = {3: 21.067, 4: 3.199, 5: 0.782}  # minutes of waiting, by the number of doctors
 
 
@@ -121,7 +118,7 @@ def test_from_a_question_to_an_answer(show, tmp_path):
     event = ui.playback.run.event_count
     try_cures(ui)
     answer_dialog(str(tmp_path / "clinic.toml"))
-    ui.qtbot.keyClick(QApplication.focusWidget(), Qt.Key.Key_S, CTRL)
+    from_menu(ui, "&File", "save")
     saved = qviz.load(tmp_path / "clinic.toml")
     assert list(saved.scenarios.items())[1] == ("Four doctors", {"doctor_servers": 4})
     answer_dialog(str(tmp_path / "report.html"))
