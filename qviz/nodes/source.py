@@ -247,3 +247,5 @@ def _fill_in(job: Job, listed: Arrivals, row: int) -> None:
         job.size = listed.sizes[row]
     if listed.classes is not None:
         job.job_class = listed.classes[row]
+    if listed.priorities is not None:
+        job.priority = listed.priorities[row]

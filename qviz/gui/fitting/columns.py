@@ -11,10 +11,8 @@ from PySide6.QtWidgets import QComboBox, QLabel, QLineEdit, QWidget
 from qviz.gui.layouts import FLUSH, hbox
 from qviz.gui.widgets import named
 from qviz.model.fields import Context
-from qviz.model.files.text_files import read_text
 from qviz.model.traces.arrivals import Arrivals
-from qviz.model.traces.columns import MAX_TRACE_BYTES
-from qviz.model.traces.delimited import read_text_table
+from qviz.model.traces.formats.detection import open_table
 from qviz.model.traces.trace_file import TraceFile
 
 # Each column's usual unit, and the headings that suggest it.
@@ -64,9 +62,8 @@ class ColumnChoice(QWidget):
 
     def offer(self, path: Path) -> None:
         """Lists a file's columns, and chooses the likely ones from their headings."""
-        lines = read_text(path, MAX_TRACE_BYTES).split("\n", _LINES_SAMPLED)[:_LINES_SAMPLED]
-        sheet = read_text_table("\n".join(lines))
-        first = sheet.rows[0].cells if sheet.rows else [""]
+        sheet = open_table(path)
+        first = sheet.sample[0] if sheet.sample else [""]
         width = max(len(sheet.header), len(first))
         headings = sheet.header + [""] * (width - len(sheet.header))
         for key in _FORMS:

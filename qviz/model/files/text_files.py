@@ -28,6 +28,16 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 _CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030", "cp949", "cp950"]
+_NOT_TEXT = "this is not a text file; save it as plain text in UTF-8"
+_ADVICE = {
+    **dict.fromkeys(
+        [b"BZh", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf", b"Rar!", b"\x04\x22\x4d\x18"],
+        "this file is compressed in a way that qviz cannot read; unpack it first",
+    ),
+    b"PAR1": "this is a Parquet file; save it as CSV",
+    b"SQLite format": "this is a database; export one of its tables as CSV",
+    b"%PDF": "this is a PDF document; get its table as a workbook or as CSV",
+}
 
 
 def _as_western(error: UnicodeError) -> tuple[str, int]:
@@ -40,30 +50,46 @@ def _as_western(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error(_STRAY_BYTES, _as_western)
 
 
+class TextFile:
+    """A file's text, with plain newlines and composed accents. Only its bytes are held."""
+
+    def __init__(self, path: Path, max_bytes: int, max_lines: int | None = None) -> None:
+        self._data = data = bytearray()
+        feeds = returns = 0
+        with opened(path) as stream:
+            while piece := stream.read(_PIECE):
+                data += piece
+                if len(data) > max_bytes:
+                    raise ModelError(f"the file is larger than {max_bytes // 10**6} MB")
+                if max_lines is not None:
+                    feeds, returns = feeds + piece.count(b"\n"), returns + piece.count(b"\r")
+                    if max(feeds, returns) > max_lines:
+                        raise ModelError(f"the file has more than {max_lines:,} lines")
+            self._encoding = "utf-8" if data.isascii() and 0 not in data else _encoding(data)
+
+    def pieces(self) -> Iterator[str]:
+        """The text in pieces of whole lines. Only the last may lack its final newline."""
+        decoder = codecs.getincrementaldecoder(self._encoding)(_STRAY_BYTES)
+        lines, rest = io.IncrementalNewlineDecoder(decoder, translate=True), list[str]()
+        for start in range(0, len(self._data), _PIECE):
+            last = start + _PIECE >= len(self._data)
+            text = lines.decode(self._data[start : start + _PIECE], last)
+            text = text if start else text.lstrip("\ufeff")
+            cut = len(text) if last else text.rfind("\n") + 1
+            if cut or last:
+                whole, rest = "".join([*rest, text[:cut]]), []
+                yield unicodedata.normalize("NFC", whole.rstrip("\x1a") if last else whole)
+            rest.append(text[cut:])
+
+
 def read_text(path: Path, max_bytes: int, max_lines: int | None = None) -> str:
-    """The file's text, with plain newlines and composed accents."""
-    data = bytearray()
-    feeds = returns = 0
-    with _opened(path) as stream:
-        while piece := stream.read(_PIECE):
-            data += piece
-            if len(data) > max_bytes:
-                raise ModelError(f"the file is larger than {max_bytes // 10**6} MB")
-            if max_lines is not None:
-                feeds, returns = feeds + piece.count(b"\n"), returns + piece.count(b"\r")
-                if max(feeds, returns) > max_lines:
-                    raise ModelError(f"the file has more than {max_lines:,} lines")
-        text = data.decode(_encoding(data), _STRAY_BYTES)
-    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    return unicodedata.normalize("NFC", text)
+    return "".join(TextFile(path, max_bytes, max_lines).pieces())
 
 
 @contextmanager
 def streaming_text(path: Path) -> Iterator[TextIO]:
     """Opens a file too large to hold. A `ModelError` raised while it is open gains its name."""
-    with _opened(path) as stream:
-        if isinstance(stream, gzip.GzipFile):
-            _refuse_endless(stream)
+    with opened(path, may_be_large=True) as stream:
         encoding = _encoding(stream.read(_PIECE))
         stream.seek(0)
         with io.TextIOWrapper(stream, encoding, _STRAY_BYTES) as text:
@@ -71,12 +97,18 @@ def streaming_text(path: Path) -> Iterator[TextIO]:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[io.BufferedReader | gzip.GzipFile]:
+def opened(
+    path: Path, *, may_be_large: bool = False
+) -> Iterator[io.BufferedReader | gzip.GzipFile]:
+    """Opens a file's bytes, unpacked if it is gzipped. An error while it is open gains its name."""
     try:
         if path.exists() and not path.is_file() and not path.is_fifo():
             raise ModelError("this is not a file")
         with path.open("rb") as raw:
-            yield gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
+            packed = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else None
+            if packed and may_be_large:
+                _refuse_endless(packed)
+            yield packed or raw
     except ModelError as error:
         error.file = str(path)
         raise
@@ -112,7 +144,9 @@ def _encoding(data: bytes | bytearray) -> str:
                 return encoding
             if page := _code_page(bytes(data)):
                 return page
-    raise ModelError("this is not a text file; save it as plain text in UTF-8")
+    raise ModelError(
+        next((why for mark, why in _ADVICE.items() if data.startswith(mark)), _NOT_TEXT)
+    )
 
 
 def _mostly_utf8(data: bytes | bytearray) -> bool:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from qviz.model.errors import ModelError, quoted
 from qviz.model.movement.grid import Floats
-from qviz.model.traces.value_parsing import UNIX_TIMES_FROM
+from qviz.model.traces.cells.value_parsing import UNIX_TIMES_FROM
 
 MAX_SAMPLES = 20_000_000
 MAX_MOBILES = 100_000

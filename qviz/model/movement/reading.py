@@ -14,7 +14,7 @@ from qviz.model.errors import ModelError
 from qviz.model.files.text_files import streaming_text
 from qviz.model.movement import ns2, sumo
 from qviz.model.movement.paths import Paths, SampleBuffer
-from qviz.model.traces.value_parsing import AmbiguousDate
+from qviz.model.traces.cells.value_parsing import AmbiguousDate
 
 _HEAD = 65_536
 _LONGEST_LINE = 20_000_000

@@ -12,7 +12,12 @@ from xml.parsers import expat
 
 from qviz.model.errors import ModelError
 from qviz.model.movement.paths import SampleBuffer, finite
-from qviz.model.traces.value_parsing import decimal_mark, is_date_time, read_date_time, read_number
+from qviz.model.traces.cells.value_parsing import (
+    decimal_mark,
+    is_date_time,
+    read_date_time,
+    read_number,
+)
 
 _KINDS = ("vehicle", "person")
 _MOST_OTHERS = 200_000  # other elements in one time step; the parser holds each that is open

@@ -15,8 +15,11 @@ from qviz.model.errors import ModelError, quoted
 from qviz.model.fields import Amount, Context, Text, under
 from qviz.model.schedules.schedule import MAX_STEPS, Schedule, as_on_the_clock
 from qviz.model.tables import read_table
-from qviz.model.traces import value_parsing
-from qviz.model.traces.columns import Column, ColumnReader, TableFileSpec, text_table
+from qviz.model.traces.cells import value_parsing
+from qviz.model.traces.columns import Column, ColumnReader, TableFileSpec, UnitOrAmount
+from qviz.model.traces.formats.detection import open_table
+from qviz.model.traces.instants import plain_times, read_instants
+from qviz.model.traces.roles.headings import read_heading
 from qviz.model.traces.trace_file import find_file
 from qviz.model.values.display import duration
 from qviz.model.values.expressions import as_tree
@@ -110,30 +113,44 @@ def _indexed(trees: Sequence[Tree]) -> tuple[list[int], tuple[Tree, ...]]:
 
 @lru_cache(maxsize=8)
 def _from_file(path: Path, version: tuple[int, int], spec: ScheduleFileSpec) -> WrittenSteps:
-    table = text_table(path, version)
-    _check_count(len(table.rows))
-    columns = ColumnReader(path, table, spec, "schedule")
-    whens = under("time", _times_in, columns, spec.time or 1)
-    values = under("value", _values_in, columns, spec.value or 2)
-    bare = columns.texts(spec.time or 1)[-1].replace(".", "").replace(",", "").isdigit()
-    lines = [row.line for row in table.rows]
-    in_seconds = bare and "time_unit" not in spec.model_fields_set
-    return WrittenSteps(whens, *_indexed(values), path, spec.file, lines, in_seconds)
+    table = open_table(path, spec.sheet)
+    time, value = (
+        under("time", table.column, spec.time or 1),
+        under("value", table.column, spec.value or 2),
+    )
+    columns = ColumnReader(path, table, spec, [time, value])
+    _check_count(len(columns.lines))
+    heading = read_heading(table.heading(time))
+    unit = spec.time_unit or (
+        UnitOrAmount(TIME).read(heading.time_unit, Context({})) if heading.time_unit else None
+    )
+    whens, values = _times_in(columns, time, unit), _values_in(columns, value)
+    bare = columns.text(time, -1).replace(".", "").replace(",", "").isdigit()
+    in_seconds = bare and unit is None
+    return WrittenSteps(
+        whens, *_indexed(values), path, spec.file, columns.lines.tolist(), in_seconds
+    )
 
 
-def _times_in(columns: ColumnReader, name: str | int) -> list[When]:
+def _times_in(columns: ColumnReader, column: int, unit: float | None) -> list[When]:
     """Times of day as they are. Dates count from midnight on the first, which is the run's day."""
-    first = columns.texts(name)[0]
+    first = columns.text(column)
     if value_parsing.has_date(first):
-        times = columns.date_times(name)
-        return [TimeOfDay(float(time - times[0] + times[0] % int(DAY))) for time in times]
+        times = columns.date_times(column)
+        times.whole -= times.whole[0] - times.whole[0] % int(DAY)
+        return list(map(TimeOfDay, times.floats().tolist()))
     if time_of_day(first) is not None:
-        return columns.each(name, _time_of_day_in)
+        return columns.each(column, _time_of_day_in)
     if is_weekday(first):
-        raise ModelError(f'each day needs its time in the same cell, as in "{first} 08:00"')
+        raise ModelError(
+            f'each day needs its time in the same cell, as in "{first} 08:00"', ("time",)
+        )
     if first[-1:].isalpha():
-        return columns.each(name, lambda text: Amount(TIME).read(text, Context({})))
-    return [*columns.times(name)]
+        return columns.each(column, lambda text: Amount(TIME).read(text, Context({})))
+    seconds = plain_times(columns, column, unit or 1.0)
+    if seconds is None:
+        seconds = read_instants(columns, [column], unit).from_first()
+    return [*seconds.tolist()]
 
 
 def _time_of_day_in(text: str) -> When:
@@ -142,9 +159,9 @@ def _time_of_day_in(text: str) -> When:
     return when
 
 
-def _values_in(columns: ColumnReader, name: str | int) -> list[Tree]:
+def _values_in(columns: ColumnReader, column: int) -> list[Tree]:
     """Numbers in the file's own style, or else expressions such as `40 /h`."""
-    mark = columns.decimal_mark(name)
+    mark = columns.decimal_mark(column)
 
     def read(text: str) -> Tree:
         worded = any(c.isalpha() or c in "*/%" for c in text) and text.lower() not in _MISSING
@@ -152,7 +169,7 @@ def _values_in(columns: ColumnReader, name: str | int) -> list[Tree]:
             return as_tree(text.replace(",", ".") if mark == "," and "(" not in text else text)
         return float(value_parsing.read_number(text, mark))
 
-    return columns.each(name, read)
+    return columns.each(column, read)
 
 
 def _read_repeat(repeat: object, context: Context) -> float:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
@@ -11,7 +12,7 @@ from qviz.model.distributions.definitions import Distribution
 from qviz.model.distributions.reading import NEVER
 from qviz.model.errors import ModelError, NotWhole
 from qviz.model.fields import Count, Gaps, Instant, Random, ReadBy
-from qviz.model.schema.base import Name, RandomTime, SenderSpec
+from qviz.model.schema.base import Name, NodeSpec, RandomTime, SenderSpec
 from qviz.model.traces.arrivals import Arrivals, read_inline_jobs
 from qviz.model.traces.trace_file import TraceFile
 from qviz.model.values.units import NUMBER, SIZE
@@ -83,13 +84,29 @@ class SourceSpec(SenderSpec):
                 "write a number, or geometric, poisson, binomial or choice",
                 ("batch",),
             )
+        reading = self.trace.reading if self.trace else None
+        if self.size and self.trace and reading and "size" in reading.chosen:
+            object.__setattr__(self, "trace", self.trace.without_sizes)
         for key, own, column in (
+            ("priority", self.priority, "priorities"),
             ("size", self.size, "sizes"),
             ("class", self.job_class, "classes"),
         ):
             if own and getattr(self.listed, column, None):
                 raise ModelError(f"the trace already gives each job a {key}", (key,))
         return self
+
+    def cautions_among(self, name: str, nodes: Mapping[str, NodeSpec]) -> list[str]:
+        """The doubts about its trace, but for those about columns that no node makes use of."""
+        if self.trace is None or (reading := self.trace.reading) is None:
+            return []
+        keys = ("service", "holding", "rate")
+        servers = [spec for spec in nodes.values() if spec.receives and spec.type != "sink"]
+        unused = {
+            "service": all(any(getattr(spec, key, None) for key in keys) for spec in servers),
+            "size": not any(getattr(spec, "rate", None) for spec in servers),
+        }
+        return [f"{reading.file}: {text}" for role, text in reading.doubts if not unused.get(role)]
 
     @property
     def listed(self) -> Arrivals | None:

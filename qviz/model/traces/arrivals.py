@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
 from qviz.model.errors import ModelError, quoted
 from qviz.model.fields import Amount, Context, under
+from qviz.model.traces.reading import TraceReading
 from qviz.model.values.units import TIME
 
 
@@ -20,10 +21,20 @@ class Arrivals:
     sizes: tuple[float, ...] | None = None
     classes: tuple[str, ...] | None = None
     path: Path | None = None
+    priorities: tuple[int, ...] | None = None
+    reading: TraceReading | None = field(default=None, compare=False)  # if it is from a file
 
     @cached_property
     def class_names(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(self.classes or ()))
+
+    @cached_property
+    def without_sizes(self) -> Arrivals:
+        """The same jobs, for a source that gives them sizes of its own."""
+        assert self.reading is not None
+        uses = tuple(use for use in self.reading.uses if use.role != "size")
+        doubts = tuple(doubt for doubt in self.reading.doubts if doubt.role != "size")
+        return replace(self, sizes=None, reading=replace(self.reading, uses=uses, doubts=doubts))
 
     def __deepcopy__(self, memo: object) -> Arrivals:
         return self

@@ -2,33 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import lru_cache
+from functools import partial
 from pathlib import Path
 from typing import Annotated, TypeVar
 
+import numpy as np
 from pydantic import Field
 
 from qviz.model.distributions.families import LARGEST
 from qviz.model.errors import ModelError, quoted
 from qviz.model.fields import Amount, Context, Count, OneOf, ReadBy, Reader
-from qviz.model.files.text_files import read_text
 from qviz.model.tables import Table
-from qviz.model.traces import value_parsing
-from qviz.model.traces.delimited import TextTable, read_text_table
+from qviz.model.traces.cells import bulk_parsing, value_parsing
+from qviz.model.traces.cells.bulk_parsing import ExactNumbers, Flags, Floats, Read, Shape
+from qviz.model.traces.formats.table import DataTable, Texts
 from qviz.model.values.syntax import normal_name
-from qviz.model.values.time_of_day import DAY
 from qviz.model.values.units import TIME, UNITS, Dimension
 
-MAX_TRACE_BYTES = 200_000_000
-MAX_TRACE_LINES = 5_000_000
 MAX_CLASSES = 200
+_LARGEST_EXACT = 9 * 10**18
 T = TypeVar("T")
 
 
-def _read_column(value: object, context: Context) -> str | int:
+def read_column(value: object, context: Context) -> str | int:
     return value if isinstance(value, str) else int(Count(1).read(value, context))
 
 
@@ -43,120 +42,181 @@ class UnitOrAmount(Reader):
         return Amount(self.dimension, positive=True).read(f"1 {value}" if bare else value, context)
 
 
-Column = Annotated[str | int | None, ReadBy(_read_column)]
+Column = Annotated[str | int | None, ReadBy(read_column)]
 
 
 class TableFileSpec(Table):
-    """How the numbers and dates in a table's file are written."""
+    """Where a table is in its file, and how its numbers and dates are written."""
 
-    time_unit: Annotated[float, UnitOrAmount(TIME)] = Field(1.0, description="What 1 stands for")
+    time_unit: Annotated[float | None, UnitOrAmount(TIME)] = Field(
+        None, description="What 1 stands for"
+    )
     decimal: Annotated[str | None, OneOf((".", ","))] = Field(None, description="The decimal mark")
     date_order: Annotated[str | None, OneOf(("dmy", "mdy"))] = Field(
         None, description="How to read 03/04/2024"
     )
+    sheet: Column = Field(None, description="Which sheet of a workbook")
 
 
-@lru_cache(maxsize=2)
-def text_table(path: Path, version: tuple[int, int]) -> TextTable:
-    try:
-        table = read_text_table(read_text(path, MAX_TRACE_BYTES, MAX_TRACE_LINES))
-        if not table.rows:
-            raise ModelError("this file has no rows of numbers or dates")
-    except ModelError as error:
-        error.file = str(path)
-        raise
-    return table
-
-
-@dataclass(frozen=True)
 class ColumnReader:
-    """Reads the columns of a table as times, amounts or names."""
+    """Reads some columns of a table as numbers, durations, dates or names.
 
-    path: Path
-    table: TextTable
-    spec: TableFileSpec
-    purpose: str  # what messages call the file
+    A cell that cannot be read is an error, unless the reader `skips`: then its line goes in `bad`.
+    """
 
-    def texts(self, name: str | int) -> list[str]:
-        index = self.table.column(name)
-        return [row.cells[index] if index < len(row.cells) else "" for row in self.table.rows]
-
-    def each(self, name: str | int, read: Callable[[str], T]) -> list[T]:
-        values: list[T] = []
-        texts = self.texts(name)
+    def __init__(
+        self,
+        path: Path,
+        table: DataTable,
+        spec: TableFileSpec,
+        wanted: Sequence[int],
+        *,
+        skips: bool = False,
+    ) -> None:
+        self.path, self.table, self.spec, self.skips = path, table, spec, skips
         try:
-            for text in texts:
-                values.append(read(text))
+            cells = table.read(list(dict.fromkeys(wanted)))
         except ModelError as error:
-            where = self.table.describe(self.table.column(name))
-            line = self.table.rows[len(values)].line
-            if isinstance(error, value_parsing.AmbiguousDate):
-                error.cause += f'; add date_order = "dmy" or "mdy" to the {self.purpose}'
-            raise ModelError(f"{where}: {error.cause}", file=str(self.path), line=line) from None
+            error.file = str(path)
+            raise
+        self.lines, self.cells, self.bad = cells.lines, cells.columns, cells.faults
+        if self.bad and not skips:
+            raise self.error(self.bad[line := min(self.bad)], line)
+
+    def error(self, cause: str, line: int | None = None) -> ModelError:
+        if line and self.table.row_word != "line":
+            return ModelError(cause, file=f"{self.path}, {self.table.row_word} {line}")
+        return ModelError(cause, file=str(self.path), line=line)
+
+    def keep(self, rows: Flags) -> None:
+        """Forgets the other rows."""
+        self.lines = self.lines[rows]
+        self.cells = {column: cells[rows] for column, cells in self.cells.items()}
+
+    def text(self, column: int, row: int = 0) -> str:
+        return str(self.cells[column][row].decode(errors="replace"))
+
+    def texts(self, column: int) -> list[str]:
+        return [cell.decode(errors="replace") for cell in self.cells[column].tolist()]
+
+    def reject(self, column: int, row: int, error: ModelError) -> None:
+        """Refuses a cell, or else passes over its row."""
+        cause, line = f"{self.table.describe(column)}: {error.cause}", int(self.lines[row])
+        if isinstance(error, value_parsing.AmbiguousDate):
+            cause += '; add date_order = "dmy" or "mdy" beside the file'
+        if not self.skips or isinstance(error, value_parsing.Ambiguous):
+            raise self.error(cause, line) from None
+        self.bad.setdefault(line, cause)
+
+    def _one_by_one(
+        self, column: int, rows: Flags, read: Callable[[str], T]
+    ) -> Iterator[tuple[int, T]]:
+        for row in np.flatnonzero(rows).tolist():
+            try:
+                yield row, read(self.text(column, row))
+            except ModelError as error:
+                self.reject(column, row, error)
+
+    def each(self, column: int, read: Callable[[str], T]) -> list[T]:
+        rows = np.ones(len(self.lines), bool)
+        return [value for _, value in self._one_by_one(column, rows, read)]
+
+    def decimal_mark(self, column: int) -> str | None:
+        if self.spec.decimal:
+            return self.spec.decimal
+        sample = (cell for row in self.table.sample[:200] for cell in row)
+        numeric = [cell for cell in sample if cell.replace(",", "").replace(".", "").isdigit()]
+        marked = _with_marks(self.cells[column], self.table.delimiter)
+        return value_parsing.decimal_mark(numeric + marked, self.table.delimiter)
+
+    def _exactly(
+        self, column: int, in_bulk: Callable[[Shape], Read | None], read: Callable[[str], Decimal]
+    ) -> ExactNumbers:
+        numbers, done = bulk_parsing.read_shapes(self.cells[column], in_bulk)
+        for row, value in self._one_by_one(column, ~done, read):
+            numbers.set(row, value)
+        return numbers
+
+    def exact_numbers(self, column: int) -> ExactNumbers:
+        mark = self.decimal_mark(column)
+        read = partial(_amount_in, mark=mark, scale=Decimal(1), most=_LARGEST_EXACT)
+        return self._exactly(column, partial(bulk_parsing.numbers, mark=mark), read)
+
+    def amounts(self, column: int, unit: float) -> Floats:
+        """Each number times `unit`, rounded just once."""
+        cells, mark = self.cells[column], self.decimal_mark(column)
+        values = bulk_parsing.plain_floats(cells, mark) if unit == 1 else None
+        if values is None:
+            numbers, done = bulk_parsing.read_shapes(
+                cells, partial(bulk_parsing.numbers, mark=mark)
+            )
+            values = numbers.floats(unit)
+        else:
+            done = values >= 0
+        read = partial(_amount_in, mark=mark, scale=Decimal(repr(unit)), most=LARGEST)
+        left = ~done | (values > LARGEST)
+        values[left] = 0
+        for row, value in self._one_by_one(column, left, read):
+            values[row] = float(value)
         return values
 
-    def decimal_mark(self, name: str | int) -> str | None:
-        everything = (cell for row in self.table.rows[:200] for cell in row.cells)
-        numeric = [cell for cell in everything if cell.replace(",", "").replace(".", "").isdigit()]
-        cells = numeric + self.texts(name)
-        return self.spec.decimal or value_parsing.decimal_mark(cells, self.table.delimiter)
-
-    def _numbers(self, name: str | int, unit: float) -> list[Decimal]:
-        texts, mark = self.texts(name), self.decimal_mark(name)
-        scale = Decimal(repr(unit))
-        plain = value_parsing.plain_numbers(texts, mark)
-        if plain and min(plain) >= 0 and float(max(plain) * scale) <= LARGEST:
-            for row, number in enumerate(plain):  # in place, to hold one copy
-                plain[row] = number * scale
-            return plain
+    def exact_durations(self, column: int, unit: float, unit_key: str) -> ExactNumbers:
+        """Hours:minutes:seconds. `unit` says what the first of only two parts is."""
 
         def read(text: str) -> Decimal:
-            number = value_parsing.read_number(text, mark) * scale
-            if not 0 <= float(number) <= LARGEST:
-                raise ModelError(f"{quoted(text)} is {'negative' if number < 0 else 'too large'}")
-            return number
+            try:
+                return value_parsing.read_duration(text, unit)
+            except value_parsing.AmbiguousDuration as error:
+                error.cause += f'; add {unit_key} = "h" or "min" for the first part'
+                raise
 
-        return self.each(name, read)
+        return self._exactly(column, bulk_parsing.durations, read)
 
-    def amounts(self, name: str | int, unit: float) -> list[float]:
-        return list(map(float, self._numbers(name, unit)))
-
-    def durations(self, name: str | int, unit: float) -> list[float]:
-        if ":" in self.texts(name)[0]:
-            return list(map(float, self.each(name, value_parsing.read_duration)))
-        return self.amounts(name, unit)
-
-    def date_times(self, name: str | int) -> list[Decimal]:
+    def date_times(self, column: int) -> ExactNumbers:
         """Seconds from midnight on a fixed day."""
-        order = self.spec.date_order or value_parsing.date_order(self.texts(name))
-        return self.each(name, lambda text: value_parsing.read_date_time(text, order))
+        order = self.spec.date_order or bulk_parsing.date_order(self.cells[column])
+        in_bulk = partial(bulk_parsing.date_times, order=order)
+        return self._exactly(column, in_bulk, partial(value_parsing.read_date_time, order=order))
 
-    def times(self, name: str | int) -> list[float]:
-        """Arrival times. Dates and Unix times count from the earliest; other numbers stay."""
-        dated = value_parsing.is_date_time(self.texts(name)[0])
-        if dated:
-            times = self.date_times(name)
-            self._refuse_midnight(times)
-        else:
-            times = self._numbers(name, self.spec.time_unit)
-        zero = min(times) if dated or min(times) >= value_parsing.UNIX_TIMES_FROM else 0
-        return [float(time - zero) for time in times]
+    def coded(self, column: int, read: Callable[[str], T]) -> list[T | None]:
+        """Reads a column whose few values recur, each of them once. A bad cell gives None."""
+        cells, known = self.cells[column].tolist(), dict[bytes, T | None]()
+        faults: dict[bytes, ModelError] = {}
+        for cell in dict.fromkeys(cells):
+            try:
+                known[cell] = read(cell.decode(errors="replace"))
+            except ModelError as error:
+                known[cell], faults[cell] = None, error
+        for row, cell in enumerate(cells) if faults else ():
+            if cell in faults:
+                self.reject(column, row, faults[cell])
+        return list(map(known.__getitem__, cells))
 
-    def _refuse_midnight(self, times: list[Decimal]) -> None:
-        """Refuses undated times that run in order but for one great step back, as at midnight."""
-        back = [row for row in range(1, len(times)) if times[row] < times[row - 1]]
-        if max(times) <= DAY and len(back) == 1 and times[back[0] - 1] - times[back[0]] > DAY / 2:
-            cause = "the times seem to cross midnight here; give each its date"
-            raise ModelError(cause, file=str(self.path), line=self.table.rows[back[0]].line)
-
-    def names(self, name: str | int) -> list[str]:
-        seen: dict[str, str] = {}
+    def names(self, column: int) -> list[str | None]:
+        seen: list[str] = []
 
         def read(text: str) -> str:
             if not text:
                 raise ModelError("this cell is empty")
-            if text not in seen and len(seen) == MAX_CLASSES:
-                raise ModelError(f"a trace may have at most {MAX_CLASSES} classes")
-            return seen.setdefault(text, text)
+            if len(seen) == MAX_CLASSES:
+                raise value_parsing.Ambiguous(f"a trace may have at most {MAX_CLASSES} classes")
+            seen.append(text)
+            return text
 
-        return self.each(name, read)
+        return self.coded(column, read)
+
+
+def _amount_in(text: str, mark: str | None, scale: Decimal, most: float) -> Decimal:
+    number = value_parsing.read_number(text, mark) * scale
+    if not 0 <= float(number) <= most:
+        raise ModelError(f"{quoted(text)} is {'negative' if number < 0 else 'too large'}")
+    return number
+
+
+def _with_marks(cells: Texts, delimiter: str) -> list[str]:
+    """The cells that can settle the decimal mark: numbers with a comma, or else with a point."""
+    for mark in b",."[: 1 + (delimiter == ";")]:
+        if (rows := np.strings.find(cells, bytes([mark])) >= 0).any():
+            texts = (cell.decode(errors="replace") for cell in cells[rows][:20_000].tolist())
+            return [text for text in texts if text[-1].isdigit()]
+    return []

@@ -58,8 +58,9 @@ def test_row_numbers_are_not_taken_for_times(trace):
     jobs = trace(",time,service\n0,0.5,2\n1,1.25,3\n")
     assert (jobs.times, jobs.services) == ((0.5, 1.25), (2, 3))
     assert trace("id,when\n7,1\n8,2\n", time=1).times == (7, 8)
-    with pytest.raises(qviz.ModelError, match=r"number the rows.*time = 'when'"):
-        trace("id,when\n7,1\n8,3\n9,4\n")
+    assert trace("id,when\n7,1\n8,3\n9,4\n").times == (1, 3, 4)
+    with pytest.raises(qviz.ModelError, match=r'number the rows.*time = "x"'):
+        trace("id,x\n7,1\n8,3\n9,4\n")
 
 
 @pytest.mark.parametrize(
@@ -99,7 +100,7 @@ def test_an_ambiguous_date_names_the_key_that_settles_it(trace):
 
 def test_service_times_as_a_clock_shows_them(trace):
     assert trace("t,talk\n0,0:02:30\n1,25:00:00.5\n").services == (150, 90_000.5)
-    with pytest.raises(qviz.ModelError, match="'2:30' is not hours:minutes:seconds"):
+    with pytest.raises(qviz.ModelError, match="'2:30' could be hours and minutes, or minutes"):
         trace("t,talk\n0,2:30\n")
 
 

@@ -18,11 +18,9 @@ _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct",
 _DATE = r"(\d{1,4}|[a-z]{3,9})[-/. ]+(\d{1,2}|[a-z]{3,9})[-/., ]+(\d{1,4})"
 _CLOCK = r"(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([ap]m)?"
 _ZONE = r"z|utc|gmt|(?:utc|gmt)?([-+])(\d\d?):?(\d\d)?"
-_DATE_TIME = re.compile(
-    rf"(?:{_DATE})?[t_,: ]*(?:{_CLOCK})?\s*(?:{_ZONE})?", re.IGNORECASE | re.ASCII
-)
+_DATE_TIME = re.compile(rf"(?:{_DATE})?[t_,: ]*(?:{_CLOCK})?\s*(?:{_ZONE})?", re.IGNORECASE)
 _LONGEST_DATE_TIME = 100
-_DURATION = re.compile(r"(\d{1,9}):([0-5]\d):([0-5]\d(?:[.,]\d+)?)", re.ASCII)
+DURATION = re.compile(r"(?:(\d{1,9}):)?(\d{1,9}):(\d\d(?:[.,]\d+)?)")
 _ZONE_HOURS = {
     "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3, "msk": 3,
     "jst": 9, "kst": 9, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13,
@@ -34,14 +32,25 @@ _RESPELLINGS: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     (r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[,. ]+", ""),
     (r"(?<=\d)(?:st|nd|rd|th)\b| at(?= )| \([a-z ]+\)$", ""),
     (r"([ap])\. ?m\.", r"\1m"),
+    (r"^(\S+[-/.]\d+[ t])(\d\d?)[.h](\d\d)\.(\d\d)\b", r"\1\2:\3:\4"),  # 5.2.2024 8.42.10
+    (r"^(\S+[-/.]\d+[ t])(\d\d?)[.h](\d\d)\b(?!:)", r"\1\2:\3"),
+    (r"^(\d\d?)(?:\.(?=\d\d ?[ap]m)|h)(\d\d)", r"\1:\2"),  # 8.42 pm, 8h42
     (r"^([a-z]+ \d+) (\d+:.*) (\d{4})$", r"\1 \3 \2"),  # Mar 14 09:05:00 2024
     (r"^(\d{4})(\d\d)(\d\d)[t_ ](\d\d):?(\d\d):?(\d\d)", r"\1-\2-\3 \4:\5:\6"),
     (rf"\b(?:{'|'.join(_ZONE_HOURS)})$", lambda zone: f"{_ZONE_HOURS[zone[0]]:+03}"),
 ]
 
 
-class AmbiguousDate(ModelError):
+class Ambiguous(ModelError):
+    """A cell that could be read in two ways, and so must never be passed over as a bad one."""
+
+
+class AmbiguousDate(Ambiguous):
     """A date whose day and month could be swapped. Whoever reads the file adds the remedy."""
+
+
+class AmbiguousDuration(Ambiguous):
+    """A duration such as 10:30. Whoever reads the file adds the remedy."""
 
 
 def _is_not(wanted: str, cell: str) -> ModelError:
@@ -65,26 +74,26 @@ def decimal_mark(cells: Sequence[str], delimiter: str) -> str | None:
     return {",": ".", ";": ","}.get(delimiter)
 
 
-def plain_numbers(cells: Sequence[str], mark: str | None) -> list[Decimal] | None:
-    """Reads a whole column at once; None if some cell needs `read_number`."""
-    if mark == "," and "." not in "".join(cells):
-        cells = [cell.replace(",", ".") for cell in cells]
-    elif mark != ".":
-        return None
-    return list(map(Decimal, cells)) if all(map(_NUMBER.fullmatch, cells)) else None
-
-
-def read_duration(cell: str) -> Decimal:
-    if not (found := _DURATION.fullmatch(cell)):
+def read_duration(cell: str, of_two_parts: float | None = None) -> Decimal:
+    """Reads hours:minutes:seconds. With two parts, the first is in `of_two_parts` seconds."""
+    found = DURATION.fullmatch(cell)
+    if not found or int(found[3][:2]) > 59 or (found[1] and int(found[2]) > 59):
         raise _is_not("hours:minutes:seconds", cell)
-    return (int(found[1]) * 60 + int(found[2])) * 60 + Decimal(found[3].replace(",", "."))
+    seconds = (int(found[1] or 0) * 60 + int(found[2])) * 60 + Decimal(found[3].replace(",", "."))
+    if found[1] or of_two_parts == 60:
+        return seconds
+    if of_two_parts != 3600:
+        raise AmbiguousDuration(
+            f"{quoted(cell)} could be hours and minutes, or minutes and seconds"
+        )
+    return 60 * seconds
 
 
 def read_number(cell: str, mark: str | None) -> Decimal:
     if mark == "." and _NUMBER.fullmatch(cell):
         return Decimal(cell)
     if mark is None and ("," in cell or "." in cell):
-        raise ModelError(f'{quoted(cell)} is ambiguous; add decimal = "," or "." beside the file')
+        raise Ambiguous(f'{quoted(cell)} is ambiguous; add decimal = "," or "." beside the file')
     text = _SPACE_GROUPED.sub("", cell.removeprefix("'").replace("−", "-"))
     group = "." if mark == "," else ","
     if re.fullmatch(rf"-?[1-9]\d{{0,2}}([{group}]\d{{3}})+([^\d{group}]\d+)?", text):
@@ -98,7 +107,8 @@ def is_number(cell: str, mark: str | None) -> bool:
     return bool(_NUMBER.fullmatch(cell.replace(mark or ".", ".")))
 
 
-def _match_date_time(cell: str) -> re.Match[str] | None:
+def match_date_time(cell: str) -> re.Match[str] | None:
+    """Its groups are three of a date, hour, minute, second, am or pm, and three of a zone."""
     if len(cell) > _LONGEST_DATE_TIME:
         return None
     if found := _DATE_TIME.fullmatch(cell):
@@ -110,7 +120,7 @@ def _match_date_time(cell: str) -> re.Match[str] | None:
 
 
 def is_date_time(cell: str) -> bool:
-    found = _match_date_time(cell)
+    found = match_date_time(cell)
     if not found or not found[1]:
         return bool(found and found[4])
     short = re.fullmatch(r"\d\d?(/\d\d?/|-[A-Za-z]{3}-)\d\d", cell)  # as spreadsheets show dates
@@ -118,23 +128,24 @@ def is_date_time(cell: str) -> bool:
 
 
 def has_date(cell: str) -> bool:
-    return is_date_time(cell) and bool((found := _match_date_time(cell)) and found[1])
+    return is_date_time(cell) and bool((found := match_date_time(cell)) and found[1])
 
 
-def date_order(cells: Sequence[str]) -> str | None:
-    """The order of day and month, "dmy" or "mdy", if any date in the column settles it."""
-    for found in map(_match_date_time, cells):
-        if found and found[1] and found[1].isdigit() and found[2].isdigit() and len(found[1]) < 3:
-            if int(found[1]) > 12 or found[0][len(found[1])] == ".":
-                return "dmy"
-            if int(found[2]) > 12:
-                return "mdy"
-    return None
+def zone_of(cell: str) -> int:
+    """The seconds by which a date-time's zone is ahead of UTC."""
+    found = match_date_time(cell)
+    minutes = int(found[9] or 0) * 60 + int(found[10] or 0) if found else 0
+    return 60 * (-minutes if found and found[8] == "-" else minutes)
+
+
+def month_number(name: str) -> int:
+    """From 1; or 0 for a word that is no month."""
+    return _MONTHS.index(name[:3].lower()) + 1 if name[:3].lower() in _MONTHS else 0
 
 
 def read_date_time(cell: str, order: str | None) -> Decimal:
     """Seconds from a fixed day, keeping every fractional digit."""
-    found = _match_date_time(cell)
+    found = match_date_time(cell)
     if not found or not (found[1] or found[4]):
         raise _is_not("a date or a time", cell)
     hour, minute = int(found[4] or 0), int(found[5] or 0)
@@ -143,9 +154,8 @@ def read_date_time(cell: str, order: str | None) -> Decimal:
         raise _is_not("a time of day", cell)
     if found[7]:
         hour = hour % 12 + 12 * (found[7].lower() == "pm")
-    zone = (int(found[9] or 0) * 60 + int(found[10] or 0)) * (-1 if found[8] == "-" else 1)
     day = _day(cell, found[1], found[2], found[3], order) if found[1] else 0
-    return ((day * 24 + hour) * 60 + minute - zone) * 60 + second
+    return ((day * 24 + hour) * 60 + minute) * 60 - zone_of(cell) + second
 
 
 def _day(cell: str, first: str, second: str, third: str, order: str | None) -> int:
@@ -158,7 +168,7 @@ def _day(cell: str, first: str, second: str, third: str, order: str | None) -> i
     else:
         raise AmbiguousDate(f"{quoted(cell)} could have the day or the month first")
     try:
-        number = int(month) if month.isdigit() else _MONTHS.index(month[:3].lower()) + 1
+        number = int(month) if month.isdigit() else month_number(month)
         return date(int(year) + 2000 * (len(year) < 3), number, int(day)).toordinal()
     except ValueError:
         raise _is_not("a date", cell) from None

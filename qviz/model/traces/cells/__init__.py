@@ -1,0 +1,1 @@
+"""Reads the numbers, durations and dates in the cells of a table."""

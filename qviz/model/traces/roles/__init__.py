@@ -1,0 +1,1 @@
+"""Decides what each column of a trace means, and doubts it where it may be wrong."""
