@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 
 import pytest
 
@@ -40,6 +41,7 @@ def test_python(code, tmp_path):
     ),
 )
 def test_commands(line, tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
     ran = run_python("-m", *shlex.split(line, comments=True), cwd=tmp_path)
     assert ran.returncode == 0, ran.stderr
 

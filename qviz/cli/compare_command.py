@@ -72,7 +72,10 @@ def compare(
     loaded = loaded.varying(name for side in sides for name in side)
     first, second = (loaded.with_settings(side).parameters for side in sides)
     if all(first[name].value == second[name].value for name in first):
-        raise ModelError("give two settings that differ, such as --a K=10 --b K=12")
+        raise ModelError(
+            "give two settings that differ, such as --a K=10 --b K=12, "
+            "or name [scenarios] in the model"
+        )
     check_kinds(export or (), (".csv", ".json"))
     check_outputs(loaded, export or ())
     batch = Batch(

@@ -140,12 +140,14 @@ def _print_stations(out: Console, results: Results) -> None:
     """Leads with the bottleneck, the time that jobs take, and a row for each station."""
     model, stations = results.model, station_table(results.model, results.nodes, _MOST_STATIONS)
     out.print(Text("\n") + plain(stations.sentence, "bold"))
+    unstable = any(node.theory.unstable for node in results.nodes.values())
     sinks = [
         (name, node.rows["delay"]) for name, node in results.nodes.items() if "delay" in node.rows
     ]
     for name, row in [each for each in sinks if each[1].estimate.value][:_MOST_SINKS]:
         taken = row_text(row).simulated
-        out.print(plain(f"On average, each {model.noun} reaches {model.label(name)} in {taken}."))
+        reached = f"On average, each {model.noun} reaches {model.label(name)} in {taken}"
+        out.print(plain(reached + ", but a longer run may give far more" * unstable + "."))
     rows = table(*stations.headings)
     for name, (label, *cells) in stations.rows.items():
         marked = name in stations.bottlenecks

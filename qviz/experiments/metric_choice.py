@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 
 from qviz.model.errors import ModelError, suggest
 from qviz.model.metrics import METRICS
 from qviz.model.model import Model
 from qviz.model.network.graph import reachable
-from qviz.model.schema import FacilitySpec, PoolSpec
+from qviz.model.schema import FacilitySpec, PoolSpec, StationSpec
 from qviz.model.schema.base import owner
 from qviz.model.schema.pool import users_of
 from qviz.simulation.results.station_table import compared_nodes
@@ -68,15 +69,20 @@ def default_metrics(model: Model, varied: Iterable[str] = ()) -> list[str]:
         wanted = ["wait", "service_level", "blocking", "abandonment", "utilization", "in_system"]
     else:
         wanted = ["in_system", "blocking", "sojourn"]
-    if "utilization" in main and getattr(model.spec(place), "servers", 1) == float("inf"):
+    if "utilization" in main and getattr(model.spec(place), "servers", 1) == math.inf:
         main.remove("utilization")
-    return [f"{place}.{metric}" for metric in [m for m in wanted if m in main] or main][:2]
+    names = [f"{place}.{metric}" for metric in [m for m in wanted if m in main] or main]
+    sinks = [name for name in analyse(model) if model.spec(name).type == "sink"]
+    if sinks and len({_most_affected(model, [name]) for name in varied}) > 1:
+        names.insert(0, f"{sinks[0]}.delay")  # a gain at one node may be a loss at the next
+    return names[:2]
 
 
 def _most_affected(model: Model, varied: list[str]) -> str | None:
     """The most loaded node that uses one of the parameters; failing that, of those that follow."""
     theories, nodes = analyse(model), model.nodes
     queues = [n for n in nodes if n in theories and nodes[n].type not in ("sink", "pool")]
+    queues = [n for n in queues if not _serves_all_at_once(nodes[n])] or queues
     using = model.dependencies.nodes_using(varied)
     direct = [n for n in nodes if any(n == own or n.startswith(f"{own}.") for own in using)]
     pools = [name for name in direct if isinstance(nodes[name], PoolSpec)]
@@ -86,3 +92,11 @@ def _most_affected(model: Model, varied: list[str]) -> str | None:
     if not affected:
         return next(iter(queues), None)
     return max(affected, key=lambda name: theories[name].load or 0.0)
+
+
+def _serves_all_at_once(spec: object) -> bool:
+    return (
+        isinstance(spec, StationSpec)
+        and spec.servers == math.inf
+        and not (spec.needs or spec.takes)
+    )

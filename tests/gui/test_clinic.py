@@ -14,6 +14,7 @@ from tests.gui.driving import (
     pick,
     pick_from_list,
 )
+from tests.helpers import ROOT
 
 ERLANG_C = {3: 21.067, 4: 3.199, 5: 0.782}  # minutes of waiting, by the number of doctors
 
@@ -73,7 +74,7 @@ def find(ui):
     assert ui.playback.run.event_count == longest.event < 200_000
     assert cells(readouts.waits.table) == listed
     timeline, (minutes, who) = readouts.waits.timeline, listed[0]
-    assert timeline.sentence.startswith(f"{who.capitalize()} waited {minutes} at doctor, behind")
+    assert timeline.sentence.startswith(f"Patient {who} waited {minutes} at doctor, behind")
     assert f"after waiting {minutes}" in ui.sentence
     assert ui.pixels(timeline, blend(LIGHT.surface, LIGHT.warm, 0.16)) > 5000
     assert [leg.node for _, leg in timeline.bars][-2:] == ["triage", "doctor"]
@@ -127,3 +128,37 @@ def test_from_a_question_to_an_answer(show, tmp_path):
     assert all(f"<h2>{part}</h2>" in page for part in ("Scenarios", "Sweep", "Results"))
     assert page.count("Four doctors") == 4  # its settings, two tables, and the model's text
     assert ui.playback.run.event_count == event
+
+
+def test_watching_a_scenario_or_mistyping_one_leaves_the_model_as_it_was(show, tmp_path):
+    (path := tmp_path / "s.toml").write_bytes((ROOT / "examples/surgery.toml").read_bytes())
+    ui = show(str(path))
+    view = ui.window.scenarios
+    from_menu(ui, "&Model", "scenarios")
+    assert view.chosen_metrics()[0] == "home.delay"  # they change different nodes
+    ui.qtbot.mouseClick(view.go, LEFT)
+    ui.wait(lambda: view.runner.done)
+    view.table.itemActivated.emit(view.table.topLevelItem(1), 0)
+    assert ui.playback.model.nodes["nurse"].size == 2
+    from_menu(ui, "&Model", "scenarios")
+    assert view.grid.rows[0][1]["nurses"].placeholderText() == "1"
+    ui.type_into(view.grid.rows[1][1]["nurses"], "4x")
+    assert view.grid.rows[1][1]["nurses"].text() == "2"
+    ui.type_into(view.grid.rows[2][0], "Renamed")
+    view.grid.removed.emit(1)
+    ui.window.commands["undo"].trigger()
+    from_menu(ui, "&File", "save")
+    saved = qviz.load(path)
+    assert saved.nodes["nurse"].size == 1
+    assert list(saved.scenarios) == ["As it is", "A second nurse", "Renamed"]
+
+
+def test_the_waits_tab_opens_where_jobs_wait_and_enter_adds_a_condition_with_a_unit(show):
+    ui = show("production-line")
+    ui.readouts.select("out")
+    click_tab(ui, ui.readouts.waits)
+    assert ui.readouts.selected != "out"
+    ui.window.commands["breakpoints"].trigger()
+    dialog = ui.window.run_commands.debugger.dialog
+    ui.qtbot.keyClicks(dialog.box, "out.delay > 30 s")
+    assert not dialog.completer.popup().isVisible()

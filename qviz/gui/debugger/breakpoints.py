@@ -129,7 +129,10 @@ class BreakpointDialog(QDialog):
 
     def _typing(self, text: str) -> None:
         self._explain("")
-        self.completer.setCompletionPrefix(text)
+        in_a_unit = re.search(
+            r"(?<![\w.])\d[\d.]* *[^\W\d]*$", text
+        )  # so that Enter adds the condition
+        self.completer.setCompletionPrefix("" if in_a_unit else text)
         self.completer.complete()
 
     def _complete(self, word: str) -> None:

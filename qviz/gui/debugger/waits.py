@@ -40,7 +40,8 @@ class WaitsPanel(Surface):
         run, noun = self.playback.run, self.playback.model.noun
         self.waits = list((run.longest_waits(place) if place in run.places else None) or ())
         scale = unit_for(time_unit(self.playback.model), self.waits[0].wait if self.waits else 0.0)
-        rows = [(scale.show(each.wait), f"{noun} {each.job}") for each in self.waits]
+        rows = [(scale.show(each.wait), str(each.job)) for each in self.waits]
+        self.table.headerItem().setText(1, noun.capitalize())
         items = self.table.fill(rows or [("none", "")])
         at_hand = [at for at, each in enumerate(self.waits) if each.job == job]
         if not at_hand:

@@ -84,6 +84,10 @@ class EditorController(QObject):
         context.commands["edit"].setChecked(self.editing)
         for name in _WHILE_EDITING:
             context.commands[name].setEnabled(self.editing)
+        for name in (
+            ("undo", "redo") if getattr(context.pages.current, "edits_draft", False) else ()
+        ):
+            context.commands[name].setEnabled(True)
 
     def commit(self) -> None:
         """Puts whatever is half typed into the draft."""

@@ -108,9 +108,13 @@ class Diagram(Picture):
                 self.share_typed.emit(link, text)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """Lets Escape close the box of a share, and change nothing."""
-        if isinstance(event, QKeyEvent) and event.key() == _KEY.Key_Escape:
-            self.share_box.clear()
+        """Lets Enter close the box of a share, and Escape do so without changing anything."""
+        closing = (_KEY.Key_Escape, _KEY.Key_Return, _KEY.Key_Enter)
+        if isinstance(event, QKeyEvent) and event.key() in closing:
+            if event.key() == _KEY.Key_Escape:
+                self.share_box.clear()
+            elif event.type() != QEvent.Type.KeyPress:
+                return False
             self.commit()
             event.accept()
             return True

@@ -65,7 +65,7 @@ class RunValues:
         return origin is not None and (origin.text, origin.path) == (self.text, self.path)
 
     def unsaved(self) -> Values:
-        model = self.playback.tuned_model()
+        model = self.playback.own_model()
         declared = {name: model.parameters[name].declared for name in self._written}
         settings = {
             name: as_declared(model, name) if name in model.settings else declared[name]
@@ -99,7 +99,7 @@ class RunValues:
         }
         seed = unsaved.seed if value_at(old, _SEED) == value_at(new, _SEED) else None
         same_changes = old.get("changes") == new.get("changes")  # a newly written one must count
-        pinned = self.playback.tuned_model().pins.names if same_changes else ()
+        pinned = self.playback.own_model().pins.names if same_changes else ()
         if settings:
             pins = Pins(tuple(name for name in pinned if name in settings))
             edited = build_model(new, edited.origin, settings, pins)

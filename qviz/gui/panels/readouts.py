@@ -92,6 +92,7 @@ class Readouts(QObject):
         for chosen in (self.results.node.chosen, self.waits.node.chosen, self.stations.chosen):
             chosen.connect(self.select)
         self.waits.picked.connect(self._go_to_wait)
+        self.tabs.currentChanged.connect(self._select_where_jobs_wait)
         playback.stopped.connect(self._show_stop)
         for signal in (playback.advanced, playback.mode_changed):
             signal.connect(self.request)
@@ -203,6 +204,17 @@ class Readouts(QObject):
                 chooser.offer({each: model.label(each) for each in names}, self.selected)
             self.selection_changed.emit(self.selected)
             self._point_at(Focus("node", self.selected) if names else None)
+
+    def _select_where_jobs_wait(self) -> None:
+        """Moves to the node with the longest wait, if the Waits tab opens on one with no queue."""
+        run = self.playback.run
+        if self.tabs.currentWidget() is self.waits and self.selected in run.places:
+            waits = {name: run.longest_waits(name) for name in self.measured_nodes()}
+            queues = {
+                name: own[0].wait if own else 0 for name, own in waits.items() if own is not None
+            }
+            if queues and self.selected not in queues:
+                self.select(max(queues, key=queues.__getitem__))
 
     def select_next(self) -> None:
         if names := self.measured_nodes():

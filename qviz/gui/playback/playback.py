@@ -48,6 +48,7 @@ class Playback(Transport):
 
     def __init__(self, model: Model, parent: QObject | None = None, run: Run | None = None) -> None:
         super().__init__(parent)
+        self._trial: tuple[Model, Model] | None = None  # what is tried out, and what was before
         self.speed, self.predicting = 1.0, False
         self.conditions: list[str] = []  # the breakpoints that are on
         self._goal = Goal()
@@ -124,6 +125,22 @@ class Playback(Transport):
         self.ramp = Ramp.over(self.run, self.pace, self.rate, self._goal.until)
         self.converging_to = self.ramp.end
         self.mode_changed.emit()
+
+    def try_out(self, model: Model) -> None:
+        """Runs other settings, such as a scenario's, without making them the model's own."""
+        own = self.own_model()
+        self.load(model)
+        self._trial = (model, own)
+
+    def own_model(self) -> Model:
+        """The model as the user has set it. Settings that are tried out count once one is moved."""
+        tuned = self.tuned_model()
+        if self._trial is not None:
+            tried, own = self._trial
+            if tuned.origin is tried.origin and tuned.settings == tried.settings:
+                return own
+        self._trial = None
+        return tuned
 
     def tuned_model(self) -> Model:
         """The model with the sliders where the user left them, and pinned there."""

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 from itertools import count
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication, QLabel, QLineEdit, QProgressDialog, QPushButton
 
 from qviz.experiments.exports import DRAWN
@@ -59,6 +60,8 @@ class DifferencePlots(Picture):
 
 class ScenarioView(Surface):
     """The page for scenarios. It writes them into the draft, so they are saved with the model."""
+
+    edits_draft = True  # so Undo and Redo work here
 
     def __init__(self, context: WindowContext, draft: Draft) -> None:
         super().__init__()
@@ -124,7 +127,7 @@ class ScenarioView(Surface):
 
     @property
     def model(self) -> Model:
-        return self.context.playback.tuned_model()
+        return self.context.playback.own_model()
 
     @property
     def scenarios(self) -> Mapping[str, Settings]:
@@ -185,7 +188,12 @@ class ScenarioView(Surface):
             if (typed := self.grid.typed()) != (self.scenarios or _FIRST):
                 self._write(typed)
         except ModelError as error:
-            self.context.banner.warn(error.cause)
+            self.refresh()  # so that this one box holds back no later edit
+            warn = partial(
+                self.context.banner.warn, f"{error.cause.rstrip('.')}. It is put back as it was."
+            )
+            warn()
+            QTimer.singleShot(0, self, warn)  # again, for a save would speak over it
             return False
         return True
 
@@ -283,7 +291,7 @@ class ScenarioView(Surface):
             with self.context.banner.catching_errors():
                 model = self.model.pinned(self.results.cases[name].settings)
                 self.context.pages.show_canvas()
-                self.context.playback.load(model)
+                self.context.playback.try_out(model)
                 self.context.playback.set_mode(Mode.PLAY)
 
     def for_the_report(self) -> tuple[ScenarioResults, list[str]] | None:

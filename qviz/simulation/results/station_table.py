@@ -10,7 +10,7 @@ from qviz.model.model import Model
 from qviz.model.network.structure import held_by
 from qviz.model.schema import FacilitySpec, PollingSpec, PoolSpec, StationSpec
 from qviz.model.values.display import listed
-from qviz.simulation.results.results import NodeResults
+from qviz.simulation.results.results import NodeResults, is_a_day
 from qviz.simulation.results.wording import row_text, shared_scale, telling_rows
 
 _COLUMNS = {
@@ -68,6 +68,7 @@ def station_table(model: Model, nodes: Mapping[str, NodeResults], most: int) -> 
             for name, cells in rows.items():
                 cells.append(row_text(column[name], scale.bare).simulated if name in column else "")
     bottlenecks, sentence = _bottlenecks(model, nodes, loads)
+    sentence += _caveat(model, nodes, loads, bottlenecks)
     sentence += _longest_wait(model, {name: nodes[name] for name in names}, bottlenecks)
     if len(names) > most:
         sentence += f" Only the {most:,} most loaded are listed."
@@ -112,6 +113,20 @@ def _bottlenecks(
     return tied, f"The bottleneck{so_far} is {model.label(first)}, at {percent} of its capacity."
 
 
+def _caveat(
+    model: Model, nodes: Mapping[str, NodeResults], loads: Mapping[str, _Load], named: list[str]
+) -> str:
+    """A sentence, where the loads hide a peak, or differ from the table's column of busy time."""
+    if loads and is_a_day(model):
+        return (
+            " These are averages over each one's own time on duty; at a peak, another may be worse."
+        )
+    busy = {name: nodes[name].rows["utilization"].estimate.value or 0.0 for name in named}
+    if any(busy[name] > loads[name].share + _UNSETTLED_DOUBT for name in named):
+        return f" Busy also counts time with a finished {model.noun} held, or a batch not full."
+    return ""
+
+
 def _named(model: Model, names: list[str]) -> str:
     return listed([model.label(name) for name in names], _MOST_NAMED)
 
@@ -121,5 +136,10 @@ def _longest_wait(model: Model, nodes: Mapping[str, NodeResults], bottlenecks: l
     waits = {n: row for n, node in nodes.items() if (row := node.rows.get("wait"))}
     name = max(waits, key=lambda n: waits[n].estimate.value or -math.inf, default="")
     if not name or name in bottlenecks or not waits[name].estimate.value:
+        return ""
+    longest = waits[name].estimate
+    least = (longest.value or 0.0) - (longest.half_width or 0.0)
+    rivals = (row.estimate for other, row in waits.items() if other != name)
+    if any((each.value or 0.0) + (each.half_width or 0.0) >= least for each in rivals):
         return ""
     return f" The mean wait is longest at {model.label(name)}."

@@ -70,7 +70,7 @@ def test_a_lone_link_takes_a_share_and_escape_changes_nothing(ui):
     assert (editor.draft.text, board.share_box.isVisible()) == (FORK, False)
     ui.qtbot.keyClick(board, Qt.Key.Key_Return)
     ui.type_into(board.share_box, "1/4")
-    assert board.exits == {"a": 0.75}
+    assert (board.exits, board.share_box.isVisible()) == ({"a": 0.75}, False)
 
 
 def test_figures_stay_while_there_are_mistakes_and_each_is_marked(ui):

@@ -3,6 +3,7 @@
 import pytest
 
 import qviz
+from qviz.experiments.metric_choice import default_metrics
 from qviz.simulation.results.station_table import compared_nodes, station_table
 from tests.helpers import exp, model, poisson, pool, station
 
@@ -65,3 +66,20 @@ def test_a_long_table_keeps_the_most_loaded():
     assert list(table.rows) == ["b", "c"]
     assert table.sentence.endswith("Only the 2 most loaded are listed.")
     assert compared_nodes(qviz.load("mm1")) == []
+
+
+def test_a_held_job_and_a_day_are_explained_beside_the_bottleneck():
+    held = {"a": station(exp(0.6), to="b"), "b": station(exp(0.6), capacity=1, when_full="hold")}
+    assert "Busy also counts time with a finished job held" in table_of(held).sentence
+    day = {"in": {**poisson(1, "a"), "stop": 50}, "a": station(0.5, to="b"), "b": station(0.2)}
+    assert "at a peak, another may be worse" in table_of(day, until=100).sentence
+
+
+def test_no_station_is_said_to_have_the_longest_wait_in_a_tie():
+    split = {"a": station(0.01, servers=9, to={"b": 0.5, "c": 0.5})}
+    table = table_of(split | {"b": station(exp(0.5)), "c": station(exp(0.5))})
+    assert "longest" not in table.sentence
+
+
+def test_a_sweep_of_a_closed_network_starts_where_jobs_wait():
+    assert default_metrics(qviz.load("machine-repair"), ["machines"])[0] == "workshop.wait"
