@@ -102,6 +102,8 @@ def print_results(
             f"{instant(results.time)}, {counted(results.events or 0, 'event')}, "
             f"seed {results.seed}, fingerprint {results.fingerprint}{over}"
         )
+    for sentence in results.about_traces:
+        out.print(plain(sentence))
     if results.time is not None and compared_nodes(model):
         _print_stations(out, results)
     for name, node in results.nodes.items():

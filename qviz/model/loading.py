@@ -14,7 +14,9 @@ from qviz.model.files.text_files import read_text
 from qviz.model.files.toml import parse_toml
 from qviz.model.kendall import is_kendall, kendall_text
 from qviz.model.model import Model, Origin, Settings, build_model
+from qviz.model.movement.reading import is_movement
 from qviz.model.network.assembly import MAX_MODEL_BYTES
+from qviz.model.traces.formats.detection import is_data_file, open_table
 
 
 def load(
@@ -42,6 +44,7 @@ def load(
             return _load_kendall(name, parameters)
         elif not os.path.exists(name):
             raise ModelError(_not_found(name), file=name)
+    _refuse_data(path, name)
     text = read_text(path, MAX_MODEL_BYTES)
     origin = Origin(name, path=path.absolute(), allow_python=allow_python)
     return load_text(text, origin, parameters)
@@ -92,3 +95,15 @@ def _not_found(name: str) -> str:
     if not hint.startswith("Did you mean"):
         hint = "Give a file, a name from `qviz list`, or Kendall's notation such as M/M/1."
     return f"there is no such file or built-in model. {hint}"
+
+
+def _refuse_data(path: Path, name: str) -> None:
+    """Refuses a table or a movement file, with advice that fits it better than TOML's would."""
+    if not is_data_file(path):
+        return
+    try:
+        is_movement(path) or open_table(path)
+    except ModelError:
+        return
+    cause = "this is data, not a model. `qviz inspect` shows how to use it, and so does File > Open"
+    raise ModelError(cause, file=name)

@@ -22,6 +22,7 @@ from qviz.model.network.traffic import (
     Traffic,
     all_classes,
     may_keep,
+    origins,
     runs_dry,
     sources,
     traffic_at,
@@ -32,7 +33,7 @@ from qviz.model.schedules.checks import check_working_day, schedule_cautions, sh
 from qviz.model.schedules.periods import MAX_PERIODS, Periods, periods_of
 from qviz.model.schedules.reading import is_schedule
 from qviz.model.schedules.timetable import Timetable
-from qviz.model.schema import BoxSpec, NodeSpec, PythonSpec, RunSpec
+from qviz.model.schema import BoxSpec, CellularSpec, NodeSpec, PythonSpec, RunSpec
 from qviz.model.schema.base import owner
 from qviz.model.schema.lesson import BARS, VIEWS, LessonSpec
 from qviz.model.schema.run import MomentSpec, SweepSpec, read_scenarios
@@ -245,6 +246,9 @@ class Model:
         ]
         of_schedules = schedule_cautions(self.parameters, self.run.until)
         of_schedules += shift_cautions(self.timetable) * (not self.changes)
+        for spec in nodes.values():
+            if isinstance(spec, CellularSpec) and spec.paths:
+                of_nodes += spec.paths.cautions_on_start(self.run.settling, self.run.until)
         return self.override_notes() + self.assembly.cautions + of_nodes + constants + of_schedules
 
     @property
@@ -401,12 +405,22 @@ def _build(
 
 def _read_run(table: object, timetable: Timetable) -> RunSpec:
     run = read_table(RunSpec, table, timetable.context)
+    start = _late_start(timetable.assembly.nodes)
+    if start and "settling" not in run.model_fields_set and start < (run.until or math.inf):
+        run = run.model_copy(update={"settling": start})
     if not (run.period and run.until) or periods_of(run.period, timetable.cycle).pooled:
         return run
     if (count := math.ceil(run.until / run.period - 1e-9)) > MAX_PERIODS:
         cause = f"a run may have at most {MAX_PERIODS:,} periods, not {count:,}"
         raise ModelError(f"{cause}; make them longer, or the run shorter", ("period",))
     return run
+
+
+def _late_start(nodes: Mapping[str, NodeSpec]) -> float:
+    """When the first recorded mobile appears, if nothing can happen before that; or else 0."""
+    paths = [spec.paths for spec in nodes.values() if isinstance(spec, CellularSpec) and spec.paths]
+    only = paths and len({each.origin for each in origins(nodes)}) == len(paths)
+    return min(each.late_start for each in paths) if only else 0.0
 
 
 def _clock(document: Mapping[str, object]) -> TimeOfDay | None:

@@ -14,7 +14,9 @@ from qviz.experiments.fitting.fits import Fit
 from qviz.model.loading import load_text
 from qviz.model.model import Model, Origin
 from qviz.model.network.traffic import origins, sources
+from qviz.model.traces.summary import HOUR, DailyRates
 from qviz.model.values.display import amount, counted, number
+from qviz.model.values.time_of_day import DAY, TimeOfDay
 from qviz.model.values.units import BIT_RATE, TIME, Dimension
 
 Fits = Mapping[str, Fit]
@@ -24,7 +26,7 @@ _SERVICE_KEYS = {
     "trunk": "holding",
     "cellular": "holding",
 }
-_JOBS = 100_000
+_JOBS, _MOST_DAYS = 100_000, 100
 _LOAD = 0.8
 
 
@@ -35,13 +37,15 @@ class FittedModel(NamedTuple):
     remarks: list[str]  # what was lost or assumed
 
 
-def _written(value: float, dimension: Dimension, digits: int = 3) -> str:
+def written(value: float, dimension: Dimension, digits: int = 3) -> str:
+    """An amount as a model file has it."""
     return amount(value, dimension, digits).replace(",", "")
 
 
-def new_model(file_name: str, fits: Fits) -> FittedModel:
+def new_model(file_name: str, fits: Fits, daily: DailyRates | None = None) -> FittedModel:
     """A source, a station that can keep up with it, and a sink."""
-    gap = fits["interarrival"].distribution.mean
+    gap = 1 / daily.rates.max() if daily else fits["interarrival"].distribution.mean
+    days = daily and min(math.ceil(_JOBS / (daily.rates.sum() * HOUR)), _MOST_DAYS)
     source = {key: fit.text for key, fit in fits.items() if key != "service"}
     station: dict[str, object]
     if "service" in fits:
@@ -53,16 +57,22 @@ def new_model(file_name: str, fits: Fits) -> FittedModel:
             f"for a load of {number(offered / servers)}."
         )
     elif "size" in fits and (size := fits["size"].distribution.mean):
-        station = {"rate": _written(size / gap / _LOAD, BIT_RATE)}
+        station = {"rate": written(size / gap / _LOAD, BIT_RATE)}
         remark = f"The station's rate is not from the data: it is set for a load of {_LOAD}."
     else:
-        station = {"service": f"exponential(mean = {_written(gap * _LOAD, TIME)})"}
+        station = {"service": f"exponential(mean = {written(gap * _LOAD, TIME)})"}
         remark = f"Service is not from the data: it is exponential, for a load of {_LOAD}."
+    remark = f"{remark[:-1]} in the busiest hour." if daily else remark
+    run = (
+        {"until": f"{days} d", "period": "1 h"}
+        if daily
+        else {"until": written(gap * _JOBS, TIME, 2)}
+    )
     text = tomlkit.dumps(
         {
             "title": f"Fitted to {file_name}",
             "notes": remark,
-            "run": {"until": _written(gap * _JOBS, TIME, 2)},
+            "run": run,
             "nodes": {
                 "arrivals": {"type": "source", **source, "to": "queue"},
                 "queue": {"type": "station", **station, "to": "out"},
@@ -70,17 +80,49 @@ def new_model(file_name: str, fits: Fits) -> FittedModel:
             },
         }
     )
+    remarks = [remark]
+    if daily:
+        document = tomlkit.parse(text)
+        remarks.append(_follow_hours(document, "arrivals", daily, "00:00"))
+        text = tomlkit.dumps(document)
     load_text(text, Origin("the fitted model"))
-    return FittedModel(text, [remark])
+    return FittedModel(text, remarks)
 
 
-def without_trace(model: Model, name: str, fits: Fits) -> FittedModel:
+def _follow_hours(document: Any, source: str, daily: DailyRates, clock: str) -> str:
+    """Gives a source Poisson arrivals at each hour's rate, and returns a remark."""
+    name, steps = "arrival_rate", tomlkit.array().multiline(True)
+    while name in document.setdefault("parameters", tomlkit.table(is_super_table=True)):
+        name += "_2"
+    rates = [f"{float(f'{rate * HOUR:.4g}'):.12g} /h" for rate in daily.rates]
+    steps.extend(
+        [f"{hour:02}:00", rate]
+        for hour, rate in enumerate(rates)
+        if rates[hour - 1 : hour] != [rate]
+    )
+    document["parameters"][name] = {"schedule": steps, "repeat": "1 d"}
+    document["nodes"][source]["interarrival"] = f"exponential(rate = {name})"
+    document.setdefault("run", tomlkit.table()).setdefault("clock", clock)
+    return (
+        f"Arrivals are Poisson, at each hour's mean rate over {counted(daily.days, 'day')}. Every "
+        "day is alike, and an hour that the trace does not cover has none."
+    )
+
+
+def without_trace(
+    model: Model, name: str, fits: Fits, daily: DailyRates | None = None
+) -> FittedModel:
     """The model's own text, with one source's trace replaced."""
     spec = sources(model.nodes)[name]
     assert spec.trace is not None
     text = model.origin.text or tomlkit.dumps(model.document)
     document = _with_gaps(text, name, fits["interarrival"].text)
     remarks = []
+    if daily and spec.trace.reading:
+        began = TimeOfDay((spec.trace.reading.clock or 0) % DAY).reading(-spec.start, day=False)
+        remarks.append(_follow_hours(document, name, daily, began))
+    if spec.trace.priorities:
+        remarks.append("The trace's priorities are lost.")
     if "size" in fits:
         document["nodes"][name]["size"] = fits["size"].text
     if "service" in fits:
@@ -90,7 +132,7 @@ def without_trace(model: Model, name: str, fits: Fits) -> FittedModel:
     if spec.trace.classes:
         remarks.append(_merge_classes(document["nodes"], model, name, spec.trace.classes))
     if not document.get("run", {}).keys() & {"until", "events", "precision"}:
-        until = _written(spec.start + spec.trace.times[-1], TIME)
+        until = written(spec.start + spec.trace.times[-1], TIME)
         document.setdefault("run", tomlkit.table())["until"] = until
         remarks.append(f"The run ends at {until}, as the trace did.")
     if model.notes or model.lesson:

@@ -146,7 +146,7 @@ def _run_section(results: Results, plots: Sequence[Plot]) -> Iterator[str]:
     runs = f"{counted(results.replications, 'run')} to {instant(results.time or 0)}"
     summary = f"{runs}; {counted(results.events or 0, 'event')}; fingerprint {results.fingerprint}."
     yield "<h2>Results</h2>"
-    yield from map(_note, (summary, *results.notes))
+    yield from map(_note, (summary, *results.about_traces, *results.notes))
     if compared_nodes(model):
         stations = station_table(model, results.nodes, _MOST_STATIONS)
         yield f"<p><strong>{escape(stations.sentence)}</strong></p>"

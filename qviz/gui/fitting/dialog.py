@@ -2,35 +2,35 @@
 
 from __future__ import annotations
 
-import html
+from collections.abc import Mapping
 from pathlib import Path
 
 from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import (
-    QApplication,
+    QCheckBox,
     QComboBox,
     QDialog,
     QFileDialog,
     QHeaderView,
     QPushButton,
     QTabBar,
-    QTextBrowser,
     QWidget,
 )
 
 from qviz.experiments.fitting.fits import DataSeries, Fit, series_of
 from qviz.experiments.fitting.fitted_models import FittedModel, new_model, without_trace
-from qviz.gui.fitting.columns import ColumnChoice
+from qviz.gui.fitting.columns import ColumnRoles
+from qviz.gui.fitting.dialog_parts import Findings, apply_theme, waiting_cursor
 from qviz.gui.fitting.pictures import FitPictures
 from qviz.gui.layouts import hbox, vbox
 from qviz.gui.tables import Rows
-from qviz.gui.theme import Theme, palette, style_sheet
+from qviz.gui.theme import Theme
 from qviz.gui.widgets import ElidedLabel, named, tooltip
 from qviz.model.errors import ModelError
 from qviz.model.model import Model
 from qviz.model.network.traffic import sources
-from qviz.model.traces.arrivals import Arrivals
+from qviz.model.traces.summary import HOUR, DailyRates, daily_rates
 from qviz.model.values.display import number
 
 _FIRST_SIZE = QSize(1320, 700)
@@ -58,16 +58,24 @@ class FitDialog(QDialog):
         self.chosen: dict[str, Fit] = {}
         self.draft: FittedModel | None = None
         self._traces = {n: spec.trace for n, spec in sources(model.nodes).items() if spec.trace}
-        self._path = Path()
+        self._path, self._doubts = Path(), list[str]()
         self.data = named(QComboBox(placeholderText="This model has no trace"), "Trace")
         self.tabs = named(QTabBar(drawBase=False, expanding=False), "Quantity")
         self.browse = named(QPushButton("&Open a trace…", autoDefault=False), "Open a trace")
         self.summary, self.pictures = ElidedLabel(Qt.AlignmentFlag.AlignRight), FitPictures(theme)
         widths = {heading: width for heading, (_, width) in _HEADINGS.items()}
-        self.table, self.columns = Rows("Fits, best first", widths, (1, 2, 3, 4)), ColumnChoice()
-        self.findings, self.outcome = named(QTextBrowser(), "Findings"), ElidedLabel()
+        self.table, self.columns = Rows("Fits, best first", widths, (1, 2, 3, 4)), ColumnRoles()
+        self.findings, self.outcome = Findings(), ElidedLabel()
         self.use = named(QPushButton("&Use this fit", autoDefault=False), "Use this fit")
+        self.roles = named(QPushButton("&Columns", autoDefault=False), "Columns")
+        self.hourly = named(
+            QCheckBox("Follow the rate &hour by hour"), "Follow the rate hour by hour"
+        )
+        self.daily: DailyRates | None = None  # if the rate varies with the time of day
         self._lay_out()
+        self.roles.setCheckable(True)
+        self.roles.toggled.connect(self._show_columns)
+        self.hourly.clicked.connect(self._fit_chosen)
         for name, trace in self._traces.items():
             self.data.addItem(f"{name}: {trace.path.name if trace.path else ''}", name)
         self.data.activated.connect(self._data_chosen)
@@ -76,7 +84,8 @@ class FitDialog(QDialog):
         self.tabs.currentChanged.connect(self._list_fits)
         self.table.currentItemChanged.connect(self._fit_chosen)
         self.use.clicked.connect(self._use)
-        self.columns.hide()
+        for widget in (self.columns, self.roles, self.hourly):
+            widget.hide()
         if self._traces:
             self.data.setCurrentIndex(0)
             self._data_chosen()
@@ -88,26 +97,21 @@ class FitDialog(QDialog):
     def _lay_out(self) -> None:
         theme = self.theme
         self.data.setFixedWidth(330)
-        self.findings.document().setDocumentMargin(8)
         self.table.header().setStretchLastSection(False)
         self.table.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         for column, (meaning, _) in enumerate(_HEADINGS.values()):
             self.table.headerItem().setToolTip(column, meaning)
         close = named(QPushButton("Close", autoDefault=False), "Close")
         close.clicked.connect(self.reject)
-        top = hbox(self.data, self.browse, self.tabs, (self.summary, 1))
+        top = hbox(self.data, self.browse, self.roles, self.tabs, (self.summary, 1))
         lower = hbox((self.table, 5), (self.findings, 3))
-        bottom = hbox((self.outcome, 1), self.use, close)
-        vbox(top, self.columns, (self.pictures, 6), (lower, 5), bottom, on=self)
-        for widget in (self, *self.findChildren(QWidget)):  # a style sheet stops its inheritance
-            widget.setPalette(palette(theme))
-        self.setStyleSheet(
-            style_sheet(theme)
-            + "QWidget { font-size: 15px; } QComboBox { combobox-popup: 0; }"
-            + f"QComboBox QListView {{ background: {theme.surface}; color: {theme.ink}; }}"
-            + f"QComboBox QListView {{ border: 1px solid {theme.line}; }}"
-        )
-        self.resize(_FIRST_SIZE.boundedTo(self.screen().availableSize()))
+        bottom = hbox((self.outcome, 1), self.hourly, self.use, close)
+        vbox(top, (self.columns, 6), (self.pictures, 6), (lower, 5), bottom, on=self)
+        apply_theme(self, theme, _FIRST_SIZE)
+
+    def _show_columns(self, shown: bool) -> None:
+        self.pictures.setVisible(not shown)
+        self.columns.setVisible(shown)
 
     def _ask_for_file(self) -> None:
         near = self._path if self._path.name else self.model.origin.path or Path()
@@ -115,36 +119,36 @@ class FitDialog(QDialog):
         if name:
             self.open_file(Path(name))
 
-    def open_file(self, path: Path) -> None:
+    def open_file(self, path: Path, keys: Mapping[str, object] | None = None) -> None:
         self._path = path.absolute()
         self.data.removeItem(len(self._traces))
         self.data.addItem(path.name, None)
         self.data.setCurrentIndex(len(self._traces))
-        self.columns.setEnabled(False)
+        self.columns.offer(self._path, keys)
         self._data_chosen()
-
-    def _read_file(self) -> Arrivals:
-        if not self.columns.isEnabled():
-            self.columns.offer(self._path)
-            self.columns.setEnabled(True)
-        return self.columns.read(self._path)
 
     def _data_chosen(self) -> None:
         source = self.data.currentData()
-        self.replaces_model = source is not None
-        self.columns.setVisible(source is None)
-        QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
-        try:
-            self.series = series_of(self._read_file() if source is None else self._traces[source])
-            self.chosen = {key: series.fits[0] for key, series in self.series.items()}
-        except ModelError as error:
-            error.file = None if self.replaces_model else self._path.name
-            self._clear(f"✕ {error}", self.theme.bad)
-        else:
-            self._name_tabs()
-            self._list_fits()
-        finally:
-            QApplication.restoreOverrideCursor()
+        self.replaces_model, self.daily = source is not None, None
+        self.roles.setVisible(source is None)
+        self.roles.setChecked(source is None and self.roles.isChecked())
+        with waiting_cursor():
+            try:
+                arrivals = self.columns.read() if source is None else self._traces[source]
+                self.series, daily = series_of(arrivals), daily_rates(arrivals)
+                self.chosen = {key: series.fits[0] for key, series in self.series.items()}
+            except ModelError as error:
+                error.file = None if self.replaces_model else self._path.name
+                self.roles.setChecked(source is None and bool(self.columns.roles))
+                self._clear(f"✕ {error}", self.theme.bad)
+            else:
+                self.daily = daily if daily and daily.vary else None
+                self._doubts = (
+                    [each.text for each in arrivals.reading.doubts] if arrivals.reading else []
+                )
+                self._name_tabs()
+                self._list_fits()
+        self.hourly.setVisible(self.daily is not None)
 
     def _clear(self, why: str, shade: str) -> None:
         self.series, self.chosen, self.draft = {}, {}, None
@@ -155,7 +159,7 @@ class FitDialog(QDialog):
         self.summary.setText("")
         self.outcome.setText("")
         self.use.setEnabled(False)
-        self._say([(why, shade)])
+        self.findings.say([(why, shade)])
 
     def _name_tabs(self) -> None:
         with QSignalBlocker(self.tabs):
@@ -208,30 +212,31 @@ class FitDialog(QDialog):
         lines += [(f"⚠ {caution}", theme.theory) for caution in series.cautions(fit)]
         if len(series.correlation.values) and not series.correlation.found:
             lines.append(("No correlation stands out from chance.", theme.ink))
-        source = self.data.currentData()
+        lines = [(f"⚠ {doubt}", theme.theory) for doubt in self._doubts] + lines
+        source, daily = self.data.currentData(), self.daily if self.hourly.isChecked() else None
+        if self.daily and not daily:
+            most, hour = number(self.daily.rates.max() * HOUR), self.daily.rates.argmax()
+            peak = f"{most} an hour from {hour:02}:00"
+            varies = (
+                f"⚠ The rate varies with the time of day, up to {peak}. One fit hides that peak"
+            )
+            lines.insert(0, (f"{varies}; tick the box below for a schedule.", theme.theory))
         try:
             self.draft = (
-                without_trace(self.model, source, self.chosen)
+                without_trace(self.model, source, self.chosen, daily)
                 if self.replaces_model
-                else new_model(self._path.name, self.chosen)
+                else new_model(self._path.name, self.chosen, daily)
             )
         except ModelError as error:
             self.draft, error.line = None, None
             lines.insert(0, (f"✕ {error}", theme.bad))
         lines += [(remark, theme.muted) for remark in (self.draft.remarks if self.draft else ())]
-        self._say(lines)
+        self.findings.say(lines)
         self.use.setEnabled(self.draft is not None)
-        uses = ", ".join(f"{self.chosen[key].family} {s.name}" for key, s in self.series.items())
+        parts = {key: f"{self.chosen[key].family} {each.name}" for key, each in self.series.items()}
+        uses = ", ".join((parts | {"interarrival": "an hourly rate"} if daily else parts).values())
         does = f"Replaces the trace of {source!r}" if self.replaces_model else "Makes a new model"
         self.outcome.setText(f"{does} with {uses}." if self.draft else "")
-
-    def _say(self, lines: list[tuple[str, str]]) -> None:
-        self.findings.setHtml(
-            "".join(
-                f'<p style="color: {shade}; margin: 0 0 6px 0">{html.escape(text)}</p>'
-                for text, shade in lines
-            )
-        )
 
     def _use(self) -> None:
         assert self.draft is not None

@@ -12,6 +12,7 @@ from qviz.gui.canvas.pen import Pen, fitted_size, text_width
 from qviz.gui.plots.axes import Axes, AxesStyle, Span
 from qviz.gui.theme import blend
 from qviz.model.distributions.definitions import Distribution, Samples
+from qviz.model.values.time_of_day import TimeOfDay
 
 _STYLE = AxesStyle(text=14, x_gap=26, y_pitch=48, margins=(72, 58, 22, 50))
 
@@ -32,14 +33,22 @@ class Graph(Axes):
         super().__init__(pen, area, x, y, _STYLE)
         self._text_room = box.right - area.left
 
-    def frame(self, title: str, x_label: str, *, whole: bool = False, y_axis: bool = True) -> Graph:
+    def frame(
+        self,
+        title: str,
+        x_label: str,
+        *,
+        whole: bool = False,
+        y_axis: bool = True,
+        clock: TimeOfDay | None = None,
+    ) -> Graph:
         """Draws the title and the axes. If `whole`, x has ticks only at integers."""
         pen, area, size = self.pen, self.area, fitted_size(title, 17, self._text_room, bold=True)
         pen.text((area.left, area.top - 42), title, size, self.theme.ink, bold=True, align=0)
         pen.text((area.centre[0], area.bottom + 37), x_label, _STYLE.text, self.theme.ink)
         if y_axis:
             self.draw_y_axis()
-        self.draw_x_axis(whole=whole)
+        self.draw_clock_axis(clock) if clock else self.draw_x_axis(whole=whole)
         return self
 
     def legend(self, *entries: tuple[str, str, str]) -> None:

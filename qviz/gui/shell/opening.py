@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import gc
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 
@@ -20,6 +20,8 @@ from qviz.model.errors import ModelError
 from qviz.model.lecture import is_lecture
 from qviz.model.loading import load
 from qviz.model.model import Model, Origin, build_model
+from qviz.model.movement.reading import is_movement
+from qviz.model.traces.formats.detection import is_data_file
 
 _MOST_RECENT = 9
 
@@ -40,7 +42,7 @@ class Opener(QObject):
             open=self._ask_for_file,
             notation=self._ask_for_notation,
             reload=self._reload,
-            data=self._fit_a_trace,
+            data=lambda: self._fit_a_trace(),
         )
         library.picked.connect(self.open)
         editor.store.saved.connect(self.remember)
@@ -52,8 +54,25 @@ class Opener(QObject):
         if is_lecture(name):
             self.remember(Path(name).absolute())
             self.lecture_opened.emit(Path(name))
+        elif is_data_file(Path(name)):
+            self._preview(Path(name).absolute())
         else:
             self.show(partial(load, name), name)
+
+    def _preview(self, path: Path) -> None:
+        from qviz.experiments.fitting.replay_models import movement_model  # SciPy loads slowly
+        from qviz.gui.fitting.preview import TracePreview
+
+        def begin(text: str) -> None:
+            self.editor.begin(Origin(path.name, text), saved="")
+
+        if is_movement(path):
+            begin(movement_model(path))
+            return
+        dialog = TracePreview(path, self.context.theme, self.context.window)
+        dialog.made.connect(begin)
+        dialog.fit_asked.connect(self._fit_a_trace)
+        dialog.open()
 
     def show(self, loader: Callable[[], Model], name: str = "") -> bool:
         """Runs the model that `loader` gives, and says whether it did. `name` is its file's."""
@@ -93,7 +112,9 @@ class Opener(QObject):
         if notation := ask_text(self.context.window, "Kendall's notation", prompt, "M/M/2"):
             self.open(notation)
 
-    def _fit_a_trace(self) -> None:
+    def _fit_a_trace(
+        self, path: Path | None = None, keys: Mapping[str, object] | None = None
+    ) -> None:
         from qviz.gui.fitting.dialog import FitDialog  # SciPy's optimisers load slowly
 
         context, draft = self.context, self.editor.draft
@@ -107,6 +128,8 @@ class Opener(QObject):
                 self.editor.begin(Origin("Fitted model", text), saved="")
 
         dialog.used.connect(use)
+        if path is not None:
+            dialog.open_file(path, keys)
         dialog.open()
 
     def recent(self) -> list[str]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from array import array
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -13,9 +14,11 @@ from numpy.typing import NDArray
 from qviz.model.errors import ModelError, quoted
 from qviz.model.movement.grid import Floats
 from qviz.model.traces.cells.value_parsing import UNIX_TIMES_FROM
+from qviz.model.values.display import instant
 
 MAX_SAMPLES = 20_000_000
 MAX_MOBILES = 100_000
+_LATE = 60.0
 _JUMP = 1e-3  # seconds for a move that a file gives as instant
 _EQUATOR, _FLATTENING = 6_378_137.0, 1 / 298.257223563  # WGS 84
 
@@ -30,6 +33,8 @@ class Paths:
     positions: Floats  # in metres, about the centre of them all
     path: Path
     jumps: int
+    format: str
+    in_degrees: bool  # as the file had them
 
     def __deepcopy__(self, memo: object) -> Paths:
         return self
@@ -44,6 +49,11 @@ class Paths:
         distance = float(self._legs(np.hypot(*np.diff(self.positions, axis=0).T)).sum())
         return distance / (float(self._legs(np.diff(self.times)).sum()) or 1.0)
 
+    @cached_property
+    def late_start(self) -> float:
+        """When the first mobile appears, if that is well after time 0; and otherwise 0."""
+        return first if (first := float(self.times.min())) >= _LATE else 0.0
+
     def cautions(self) -> list[str]:
         name, found = self.path.name, []
         if self.jumps:
@@ -54,6 +64,17 @@ class Paths:
         if self.times.max() == self.times.min():
             found.append(f"Nothing in {name} ever moves, so its mobiles leave at once.")
         return found
+
+    def cautions_on_start(self, warmup: float | None, until: float | None) -> list[str]:
+        """What a late start means for a run with this warm-up and end."""
+        if not self.late_start or (warmup or 0.0) > self.late_start:
+            return []
+        late = f"Nobody in {self.path.name} appears until {instant(self.late_start)}"
+        if until is not None and until <= self.late_start:
+            return [f"{late}, and the run has ended by then. Times count from the file's own 0."]
+        if warmup == self.late_start:
+            return [f"{late}, so statistics begin then."]
+        return [f"{late}. Averages over time include that empty stretch, unless warmup ends then."]
 
     def _legs(self, steps: Floats) -> Floats:
         return np.delete(steps, self.starts[1:-1] - 1)
@@ -66,6 +87,7 @@ class SampleBuffer:
         self.numbers: dict[str, int] = {}
         self.columns = array("d")  # mobile, time, x, y, speed
         self.in_degrees: bool | None = None
+        self.format = ""
 
     def add(self, name: str, time: float, x: float, y: float, speed: float = math.nan) -> None:
         if time < 0:
@@ -98,12 +120,13 @@ class SampleBuffer:
             room = following - times[row - 1]
             times[row] = times[row - 1] + (min(_JUMP, room / 2) if room > 0 else 1e-9)
         in_degrees = self.in_degrees if in_degrees is None else in_degrees
-        if _looks_like_degrees(table, same) if in_degrees is None else in_degrees:
+        if in_degrees := _looks_like_degrees(table, same) if in_degrees is None else in_degrees:
             positions = _projected(positions)
         positions = positions - (positions.min(axis=0) + positions.max(axis=0)) / 2
         starts = np.append(np.flatnonzero(~same), len(times))
+        ordered = tuple(names[mobile] for mobile in order)
         return Paths(
-            tuple(names[mobile] for mobile in order), starts, times, positions, path, len(jumps)
+            ordered, starts, times, positions, path, len(jumps), self.format, bool(in_degrees)
         )
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import lru_cache
 from itertools import chain
 from pathlib import Path
@@ -20,6 +21,18 @@ _HEAD = 65_536
 _LONGEST_LINE = 20_000_000
 _MOST_WASTED = 50_000_000
 """How many characters in a row may hold no sample."""
+
+
+def is_movement(path: Path) -> bool:
+    """Whether a file holds positions, rather than a trace of jobs."""
+    with suppress(ModelError), streaming_text(path) as text:
+        head = text.read(_HEAD).lstrip("\ufeff").lower()
+        lines = [line for line in head.split("\n") if line.strip() and line.lstrip()[0] != "#"]
+        if head.lstrip().startswith("<"):
+            return "<timestep" in head or "<fcd-export" in head
+        named = ".movements" in path.name.lower() or "$node_(" in head
+        return named or any(map(sumo.has_positions, lines[:10]))
+    return False
 
 
 def read_movement(path: Path, in_degrees: bool | None) -> Paths:
@@ -58,16 +71,20 @@ def _parse(text: TextIO, samples: SampleBuffer, date_order: str | None) -> None:
     head = text.read(_HEAD).lstrip("\ufeff")
     if head.lstrip().startswith("<"):
         chunks = chain([head.lstrip()], iter(lambda: text.read(_HEAD), ""))
+        samples.format = "SUMO floating-car data, as XML"
         sumo.read_xml(_stop_if_endless(chunks, samples), samples, date_order)
         return
     first = io.StringIO(head + text.readline(_LONGEST_LINE)).readlines()
     lines = chain(first, iter(lambda: text.readline(_LONGEST_LINE), ""))
     content = [line for line in first if line.strip() and not line.lstrip().startswith("#")]
     if "$node_(" in head.lower():
+        samples.format = "ns-2 movement"
         ns2.read_ns2(_stop_if_endless(lines, samples, "$node_("), samples)
     elif any(map(sumo.is_header, content[:10])):
+        samples.format = "table of positions"
         sumo.read_table(_stop_if_endless(lines, samples), samples, date_order)
     elif content and re.fullmatch(r"[-+\d.eE\s]+", content[0]):
+        samples.format = "BonnMotion movement"
         ns2.read_bonnmotion(_stop_if_endless(lines, samples), samples)
     else:
         raise ModelError(

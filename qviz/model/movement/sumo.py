@@ -108,6 +108,53 @@ def is_header(line: str) -> bool:
     return any(_heading(cell) in _HEADINGS["time"] for cell in re.split("[;,\t|]", line))
 
 
+def has_positions(line: str) -> bool:
+    """Whether it is a header with a time, an id, an x and a y."""
+    names = {re.sub("^(vehicle|person)_", "", _heading(c)) for c in re.split("[;,\t|]", line)}
+    return all(names & {*_HEADINGS[key]} for key in ("time", "id", "x", "y"))
+
+
+class _SharedColumns:
+    """Tells persons from vehicles in SUMO's own CSV, which puts both in one set of columns.
+
+    Only vehicles have a lane. Where none has, as in a mesoscopic run, their types tell them apart.
+    """
+
+    def __init__(self, headings: list[str], kind: str, samples: SampleBuffer) -> None:
+        self.kind, self.samples = kind, samples
+        names = (f"{kind}_lane", f"{kind}_type")
+        self.lane, self.type = (headings.index(n) if n in headings else None for n in names)
+        self.any_lane, self.person_types = False, set[str]()
+        self.time, self.present = "", dict[str, dict[str | None, list[str]]]()
+
+    def name(self, row: list[str], cells: list[str]) -> str:
+        """A name for now: the id alone if the row has a lane, and otherwise with its type."""
+        if cells[0] != self.time:
+            self.time, self.present = cells[0], {}
+        own_type = None if _cell(row, self.lane) else _cell(row, self.type)
+        self.any_lane |= own_type is None
+        namesakes = self.present.setdefault(cells[1], {})
+        if own_type is not None and namesakes and own_type not in namesakes:
+            self.person_types.add(own_type)  # SUMO writes its vehicles first
+        if namesakes.setdefault(own_type, cells) != cells and own_type == "":
+            raise ModelError(
+                f"{cells[1]!r} is in two places at once, so it may be a vehicle and a person. Have "
+                "SUMO write XML, or include lane or type in --fcd-output.attributes"
+            )
+        return cells[1] if own_type is None else f"{cells[1]}\0{own_type}"
+
+    def settle_names(self) -> None:
+        """Gives each the name that it has in XML."""
+        numbers: dict[str, int] = {}
+        for name, number in self.samples.numbers.items():
+            identity, laneless, own_type = name.partition("\0")
+            walks = self.any_lane or own_type in self.person_types or "PED" in own_type
+            walks = walks or (self.kind == "person" and not own_type)
+            final = _name("person" if laneless and walks else "vehicle", identity)
+            numbers[f"{final} ({number})" if final in numbers else final] = number
+        self.samples.numbers = numbers
+
+
 def read_table(lines: Iterator[str], samples: SampleBuffer, date_order: str | None) -> None:
     above, header = next((n, line) for n, line in enumerate(lines, 1) if is_header(line))
     delimiter = max(";,\t|", key=header.count)
@@ -126,18 +173,26 @@ def read_table(lines: Iterator[str], samples: SampleBuffer, date_order: str | No
         raise ModelError("the header needs an id, an x and a y, such as vehicle_id", line=above)
     if {"lon", "longitude"} & set(headings):
         samples.in_degrees = True
+    only = next(iter(groups)) if len(groups) == 1 else ""
+    shared = _SharedColumns(headings, only, samples) if only else None
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
         for row in reader:
             if any(cell.strip() for cell in row[len(headings) :]):
                 raise ModelError(f"this row has {len(row)} columns, and the header {len(headings)}")
             for kind, columns in groups.items():
-                _add(samples, kind, [_cell(row, index) for index in (time, *columns)], date_order)
+                cells = [_cell(row, index) for index in (time, *columns)]
+                if shared and cells[1]:
+                    _add(samples, "", [cells[0], shared.name(row, cells), *cells[2:]], date_order)
+                else:
+                    _add(samples, kind, cells, date_order)
     except csv.Error as error:
         raise ModelError(str(error), line=above + reader.line_num) from None
     except ModelError as error:
         error.line = above + reader.line_num
         raise
+    if shared:
+        shared.settle_names()
 
 
 def _cell(row: list[str], index: int | None) -> str:

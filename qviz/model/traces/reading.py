@@ -22,6 +22,12 @@ ROLES = {
     "priority": "priority",
 }
 """What each role is called, by its key."""
+UNIT_KEYS = {
+    "time": "time_unit",
+    "gap": "time_unit",
+    "service": "service_unit",
+    "size": "size_unit",
+}
 
 
 def key_text(key: str, value: object) -> str:
@@ -35,7 +41,7 @@ class ColumnUse(NamedTuple):
     """A column that was read. `unit` may be a form, such as "time of day", or else empty."""
 
     role: str
-    index_: int
+    place: int  # from 0
     name: str | int  # as a model would give it
     unit: str
 
@@ -66,6 +72,7 @@ class TraceReading:
     clock: float | None = None  # at time 0: seconds from midnight, on a Monday if `dated`
     dated: bool = False
     recorded_wait: float | None = None  # the mean
+    most_in_service: int | None = None  # at once, going by the recorded waits
 
     @property
     def sentence(self) -> str:
@@ -87,8 +94,8 @@ class TraceReading:
             "jobs": self.rows,
             "columns": [
                 {
-                    "column": use.index_ + 1,
-                    "name": use.name,
+                    "column": use.place + 1,
+                    "heading": use.name if isinstance(use.name, str) else None,
                     "role": use.role,
                     "unit": use.unit or None,
                 }

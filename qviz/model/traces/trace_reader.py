@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ from qviz.model.traces.cells.contents import Kind
 from qviz.model.traces.columns import ColumnReader
 from qviz.model.traces.formats.table import DataTable
 from qviz.model.traces.instants import Instants, kind_in, read_instants
-from qviz.model.traces.reading import ROLES, ColumnUse, Doubt, TraceReading, key_text
+from qviz.model.traces.reading import ROLES, UNIT_KEYS, ColumnUse, Doubt, TraceReading, key_text
 from qviz.model.traces.roles.choosing import RoleChooser
 from qviz.model.traces.roles.doubts import Evidence, doubts_about
 from qviz.model.traces.trace_spec import TraceSpec
@@ -26,12 +27,6 @@ from qviz.model.values.time_of_day import DAY
 from qviz.model.values.units import SIZE, TIME, UNITS, Dimension
 
 _LINES_LISTED, _LARGEST_PRIORITY = 5, 10**9
-_UNIT_KEYS = {
-    "time": "time_unit",
-    "gap": "time_unit",
-    "service": "service_unit",
-    "size": "size_unit",
-}
 
 
 def unit_text(unit: float, dimension: Dimension) -> str:
@@ -87,7 +82,12 @@ class TraceReader:
         times = arrivals.from_first() if isinstance(arrivals, Instants) else arrivals
         self._refuse_midnight(dated, times)
         evidence = Evidence(reader, self.spec, roles, dated, times, columns.get("services"))
-        reading = self._reading(dated, [*self._left_out(), *doubts_about(evidence)], waits)
+        reading = self._reading(dated, [*self._left_out(), *doubts_about(evidence)])
+        if waits is not None and not np.isnan(waits).all():
+            most = (
+                _most_at_once(times + waits, columns["services"]) if "services" in columns else None
+            )
+            reading = replace(reading, recorded_wait=float(np.nanmean(waits)), most_in_service=most)
         order = slice(None) if (np.diff(times) >= 0).all() else np.argsort(times, kind="stable")
         return {key: own[order] for key, own in {"times": times, **columns}.items()}, reading
 
@@ -241,9 +241,7 @@ class TraceReader:
             )
         return [Doubt("time", note) for note in notes]
 
-    def _reading(
-        self, arrivals: Instants | None, doubts: list[Doubt], waits: Floats | None
-    ) -> TraceReading:
+    def _reading(self, arrivals: Instants | None, doubts: list[Doubt]) -> TraceReading:
         roles, table, spec = self.roles, self.table, self.spec
         uses, keys = list[ColumnUse](), dict[str, object]()
         for role in filter(roles.__contains__, ROLES):
@@ -256,8 +254,8 @@ class TraceReader:
             forms = [shown] if len(names) == 1 else [Kind.DATE.value, Kind.CLOCK.value]
             uses += map(ColumnUse, [role] * len(names), roles.columns[role], names, forms)
             keys[role] = names if len(names) > 1 else names[0]
-            if role in _UNIT_KEYS and role in roles.units:
-                keys[_UNIT_KEYS[role]] = unit
+            if role in UNIT_KEYS and role in roles.units:
+                keys[UNIT_KEYS[role]] = unit
         given = {"sheet": spec.sheet, "decimal": spec.decimal, "date_order": spec.date_order}
         given |= {"bad_rows": "skip" if self.reader.skips else None}
         keys |= {key: value for key, value in given.items() if value is not None}
@@ -276,8 +274,14 @@ class TraceReader:
             len(self.reader.bad),
             arrivals.clock_at_first() if arrivals else None,
             bool(arrivals and arrivals.form in (instants.DATED, instants.UNIX)),
-            None if waits is None or np.isnan(waits).all() else float(np.nanmean(waits)),
         )
+
+
+def _most_at_once(starts: Floats, services: Floats) -> int:
+    """The most services that overlap. Each is trimmed a little, as a log's times are rounded."""
+    known, trim = ~np.isnan(starts), 0.01 * float(np.median(services)) + 1e-9
+    begun, ended = np.sort(starts[known]), np.sort((starts + services)[known] - trim)
+    return max(int((np.arange(1, len(begun) + 1) - ended.searchsorted(begun, "right")).max()), 1)
 
 
 def _matches(text: str, value: str | float) -> bool:

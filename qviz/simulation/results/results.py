@@ -21,6 +21,7 @@ from qviz.model.values.display import counted, instant
 from qviz.nodes.station.station import Station
 from qviz.simulation.results.periods import RUNS_TO_SETTLE, PeriodResults, period_results
 from qviz.simulation.results.settling import Settling, judged, rounded_up, times_as_long
+from qviz.simulation.results.trace_notes import trace_readings, trace_sentences
 from qviz.simulation.results.verdict import verdict
 from qviz.simulation.results.warmup import ChosenWarmup
 from qviz.simulation.world import Epoch, World
@@ -212,9 +213,15 @@ class Results:
             f"For {needed['metric']}, run roughly {longer}: until {instant(needed['until'])}.",
         ]
 
+    @property
+    def about_traces(self) -> list[str]:
+        waits = ((name, node.rows.get("wait")) for name, node in self.nodes.items())
+        return trace_sentences(self.model, {name: row.estimate.value for name, row in waits if row})
+
     def to_dict(self) -> dict[str, Any]:
         """What `qviz run --json` prints. What is unknown or infinite is None."""
         simulated = self.time is not None
+        traces = {name: each.to_dict() for name, each in trace_readings(self.model).items()}
         return {
             "format": FORMAT,
             "seed": self.seed,
@@ -238,7 +245,9 @@ class Results:
                 for name, node in self.nodes.items()
                 if node.states is not None or node.theory.states is not None
             },
-        } | ({"periods": self.periods.to_list(self.model)} if self.periods else {})
+            **({"periods": self.periods.to_list(self.model)} if self.periods else {}),
+            **({"traces": traces} if traces else {}),
+        }
 
 
 def is_a_day(model: Model) -> bool:

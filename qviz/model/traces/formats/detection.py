@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import os
+import re
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
@@ -15,6 +18,7 @@ from qviz.model.traces.formats.table import MAX_TRACE_BYTES, MAX_TRACE_LINES, Da
 from qviz.model.traces.formats.workbooks import OLD_EXCEL, ZIP, Workbook
 
 _LINES_JUDGED, _MOST_COMMENTS = 40, 2000
+_OF_A_MODEL = re.compile(rb"(?im)^\W{0,40}?(\[ *(nodes|parameters|run)\b|(nodes|title|type) *[.=])")
 _PCAPNG_ORDERS = (b"\x4d\x3c\x2b\x1a", b"\x1a\x2b\x3c\x4d")
 
 
@@ -29,6 +33,16 @@ def open_table(path: Path, sheet: str | int | None = None) -> DataTable:
         if head[:4] in PCAP or (head.startswith(PCAPNG) and head[8:] in _PCAPNG_ORDERS):
             return Capture(path)
         return _text_table(TextFile(path, MAX_TRACE_BYTES, MAX_TRACE_LINES))
+
+
+def is_data_file(path: Path) -> bool:
+    """Whether a file is data rather than a model, even a broken one, going by how it begins."""
+    if path.suffix.lower() == ".toml" or not os.path.isfile(path):
+        return False
+    with suppress(ModelError), opened(path) as stream:
+        head = stream.read(2**16).replace(b"\0", b"")
+        return bool(head.strip()) and not _OF_A_MODEL.search(head)
+    return False
 
 
 def _text_table(text: TextFile) -> DataTable:

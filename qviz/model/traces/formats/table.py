@@ -90,6 +90,11 @@ class DataTable:
         """The cells of a column in the first rows, but for empty ones."""
         return [row[column] for row in self.sample if column < len(row) and row[column]]
 
+    def example(self, column: int, most: int) -> str:
+        """A column's first cells, on one line of at most so many characters."""
+        text = " ".join(" · ".join(self.sampled(column)[:8]).split())
+        return text if len(text) <= most else f"{text[: most - 1]}…"
+
     def read(self, wanted: Sequence[int]) -> Cells:
         """Reads some columns whole. Blank rows are left out."""
         lines, faults = list[NDArray[np.int64]](), dict[int, str]()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime
 import io
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
@@ -36,6 +36,12 @@ def _text(value: object) -> str:
     return unicodedata.normalize("NFC", value) if isinstance(value, str) else str(value)
 
 
+class NoDataInSheet(ModelError):
+    """A sheet that holds no table. `sheets` are the workbook's, for another to be chosen."""
+
+    sheets: Sequence[str] = ()
+
+
 class Workbook(DataTable):
     """One sheet: that with a given name or number, or else the first."""
 
@@ -60,7 +66,9 @@ class Workbook(DataTable):
             error.cause += (
                 f" in the sheet {quoted(name)}. With sheet =, choose from {others}" * bool(others)
             )
-            raise
+            refusal = NoDataInSheet(error.cause, line=error.line)
+            refusal.sheets = self.sheets
+            raise refusal from None
         super().__init__(headings, [row for line, row in first if line >= self._first_row])
 
     def _open(self, data: bytes, sheet: str | int | None) -> tuple[Any, str]:

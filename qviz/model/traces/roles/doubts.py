@@ -152,6 +152,21 @@ def _of_service(read: Evidence) -> Iterator[str]:
             f"{read.column(leading)} has no unit, so it is read in seconds, unlike {column}. Add "
             "time_unit to say which is meant."
         )
+    elif not read.is_plain and _looks_too_short(read):
+        yield (
+            f"{column} has no unit, so it is read in seconds, which seems short beside the gaps. "
+            'Add service_unit = "min", or "s" if that is right.'
+        )
+
+
+def _looks_too_short(read: Evidence) -> bool:
+    """Whether bare numbers, as seconds, are finer than the arrivals' clock or make no load."""
+    assert read.services is not None
+    services, times, span = read.services, read.times, float(np.ptp(read.times))
+    if "service" in read.roles.units or ":" in read.reader.text(read.roles["service"]) or not span:
+        return False
+    idle = len(times) >= 20 and services.sum() < 0.02 * span
+    return bool(idle or (np.median(services) < 60 and not (times % 60).any()))
 
 
 def _looks_like_a_clock(read: Evidence) -> bool:
