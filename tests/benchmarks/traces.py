@@ -70,9 +70,7 @@ if __name__ == "__main__":
     rows = int(sys.argv[1]) if sys.argv[1:] else 1_000_000
     with tempfile.TemporaryDirectory() as folder:
         quarter = dict(measure(rows // 4, Path(folder)))
-        print(
-            f"{'File':15}{'seconds':>9}{'× csv':>7}{'× quarter':>11}{'MB added':>10}{'MB in all':>11}"
-        )
+        print("File             seconds  × csv  × quarter  MB added  MB in all")
         for name, (taken, added, peak, plain) in measure(rows, Path(folder)):
             growth = taken / quarter[name][0]
             print(

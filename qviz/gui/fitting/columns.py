@@ -118,7 +118,6 @@ class ColumnRoles(QWidget):
             assert table is not None
             name, values = ElidedLabel(), ElidedLabel(muted=True)
             name.setText(table.heading(column) or str(column + 1))
-            name.setFixedWidth(150)
             values.setText(table.example(column, 120))
             role = named(QComboBox(), f"Role of column {column + 1}")
             for key, title in _ROLES.items():
@@ -135,9 +134,10 @@ class ColumnRoles(QWidget):
                 grid.addWidget(widget, column + 1, at)
             self.roles.append(role)
             self.units.append(unit)
+        grid.setColumnMinimumWidth(0, 160)
         grid.setColumnStretch(3, 1)
         grid.setRowStretch(len(self.roles) + 1, 1)
-        self.area.setWidget(page_of([grid], (0, 0, 6, 0)))
+        self.area.setWidget(page_of([grid], (10, 8, 10, 8)))
 
     def _show_roles(self, columns: Mapping[str, Sequence[int]]) -> None:
         by_column = {own[-1]: role for role, own in reversed(list(columns.items()))}

@@ -212,8 +212,10 @@ class FitDialog(QDialog):
         lines += [(f"⚠ {caution}", theme.theory) for caution in series.cautions(fit)]
         if len(series.correlation.values) and not series.correlation.found:
             lines.append(("No correlation stands out from chance.", theme.ink))
-        lines = [(f"⚠ {doubt}", theme.theory) for doubt in self._doubts] + lines
         source, daily = self.data.currentData(), self.daily if self.hourly.isChecked() else None
+        if daily and self._key == "interarrival":
+            lines = [("These fits to the gaps are not used while the box is ticked.", theme.ink)]
+        lines = [(f"⚠ {doubt}", theme.theory) for doubt in self._doubts] + lines
         if self.daily and not daily:
             most, hour = number(self.daily.rates.max() * HOUR), self.daily.rates.argmax()
             peak = f"{most} an hour from {hour:02}:00"

@@ -302,9 +302,9 @@ class Playback(Transport):
                 self._finish()
 
     def stride(self, elapsed: float) -> float:
-        """How far a frame moves the clock. Under a schedule it hurries through a quiet night."""
+        """How far a frame moves the clock. Through a schedule or a file, it hurries over a lull."""
         usual, quiet = elapsed * self.rate, self.run.next_time - self.run.now - _LULL * self.rate
-        hurries = self.model.timetable.varying and 0 < quiet < math.inf
+        hurries = 0 < quiet < math.inf and (self.model.timetable.varying or self.model.named_files)
         return usual + quiet * min(_HURRY * elapsed, 1.0) if hurries else usual
 
     def _exhausted(self) -> bool:

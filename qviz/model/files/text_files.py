@@ -67,6 +67,10 @@ class TextFile:
                         raise ModelError(f"the file has more than {max_lines:,} lines")
             self._encoding = "utf-8" if data.isascii() and 0 not in data else _encoding(data)
 
+    def has(self, letter: str) -> bool:
+        """Whether an ASCII letter may be in it."""
+        return letter.encode() in self._data
+
     def pieces(self) -> Iterator[str]:
         """The text in pieces of whole lines. Only the last may lack its final newline."""
         decoder = codecs.getincrementaldecoder(self._encoding)(_STRAY_BYTES)

@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from qviz.model.errors import ModelError, quoted
 from qviz.model.fields import Amount, Context, under
@@ -12,13 +17,46 @@ from qviz.model.traces.reading import TraceReading
 from qviz.model.values.units import TIME
 
 
+class PackedFloats(Sequence[float]):
+    """Stands for a tuple of floats, in a quarter of the memory."""
+
+    def __init__(self, packed: bytes) -> None:
+        self._packed, self.values = packed, memoryview(packed).cast("d")
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.values[index]
+
+    def __iter__(self) -> Iterator[float]:
+        return iter(self.values)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[np.float64]:
+        return np.array(self.values, dtype, copy=copy)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, PackedFloats):
+            return self._packed == other._packed
+        return tuple(self) == other
+
+    def __repr__(self) -> str:
+        return repr(tuple(self))
+
+    def __hash__(self) -> int:
+        return hash(tuple(self))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return PackedFloats, (self._packed,)
+
+
 @dataclass(frozen=True)
 class Arrivals:
     """Listed jobs, as columns in order of time. A column that was not given is None."""
 
-    times: tuple[float, ...]
-    services: tuple[float, ...] | None = None
-    sizes: tuple[float, ...] | None = None
+    times: Sequence[float]
+    services: Sequence[float] | None = None
+    sizes: Sequence[float] | None = None
     classes: tuple[str, ...] | None = None
     path: Path | None = None
     priorities: tuple[int, ...] | None = None

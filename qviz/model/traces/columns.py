@@ -23,6 +23,7 @@ from qviz.model.values.syntax import normal_name
 from qviz.model.values.units import TIME, UNITS, Dimension
 
 MAX_CLASSES = 200
+_SHORT = 15  # numbers of so few characters are quicker to read by their shapes
 _LARGEST_EXACT = 9 * 10**18
 T = TypeVar("T")
 
@@ -79,6 +80,7 @@ class ColumnReader:
         except ModelError as error:
             error.file = str(path)
             raise
+        table.release()
         self.lines, self.cells, self.bad = cells.lines, cells.columns, cells.faults
         if self.bad and not skips:
             raise self.error(self.bad[line := min(self.bad)], line)
@@ -145,7 +147,8 @@ class ColumnReader:
     def amounts(self, column: int, unit: float) -> Floats:
         """Each number times `unit`, rounded just once."""
         cells, mark = self.cells[column], self.decimal_mark(column)
-        values = bulk_parsing.plain_floats(cells, mark) if unit == 1 else None
+        short = cells.itemsize <= _SHORT and b"e" not in cells.tobytes().lower()
+        values = bulk_parsing.plain_floats(cells, mark) if unit == 1 and not short else None
         if values is None:
             numbers, done = bulk_parsing.read_shapes(
                 cells, partial(bulk_parsing.numbers, mark=mark)
@@ -216,7 +219,8 @@ def _amount_in(text: str, mark: str | None, scale: Decimal, most: float) -> Deci
 def _with_marks(cells: Texts, delimiter: str) -> list[str]:
     """The cells that can settle the decimal mark: numbers with a comma, or else with a point."""
     for mark in b",."[: 1 + (delimiter == ";")]:
-        if (rows := np.strings.find(cells, bytes([mark])) >= 0).any():
+        if mark in cells.tobytes():
+            rows = np.strings.find(cells, bytes([mark])) >= 0
             texts = (cell.decode(errors="replace") for cell in cells[rows][:20_000].tolist())
             return [text for text in texts if text[-1].isdigit()]
     return []

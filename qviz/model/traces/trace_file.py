@@ -8,11 +8,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 from qviz.model.errors import ModelError, quoted
 from qviz.model.fields import Context, Reader
 from qviz.model.tables import read_table
-from qviz.model.traces.arrivals import Arrivals
+from qviz.model.traces.arrivals import Arrivals, PackedFloats
 from qviz.model.traces.formats.detection import open_table
 from qviz.model.traces.trace_reader import TraceReader
 from qviz.model.traces.trace_spec import TraceSpec
@@ -73,5 +74,8 @@ def _folded(name: str) -> str:
 @lru_cache(maxsize=8)
 def _read_trace(path: Path, version: tuple[int, int], spec: TraceSpec) -> Arrivals:
     columns, reading = TraceReader(path, open_table(path, spec.sheet), spec).read()
-    listed = {key: tuple(columns.pop(key).tolist()) for key in list(columns)}
+    listed: dict[str, Any] = {
+        key: PackedFloats(own.tobytes()) if own.dtype == float else tuple(own.tolist())
+        for key, own in columns.items()
+    }
     return Arrivals(**listed, path=path, reading=reading)

@@ -3,6 +3,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QLineEdit, QPushButton
 
 import qviz
+from qviz.experiments.fitting.replay_models import replay_model
 from qviz.gui.fitting.dialog import FitDialog
 from qviz.gui.shell.application import application, dispose
 from qviz.gui.theme import DARK
@@ -49,8 +50,8 @@ def test_a_loose_file_with_chosen_columns_makes_a_new_model(qtbot, dialog_for, t
     dialog = dialog_for("mm1")
     assert not dialog.use.isEnabled()
     dialog.open_file(path)
-    qtbot.keyClick(dialog.columns.choices["service"], Qt.Key.Key_Down)
-    unit = dialog.columns.units["service"]
+    qtbot.mouseClick(dialog.roles, Qt.MouseButton.LeftButton)
+    unit = dialog.columns.units[0]
     for text, usable in (("furlongs", False), ("20 ms", True)):
         unit.selectAll()
         qtbot.keyClicks(unit, text)
@@ -102,3 +103,27 @@ def test_it_fits_a_small_screen_and_names_its_controls(dialog_for):
     assert dialog.minimumSizeHint().height() <= 700
     for kind in (QComboBox, QLineEdit, QPushButton):
         assert all(control.accessibleName() for control in dialog.findChildren(kind))
+
+
+def test_a_rate_that_varies_through_the_day_is_offered_as_a_schedule(qtbot, dialog_for, tmp_path):
+    path, per_hour = tmp_path / "days.csv", {8: 6, 9: 30, 10: 12}
+    hours = [(day, hour) for day in (5, 6, 8) for hour in per_hour]
+    lines = [
+        f"2024-02-0{d} {h}:{60 * n // per_hour[h]:02},{200 + n}"
+        for d, h in hours
+        for n in range(per_hour[h])
+    ]
+    path.write_text("\n".join([*lines, "2024-02-08 11:00,200"]))
+    dialog = dialog_for("mm1")
+    dialog.open_file(path)
+    assert "up to 30.0 an hour from 09:00" in dialog.findings.toPlainText()
+    dialog.hourly.click()
+    fitted = use(qtbot, dialog)
+    rates = [3600 * fitted.values_at(3600 * hour)["arrival_rate"] for hour in (7, 8, 9, 10, 33)]
+    assert rates == pytest.approx([0, 6, 30, 12, 30])
+    assert fitted.nodes["queue"].servers == 3  # for the peak, where the mean needs only one
+    own = FitDialog(load_text(replay_model(dialog.columns.read()).text, Origin("replay")), DARK)
+    own.show()
+    own.hourly.click()
+    assert 3600 * use(qtbot, own).values_at(3600)["arrival_rate"] == pytest.approx(30)
+    assert not dialog_for("trace").hourly.isVisible()

@@ -14,6 +14,10 @@ _CELLS_JUDGED = 60
 _NUMBER = re.compile(r"[-+−']?[.,]?\d[\d.,'’ \xa0\u202f]*(?:[eE][-+]?\d+)?")
 _DOTTED_SECONDS = re.compile(r"\d\d?\.[0-5]\d\.[0-5]\d")
 _DOTTED = re.compile(r"(?:0?[5-9]|1\d|2[0-3])\.[0-5]\d")
+_NUMBERS_AS_TIMES = (
+    re.compile(r"([01]?\d|2[0-4])([.,][0-5]\d?)?"),
+    re.compile(r"([01]?\d|2[0-4])[0-5]\d|[0-5]?\d"),
+)
 
 
 class Kind(Enum):
@@ -56,6 +60,11 @@ def kind_of(cells: Sequence[str]) -> Kind:
 def are_dotted_times(cells: Sequence[str]) -> bool:
     """Whether every cell reads as a time of day such as 8.42, from 5 o'clock on."""
     return bool(cells) and all(map(_DOTTED.fullmatch, cells))
+
+
+def may_be_times_of_day(cells: Sequence[str]) -> bool:
+    """Whether numbers beside a date could be its times: 8.42, 8.4 for 8.40, or 842."""
+    return any(all(map(form.fullmatch, cells)) for form in _NUMBERS_AS_TIMES)
 
 
 def are_rising(cells: Sequence[str]) -> bool:

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import ClassVar
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from qviz.model.errors import ModelError
 from qviz.model.files.text_files import opened
@@ -67,19 +68,22 @@ class Capture(DataTable):
     def _read_pcap(self, stream: io.BufferedIOBase, magic: bytes) -> int:
         """Reads every packet, and returns how many bytes were left over."""
         (order, tick, header), data, at = PCAP[magic], b"", 0
-        unpack = struct.Struct(f"{order}4I").unpack_from
+        kept_at = struct.Struct(f"{order}8xI").unpack_from
         stream.read(20)
         while piece := self._more(stream):
-            data, at = data[at:] + piece, 0
-            while at + header <= len(data):
-                seconds, ticks, kept, length = unpack(data, at)
-                if kept > _LARGEST_BLOCK or not length:
-                    raise self._damaged()
-                if at + header + kept > len(data):
-                    break
-                self._times.append(seconds * _SECOND + ticks * tick)
-                self._lengths.append(length)
+            data, at, starts = data[at:] + piece, 0, []
+            last, kept = len(data) - header, 0
+            while at <= last and at + (kept := kept_at(data, at)[0]) <= last:
+                starts.append(at)
                 at += header + kept
+            if starts:
+                heads = sliding_window_view(np.frombuffer(data, np.uint8), 16)[starts]
+                seconds, ticks, _, lengths = heads.view(f"{order}u4").astype(np.int64).T
+                sound = len(starts) if lengths.all() else int(lengths.argmin())
+                self._times.frombytes((seconds * _SECOND + ticks * tick)[:sound].tobytes())
+                self._lengths.frombytes(lengths[:sound].tobytes())
+            if kept > _LARGEST_BLOCK or (starts and sound < len(starts)):
+                raise self._damaged()
         self._interfaces = array("q", bytes(8 * len(self._times)))
         return len(data) - at
 

@@ -15,10 +15,13 @@ import numpy as np
 from qviz.model.errors import ModelError
 from qviz.model.files.text_files import TextFile
 from qviz.model.traces.formats.headers import MOST_ABOVE, find_header, numbered_rows
+from qviz.model.traces.formats.splitting import Columns, split_evenly
 from qviz.model.traces.formats.table import (
     ROWS_A_BATCH,
     ROWS_SAMPLED,
+    Cells,
     DataTable,
+    LineTable,
     Row,
     RowBatch,
     filled,
@@ -37,11 +40,11 @@ _AS_SPACES = str.maketrans(dict.fromkeys("\t\v\f\xa0\u202f\u2009\u3000", " "))
 _UNCLOSED = "a quotation mark here is never closed"
 
 
-class DelimitedTable(DataTable):
+class DelimitedTable(LineTable):
     """Text whose cells are set apart by one character. Blank lines and # comments are skipped."""
 
     def __init__(self, text: TextFile) -> None:
-        self._text, self._first_line = text, 1
+        self._text, self._quoted = text, text.has('"')
         declared = _DECLARED.match(next(text.pieces(), ""))
         tail = "".join(deque(filter(str.strip, self._pieces()), 2))[-(2**20) :].split("\n")
         last = list(islice(filter(str.strip, reversed(tail)), MOST_ABOVE))[::-1]
@@ -52,8 +55,8 @@ class DelimitedTable(DataTable):
         first = list(islice(numbered_rows(self.batches()), ROWS_SAMPLED + MOST_ABOVE))
         whole = len(first) < ROWS_SAMPLED + MOST_ABOVE
         ending = [row for _, row in first[-MOST_ABOVE:]] if whole else self._rows_alone(last)
-        headings, self._first_line, self._usual_width = find_header(first, ending)
-        super().__init__(headings, [row for line, row in first if line >= self._first_line])
+        headings, self.first_line, self._usual_width = find_header(first, ending)
+        super().__init__(headings, [row for line, row in first if line >= self.first_line])
         apart = _DELIMITERS.get(self.delimiter, repr(self.delimiter))
         self.format = f"text, set apart by {apart}" if self.width > 1 else "text"
 
@@ -82,8 +85,34 @@ class DelimitedTable(DataTable):
     def _reader(self, lines: Iterable[str]) -> Any:
         return csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True)
 
+    def pieces(self) -> Iterator[str]:
+        """The text from the first line of data on."""
+        above = self.first_line - 1
+        for piece in self._pieces():
+            *passed, rest = piece.split("\n", above)
+            above -= len(passed)
+            yield "" if above else rest
+
+    def rows_in(self, piece: str) -> list[Row]:
+        try:
+            return list(self._reader(self._lines([piece])))
+        except csv.Error:
+            raise ModelError("a cell in this file is far too long for a table's") from None
+
+    def split_at_once(self, piece: str, wanted: Sequence[int]) -> Columns | None:
+        if not self.delimiter.isascii() or (self.delimiter == " " and not piece.isascii()):
+            return None
+        piece = (
+            _DATE_THEN_TIME.sub(r"\1T", piece) if self.delimiter == " " and ":" in piece else piece
+        )
+        return split_evenly(piece, self.delimiter, self._usual_width, wanted)
+
+    def parts(self, wanted: Sequence[int]) -> Iterator[Cells]:
+        return DataTable.parts(self, wanted) if self._quoted else super().parts(wanted)
+
     def batches(self) -> Iterator[RowBatch]:
-        first = self._first_line
+        """Reads all the text with one reader, since a quoted cell may have several lines."""
+        first = self.first_line
         if self._quotes_loosely:
             lines = lines_of(self._pieces())
             commas = (top := next(lines)).count('","')

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from itertools import islice
+from operator import itemgetter
 from typing import Any
 
 from qviz.model.files.text_files import TextFile
 from qviz.model.traces.formats.table import (
     ROWS_SAMPLED,
-    DataTable,
+    LineTable,
     Row,
     RowBatch,
-    in_batches,
+    Texts,
     lines_of,
     sample_of,
+    texts_of,
 )
 
 _DEEPEST, _MOST_KEYS = 4, 200
@@ -48,7 +51,7 @@ def _object_in(line: str) -> dict[str, str] | None:
     return _flat(entry) if isinstance(entry, dict) and end == len(line) else None
 
 
-class JsonLines(DataTable):
+class JsonLines(LineTable):
     """Its columns are the keys of its first objects."""
 
     format = "JSON lines"
@@ -70,8 +73,22 @@ class JsonLines(DataTable):
             return _BROKEN
         return [entry.get(key, "") for key in self._keys]
 
-    def batches(self) -> Iterator[RowBatch]:
-        return in_batches(map(self._row_of, lines_of(self._text.pieces())))
+    def rows_in(self, piece: str) -> list[Row]:
+        return list(map(self._row_of, lines_of([piece])))
+
+    def split_at_once(self, piece: str, wanted: Sequence[int]) -> dict[int, Texts] | None:
+        """Reads the lines as one list, if each is an object with every key that is wanted."""
+        listed = "[" + piece.removesuffix("\n").replace("\n", ",\n") + "]"
+        with suppress(ValueError, RecursionError, LookupError, TypeError):
+            objects, end = _decode(listed)
+            if (
+                end == len(listed)
+                and len(objects) == listed.count("},\n{") + 1 == listed.count("\n") + 1
+            ):
+                return {
+                    at: texts_of(list(map(itemgetter(self._keys[at]), objects))) for at in wanted
+                }
+        return None
 
     def faults_in(self, batch: RowBatch, wanted: Sequence[int]) -> dict[int, str]:
         broken = (int(line) for line, row in zip(*batch, strict=True) if row is _BROKEN)

@@ -3,24 +3,35 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import ClassVar
 
+import numpy as np
+
+from qviz.model.errors import ModelError
 from qviz.model.files.text_files import TextFile
+from qviz.model.traces.formats.splitting import (
+    NEWLINE,
+    Columns,
+    cut,
+    following,
+    letters_of,
+    split_evenly,
+)
 from qviz.model.traces.formats.table import (
-    DataTable,
+    Cells,
+    LineTable,
     Row,
     RowBatch,
-    in_batches,
     lines_of,
     sample_of,
 )
 from qviz.model.values.display import counted
 
-_LONGEST_LINE = 20_000
+_LONGEST_LINE, _RUN_TIME = 20_000, 3
 
 
-class PatternTable(DataTable):
+class PatternTable(LineTable):
     """A row for each line. A line that does not fit the pattern is a row at fault."""
 
     headings: ClassVar[Sequence[str]]
@@ -43,8 +54,8 @@ class PatternTable(DataTable):
             return found.groups("")
         return () if line.lstrip().startswith(self.comments) else (line,)
 
-    def batches(self) -> Iterator[RowBatch]:
-        return in_batches(map(self.row_of, lines_of(self._text.pieces())))
+    def rows_in(self, piece: str) -> list[Row]:
+        return list(map(self.row_of, lines_of([piece])))
 
     def faults_in(self, batch: RowBatch, wanted: Sequence[int]) -> dict[int, str]:
         return {
@@ -69,6 +80,26 @@ class AccessLog(PatternTable):
     def row_of(self, line: str) -> Row:
         row = super().row_of(line)
         return (*row[:5], "0", row[6]) if len(row) > 1 and row[5] == "-" else row
+
+    def split_at_once(self, piece: str, wanted: Sequence[int]) -> Columns | None:
+        """Finds the time between brackets, and the status and size after the quoted request."""
+        letters = letters_of(
+            piece.replace("\\\\", "__").replace('\\"', "__") if "\\" in piece else piece
+        )
+        ends = np.flatnonzero(letters == NEWLINE)
+        opened = following(letters, "[", np.append(0, ends[:-1] + 1))
+        closed = following(letters, "]", opened)
+        status = following(letters, '"', closed + 3) + 2
+        if not {*wanted} <= {1, 4, 5} or (status + 4 >= ends).any():
+            return None
+        size_end = np.minimum(following(letters, " ", status + 4), ends)
+        spans = {1: (opened + 1, closed), 4: (status, status + 3), 5: (status + 4, size_end)}
+        columns = cut(letters, spans) if (letters[closed + 2] == ord('"')).all() else None
+        if columns is None or (letters[status + 3] != ord(" ")).any():
+            return None
+        columns[5][columns[5] == b"-"] = b"0"
+        regular = np.strings.isdigit(columns[4]).all() and np.strings.isdigit(columns[5]).all()
+        return {column: columns[column] for column in wanted} if regular else None
 
 
 class PacketList(PatternTable):
@@ -103,12 +134,20 @@ class Workload(PatternTable):
         marked = any(line.lstrip().startswith(";") or "-1" in line.split() for line in lines)
         return marked and super().recognises(lines)
 
-    def batches(self) -> Iterator[RowBatch]:
+    def split_at_once(self, piece: str, wanted: Sequence[int]) -> Columns | None:
+        return (
+            None
+            if ";" in piece or "#" in piece
+            else split_evenly(piece, " ", len(self.headings), wanted)
+        )
+
+    def read(self, wanted: Sequence[int]) -> Cells:
         """Leaves out the jobs that never ran."""
-        unrun = 0
-        for lines, rows in super().batches():
-            ran = [row if len(row) < 4 or not row[3].startswith("-") else () for row in rows]
-            unrun += sum(a is not b for a, b in zip(ran, rows, strict=True))
-            yield lines, ran
-        jobs = counted(unrun, "job")
-        self.notes = [f"It has {jobs} with no run time, left out as cancelled."] * bool(unrun)
+        cells = super().read(list(dict.fromkeys([*wanted, _RUN_TIME])))
+        ran = ~np.strings.startswith(cells.columns[_RUN_TIME], b"-")
+        if not ran.any():
+            raise ModelError("no job in this file has a run time")
+        if unrun := int((~ran).sum()):
+            self.notes = [f"Left out {counted(unrun, 'job')} with no run time, as cancelled."]
+        columns = {column: cells.columns[column][ran] for column in wanted}
+        return Cells(cells.lines[ran], columns, cells.faults)

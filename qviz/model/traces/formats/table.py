@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qviz.model.errors import ModelError, suggest
+from qviz.model.files.text_files import TextFile
 
 MAX_TRACE_BYTES = 200_000_000
 MAX_TRACE_LINES = 5_000_000
@@ -43,6 +44,7 @@ class DataTable:
     by_position = True  # whether time and service may be taken for its first two columns
     row_word = "line"
     delimiter = ","
+    first_line = 1  # of the data
     sheets: Sequence[str] = ()
 
     def __init__(self, header: Sequence[str], sample: Sequence[Row]) -> None:
@@ -97,21 +99,67 @@ class DataTable:
 
     def read(self, wanted: Sequence[int]) -> Cells:
         """Reads some columns whole. Blank rows are left out."""
-        lines, faults = list[NDArray[np.int64]](), dict[int, str]()
-        parts: dict[int, list[Texts]] = {column: [] for column in wanted}
-        for numbers, rows in self.batches():
-            texts = {column: _texts(rows, column) for column in parts}
-            kept = texts[wanted[0]] != b""
-            for at in np.flatnonzero(~kept).tolist():
-                kept[at] = bool("".join(rows[at]).strip())
-            faults |= self.faults_in((numbers, rows), wanted)
-            lines.append(numbers[kept])
-            for column, own in parts.items():
-                own.append(texts[column][kept])
-        if not sum(map(len, lines)):
+        parts = list(self.parts(wanted))
+        if not sum(len(part.lines) for part in parts):
             raise ModelError("this file has no rows of numbers or dates")
-        columns = {column: np.concatenate(parts.pop(column)) for column in list(parts)}
-        return Cells(np.concatenate(lines), columns, faults)
+        columns = {at: np.concatenate([part.columns.pop(at) for part in parts]) for at in wanted}
+        faults = {line: why for part in parts for line, why in part.faults.items()}
+        return Cells(np.concatenate([part.lines for part in parts]), columns, faults)
+
+    def release(self) -> None:
+        """Frees the file's contents, once its columns have been read."""
+
+    def parts(self, wanted: Sequence[int]) -> Iterator[Cells]:
+        """The columns, some rows at a time. A format may have a quicker way than through rows."""
+        return (self.cells_in(batch, wanted) for batch in self.batches())
+
+    def cells_in(self, batch: RowBatch, wanted: Sequence[int]) -> Cells:
+        lines, rows = batch
+        texts = {column: _texts(rows, column) for column in wanted}
+        kept = texts[wanted[0]] != b""
+        for at in np.flatnonzero(~kept).tolist():
+            kept[at] = bool("".join(rows[at]).strip())
+        columns = {column: cells[kept] for column, cells in texts.items()}
+        return Cells(lines[kept], columns, self.faults_in(batch, wanted))
+
+
+class LineTable(DataTable):
+    """Text with a row on each line, so that each piece of it can be read by itself."""
+
+    _text: TextFile
+
+    def pieces(self) -> Iterator[str]:
+        return self._text.pieces()
+
+    def release(self) -> None:
+        del self._text
+
+    def rows_in(self, piece: str) -> list[Row]:
+        """A row for each line, even a blank one."""
+        raise NotImplementedError
+
+    def split_at_once(self, piece: str, wanted: Sequence[int]) -> dict[int, Texts] | None:
+        """A cell from every line for each column; or None, to have the piece read in rows."""
+        return None
+
+    def _numbered_pieces(self) -> Iterator[tuple[NDArray[np.int64], str]]:
+        line = self.first_line
+        for piece in filter(None, self.pieces()):
+            count = piece.count("\n") + (not piece.endswith("\n"))
+            yield np.arange(line, line + count), piece
+            line += count
+
+    def batches(self) -> Iterator[RowBatch]:
+        return ((lines, self.rows_in(piece)) for lines, piece in self._numbered_pieces())
+
+    def parts(self, wanted: Sequence[int]) -> Iterator[Cells]:
+        for lines, piece in self._numbered_pieces():
+            columns = self.split_at_once(piece, wanted)
+            yield (
+                Cells(lines, columns)
+                if columns
+                else self.cells_in((lines, self.rows_in(piece)), wanted)
+            )
 
 
 def _texts(rows: Sequence[Row], column: int) -> Texts:
@@ -119,8 +167,12 @@ def _texts(rows: Sequence[Row], column: int) -> Texts:
         cells = list(map(itemgetter(column), rows))
     except IndexError:
         cells = [row[column] if column < len(row) else "" for row in rows]
-    width = max(map(len, cells), default=0)
-    if width <= LONGEST_CELL and (joined := "".join(cells)).isascii() and "\0" not in joined:
+    return texts_of(cells)
+
+
+def texts_of(cells: list[str]) -> Texts:
+    joined, width = "".join(cells), max(map(len, cells), default=0)
+    if width <= LONGEST_CELL and joined.isascii() and "\0" not in joined:
         return np.strings.strip(np.array(cells, f"S{width or 1}"))
     cut = (cell.strip().replace("\0", "�") for cell in cells)
     cut = (cell if len(cell) <= LONGEST_CELL else f"{cell[:LONGEST_CELL]}…" for cell in cut)

@@ -22,6 +22,7 @@ _CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]++)(\d++)["'][^<>]*+(?<!/)>""")
 _SHARED = re.compile(rb"""\st\s*=\s*["']s["'][^<>]*+>\s*<[\w:]*v>(\d{1,9})<""")
 _ODS_TAG = re.compile(rb"<(?:\w+:)?(table|table-row|(?:covered-)?table-cell)(?=[\s/>])([^<>]*+)>")
 _REPEATS = re.compile(rb"""-repeated\s*=\s*["'](\d{1,30})""")
+_NO_SHEET = re.compile(r"^xl/(media|embeddings)/|\.bin$|sharedstrings", re.IGNORECASE)
 _SPACES = re.compile(rb"""text:c\s*=\s*["'](\d{1,30})""")
 
 
@@ -40,6 +41,8 @@ def check_workbook(data: bytes) -> str:
             if any(name.lower().endswith("workbook.xml") for name in names):
                 _check_xlsx(book)
                 return "Excel workbook"
+    except ModelError:
+        raise
     except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError):
         raise ModelError("this workbook or zip file is damaged; was it cut short?") from None
     if "xl/workbook.bin" in names:
@@ -65,13 +68,9 @@ def _check_xlsx(book: zipfile.ZipFile) -> None:
         if name.lower().endswith("sharedstrings.xml"):
             for piece in _pieces(book, name, b"si>"):
                 lengths += map(len, re.split(rb"</[\w:]*si>|<[\w:]*si/>", piece)[:-1])
-    for name in (each for each in book.namelist() if not each.startswith("xl/media/")):
+    for name in (each for each in book.namelist() if not _NO_SHEET.search(each)):
         columns = rows = 0
-        for piece in (
-            _pieces(book, name, b"c>")
-            if name.lower().endswith(".xml") and "sharedstrings" not in name.lower()
-            else ()
-        ):
+        for piece in _pieces(book, name, b"c>"):
             if cells := _CELL.findall(piece):
                 letters, numbers = zip(*cells, strict=True)
                 columns = max(columns, *map(_column_number, set(letters)))

@@ -69,7 +69,7 @@ class RoleChooser:
                 self._give("wait", waits[0])
         if "start" in roles and "time" in roles and roles["start"] == roles["time"]:
             del roles.columns["start"]
-        if len(roles.columns.get("time", ())) == 1 and self._is_time_of_day(roles["time"]):
+        if len(roles.columns.get("time", ())) == 1 and self._needs_a_date(roles["time"]):
             roles.unused_date = next(iter(self._dates()), None)
         self._choose_units()
         return roles
@@ -114,6 +114,16 @@ class RoleChooser:
         dotted = not unit and contents.are_dotted_times(self.table.sampled(column))
         return dotted or self.kinds[column] is Kind.CLOCK
 
+    def _needs_a_date(self, column: int, *, unasked: bool = False) -> bool:
+        """Whether a column is of times within a day, or else of numbers that begin again."""
+        if self._is_time_of_day(column) or self.kinds[column : column + 1] != [Kind.NUMBER]:
+            return self._is_time_of_day(column)
+        cells, heading = self.table.sampled(column), self.heading(column)
+        if len(cells[0].partition(".")[0]) > 8 or (unasked and not column and not heading.meaning):
+            return False
+        bare = not (self.spec.time_unit or heading.time_unit)
+        return not contents.are_rising(cells) or (bare and contents.may_be_times_of_day(cells))
+
     def _dates(self) -> list[int]:
         """The free columns that hold a date alone, or the number of a day."""
         return [
@@ -133,12 +143,8 @@ class RoleChooser:
         dates, column = self._dates(), self._time_column()
         if column is None:
             return
-        cells = self.table.sampled(column)
-        restarts = self.kinds[column : column + 1] == [Kind.NUMBER] and not contents.are_rising(
-            cells
-        )
         dates = [date for date in dates if date != column]
-        if dates and (self._is_time_of_day(column) or (restarts and column)):
+        if dates and self._needs_a_date(column, unasked=True):
             alike = [d for d in dates if self.heading(d).meaning == self.heading(column).meaning]
             named = [date for date in alike or dates if self.kinds[date] is not Kind.NUMBER]
             if len(dates := named or alike or dates) > 1:

@@ -59,18 +59,30 @@ def doubts_about(read: Evidence) -> list[Doubt]:
     ]
 
 
+def _of_an_unused_date(read: Evidence) -> str:
+    table, date = read.reader.table, read.roles.unused_date
+    if date is None or (read.reader.cells[date] == read.reader.cells[date][0]).all():
+        return ""
+    both = key_text("time", [table.name_of(date), table.name_of(read.roles["time"])])
+    return (
+        f"{read.column('time')} {'seems to hold' if read.is_plain else 'holds'} times of day, and "
+        f"the date in {table.describe(date)} is not used, so all the days are piled onto one. "
+        f"Write {both}."
+    )
+
+
 def _of_times_of_day(read: Evidence) -> Iterator[str]:
     assert read.instants is not None
-    table, date, steps = read.reader.table, read.roles.unused_date, np.diff(read.times)
+    steps = np.diff(read.times)
     if not read.instants.is_clock:
         return
-    if date is not None and (read.reader.cells[date] != read.reader.cells[date][0]).any():
-        both = key_text("time", [table.name_of(date), table.name_of(read.roles["time"])])
-        yield (
-            f"{read.column('time')} holds times of day, and the date in {table.describe(date)} is "
-            f"not used, so all the days are piled onto one. Write {both}."
-        )
-    elif date is None and (back := int((steps < -DAY / 6).sum())) and (steps < 0).mean() < 0.25:
+    if warning := _of_an_unused_date(read):
+        yield warning
+    elif (
+        read.roles.unused_date is None
+        and (back := int((steps < -DAY / 6).sum()))
+        and (steps < 0).mean() < 0.25
+    ):
         yield (
             f"the times of day in {read.column('time')} go back by hours {counted(back, 'time')}. "
             "If they are of several days, those are piled onto one; give each time its date."
@@ -87,7 +99,9 @@ def _of_numbers(read: Evidence) -> Iterator[str]:
     first, last, unitless = float(times.min()), float(times.max()), "time" not in read.roles.units
     mixed = len(steps) > 1 and (steps < 0).mean() >= 0.25 and (steps > 0).any()
     skewed = len(times) >= 20 and np.median(times) < 0.35 * last
-    if read.meaning("time") == "gap" or (mixed and (skewed or read.meaning("time") != "arrival")):
+    if warning := _of_an_unused_date(read):
+        yield warning
+    elif read.meaning("time") == "gap" or (mixed and (skewed or read.meaning("time") != "arrival")):
         yield (
             f"the times in {column} {'are not in order, and ' * bool(mixed)}look like gaps between "
             f"arrivals. If they are, write {read.key('gap', 'time')} in place of time."

@@ -55,7 +55,7 @@ _MEANINGS = {
     r"|fecha|cls) ?)+",
     "size": r".*\b(size|len|length)\b.*",
 }
-_DATE = re.compile(r"(.* )?(date|day|datum|tag|jour|fecha)")
+_DATE = re.compile(r"(.* )?(?<!of )(date|day|datum|tag|jour|fecha)")
 
 
 class Heading(NamedTuple):
@@ -84,6 +84,7 @@ def read_heading(text: str) -> Heading:
         unit = (bracketed[1] or bracketed[2]).lower()
     elif words and not is_date and (len(words) > 1 or len(words[0]) > 1):
         unit = next((word for word in words if word in ("bytes", "bits")), words[-1])
+        unit = "" if unit in ("b", "d") else unit  # as likely to be one of a, b, c and d
     else:
         unit = ""
     time_unit, size_unit = _TIME_UNIT_OF.get(unit), _SIZE_UNIT_OF.get(unit)
