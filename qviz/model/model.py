@@ -246,9 +246,9 @@ class Model:
         ]
         of_schedules = schedule_cautions(self.parameters, self.run.until)
         of_schedules += shift_cautions(self.timetable) * (not self.changes)
-        for spec in nodes.values():
+        for name, spec in nodes.items():
             if isinstance(spec, CellularSpec) and spec.paths:
-                of_nodes += spec.paths.cautions_on_start(self.run.settling, self.run.until)
+                of_nodes += spec.paths.cautions_on_start(name, self.run.settling, self.run.until)
         return self.override_notes() + self.assembly.cautions + of_nodes + constants + of_schedules
 
     @property

@@ -65,11 +65,11 @@ class Paths:
             found.append(f"Nothing in {name} ever moves, so its mobiles leave at once.")
         return found
 
-    def cautions_on_start(self, warmup: float | None, until: float | None) -> list[str]:
+    def cautions_on_start(self, node: str, warmup: float | None, until: float | None) -> list[str]:
         """What a late start means for a run with this warm-up and end."""
         if not self.late_start or (warmup or 0.0) > self.late_start:
             return []
-        late = f"Nobody in {self.path.name} appears until {instant(self.late_start)}"
+        late = f"Nobody appears in {node!r} until {instant(self.late_start)}"
         if until is not None and until <= self.late_start:
             return [f"{late}, and the run has ended by then. Times count from the file's own 0."]
         if warmup == self.late_start:

@@ -83,7 +83,11 @@ class ColumnReader:
         table.release()
         self.lines, self.cells, self.bad = cells.lines, cells.columns, cells.faults
         if self.bad and not skips:
-            raise self.error(self.bad[line := min(self.bad)], line)
+            raise self.error(self.bad[line := min(self.bad)] + self._remedy, line)
+
+    @property
+    def _remedy(self) -> str:
+        return '. To leave such rows out, add bad_rows = "skip"' * hasattr(self.spec, "bad_rows")
 
     def error(self, cause: str, line: int | None = None) -> ModelError:
         if line and self.table.row_word != "line":
@@ -106,8 +110,10 @@ class ColumnReader:
         cause, line = f"{self.table.describe(column)}: {error.cause}", int(self.lines[row])
         if isinstance(error, value_parsing.AmbiguousDate):
             cause += '; add date_order = "dmy" or "mdy" beside the file'
-        if not self.skips or isinstance(error, value_parsing.Ambiguous):
+        if isinstance(error, value_parsing.Ambiguous):
             raise self.error(cause, line) from None
+        if not self.skips:
+            raise self.error(cause + self._remedy, line) from None
         self.bad.setdefault(line, cause)
 
     def _one_by_one(

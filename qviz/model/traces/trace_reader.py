@@ -81,7 +81,9 @@ class TraceReader:
         dated = arrivals if isinstance(arrivals, Instants) else None
         times = arrivals.from_first() if isinstance(arrivals, Instants) else arrivals
         self._refuse_midnight(dated, times)
-        evidence = Evidence(reader, self.spec, roles, dated, times, columns.get("services"))
+        evidence = Evidence(
+            reader, self.spec, self.forms, roles, dated, times, columns.get("services")
+        )
         reading = self._reading(dated, [*self._left_out(), *doubts_about(evidence)])
         if waits is not None and not np.isnan(waits).all():
             most = (
@@ -110,8 +112,8 @@ class TraceReader:
     def _times_from_gaps(self) -> Floats:
         reader, column, unit = self.reader, self.roles["gap"], self.roles.units.get("gap", 1.0)
         if reader.text(column).lower() in ("", "nan", "na", "-"):  # no row comes before the first
-            reader.cells[column][0] = b"0:00:00" if self._has_colons(column) else b"0"
-        if self._has_colons(column):
+            reader.cells[column][0] = b"0:00:00" if self._has_own_units(column) else b"0"
+        if self._has_own_units(column):
             self.forms["gap"] = Kind.DURATION.value
             return reader.exact_durations(column, unit, "time_unit").running_total().floats()
         gaps = reader.exact_numbers(column)
@@ -136,11 +138,11 @@ class TraceReader:
             self.forms[role] = f"{found.form}, {unit_text(found.unit, TIME)}"
         elif found.form:
             self.forms[role] = found.form
-        elif self._has_colons(roles[role]):
+        elif self._has_own_units(roles[role]):
             self.forms[role] = Kind.DURATION.value
         return found
 
-    def _has_colons(self, column: int) -> bool:
+    def _has_own_units(self, column: int) -> bool:
         return kind_in(self.reader, column) in (Kind.CLOCK, Kind.DURATION)
 
     def _lengths(self, role: str, reader: ColumnReader) -> Floats:
@@ -151,7 +153,7 @@ class TraceReader:
                 f"{self.table.describe(column)} holds instants, not lengths of time. If service "
                 f"ended then, write {key_text('end', self.table.name_of(column))}"
             )
-        if not self._has_colons(column):
+        if not self._has_own_units(column):
             return reader.amounts(column, unit)
         self.forms[role] = Kind.DURATION.value
         return reader.exact_durations(column, unit, "service_unit").floats()

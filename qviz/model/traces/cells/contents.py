@@ -26,7 +26,7 @@ class Kind(Enum):
     DATE_TIME = "date and time"
     DATE = "date"
     CLOCK = "time of day"
-    DURATION = "h:min:s"
+    DURATION = "duration"
     NUMBER = "number"
     TEXT = "text"
 
@@ -40,7 +40,7 @@ def _kind_of_cell(cell: str) -> Kind:
         if found[1]:
             return Kind.DATE_TIME if found[4] else Kind.DATE
         return Kind.CLOCK if int(found[4]) <= 24 else Kind.DURATION
-    if value_parsing.DURATION.fullmatch(cell):
+    if value_parsing.is_duration(cell):
         return Kind.DURATION
     if _DOTTED_SECONDS.fullmatch(cell):
         return Kind.CLOCK
@@ -67,10 +67,15 @@ def may_be_times_of_day(cells: Sequence[str]) -> bool:
     return any(all(map(form.fullmatch, cells)) for form in _NUMBERS_AS_TIMES)
 
 
+def floats_in(cells: Sequence[str]) -> list[float]:
+    """Those of the cells that are plain numbers."""
+    texts = (cell.replace(",", ".") for cell in cells)
+    return [float(text) for text in texts if value_parsing.is_number(text, ".")]
+
+
 def are_rising(cells: Sequence[str]) -> bool:
     """Whether numbers nearly always rise or stay."""
-    texts = (cell.replace(",", ".") for cell in cells)
-    values = [float(text) for text in texts if value_parsing.is_number(text, ".")]
+    values = floats_in(cells)
     return 10 * sum(after < before for before, after in pairwise(values)) < len(values)
 
 

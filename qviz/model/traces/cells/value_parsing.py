@@ -8,6 +8,7 @@ from datetime import date
 from decimal import Decimal
 
 from qviz.model.errors import ModelError, quoted
+from qviz.model.values.units import UNITS
 
 UNIX_TIMES_FROM = 10**9
 """Times from here up are dates, and a file of them is shifted to start at 0."""
@@ -21,6 +22,24 @@ _ZONE = r"z|utc|gmt|(?:utc|gmt)?([-+])(\d\d?):?(\d\d)?"
 _DATE_TIME = re.compile(rf"(?:{_DATE})?[t_,: ]*(?:{_CLOCK})?\s*(?:{_ZONE})?", re.IGNORECASE)
 _LONGEST_DATE_TIME = 100
 DURATION = re.compile(r"(?:(\d{1,9}):)?(\d{1,9}):(\d\d(?:[.,]\d+)?)")
+TIME_UNIT_WORDS = {
+    "ns": "ns nsec nanos nanosecond nanoseconds",
+    "us": "us μs µs usec micros microsecond microseconds",
+    "ms": "ms msec msecs millis millisecond milliseconds",
+    "s": "s sec secs second seconds sek sekunden secondes segundos",
+    "min": "min mins minute minutes minuten minutos minuti",
+    "h": "h hr hrs hour hours std stunden heures horas",
+    "d": "d day days tage jours",
+}
+_SECONDS_IN = {"m": Decimal(60)} | {
+    word: Decimal(UNITS[unit].multiplier) / Decimal(UNITS[unit].divisor)
+    for unit, words in TIME_UNIT_WORDS.items()
+    for word in words.split()
+}
+_WORDED_PART = re.compile(
+    rf"([0-9]{{1,12}}(?:[.,][0-9]{{1,18}})?) ?(?ai:({'|'.join(_SECONDS_IN)}))(?![^\W\d])"
+)
+_WORDED = re.compile(rf"((?:{_WORDED_PART.pattern},? ?){{1,4}})(?P<clock>\d+:\d\d:\S+)?")
 _ZONE_HOURS = {
     "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3, "msk": 3,
     "jst": 9, "kst": 9, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13,
@@ -75,7 +94,13 @@ def decimal_mark(cells: Sequence[str], delimiter: str) -> str | None:
 
 
 def read_duration(cell: str, of_two_parts: float | None = None) -> Decimal:
-    """Reads hours:minutes:seconds. With two parts, the first is in `of_two_parts` seconds."""
+    """Reads "1 h 5 min", or 1:05:00. Of only two parts, the first is `of_two_parts` seconds."""
+    if (worded := _WORDED.fullmatch(cell)) is not None:
+        parts = _WORDED_PART.findall(worded[1])
+        total = sum(
+            read_number(n, decimal_mark([n], "\t")) * _SECONDS_IN[unit.lower()] for n, unit in parts
+        )
+        return total + (read_duration(worded["clock"]) if worded["clock"] else Decimal(0))
     found = DURATION.fullmatch(cell)
     if not found or int(found[3][:2]) > 59 or (found[1] and int(found[2]) > 59):
         raise _is_not("hours:minutes:seconds", cell)
@@ -87,6 +112,10 @@ def read_duration(cell: str, of_two_parts: float | None = None) -> Decimal:
             f"{quoted(cell)} could be hours and minutes, or minutes and seconds"
         )
     return 60 * seconds
+
+
+def is_duration(cell: str) -> bool:
+    return bool(DURATION.fullmatch(cell) or _WORDED.fullmatch(cell))
 
 
 def read_number(cell: str, mark: str | None) -> Decimal:

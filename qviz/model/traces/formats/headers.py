@@ -5,16 +5,19 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import zip_longest
 from typing import NamedTuple
 
 from qviz.model.errors import ModelError
-from qviz.model.traces.cells.value_parsing import is_date_time
+from qviz.model.traces.cells.value_parsing import TIME_UNIT_WORDS, is_date_time
 from qviz.model.traces.formats.table import Row, RowBatch, filled
 
 MOST_ABOVE = 60
 """How many rows may stand above the data."""
 
 _NUMBER_LIKE = re.compile(r"[-+−.,']*\d[-+\d\s.,:'’/eT]*|nan|inf", re.IGNORECASE)
+_TIME_UNIT = "|".join(TIME_UNIT_WORDS.values()).replace(" ", "|")
+_UNIT = re.compile(rf"(?i)[(\[]?({_TIME_UNIT}|[km]?(b|bits?|bytes)|[-:/. dmyhs]*)[)\]]?")
 _LABEL = re.compile(r".*[^\d\s]:")
 
 NumberedRow = tuple[int, Row]
@@ -36,7 +39,18 @@ def find_header(first_rows: Sequence[NumberedRow], last_rows: Sequence[Row]) -> 
     if first == len(first_rows):
         raise ModelError("this file has no rows of numbers or dates")
     header = list(first_rows[first - 1][1]) if first else []
-    for _, above in first_rows[: max(first - 1, 0)]:
+    top = first - 1
+    if (
+        top > 0
+        and filled(first_rows[top - 1][1]) >= filled(header)
+        and all(map(_UNIT.fullmatch, header))
+    ):
+        pairs = zip_longest(first_rows[top - 1][1], header, fillvalue="")  # a row of units
+        header = [
+            f"{name} ({unit.strip('()[]')})" if unit.strip("-") else name for name, unit in pairs
+        ]
+        top -= 1
+    for _, above in first_rows[: max(top, 0)]:
         if filled(above) >= max(filled(header), 2) or usual == 1:
             raise ModelError("this row holds no number or date", line=first_rows[first - 1][0])
     if filled(header) == 1 < usual:

@@ -42,7 +42,7 @@ def _flat(entry: dict[str, Any], prefix: str = "", depth: int = 1) -> dict[str, 
 def _object_in(line: str) -> dict[str, str] | None:
     """A line's object. It may have the comma or a bracket of a list that is written a line each."""
     line = line.strip().removeprefix("[").removesuffix("]").strip(", ")
-    if not line or line.startswith("#"):
+    if not line or line.startswith(("#", "//", "```")):
         return {}
     try:
         entry, end = _decode(line)

@@ -239,6 +239,7 @@ class RoleChooser:
         alike += [Kind.NUMBER] * (arrival is not None and self._is_time_of_day(arrival))
         starts = [] if "start" in roles or arrival is None else self._headed("start", alike)
         ends, services = self._headed("end", alike), self._headed("service", LENGTHS)
+        ends = [end for end in ends if arrival is None or not self._is_smaller(end, arrival)]
         if "end" not in roles and "start" not in roles:
             if services and (len(services) == 1 or not ends or following in services):
                 service = following if following in services else None
@@ -267,6 +268,14 @@ class RoleChooser:
         elif following is not None:
             self._take_as_service(following)
 
+    def _is_smaller(self, column: int, other: int) -> bool:
+        """Whether most of a column's plain numbers are below another's, and so are no later times."""
+        alike = self.heading(column).time_unit in (None, self.heading(other).time_unit)
+        rows = (row for row in self.table.sample if max(column, other) < len(row))
+        pairs = [contents.floats_in([row[column], row[other]]) for row in rows]
+        smaller = [own[0] < own[1] for own in pairs if len(own) == 2]
+        return alike and 2 * sum(smaller) > len(pairs)
+
     def _is_instant(self, column: int) -> bool:
         return column in self.all and self.kinds[column] in (*INSTANTS, Kind.DURATION)
 
@@ -283,7 +292,7 @@ class RoleChooser:
                 f"{self._key('end', column)}; if not, add {self._key('time', 0)}"
             )
         unsized = heading.meaning == "size" and not heading.size_unit  # perhaps a job's, in time
-        if kind in LENGTHS and (unsized or heading.meaning in ("", "time", "unit", "other")):
+        if kind in LENGTHS and (unsized or heading.meaning in ("", "time", "unit", "other", "end")):
             self._give("service", column, by_position=True)
 
     def _choose_size(self) -> None:

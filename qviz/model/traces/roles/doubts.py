@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,6 +27,7 @@ class Evidence:
 
     reader: ColumnReader
     spec: TraceSpec
+    forms: Mapping[str, str]  # of the roles whose cells are not bare numbers
     roles: Roles
     instants: Instants | None
     times: Floats
@@ -147,18 +148,14 @@ def _of_service(read: Evidence) -> Iterator[str]:
         )
     leading = "time" if "time" in roles else "gap"
     by_heading = read.spec.time_unit is None and roles.units.get(leading, 1) != 1
-    if (
-        by_heading
-        and "service" not in roles.units
-        and ":" not in read.reader.text(roles["service"])
-    ):
+    if by_heading and "service" not in roles.units and "service" not in read.forms:
         yield (
             f"{column} has no unit, so it is read in seconds, unlike {read.column(leading)}. Add "
             "service_unit to say which is meant."
         )
     elif (
         read.is_plain
-        and leading not in roles.units
+        and leading not in {*roles.units, *read.forms}
         and read.spec.service_unit is None
         and roles.units.get("service", 1) != 1
     ):
@@ -177,7 +174,7 @@ def _looks_too_short(read: Evidence) -> bool:
     """Whether bare numbers, as seconds, are finer than the arrivals' clock or make no load."""
     assert read.services is not None
     services, times, span = read.services, read.times, float(np.ptp(read.times))
-    if "service" in read.roles.units or ":" in read.reader.text(read.roles["service"]) or not span:
+    if "service" in read.roles.units or "service" in read.forms or not span:
         return False
     idle = len(times) >= 20 and services.sum() < 0.02 * span
     return bool(idle or (np.median(services) < 60 and not (times % 60).any()))

@@ -6,15 +6,8 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-_TIME_UNITS = {
-    "ns": "ns nsec nanos nanosecond nanoseconds",
-    "us": "us μs µs usec micros microsecond microseconds",
-    "ms": "ms msec msecs millis millisecond milliseconds",
-    "s": "s sec secs second seconds sek sekunden secondes segundos",
-    "min": "min mins minute minutes minuten minutos minuti",
-    "h": "h hr hrs hour hours std stunden heures horas",
-    "d": "d day days tage jours",
-}
+from qviz.model.traces.cells.value_parsing import TIME_UNIT_WORDS
+
 _SIZE_UNITS = {
     "bit": "bit bits",
     "B": "b byte bytes octets",
@@ -28,7 +21,7 @@ _SIZE_UNITS = {
 }
 _TIME_UNIT_OF, _SIZE_UNIT_OF = (
     {word: unit for unit, words in units.items() for word in words.split()}
-    for units in (_TIME_UNITS, _SIZE_UNITS)
+    for units in (TIME_UNIT_WORDS, _SIZE_UNITS)
 )
 _PACKET_BYTES = re.compile(r"\w+(\.\w+)*\.(cap_)?len(gth)?")
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+")
