@@ -138,6 +138,8 @@ class ColumnRoles(QWidget):
         grid.setColumnStretch(3, 1)
         grid.setRowStretch(len(self.roles) + 1, 1)
         self.area.setWidget(page_of([grid], (10, 8, 10, 8)))
+        for widget in self.area.findChildren(QWidget):  # a style sheet stops its inheritance
+            widget.setPalette(self.palette())
 
     def _show_roles(self, columns: Mapping[str, Sequence[int]]) -> None:
         by_column = {own[-1]: role for role, own in reversed(list(columns.items()))}

@@ -39,7 +39,7 @@ class ArrivalsByHour(Picture):
 
     def __init__(self, theme: Theme) -> None:
         super().__init__("Arrivals by hour", theme)
-        self.setMinimumSize(400, 250)
+        self.setMinimumSize(400, 310)
         self.daily: DailyRates | None = None
         self.times = np.empty(0)
 
@@ -93,7 +93,7 @@ class TracePreview(QDialog):
             named(QPushButton(text, autoDefault=False), text.replace("&", ""))
             for text in ("&Make a model", "&Fit distributions…", "Close")
         )
-        right = vbox((self.picture, 1), (self.findings, 1))
+        right = vbox((self.picture, 5), (self.findings, 4))
         buttons = hbox(None, self.fit, self.make, close)
         vbox(self.about, (hbox((self.columns, 3), (right, 2)), 1), buttons, on=self)
         self.columns.changed.connect(self.refresh)

@@ -269,7 +269,7 @@ class RoleChooser:
             self._take_as_service(following)
 
     def _is_smaller(self, column: int, other: int) -> bool:
-        """Whether most of a column's plain numbers are below another's, and so are no later times."""
+        """Whether most of a column's plain numbers are below another's, so are no later times."""
         alike = self.heading(column).time_unit in (None, self.heading(other).time_unit)
         rows = (row for row in self.table.sample if max(column, other) < len(row))
         pairs = [contents.floats_in([row[column], row[other]]) for row in rows]
