@@ -73,12 +73,13 @@ def _columns(table: DataTable, reading: TraceReading | None) -> list[dict[str, A
 
 
 def _print_columns(name: str, table: DataTable, reading: TraceReading | None) -> None:
+    assumed = {use.place + 1 for use in reading.uses if use.assumed} if reading else set()
     rows = [
         [
             str(c["column"]),
             (c["heading"] or "")[:30],
             ROLES.get(c["role"], ""),
-            c["unit"] or "",
+            (c["unit"] or "") + ", assumed" * (c["column"] in assumed),
             table.example(c["column"] - 1, 36),
         ]
         for c in _columns(table, reading)

@@ -31,8 +31,9 @@ from qviz.model.traces.roles.choosing import RoleChooser
 from qviz.model.traces.trace_file import TraceFile
 from qviz.model.traces.trace_spec import TraceSpec
 
-_ROLES = {"": "not used", "date": "date of arrival", **ROLES}
-_RIVALS = ({"time", "gap"}, {"date", "gap"}, {"service", "end"})
+_ROLES = {"": "not used", "time date": "date of arrival", **ROLES}
+_ROLES |= {"start date": "date of start", "end date": "date of end"}
+_RIVALS = ({"time", "gap"}, {"time date", "gap"}, {"service", "end"})
 _FORMS = {
     "decimal": ("Decimal mark", {"1.5": ".", "1,5": ","}),
     "date_order": ("Date order", {"day first": "dmy", "month first": "mdy"}),
@@ -143,7 +144,7 @@ class ColumnRoles(QWidget):
 
     def _show_roles(self, columns: Mapping[str, Sequence[int]]) -> None:
         by_column = {own[-1]: role for role, own in reversed(list(columns.items()))}
-        by_column |= {own[0]: "date" for own in columns.values() if len(own) > 1}
+        by_column |= {own[0]: f"{role} date" for role, own in columns.items() if len(own) > 1}
         for at, (role, unit) in enumerate(zip(self.roles, self.units, strict=True)):
             role.setCurrentIndex(role.findData(by_column.get(at, "")))
             unit.setEnabled(role.currentData() in UNIT_KEYS)
@@ -176,10 +177,14 @@ class ColumnRoles(QWidget):
         for at, (role, unit) in enumerate(zip(self.roles, self.units, strict=True)):
             if self._edited and (key := role.currentData()):
                 keys[key] = self.table.name_of(at)
-                keys |= {UNIT_KEYS[key]: unit.text().strip()} if unit.text().strip() else {}
-        if "date" in keys:
-            date = keys.pop("date")
-            keys["time"] = [date, keys["time"]] if "time" in keys else date
+                keys |= (
+                    {UNIT_KEYS[key]: text}
+                    if key in UNIT_KEYS and (text := unit.text().strip())
+                    else {}
+                )
+        for instant in ("time", "start", "end"):
+            if date := keys.pop(f"{instant} date", None):
+                keys[instant] = [date, keys[instant]] if instant in keys else date
         if self._edited and not keys.keys() & {"time", "gap", "start"}:
             raise ModelError("Choose the column that has the arrival times, or the gaps.")
         keys |= {key: box.currentData() for key, box in self.forms.items()}
@@ -201,5 +206,5 @@ class ColumnRoles(QWidget):
             if use.place < len(self.units):
                 if not self.roles[use.place].currentData():  # one that follows from the others
                     self.roles[use.place].setCurrentIndex(self.roles[use.place].findData(use.role))
-                self.units[use.place].setPlaceholderText(use.unit)
+                self.units[use.place].setPlaceholderText(use.unit_text)
         return arrivals

@@ -44,10 +44,15 @@ class ColumnUse(NamedTuple):
     place: int  # from 0
     name: str | int  # as a model would give it
     unit: str
+    assumed: bool = False  # whether that unit is only the default
+
+    @property
+    def unit_text(self) -> str:
+        return self.unit + ", assumed" * self.assumed
 
     def __str__(self) -> str:
         column = f"column {self.name}" if isinstance(self.name, int) else repr(self.name[:60])
-        return f"{column} ({self.unit})" if self.unit else column
+        return f"{column} ({self.unit_text})" if self.unit else column
 
 
 class Doubt(NamedTuple):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ from qviz.model.traces.cells import value_parsing
 from qviz.model.traces.cells.bulk_parsing import Flags, Floats
 from qviz.model.traces.cells.contents import Kind
 from qviz.model.traces.columns import ColumnReader
-from qviz.model.traces.formats.table import DataTable
+from qviz.model.traces.formats.table import ROWS_SAMPLED, DataTable
 from qviz.model.traces.instants import Instants, kind_in, read_instants
 from qviz.model.traces.reading import ROLES, UNIT_KEYS, ColumnUse, Doubt, TraceReading, key_text
 from qviz.model.traces.roles.choosing import RoleChooser
@@ -26,7 +27,10 @@ from qviz.model.values.display import counted, listed
 from qviz.model.values.time_of_day import DAY
 from qviz.model.values.units import SIZE, TIME, UNITS, Dimension
 
-_LINES_LISTED, _LARGEST_PRIORITY = 5, 10**9
+_LINES_LISTED, _MOST_TOTALS, _LARGEST_PRIORITY = 5, 10, 10**9
+_TOTAL = re.compile(
+    r"(?i)(grand )?(totals?|sum(me)?|σ|averages?|avg|mean|median|gesamt|mittelwert|moyenne)\W*"
+)
 
 
 def unit_text(unit: float, dimension: Dimension) -> str:
@@ -52,7 +56,20 @@ class TraceReader:
         self.where = {under("where", self._column_for, name): own for name, own in spec.where}
         used = [column for columns in roles.columns.values() for column in columns]
         wanted = [*used, *self.where, *([] if roles.unused_date is None else [roles.unused_date])]
-        self.reader = ColumnReader(path, table, spec, wanted, skips=spec.bad_rows == "skip")
+        labelled = 0 not in wanted and _may_have_totals(table)
+        skips = spec.bad_rows == "skip"
+        self.reader = ColumnReader(path, table, spec, wanted + [0] * labelled, skips=skips)
+        if labelled:
+            self._reject_totals()
+
+    def _reject_totals(self) -> None:
+        """Rejects the last rows if the first column, which is not used, shows them to be sums."""
+        rows = len(self.reader.lines)
+        for row in range(max(rows - _MOST_TOTALS, 1), rows):
+            if _TOTAL.fullmatch(label := self.reader.text(0, row)):
+                self.reader.reject(
+                    0, row, ModelError(f"{quoted(label)} marks a summary, not a job")
+                )
 
     def _column_for(self, name: str) -> int:
         numbered = (
@@ -136,6 +153,10 @@ class TraceReader:
         found = read_instants(reader, roles.columns[role], roles.units.get(role), like)
         if found.form == instants.UNIX:
             self.forms[role] = f"{found.form}, {unit_text(found.unit, TIME)}"
+        elif found.form == instants.DATED and len(roles.columns[role]) == 1:
+            self.forms[role] = kind_in(reader, roles[role]).value.replace(
+                Kind.NUMBER.value, found.form
+            )
         elif found.form:
             self.forms[role] = found.form
         elif self._has_own_units(roles[role]):
@@ -254,7 +275,9 @@ class TraceReader:
             unit = unit_text(roles.units.get(role, 1.0), dimension)
             shown = "" if role in ("class", "priority") else self.forms.get(role, unit)
             forms = [shown] if len(names) == 1 else [Kind.DATE.value, Kind.CLOCK.value]
-            uses += map(ColumnUse, [role] * len(names), roles.columns[role], names, forms)
+            assumed = bool(shown) and role not in {*roles.units, *self.forms, *table.own_columns}
+            places = zip(roles.columns[role], names, forms, strict=True)
+            uses += [ColumnUse(role, *place, assumed) for place in places]
             keys[role] = names if len(names) > 1 else names[0]
             if role in UNIT_KEYS and role in roles.units:
                 keys[UNIT_KEYS[role]] = unit
@@ -277,6 +300,12 @@ class TraceReader:
             arrivals.clock_at_first() if arrivals else None,
             bool(arrivals and arrivals.form in (instants.DATED, instants.UNIX)),
         )
+
+
+def _may_have_totals(table: DataTable) -> bool:
+    """Whether it is worth reading the first column for them: the table is short, or numbered."""
+    short = len(table.sample) < ROWS_SAMPLED
+    return table.by_position and (short or all(map(str.isdecimal, table.sampled(0))))
 
 
 def _most_at_once(starts: Floats, services: Floats) -> int:

@@ -16,11 +16,14 @@ Conditions = tuple[tuple[str, tuple[str | float, ...]], ...]
 """Each column's heading, and the values that it may have."""
 
 
-def _read_time(value: object, context: Context) -> tuple[str | int, ...]:
+def _read_instant(value: object, context: Context) -> tuple[str | int, ...]:
     names = value if isinstance(value, list | tuple) else [value]
     if len(names) not in (1, 2):
         raise ModelError(f'expected a column, or two such as ["Date", "Time"], not {quoted(value)}')
     return tuple(read_column(name, context) for name in names)
+
+
+InstantColumns = Annotated[tuple[str | int, ...], ReadBy(_read_instant)]
 
 
 def _read_where(value: object, context: Context) -> Conditions:
@@ -39,13 +42,13 @@ class TraceSpec(TableFileSpec):
     """A trace file, and how to read its columns."""
 
     file: Annotated[str, Text()] = Field(description="The file, relative to the model")
-    time: Annotated[tuple[str | int, ...], ReadBy(_read_time)] = Field(
+    time: InstantColumns = Field(
         (), description="The column of arrival times, or those of dates and of times"
     )
     gap: Column = Field(None, description="The column of times since the row before")
     service: Column = Field(None, description="The column of service times")
-    start: Column = Field(None, description="The column of times at which service began")
-    end: Column = Field(None, description="The column of times at which service ended")
+    start: InstantColumns = Field((), description="The column of times at which service began")
+    end: InstantColumns = Field((), description="The column of times at which service ended")
     wait: Column = Field(None, description="The column of recorded waits, to compare with")
     size: Column = Field(None, description="The column of sizes")
     job_class: Column = Field(None, alias="class", description="The column of classes")
@@ -61,14 +64,14 @@ class TraceSpec(TableFileSpec):
     def _check(self) -> Self:
         if self.time and self.gap is not None:
             raise ModelError("give 'time' or 'gap', not both", ("gap",))
-        if self.service is not None and self.end is not None:
+        if self.service is not None and self.end:
             raise ModelError("give 'service' or 'end', not both", ("end",))
         return self
 
     def named_columns(self) -> dict[str, tuple[str | int, ...]]:
         """The columns that it names, by role."""
-        single = {"gap": self.gap, "service": self.service, "start": self.start, "end": self.end}
-        single |= {"wait": self.wait, "size": self.size, "class": self.job_class}
-        single |= {"priority": self.priority}
-        named = {role: (name,) for role, name in single.items() if name is not None}
-        return {**({"time": self.time} if self.time else {}), **named}
+        single = {"gap": self.gap, "service": self.service, "wait": self.wait, "size": self.size}
+        single |= {"class": self.job_class, "priority": self.priority}
+        named = {"time": self.time, "start": self.start, "end": self.end}
+        named |= {role: (name,) for role, name in single.items() if name is not None}
+        return {role: names for role, names in named.items() if names}

@@ -76,3 +76,13 @@ def test_movement_and_packets_get_models_that_run(show, name):
     ui.qtbot.mouseClick(ui.window.editor_controller.editor.run, LEFT)
     ui.wait(lambda: ui.playback.run.event_count > 0)
     assert ui.playback.model.title == name
+
+
+def test_what_was_found_survives_a_correction(show, tmp_path):
+    (path := tmp_path / "log").write_text(
+        "in,out,los,ward\n2024-02-05 09:00,2024-02-07 09:00,2,a\n"
+    )
+    ui = show()
+    dialog = dropped(ui, path)
+    pick_from_list(ui, dialog.columns.roles[3], "class")
+    assert (dialog.arrivals.services, dialog.arrivals.classes) == ((2 * 86_400,), ("a",))

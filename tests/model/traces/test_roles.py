@@ -70,6 +70,24 @@ READINGS = [
     ),
     (rows("arrival,stay,who", "hh:mm,[min],", "9:00,30,a"), (0,), (1800,)),
     (rows("time,time to complete", "10,2", "30,4"), (10, 30), (2, 4)),
+    (
+        rows(
+            "Event,Start Date,Start Time,End Date,End Time",
+            "1,15/03/2021,09:00,17/03/2021,08:00",
+            "3,15/03/2021,10:00,15/03/2021,10:01",
+        ),
+        (0, 3600),
+        (47 * 3600, 60),
+    ),
+    (
+        rows("duration,start_time,end_time,start_station", "13,3/15/2021 9:00,3/15/2021 9:13,7"),
+        (0,),
+        (780,),
+    ),
+    (rows("No,Arrival,Service,", ",Time,Begins,Ends", "1,9:00,9:01,9:04"), (0,), (180,)),
+    (rows("Arrival,Service Time (mm:ss)", "09:03:13,1:54"), (0,), (114,)),
+    (rows("#Version: 1.0", "#Fields: date time s-ip", "2021-03-15 09:00:00 10.0.0.1"), (0,), None),
+    (rows("1 1615798810.25 92", "2 1615798811.75 93"), (0, 1.5), None),
     (rows("x,time", "1,2", "3,4"), (1, 3), (2, 4)),
     (rows("seconds,work,note", "1,2,a", "3,4,b,c,d", "5,6"), (1, 3, 5), (2, 4, 6)),
     (rows("90.0 open", "100.0 a1 s1", "130.5 a2"), (90, 100, 130.5), None),
@@ -95,6 +113,7 @@ def test_roles_and_units_with_no_keys_and_no_warning(trace, text, times, service
         (rows("arrival,duration", "09:00,10:30"), 'service_unit = "h" or "min"'),
         (rows("a,b", "09:00,9:05 AM"), 'end = "b"'),
         (rows("date,time", "2024-02-05,7099", "2024-02-06,12"), "time_unit"),
+        (rows("no,gap,service", "1,2,3", "2,2,3", "Total,4,6"), "line 4.*a summary.*bad_rows"),
         (rows("start,end", "09:00,08:59"), "line 2.*'08:59' is before the start"),
         (rows("t,s", "2024-02-05 09:00,1", "2024-02-05 09:01,1", "09:02,1"), "line 4.*has no date"),
     ],
@@ -119,6 +138,14 @@ def test_where_it_is_unclear_it_stops_and_names_the_key(trace, text, advice):
         (rows("arrival,service (min)", "1,4", "2,6"), {}, "Add time_unit"),
         (rows("Arrival,Stay", "2024-02-05 09:00,30", "2024-02-05 09:10,30"), {}, "seems short"),
         (rows("45327.375,60", "45327.381,60"), {}, "a spreadsheet's dates"),
+        (
+            rows("time,stage", "2024-02-05 9:00,START", "2024-02-05 9:01,COMPLETE"),
+            {"time": 1},
+            'Add where = { stage = "START" }',
+        ),
+        (rows("2024-02-05", "2024-02-05"), {}, "only dates"),
+        (rows(*["9:00", "10:00", "11:00", "12:00", "12:30", "1:05"]), {}, "means 13:05"),
+        (rows(*(f"{n / 1000},1500" for n in range(20))), {}, "for sizes, size = 2"),
         (rows("30000", "30010", "30020"), {}, "warmup = 30000"),
         (rows("arrival", "8.42", "10.05"), {}, "read as a time of day"),
         (rows(*(f"{n},7,3" for n in range(1, 7))), {}, "seems to number the rows"),
@@ -191,8 +218,8 @@ def test_results_say_how_the_trace_was_read_and_give_its_own_wait(tmp_path):
     results = simulation.results()
     assert results.about_traces == [
         "in replays calls.csv (text, set apart by commas), 2 rows: arrival time from 'date' (date) "
-        "and 'call_started' (time of day); service time from 'service_length' (s); recorded wait "
-        "from 'wait_length' (s).",
+        "and 'call_started' (time of day); service time from 'service_length' (s); start of "
+        "service from 'call_answered' (time of day).",
         "The mean wait at q is 0 s; in the file it is 15 s.",
     ]
     read = json.loads(json.dumps(results.to_dict()))["traces"]["in"]

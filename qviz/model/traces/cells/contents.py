@@ -12,6 +12,7 @@ from qviz.model.traces.cells import value_parsing
 
 _CELLS_JUDGED = 60
 _NUMBER = re.compile(r"[-+−']?[.,]?\d[\d.,'’ \xa0\u202f]*(?:[eE][-+]?\d+)?")
+_ADDRESS = re.compile(r"(?!\d+(\.\d{3}){3}$)\d+(\.\d+){3}")
 _DOTTED_SECONDS = re.compile(r"\d\d?\.[0-5]\d\.[0-5]\d")
 _DOTTED = re.compile(r"(?:0?[5-9]|1\d|2[0-3])\.[0-5]\d")
 _NUMBERS_AS_TIMES = (
@@ -44,7 +45,7 @@ def _kind_of_cell(cell: str) -> Kind:
         return Kind.DURATION
     if _DOTTED_SECONDS.fullmatch(cell):
         return Kind.CLOCK
-    return Kind.NUMBER if _NUMBER.fullmatch(cell) else Kind.TEXT
+    return Kind.NUMBER if _NUMBER.fullmatch(cell) and not _ADDRESS.fullmatch(cell) else Kind.TEXT
 
 
 def kind_of(cells: Sequence[str]) -> Kind:

@@ -34,6 +34,7 @@ _COMMENT = re.compile(  # #DIV/0! is not one
     r"^(?:[^\S\n]*#(?![A-Z/0]+[!?]|N/A|#*[,;\t|]).*|```\w*)$", re.MULTILINE
 )
 _DECLARED = re.compile(r' *"?sep=(.)"? *(?=\n|$)', re.IGNORECASE)
+_FIELDS = re.compile(r"(?im)^#fields[:\t]\s*(date time )?")  # the header of IIS's and Zeek's logs
 _WIRESHARK = '"No.","'
 _DATE_THEN_TIME = re.compile(r"(\d[-/.]\d+[-/.]\d+) +(?=\d+:\d)")
 _AS_SPACES = str.maketrans(dict.fromkeys("\t\v\f\xa0\u202f\u2009\u3000", " "))
@@ -65,6 +66,9 @@ class DelimitedTable(LineTable):
         for at, piece in enumerate(self._text.pieces()):
             declared = None if at else _DECLARED.match(piece)
             piece = piece[declared.end() :] if declared else piece
+            piece = (
+                piece if at else _FIELDS.sub(lambda found: "datetime " * bool(found[1]), piece, 1)
+            )
             yield _COMMENT.sub("", piece) if "#" in piece or "```" in piece else piece
 
     def _lines(self, pieces: Iterable[str]) -> Iterator[str]:

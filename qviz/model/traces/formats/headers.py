@@ -40,22 +40,28 @@ def find_header(first_rows: Sequence[NumberedRow], last_rows: Sequence[Row]) -> 
         raise ModelError("this file has no rows of numbers or dates")
     header = list(first_rows[first - 1][1]) if first else []
     top = first - 1
-    if (
-        top > 0
-        and filled(first_rows[top - 1][1]) >= filled(header)
-        and all(map(_UNIT.fullmatch, header))
-    ):
-        pairs = zip_longest(first_rows[top - 1][1], header, fillvalue="")  # a row of units
-        header = [
-            f"{name} ({unit.strip('()[]')})" if unit.strip("-") else name for name, unit in pairs
-        ]
-        top -= 1
+    if top > 0 and (joined := _joined(first_rows[top - 1][1], header)):
+        header, top = joined, top - 1
     for _, above in first_rows[: max(top, 0)]:
         if filled(above) >= max(filled(header), 2) or usual == 1:
             raise ModelError("this row holds no number or date", line=first_rows[first - 1][0])
     if filled(header) == 1 < usual:
         header = []  # only a title
     return Header(header, first_rows[first][0], max(len(header), usual))
+
+
+def _joined(upper: Row, lower: Row) -> list[str]:
+    """One header from two rows, if the lower has units or the upper has merged cells; or none."""
+    pairs = list(zip_longest(upper, lower, fillvalue=""))
+    if filled(upper) >= filled(lower) and all(map(_UNIT.fullmatch, lower)):
+        return [
+            f"{name} ({unit.strip('()[]')})" if unit.strip("-") else name for name, unit in pairs
+        ]
+    merged = sum(map(bool, upper)) > 1 and not lower[0] and any(b and not a for a, b in pairs)
+    names = list(upper) + [""] * len(lower)
+    for at in range(1, len(pairs)):
+        names[at] = names[at] or names[at - 1]
+    return [f"{name} {own}".strip() for name, (_, own) in zip(names, pairs, strict=False)] * merged
 
 
 def _first_of_data(rows: Sequence[NumberedRow], usual: int) -> int:

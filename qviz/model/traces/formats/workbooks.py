@@ -32,7 +32,11 @@ def _text(value: object) -> str:
         return f"{value:.15g}" if abs(value) < 1e15 else f"{value:.0f}"  # a workbook's precision
     if isinstance(value, datetime.timedelta) and value.days >= 0:
         minutes, seconds = divmod(value.days * 86_400 + value.seconds, 60)
-        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}.{value.microseconds:06}"
+        return (
+            f"{minutes // 60}:{minutes % 60:02}:{seconds:02}.{value.microseconds:06}".removesuffix(
+                ".000000"
+            )
+        )
     return unicodedata.normalize("NFC", value) if isinstance(value, str) else str(value)
 
 

@@ -2,30 +2,26 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from qviz.model.errors import ModelError
-from qviz.model.fields import Context, under
+from qviz.model.fields import under
 from qviz.model.traces.cells import contents
 from qviz.model.traces.cells.contents import INSTANTS, LENGTHS, Kind
-from qviz.model.traces.columns import UnitOrAmount
 from qviz.model.traces.formats.table import DataTable
 from qviz.model.traces.reading import key_text
-from qviz.model.traces.roles.headings import Heading, read_heading
+from qviz.model.traces.roles.clues import ColumnClues
+from qviz.model.traces.roles.units import units_of
 from qviz.model.traces.trace_spec import TraceSpec
 from qviz.model.values.display import listed
-from qviz.model.values.units import SIZE, TIME
 
-_MOST_COLUMNS = 2000
 _NOT_TIMES = ("counter", "gap", "service", "wait", "size")
-_TSHARK_TIME = re.compile(r"\d+\.\d{9}")
 
 
 @dataclass
 class Roles:
-    """The columns of each role. Only `time` may have two: a date, and then a time of day."""
+    """The columns of each role. An instant may have two: a date, and then a time of day."""
 
     columns: dict[str, tuple[int, ...]]
     units: dict[str, float] = field(default_factory=dict)  # where a key or a heading gives one
@@ -45,8 +41,8 @@ class RoleChooser:
 
     def __init__(self, table: DataTable, spec: TraceSpec) -> None:
         self.table, self.spec = table, spec
-        self.all = range(min(table.width, _MOST_COLUMNS))
-        self.kinds = [contents.kind_of(table.sampled(column)) for column in self.all]
+        self.clues = clues = ColumnClues(table, spec)
+        self.all, self.kinds, self.heading = clues.all, clues.kinds, clues.heading
         named = spec.named_columns().items()
         self.roles = Roles(
             {role: tuple(under(role, table.column, n) for n in names) for role, names in named}
@@ -65,22 +61,27 @@ class RoleChooser:
         if not only_named and not fixed:
             self._choose_service()
             self._choose_size()
-            if "wait" not in roles and len(waits := self._headed("wait", LENGTHS)) == 1:
-                self._give("wait", waits[0])
+            self._choose_wait()
         if "start" in roles and "time" in roles and roles["start"] == roles["time"]:
             del roles.columns["start"]
-        if len(roles.columns.get("time", ())) == 1 and self._needs_a_date(roles["time"]):
+        if len(roles.columns.get("time", ())) == 1 and self.clues.needs_a_date(roles["time"]):
             roles.unused_date = next(iter(self._dates()), None)
-        self._choose_units()
+        self._add_dates()
+        self._infer_service_unit()
+        roles.units = units_of(roles.columns, roles.units, self.clues, spec)
         return roles
 
-    def heading(self, column: int) -> Heading:
-        text = self.table.heading(column)
-        if not text:
-            return Heading("counter" if self.table.header and not column else "")
-        if text.casefold() == "length" and self.table.heading(0).casefold() == "no.":
-            return Heading("size", size_unit="B")  # Wireshark's
-        return read_heading(text)
+    def _add_dates(self) -> None:
+        """Joins a start or an end that is a time of day to a date that has the like heading."""
+        for role in ("start", "end"):
+            own = self.roles.columns.get(role, ())
+            dates = (
+                self._headed(role, [Kind.DATE])
+                if len(self.roles.columns.get("time", ())) == 2
+                else []
+            )
+            if len(own) == len(dates) == 1 and self.clues.needs_a_date(own[0]):
+                self.roles.columns[role] = (dates[0], own[0])
 
     def _give(self, role: str, *columns: int, by_position: bool = False) -> None:
         self.roles.columns[role] = columns
@@ -102,49 +103,26 @@ class RoleChooser:
         names = listed([self.table.describe(column) for column in columns], 4)
         raise ModelError(
             f"{names} could each be {what}; say which, such as {self._key(role, columns[0])}"
+            + ", and name any other columns that you need" * (role in ("time", "service"))
         )
 
     def _key(self, role: str, column: int) -> str:
         return key_text(role, self.table.name_of(column))
-
-    def _is_time_of_day(self, column: int) -> bool:
-        if column not in self.all:
-            return False
-        unit = self.spec.time_unit or self.heading(column).time_unit
-        dotted = not unit and contents.are_dotted_times(self.table.sampled(column))
-        return dotted or self.kinds[column] is Kind.CLOCK
-
-    def _needs_a_date(self, column: int, *, unasked: bool = False) -> bool:
-        """Whether a column is of times within a day, or else of numbers that begin again."""
-        if self._is_time_of_day(column) or self.kinds[column : column + 1] != [Kind.NUMBER]:
-            return self._is_time_of_day(column)
-        cells, heading = self.table.sampled(column), self.heading(column)
-        if len(cells[0].partition(".")[0]) > 8 or (unasked and not column and not heading.meaning):
-            return False
-        bare = not (self.spec.time_unit or heading.time_unit)
-        return not contents.are_rising(cells) or (bare and contents.may_be_times_of_day(cells))
 
     def _dates(self) -> list[int]:
         """The free columns that hold a date alone, or the number of a day."""
         return [
             column
             for column in self._free([Kind.DATE, Kind.NUMBER, Kind.DATE_TIME])
-            if self.heading(column).meaning not in ("other", "end") and self._is_date(column)
+            if self.heading(column).meaning not in ("other", "end") and self.clues.is_date(column)
         ]
-
-    def _is_date(self, column: int) -> bool:
-        cells, kind = self.table.sampled(column), self.kinds[column]
-        if kind is Kind.DATE_TIME:  # as a workbook's dates are exported
-            return all(re.search(r"[ T]0?0:00(:00(\.0+)?)?$", cell) for cell in cells)
-        numbered = self.heading(column).is_date and all(map(str.isdigit, cells))
-        return kind is Kind.DATE or (numbered and not re.fullmatch(r"\d{9,}", cells[0]))
 
     def _choose_time(self) -> None:
         dates, column = self._dates(), self._time_column()
         if column is None:
             return
         dates = [date for date in dates if date != column]
-        if dates and self._needs_a_date(column, unasked=True):
+        if dates and self.clues.needs_a_date(column, unasked=True):
             alike = [d for d in dates if self.heading(d).meaning == self.heading(column).meaning]
             named = [date for date in alike or dates if self.kinds[date] is not Kind.NUMBER]
             if len(dates := named or alike or dates) > 1:
@@ -162,17 +140,19 @@ class RoleChooser:
         """The column of arrival times; or None, once a column of gaps has been chosen instead."""
         kinds, dates = (*INSTANTS, Kind.DURATION, Kind.NUMBER), self._dates()
         timed = any(
-            self._is_time_of_day(c) and self.heading(c).meaning not in _NOT_TIMES for c in self.all
+            self.clues.is_time_of_day(c) and self.heading(c).meaning not in _NOT_TIMES
+            for c in self.all
         )
 
         def headed(meaning: str) -> list[int]:
             found = self._headed(meaning, kinds)
-            return [c for c in found if c not in dates] or ([] if timed else found)
+            found = [c for c in found if c not in dates] or ([] if timed else found)
+            return [c for c in found if self.kinds[c] is not Kind.NUMBER or not c] or found
 
         if arrivals := headed("arrival"):
             return 0 if 0 in arrivals else self._one_of(arrivals, "time", "the arrival time")
         times, gaps = headed("time"), self._headed("gap", LENGTHS)
-        rising = [c for c in times if self._rises(c)]
+        rising = [c for c in times if self.clues.rises(c)]
         if 0 in times or (
             self._first_is_time() and not gaps and (self.table.width == 2 or not rising)
         ):
@@ -193,24 +173,29 @@ class RoleChooser:
         if len(starts) == 2 and "answer" in self.table.heading(starts[1]).lower():
             return starts[0]  # a call starts, and then waits to be answered
         unheaded = [c for c in self._headed("", INSTANTS) if not (timed and c in dates)]
+        if self._counts_rows() or self.heading(0).meaning == "counter":
+            unheaded += filter(self.clues.is_unix_time, self._headed("", [Kind.NUMBER]))
         if found := starts or unheaded:
             return 0 if 0 in found else self._one_of(found, "time", "the arrival time")
         return self._first_column()
 
-    def _rises(self, column: int) -> bool:
-        return self.kinds[column] in INSTANTS or contents.are_rising(self.table.sampled(column))
-
     def _first_is_time(self) -> bool:
         """Whether the first column can be taken for the times, though no heading says so."""
-        cells = self.table.sampled(0)
+        dated = (
+            self._dates() or self._headed("start", INSTANTS) or self._headed("", [Kind.DATE_TIME])
+        )
         return (
             self.table.by_position
+            and not (dated and self.clues.is_whole(0))  # those may well be ids
             and self.heading(0).meaning in ("", "unit", "start")
             and 0 in self._free([Kind.NUMBER, Kind.CLOCK, Kind.DATE_TIME])
             and 0 not in self._dates()
-            and self._rises(0)
-            and not contents.count_rows(cells)
+            and self.clues.rises(0)
+            and not self._counts_rows()
         )
+
+    def _counts_rows(self) -> bool:
+        return contents.count_rows(self.table.sampled(0))
 
     def _first_column(self) -> int:
         meaning, table = self.heading(0).meaning, self.table
@@ -218,7 +203,7 @@ class RoleChooser:
         unfit = meaning in _NOT_TIMES and table.width > 1
         if table.by_position and not unfit and not (self.kinds[0] is Kind.TEXT and others):
             return 0
-        likely = [c for c in others if self._rises(c)] or others or [min(1, table.width - 1)]
+        likely = [c for c in others if self.clues.rises(c)] or others or [min(1, table.width - 1)]
         seems = f"{table.describe(0)} seems to number the rows"
         raise ModelError(
             f"{seems if meaning == 'counter' else 'no heading says when each job arrives'}; say "
@@ -235,11 +220,13 @@ class RoleChooser:
     def _choose_service(self) -> None:
         roles, following = self.roles, self._following()
         arrival = roles.columns.get("time", [None])[-1]
-        alike = [Kind.NUMBER] if arrival is None or not self._is_instant(arrival) else [*INSTANTS]
-        alike += [Kind.NUMBER] * (arrival is not None and self._is_time_of_day(arrival))
+        alike = (
+            [Kind.NUMBER] if arrival is None or not self.clues.is_instant(arrival) else [*INSTANTS]
+        )
+        alike += [Kind.NUMBER] * (arrival is not None and self.clues.is_time_of_day(arrival))
         starts = [] if "start" in roles or arrival is None else self._headed("start", alike)
         ends, services = self._headed("end", alike), self._headed("service", LENGTHS)
-        ends = [end for end in ends if arrival is None or not self._is_smaller(end, arrival)]
+        ends = [end for end in ends if arrival is None or not self.clues.is_smaller(end, arrival)]
         if "end" not in roles and "start" not in roles:
             if services and (len(services) == 1 or not ends or following in services):
                 service = following if following in services else None
@@ -268,16 +255,13 @@ class RoleChooser:
         elif following is not None:
             self._take_as_service(following)
 
-    def _is_smaller(self, column: int, other: int) -> bool:
-        """Whether most of a column's plain numbers are below another's, so are no later times."""
-        alike = self.heading(column).time_unit in (None, self.heading(other).time_unit)
-        rows = (row for row in self.table.sample if max(column, other) < len(row))
-        pairs = [contents.floats_in([row[column], row[other]]) for row in rows]
-        smaller = [own[0] < own[1] for own in pairs if len(own) == 2]
-        return alike and 2 * sum(smaller) > len(pairs)
-
-    def _is_instant(self, column: int) -> bool:
-        return column in self.all and self.kinds[column] in (*INSTANTS, Kind.DURATION)
+    def _infer_service_unit(self) -> None:
+        """Takes the unit of bare service times from the start and the end that they lie between."""
+        own, ends = self.roles.columns, self._fullest(self._headed("end", INSTANTS))
+        starts = own.get("start") or self._headed("start", INSTANTS) or own.get("time")
+        if "service" in own and starts and ends:
+            unit = self.clues.unit_between(self.roles["service"], starts[-1], ends[0])
+            self.roles.units |= {"service": unit} if unit else {}
 
     def _fullest(self, columns: list[int]) -> list[int]:
         """The columns, less those that have only a date if others have a time."""
@@ -295,6 +279,13 @@ class RoleChooser:
         if kind in LENGTHS and (unsized or heading.meaning in ("", "time", "unit", "other", "end")):
             self._give("service", column, by_position=True)
 
+    def _choose_wait(self) -> None:
+        """A column of waits; but a start is surer than bare numbers, whose unit is not known."""
+        if "wait" not in self.roles and len(waits := self._headed("wait", LENGTHS)) == 1:
+            bare = self.kinds[waits[0]] is Kind.NUMBER and not self.heading(waits[0]).time_unit
+            if not (bare and "start" in self.roles and "time" in self.roles):
+                self._give("wait", waits[0])
+
     def _choose_size(self) -> None:
         roles = self.roles
         sizes = self._headed("size", [Kind.NUMBER])
@@ -303,42 +294,6 @@ class RoleChooser:
             self._give("size", sizes[0])
         elif "service" in roles.by_position and self.heading(roles["service"]).meaning == "size":
             self._give("size", roles["service"])
-        elif "service" in roles.by_position and self._is_tshark_export():
+        elif "service" in roles.by_position and self.clues.is_tshark_export():
             self._give("size", roles["service"], by_position=True)
             roles.units["size"] = 8.0
-
-    def _is_tshark_export(self) -> bool:
-        """Whether it has the look of tshark's time and frame.len, with no headings."""
-        times, sizes = self.table.sampled(0), self.table.sampled(1)
-        plain = not self.table.header and all(map(_TSHARK_TIME.fullmatch, times))
-        return plain and all(size.isdecimal() and len(size) > 1 for size in sizes)
-
-    def _choose_units(self) -> None:
-        spec, units = self.spec, self.roles.units
-        for role in self.roles.columns:
-            heading = self.heading(self.roles[role])
-            own = heading.size_unit if role == "size" else heading.time_unit
-            if role == "size" and self.table.own_columns.get(role) == self.table.heading(
-                self.roles[role]
-            ):
-                own = "B"
-            given = {"size": spec.size_unit, "service": spec.service_unit, "wait": None}
-            unit = given.get(role, spec.time_unit)
-            if unit is None and own:
-                unit = UnitOrAmount(SIZE if role == "size" else TIME).read(own, Context({}))
-            if unit is not None and role not in ("class", "priority"):
-                units[role] = unit
-        for role, like in (
-            ("start", "time"),
-            ("end", "start"),
-            ("end", "time"),
-            ("wait", "service"),
-            ("wait", "time"),
-        ):
-            if (
-                role in self.roles
-                and role not in units
-                and like in units
-                and not (role == "wait" and like == "time" and "service" in self.roles)
-            ):
-                units[role] = units[like]

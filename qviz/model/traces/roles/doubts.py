@@ -9,6 +9,7 @@ import numpy as np
 
 from qviz.model.traces import instants
 from qviz.model.traces.cells.bulk_parsing import Floats
+from qviz.model.traces.cells.contents import Kind
 from qviz.model.traces.columns import ColumnReader
 from qviz.model.traces.instants import Instants
 from qviz.model.traces.reading import Doubt, key_text
@@ -18,6 +19,7 @@ from qviz.model.traces.trace_spec import TraceSpec
 from qviz.model.values.display import counted, duration
 from qviz.model.values.time_of_day import DAY
 
+_ABSURD_LOAD = 1000
 _SERIAL_DATES = (25_000, 60_000)  # 1968 to 2064, in a spreadsheet's days
 
 
@@ -57,7 +59,18 @@ def doubts_about(read: Evidence) -> list[Doubt]:
         for role, check in checks.items()
         if role in read.roles
         for text in check(read)
-    ]
+    ] + [Doubt("time", text) for text in _of_event_logs(read)]
+
+
+def _of_event_logs(read: Evidence) -> Iterator[str]:
+    table = read.reader.table
+    for column, heading in enumerate(table.header if not read.spec.where else ()):
+        stages = {cell.lower(): cell for cell in table.sampled(column)}
+        if "start" in stages and stages.keys() & {"complete", "end", "finish", "stop"}:
+            yield (
+                f"Rows both start and end a job, going by {table.describe(column)}, and each is "
+                f"read as an arrival. Add {key_text('where', {heading: stages['start']})}."
+            )
 
 
 def _of_an_unused_date(read: Evidence) -> str:
@@ -75,8 +88,11 @@ def _of_an_unused_date(read: Evidence) -> str:
 def _of_times_of_day(read: Evidence) -> Iterator[str]:
     assert read.instants is not None
     steps = np.diff(read.times)
+    if read.forms.get("time") == Kind.DATE.value and not steps.all():
+        yield f"{read.column('time')} has only dates, so all of a day's jobs arrive at midnight."
     if not read.instants.is_clock:
         return
+    morning = read.times.max() + (read.instants.clock_at_first() or 0) < 13 * 3600
     if warning := _of_an_unused_date(read):
         yield warning
     elif (
@@ -86,7 +102,8 @@ def _of_times_of_day(read: Evidence) -> Iterator[str]:
     ):
         yield (
             f"the times of day in {read.column('time')} go back by hours {counted(back, 'time')}. "
-            "If they are of several days, those are piled onto one; give each time its date."
+            + "If 1:05 means 13:05, write it so, or as 1:05 PM. " * bool(morning)
+            + "If they are of several days, those are piled onto one; give each time its date."
         )
     if read.instants.form == instants.DOTTED and "time" in read.roles.chosen:
         yield (
@@ -132,19 +149,22 @@ def _of_numbers(read: Evidence) -> Iterator[str]:
 
 def _of_service(read: Evidence) -> Iterator[str]:
     roles, table, column = read.roles, read.reader.table, read.column("service")
+    assert read.services is not None
     if _looks_like_a_clock(read):
         yield (
             f"{column} is read as the service times, but looks like a clock. If it says when "
             f"service ended, write {read.key('end', 'service')} in place of service."
         )
     elif "service" in roles.by_position and (
-        (table.header and table.width > 2)
+        table.width > (2 if table.header else 3)
+        or (len(read.times) >= 20 and read.services.sum() > _ABSURD_LOAD * np.ptp(read.times) > 0)
         or read.meaning("service") == "other"
         or ("size" in roles and roles["size"] == roles["service"])
     ):
         yield (
             f"{column} is read as the service times only because it follows the arrivals. If that "
-            f"is right, add {read.key('service', 'service')}."
+            f"is right, add {read.key('service', 'service')}; for sizes, "
+            f"{read.key('size', 'service')}."
         )
     leading = "time" if "time" in roles else "gap"
     by_heading = read.spec.time_unit is None and roles.units.get(leading, 1) != 1

@@ -34,14 +34,15 @@ _MEANINGS = {
     r"|requested|deadline|due|birth|dob|remaining|idle)\b.*|(q|queue) (length|size|len)",
     "counter": r"(.* )?(id|no|nr|num|number|index|idx|seq)|unnamed",
     "gap": r".*\b(inter ?arrivals?\w*|iat|gaps?|delta|headway|between|since (prev\w*|last))\b.*",
-    "end": r".*\b(end(ed|time)?|finish\w*|depart\w*|exit|complet\w+|stop(time)?|discharged?|left"
-    r"|leave|drop ?off|check ?out|out(time)?|closed|resolved|disconnect\w*|done|ende|fin)\b.*",
-    "start": r".*\b(start(ed|time)?|beg[iau]nn?s?|answer(ed)?|seen|pick ?up|début|inicio)\b.*",
+    "end": r".*\b(end(s|ed|time)?|finish\w*|depart\w*|exit|complet\w+|stop(time)?|disch\w*|left"
+    r"|leave|drop ?off|(check|clock|log) ?out|closed|resolved|disconnect\w*|done|ende|fin)\b.*"
+    r"|(time )?out|out ?time",
+    "start": r".*\b(start(s|ed|time)?|beg[iau]nn?s?|answer(ed)?|seen|pick ?up|début|inicio)\b.*",
     "wait": r".*\b(wait\w*|queue?ing|(q|queue) (time|duration)|in queue"
     r"|warte\w*|attente|espera)\b.*",
     "arrival": r".*\b(arr|arriv\w+|submit\w*|received|created|entry|entered|check ?in|admit\w*"
     r"|admission|opened|ankunft\w*|llegada)\b.*|(time )?in|in ?time",
-    "service": r".*\b(serv|service\w*|ser time|dur|duration|holding|stay|los|run ?time|processing"
+    "service": r".*\b(serv|service\w*|ser time|dur|\w*duration|holding|stay|los|run ?time|processing"
     r"|handl(e|ing)|talk|work|burst|exec\w*|call length|\w*dauer|durée|duración|servicio)\b.*",
     "time": r"(frame |event |request |call |log |ws col )?((time|timestamp|stamp|ts|t|when|at|date"
     r"|datetime|clock|epoch|unix|relative|utc|local|iso|of|day|zeit|uhrzeit|datum|heure|hora"
