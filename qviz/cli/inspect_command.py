@@ -16,7 +16,7 @@ from qviz.model.traces.formats.detection import open_table
 from qviz.model.traces.formats.table import DataTable
 from qviz.model.traces.reading import ROLES, TraceReading, key_text
 from qviz.model.traces.summary import summary_of
-from qviz.model.traces.trace_file import TraceFile, find_file
+from qviz.model.traces.trace_file import find_file, read_open_table
 from qviz.model.values.display import counted, duration, instant
 
 _MOST_COLUMNS = 60
@@ -35,7 +35,7 @@ def inspect(
 def _inspect_trace(path: Path, name: str, as_json: bool) -> None:
     table, out = open_table(path), console()
     try:
-        arrivals = TraceFile().read(str(path), Context({}))
+        arrivals = read_open_table(path, table, {})
     except ModelError:
         if not as_json:  # the columns help in choosing the key that the error names
             _print_columns(name, table, None)

@@ -28,7 +28,7 @@ from qviz.model.traces.formats.table import DataTable
 from qviz.model.traces.formats.workbooks import NoDataInSheet
 from qviz.model.traces.reading import ROLES, UNIT_KEYS
 from qviz.model.traces.roles.choosing import RoleChooser
-from qviz.model.traces.trace_file import TraceFile
+from qviz.model.traces.trace_file import read_open_table
 from qviz.model.traces.trace_spec import TraceSpec
 
 _ROLES = {"": "not used", "time date": "date of arrival", **ROLES}
@@ -195,7 +195,8 @@ class ColumnRoles(QWidget):
         """Reads the file as the table says, and then shows how it was read."""
         if self.table is None:
             self._open()
-        arrivals = TraceFile().read({"file": str(self.path), **self._keys()}, Context({}))
+        assert self.table is not None
+        arrivals = read_open_table(self.path, self.table, self._keys())
         assert arrivals.reading is not None
         uses = arrivals.reading.uses
         if not self._edited:

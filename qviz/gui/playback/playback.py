@@ -305,7 +305,9 @@ class Playback(Transport):
         """How far a frame moves the clock. Through a schedule or a file, it hurries over a lull."""
         usual, quiet = elapsed * self.rate, self.run.next_time - self.run.now - _LULL * self.rate
         hurries = 0 < quiet < math.inf and (self.model.timetable.varying or self.model.named_files)
-        return usual + quiet * min(_HURRY * elapsed, 1.0) if hurries else usual
+        before_the_file = self.model.named_files and not self.run.event_count
+        share = 1.0 if before_the_file else min(_HURRY * elapsed, 1.0)
+        return usual + quiet * share if hurries else usual
 
     def _exhausted(self) -> bool:
         run = self.run

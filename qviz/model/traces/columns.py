@@ -80,7 +80,6 @@ class ColumnReader:
         except ModelError as error:
             error.file = str(path)
             raise
-        table.release()
         self.lines, self.cells, self.bad = cells.lines, cells.columns, cells.faults
         if self.bad and not skips:
             raise self.error(self.bad[line := min(self.bad)] + self._remedy, line)
@@ -110,7 +109,7 @@ class ColumnReader:
         cause, line = f"{self.table.describe(column)}: {error.cause}", int(self.lines[row])
         if isinstance(error, value_parsing.AmbiguousDate):
             cause += '; add date_order = "dmy" or "mdy" beside the file'
-        if isinstance(error, value_parsing.Ambiguous):
+        if isinstance(error, value_parsing.Unskippable):
             raise self.error(cause, line) from None
         if not self.skips:
             raise self.error(cause + self._remedy, line) from None
@@ -208,7 +207,7 @@ class ColumnReader:
             if not text:
                 raise ModelError("this cell is empty")
             if len(seen) == MAX_CLASSES:
-                raise value_parsing.Ambiguous(f"a trace may have at most {MAX_CLASSES} classes")
+                raise value_parsing.Unskippable(f"a trace may have at most {MAX_CLASSES} classes")
             seen.append(text)
             return text
 

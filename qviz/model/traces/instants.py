@@ -79,24 +79,17 @@ def read_instants(
     if kind is Kind.CLOCK and unit == 60 and reader.text(column).count(":") == 1:
         return Instants(reader.exact_durations(column, unit, "time_unit"), PLAIN)
     if kind in contents.INSTANTS:
-        if (
-            kind is Kind.CLOCK
-            and ":" not in reader.text(column)
-            and reader.text(column).count(".") == 2
-        ):
+        if contents.DOTTED_SECONDS.fullmatch(reader.text(column)) and kind is Kind.CLOCK:
             reader.cells[column] = np.strings.replace(reader.cells[column], b".", b":")
-        form, zone = (
-            CLOCK if kind is Kind.CLOCK else DATED,
-            value_parsing.zone_of(reader.text(column)),
-        )
+        form = CLOCK if kind is Kind.CLOCK else DATED
+        zone = value_parsing.zone_of(reader.text(column))
         return Instants(_date_times(reader, column, dated=form == DATED), form, zone=zone)
-    if unit is None and (
-        like.is_clock or like.form == DATED if like else are_dotted(reader, column)
-    ):
-        return Instants(_hours_and_minutes(reader, column, reader.exact_numbers(column)), DOTTED)
     numbers = reader.exact_numbers(column)
     if unit is None and all(map(_PACKED.fullmatch, reader.table.sampled(column) or [""])):
         return Instants(_unpacked(reader, column, numbers), DATED)
+    dotted = like.form in (CLOCK, DOTTED, DATED) if like else are_dotted(reader, column)
+    if unit is None and dotted:
+        return Instants(_hours_and_minutes(reader, column, numbers), DOTTED)
     least = float(numbers.whole[_sound(reader)].min(initial=2**63 - 1))
     unit = unit or next((1 / per for per in (1e3, 1e6, 1e9) if 6e8 <= least / per < 4.2e9), 1.0)
     unix = least * unit >= value_parsing.UNIX_TIMES_FROM or (unit < 1 and least * unit >= 6e8)
@@ -147,7 +140,7 @@ def _hours_and_minutes(reader: ColumnReader, column: int, numbers: ExactNumbers)
         cause = (
             'is not a time of day. If it counts from midnight, add time_unit = "s", "min" or "h"'
         )
-        error = value_parsing.Ambiguous(
+        error = value_parsing.Unskippable(
             f"{quoted(reader.text(column, int(wrong.argmax())))} {cause}"
         )
         reader.reject(column, int(wrong.argmax()), error)
@@ -183,7 +176,8 @@ def _joined(reader: ColumnReader, columns: Sequence[int], unit: float | None) ->
         days = _days(reader, date, numbers) if packed else np.minimum(numbers, 10**9)
     else:
         zone = value_parsing.zone_of(reader.text(date))
-        days = (_date_times(reader, date, dated=True).whole + zone + _DAY // 12) // _DAY
+        slack = 2 * 3600 * bool(zone)  # for the later rows' zone may be an hour further on
+        days = (_date_times(reader, date, dated=True).whole + zone + slack) // _DAY
     if kind_in(reader, time) is not Kind.NUMBER:
         clock = read_instants(reader, [time], None)
     elif unit is None:

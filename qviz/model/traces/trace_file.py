@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import gc
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
@@ -15,6 +15,7 @@ from qviz.model.fields import Context, Reader
 from qviz.model.tables import read_table
 from qviz.model.traces.arrivals import Arrivals, PackedFloats
 from qviz.model.traces.formats.detection import open_table
+from qviz.model.traces.formats.table import DataTable
 from qviz.model.traces.trace_reader import TraceReader
 from qviz.model.traces.trace_spec import TraceSpec
 
@@ -73,9 +74,23 @@ def _folded(name: str) -> str:
 
 @lru_cache(maxsize=8)
 def _read_trace(path: Path, version: tuple[int, int], spec: TraceSpec) -> Arrivals:
-    columns, reading = TraceReader(path, open_table(path, spec.sheet), spec).read()
+    table = open_table(path, spec.sheet)
+    reader = TraceReader(path, table, spec)
+    table.release()
+    return _arrivals_of(reader)
+
+
+def read_open_table(path: Path, table: DataTable, keys: Mapping[str, object]) -> Arrivals:
+    """Reads a table that is already open, and leaves it so. `keys` are those of a trace."""
+    spec = read_table(TraceSpec, {"file": path.name, **keys}, Context({}))
+    with _garbage_collection_paused():
+        return _arrivals_of(TraceReader(path, table, spec))
+
+
+def _arrivals_of(reader: TraceReader) -> Arrivals:
+    columns, reading = reader.read()
     listed: dict[str, Any] = {
         key: PackedFloats(own.tobytes()) if own.dtype == float else tuple(own.tolist())
         for key, own in columns.items()
     }
-    return Arrivals(**listed, path=path, reading=reading)
+    return Arrivals(**listed, path=reader.reader.path, reading=reading)

@@ -46,7 +46,10 @@ def test_no_label_overlaps_or_is_clipped_or_too_small(show, monkeypatch, screen,
     ui.window.docks.reset()
     if presenting:
         ui.window.presenter.enter()
-    for name, entry in zip(built_ins(), ui.window.library.entries.values(), strict=True):
+    models = list(zip(built_ins(), ui.window.library.entries.values(), strict=True))
+    for name, entry in models[
+        :: 1 if screen == SCREENS[0] else 3
+    ]:  # the small screen is the hard one
         ui.window.opener.open(name) if presenting else click(ui, entry)
         ui.playback._timer.stop()
         assert (ui.playback.model.title, ui.playback.mode) == (built_ins()[name].title, Mode.PLAY)

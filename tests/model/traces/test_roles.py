@@ -88,6 +88,8 @@ READINGS = [
     (rows("Arrival,Service Time (mm:ss)", "09:03:13,1:54"), (0,), (114,)),
     (rows("#Version: 1.0", "#Fields: date time s-ip", "2021-03-15 09:00:00 10.0.0.1"), (0,), None),
     (rows("1 1615798810.25 92", "2 1615798811.75 93"), (0, 1.5), None),
+    (rows("start,end", "20240205084200,20240206084201"), (0,), (DAY + 1,)),
+    (rows("date,time", "2024-02-05,9.05.00", "2024-02-05,9.05.30"), (0, 30), None),
     (rows("x,time", "1,2", "3,4"), (1, 3), (2, 4)),
     (rows("seconds,work,note", "1,2,a", "3,4,b,c,d", "5,6"), (1, 3, 5), (2, 4, 6)),
     (rows("90.0 open", "100.0 a1 s1", "130.5 a2"), (90, 100, 130.5), None),
@@ -224,3 +226,8 @@ def test_results_say_how_the_trace_was_read_and_give_its_own_wait(tmp_path):
     ]
     read = json.loads(json.dumps(results.to_dict()))["traces"]["in"]
     assert (read["jobs"], read["recorded_wait"], read["columns"][2]["role"]) == (2, 15, "service")
+
+
+def test_a_date_column_gives_only_its_day(trace):
+    text = rows("logged,time", "2024-02-05 23:30,9:00", "2024-02-06 01:00,9:00")
+    assert trace(text, time=[1, 2]).times == (0, DAY)

@@ -13,7 +13,7 @@ from qviz.model.traces.cells import value_parsing
 _CELLS_JUDGED = 60
 _NUMBER = re.compile(r"[-+−']?[.,]?\d[\d.,'’ \xa0\u202f]*(?:[eE][-+]?\d+)?")
 _ADDRESS = re.compile(r"(?!\d+(\.\d{3}){3}$)\d+(\.\d+){3}")
-_DOTTED_SECONDS = re.compile(r"\d\d?\.[0-5]\d\.[0-5]\d")
+DOTTED_SECONDS = re.compile(r"\d\d?\.[0-5]\d\.[0-5]\d")
 _DOTTED = re.compile(r"(?:0?[5-9]|1\d|2[0-3])\.[0-5]\d")
 _NUMBERS_AS_TIMES = (
     re.compile(r"([01]?\d|2[0-4])([.,][0-5]\d?)?"),
@@ -43,7 +43,7 @@ def _kind_of_cell(cell: str) -> Kind:
         return Kind.CLOCK if int(found[4]) <= 24 else Kind.DURATION
     if value_parsing.is_duration(cell):
         return Kind.DURATION
-    if _DOTTED_SECONDS.fullmatch(cell):
+    if DOTTED_SECONDS.fullmatch(cell):
         return Kind.CLOCK
     return Kind.NUMBER if _NUMBER.fullmatch(cell) and not _ADDRESS.fullmatch(cell) else Kind.TEXT
 

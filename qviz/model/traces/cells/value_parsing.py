@@ -60,15 +60,15 @@ _RESPELLINGS: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
 ]
 
 
-class Ambiguous(ModelError):
-    """A cell that could be read in two ways, and so must never be passed over as a bad one."""
+class Unskippable(ModelError):
+    """A fault of the whole column, such as an ambiguity, which skipping rows would only hide."""
 
 
-class AmbiguousDate(Ambiguous):
+class AmbiguousDate(Unskippable):
     """A date whose day and month could be swapped. Whoever reads the file adds the remedy."""
 
 
-class AmbiguousDuration(Ambiguous):
+class AmbiguousDuration(Unskippable):
     """A duration such as 10:30. Whoever reads the file adds the remedy."""
 
 
@@ -122,7 +122,7 @@ def read_number(cell: str, mark: str | None) -> Decimal:
     if mark == "." and _NUMBER.fullmatch(cell):
         return Decimal(cell)
     if mark is None and ("," in cell or "." in cell):
-        raise Ambiguous(f'{quoted(cell)} is ambiguous; add decimal = "," or "." beside the file')
+        raise Unskippable(f'{quoted(cell)} is ambiguous; add decimal = "," or "." beside the file')
     text = _SPACE_GROUPED.sub("", cell.removeprefix("'").replace("−", "-"))
     group = "." if mark == "," else ","
     if re.fullmatch(rf"-?[1-9]\d{{0,2}}([{group}]\d{{3}})+([^\d{group}]\d+)?", text):

@@ -105,7 +105,7 @@ def _of_times_of_day(read: Evidence) -> Iterator[str]:
             + "If 1:05 means 13:05, write it so, or as 1:05 PM. " * bool(morning)
             + "If they are of several days, those are piled onto one; give each time its date."
         )
-    if read.instants.form == instants.DOTTED and "time" in read.roles.chosen:
+    if read.instants.form == instants.DOTTED:
         yield (
             f"{read.reader.text(read.roles['time'])} in {read.column('time')} is read as a time of "
             'day. If it is a plain number, add its unit, such as time_unit = "s".'

@@ -42,8 +42,9 @@ _MEANINGS = {
     r"|warte\w*|attente|espera)\b.*",
     "arrival": r".*\b(arr|arriv\w+|submit\w*|received|created|entry|entered|check ?in|admit\w*"
     r"|admission|opened|ankunft\w*|llegada)\b.*|(time )?in|in ?time",
-    "service": r".*\b(serv|service\w*|ser time|dur|\w*duration|holding|stay|los|run ?time|processing"
-    r"|handl(e|ing)|talk|work|burst|exec\w*|call length|\w*dauer|durée|duración|servicio)\b.*",
+    "service": r".*\b(serv|service\w*|ser time|dur|\w*duration|holding|stay|los|run ?time"
+    r"|processing|handl(e|ing)|talk|work|burst|exec\w*|call length"
+    r"|\w*dauer|durée|duración|servicio)\b.*",
     "time": r"(frame |event |request |call |log |ws col )?((time|timestamp|stamp|ts|t|when|at|date"
     r"|datetime|clock|epoch|unix|relative|utc|local|iso|of|day|zeit|uhrzeit|datum|heure|hora"
     r"|fecha|cls) ?)+",
