@@ -24,18 +24,22 @@ _MOST_COLUMNS = 60
 
 def inspect(
     file: Annotated[str, typer.Argument(metavar="FILE", help="A trace, or a movement file.")],
+    sheet: Annotated[str | None, options.flag("NAME", "Which sheet of a workbook.")] = None,
     as_json: options.Json = False,
 ) -> None:
     """Say how a file of data would be read, and give the line that puts it in a model."""
     path = find_file(file, Context({}))
     name = Path(file).as_posix().encode(errors="replace").decode()
-    (_inspect_movement if is_movement(path) else _inspect_trace)(path, name, as_json)
+    if is_movement(path):
+        _inspect_movement(path, name, as_json)
+    else:
+        _inspect_trace(path, name, sheet, as_json)
 
 
-def _inspect_trace(path: Path, name: str, as_json: bool) -> None:
-    table, out = open_table(path), console()
+def _inspect_trace(path: Path, name: str, sheet: str | None, as_json: bool) -> None:
+    table, out = open_table(path, sheet), console()
     try:
-        arrivals = read_open_table(path, table, {})
+        arrivals = read_open_table(path, table, {} if sheet is None else {"sheet": sheet})
     except ModelError:
         if not as_json:  # the columns help in choosing the key that the error names
             _print_columns(name, table, None)
@@ -54,7 +58,7 @@ def _inspect_trace(path: Path, name: str, as_json: bool) -> None:
     _print_columns(name, table, reading)
     out.print(plain(f"\n{summary}."))
     if len(table.sheets) > 1:
-        out.print(plain(f"Its sheets are: {', '.join(table.sheets)}. Choose one with sheet =."))
+        out.print(plain(f"Its sheets are: {', '.join(table.sheets)}. Choose one with --sheet."))
     _print_line("a source", line, warnings)
 
 

@@ -54,3 +54,9 @@ def test_an_unclear_file_shows_its_columns_and_names_the_key(qviz_command, tmp_p
 @pytest.mark.parametrize("name", ["cut.pcap", "calls.xlsx", "nginx.log", "town.xml.gz"])
 def test_data_given_as_a_model_is_pointed_to_inspect(qviz_command, name):
     assert "this is data, not a model" in qviz_command("run", SAMPLES / name).err
+
+
+def test_a_chosen_sheet_goes_into_the_line(qviz_command):
+    assert (
+        'sheet = "calls"' in qviz_command("inspect", SAMPLES / "calls.ods", "--sheet", "calls").out
+    )

@@ -82,7 +82,7 @@ class ColumnRoles(QWidget):
         self.skip.setChecked("bad_rows" in self._given)
 
     def _sheet_chosen(self) -> None:
-        self.table, self._given = None, {"sheet": self.sheet.currentText()}
+        self.table, self._given = None, {"sheet": self.sheet.currentData()}
         self.changed.emit()
 
     def _open(self) -> None:
@@ -104,8 +104,9 @@ class ColumnRoles(QWidget):
 
     def _list_sheets(self, names: Sequence[str], chosen: object) -> None:
         self.sheet.clear()
-        self.sheet.addItems(list(names))
-        self.sheet.setCurrentText(str(chosen))
+        for name in names:
+            self.sheet.addItem(f"Sheet: {name}", name)
+        self.sheet.setCurrentIndex(max(self.sheet.findData(chosen), 0))
         self.sheet.setVisible(len(names) > 1)
 
     def _build(self, table: DataTable | None) -> None:

@@ -1,6 +1,6 @@
 """Packet captures, as pcap or pcapng. Only each packet's time and length on the wire are read.
 
-The usual libraries give the bytes that were kept rather than that length, and round the times.
+dpkt's reader gives the bytes that were kept rather than that length, and rounds the times.
 """
 
 from __future__ import annotations
@@ -91,7 +91,7 @@ class Capture(DataTable):
         data, at, order, blocks, clocks = PCAPNG, 0, "<", 0, list[tuple[int, int]]()
         while piece := self._more(stream, blocks):
             data, at = data[at:] + piece, 0
-            while at + 12 <= len(data):
+            while (at := self._read_packets(data, at, order, clocks)) + 12 <= len(data):
                 if data.startswith(PCAPNG, at):  # a section, with its own order and interfaces
                     order, clocks = "<" if data[at + 8] == 0x4D else ">", []
                 kind, size = struct.unpack_from(f"{order}2I", data, at)
@@ -99,9 +99,12 @@ class Capture(DataTable):
                     raise self._damaged()
                 if at + size > len(data):
                     break
-                if kind in (_PACKET, _OLD_PACKET):
-                    layout = f"{order}5I" if kind == _PACKET else f"{order}H2x4I"
-                    interface, high, low, _, length = struct.unpack_from(layout, data, at + 8)
+                if kind == _PACKET:  # too short to be one
+                    raise self._damaged()
+                if kind == _OLD_PACKET:
+                    interface, high, low, _, length = struct.unpack_from(
+                        f"{order}H2x4I", data, at + 8
+                    )
                     ticks, offset = clocks[interface]
                     self._times.append((high << 32 | low) * _SECOND // ticks + offset * _SECOND)
                     self._lengths.append(length)
@@ -112,6 +115,30 @@ class Capture(DataTable):
                     raise ModelError("this capture has packets with no times")
                 at, blocks = at + size, blocks + 1
         return len(data) - at
+
+    def _read_packets(self, data: bytes, at: int, order: str, clocks: list[tuple[int, int]]) -> int:
+        """Reads the whole packet blocks that follow one another from here. Returns their end."""
+        head, starts, end = struct.Struct(f"{order}2I").unpack_from, [], len(data)
+        while at + 32 <= end:
+            kind, size = head(data, at)
+            if kind != _PACKET or size < 32 or at + size > end:
+                break
+            starts.append(at)
+            at += size
+        if starts:
+            heads = sliding_window_view(np.frombuffer(data, np.uint8), 28)[starts]
+            _, _, interfaces, highs, lows, _, lengths = heads.view(f"{order}u4").astype(np.uint64).T
+            stamps = zip(
+                (highs << np.uint64(32) | lows).tolist(),
+                map(clocks.__getitem__, interfaces.tolist()),
+                strict=True,
+            )
+            self._times.extend(
+                [t * _SECOND // ticks + offset * _SECOND for t, (ticks, offset) in stamps]
+            )
+            self._lengths.frombytes(lengths.tobytes())
+            self._interfaces.frombytes(interfaces.tobytes())
+        return at
 
     def _texts(self, column: int, most: int | None = None) -> Texts:
         if column > 2:

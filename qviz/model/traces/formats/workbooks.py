@@ -67,8 +67,8 @@ class Workbook(DataTable):
             )
         except ModelError as error:
             others = ", ".join(quoted(each) for each in self.sheets[:10] if each != name)
-            error.cause += (
-                f" in the sheet {quoted(name)}. With sheet =, choose from {others}" * bool(others)
+            error.cause += f" in the sheet {quoted(name)}. Choose another sheet: {others}" * bool(
+                others
             )
             refusal = NoDataInSheet(error.cause, line=error.line)
             refusal.sheets = self.sheets
