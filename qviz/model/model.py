@@ -21,8 +21,8 @@ from qviz.model.network.restructuring import restructured
 from qviz.model.network.traffic import (
     Traffic,
     all_classes,
+    late_start,
     may_keep,
-    origins,
     runs_dry,
     sources,
     traffic_at,
@@ -262,6 +262,11 @@ class Model:
         return self.assembly.written
 
     @cached_property
+    def idle_until(self) -> float:
+        """The time before which nothing can happen, where a movement file begins late; or 0."""
+        return late_start(self.nodes)
+
+    @cached_property
     def boxes(self) -> dict[str, BoxSpec]:
         return {name: spec for name, spec in self.written.items() if isinstance(spec, BoxSpec)}
 
@@ -405,7 +410,7 @@ def _build(
 
 def _read_run(table: object, timetable: Timetable) -> RunSpec:
     run = read_table(RunSpec, table, timetable.context)
-    start = _late_start(timetable.assembly.nodes)
+    start = late_start(timetable.assembly.nodes)
     if start and "settling" not in run.model_fields_set and start < (run.until or math.inf):
         run = run.model_copy(update={"settling": start})
     if not (run.period and run.until) or periods_of(run.period, timetable.cycle).pooled:
@@ -414,13 +419,6 @@ def _read_run(table: object, timetable: Timetable) -> RunSpec:
         cause = f"a run may have at most {MAX_PERIODS:,} periods, not {count:,}"
         raise ModelError(f"{cause}; make them longer, or the run shorter", ("period",))
     return run
-
-
-def _late_start(nodes: Mapping[str, NodeSpec]) -> float:
-    """When the first recorded mobile appears, if nothing can happen before that; or else 0."""
-    paths = [spec.paths for spec in nodes.values() if isinstance(spec, CellularSpec) and spec.paths]
-    only = paths and len({each.origin for each in origins(nodes)}) == len(paths)
-    return min(each.late_start for each in paths) if only else 0.0
 
 
 def _clock(document: Mapping[str, object]) -> TimeOfDay | None:

@@ -125,17 +125,21 @@ class ConvergenceChart(Chart):
         fan: Sequence[Floats] = (),
         *,
         explained: bool = False,
+        begins: float = 0.0,
     ) -> None:
         """Shows a metric. The time axis reaches `furthest`, so it holds still on going back.
 
         If it is `explained` by a chart above, the reason for its kind of theory is not repeated.
+        The axis leaves out the time before the run `begins`.
         """
         metric, text = METRICS[row.metric], row_text(row)
         series = gather(stretches, row.metric)
         old = gather(ghost, row.metric) if ghost else None
         heights = self._heights(series, old.top if old else 0.0, is_share=metric.share)
         start, now = float(stretches[0].reading.edges[0]), float(stretches[-1].reading.edges[-1])
-        xs, end = time_axis(max(now, furthest, *(s.reading.edges[-1] for s in ghost)), pace)
+        latest = max(now, furthest, *(s.reading.edges[-1] for s in ghost))
+        xs, end = time_axis(latest - begins, pace)
+        start, end = max(start, begins), end + begins / xs.size
         ys = metric.scale(heights.top / 2)
         margin = round(5.9 * self.theme.text_size)
         shown, across = heights.in_units_of(ys.size), (start / xs.size, end)

@@ -223,6 +223,7 @@ class PlotPanel(Surface):
                     pace,
                     fan,
                     explained=reason in reasons,
+                    begins=run.model.idle_until,
                 )
                 reasons.add(reason)
         if not self.logarithmic.isHidden():

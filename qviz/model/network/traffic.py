@@ -38,6 +38,13 @@ def sources(nodes: Nodes) -> dict[str, SourceSpec]:
     return {name: spec for name, spec in nodes.items() if isinstance(spec, SourceSpec)}
 
 
+def late_start(nodes: Nodes) -> float:
+    """When the first recorded mobile appears, if nothing can happen before that; or else 0."""
+    paths = [spec.paths for spec in nodes.values() if isinstance(spec, CellularSpec) and spec.paths]
+    only = paths and len({each.origin for each in origins(nodes)}) == len(paths)
+    return min(each.late_start for each in paths) if only else 0.0
+
+
 def origins(nodes: Nodes) -> Iterator[Traffic]:
     for name, spec in nodes.items():
         if isinstance(spec, StationSpec) and "initial" in spec.model_fields_set:
