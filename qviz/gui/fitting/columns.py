@@ -23,6 +23,7 @@ from qviz.model.errors import ModelError
 from qviz.model.fields import Context
 from qviz.model.tables import read_table
 from qviz.model.traces.arrivals import Arrivals
+from qviz.model.traces.cells.contents import Kind
 from qviz.model.traces.formats.detection import open_table
 from qviz.model.traces.formats.table import DataTable
 from qviz.model.traces.formats.workbooks import NoDataInSheet
@@ -54,10 +55,8 @@ class ColumnRoles(QWidget):
         self.units: list[QLineEdit] = []
         self._edited = False
         self.area = named(QScrollArea(widgetResizable=True), "Columns")
-        self.sheet, self.skip = (
-            named(QComboBox(), "Sheet"),
-            named(QCheckBox("Skip bad rows"), "Skip bad rows"),
-        )
+        self.sheet = named(QComboBox(), "Sheet")
+        self.skip = named(QCheckBox("Skip bad rows"), "Skip bad rows")
         self.forms = {key: named(QComboBox(), name) for key, (name, _) in _FORMS.items()}
         for key, (name, forms) in _FORMS.items():
             for title, form in {f"{name}: auto": None, **forms}.items():
@@ -206,7 +205,9 @@ class ColumnRoles(QWidget):
             )
         for use in reversed(uses):
             if use.place < len(self.units):
+                dates = use.unit == Kind.DATE.value and sum(u.role == use.role for u in uses) > 1
+                role = f"{use.role} date" if dates else use.role
                 if not self.roles[use.place].currentData():  # one that follows from the others
-                    self.roles[use.place].setCurrentIndex(self.roles[use.place].findData(use.role))
+                    self.roles[use.place].setCurrentIndex(self.roles[use.place].findData(role))
                 self.units[use.place].setPlaceholderText(use.unit_text)
         return arrivals

@@ -54,9 +54,9 @@ class Instants:
             return self.values.floats(self.unit) - earlier.values.floats(earlier.unit)
         spans = self.values - earlier.values
         if self.is_clock or earlier.is_clock:
-            spans.whole += self.zone - earlier.zone
-            days = (spans.whole - (spans.fraction < 0) + _DAY // 24) // _DAY
-            spans.whole -= days * _DAY  # an hour or less before is a mistake, and stays negative
+            spans.whole = (self.values.whole + self.zone) % _DAY
+            spans.whole -= (earlier.values.whole + earlier.zone) % _DAY
+            spans.whole += _DAY * (spans.whole < -3600)  # a little before is a mistake, and stays
         return spans.floats(self.unit)
 
 

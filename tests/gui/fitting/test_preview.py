@@ -86,3 +86,15 @@ def test_what_was_found_survives_a_correction(show, tmp_path):
     dialog = dropped(ui, path)
     pick_from_list(ui, dialog.columns.roles[3], "class")
     assert (dialog.arrivals.services, dialog.arrivals.classes) == ((2 * 86_400,), ("a",))
+
+
+@pytest.mark.parametrize(
+    "text", ["5\n", "0\n2\n9\n", "time,bytes\n0,0\n0,0\n", "0,0\n0,0\n", "start,end\n0:00,23:00\n"]
+)
+def test_a_model_is_made_even_of_very_little(show, tmp_path, text):
+    (path := tmp_path / "log").write_text(text)
+    ui = show()
+    dialog = dropped(ui, path)
+    dialog.picture.grab()
+    dialog.make.click()
+    assert ui.window.editor_controller.draft.model.nodes["arrivals"].trace.path == path

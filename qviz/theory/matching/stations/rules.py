@@ -12,6 +12,7 @@ from qviz.theory.chains.birth_death import chain_of
 from qviz.theory.formulas import markov, mg1
 from qviz.theory.formulas.gm1 import allen_cunneen, gm1
 from qviz.theory.formulas.markov import SteadyState
+from qviz.theory.formulas.mdm import MOST_SERVERS, mdm
 from qviz.theory.formulas.quadrature import points
 from qviz.theory.matching.keys import ANY_STATION, DECLINING, FINITE_ROOM
 from qviz.theory.matching.stations.case import BLIND, FULL, Case, Solution
@@ -104,6 +105,16 @@ def _general_service(case: Case) -> Solution | None:
     return _same_for_all(case, f"{name} (embedded chain)", markov.finite_queue(states, 1))
 
 
+def _constant_service(case: Case) -> Solution | None:
+    if not (case.poisson and case.work.letter == "D" and case.order in BLIND):
+        return None
+    if case.servers > MOST_SERVERS or not 0 < case.load < FULL:
+        return None
+    return _same_for_all(
+        case, f"{case.notation()} (Crommelin)", mdm(case.erlangs, int(case.servers))
+    )
+
+
 def _general_arrivals(case: Case) -> Solution | None:
     gaps, batch, work = case.inflow.gaps, case.inflow.batch, case.work
     if not (gaps and case.servers == 1 and case.order in BLIND):
@@ -151,6 +162,7 @@ RULES = (
     Rule(by_size, ANY_STATION),
     Rule(in_slots, ANY_STATION),
     Rule(_general_service, ANY_STATION | FINITE_ROOM),
+    Rule(_constant_service, ANY_STATION),
     Rule(_general_arrivals, ANY_STATION),
     Rule(_two_moments, ANY_STATION),
 )
