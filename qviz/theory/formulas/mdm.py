@@ -42,7 +42,8 @@ def by_roots(load: float, servers: int) -> SteadyState:
     from scipy.special import lambertw
 
     busy, turns = load / servers, np.exp(2j * np.pi * np.arange(1, servers) / servers)
-    roots = -lambertw(-busy * math.exp(-busy) * turns, tol=1e-14) / busy
+    circle = np.asarray(-busy * math.exp(-busy) * turns, np.complex128)
+    roots = -lambertw(circle, 0, 1e-14) / busy
     in_queue = (1 / (1 - roots)).sum().real + (load**2 - servers * (servers - 1)) / (
         2 * (servers - load)
     )

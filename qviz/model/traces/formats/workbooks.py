@@ -67,7 +67,7 @@ class Workbook(DataTable):
             )
         except ModelError as error:
             others = ", ".join(quoted(each) for each in self.sheets[:10] if each != name)
-            error.cause += f" in the sheet {quoted(name)}. Choose another sheet: {others}" * bool(
+            error.cause += f" in the sheet {quoted(name)}. Set sheet to another: {others}" * bool(
                 others
             )
             refusal = NoDataInSheet(error.cause, line=error.line)
