@@ -33,7 +33,7 @@ class ResultsPanel(Panel):
         self.table = Rows("Results", columns, right=(1, 2))
         super().__init__([self.node, self.summary], self.table)
         self.traces = ElidedLabel(muted=True)
-        self.traces.setContentsMargins(10, 4, 10, 4)
+        self.traces.setContentsMargins(10, 0, 10, 0)
         self.traces.hide()
         cast("QBoxLayout", self.layout()).addWidget(self.traces)
 
