@@ -27,7 +27,8 @@ _SERVICE_KEYS = {
     "cellular": "holding",
 }
 _JOBS, _MOST_DAYS = 100_000, 100
-_LOAD = 0.8
+FIRST_LOAD = 0.8
+"""The load for which a new model's station is sized."""
 
 
 class FittedModel(NamedTuple):
@@ -45,29 +46,27 @@ def written(value: float, dimension: Dimension, digits: int = 3) -> str:
 def new_model(file_name: str, fits: Fits, daily: DailyRates | None = None) -> FittedModel:
     """A source, a station that can keep up with it, and a sink."""
     gap = 1 / daily.rates.max() if daily else fits["interarrival"].distribution.mean
-    days = daily and min(math.ceil(_JOBS / (daily.rates.sum() * HOUR)), _MOST_DAYS)
     source = {key: fit.text for key, fit in fits.items() if key != "service"}
     station: dict[str, object]
     if "service" in fits:
         offered = fits["service"].distribution.mean / gap
-        servers = 1 if offered < 1 else math.ceil(offered / _LOAD)
+        servers = 1 if offered < 1 else math.ceil(offered / FIRST_LOAD)
         station = {"servers": servers, "service": fits["service"].text}
         remark = (
             f"The station is given {counted(servers, 'server')}, "
             f"for a load of {number(offered / servers)}."
         )
     elif "size" in fits and (size := fits["size"].distribution.mean):
-        station = {"rate": written(size / gap / _LOAD, BIT_RATE)}
-        remark = f"The station's rate is not from the data: it is set for a load of {_LOAD}."
+        station = {"rate": written(size / gap / FIRST_LOAD, BIT_RATE)}
+        remark = f"The station's rate is not from the data: it is set for a load of {FIRST_LOAD}."
     else:
-        station = {"service": f"exponential(mean = {written(gap * _LOAD, TIME)})"}
-        remark = f"Service is not from the data: it is exponential, for a load of {_LOAD}."
-    remark = f"{remark[:-1]} in the busiest hour." if daily else remark
-    run = (
-        {"until": f"{days} d", "period": "1 h"}
-        if daily
-        else {"until": written(gap * _JOBS, TIME, 2)}
-    )
+        station = {"service": f"exponential(mean = {written(gap * FIRST_LOAD, TIME)})"}
+        remark = f"Service is not from the data: it is exponential, for a load of {FIRST_LOAD}."
+    run = {"until": written(gap * _JOBS, TIME, 2)}
+    if daily:
+        days = min(math.ceil(_JOBS / (daily.rates.sum() * HOUR)), _MOST_DAYS)
+        remark = f"{remark[:-1]} in the busiest hour."
+        run = {"until": f"{days} d", "period": "1 h"}
     text = tomlkit.dumps(
         {
             "title": f"Fitted to {file_name}",

@@ -5,9 +5,7 @@ from __future__ import annotations
 import math
 from pathlib import Path
 
-import numpy as np
-
-from qviz.experiments.fitting.fitted_models import FittedModel, written
+from qviz.experiments.fitting.fitted_models import FIRST_LOAD, FittedModel, written
 from qviz.model.traces.arrivals import Arrivals
 from qviz.model.traces.reading import key_text
 from qviz.model.traces.summary import HOUR, daily_rates, summary_of
@@ -15,7 +13,7 @@ from qviz.model.values.display import counted
 from qviz.model.values.time_of_day import DAY, TimeOfDay
 from qviz.model.values.units import BIT_RATE, TIME
 
-_LOAD, _MOST_SERVERS, _FINEST_FOR_A_CLOCK = 0.8, 10_000, 600
+_MOST_SERVERS, _FINEST_FOR_A_CLOCK = 10_000, 600
 
 
 def replay_model(arrivals: Arrivals) -> FittedModel:
@@ -41,13 +39,12 @@ def _station_for(arrivals: Arrivals) -> tuple[str, list[str], str]:
     """The lines of its parameter and of its keys, and a remark on what was assumed."""
     assert arrivals.reading is not None
     summary, daily = summary_of(arrivals), daily_rates(arrivals)
-    rate = 1 / (summary.mean_gap or 1.0)
-    rate = max(rate, float(np.max(daily.rates))) if daily and daily.vary else rate
-    load = f"for a load of {_LOAD}" + " in the busiest hour" * bool(daily and daily.vary)
-    by_size = any(use.role == "size" for use in arrivals.reading.uses) and summary.mean_size
+    rate, load = 1 / (summary.mean_gap or 1.0), f"for a load of {FIRST_LOAD}"
+    if daily and daily.vary:
+        rate, load = max(rate, float(daily.rates.max())), f"{load} in the busiest hour"
     if summary.mean_service is not None:
         offered, seen = rate * summary.mean_service, arrivals.reading.most_in_service
-        servers = min(seen or max(math.ceil(offered / _LOAD), 1), _MOST_SERVERS)
+        servers = min(seen or max(math.ceil(offered / FIRST_LOAD), 1), _MOST_SERVERS)
         why = (
             "the most that the file shows in service at once" if seen else f"enough {load} or less"
         )
@@ -57,14 +54,14 @@ def _station_for(arrivals: Arrivals) -> tuple[str, list[str], str]:
             ['servers = "servers"'],
             f"The station has {counted(servers, 'server')}: {why}.",
         )
-    if by_size:
-        speed = key_text("speed", written(rate * by_size / _LOAD, BIT_RATE, 2))
+    if summary.mean_size:
+        speed = key_text("speed", written(rate * summary.mean_size / FIRST_LOAD, BIT_RATE, 2))
         return (
             speed,
             ['rate = "speed"'],
             f"The station's rate is not from the file: it is set {load}.",
         )
-    mean = key_text("service", written(_LOAD / rate, TIME, 2))
+    mean = key_text("service", written(FIRST_LOAD / rate, TIME, 2))
     remark = f"Service is not from the file: it is exponential, {load}."
     return mean, ['service = "exponential(mean = service)"'], remark
 

@@ -29,7 +29,7 @@ from qviz.model.model import Model, Origin
 from qviz.model.schema import SinkSpec
 from qviz.model.schema.base import owner
 from qviz.simulation.results.station_table import compared_nodes
-from qviz.simulation.results.trace_notes import recorded_wait
+from qviz.simulation.results.trace_notes import recorded_waits
 from qviz.simulation.run import Capability, Goal
 from qviz.stats.longest_waits import LongWait
 from qviz.theory.matching.matcher import analyse
@@ -85,7 +85,7 @@ class Readouts(QObject):
         self.covers = [Cover(panel, self.reveal) for panel in answers]
         self._origin: Origin | None = None
         self._refreshed = 0.0
-        self._recorded_wait: float | None = None  # in the trace that feeds the selected node
+        self._recorded_waits: dict[str, float] = {}
         self._due = timer(self, self.refresh)
         self._connect()
 
@@ -169,6 +169,7 @@ class Readouts(QObject):
         if model.origin is not before:
             self.selected = model.lesson.node if model.lesson else ""
         self.results.show_traces(model)
+        self._recorded_waits = recorded_waits(model)
         self.results.offer_theory(Capability.THEORY in self.playback.run.capabilities)
         names, run = self.measured_nodes(), self.playback.run
         queues = any(run.longest_waits(name) is not None for name in names)
@@ -205,7 +206,6 @@ class Readouts(QObject):
             self.selected = self.gantt.place = name if names else ""
             for chooser in (self.results.node, self.waits.node):
                 chooser.offer({each: model.label(each) for each in names}, self.selected)
-            self._recorded_wait = recorded_wait(model, self.selected)
             self.selection_changed.emit(self.selected)
             self._point_at(Focus("node", self.selected) if names else None)
 
@@ -259,7 +259,7 @@ class Readouts(QObject):
                 self.plots.show_node(subject)
             if self.results.isVisible():
                 since = playback.time_text(run.since) if run.since else ""
-                self.results.show_node(node, since, self.theme, self._recorded_wait)
+                self.results.show_node(node, since, self.theme, self._recorded_waits.get(name))
         self._refreshed = perf_counter()
         playback.give_way()
 

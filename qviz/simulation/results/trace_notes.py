@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping
 
 from qviz.model.model import Model
@@ -16,23 +17,26 @@ def trace_readings(model: Model) -> dict[str, TraceReading]:
     return {name: trace.reading for name, trace in traces if trace and trace.reading}
 
 
-def recorded_wait(model: Model, place: str) -> float | None:
-    """The mean wait in a trace, if that trace alone feeds this node, and feeds only it."""
-    feeding = [
-        name for name, spec in model.nodes.items() if any(to == place for _, to in spec.links())
-    ]
-    if len(feeding) != 1 or {to for _, to in model.nodes[feeding[0]].links()} != {place}:
-        return None
-    reading = trace_readings(model).get(feeding[0])
-    return reading.recorded_wait if reading else None
+def recorded_waits(model: Model) -> dict[str, float]:
+    """By node, the mean wait in a trace that alone feeds that node, and feeds only it."""
+    if not (readings := trace_readings(model)):
+        return {}
+    targets = {name: {to for _, to in spec.links()} for name, spec in model.nodes.items()}
+    feeders = Counter(to for own in targets.values() for to in own)
+    return {
+        place: reading.recorded_wait
+        for name, reading in readings.items()
+        for place in targets[name]
+        if reading.recorded_wait is not None and len(targets[name]) == feeders[place] == 1
+    }
 
 
 def trace_sentences(model: Model, waits: Mapping[str, float | None]) -> list[str]:
     """How each trace was read; and its mean wait, beside the simulated `waits` of the nodes."""
-    readings = trace_readings(model)
+    readings, recorded = trace_readings(model), recorded_waits(model)
     sentences = [f"{name} replays {reading.sentence}" for name, reading in readings.items()]
-    for place, wait in waits.items() if readings else ():
-        if wait is not None and (own := recorded_wait(model, place)) is not None:
+    for place, wait in waits.items():
+        if wait is not None and (own := recorded.get(place)) is not None:
             sentences.append(
                 f"The mean wait at {model.label(place)} is {duration(wait)}; "
                 f"in the file it is {duration(own)}."

@@ -64,18 +64,15 @@ class DelimitedTable(LineTable):
     def _pieces(self) -> Iterator[str]:
         """The text, with comments made blank."""
         for at, piece in enumerate(self._text.pieces()):
-            declared = None if at else _DECLARED.match(piece)
-            piece = piece[declared.end() :] if declared else piece
-            piece = (
-                piece if at else _FIELDS.sub(lambda found: "datetime " * bool(found[1]), piece, 1)
-            )
+            if not at:
+                piece = piece[declared.end() :] if (declared := _DECLARED.match(piece)) else piece
+                piece = _FIELDS.sub(lambda found: "datetime " * bool(found[1]), piece, 1)
             yield _COMMENT.sub("", piece) if "#" in piece or "```" in piece else piece
 
     def _lines(self, pieces: Iterable[str]) -> Iterator[str]:
         """Lines for the CSV reader, each with its newline."""
         if self.delimiter == " ":
-            pieces = (piece.translate(_AS_SPACES) for piece in pieces)
-            pieces = (_DATE_THEN_TIME.sub(r"\1T", p) if ":" in p else p for p in pieces)
+            pieces = (_with_dates_joined(piece.translate(_AS_SPACES)) for piece in pieces)
         ended = (piece if piece.endswith("\n") else f"{piece}\n" for piece in pieces)
         return chain.from_iterable(map(io.StringIO, ended))
 
@@ -106,9 +103,7 @@ class DelimitedTable(LineTable):
     def split_at_once(self, piece: str, wanted: Sequence[int]) -> Columns | None:
         if not self.delimiter.isascii() or (self.delimiter == " " and not piece.isascii()):
             return None
-        piece = (
-            _DATE_THEN_TIME.sub(r"\1T", piece) if self.delimiter == " " and ":" in piece else piece
-        )
+        piece = _with_dates_joined(piece) if self.delimiter == " " else piece
         return split_evenly(piece, self.delimiter, self._usual_width, wanted)
 
     def parts(self, wanted: Sequence[int]) -> Iterator[Cells]:
@@ -123,7 +118,7 @@ class DelimitedTable(LineTable):
             rows = (line[1:-1].split('","', commas) for line in chain([top], lines))
             yield from in_batches(islice(rows, first - 1, None), first)
             return
-        reader, rows_read = self._reader(islice(self._lines(self._pieces()), first - 1, None)), []
+        reader = self._reader(islice(self._lines(self._pieces()), first - 1, None))
         while True:
             line, rows_read = first + reader.line_num, list[Row]()
             try:
@@ -177,6 +172,11 @@ class DelimitedTable(LineTable):
             for line, row in zip(lines, rows, strict=True)
             if len(row) > width and filled(row) > width and is_doubtful(row)
         }
+
+
+def _with_dates_joined(text: str) -> str:
+    """Joins each date to the time after it, so that the space between them splits no cell."""
+    return _DATE_THEN_TIME.sub(r"\1T", text) if ":" in text else text
 
 
 def _delimiter(last: list[str]) -> str:

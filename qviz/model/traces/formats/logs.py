@@ -83,6 +83,8 @@ class AccessLog(PatternTable):
 
     def split_at_once(self, piece: str, wanted: Sequence[int]) -> Columns | None:
         """Finds the time between brackets, and the status and size after the quoted request."""
+        if not {*wanted} <= {1, 4, 5}:
+            return None
         letters = letters_of(
             piece.replace("\\\\", "__").replace('\\"', "__") if "\\" in piece else piece
         )
@@ -90,7 +92,7 @@ class AccessLog(PatternTable):
         opened = following(letters, "[", np.append(0, ends[:-1] + 1))
         closed = following(letters, "]", opened)
         status = following(letters, '"', closed + 3) + 2
-        if not {*wanted} <= {1, 4, 5} or (status + 4 >= ends).any():
+        if (status + 4 >= ends).any():
             return None
         size_end = np.minimum(following(letters, " ", status + 4), ends)
         spans = {1: (opened + 1, closed), 4: (status, status + 3), 5: (status + 4, size_end)}
