@@ -127,3 +127,9 @@ def test_limits_on_what_a_workbook_unpacks_to_and_on_packets(trace, monkeypatch)
     for name in ("cut.pcap", "cut.pcapng"):
         with pytest.raises(qviz.ModelError, match="more than 2 packets"):
             trace(SAMPLES / name)
+
+
+def test_a_pcapng_packet_of_an_impossible_length_is_damage(trace):
+    blocks = [struct.pack("<3I16x", 0x0A0D0D0A, 28, 0x1A2B3C4D), struct.pack("<2I12x", 1, 20)]
+    with pytest.raises(qviz.ModelError, match="damaged after packet 0"):
+        trace(b"".join([*blocks, struct.pack("<7I5x", 6, 33, 0, 0, 0, 0, 60)]))

@@ -121,7 +121,7 @@ class Capture(DataTable):
         head, starts, end = struct.Struct(f"{order}2I").unpack_from, [], len(data)
         while at + 32 <= end:
             kind, size = head(data, at)
-            if kind != _PACKET or size < 32 or at + size > end:
+            if kind != _PACKET or not 32 <= size <= _LARGEST_BLOCK or size % 4 or at + size > end:
                 break
             starts.append(at)
             at += size
